@@ -1,0 +1,72 @@
+//! The command line.
+
+use crate::commands::{build, check, export, plugin, render, watch};
+use clap::{Args, Parser, Subcommand};
+use spinney_engine::scene::Setting;
+use spinney_engine::{Request, Want};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "Examples:
+  spinney                                     open the built-in forest
+  spinney build forest.ron --assemble         build it and walk every tree
+  spinney render oak.lsys -o oak.png          draw one grammar
+  spinney export forest.ron --node forest -o trees.csv --set sites.count=1000";
+
+/// A workbench for procedural trees and forests.
+#[derive(Parser)]
+#[command(name = "spinney", version, after_help = EXAMPLES, override_usage = "spinney [OPTIONS] [SCENE]\n       spinney [OPTIONS] <COMMAND>")]
+pub struct Arguments {
+    /// The scene or grammar to open in a window; without it, the built-in forest
+    pub scene: Option<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a scene's pipeline and report on every node; needs no GPU
+    Build(build::Build),
+    /// Draw a scene into a PNG
+    Render(render::Render),
+    /// Write a node's output to a file
+    Export(export::Export),
+    /// Build a scene again on every change, without a window
+    Watch(watch::Watch),
+    /// Validate scenes, grammars and shaders
+    Check(check::Check),
+    /// Work with plugins
+    #[command(subcommand)]
+    Plugin(plugin::Plugin),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// Replace a parameter; NODE may be * for every node that has it
+    #[arg(long = "set", global = true, value_name = "NODE.PARAMETER=VALUE")]
+    pub settings: Vec<Setting>,
+    /// Replace the scene's seed
+    #[arg(long, global = true, value_name = "N")]
+    pub seed: Option<u64>,
+    /// How many threads the nodes get [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Also load the plugins in this folder
+    #[arg(long, global = true, value_name = "FOLDER")]
+    pub plugin_dir: Vec<PathBuf>,
+    /// Look for shaders in this folder first
+    #[arg(long, global = true, value_name = "FOLDER")]
+    pub shader_dir: Vec<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+impl Common {
+    /// A request for every node of `scene`.
+    pub fn request(&self, scene: &Path, want: Want) -> Request {
+        Request { scene: scene.to_owned(), settings: self.settings.clone(), seed: self.seed, want, only_wanted: false }
+    }
+}

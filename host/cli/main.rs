@@ -1,0 +1,37 @@
+//! The `spinney` command.
+
+mod arguments;
+mod commands;
+mod installation;
+mod progress;
+mod report;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use report::Report;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let common = &arguments.common;
+    let mut report = Report::new(common.json);
+    let result = match &arguments.command {
+        None => commands::open::run(arguments.scene.as_deref(), common, &mut report),
+        Some(Command::Build(build)) => build.run(common, &mut report),
+        Some(Command::Render(render)) => render.run(common, &mut report),
+        Some(Command::Export(export)) => export.run(common, &mut report),
+        Some(Command::Watch(watch)) => watch.run(common, &mut report),
+        Some(Command::Check(check)) => check.run(common, &mut report),
+        Some(Command::Plugin(plugin)) => plugin.run(common, &mut report),
+    };
+    report.add(result.err());
+    let ok = report.ok();
+    match report.print() {
+        Ok(()) if ok => ExitCode::SUCCESS,
+        Ok(()) => ExitCode::FAILURE,
+        Err(error) => {
+            report::explain(&error);
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Checks a scene's value against a parameter's declaration.
+
+use crate::scene::{Form, Setting, Value};
+use crate::{Diagnostic, Source, suggest};
+use spinney_sdk::abi::parameter_kind as kind;
+use spinney_sdk::{Color, Declaration, Field, Table};
+use std::path::{Path, PathBuf};
+
+/// A value that fits its parameter.
+pub enum Argument<'a> {
+    /// `None`.
+    Unset,
+    /// A column for the plugin.
+    Plain(Table),
+    /// The name of an output.
+    Input(&'a Value),
+    /// The names of generators.
+    Species(&'a [Value]),
+}
+
+/// The value of a parameter that the scene does not give, unless it must.
+pub fn default(declaration: &Declaration) -> Option<Result<Value, Diagnostic>> {
+    let source = Source::new(format!("the default of `{}`", declaration.name), &declaration.default);
+    (!declaration.default.is_empty()).then(|| Value::parse(&source))
+}
+
+/// Checks `value`. A file is relative to `folder`.
+pub fn check<'a>(declaration: &Declaration, value: &'a Value, folder: &Path) -> Result<Argument<'a>, Diagnostic> {
+    fn plain<'a>(name: &str, value: &impl Field) -> Argument<'a> {
+        Argument::Plain(Table::default().with(name, value))
+    }
+    let Declaration { name, min, max, options, .. } = declaration;
+    let expected = |what: &str| value.expected(&format!("{what} for `{name}`"));
+    Ok(match (declaration.kind, &value.form) {
+        (_, Form::Word(word)) if word == "None" && declaration.default == "None" => Argument::Unset,
+        (kind::BOOL, Form::Word(word)) if word == "true" || word == "false" => plain(name, &u8::from(word == "true")),
+        (kind::BOOL, _) => return Err(expected("`true` or `false`")),
+        (kind::INTEGER, _) => plain(name, &(value.integer(name, *min, *max)? as i64)),
+        (kind::NUMBER, _) => plain(name, &value.number(name, *min, *max)?),
+        (kind::TEXT, Form::Text(text)) => plain(name, text),
+        (kind::TEXT, _) => return Err(expected("text in quotes")),
+        (kind::CHOICE, _) => {
+            let word = value.name(&format!("one of `{}` for `{name}`", options.join("`, `")))?;
+            let choice = options.iter().find(|option| option.eq_ignore_ascii_case(word)).ok_or_else(|| {
+                let help = suggest(word, options.iter().map(String::as_str));
+                value.at.error(format!("`{word}` is no choice for `{name}`")).help(help)
+            })?;
+            plain(name, choice)
+        }
+        (kind::FILE, Form::Text(path)) if !path.is_empty() => {
+            plain(name, &resolve(folder, path, value.at.source.name == Setting::SOURCE).to_string_lossy().into_owned())
+        }
+        (kind::FILE, _) => return Err(expected("a path in quotes")),
+        (kind::COLOR, form) => {
+            let color = if let Form::Text(text) = form { Color::parse(text) } else { None };
+            plain(name, &color.ok_or_else(|| expected("a colour such as \"#5a7d32\""))?.0)
+        }
+        (kind::INPUT, _) => Argument::Input(value),
+        (kind::SPECIES, _) if value.items().is_empty() => {
+            return Err(value.at.error(format!("`{name}` needs at least one generator")));
+        }
+        (kind::SPECIES, _) => Argument::Species(value.items()),
+        _ => return Err(value.at.error(format!("`{name}` is of a kind that only a newer Spinney knows"))),
+    })
+}
+
+/// Where a scene's path leads. One typed on the command line may also be relative to the current folder.
+fn resolve(folder: &Path, path: &str, typed: bool) -> PathBuf {
+    let as_written = folder.join(path);
+    let from_windows = folder.join(path.replace('\\', "/"));
+    let other = [from_windows].into_iter().chain(typed.then(|| path.into())).find(|other| other.exists());
+    other.filter(|_| !as_written.exists()).unwrap_or(as_written)
+}

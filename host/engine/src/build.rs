@@ -1,0 +1,133 @@
+//! What is asked of the engine, and what it answers.
+
+use crate::files::Seen;
+use crate::scene::{Setting, View};
+use crate::{Diagnostic, Output};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// A scene to build.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// The scene file, or a file that a node type opens.
+    pub scene: PathBuf,
+    /// Values that replace the scene's.
+    pub settings: Vec<Setting>,
+    /// A seed that replaces the scene's.
+    pub seed: Option<u64>,
+    /// The outputs to return.
+    pub want: Want,
+    /// Whether to leave out the nodes that those outputs do not depend on.
+    pub only_wanted: bool,
+}
+
+/// The outputs that a request is for. A name is `node` or `node.port`.
+#[derive(Clone, Debug, Default)]
+pub enum Want {
+    /// None.
+    #[default]
+    Nothing,
+    /// One, as it is.
+    Output(String),
+    /// One, as a Drawable.
+    View(String),
+    /// Those in the scene's `show`, as Drawables.
+    Shown,
+}
+
+/// An output that a request asked for.
+#[derive(Clone, Debug)]
+pub struct Wanted {
+    /// Its name in the request or in `show`.
+    pub name: String,
+    /// The output, unless it could not be made.
+    pub output: Option<Arc<Output>>,
+}
+
+/// How far a node has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NodeState {
+    /// It has not started.
+    Waiting,
+    /// It is running, and this fraction is done.
+    Running(f32),
+    /// It ran.
+    Ran,
+    /// Nothing that it depends on has changed.
+    Cached,
+    /// It has an error.
+    Failed,
+    /// One of its inputs failed.
+    Blocked,
+}
+
+impl NodeState {
+    /// The state in a word.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Waiting => "waiting",
+            Self::Running(_) => "running",
+            Self::Ran => "ran",
+            Self::Cached => "cached",
+            Self::Failed => "failed",
+            Self::Blocked => "blocked",
+        }
+    }
+}
+
+/// A node's part in a build.
+#[derive(Clone, Debug)]
+pub struct NodeReport {
+    /// Its name.
+    pub name: String,
+    /// The name of its type.
+    pub type_name: String,
+    /// How far it has come.
+    pub state: NodeState,
+    /// How long it took when it last ran.
+    pub seconds: f64,
+    /// The outputs that it made, in the order of its ports.
+    pub outputs: Vec<Arc<Output>>,
+    /// The figures of those outputs, and the plugin's own.
+    pub stats: serde_json::Map<String, serde_json::Value>,
+}
+
+/// The result of a request.
+#[derive(Clone, Debug, Default)]
+pub struct Build {
+    /// The nodes, each after its inputs.
+    pub nodes: Vec<NodeReport>,
+    /// The outputs that were asked for.
+    pub wanted: Vec<Wanted>,
+    /// The scene's cameras, light and air, if the scene could be read.
+    pub view: Option<View>,
+    /// Errors, warnings and notes.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Every file that the result depends on.
+    pub files: Vec<Seen>,
+}
+
+impl Build {
+    /// Whether there was no error.
+    pub fn ok(&self) -> bool {
+        !self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The names of the nodes that ran.
+    pub fn ran(&self) -> Vec<&str> {
+        self.nodes.iter().filter(|node| node.state == NodeState::Ran).map(|node| node.name.as_str()).collect()
+    }
+}
+
+/// News of a build.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// It has started, with these nodes waiting.
+    Started(Vec<NodeReport>),
+    /// The node with this index among those has moved on.
+    Node(usize, NodeState),
+    /// It has read a file.
+    Read(Seen),
+    /// It has finished. A cancelled build never does.
+    Finished(Arc<Build>),
+}

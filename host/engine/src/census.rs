@@ -1,0 +1,68 @@
+//! Walks every tree of a forest: the figures of `build --assemble`.
+
+use rayon::prelude::*;
+use spinney_sdk::Seed;
+use spinney_sdk::data::{Forest, Placed};
+use spinney_sdk::glam::Vec3A;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// How many trees one task walks.
+const CHUNK: usize = 1024;
+
+/// What a forest holds once every tree is assembled.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Census {
+    /// How many parts were placed.
+    pub parts_placed: u64,
+    /// How many segments they hold.
+    pub segments: u64,
+    /// How many trees differ in structure, whatever their position, yaw and scale.
+    pub distinct_trees: u64,
+    /// The greatest height above its site at which a part starts, in metres.
+    pub highest_part: f32,
+}
+
+impl Census {
+    /// Places every part of every tree, on `threads`. `progress` gets the fraction done.
+    ///
+    /// A tree's structure is the sequence of its parts, so a part that the forest stores twice counts as two.
+    pub fn take(forest: &Forest, threads: &rayon::ThreadPool, progress: impl Fn(f32) + Sync) -> Self {
+        let mut structures = vec![0u64; forest.trees.len()];
+        let done = AtomicUsize::new(0);
+        let walk = |(chunk, structures): (usize, &mut [u64])| {
+            let census = Self::walk(forest, chunk * CHUNK, structures);
+            progress(done.fetch_add(structures.len(), Ordering::Relaxed) as f32 / forest.trees.len() as f32);
+            census
+        };
+        let add = |a: Self, b: Self| Self {
+            parts_placed: a.parts_placed + b.parts_placed,
+            segments: a.segments + b.segments,
+            highest_part: a.highest_part.max(b.highest_part),
+            distinct_trees: 0,
+        };
+        let census =
+            threads.install(|| structures.par_chunks_mut(CHUNK).enumerate().map(walk).reduce(Self::default, add));
+        structures.sort_unstable();
+        structures.dedup();
+        Self { distinct_trees: structures.len() as u64, ..census }
+    }
+
+    /// Walks the trees from `first` on, one for each of `structures`, which get their hashes.
+    fn walk(forest: &Forest, first: usize, structures: &mut [u64]) -> Self {
+        let mut census = Self::default();
+        let mut placed: Vec<Placed> = Vec::new();
+        for (index, structure) in (first..).zip(structures) {
+            let site = forest.sites.sites[index];
+            census.segments += forest.assemble(forest.trees[index], site.frame(), &mut placed) as u64;
+            census.parts_placed += placed.len() as u64;
+            let mut top = Vec3A::from(site.position);
+            for (order, at) in placed.iter().enumerate() {
+                let part = forest.branches[at.branch as usize].part;
+                *structure = structure.wrapping_add(Seed(order as u64).child(part.into()).0);
+                top = top.max(at.frame.position.into());
+            }
+            census.highest_part = census.highest_part.max(top.y - site.position.y);
+        }
+        census
+    }
+}

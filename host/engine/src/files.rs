@@ -1,0 +1,128 @@
+//! The one place where files are read, decoded and written.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// The largest file that is read.
+const MAX_BYTES: u64 = 1 << 30;
+
+/// A file as it was when it was read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Seen {
+    /// Where it is.
+    pub path: PathBuf,
+    /// A hash of its content, if it could be read.
+    pub hash: Option<u64>,
+}
+
+impl Seen {
+    /// A file with this content.
+    pub fn new(path: &Path, content: Option<&[u8]>) -> Self {
+        Self { path: path.to_owned(), hash: content.map(xxhash_rust::xxh3::xxh3_64) }
+    }
+}
+
+/// The disk, under files that are embedded in the executable.
+#[derive(Clone, Debug, Default)]
+pub struct Files {
+    /// The embedded files and the paths that they are found under.
+    pub embedded: Vec<(PathBuf, &'static [u8])>,
+}
+
+impl Files {
+    /// The content of a file, or a sentence that says why not.
+    pub fn read(&self, path: &Path) -> Result<Vec<u8>, String> {
+        if let Some((_, bytes)) = self.embedded.iter().find(|(name, _)| name == path) {
+            return Ok(bytes.to_vec());
+        }
+        read(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => format!("cannot read `{}`: there is no such file", path.display()),
+            _ => format!("cannot read `{}`: {error}", path.display()),
+        })
+    }
+
+    /// A file as it is now.
+    pub fn see(&self, path: &Path) -> Seen {
+        Seen::new(path, self.read(path).ok().as_deref())
+    }
+}
+
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    // A device or a pipe could be read for ever.
+    let metadata = std::fs::metadata(path)?;
+    if !metadata.is_file() {
+        return Err(io::Error::other(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }));
+    }
+    if metadata.len() > MAX_BYTES {
+        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)));
+    }
+    std::fs::read(path)
+}
+
+/// The text in `bytes`: as its byte-order mark says, else UTF-16 if it starts like it, else UTF-8, else Windows-1252.
+pub fn decode(bytes: &[u8]) -> String {
+    let encoding = match bytes {
+        [1..=127, 0, _, 0, ..] => encoding_rs::UTF_16LE,
+        [0, 1..=127, 0, _, ..] => encoding_rs::UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        _ => encoding_rs::WINDOWS_1252,
+    };
+    encoding.decode(bytes).0.into_owned()
+}
+
+/// A path's extension in lower case, or nothing.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Writes a file whole or not at all, making its folder if need be. An old file stays until the new one is complete.
+pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
+    let attempt = || -> io::Result<()> {
+        // Through a symbolic link, not over it.
+        let path = std::fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let old = std::fs::metadata(&path).ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return Err(io::Error::other("it exists and is not a regular file"));
+        }
+        let folder = path.parent().unwrap_or(&path);
+        std::fs::create_dir_all(folder)?;
+        // Made like any other file, where a temporary one would be private.
+        let mut file = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+        let mut buffered = BufWriter::with_capacity(1 << 16, file.as_file_mut());
+        content(&mut buffered)?;
+        buffered.into_inner()?;
+        if let Some(old) = old {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        file.persist(&path)?;
+        Ok(())
+    };
+    attempt().map_err(|error| format!("cannot write `{}`: {error}", path.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_encoding_gives_the_same_text() {
+        let text = "# forêt";
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let marked = [[b"\xef\xbb\xbf", text.as_bytes()].concat(), [b"\xff\xfe", &little[..]].concat()];
+        for bytes in [text.as_bytes(), b"# for\xeat", &little, &big, &marked[0], &marked[1]] {
+            assert_eq!(decode(bytes), text);
+        }
+    }
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("trees.csv");
+        write(&path, |out| out.write_all(b"old")).unwrap();
+        let error = write(&path, |out| out.write_all(b"new").and(Err(io::Error::other("disk full")))).unwrap_err();
+        assert!(error.contains("trees.csv") && error.contains("disk full"), "{error}");
+        assert_eq!(std::fs::read(&path).unwrap(), b"old");
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

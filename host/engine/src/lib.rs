@@ -1,0 +1,30 @@
+//! Spinney without a GPU or a window: files → scene → nodes → outputs.
+//!
+//! A [`Registry`] holds the node types that plugins offer. An [`Engine`] turns a [`Request`] into a [`Build`] and
+//! caches what it ran. A [`Pipeline`] puts an engine on a thread of its own, behind channels.
+
+mod argument;
+mod build;
+mod cache;
+mod census;
+mod diagnostic;
+mod engine;
+pub mod files;
+mod graph;
+mod output;
+mod pipeline;
+pub mod plugins;
+pub mod scene;
+mod services;
+mod summary;
+mod watch;
+
+pub use build::{Build, Event, NodeReport, NodeState, Request, Want, Wanted};
+pub use census::Census;
+pub use diagnostic::{Diagnostic, Location, Severity, Source, suggest};
+pub use engine::Engine;
+pub use output::Output;
+pub use pipeline::Pipeline;
+pub use plugins::Registry;
+pub use summary::grouped;
+pub use watch::Watcher;

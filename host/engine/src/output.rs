@@ -1,0 +1,89 @@
+//! A node's output: checked, hashed and measured once, then shared.
+
+use serde_json::{Map, Value, json};
+use spinney_sdk::data::{Drawable, Forest, Hero, Plant, Sites, Terrain, Text};
+use spinney_sdk::glam::Vec3;
+use spinney_sdk::{Column, Data, Result, Table};
+use std::sync::Arc;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+/// An immutable output.
+#[derive(Debug)]
+pub struct Output {
+    /// The data.
+    pub table: Table,
+    /// A hash of the data.
+    pub hash: u64,
+    /// The memory that it takes, less what it shares with the node's inputs.
+    pub bytes: usize,
+    /// The figures that every output of its kind has.
+    pub stats: Map<String, Value>,
+    column_hashes: Vec<u64>,
+}
+
+impl Output {
+    /// Checks `table`, which a node made from `inputs`.
+    pub(crate) fn new(table: Table, inputs: &[Arc<Output>]) -> Result<Self> {
+        let (stats, hashes) = rayon::join(|| inspect(&table), || hash_columns(&table, inputs));
+        let mut hasher = Xxh3::new();
+        let mut bytes = 0;
+        for (column, (hash, shared)) in table.columns.iter().zip(&hashes) {
+            hasher.update(column.name.as_bytes());
+            hasher.update(&hash.to_le_bytes());
+            bytes += if *shared { 0 } else { column.bytes.len() };
+        }
+        let stats = stats?.as_object().cloned().unwrap_or_default();
+        let column_hashes = hashes.into_iter().map(|(hash, _)| hash).collect();
+        Ok(Self { table, hash: hasher.digest(), bytes, stats, column_hashes })
+    }
+
+    /// The data, if it is of the kind `D`.
+    pub fn get<D: Data>(&self) -> Option<D> {
+        D::from_table(&self.table).ok()
+    }
+}
+
+/// Each column's hash, and whether it is an input's memory.
+fn hash_columns(table: &Table, inputs: &[Arc<Output>]) -> Vec<(u64, bool)> {
+    let known = |column: &Column| {
+        let mut all = inputs.iter().flat_map(|input| input.table.columns.iter().zip(&input.column_hashes));
+        all.find(|(other, _)| std::ptr::eq::<[u8]>(&*other.bytes, &*column.bytes)).map(|(_, &hash)| (hash, true))
+    };
+    table.columns.iter().map(|column| known(column).unwrap_or_else(|| (xxh3_64(&column.bytes), false))).collect()
+}
+
+/// Checks a table of any kind that the SDK defines, and returns its figures. Other kinds are the plugins' own affair.
+pub(crate) fn inspect(table: &Table) -> Result<Value> {
+    fn measure<D: Data>(table: &Table, stats: impl Fn(D) -> Value) -> Result<Value> {
+        let data = D::from_table(table)?;
+        data.check()?;
+        Ok(stats(data))
+    }
+    match table.kind().as_str() {
+        Text::KIND => {
+            measure(table, |text: Text| json!({"length": String::from_utf8_lossy(&text.bytes).chars().count()}))
+        }
+        Plant::KIND => measure(table, |plant: Plant| {
+            let (min, max) = plant.bounds();
+            json!({"segments": plant.segments.len(), "leaves": plant.leaves.len(), "min": point(min), "max": point(max)})
+        }),
+        Hero::KIND => measure(table, |_: Hero| Value::Null),
+        Terrain::KIND => measure(table, |terrain: Terrain| {
+            let ((low, high), half) = (terrain.height_range(), terrain.size / 2.0);
+            let (min, max) = (Vec3::new(-half.x, low, -half.y), Vec3::new(half.x, high, half.y));
+            json!({"samples": terrain.heights.len(), "min": point(min), "max": point(max)})
+        }),
+        Sites::KIND => measure(table, |sites: Sites| json!({"sites": sites.sites.len()})),
+        Forest::KIND => measure(
+            table,
+            |forest: Forest| json!({"trees": forest.trees.len(), "cache_bytes": forest.cache_bytes(), "tree_bytes": forest.tree_bytes()}),
+        ),
+        Drawable::KIND => measure(table, |drawable: Drawable| json!({"levels": drawable.levels.len()})),
+        _ => Ok(Value::Null),
+    }
+}
+
+/// With the digits that an `f32` has, not those of its nearest `f64`.
+fn point(point: Vec3) -> Value {
+    point.to_array().iter().map(|part| part.to_string().parse::<f64>().unwrap_or_default()).collect()
+}

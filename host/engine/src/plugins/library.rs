@@ -1,0 +1,57 @@
+//! From a library file, or a linked entry, to a [`Plugin`]. A reason for refusal is the end of a sentence.
+#![allow(unsafe_code)]
+
+use super::Plugin;
+use super::node_type::{NodeType, sized};
+use spinney_sdk::abi;
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::path::Path;
+use std::sync::Arc;
+
+pub fn link(entry: extern "C" fn() -> *const abi::Plugin) -> Result<Plugin, String> {
+    // SAFETY: a linked entry is one that the SDK made.
+    unsafe { read(entry(), None, 0) }
+}
+
+pub fn load(path: &Path) -> Result<Plugin, String> {
+    let bytes = crate::files::Files::default().read(path).map_err(|reason| format!("is not loaded: {reason}"))?;
+    // A copy under a new name, so that a rebuild neither changes mapped code nor is taken for the loaded library.
+    let copy = || -> std::io::Result<tempfile::TempPath> {
+        let copy = tempfile::Builder::new().prefix("spinney-").suffix(DLL_SUFFIX).tempfile()?.into_temp_path();
+        std::fs::write(&copy, &bytes)?;
+        Ok(copy)
+    };
+    let copy = copy().map_err(|error| format!("cannot be copied to the temporary folder: {error}"))?;
+    // SAFETY: loading runs the library's code, which the user vouched for by installing or naming it.
+    let library = unsafe { libloading::Library::new(copy.as_os_str()) }.map_err(|error| {
+        let cause = std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
+        format!("cannot be loaded: {}", cause.trim_start_matches(&format!("{}: ", copy.display())))
+    })?;
+    // Never unloaded: Rust libraries leave destructors behind, and outputs point into them.
+    let library = Box::leak(Box::new(library));
+
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let symbol = format!("spinney_plugin_{}", stem.strip_prefix(DLL_PREFIX).unwrap_or(&stem).replace('-', "_"));
+    // SAFETY: the ABI gives a symbol of either name this type.
+    let entry = unsafe { library.get::<abi::Entry>(symbol.as_bytes()).or_else(|_| library.get(b"spinney_plugin")) }
+        .map_err(|_| format!("is no plugin, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`"))?;
+    // SAFETY: an entry returns a table that keeps the ABI's contract.
+    unsafe { read(entry(), Some(path), xxhash_rust::xxh3::xxh3_64(&bytes)) }
+}
+
+/// # Safety
+/// `table` must be null or keep the ABI's contract.
+unsafe fn read(table: *const abi::Plugin, library: Option<&Path>, build: u64) -> Result<Plugin, String> {
+    // SAFETY: the caller's promise. Only the version is read before the version is known to be right.
+    unsafe {
+        let table = sized(table)?;
+        if table.abi_version != abi::VERSION {
+            let (theirs, ours) = (table.abi_version, abi::VERSION);
+            return Err(format!("was built for ABI version {theirs}, and this Spinney has version {ours}"));
+        }
+        let name = table.name.text().into_owned();
+        let nodes = table.nodes.get().iter().map(|&node| NodeType::read(node, &name, build).map(Arc::new));
+        let nodes = nodes.collect::<Result<_, _>>()?;
+        Ok(Plugin { name, version: table.version.text().into_owned(), library: library.map(Path::to_owned), nodes })
+    }
+}

@@ -1,0 +1,143 @@
+//! A plugin's node type, and the calls into it.
+#![allow(unsafe_code)]
+
+use spinney_sdk::{Declaration, Seed, Table, abi};
+use std::ffi::c_void;
+use std::mem::MaybeUninit;
+
+type Prepare = unsafe extern "C" fn(*const abi::Host, abi::Table, *mut *mut c_void) -> bool;
+type Run = unsafe extern "C" fn(*const abi::Host, *const c_void, u64, abi::Table) -> bool;
+type Destroy = unsafe extern "C" fn(*mut c_void);
+
+/// An output of a node type.
+#[derive(Clone, Debug)]
+pub struct Port {
+    /// What follows the dot in `"node.port"`.
+    pub name: String,
+    /// The kind of data.
+    pub kind: String,
+}
+
+/// What a plugin declares about a node type; see [`abi::Node`].
+#[derive(Debug)]
+pub struct NodeType {
+    /// Its name in scenes.
+    pub name: String,
+    /// What it does.
+    pub help: String,
+    /// The name of its plugin.
+    pub plugin: String,
+    /// Its parameters and inputs.
+    pub parameters: Vec<Declaration>,
+    /// Its outputs: at least one.
+    pub outputs: Vec<Port>,
+    /// Extensions of files that stand for a scene of this one node.
+    pub opens: Vec<String>,
+    pub(crate) default_view: bool,
+    /// A hash of the library, so that another build's outputs are not taken from the cache.
+    pub(crate) build: u64,
+    prepare: Prepare,
+    run: Run,
+    destroy: Option<Destroy>,
+}
+
+/// Copies a struct that starts with its size, taking the fields that an older plugin lacks to be zero.
+///
+/// # Safety
+/// `table` must be null or point at as many bytes as its first `u32` says, and zero must be valid for all of `T`.
+pub(crate) unsafe fn sized<T: Copy>(table: *const T) -> Result<T, String> {
+    if table.is_null() {
+        return Err("has a null table".to_owned());
+    }
+    let mut copy = MaybeUninit::<T>::zeroed();
+    // SAFETY: the caller's promise.
+    unsafe {
+        let size = (*table.cast::<u32>() as usize).min(size_of::<T>());
+        std::ptr::copy_nonoverlapping(table.cast::<u8>(), copy.as_mut_ptr().cast(), size);
+        Ok(copy.assume_init())
+    }
+}
+
+impl NodeType {
+    /// # Safety
+    /// `table` must be null or keep the ABI's contract.
+    pub(super) unsafe fn read(table: *const abi::Node, plugin: &str, build: u64) -> Result<Self, String> {
+        // SAFETY: the caller's promise covers everything that the table points to.
+        unsafe {
+            let text = |text: abi::Str| text.text().into_owned();
+            let list = |list: abi::Str| list.text().split_terminator('|').map(str::to_owned).collect();
+            let parameter = |parameter: abi::Parameter| Declaration {
+                name: text(parameter.name),
+                kind: parameter.kind,
+                help: text(parameter.help),
+                unit: text(parameter.unit),
+                default: text(parameter.default),
+                options: list(parameter.options),
+                min: parameter.min,
+                max: parameter.max,
+            };
+            let port = |port: abi::Port| Port { name: text(port.name), kind: text(port.kind) };
+
+            let table = sized(table)?;
+            let name = text(table.name);
+            let (Some(prepare), Some(run), 1..) = (table.prepare, table.run, table.outputs.count) else {
+                return Err(format!("has a node type `{name}` without `prepare`, `run` or an output"));
+            };
+            Ok(Self {
+                name,
+                help: text(table.help),
+                plugin: plugin.to_owned(),
+                parameters: table
+                    .parameters
+                    .get()
+                    .iter()
+                    .map(|&p| sized(p).map(parameter))
+                    .collect::<Result<_, _>>()?,
+                outputs: table.outputs.get().iter().map(|&p| sized(p).map(port)).collect::<Result<_, _>>()?,
+                opens: list(table.opens),
+                default_view: table.default_view != 0,
+                build,
+                prepare,
+                run,
+                destroy: table.destroy,
+            })
+        }
+    }
+
+    /// Calls the plugin's `prepare`.
+    pub(crate) fn prepare(&self, host: &abi::Host, parameters: &Table) -> Option<State> {
+        let mut pointer = std::ptr::null_mut();
+        // SAFETY: the arguments live through the call.
+        let prepared = parameters.lend(|parameters| unsafe { (self.prepare)(host, parameters, &mut pointer) });
+        prepared.then(|| State { pointer, run: self.run, destroy: self.destroy })
+    }
+}
+
+/// A prepared node.
+pub(crate) struct State {
+    pointer: *mut c_void,
+    run: Run,
+    destroy: Option<Destroy>,
+}
+
+// SAFETY: the ABI lets any thread use a state.
+unsafe impl Send for State {}
+// SAFETY: the ABI lets several runs share a state.
+unsafe impl Sync for State {}
+
+impl State {
+    /// Calls the plugin's `run`.
+    pub(crate) fn run(&self, host: &abi::Host, seed: Seed, hints: abi::Table) -> bool {
+        // SAFETY: the state is this function's own, and the arguments live through the call.
+        unsafe { (self.run)(host, self.pointer, seed.0, hints) }
+    }
+}
+
+impl Drop for State {
+    fn drop(&mut self) {
+        if let Some(destroy) = self.destroy {
+            // SAFETY: no run borrows the state any more.
+            unsafe { destroy(self.pointer) }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The `BranchCache` node: hero creation, then tree placement (Kenwood et al., 6).
+
+use crate::cache::{Cache, Finished};
+use crate::nursery::Nursery;
+use crate::planting::{Planting, megabytes};
+use crate::twins::Twins;
+use spinney_sdk::data::{Forest, HeroRequest, Look, Sites};
+use spinney_sdk::{Context, Error, Node, Port, Result, Species, Table, Threads, parameters};
+use std::time::Instant;
+
+/// The instancing probability with the cache empty and with it full. Much lower, and trees that share a trunk look
+/// alike; much higher, and heroes are little more than trunks.
+const PROBABILITY: [f32; 2] = [0.2, 0.5];
+/// A species has shown all that it can grow once this many heroes, or heroes of this much memory, bring no new part.
+const STALE_HEROES: usize = 2048;
+const STALE_BYTES: usize = 32 << 20;
+/// The default reach of a neighbourhood, in mean spacings. It holds about twelve trees.
+const NEIGHBOURHOOD: f32 = 2.0;
+
+parameters! {
+    pub struct BranchCache {
+        /// Where the trees stand.
+        sites: Sites,
+        /// The generators.
+        species: Vec<Species>,
+        /// The most memory that the shared branches may take, in millions of bytes.
+        budget_mb: f32 = 64 => range(0.01, 100_000).unit("MB"),
+        /// How likely a hero's branch is to be left open for any that fits; without it, this rises from 0.2 to 0.5
+        /// as the budget fills.
+        probability: Option<f32> => range(0, 1),
+        /// How many heroes of each species are grown; without it, until the budget is full, nothing new appears or
+        /// there is one for each tree.
+        heroes: Option<u32> => range(1, 1_000_000),
+        /// No tree has an identical one this near; without it, twice the mean spacing of the sites.
+        twin_distance: Option<f32> => range(0, 100_000).unit("m"),
+    }
+}
+
+/// The heroes of one species so far.
+struct Breed {
+    nursery: Nursery,
+    /// How many heroes it may have.
+    wanted: usize,
+    heroes: usize,
+    /// Its share of the cache.
+    bytes: usize,
+    /// The heroes since the last new part, and their memory.
+    stale: (usize, usize),
+    /// Whether a hero did not fit.
+    full: bool,
+    look: Look,
+}
+
+impl BranchCache {
+    /// Grows heroes into a cache, always for the species that has the least of it.
+    fn breed(&self, counts: &[usize], cx: &Context) -> Result<(Cache, Vec<Breed>)> {
+        let budget = megabytes(self.budget_mb);
+        let mut cache = Cache::new(self.species.len());
+        let breed = |(index, &count): (usize, &usize)| Breed {
+            nursery: Nursery::new(&self.species, index),
+            wanted: self.heroes.filter(|_| count > 0).map_or(count, |heroes| heroes as usize),
+            heroes: 0,
+            bytes: 0,
+            stale: (0, 0),
+            full: false,
+            look: Look::default(),
+        };
+        let mut breeds: Vec<Breed> = counts.iter().enumerate().map(breed).collect();
+        let active = |breed: &Breed| {
+            let exhausted = self.heroes.is_none() && (breed.stale.0 >= STALE_HEROES || breed.stale.1 >= STALE_BYTES);
+            breed.heroes < breed.wanted && !breed.full && !exhausted
+        };
+        while let Some((index, breed)) = breeds.iter_mut().enumerate().filter(|b| active(b.1)).min_by_key(|b| b.1.bytes)
+        {
+            let used = cache.bytes() as f32 / budget as f32;
+            cx.progress(0.9 * used);
+            let probability = self.probability.unwrap_or(PROBABILITY[0] + (PROBABILITY[1] - PROBABILITY[0]) * used);
+            let hints =
+                Table::default().with(HeroRequest::HINT, &HeroRequest { probability, filled: cache.filled(index) });
+            for grown in breed.nursery.grow(breed.wanted, &hints, cx)? {
+                let (bytes, parts) = (cache.bytes(), cache.parts());
+                match cache.excess(&grown, budget - bytes) {
+                    Some(needed) if breed.heroes == 0 => return Err(self.too_small(bytes + needed)),
+                    Some(_) => breed.full = true,
+                    None => cache.add(index, &grown)?,
+                }
+                // Not even a later, smaller hero: that would favour small trees.
+                if breed.full {
+                    break;
+                }
+                breed.heroes += 1;
+                breed.bytes += cache.bytes() - bytes;
+                breed.look = grown.hero.look;
+                let (heroes, memory) = breed.stale;
+                breed.stale =
+                    if cache.parts() > parts { (0, 0) } else { (heroes + 1, memory + grown.hero.parts.bytes()) };
+            }
+        }
+        Ok((cache, breeds))
+    }
+
+    fn too_small(&self, needed: usize) -> Error {
+        let needed = (needed as f64 / 1e4).ceil() / 100.0;
+        let message =
+            format!("one tree of each species takes at least {needed} MB, and `budget_mb` is {}", self.budget_mb);
+        Error::new(message).help("raise `budget_mb`").parameter("budget_mb")
+    }
+}
+
+impl Node for BranchCache {
+    const NAME: &str = "BranchCache";
+    const HELP: &str =
+        "Assembles a different tree for every site from the branches of a few hero trees, within a memory budget.";
+    const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
+
+    fn run(&self, cx: &Context) -> Result<()> {
+        let start = Instant::now();
+        let planting = Planting::new(&self.sites, self.species.len())?;
+        let (cache, breeds) = self.breed(&planting.counts, cx)?;
+        let heroes = breeds.iter().map(|breed| breed.heroes).sum();
+        if self.heroes.is_some() && breeds.iter().any(|breed| breed.full) {
+            cx.warn(
+                &Error::new(format!("only {heroes} heroes fit the budget"))
+                    .help("raise `budget_mb`")
+                    .parameter("heroes"),
+            );
+        }
+        if heroes > 2 * breeds.len() && cache.sharing(heroes).is_some_and(|sharing| sharing < 1.5) {
+            let message = "few branches inherit the same sizes and parameters, so mostly whole trees are repeated";
+            cx.note(&Error::new(message).parameter("species"));
+        }
+        let Finished { parts, branches, links, trunks } = cache.finish()?;
+        let hero_seconds = start.elapsed().as_secs_f64();
+
+        let twins = Twins::new(&parts, &branches, &links, &trunks);
+        let mut trees = planting.trees(cx, |species, seed| twins.tree(species, seed))?;
+        let spacing = (self.sites.cells.size.element_product() / trees.len().max(1) as f32).sqrt();
+        let distance = self.twin_distance.unwrap_or(NEIGHBOURHOOD * spacing);
+        let left = twins.separate(&mut trees, &planting, distance, cx)?;
+        for index in (0..breeds.len()).filter(|&index| planting.counts[index] > 1 && twins.has_one_form(index)) {
+            let message = format!("every tree of species {} has the same structure", index + 1);
+            cx.note(&Error::new(message).help("give its generator something random").parameter("species"));
+        }
+        if left > 0 {
+            let message = format!("{left} trees have a twin within {distance:.1} m, since their species has few forms");
+            cx.note(&Error::new(message).parameter("species"));
+        }
+
+        cx.stat("heroes", heroes as f64);
+        cx.stat("parts", parts.ends.len() as f64);
+        cx.stat("hero_seconds", hero_seconds);
+        cx.stat("placement_seconds", start.elapsed().as_secs_f64() - hero_seconds);
+        let looks = breeds.iter().map(|breed| breed.look).collect();
+        let (sites, trees, branches, links) = (planting.sites, trees.into(), branches.into(), links.into());
+        cx.output(0, &Forest { sites, trees, looks, parts, branches, links });
+        Ok(())
+    }
+}

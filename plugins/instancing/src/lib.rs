@@ -1,0 +1,14 @@
+//! Instancers: ways to put a plant on every site.
+//!
+//! `BranchCache` is the method of Kenwood, Gain and Marais, *Efficient Procedural Generation of Forests* (2014), as
+//! Carey (2019) states it. `UniqueTrees` and `WholeTreeInstances` are the baselines on either side of it.
+
+mod baselines;
+mod branch_cache;
+mod cache;
+mod nursery;
+mod planting;
+mod store;
+mod twins;
+
+spinney_sdk::export_plugin!(branch_cache::BranchCache, baselines::UniqueTrees, baselines::WholeTreeInstances);

@@ -1,0 +1,54 @@
+//! What every instancer does with its sites.
+
+use spinney_sdk::data::{Site, Sites, Tree};
+use spinney_sdk::{Buffer, Context, Error, Result, Seed, Threads, bytemuck};
+
+/// Sites, each with its species.
+pub struct Planting {
+    pub sites: Sites,
+    pub species: Buffer<u16>,
+    /// How many sites each species has.
+    pub counts: Vec<usize>,
+}
+
+impl Planting {
+    /// Shares the sites evenly among `kinds` species, unless they name their own.
+    pub fn new(sites: &Sites, kinds: usize) -> Result<Self> {
+        let last =
+            u16::try_from(kinds - 1).map_err(|_| Error::new("there are too many species").parameter("species"))?;
+        // The order of the sites is random, so taking turns mixes the species.
+        let species = sites.species.clone().unwrap_or_else(|| (0..=last).cycle().take(sites.sites.len()).collect());
+        let mut counts = vec![0; kinds];
+        for &one in species.iter() {
+            let Some(count) = counts.get_mut(usize::from(one)) else {
+                let message = format!("the sites ask for species {}, and only {kinds} are given", u32::from(one) + 1);
+                return Err(Error::new(message).parameter("species"));
+            };
+            *count += 1;
+        }
+        Ok(Self { sites: Sites { species: Some(species.clone()), ..sites.clone() }, species, counts })
+    }
+
+    /// The tree that `choose` gives for each site's species and seed.
+    pub fn trees(&self, cx: &Context, choose: impl Fn(usize, Seed) -> Tree + Sync) -> Result<Vec<Tree>> {
+        let mut trees: Vec<Tree> = bytemuck::zeroed_vec(self.species.len());
+        let (cells, seed) = (&self.sites.cells, cx.seed.named("trees"));
+        cx.map(cells.split(&mut trees).into_iter().enumerate(), |(cell, trees)| {
+            for (index, tree) in cells.sites(cell).zip(trees) {
+                *tree = choose(self.species[index].into(), seed_at(seed, &self.sites.sites[index]));
+            }
+            Ok(())
+        })?;
+        Ok(trees)
+    }
+}
+
+/// A site's seed comes from where it is, so that its tree stays when other sites come or go.
+fn seed_at(seed: Seed, site: &Site) -> Seed {
+    seed.child(bytemuck::cast([site.position.x, site.position.z]))
+}
+
+/// A budget in bytes.
+pub fn megabytes(budget_mb: f32) -> usize {
+    (f64::from(budget_mb) * 1e6) as usize
+}

@@ -1,0 +1,79 @@
+//! Cuts a growing plant into the parts of a hero (Kenwood et al., 4.2; Carey, 3.2.3 and 4.4).
+//!
+//! The paper's 2^B variants of a rule with B branches come to one independent draw for each branch.
+
+use crate::limits::Meter;
+use crate::problem::Outcome;
+use crate::turtle::Drawn;
+use spinney_sdk::Seed;
+use spinney_sdk::data::{Exit, Fill, Hero, HeroRequest, Look, Part, PartsBuilder};
+
+/// Where an unfinished part's records start.
+#[derive(Clone, Copy, Default)]
+struct Start {
+    segments: usize,
+    leaves: usize,
+    exits: usize,
+}
+
+pub(crate) struct Cutter<'a> {
+    request: &'a HeroRequest,
+    /// The unfinished parts but the trunk, outermost first.
+    open: Vec<Start>,
+    /// The exits of the unfinished parts, and what fills them.
+    exits: Vec<Exit>,
+    fills: Vec<Fill>,
+    parts: PartsBuilder,
+    /// What fills the exits of the finished parts.
+    finished: Vec<Fill>,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(request: &'a HeroRequest) -> Self {
+        let (open, exits, fills, finished) = Default::default();
+        Self { request, open, exits, fills, parts: PartsBuilder::default(), finished }
+    }
+
+    /// Leaves an exit for a branch of `slot`, and returns whether the branch must be grown, as a part.
+    pub fn open(&mut self, exit: Exit, slot: u64, seed: Seed, drawn: &Drawn, meter: &Meter) -> Outcome<bool> {
+        let limit = meter.limits.max_segments;
+        if self.finished.len() + self.fills.len() >= limit as usize {
+            return Err(meter.exceeded("branches", "max_segments", limit.into()));
+        }
+        let open = seed.unit() < self.request.probability;
+        self.exits.push(exit);
+        self.fills.push(Fill { slot, part: -1, open: open.into() });
+        let grows = !open || self.request.filled.binary_search(&slot).is_err();
+        if grows {
+            self.open.push(Start {
+                segments: drawn.segments.len(),
+                leaves: drawn.leaves.len(),
+                exits: self.exits.len(),
+            });
+        }
+        Ok(grows)
+    }
+
+    /// Finishes the innermost part, and takes its records out of `drawn`.
+    pub fn close(&mut self, drawn: &mut Drawn) {
+        let start = self.open.pop().unwrap_or_default();
+        let part = self.parts.push(Part {
+            segments: &drawn.segments[start.segments..],
+            leaves: &drawn.leaves[start.leaves..],
+            exits: &self.exits[start.exits..],
+        });
+        drawn.segments.truncate(start.segments);
+        drawn.leaves.truncate(start.leaves);
+        self.exits.truncate(start.exits);
+        self.finished.extend(self.fills.drain(start.exits..));
+        if let Some(fill) = self.fills.last_mut() {
+            fill.part = part as i32;
+        }
+    }
+
+    /// The hero, with what is left in `drawn` as its trunk.
+    pub fn finish(mut self, mut drawn: Drawn, look: Look) -> Hero {
+        self.close(&mut drawn);
+        Hero { parts: self.parts.finish(), fills: self.finished.into(), look }
+    }
+}

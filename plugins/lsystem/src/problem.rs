@@ -1,0 +1,39 @@
+//! Mistakes in a grammar.
+
+use std::ops::Range;
+
+/// Bytes of a grammar's text.
+pub type Span = Range<usize>;
+
+/// Why a grammar cannot be compiled or grown.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Problem {
+    /// What happened. Empty if the work was cancelled.
+    pub message: String,
+    /// What to do about it, or nothing.
+    pub help: String,
+    /// The bytes of the grammar that cause it. They lie past its end if a parameter of the node is the cause.
+    pub span: Span,
+}
+
+impl Problem {
+    pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { message: message.into(), help: String::new(), span }
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+
+    /// Adds the name among `valid` that is nearest to `name`.
+    pub(crate) fn suggest<'a>(self, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
+        let name: String = name.chars().take(100).collect();
+        match valid.into_iter().min_by_key(|other| strsim::damerau_levenshtein(&name, other)) {
+            Some(nearest) => self.help(format!("did you mean `{nearest}`?")),
+            None => self,
+        }
+    }
+}
+
+/// Boxed, to keep the results of the inner loops small.
+pub type Outcome<T> = Result<T, Box<Problem>>;

@@ -1,0 +1,217 @@
+//! Reads expressions.
+
+use super::cursor::Cursor;
+use crate::expression::{Binary, Expression, Unary};
+use crate::problem::Problem;
+
+/// The most terms in one expression. It bounds the depth of every recursion over one.
+const MAX_TERMS: u64 = 250;
+
+/// Each with how tightly it binds. Of two that start alike the longer comes first.
+const OPERATORS: &[(&str, Binary, u8)] = &[
+    ("||", Binary::Or, 1),
+    ("|", Binary::Or, 1),
+    ("&&", Binary::And, 2),
+    ("&", Binary::And, 2),
+    ("==", Binary::Equal, 3),
+    ("=", Binary::Equal, 3),
+    ("!=", Binary::Unequal, 3),
+    ("<=", Binary::LessOrEqual, 3),
+    ("<", Binary::Less, 3),
+    (">=", Binary::GreaterOrEqual, 3),
+    (">", Binary::Greater, 3),
+    ("+", Binary::Add, 4),
+    ("-", Binary::Subtract, 4),
+    ("*", Binary::Multiply, 5),
+    ("/", Binary::Divide, 5),
+    ("%", Binary::Remainder, 5),
+    ("^", Binary::Power, POWER),
+];
+const POWER: u8 = 6;
+
+const UNARY: &[(&str, Unary)] = &[
+    ("sin", Unary::Sin),
+    ("cos", Unary::Cos),
+    ("tan", Unary::Tan),
+    ("asin", Unary::Asin),
+    ("acos", Unary::Acos),
+    ("atan", Unary::Atan),
+    ("sqrt", Unary::Sqrt),
+    ("exp", Unary::Exp),
+    ("log", Unary::Log),
+    ("abs", Unary::Abs),
+    ("sign", Unary::Sign),
+    ("floor", Unary::Floor),
+    ("ceil", Unary::Ceil),
+    ("round", Unary::Round),
+];
+
+const BINARY: &[(&str, Binary)] =
+    &[("min", Binary::Min), ("max", Binary::Max), ("pow", Binary::Power), ("atan2", Binary::Atan2)];
+
+/// The names that an expression can use, beside `t`.
+#[derive(Clone, Copy, Default)]
+pub struct Names<'a> {
+    pub parameters: &'a [&'a str],
+    pub constants: &'a [(&'a str, f64)],
+}
+
+impl Names<'_> {
+    /// Reads the expression that comes next.
+    pub fn expression(self, cursor: &mut Cursor) -> Result<Expression, Problem> {
+        let start = cursor.here().start;
+        match (Reader { names: self, cursor, terms: 0 }).binary(0)? {
+            Expression::Number(number) if !number.is_finite() => {
+                Err(Problem::new(start..cursor.here().start, "this value is not finite"))
+            }
+            expression => Ok(expression),
+        }
+    }
+
+    /// Reads an expression that fills `cursor`.
+    pub fn whole(self, mut cursor: Cursor) -> Result<Expression, Problem> {
+        let expression = self.expression(&mut cursor)?;
+        match cursor.peek() {
+            None => Ok(expression),
+            Some(',') => Err(cursor.expected("an operator").help("a decimal comma must be written as a point")),
+            Some(_) => Err(cursor.expected("an operator")),
+        }
+    }
+
+    /// Reads a constant expression that fills `cursor`.
+    pub fn number(self, cursor: Cursor) -> Result<f64, Problem> {
+        match self.whole(cursor)? {
+            Expression::Number(number) => Ok(number),
+            _ => Err(Problem::new(cursor.span(), "this must be a constant, without `t` or `rand`")),
+        }
+    }
+}
+
+struct Reader<'r, 'a> {
+    names: Names<'r>,
+    cursor: &'r mut Cursor<'a>,
+    terms: u64,
+}
+
+impl Reader<'_, '_> {
+    /// Reads terms joined by operators that bind at least as tightly as `tightness`.
+    fn binary(&mut self, tightness: u8) -> Result<Expression, Problem> {
+        let mut left = self.term()?;
+        while let Some(&(text, operator, binds)) = OPERATORS.iter().find(|op| self.cursor.rest().starts_with(op.0))
+            && binds >= tightness
+        {
+            self.cursor.eat(text);
+            // Powers group from the right, all else from the left.
+            left = operator.of(left, self.binary(POWER.min(binds + 1))?);
+        }
+        Ok(left)
+    }
+
+    fn term(&mut self) -> Result<Expression, Problem> {
+        self.terms += 1;
+        if self.terms > MAX_TERMS {
+            return Err(Problem::new(self.cursor.here(), format!("an expression is limited to {MAX_TERMS} terms")));
+        }
+        if self.cursor.eat("-") {
+            Ok(Unary::Negate.of(self.binary(POWER)?))
+        } else if self.cursor.eat("!") {
+            Ok(Unary::Not.of(self.binary(POWER)?))
+        } else if self.cursor.eat("+") {
+            self.term()
+        } else if self.cursor.eat("(") {
+            let inner = self.binary(0)?;
+            if self.cursor.eat(")") { Ok(inner) } else { Err(self.cursor.expected("`)`")) }
+        } else if self.cursor.peek().is_some_and(|c| c.is_ascii_digit() || c == '.') {
+            self.number()
+        } else {
+            self.named()
+        }
+    }
+
+    fn number(&mut self) -> Result<Expression, Problem> {
+        let text = self.cursor.rest();
+        let digits = |from: usize| from + text[from..].bytes().take_while(|b| b.is_ascii_digit() || *b == b'.').count();
+        let mut end = digits(0);
+        if text[end..].starts_with(['e', 'E']) {
+            let exponent = end + 1 + usize::from(text[end + 1..].starts_with(['+', '-']));
+            end = Some(digits(exponent)).filter(|&after| after > exponent).unwrap_or(end);
+        }
+        let number = self.cursor.take(end);
+        let invalid = |_| Problem::new(number.span(), format!("`{}` is not a number", number.rest()));
+        number.rest().parse().map(Expression::Number).map_err(invalid)
+    }
+
+    fn named(&mut self) -> Result<Expression, Problem> {
+        let at = self.cursor.name();
+        let (name, Names { parameters, constants }) = (at.rest(), self.names);
+        if name.is_empty() {
+            Err(self.cursor.expected("a number or a name"))
+        } else if self.cursor.eat("(") {
+            self.call(at)
+        } else if let Some(index) = parameters.iter().position(|&parameter| parameter == name) {
+            Ok(Expression::Parameter(index))
+        } else if let Some((_, value)) = constants.iter().find(|constant| constant.0 == name) {
+            Ok(Expression::Number(*value))
+        } else if name == "t" {
+            Ok(Expression::Generation)
+        } else {
+            let known = parameters.iter().copied().chain(constants.iter().map(|constant| constant.0));
+            Err(Problem::new(at.span(), format!("there is no parameter or constant `{name}`")).suggest(name, known))
+        }
+    }
+
+    fn call(&mut self, at: Cursor) -> Result<Expression, Problem> {
+        let mut arguments = Vec::new();
+        while !self.cursor.eat(")") {
+            if !arguments.is_empty() && !self.cursor.eat(",") {
+                return Err(self.cursor.expected("`,` or `)`"));
+            }
+            arguments.push(self.binary(0)?);
+        }
+        let name = at.rest();
+        let takes = |count: &str| Problem::new(at.span(), format!("`{name}` takes {count}"));
+        if let Some((_, function)) = UNARY.iter().find(|function| function.0 == name) {
+            let [x] = arguments.try_into().map_err(|_| takes("one argument"))?;
+            Ok(function.of(x))
+        } else if let Some((_, function)) = BINARY.iter().find(|function| function.0 == name) {
+            let [a, b] = arguments.try_into().map_err(|_| takes("two arguments"))?;
+            Ok(function.of(a, b))
+        } else if name == "rand" {
+            let random = Expression::Random(self.terms);
+            self.terms += 1;
+            if arguments.is_empty() {
+                return Ok(random);
+            }
+            let [low, high] = arguments.try_into().map_err(|_| takes("no arguments, or two"))?;
+            let rest = Binary::Subtract.of(Expression::Number(1.0), random.clone());
+            Ok(Binary::Add.of(Binary::Multiply.of(low, rest), Binary::Multiply.of(high, random)))
+        } else {
+            let known = UNARY.iter().map(|f| f.0).chain(BINARY.iter().map(|f| f.0)).chain(["rand"]);
+            Err(Problem::new(at.span(), format!("there is no function `{name}`")).suggest(name, known))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn operators_bind_as_in_arithmetic() {
+        for (text, value) in [
+            ("1+2*3", 7.0),
+            ("8-2-1", 5.0),
+            ("-2^2", -4.0),
+            ("2^3^2", 512.0),
+            ("2^-1", 0.5),
+            ("7%4*2", 6.0),
+            ("1e2 + .5", 100.5),
+            ("1<2 && 2=2 || 0", 1.0),
+            ("!(1>=2)", 1.0),
+            ("max(1, sin(90)*k)", 3.0),
+        ] {
+            let names = Names { constants: &[("k", 3.0)], ..Names::default() };
+            assert_eq!(names.number(Cursor::new(text, 0)), Ok(value), "{text}");
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! The C ABI: all that crosses between the host and a plugin.
+//!
+//! A library exports one [`Entry`] function, named `spinney_plugin_NAME` after its file (`libNAME.so`,
+//! `libNAME.dylib`, `NAME.dll`) or plainly `spinney_plugin`.
+//!
+//! - **Versions.** [`VERSION`] changes only when old plugins can no longer work. A struct that starts with
+//!   `size` may gain fields at its end; a reader takes those past `size` to be zero. The others never change.
+//! - **Lifetimes.** What [`Entry`] returns lives as long as the process: libraries are never unloaded. Every other
+//!   pointer is lent until the call that receives it returns, unless it is a [`Column`] that was retained.
+//! - **Memory.** Whoever allocates frees.
+//! - **Threads.** The host owns them. Any function here may be called from any thread, and several at once.
+//! - **Failure.** Nothing unwinds across the boundary. A call that fails says why with [`Host::report`] and returns
+//!   `false`.
+#![allow(unsafe_code)]
+
+mod host;
+mod plugin;
+mod table;
+
+pub use host::{Host, Receiver, Report, severity};
+pub use plugin::{Entry, Node, Parameter, Plugin, Port, parameter_kind};
+pub use table::{Column, Slice, Str, Table};
+
+/// The version of this ABI.
+pub const VERSION: u32 = 1;

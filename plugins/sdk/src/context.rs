@@ -1,0 +1,155 @@
+//! The host's services, made safe.
+#![allow(unsafe_code)]
+
+use crate::abi::{self, severity};
+use crate::{Buffer, Data, Error, File, Result, Seed, Species, Table, Threads};
+use std::any::Any;
+use std::ffi::c_void;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Mutex;
+
+/// What the host lends to a node while it is prepared or run. Its [`Threads`] are the host's.
+pub struct Context<'host> {
+    host: &'host abi::Host,
+    /// The source of all the node's randomness. It is 0 in [`Setup::prepare`](crate::Setup::prepare).
+    pub seed: Seed,
+    /// What an instancer asks of this run, such as a [`HeroRequest`](crate::data::HeroRequest). Usually empty.
+    pub hints: Table,
+}
+
+// SAFETY: the ABI lets any thread call the host.
+unsafe impl Sync for Context<'_> {}
+
+/// Calls a function of the host.
+macro_rules! call {
+    ($cx:expr, $function:ident $(, $argument:expr)*) => {
+        // SAFETY: `Context::new` was promised a valid host, and the arguments outlive the call.
+        unsafe { ($cx.host.$function)($cx.host.context $(, $argument)*) }
+    };
+}
+
+impl<'host> Context<'host> {
+    /// # Safety
+    /// `host` must keep the ABI's contract for `'host`.
+    pub(crate) unsafe fn new(host: *const abi::Host, seed: Seed, hints: Table) -> Self {
+        // SAFETY: the caller's promise.
+        Self { host: unsafe { &*host }, seed, hints }
+    }
+
+    /// Whether the output with this index must be made.
+    pub fn wants(&self, port: u32) -> bool {
+        call!(self, wants, port)
+    }
+
+    /// Hands over the output with this index.
+    pub fn output(&self, port: u32, data: &impl Data) {
+        data.to_table().lend(|table| call!(self, output, port, table));
+    }
+
+    /// Adds a figure to the node's `stats`.
+    pub fn stat(&self, name: &str, value: f64) {
+        call!(self, stat, name.into(), value);
+    }
+
+    /// Fails once the result is no longer wanted. Call it every few milliseconds of work outside [`Threads`].
+    pub fn check_cancelled(&self) -> Result<()> {
+        if call!(self, cancelled) { Err(Error::stopped()) } else { Ok(()) }
+    }
+
+    /// The bytes of a file.
+    pub fn read(&self, file: &File) -> Result<Buffer<u8>> {
+        self.read_file(file, false)?.get("bytes")
+    }
+
+    /// The text of a file, whatever its encoding.
+    pub fn read_text(&self, file: &File) -> Result<String> {
+        self.read_file(file, true)?.get("bytes")
+    }
+
+    fn read_file(&self, file: &File, as_text: bool) -> Result<Table> {
+        let mut table = Table::default();
+        call!(self, read_file, file.path.as_str().into(), as_text, receiver(&mut table));
+        match table.get::<Option<String>>("error")? {
+            Some(reason) => Err(Error::new(reason).parameter(&file.parameter)),
+            None => Ok(table),
+        }
+    }
+
+    /// Runs a species with another seed, and returns its output: a Plant, unless it follows a hint.
+    pub fn grow(&self, species: Species, seed: Seed, hints: &Table) -> Result<Table> {
+        let mut table = Table::default();
+        let grown = hints.lend(|hints| call!(self, grow, species.0, seed.0, hints, receiver(&mut table)));
+        if grown { Ok(table) } else { Err(Error::stopped()) }
+    }
+
+    /// Reports an error and goes on, so that the user sees several at once. The node must then fail.
+    pub fn error(&self, error: &Error) {
+        self.report(severity::ERROR, error);
+    }
+
+    /// Reports something that is probably a mistake.
+    pub fn warn(&self, warning: &Error) {
+        self.report(severity::WARNING, warning);
+    }
+
+    /// Reports something worth knowing.
+    pub fn note(&self, note: &Error) {
+        self.report(severity::NOTE, note);
+    }
+
+    fn report(&self, severity: u32, error: &Error) {
+        if error.message.is_empty() {
+            return;
+        }
+        let (file, bytes) = error.place.clone().unwrap_or_default();
+        let report = abi::Report {
+            size: size_of::<abi::Report>() as u32,
+            severity,
+            message: error.message.as_str().into(),
+            help: error.help.as_str().into(),
+            parameter: error.parameter.as_str().into(),
+            file: file.as_str().into(),
+            start: bytes.start,
+            end: bytes.end,
+        };
+        call!(self, report, &report);
+    }
+}
+
+impl Threads for Context<'_> {
+    fn each(&self, count: usize, task: &(dyn Fn(usize) + Sync)) -> Result<()> {
+        type Task<'a> = &'a (dyn Fn(usize) + Sync);
+        unsafe extern "C" fn trampoline(task: *const c_void, index: usize) {
+            // SAFETY: it points at `guarded` below, which outlives the loop.
+            unsafe { (*task.cast::<Task>())(index) }
+        }
+        // A panic must not unwind through the host, so it is carried around it.
+        let panic: Mutex<Option<Box<dyn Any + Send>>> = Mutex::new(None);
+        let guarded: Task = &|index| {
+            if self.check_cancelled().is_ok()
+                && let Err(payload) = catch_unwind(AssertUnwindSafe(|| task(index)))
+                && let Ok(mut panic) = panic.lock()
+            {
+                *panic = Some(payload);
+            }
+        };
+        call!(self, parallel_for, count, trampoline, (&raw const guarded).cast());
+        if let Ok(Some(payload)) = panic.into_inner() {
+            resume_unwind(payload);
+        }
+        self.check_cancelled()
+    }
+
+    fn progress(&self, fraction: f32) {
+        call!(self, progress, fraction);
+    }
+}
+
+/// A receiver that stores into `table`, which must stay in place until the host's call returns.
+fn receiver(table: &mut Table) -> abi::Receiver {
+    unsafe extern "C" fn receive(target: *mut c_void, table: abi::Table) {
+        // SAFETY: `target` is the table above, and the host lends a valid one.
+        unsafe { *target.cast::<Table>() = Table::keep(table) }
+    }
+    abi::Receiver { target: std::ptr::from_mut(table).cast(), receive }
+}

@@ -1,0 +1,138 @@
+//! The pieces that instanced trees are put together from.
+
+use super::plant::{check_geometry, is_parent};
+use super::{Frame, Leaf, Segment};
+use crate::error::ensure;
+use crate::{Buffer, Result, columns, records};
+use bytemuck::{Pod, Zeroable};
+
+/// A place on a part where another part starts.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub struct Exit {
+    /// The frame of the other part, within this one's.
+    pub frame: Frame,
+    /// The segment of this part that the other grows from; -1 for whatever this part grows from.
+    pub parent: i32,
+}
+
+/// Where a part's records end, and the next part's start.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+pub struct PartEnd {
+    /// The index after its last segment.
+    pub segments: u32,
+    /// The index after its last leaf.
+    pub leaves: u32,
+    /// The index after its last exit.
+    pub exits: u32,
+}
+
+records!(Exit = "ffffffffi", PartEnd = "III");
+
+/// A branch without its side branches, in its own frame. Parents count from the part's first segment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Part<'a> {
+    /// Its wood.
+    pub segments: &'a [Segment],
+    /// Its leaves.
+    pub leaves: &'a [Leaf],
+    /// Where its side branches start.
+    pub exits: &'a [Exit],
+}
+
+impl<'a> Part<'a> {
+    /// The memory that it takes in [`Parts`].
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.segments) + size_of_val(self.leaves) + size_of_val(self.exits) + size_of::<PartEnd>()
+    }
+
+    /// Part number `index`, where `self` holds the records of all.
+    #[inline]
+    fn cut(self, ends: &[PartEnd], index: usize) -> Part<'a> {
+        let (start, end) = (index.checked_sub(1).map_or(PartEnd::default(), |before| ends[before]), ends[index]);
+        Part {
+            segments: &self.segments[start.segments as usize..end.segments as usize],
+            leaves: &self.leaves[start.leaves as usize..end.leaves as usize],
+            exits: &self.exits[start.exits as usize..end.exits as usize],
+        }
+    }
+}
+
+columns! {
+    /// Parts, stored one after another.
+    pub struct Parts {
+        /// Where each part ends.
+        pub ends: Buffer<PartEnd>,
+        /// The segments of all.
+        pub segments: Buffer<Segment>,
+        /// The leaves of all.
+        pub leaves: Buffer<Leaf>,
+        /// The exits of all.
+        pub exits: Buffer<Exit>,
+    }
+}
+
+impl Parts {
+    /// One part.
+    #[inline]
+    pub fn get(&self, index: usize) -> Part<'_> {
+        Part { segments: &self.segments, leaves: &self.leaves, exits: &self.exits }.cut(&self.ends, index)
+    }
+
+    /// Every part in turn.
+    pub fn iter(&self) -> impl Iterator<Item = Part<'_>> {
+        (0..self.ends.len()).map(|index| self.get(index))
+    }
+
+    /// The memory that they take.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.ends) + size_of_val(&*self.segments) + size_of_val(&*self.leaves) + size_of_val(&*self.exits)
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let counts = |end: &PartEnd| [end.segments, end.leaves, end.exits].map(|count| count as usize);
+        let ordered =
+            self.ends.is_sorted_by(|a, b| a.segments <= b.segments && a.leaves <= b.leaves && a.exits <= b.exits);
+        let all = [self.segments.len(), self.leaves.len(), self.exits.len()];
+        ensure(ordered && self.ends.last().map_or([0; 3], counts) == all, "the parts do not hold each record once")?;
+        self.iter().try_for_each(|part| {
+            let sound = |exit: &Exit| exit.frame.is_finite() && is_parent(exit.parent, part.segments.len());
+            ensure(part.exits.iter().all(sound), "an exit is not finite, or its parent is no segment")?;
+            check_geometry(part.segments, part.leaves)
+        })
+    }
+}
+
+/// [`Parts`] in the making.
+#[derive(Default)]
+pub struct PartsBuilder {
+    ends: Vec<PartEnd>,
+    segments: Vec<Segment>,
+    leaves: Vec<Leaf>,
+    exits: Vec<Exit>,
+}
+
+impl PartsBuilder {
+    /// Adds a copy of `part`, and returns its index.
+    #[inline]
+    pub fn push(&mut self, part: Part) -> u32 {
+        self.segments.extend_from_slice(part.segments);
+        self.leaves.extend_from_slice(part.leaves);
+        self.exits.extend_from_slice(part.exits);
+        let [segments, leaves, exits] = [self.segments.len(), self.leaves.len(), self.exits.len()].map(|n| n as u32);
+        self.ends.push(PartEnd { segments, leaves, exits });
+        self.ends.len() as u32 - 1
+    }
+
+    /// A part that was added.
+    pub fn get(&self, index: usize) -> Part<'_> {
+        Part { segments: &self.segments, leaves: &self.leaves, exits: &self.exits }.cut(&self.ends, index)
+    }
+
+    /// All the parts.
+    pub fn finish(self) -> Parts {
+        let Self { ends, segments, leaves, exits } = self;
+        Parts { ends: ends.into(), segments: segments.into(), leaves: leaves.into(), exits: exits.into() }
+    }
+}

@@ -1,0 +1,118 @@
+//! Where trees stand.
+
+use super::{Frame, Terrain};
+use crate::error::ensure;
+use crate::{Buffer, Data, Result, columns, records};
+use bytemuck::{Pod, Zeroable};
+use glam::{Quat, Vec2, Vec3};
+use std::ops::Range;
+
+/// The place of one tree.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub struct Site {
+    /// Its root.
+    pub position: Vec3,
+    /// Its turn about +Y, in degrees.
+    pub yaw: f32,
+    /// The factor on its size.
+    pub scale: f32,
+}
+
+records!(Site = "fffff");
+
+impl Site {
+    /// The frame that takes a plant to this site.
+    #[inline]
+    pub fn frame(&self) -> Frame {
+        Frame::new(Quat::from_rotation_y(self.yaw.to_radians()), self.position, self.scale)
+    }
+}
+
+columns! {
+    /// A grid over X and Z, centred on the origin, that says which sites lie in each cell.
+    pub struct Cells {
+        /// The extent of the whole grid.
+        pub size: Vec2,
+        /// How many cells it has along X and Z.
+        pub counts: [u32; 2],
+        /// For each cell, in rows from -Z to +Z, the index after its last site.
+        pub ends: Buffer<u32>,
+    }
+}
+
+impl Cells {
+    /// The indices of the sites in a cell.
+    pub fn sites(&self, cell: usize) -> Range<usize> {
+        cell.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[cell] as usize
+    }
+
+    /// The extent of one cell.
+    pub fn cell_size(&self) -> Vec2 {
+        self.size / Vec2::new(self.counts[0] as f32, self.counts[1] as f32)
+    }
+
+    /// The least corner of a cell.
+    pub fn corner(&self, cell: usize) -> Vec2 {
+        let columns = self.counts[0] as usize;
+        Vec2::new((cell % columns) as f32, (cell / columns) as f32) * self.cell_size() - self.size / 2.0
+    }
+
+    /// The cells that the rectangle from `min` to `max` touches.
+    pub fn touching(&self, min: Vec2, max: Vec2) -> impl Iterator<Item = usize> + use<> {
+        let [columns, rows] = self.counts.map(|count| count as usize);
+        let [low, high] = [min, max].map(|point| {
+            let grid = (point + self.size / 2.0) / self.cell_size();
+            ((grid.x as usize).min(columns - 1), (grid.y as usize).min(rows - 1))
+        });
+        (low.1..=high.1).flat_map(move |row| (low.0..=high.0).map(move |column| row * columns + column))
+    }
+
+    /// Cuts an array with an item for each site into one slice for each cell.
+    pub fn split<'a, T>(&self, mut items: &'a mut [T]) -> Vec<&'a mut [T]> {
+        (0..self.ends.len()).filter_map(|cell| items.split_off_mut(..self.sites(cell).len())).collect()
+    }
+}
+
+columns! {
+    /// Places for trees.
+    pub struct Sites {
+        /// The sites, cell by cell. Within a cell their order is random, so that the first few are a fair sample.
+        pub sites: Buffer<Site>,
+        /// The cells.
+        pub cells: Cells,
+        /// Each site's index among an instancer's `species`. Without it, they share the sites evenly.
+        pub species: Option<Buffer<u16>>,
+        /// The ground that they stand on.
+        pub terrain: Option<Terrain>,
+    }
+}
+
+impl Sites {
+    /// One site, at the origin.
+    pub fn origin() -> Self {
+        Self {
+            sites: vec![Site { position: Vec3::ZERO, yaw: 0.0, scale: 1.0 }].into(),
+            cells: Cells { size: Vec2::ONE, counts: [1, 1], ends: vec![1].into() },
+            species: None,
+            terrain: None,
+        }
+    }
+}
+
+impl Data for Sites {
+    const KIND: &str = "Sites";
+
+    fn check(&self) -> Result<()> {
+        let Cells { size, counts, ends } = &self.cells;
+        ensure(size.is_finite() && size.min_element() > 0.0, "the cells have no area")?;
+        ensure(ends.len() == counts[0] as usize * counts[1] as usize, "the grid has not one end for each cell")?;
+        let covered = ends.is_sorted() && ends.last().is_some_and(|&end| end as usize == self.sites.len());
+        ensure(covered, "the cells do not hold each site once")?;
+        let finite = |site: &Site| site.position.is_finite() && site.yaw.is_finite() && site.scale.is_finite();
+        ensure(self.sites.iter().all(finite), "a site is not finite")?;
+        let named = self.species.as_ref().is_none_or(|species| species.len() == self.sites.len());
+        ensure(named, "there is not one species for each site")?;
+        self.terrain.as_ref().map_or(Ok(()), Terrain::check)
+    }
+}

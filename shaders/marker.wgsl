@@ -1,0 +1,20 @@
+// A site as a small pyramid. The vertex is the cosine and sine of its angle, and how far up it is.
+#include "common.wgsl"
+
+struct Fragment {
+    @builtin(position) clip: vec4f,
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+}
+
+@vertex
+fn vertex(@location(0) tube: vec4f, whole: WholeTree) -> Fragment {
+    let width = 0.45 * (1.0 - tube.z) * whole.yaw_layer_enlarge_random.z;
+    let offset = vec3f(tube.x * width, 2.0 * tube.z - 1.0, tube.y * width);
+    let position = whole.center_and_radius.xyz + offset * whole.center_and_radius.w;
+    return Fragment(view.to_clip * vec4f(position, 1.0), position, vec3f(tube.x, 0.4, tube.y));
+}
+
+fn surface(in: Fragment) -> Surface {
+    return Surface(in.position, vec3f(0.8, 0.3, 0.05), 1.0, normalize(in.normal), 1.0, 1.0, 0.0);
+}
