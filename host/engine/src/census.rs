@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use spinney_sdk::Seed;
-use spinney_sdk::data::{Forest, Placed};
+use spinney_sdk::data::{Assembler, Forest};
 use spinney_sdk::glam::Vec3A;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -28,9 +28,9 @@ impl Census {
     /// A tree's structure is the sequence of its parts, so a part that the forest stores twice counts as two.
     pub fn take(forest: &Forest, threads: &rayon::ThreadPool, progress: impl Fn(f32) + Sync) -> Self {
         let mut structures = vec![0u64; forest.trees.len()];
-        let done = AtomicUsize::new(0);
+        let (assembler, done) = (Assembler::new(forest), AtomicUsize::new(0));
         let walk = |(chunk, structures): (usize, &mut [u64])| {
-            let census = Self::walk(forest, chunk * CHUNK, structures);
+            let census = Self::walk(forest, &assembler, chunk * CHUNK, structures);
             progress(done.fetch_add(structures.len(), Ordering::Relaxed) as f32 / forest.trees.len() as f32);
             census
         };
@@ -48,17 +48,16 @@ impl Census {
     }
 
     /// Walks the trees from `first` on, one for each of `structures`, which get their hashes.
-    fn walk(forest: &Forest, first: usize, structures: &mut [u64]) -> Self {
+    fn walk(forest: &Forest, assembler: &Assembler, first: usize, structures: &mut [u64]) -> Self {
         let mut census = Self::default();
-        let mut placed: Vec<Placed> = Vec::new();
+        let mut placed = Vec::new();
         for (index, structure) in (first..).zip(structures) {
             let site = forest.sites.sites[index];
-            census.segments += forest.assemble(forest.trees[index], site.frame(), &mut placed) as u64;
+            census.segments += assembler.assemble(index, site.frame(), &mut placed) as u64;
             census.parts_placed += placed.len() as u64;
             let mut top = Vec3A::from(site.position);
             for (order, at) in placed.iter().enumerate() {
-                let part = forest.branches[at.branch as usize].part;
-                *structure = structure.wrapping_add(Seed(order as u64).child(part.into()).0);
+                *structure = structure.wrapping_add(Seed(order as u64).child(at.part.into()).0);
                 top = top.max(at.frame.position.into());
             }
             census.highest_part = census.highest_part.max(top.y - site.position.y);

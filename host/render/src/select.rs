@@ -57,7 +57,7 @@ impl Stage {
             }
             let site = forest.sites.sites[tree.index];
             let expand =
-                || Expanded::new(gpu, &forest.expand(tree.index, site.frame()), site.position, seed(&site).unit());
+                || Expanded::new(gpu, &self.assembler.expand(tree.index, site.frame()), site.position, seed(&site).unit());
             let expanded = before.remove(&tree.index).unwrap_or_else(expand);
             for (level, runs) in
                 levels.iter().zip(&mut runs).filter(|(level, _)| level.elements != Elements::Trees && tree.is_in(level))

@@ -7,7 +7,7 @@ use crate::ground::Ground;
 use crate::pass::Mesh;
 use crate::programs::{ATLAS, Programs};
 use spinney_engine::scene::Camera;
-use spinney_sdk::data::{Drawable, Forest, Frame, Plant};
+use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Plant};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 use std::collections::HashMap;
 
@@ -30,6 +30,7 @@ pub(crate) struct Atlas {
 /// A Drawable with its ground and atlases on the GPU, and the trees that are expanded at the moment.
 pub struct Stage {
     pub(crate) drawable: Drawable,
+    pub(crate) assembler: Assembler,
     /// The mean extent of each species.
     pub(crate) extents: Vec<Extent>,
     /// The lowest and highest site of each cell.
@@ -48,7 +49,8 @@ impl Stage {
         let Drawable { forest, levels, .. } = &drawable;
         let most =
             levels.iter().filter_map(|level| level.bake.as_ref()).fold(SAMPLES, |most, bake| most.max(bake.variants));
-        let samples = samples(forest, most as usize);
+        let assembler = Assembler::new(forest);
+        let samples = samples(forest, &assembler, most as usize);
         let extents: Vec<Extent> = samples.iter().map(|samples| mean(samples)).collect();
         let ground = Ground::new(gpu, programs, forest, &extents);
         let meshes: Vec<Mesh> = levels.iter().map(|level| Mesh::new(gpu, &level.vertices, &level.indices)).collect();
@@ -83,7 +85,7 @@ impl Stage {
         let cell_heights = (0..cells.ends.len()).map(span).collect();
         let largest = sites.iter().map(|site| site.scale).fold(0.0, f32::max)
             * extents.iter().map(|extent| extent.radius).fold(0.0, f32::max);
-        Self { drawable, extents, cell_heights, largest, ground, meshes, atlases, no_atlas, expanded: HashMap::new() }
+        Self { drawable, assembler, extents, cell_heights, largest, ground, meshes, atlases, no_atlas, expanded: HashMap::new() }
     }
 
     /// The height of the ground at (x, z).
@@ -139,12 +141,12 @@ impl Stage {
 }
 
 /// The first `count` trees of each species.
-fn samples(forest: &Forest, count: usize) -> Vec<Vec<Sample>> {
+fn samples(forest: &Forest, assembler: &Assembler, count: usize) -> Vec<Vec<Sample>> {
     let mut samples: Vec<Vec<Sample>> = forest.looks.iter().map(|_| Vec::new()).collect();
     for tree in 0..forest.trees.len() {
         let own = &mut samples[forest.species(tree)];
         if own.len() < count {
-            let plant = forest.expand(tree, Frame::IDENTITY);
+            let plant = assembler.expand(tree, Frame::IDENTITY);
             own.push(Sample { extent: Extent::of(&plant), plant });
         }
     }

@@ -15,9 +15,10 @@ pub fn link(entry: extern "C" fn() -> *const abi::Plugin) -> Result<Plugin, Stri
 
 pub fn load(path: &Path) -> Result<Plugin, String> {
     let bytes = crate::files::Files::default().read(path).map_err(|reason| format!("is not loaded: {reason}"))?;
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     // A copy under a new name, so that a rebuild neither changes mapped code nor is taken for the loaded library.
     let copy = || -> std::io::Result<tempfile::TempPath> {
-        let copy = tempfile::Builder::new().prefix("spinney-").suffix(DLL_SUFFIX).tempfile()?.into_temp_path();
+        let copy = tempfile::Builder::new().prefix(&format!("{stem}-")).suffix(DLL_SUFFIX).tempfile()?.into_temp_path();
         std::fs::write(&copy, &bytes)?;
         Ok(copy)
     };
@@ -30,7 +31,6 @@ pub fn load(path: &Path) -> Result<Plugin, String> {
     // Never unloaded: Rust libraries leave destructors behind, and outputs point into them.
     let library = Box::leak(Box::new(library));
 
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let symbol = format!("spinney_plugin_{}", stem.strip_prefix(DLL_PREFIX).unwrap_or(&stem).replace('-', "_"));
     // SAFETY: the ABI gives a symbol of either name this type.
     let entry = unsafe { library.get::<abi::Entry>(symbol.as_bytes()).or_else(|_| library.get(b"spinney_plugin")) }

@@ -1,6 +1,6 @@
-//! What every instancer makes, and how its trees are assembled (Kenwood, Gain and Marais 2014, algorithm 2).
+//! What every instancer makes.
 
-use super::{Frame, Hero, Leaf, Look, Parts, Plant, Segment, Sites};
+use super::{Hero, Look, Parts, Plant, Sites};
 use crate::error::ensure;
 use crate::{Buffer, Data, Result, Seed, columns, records};
 use bytemuck::{Pod, Zeroable};
@@ -45,20 +45,9 @@ pub struct Tree {
 
 records!(Branch = "II", Link = "II", Tree = "II");
 
-/// A part in its place on a tree.
-#[derive(Clone, Copy, Debug)]
-pub struct Placed {
-    /// Where it is.
-    pub frame: Frame,
-    /// The index of its branch.
-    pub branch: u32,
-    /// The segment that it grows from, counted over the parts placed before it, or -1.
-    pub parent: i32,
-    seed: Seed,
-}
-
 columns! {
-    /// Trees on their sites, as a few bytes each over shared parts.
+    /// Trees on their sites, as a few bytes each over shared parts. An
+    /// [`Assembler`](super::Assembler) puts them together.
     pub struct Forest {
         /// Where the trees stand. Its `species` is always there.
         pub sites: Sites,
@@ -105,57 +94,6 @@ impl Forest {
         let species = self.sites.species.as_deref().map_or(0, size_of_val);
         size_of_val(&*self.trees) + size_of_val(&*self.sites.sites) + size_of_val(&*self.sites.cells.ends) + species
     }
-
-    /// Replaces `placed` with the parts of `tree` standing in `frame`, and returns its number of segments.
-    ///
-    /// The order is breadth first, which lets the processor fetch many branches of a large cache at once.
-    pub fn assemble(&self, tree: Tree, frame: Frame, placed: &mut Vec<Placed>) -> usize {
-        placed.clear();
-        placed.push(Placed { frame, branch: tree.trunk, parent: -1, seed: Seed(tree.seed.into()) });
-        let (mut next, mut segments) = (0, 0);
-        while let Some(&at) = placed.get(next) {
-            let branch = self.branches[at.branch as usize];
-            let part = self.parts.get(branch.part as usize);
-            let exits = part.exits.iter().zip(&self.links[branch.links as usize..]);
-            placed.extend(exits.enumerate().map(|(index, (exit, link))| {
-                let seed = at.seed.child(index as u64);
-                let parent = adopt(exit.parent, segments, at.parent);
-                Placed { frame: at.frame.frame(&exit.frame), branch: link.pick(seed), parent, seed }
-            }));
-            segments += part.segments.len();
-            next += 1;
-        }
-        segments
-    }
-
-    /// The tree with this index as a plant of its own, standing in `frame`.
-    pub fn expand(&self, tree: usize, frame: Frame) -> Plant {
-        let mut placed = Vec::new();
-        let mut segments = Vec::with_capacity(self.assemble(self.trees[tree], frame, &mut placed));
-        let mut leaves = Vec::new();
-        for Placed { frame, branch, parent, .. } in placed {
-            let part = self.parts.get(self.branches[branch as usize].part as usize);
-            let first = segments.len();
-            segments.extend(part.segments.iter().map(|segment| Segment {
-                start: frame.point(segment.start),
-                end: frame.point(segment.end),
-                radius: segment.radius * frame.scale,
-                parent: adopt(segment.parent, first, parent),
-            }));
-            leaves.extend(part.leaves.iter().map(|leaf| Leaf {
-                frame: frame.frame(&leaf.frame),
-                parent: adopt(leaf.parent, first, parent),
-                organ: leaf.organ,
-            }));
-        }
-        Plant { segments: segments.into(), leaves: leaves.into(), look: self.looks[self.species(tree)] }
-    }
-}
-
-/// A `parent` within a part as an index in the tree, where the part's segments start at `first` and grow from `outer`.
-#[inline]
-fn adopt(parent: i32, first: usize, outer: i32) -> i32 {
-    if parent < 0 { outer } else { first as i32 + parent }
 }
 
 impl Data for Forest {

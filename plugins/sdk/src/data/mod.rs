@@ -1,5 +1,6 @@
 //! The kinds of data that nodes exchange. Metres, Y up, right-handed.
 
+mod assembly;
 mod drawable;
 mod forest;
 mod frame;
@@ -9,8 +10,9 @@ mod plant;
 mod sites;
 mod terrain;
 
+pub use assembly::{Assembler, Placed};
 pub use drawable::{Bake, Drawable, Elements, Level};
-pub use forest::{Branch, Forest, Link, Placed, Tree};
+pub use forest::{Branch, Forest, Link, Tree};
 pub use frame::Frame;
 pub use hero::{Fill, Hero, HeroRequest};
 pub use parts::{Exit, Part, PartEnd, Parts, PartsBuilder};

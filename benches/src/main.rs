@@ -1,0 +1,24 @@
+//! Spinney's benchmarks. `./dev bench [NAME...]` builds and runs them; nothing else should be running.
+
+mod forest;
+mod measure;
+
+use measure::Result;
+
+type Suite = (&'static str, fn() -> Result<()>);
+
+const SUITES: &[Suite] = &[("forest", forest::run)];
+
+fn main() -> Result<()> {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    let names: Vec<&str> = SUITES.iter().map(|suite| suite.0).collect();
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+        return Err(format!("there is no benchmark `{unknown}`, only {}", names.join(", ")).into());
+    }
+    println!("{} cores", std::thread::available_parallelism()?);
+    for (name, run) in SUITES.iter().filter(|suite| wanted.is_empty() || wanted.iter().any(|name| name == suite.0)) {
+        println!("\n{name}");
+        run()?;
+    }
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! Timing, and the table of results.
+
+use serde_json::Value;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+use wait4::Wait4;
+
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// The seconds that the fastest of `runs` runs of `work` takes.
+pub fn best<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
+    let run = |_| {
+        let start = Instant::now();
+        let result = std::hint::black_box(work());
+        let seconds = start.elapsed().as_secs_f64();
+        drop(result);
+        seconds
+    };
+    (0..runs).map(run).fold(f64::INFINITY, f64::min)
+}
+
+/// A whole `spinney` process.
+pub struct Process {
+    pub seconds: f64,
+    pub peak_megabytes: f64,
+    pub json: Value,
+}
+
+impl Process {
+    /// The fastest of `runs` runs from the root of the checkout, with the largest peak of any.
+    pub fn best(runs: usize, arguments: &[&str]) -> Result<Self> {
+        let mut all = (0..runs).map(|_| Self::run(arguments)).collect::<Result<Vec<Self>>>()?;
+        let peak_megabytes = all.iter().map(|run| run.peak_megabytes).fold(0.0, f64::max);
+        all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        Ok(Self { peak_megabytes, ..all.swap_remove(0) })
+    }
+
+    fn run(arguments: &[&str]) -> Result<Self> {
+        let mut command = Command::new(std::env::current_exe()?.with_file_name("spinney"));
+        command.args(arguments).arg("--json").current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
+        let start = Instant::now();
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+        let json: Value = serde_json::from_reader(child.stdout.take().ok_or("no output")?)?;
+        let end = child.wait4()?;
+        if !end.status.success() {
+            return Err(format!("spinney {} failed: {}", arguments.join(" "), json["errors"]).into());
+        }
+        Ok(Self { seconds: start.elapsed().as_secs_f64(), peak_megabytes: end.rusage.maxrss as f64 / 1e6, json })
+    }
+
+    /// A number in its JSON, by a path such as `/nodes/tree/seconds`.
+    pub fn number(&self, path: &str) -> Result<f64> {
+        Ok(self.json.pointer(path).and_then(Value::as_f64).ok_or_else(|| format!("the result has no {path}"))?)
+    }
+}
+
+/// What a figure should be.
+pub enum Target {
+    None,
+    AtLeast(f64),
+    AtMost(f64),
+}
+
+/// Prints a row of the table.
+pub fn row(what: &str, figure: f64, unit: &str, target: Target) {
+    let verdict = |side: &str, limit: f64, met: bool| format!("at {side} {limit}: {}", if met { "met" } else { "MISSED" });
+    let verdict = match target {
+        Target::None => String::new(),
+        Target::AtLeast(limit) => verdict("least", limit, figure >= limit),
+        Target::AtMost(limit) => verdict("most", limit, figure <= limit),
+    };
+    println!("{}", format!("  {what:<54}{figure:>10.3} {unit:<8}{verdict}").trim_end());
+}
