@@ -27,5 +27,5 @@ fn vertex(@location(0) tube: vec4f, segment: Segment) -> Fragment {
 fn surface(in: Fragment) -> Surface {
     let furrow = mix(noise(in.uv * vec2f(1.0, 0.7)), 0.5, clamp(fwidth(in.uv.x), 0.0, 1.0));
     let light = 0.25 + 0.75 * in.light;
-    return Surface(in.position, tree.bark_color * (0.55 + 0.9 * furrow), 1.0, normalize(in.normal), light, light, 0.0);
+    return Surface(in.position, tree.bark_color * (0.55 + 0.9 * furrow), 1.0, normalize(in.normal), light, light, 0.0, 0.0);
 }

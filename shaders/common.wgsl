@@ -68,6 +68,8 @@ struct Surface {
     sun: f32,
     // How much light from behind shines through it.
     translucency: f32,
+    // A number from 0 to 1 that differs between overlapping elements. Only a surface with holes needs one.
+    random: f32,
 }
 
 fn toward_eye(position: vec3f) -> vec3f {
@@ -98,11 +100,11 @@ fn noise(point: vec2f) -> f32 {
 fn tint(random: f32, place: vec3f) -> vec3f {
     let warmth = 0.55 * random + 0.45 * noise(place.xz / 90.0);
     let brightness = 0.8 + 0.4 * fract(random * 17.0);
-    return mix(mix(vec3f(0.55, 0.85, 1.0), vec3f(1.5, 1.15, 0.9), warmth) * brightness, vec3f(1.0), view.baking);
+    return mix(mix(vec3f(0.62, 0.8, 0.9), vec3f(1.4, 1.15, 0.9), warmth) * brightness, vec3f(1.0), view.baking);
 }
 
 // The share of light that reaches a point of the tree: least in the heart of its crown and under it.
 fn crown_light(position: vec3f) -> f32 {
     let offset = (position - tree.crown_center) / tree.crown_radii;
-    return mix(0.18, 1.0, smoothstep(0.25, 1.25, min(length(offset), 1.1) + 0.45 * max(offset.y, -1.0)));
+    return mix(0.14, 1.0, smoothstep(0.25, 1.45, min(length(offset), 1.0) + 0.6 * max(offset.y, -1.0)));
 }

@@ -15,6 +15,7 @@ struct Fragment {
     @location(2) @interpolate(flat) tint_and_layer: vec4f,
     // The cosine and sine of the turn from the baked view to this one.
     @location(3) @interpolate(flat) turn: vec2f,
+    @location(4) @interpolate(flat) random: f32,
 }
 
 @vertex
@@ -32,7 +33,7 @@ fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {
     let row = clamp(round((degrees(asin(forward.y)) - 10.0) / 30.0), 0.0, TILES.y - 1.0);
     let turn = azimuth - column * 2.0 * PI / TILES.x;
     let uv = (vec2f(column, row) + vec2f(corner.x, 1.0 - corner.y)) / TILES;
-    return Fragment(view.to_clip * vec4f(position, 1.0), position, uv, vec4f(tint(own.w, center), own.y), vec2f(cos(turn), sin(turn)));
+    return Fragment(view.to_clip * vec4f(position, 1.0), position, uv, vec4f(tint(own.w, center), own.y), vec2f(cos(turn), sin(turn)), own.w);
 }
 
 fn surface(in: Fragment) -> Surface {
@@ -43,5 +44,5 @@ fn surface(in: Fragment) -> Surface {
     let normal = vec3f(in.turn.x * baked.x + in.turn.y * baked.z, baked.y, in.turn.x * baked.z - in.turn.y * baked.x);
     let color = albedo.rgb / max(albedo.a, 1e-3);
     let leafy = smoothstep(0.8, 1.2, color.g / max(color.r, 1e-4));
-    return Surface(in.position, color * mix(vec3f(1.0), in.tint_and_layer.rgb, leafy), albedo.a, normal, rest.w, rest.w, leafy);
+    return Surface(in.position, color * mix(vec3f(1.0), in.tint_and_layer.rgb, leafy), albedo.a, normal, rest.w, rest.w, leafy, in.random);
 }

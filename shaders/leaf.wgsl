@@ -8,6 +8,7 @@ struct Fragment {
     // In lengths of the leaf.
     @location(2) uv: vec2f,
     @location(3) color_and_light: vec4f,
+    @location(4) @interpolate(flat) random: f32,
 }
 
 const HALF_WIDTH = 0.33;
@@ -26,7 +27,7 @@ fn vertex(@location(0) corner: vec4f, leaf: Leaf) -> Fragment {
     let outward = normalize((position - tree.crown_center) / tree.crown_radii + vec3f(0.0, 0.45, 0.0));
     let normal = normalize(outward + 0.75 * face * sign(dot(face, outward)));
     let color = tree.leaf_color * tint(tree.random, tree.root) * mix(vec3f(0.75, 0.82, 0.9), vec3f(1.3, 1.15, 1.0), random);
-    return Fragment(view.to_clip * vec4f(position, 1.0), position, normal, uv, vec4f(color, crown_light(position)));
+    return Fragment(view.to_clip * vec4f(position, 1.0), position, normal, uv, vec4f(color, crown_light(position)), random);
 }
 
 // How far `point` is inside a leaflet that starts at the origin and points along `direction`.
@@ -45,5 +46,5 @@ fn surface(in: Fragment) -> Surface {
     let pixel = length(fwidth(in.uv));
     let alpha = mix(clamp(0.5 + 2.0 * inside / pixel, 0.0, 1.0), 0.55, smoothstep(0.2, 0.5, pixel));
     let light = in.color_and_light.a;
-    return Surface(in.position, in.color_and_light.rgb, alpha, normalize(in.normal), light, light, 1.0);
+    return Surface(in.position, in.color_and_light.rgb, alpha, normalize(in.normal), light, light, 1.0, in.random);
 }

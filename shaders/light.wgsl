@@ -27,10 +27,23 @@ fn dither(pixel: vec2f) -> f32 {
     return fract(dot(pixel, vec2f(0.7548777, 0.5698403)));
 }
 
-fn shade(surface: Surface, pixel: vec2f) -> vec4f {
-    // Rounded to whole samples at random, so that what is thinner than a sample still covers its share.
-    let coverage = floor(surface.alpha * view.samples + 0.02 + 0.96 * dither(pixel)) / view.samples;
-    if coverage <= 0.0 {
+// The samples that a surface covers: as many as its alpha says on average, so that what is thinner than a sample
+// still covers its share, and different ones for each element, so that those behind fill the gaps.
+fn covered(surface: Surface, pixel: vec2f) -> u32 {
+    let samples = u32(view.samples);
+    let count = u32(surface.alpha * view.samples + 0.02 + 0.96 * fract(dither(pixel) + surface.random));
+    let bits = ((1u << count) - 1u) << (u32(surface.random * 64.0) % samples);
+    return (bits | (bits >> samples)) & ((1u << samples) - 1u);
+}
+
+struct Shaded {
+    @location(0) color: vec4f,
+    @builtin(sample_mask) samples: u32,
+}
+
+fn shade(surface: Surface, pixel: vec2f) -> Shaded {
+    let samples = covered(surface, pixel);
+    if samples == 0u {
         discard;
     }
     let facing = dot(surface.normal, view.sun);
@@ -40,7 +53,7 @@ fn shade(surface: Surface, pixel: vec2f) -> vec4f {
     let haze = 1.0 - exp(-distance(view.eye.xyz, surface.position) / view.fog_distance);
     let direction = -toward_eye(surface.position);
     let behind = air(vec3f(direction.x, 0.0, direction.z)) * mix(vec3f(0.5, 0.62, 0.8), vec3f(1.0), haze);
-    return vec4f(display(mix(surface.albedo * (direct + ambient), behind, haze)), coverage);
+    return Shaded(vec4f(display(mix(surface.albedo * (direct + ambient), behind, haze)), 1.0), samples);
 }
 
 // What a bake writes. Its clear colour is 0, so the smaller mip levels hold both multiplied by alpha.
@@ -49,8 +62,8 @@ struct Baked {
     @location(1) normal_and_sky: vec4f,
 }
 
-fn bake(surface: Surface) -> Baked {
-    if surface.alpha < 0.5 {
+fn bake(surface: Surface, pixel: vec2f) -> Baked {
+    if covered(surface, pixel) == 0u {
         discard;
     }
     return Baked(vec4f(surface.albedo, 1.0), vec4f(0.5 + 0.5 * surface.normal, surface.sky));

@@ -16,5 +16,5 @@ fn vertex(@location(0) tube: vec4f, whole: WholeTree) -> Fragment {
 }
 
 fn surface(in: Fragment) -> Surface {
-    return Surface(in.position, vec3f(0.8, 0.3, 0.05), 1.0, normalize(in.normal), 1.0, 1.0, 0.0);
+    return Surface(in.position, vec3f(0.5, 0.13, 0.02), 1.0, normalize(in.normal), 1.0, 1.0, 0.0, 0.0);
 }

@@ -53,8 +53,8 @@ fn surface(in: Fragment) -> Surface {
     let patches = 0.6 * noise(in.position.xz / 47.0) + 0.4 * noise(in.position.zx / 9.0);
     let grass = mix(vec3f(0.07, 0.125, 0.03), vec3f(0.16, 0.175, 0.05), patches);
     let litter = mix(grass, vec3f(0.085, 0.065, 0.035), 0.6 * here.b);
-    let rock = vec3f(0.2, 0.18, 0.155);
+    let rock = vec3f(0.13, 0.115, 0.095);
     let albedo = mix(rock, litter, smoothstep(0.66, 0.8, normal.y + 0.15 * (patches - 0.5))) * (0.75 + 0.5 * fine);
     let sun = 1.0 - 0.92 * smoothstep(0.25, 0.6, shade + 0.7 * shade * (fine - 0.5));
-    return Surface(in.position, albedo, 1.0, normal, 1.0 - 0.45 * here.b, sun, 0.0);
+    return Surface(in.position, albedo, 1.0, normal, 1.0 - 0.45 * here.b, sun, 0.0, 0.0);
 }

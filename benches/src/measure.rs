@@ -64,7 +64,8 @@ pub enum Target {
 
 /// Prints a row of the table.
 pub fn row(what: &str, figure: f64, unit: &str, target: Target) {
-    let verdict = |side: &str, limit: f64, met: bool| format!("at {side} {limit}: {}", if met { "met" } else { "MISSED" });
+    let verdict =
+        |side: &str, limit: f64, met: bool| format!("at {side} {limit}: {}", if met { "met" } else { "MISSED" });
     let verdict = match target {
         Target::None => String::new(),
         Target::AtLeast(limit) => verdict("least", limit, figure >= limit),

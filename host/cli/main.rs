@@ -12,6 +12,7 @@ use report::Report;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
+    quiet_mesa();
     let arguments = Arguments::parse();
     let common = &arguments.common;
     let mut report = Report::new(common.json);
@@ -33,5 +34,14 @@ fn main() -> ExitCode {
             report::explain(&error);
             ExitCode::FAILURE
         }
+    }
+}
+
+/// Outside a desktop, Mesa's device chooser prints errors about Wayland that look like ours. wgpu needs no chooser.
+#[allow(unsafe_code)]
+fn quiet_mesa() {
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: no other thread has started.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
     }
 }

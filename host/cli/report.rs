@@ -108,7 +108,7 @@ pub fn explain(diagnostic: &Diagnostic) {
         let theme = if colored { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
         let mut drawn = String::new();
         if GraphicalReportHandler::new_themed(theme)
-            .with_context_lines(0)
+            .with_context_lines(1)
             .render_report(&mut drawn, excerpt.as_ref())
             .is_ok()
         {

@@ -143,14 +143,15 @@ impl<'a> Graph<'a> {
         };
         for name in names {
             let from = self.outlet(name)?;
+            let edge = Edge { parameter: declaration.name.clone(), from, species, at: name.at.clone() };
+            // Kept even if its kind is wrong, so that a cycle through it is found too.
+            self.nodes[index].edges.push(edge);
             if let Some(kind) = self.kind(from).filter(|&kind| declaration.options.iter().all(|option| option != kind))
             {
                 let (parameter, wanted) = (&declaration.name, declaration.options.join(" or "));
                 let giver = &self.nodes[from.node].written.name;
                 return Err(name.at.error(format!("`{parameter}` takes {wanted}, but `{giver}` gives {kind}")));
             }
-            let edge = Edge { parameter: declaration.name.clone(), from, species, at: name.at.clone() };
-            self.nodes[index].edges.push(edge);
         }
         Ok(())
     }
@@ -218,6 +219,8 @@ impl<'a> Graph<'a> {
                     let names: Vec<&str> = cycle.map(|node| self.nodes[node].written.name.as_str()).collect();
                     let error = edge.at.error(format!("the inputs form a cycle: {}", names.join(" → ")));
                     self.fail(node, error);
+                    // First, since it is the cause of any wrong kinds along it.
+                    self.diagnostics.rotate_right(1);
                 }
             }
         }

@@ -24,7 +24,7 @@ pub struct Output {
 impl Output {
     /// Checks `table`, which a node made from `inputs`.
     pub(crate) fn new(table: Table, inputs: &[Arc<Output>]) -> Result<Self> {
-        let (stats, hashes) = rayon::join(|| inspect(&table), || hash_columns(&table, inputs));
+        let (stats, hashes) = rayon::join(|| inspect(&table, inputs), || hash_columns(&table, inputs));
         let mut hasher = Xxh3::new();
         let mut bytes = 0;
         for (column, (hash, shared)) in table.columns.iter().zip(&hashes) {
@@ -43,17 +43,21 @@ impl Output {
     }
 }
 
+fn same_memory(a: &Column, b: &Column) -> bool {
+    std::ptr::eq::<[u8]>(&*a.bytes, &*b.bytes)
+}
+
 /// Each column's hash, and whether it is an input's memory.
 fn hash_columns(table: &Table, inputs: &[Arc<Output>]) -> Vec<(u64, bool)> {
     let known = |column: &Column| {
         let mut all = inputs.iter().flat_map(|input| input.table.columns.iter().zip(&input.column_hashes));
-        all.find(|(other, _)| std::ptr::eq::<[u8]>(&*other.bytes, &*column.bytes)).map(|(_, &hash)| (hash, true))
+        all.find(|(other, _)| same_memory(other, column)).map(|(_, &hash)| (hash, true))
     };
     table.columns.iter().map(|column| known(column).unwrap_or_else(|| (xxh3_64(&column.bytes), false))).collect()
 }
 
 /// Checks a table of any kind that the SDK defines, and returns its figures. Other kinds are the plugins' own affair.
-pub(crate) fn inspect(table: &Table) -> Result<Value> {
+pub(crate) fn inspect(table: &Table, inputs: &[Arc<Output>]) -> Result<Value> {
     fn measure<D: Data>(table: &Table, stats: impl Fn(D) -> Value) -> Result<Value> {
         let data = D::from_table(table)?;
         data.check()?;
@@ -78,7 +82,21 @@ pub(crate) fn inspect(table: &Table) -> Result<Value> {
             table,
             |forest: Forest| json!({"trees": forest.trees.len(), "cache_bytes": forest.cache_bytes(), "tree_bytes": forest.tree_bytes()}),
         ),
-        Drawable::KIND => measure(table, |drawable: Drawable| json!({"levels": drawable.levels.len()})),
+        Drawable::KIND => {
+            let (drawable, forest) = (Drawable::from_table(table)?, table.get::<Table>("forest")?);
+            // A forest that is handed on as it came has been checked.
+            let handed_on = |input: &Arc<Output>| {
+                let columns = || input.table.columns.iter().filter(|column| column.name != "kind");
+                let same = |(a, b): (&Column, &Column)| {
+                    a.name == b.name && (a.bytes.len() < 64 && *a.bytes == *b.bytes || same_memory(a, b))
+                };
+                input.table.kind() == Forest::KIND
+                    && columns().count() == forest.columns.len()
+                    && columns().zip(&forest.columns).all(same)
+            };
+            if inputs.iter().any(handed_on) { drawable.check_levels() } else { drawable.check() }?;
+            Ok(json!({"levels": drawable.levels.len()}))
+        }
         _ => Ok(Value::Null),
     }
 }

@@ -177,7 +177,7 @@ impl Call<'_> {
             return None;
         };
         let table = self.job.call(node, seed, hints, &[*port], false)?.pop()?;
-        crate::output::inspect(&table).inspect_err(|reason| self.job.refuse(node, reason)).ok().map(|_| table)
+        crate::output::inspect(&table, &[]).inspect_err(|reason| self.job.refuse(node, reason)).ok().map(|_| table)
     }
 }
 

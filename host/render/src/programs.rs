@@ -31,10 +31,10 @@ impl Pass {
         match self {
             Self::Color(_) => {
                 "#include \"light.wgsl\"\n\
-                 @fragment fn fragment(in: Fragment) -> @location(0) vec4f { return shade(surface(in), in.clip.xy); }"
+                 @fragment fn fragment(in: Fragment) -> Shaded { return shade(surface(in), in.clip.xy); }"
             }
             Self::Bake => {
-                "#include \"light.wgsl\"\n@fragment fn fragment(in: Fragment) -> Baked { return bake(surface(in)); }"
+                "#include \"light.wgsl\"\n@fragment fn fragment(in: Fragment) -> Baked { return bake(surface(in), in.clip.xy); }"
             }
             Self::Backdrop(_) | Self::Mipmap(_) => "",
         }
@@ -186,10 +186,7 @@ impl Programs {
                 attributes: &instance,
             }),
         ];
-        // Alpha only decides coverage: the picture itself stays opaque.
-        let write_mask = if matches!(pass, Pass::Color(_)) { wgpu::ColorWrites::COLOR } else { wgpu::ColorWrites::ALL };
-        let targets: Vec<_> =
-            formats.iter().map(|&format| Some(wgpu::ColorTargetState { format, blend: None, write_mask })).collect();
+        let targets: Vec<Option<wgpu::ColorTargetState>> = formats.iter().map(|&format| Some(format.into())).collect();
         // Depth is reversed: 1 at the camera and 0 at infinity.
         let depth = wgpu::DepthStencilState {
             format: DEPTH,
@@ -209,11 +206,7 @@ impl Programs {
             },
             primitive: Default::default(),
             depth_stencil: (!matches!(pass, Pass::Mipmap(_))).then_some(depth),
-            multisample: wgpu::MultisampleState {
-                count: samples,
-                mask: !0,
-                alpha_to_coverage_enabled: meshes && samples > 1,
-            },
+            multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
             fragment: Some(wgpu::FragmentState {
                 module: &module,
                 entry_point: Some("fragment"),

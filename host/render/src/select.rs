@@ -56,8 +56,9 @@ impl Stage {
                 continue;
             }
             let site = forest.sites.sites[tree.index];
-            let expand =
-                || Expanded::new(gpu, &self.assembler.expand(tree.index, site.frame()), site.position, seed(&site).unit());
+            let expand = || {
+                Expanded::new(gpu, &self.assembler.expand(tree.index, site.frame()), site.position, seed(&site).unit())
+            };
             let expanded = before.remove(&tree.index).unwrap_or_else(expand);
             for (level, runs) in
                 levels.iter().zip(&mut runs).filter(|(level, _)| level.elements != Elements::Trees && tree.is_in(level))

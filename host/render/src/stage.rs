@@ -85,7 +85,18 @@ impl Stage {
         let cell_heights = (0..cells.ends.len()).map(span).collect();
         let largest = sites.iter().map(|site| site.scale).fold(0.0, f32::max)
             * extents.iter().map(|extent| extent.radius).fold(0.0, f32::max);
-        Self { drawable, assembler, extents, cell_heights, largest, ground, meshes, atlases, no_atlas, expanded: HashMap::new() }
+        Self {
+            drawable,
+            assembler,
+            extents,
+            cell_heights,
+            largest,
+            ground,
+            meshes,
+            atlases,
+            no_atlas,
+            expanded: HashMap::new(),
+        }
     }
 
     /// The height of the ground at (x, z).
@@ -115,19 +126,24 @@ impl Stage {
                 )
             }
             _ => {
-                // From the spot in the near half that stands highest over the ground ahead of it.
+                // From a spot in the near half with a gentle fall ahead, which keeps near trees in the picture, and
+                // with nothing that blocks the view.
                 let spot = |index: usize| {
-                    Vec2::new((index % 17) as f32 / 16.0 * 0.5 - 0.25, 0.15 + (index / 17) as f32 / 8.0 * 0.25)
+                    Vec2::new((index % 33) as f32 / 32.0 * 0.6 - 0.3, 0.15 + (index / 33) as f32 / 16.0 * 0.25)
                         * terrain.size
                 };
-                let outlook = |spot: &Vec2| {
-                    let rise = |share: f32| {
-                        (terrain.height_at(*spot * (1.0 - share)) - terrain.height_at(*spot)) / (share * spot.length())
+                let outlook = |spot: Vec2| {
+                    let rise = |turn: f32, share: f32| {
+                        let step = Vec2::from_angle(turn).rotate(spot) * share;
+                        (terrain.height_at(spot - step) - terrain.height_at(spot)) / step.length()
                     };
-                    // A gentle fall keeps near trees in the picture, and nothing should block the view.
-                    -(rise(0.04) + 0.06).abs() - [0.15, 0.3, 0.6].map(rise).into_iter().fold(-0.1, f32::max)
+                    let rays = [-0.4, -0.2, 0.0, 0.2, 0.4].into_iter();
+                    let blocked = rays
+                        .map(|turn| (0..12).map(|step| rise(turn, 0.01 * 1.45f32.powi(step))).fold(-0.05, f32::max));
+                    -(rise(0.0, 0.04) + 0.06).abs() - blocked.sum::<f32>()
                 };
-                let best = (0..17 * 9).map(spot).max_by(|a, b| outlook(a).total_cmp(&outlook(b))).unwrap_or_default();
+                let spots = (0..33 * 17).map(spot).map(|spot| (outlook(spot), spot));
+                let best = spots.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
                 let position = on_ground(best) + Vec3::Y * (tree.height + 2.0 * tree.radius);
                 let ahead = (-position.xz()).normalize_or(Vec2::NEG_Y);
                 Camera {

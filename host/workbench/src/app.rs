@@ -37,7 +37,11 @@ impl App {
     ) -> Result<Self, Diagnostic> {
         let state = cc.wgpu_render_state.clone().ok_or_else(|| Diagnostic::error("there is no graphics adapter"))?;
         cc.egui_ctx.set_theme(egui::Theme::Dark);
-        cc.egui_ctx.all_styles_mut(|style| style.visuals.faint_bg_color = egui::Color32::from_gray(38));
+        cc.egui_ctx.all_styles_mut(|style| {
+            style.visuals.faint_bg_color = egui::Color32::from_gray(38);
+            style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(205);
+            style.text_styles.insert(egui::TextStyle::Small, egui::FontId::proportional(11.0));
+        });
         let egui = cc.egui_ctx.clone();
         let pipeline = Pipeline::start(engine, true, move || egui.request_repaint())?;
         pipeline.submit(request);

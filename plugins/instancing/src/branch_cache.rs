@@ -1,7 +1,7 @@
 //! The `BranchCache` node: hero creation, then tree placement (Kenwood et al., 6).
 
 use crate::cache::{Cache, Finished};
-use crate::nursery::Nursery;
+use crate::nursery::{Grown, Nursery};
 use crate::planting::{Planting, megabytes};
 use crate::twins::Twins;
 use spinney_sdk::data::{Forest, HeroRequest, Look, Sites};
@@ -37,10 +37,8 @@ parameters! {
 }
 
 /// The heroes of one species so far.
+#[derive(Clone, Default)]
 struct Breed {
-    nursery: Nursery,
-    /// How many heroes it may have.
-    wanted: usize,
     heroes: usize,
     /// Its share of the cache.
     bytes: usize,
@@ -52,51 +50,54 @@ struct Breed {
 }
 
 impl BranchCache {
-    /// Grows heroes into a cache, always for the species that has the least of it.
+    /// Grows heroes into a cache, always for the species that has the least of it. Each batch is stored while the
+    /// next one grows.
     fn breed(&self, counts: &[usize], cx: &Context) -> Result<(Cache, Vec<Breed>)> {
-        let budget = megabytes(self.budget_mb);
-        let mut cache = Cache::new(self.species.len());
-        let breed = |(index, &count): (usize, &usize)| Breed {
-            nursery: Nursery::new(&self.species, index),
-            wanted: self.heroes.filter(|_| count > 0).map_or(count, |heroes| heroes as usize),
-            heroes: 0,
-            bytes: 0,
-            stale: (0, 0),
-            full: false,
-            look: Look::default(),
-        };
-        let mut breeds: Vec<Breed> = counts.iter().enumerate().map(breed).collect();
-        let active = |breed: &Breed| {
-            let exhausted = self.heroes.is_none() && (breed.stale.0 >= STALE_HEROES || breed.stale.1 >= STALE_BYTES);
-            breed.heroes < breed.wanted && !breed.full && !exhausted
-        };
-        while let Some((index, breed)) = breeds.iter_mut().enumerate().filter(|b| active(b.1)).min_by_key(|b| b.1.bytes)
-        {
-            let used = cache.bytes() as f32 / budget as f32;
+        let (mut cache, mut breeds) = (Cache::new(counts.len()), vec![Breed::default(); counts.len()]);
+        let mut nurseries: Vec<Nursery> = (0..counts.len()).map(|index| Nursery::new(&self.species, index)).collect();
+        let wanted = |index: usize| self.heroes.filter(|_| counts[index] > 0).map_or(counts[index], |n| n as usize);
+        let mut batch: (usize, Vec<Grown>) = (0, Vec::new());
+        loop {
+            let active = |&index: &usize| {
+                let Breed { stale, full, .. } = breeds[index];
+                let exhausted = self.heroes.is_none() && (stale.0 >= STALE_HEROES || stale.1 >= STALE_BYTES);
+                nurseries[index].count < wanted(index) && !full && !exhausted
+            };
+            let need = |&index: &usize| (nurseries[index].count > 0, breeds[index].bytes);
+            let (species, grown) = batch;
+            let Some(next) = (0..counts.len()).filter(active).min_by_key(need) else {
+                self.store(&grown, species, &mut breeds[species], &mut cache)?;
+                return Ok((cache, breeds));
+            };
+            let used = cache.bytes() as f32 / megabytes(self.budget_mb) as f32;
             cx.progress(0.9 * used);
             let probability = self.probability.unwrap_or(PROBABILITY[0] + (PROBABILITY[1] - PROBABILITY[0]) * used);
-            let hints =
-                Table::default().with(HeroRequest::HINT, &HeroRequest { probability, filled: cache.filled(index) });
-            for grown in breed.nursery.grow(breed.wanted, &hints, cx)? {
-                let (bytes, parts) = (cache.bytes(), cache.parts());
-                match cache.excess(&grown, budget - bytes) {
-                    Some(needed) if breed.heroes == 0 => return Err(self.too_small(bytes + needed)),
-                    Some(_) => breed.full = true,
-                    None => cache.add(index, &grown)?,
-                }
-                // Not even a later, smaller hero: that would favour small trees.
-                if breed.full {
+            let request = HeroRequest { probability, filled: cache.filled(next) };
+            let store = || self.store(&grown, species, &mut breeds[species], &mut cache);
+            let grow = || nurseries[next].grow(wanted(next), &Table::default().with(HeroRequest::HINT, &request), cx);
+            batch = (next, cx.join(store, grow)?.1);
+        }
+    }
+
+    /// Adds heroes to the cache until one does not fit. A later, smaller one is not tried: that would favour small trees.
+    fn store(&self, heroes: &[Grown], species: usize, breed: &mut Breed, cache: &mut Cache) -> Result<()> {
+        for grown in heroes {
+            let (bytes, parts) = (cache.bytes(), cache.parts());
+            match cache.excess(grown, megabytes(self.budget_mb) - bytes) {
+                Some(needed) if breed.heroes == 0 => return Err(self.too_small(bytes + needed)),
+                None if !breed.full => cache.add(species, grown)?,
+                _ => {
+                    breed.full = true;
                     break;
                 }
-                breed.heroes += 1;
-                breed.bytes += cache.bytes() - bytes;
-                breed.look = grown.hero.look;
-                let (heroes, memory) = breed.stale;
-                breed.stale =
-                    if cache.parts() > parts { (0, 0) } else { (heroes + 1, memory + grown.hero.parts.bytes()) };
             }
+            breed.heroes += 1;
+            breed.bytes += cache.bytes() - bytes;
+            breed.look = grown.hero.look;
+            let (heroes, memory) = breed.stale;
+            breed.stale = if cache.parts() > parts { (0, 0) } else { (heroes + 1, memory + grown.hero.parts.bytes()) };
         }
-        Ok((cache, breeds))
+        Ok(())
     }
 
     fn too_small(&self, needed: usize) -> Error {

@@ -48,7 +48,7 @@ impl Nursery {
             Ok(Grown { fingerprints: hero.parts.iter().map(fingerprint).collect(), hero })
         })?;
         let bytes: usize = batch.iter().map(|grown| grown.hero.parts.bytes()).sum();
-        self.batch = (BATCH_BYTES * batch.len() / bytes.max(1)).clamp(2, 256).min(2 * self.batch);
+        self.batch = (BATCH_BYTES * batch.len() / bytes.max(1)).clamp(2, 96).min(2 * self.batch);
         self.count = numbers.end;
         Ok(batch)
     }

@@ -12,10 +12,11 @@ use spinney_sdk::{Result, Seed, Threads, bytemuck};
 const ATTEMPTS: u64 = 48;
 
 pub struct Twins<'a> {
-    parts: &'a Parts,
     branches: &'a [Branch],
     links: &'a [Link],
     trunks: &'a [Link],
+    /// How many exits each branch has.
+    exits: Vec<u32>,
     /// For each branch, whether no choice is left anywhere in it.
     closed: Vec<bool>,
 }
@@ -29,8 +30,9 @@ struct Near {
 }
 
 impl<'a> Twins<'a> {
-    pub fn new(parts: &'a Parts, branches: &'a [Branch], links: &'a [Link], trunks: &'a [Link]) -> Self {
-        let mut twins = Self { parts, branches, links, trunks, closed: Vec::with_capacity(branches.len()) };
+    pub fn new(parts: &Parts, branches: &'a [Branch], links: &'a [Link], trunks: &'a [Link]) -> Self {
+        let exits = branches.iter().map(|branch| parts.get(branch.part as usize).exits.len() as u32).collect();
+        let mut twins = Self { branches, links, trunks, exits, closed: Vec::with_capacity(branches.len()) };
         for index in 0..branches.len() as u32 {
             let closed = twins.links_of(index).iter().all(|&link| twins.is_closed(link));
             twins.closed.push(closed);
@@ -53,8 +55,7 @@ impl<'a> Twins<'a> {
     }
 
     fn links_of(&self, branch: u32) -> &[Link] {
-        let Branch { part, links } = self.branches[branch as usize];
-        &self.links[links as usize..][..self.parts.get(part as usize).exits.len()]
+        &self.links[self.branches[branch as usize].links as usize..][..self.exits[branch as usize] as usize]
     }
 
     /// The branches at the exits of `branch`, with their seeds.
@@ -141,7 +142,9 @@ impl<'a> Twins<'a> {
     fn mend(&self, own: impl Iterator<Item = (Near, Tree, usize)>, grove: &mut Grove) -> (Vec<(Near, Tree)>, usize) {
         let (mut changes, mut failures) = (Vec::new(), 0);
         for (near, tree, species) in own.filter(|own| !self.has_one_form(own.2)) {
-            let alone = |&(near, tree): &(Near, Tree)| !grove.alike(near).any(|other| self.identical(tree, other));
+            let alone = |&(near, tree): &(Near, Tree)| {
+                !grove.may_hold(near) || !grove.alike(near).any(|other| self.identical(tree, other))
+            };
             let mut chosen = (near, tree);
             if !alone(&chosen) {
                 let others = (0..ATTEMPTS)
@@ -164,6 +167,8 @@ impl<'a> Twins<'a> {
 struct Grove {
     corner: Vec2,
     distance: f32,
+    /// A bit for the low 16 of each signature.
+    signatures: Vec<u64>,
     /// For each bucket, the last tree put in it, counted from 1.
     heads: Vec<u32>,
     /// Each tree, with the one before it in its bucket.
@@ -175,6 +180,7 @@ impl Grove {
         Self {
             corner,
             distance,
+            signatures: vec![0; 1 << 10],
             heads: vec![0; (4 * expected).next_power_of_two()],
             trees: Vec::with_capacity(2 * expected),
         }
@@ -187,7 +193,12 @@ impl Grove {
         signature.wrapping_add_signed(square) as usize & (self.heads.len() - 1)
     }
 
+    fn may_hold(&self, near: Near) -> bool {
+        self.signatures[near.signature as u16 as usize / 64] & 1 << (near.signature % 64) != 0
+    }
+
     fn insert(&mut self, near: Near, tree: Tree) {
+        self.signatures[near.signature as u16 as usize / 64] |= 1 << (near.signature % 64);
         let bucket = self.bucket(near.signature, near.position, [0, 0]);
         self.trees.push((near, tree, self.heads[bucket]));
         self.heads[bucket] = self.trees.len() as u32;

@@ -8,6 +8,9 @@ use crate::turtle::Drawn;
 use spinney_sdk::Seed;
 use spinney_sdk::data::{Exit, Fill, Hero, HeroRequest, Look, Part, PartsBuilder};
 
+/// The segments that a hero has room for at first. Growing its arrays step by step would take a third of the time.
+const ROOM: usize = 512;
+
 /// Where an unfinished part's records start.
 #[derive(Clone, Copy, Default)]
 struct Start {
@@ -30,8 +33,15 @@ pub(crate) struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     pub fn new(request: &'a HeroRequest) -> Self {
-        let (open, exits, fills, finished) = Default::default();
-        Self { request, open, exits, fills, parts: PartsBuilder::default(), finished }
+        let (open, exits, fills) = (Vec::with_capacity(16), Vec::with_capacity(24), Vec::with_capacity(24));
+        Self {
+            request,
+            open,
+            exits,
+            fills,
+            parts: PartsBuilder::with_capacity(ROOM),
+            finished: Vec::with_capacity(ROOM),
+        }
     }
 
     /// Leaves an exit for a branch of `slot`, and returns whether the branch must be grown, as a part.

@@ -42,7 +42,7 @@ impl Program {
         let last = self.settings.generations;
         let mut frame =
             Frame { next: self.axiom.ops.start, end: self.axiom.ops.end, parameters: 0, generation: 0, seed };
-        let mut frames: Vec<Frame> = Vec::new();
+        let mut frames: Vec<Frame> = Vec::with_capacity(16);
         // The parameters of every frame, then the arguments of the module in hand.
         let mut values: Vec<f64> = Vec::new();
         let mut matches: Vec<(f64, &Production)> = Vec::new();

@@ -22,7 +22,7 @@ parameters! {
         pub thickness_scale: f32 = 0.7 => range(1e-6, 1000),
         /// Whose symbols the grammar uses.
         pub dialect: String = houdini => choices(&["houdini", "abop"]),
-        /// The length of a leaf; without it, `step`.
+        /// The length of a leaf; without it, three quarters of `step`.
         pub leaf_size: Option<f32> => range(0, 1e6).unit("m"),
         /// The colour of the leaves.
         pub leaf_color: Option<Color>,

@@ -43,7 +43,8 @@ impl Program {
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Turtle<'a, 'r>, Problem> {
         let (settings, state) = (&self.settings, State::new(&self.settings));
-        let (stack, drawn) = (Vec::new(), Drawn::default());
+        let (stack, drawn) =
+            (Vec::with_capacity(8), Drawn { segments: Vec::with_capacity(32), leaves: Vec::with_capacity(24) });
         let mut turtle = Turtle { settings, state, stack, deepest: 0, drawn, elements: 0, cutter, entering: None };
         self.derive(seed, &mut turtle, &mut Meter::new(limits, cancelled, self.generations.clone())).map_err(|p| *p)?;
         Ok(turtle)
@@ -56,7 +57,6 @@ impl Program {
 }
 
 /// What has been drawn: the whole plant, or in a hero the parts that are not yet finished, outermost first.
-#[derive(Default)]
 pub(crate) struct Drawn {
     pub segments: Vec<Segment>,
     pub leaves: Vec<Leaf>,
@@ -198,7 +198,8 @@ impl Sink for Turtle<'_, '_> {
             Command::Divide(quantity) => self.scale(quantity, argument(0), |value, factor| value / factor),
             Command::SetThickness => state.thickness = argument(0).unwrap_or(state.thickness),
             Command::Organ(organ) => {
-                let size = self.settings.leaf_size.unwrap_or(self.settings.step) * argument(0).unwrap_or(1.0).abs();
+                let size =
+                    self.settings.leaf_size.unwrap_or(0.75 * self.settings.step) * argument(0).unwrap_or(1.0).abs();
                 self.drawn.leaves.push(Leaf { frame: state.frame(size), parent: state.parent, organ });
                 self.count(op, size, meter)?;
             }

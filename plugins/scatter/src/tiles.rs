@@ -12,7 +12,7 @@ use spinney_sdk::{Result, Seed, Threads};
 /// About how many points a tile holds.
 const POINTS_PER_TILE: f64 = 1024.0;
 /// Points for each square of the radius when the count is given. No more fit above 0.7, and the last cost the most.
-const COUNT_DENSITY: f64 = 0.52;
+const COUNT_DENSITY: f64 = 0.5;
 /// How many darts fall on each square of the radius when the spacing is given, and how many points that leaves.
 const SPACING_DARTS: f32 = 16.0;
 const SPACING_DENSITY: f64 = 0.62;

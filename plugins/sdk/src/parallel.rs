@@ -31,6 +31,19 @@ pub trait Threads: Sync {
         let result = |slot: Mutex<(Option<I>, _)>| slot.into_inner().map_or(Some(Err(Error::stopped())), |s| s.1);
         slots.into_iter().filter_map(result).collect()
     }
+
+    /// The results of two tasks that may run at once. Either may have loops of its own.
+    fn join<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce() -> Result<A> + Send,
+        second: impl FnOnce() -> Result<B> + Send,
+    ) -> Result<(A, B)> {
+        let (mut a, mut b) = (None, None);
+        let tasks: [Box<dyn FnOnce() -> Result<()> + Send>; 2] =
+            [Box::new(|| first().map(|result| a = Some(result))), Box::new(|| second().map(|result| b = Some(result)))];
+        self.map(tasks, |task| task())?;
+        a.zip(b).ok_or_else(Error::stopped)
+    }
 }
 
 /// Runs every loop on the calling thread.

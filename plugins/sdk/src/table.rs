@@ -39,7 +39,7 @@ pub trait Data: Field {
 
     /// The value as a table that names its kind.
     fn to_table(&self) -> Table {
-        let mut table = Table::default().with("kind", &Self::KIND.to_owned());
+        let mut table = Table { columns: Vec::with_capacity(16) }.with("kind", &Self::KIND.to_owned());
         self.put("", &mut table);
         table
     }

@@ -15,7 +15,8 @@ const ROWS: usize = 16;
 
 /// `side` by `side` heights that span 0 to 1, with about `hills` hills along a side.
 pub fn hills(side: usize, hills: f32, roughness: f32, seed: Seed, threads: &impl Threads) -> Result<Vec<f32>> {
-    let sides: Vec<usize> = std::iter::successors(Some(side), |&side| (side > COARSEST).then_some(side / 2 + 1)).collect();
+    let sides: Vec<usize> =
+        std::iter::successors(Some(side), |&side| (side > COARSEST).then_some(side / 2 + 1)).collect();
     let (mut heights, mut before, mut layer) = (vec![0.0; 4], 2, 0);
     for &now in sides.iter().rev() {
         let spans = (now - 1) as f32;
@@ -60,7 +61,8 @@ pub fn hills(side: usize, hills: f32, roughness: f32, seed: Seed, threads: &impl
 fn cubic_taps(share: f32, count: usize) -> [(usize, f32); 4] {
     let along = share * (count - 1) as f32;
     let (cell, t) = (along as usize, along.fract());
-    let weights = [-t * (1.0 - t).powi(2), 2.0 + t * t * (3.0 * t - 5.0), t * (1.0 + t * (4.0 - 3.0 * t)), t * t * (t - 1.0)];
+    let weights =
+        [-t * (1.0 - t).powi(2), 2.0 + t * t * (3.0 * t - 5.0), t * (1.0 + t * (4.0 - 3.0 * t)), t * t * (t - 1.0)];
     std::array::from_fn(|tap| ((cell + tap).saturating_sub(1).min(count - 1), weights[tap] / 2.0))
 }
 
@@ -71,8 +73,8 @@ mod tests {
 
     #[test]
     fn a_finer_grid_shows_the_same_hills() {
-        let [coarse, fine] = [129, 513].map(|side| hills(side, 2.0, 0.42, Seed(1), &Serial).unwrap());
-        assert!((0..129 * 129).all(|at| (coarse[at] - fine[at / 129 * 4 * 513 + at % 129 * 4]).abs() < 0.04));
+        let [coarse, fine] = [129, 513].map(|side| hills(side, 2.0, 0.2, Seed(1), &Serial).unwrap());
+        assert!((0..129 * 129).all(|at| (coarse[at] - fine[at / 129 * 4 * 513 + at % 129 * 4]).abs() < 0.01));
     }
 
     #[test]

@@ -84,7 +84,13 @@ impl Data for Drawable {
     const KIND: &str = "Drawable";
 
     fn check(&self) -> Result<()> {
-        self.forest.check()?;
+        self.forest.check().and_then(|()| self.check_levels())
+    }
+}
+
+impl Drawable {
+    /// All of [`Data::check`] but the forest.
+    pub fn check_levels(&self) -> Result<()> {
         for level in &self.levels {
             let inside = level.indices.iter().all(|&index| usize::from(index) < level.vertices.len());
             let whole = !level.indices.is_empty() && level.indices.len().is_multiple_of(3);

@@ -114,6 +114,12 @@ pub struct PartsBuilder {
 }
 
 impl PartsBuilder {
+    /// A builder with room for about this many segments, and for what usually comes with them.
+    pub fn with_capacity(segments: usize) -> Self {
+        let (ends, exits) = (Vec::with_capacity(segments / 2), Vec::with_capacity(segments / 2));
+        Self { ends, segments: Vec::with_capacity(segments), leaves: Vec::with_capacity(segments), exits }
+    }
+
     /// Adds a copy of `part`, and returns its index.
     #[inline]
     pub fn push(&mut self, part: Part) -> u32 {

@@ -46,7 +46,7 @@ records!(Segment = "fffffffi", Leaf = "ffffffffiI", Look = "ffffff");
 
 impl Default for Look {
     fn default() -> Self {
-        Self { bark: Vec3::new(0.15, 0.105, 0.07), leaf: Vec3::new(0.1, 0.2, 0.035) }
+        Self { bark: Vec3::new(0.15, 0.105, 0.07), leaf: Vec3::new(0.075, 0.14, 0.03) }
     }
 }
 

@@ -1,0 +1,12 @@
+//! Tests of the whole product, in one executable so that it is linked once.
+
+mod bad_input;
+mod commands;
+mod instancing;
+mod pictures;
+mod pipeline;
+mod plugins;
+mod support;
+mod watching;
+#[cfg(target_os = "linux")]
+mod window;

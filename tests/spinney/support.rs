@@ -1,0 +1,181 @@
+use serde_json::Value;
+use spinney_engine::files::Files;
+use spinney_engine::{Build, Engine, Registry, Request};
+use spinney_sdk::Data;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+use std::time::Duration;
+
+/// How long a test waits for something that takes a moment on a fast machine.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
+pub fn checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A file of the public test data, if `SPINNEY_CORPUS` says where that is.
+pub fn corpus(path: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("SPINNEY_CORPUS");
+    if folder.is_none() {
+        // Past the test harness, which hides what `eprintln!` writes.
+        std::io::Write::write_all(&mut std::io::stderr(), b"skipped: SPINNEY_CORPUS is not set\n").unwrap();
+    }
+    Some(std::path::absolute(folder?).unwrap().join(path))
+}
+
+/// A folder to work in, holding the example scenes and the tests' grammars.
+pub struct Folder(tempfile::TempDir);
+
+pub struct Outcome {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { status: output.status.code().expect("killed"), out: text(output.stdout), err: text(output.stderr) }
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{}\n{}", self.out, self.err))
+    }
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for file in
+            ["scenes", "tests/grammars"].into_iter().flat_map(|name| checkout(name).read_dir().unwrap().flatten())
+        {
+            if file.path().is_file() {
+                std::fs::copy(file.path(), folder.path("").join(file.file_name())).unwrap();
+            }
+        }
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Saves in one step, so that a watcher sees one change.
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        spinney_engine::files::write(&self.path(name), |out| out.write_all(content.as_ref())).unwrap();
+    }
+
+    pub fn edit(&self, name: &str, old: &str, new: &str) {
+        let text = self.read(name);
+        assert!(text.contains(old), "{name} has no {old}");
+        self.write(name, text.replace(old, new));
+    }
+
+    /// Writes `scene.ron`, with each node on a line of its own from line 2 on, and in column 1.
+    pub fn scene(&self, nodes: &[&str], rest: &str) {
+        self.write("scene.ron", format!("Scene(version: 1, seed: 7, nodes: {{\n{}\n}}, {rest})", nodes.join(",\n")));
+    }
+
+    /// Writes `scene.ron`: `count` sites, 5 m apart on average, and `forest` on them with the grammar as "tree".
+    pub fn forest(&self, count: u32, grammar: &str, forest: &str) {
+        let side = 5.0 * f64::from(count.max(1)).sqrt();
+        self.scene(
+            &[
+                &format!(r#""ground": Terrain(size: {side}, height: {}, resolution: 65)"#, side / 20.0),
+                &format!(r#""sites": Scatter(terrain: "ground", count: {count})"#),
+                &format!(r#""tree": LSystem(grammar: "{grammar}")"#),
+                &format!(r#""forest": {forest}"#),
+            ],
+            "",
+        );
+    }
+
+    /// `spinney` with arguments separated by spaces, with no display.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_spinney"));
+        command.args(arguments.split_whitespace()).current_dir(self.path(""));
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Outcome {
+        Outcome::of(&mut self.command(arguments))
+    }
+
+    /// The JSON of a command that must succeed.
+    pub fn json(&self, arguments: &str) -> Value {
+        let outcome = self.run(&format!("{arguments} --json"));
+        assert_eq!(outcome.status, 0, "{}", outcome.err);
+        outcome.json()
+    }
+
+    pub fn request(&self) -> Request {
+        Request { scene: self.path("scene.ron"), ..Request::default() }
+    }
+
+    /// Builds `scene.ron` in this process. It must succeed.
+    pub fn build(&self) -> Build {
+        let build = engine(registry()).build(&self.request());
+        assert!(build.ok(), "{:#?}", build.diagnostics.iter().map(ToString::to_string).collect::<Vec<_>>());
+        build
+    }
+}
+
+pub fn registry() -> Registry {
+    let mut registry = Registry::default();
+    for entry in [
+        spinney_lsystem::entry,
+        spinney_terrain::entry,
+        spinney_scatter::entry,
+        spinney_instancing::entry,
+        spinney_lod::entry,
+    ] {
+        registry.link(entry).unwrap();
+    }
+    registry
+}
+
+pub fn engine(registry: Registry) -> Engine {
+    Engine::new(registry, Files::default(), 2).unwrap()
+}
+
+pub fn output<D: Data>(build: &Build, node: &str) -> D {
+    build.nodes.iter().find(|report| report.name == node).unwrap().outputs[0].get().unwrap()
+}
+
+/// A process that ends with the test.
+pub struct Running(pub Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// The share of the pixels that pass `test`.
+pub fn share(picture: &image::RgbImage, test: impl Fn([i32; 3]) -> bool) -> f32 {
+    picture.pixels().filter(|pixel| test(pixel.0.map(i32::from))).count() as f32 / picture.pixels().len() as f32
+}
+
+pub fn green([r, g, b]: [i32; 3]) -> bool {
+    g > r + 5 && g > b + 10
+}
+
+pub fn blue([r, g, b]: [i32; 3]) -> bool {
+    b > r + 15 && b > g
+}
+
+pub fn magenta([r, g, b]: [i32; 3]) -> bool {
+    r > g + 50 && b > g + 50
+}
+
+/// The mean difference of two pictures, from 0 to 255.
+pub fn difference(a: &image::RgbImage, b: &image::RgbImage) -> f32 {
+    a.iter().zip(b.iter()).map(|(a, b)| u64::from(a.abs_diff(*b))).sum::<u64>() as f32 / a.len() as f32
+}
