@@ -1,5 +1,6 @@
-// A segment as a tapering tube. The vertex is the cosine and sine of its angle, and how far it is along and around.
-#include "common.wgsl"
+// A segment as a tapering tube. The vertex is the cosine and sine of its angle, how far it is along, and 1 more than
+// how far it is around: positive on a curved tube, and negative on a straight one.
+#include "limb.wgsl"
 
 struct Fragment {
     @builtin(position) clip: vec4f,
@@ -12,15 +13,15 @@ struct Fragment {
 
 @vertex
 fn vertex(@location(0) tube: vec4f, segment: Segment) -> Fragment {
-    let start = segment.start_and_radius;
-    let end = segment.end_and_radius;
-    let axis = normalize(end.xyz - start.xyz + vec3f(0.0, 1e-9, 0.0));
-    let side = normalize(cross(axis, select(vec3f(0.0, 0.0, 1.0), vec3f(1.0, 0.0, 0.0), abs(axis.z) > 0.9)));
-    let normal = side * tube.x + cross(axis, side) * tube.y;
-    // It starts a little early, which closes the joint with its parent.
-    let ring = mix(start - vec4f(axis * start.w * 0.6, 0.0), end, tube.z);
-    let position = ring.xyz + normal * ring.w;
-    let uv = vec2f(tube.w * 22.0, dot(position - tree.root, axis) / max(start.w, 1e-4));
+    var ring: Ring;
+    if tube.w > 0.0 {
+        ring = curved_ring(segment, tube.z);
+    } else {
+        ring = straight_ring(segment, tube.z);
+    }
+    let normal = ring.side * tube.x + cross(ring.tangent, ring.side) * tube.y;
+    let position = ring.center + normal * ring.radius;
+    let uv = vec2f((abs(tube.w) - 1.0) * 22.0, mix(segment.along.x, segment.along.y, tube.z) * 6.0);
     return Fragment(view.to_clip * vec4f(position, 1.0), position, normal, uv, crown_light(position));
 }
 

@@ -42,6 +42,11 @@ struct Tree {
 struct Segment {
     @location(1) start_and_radius: vec4f,
     @location(2) end_and_radius: vec4f,
+    // Each takes +Y to the tangent there, and +X to the seam.
+    @location(3) start_rotation: vec4f,
+    @location(4) end_rotation: vec4f,
+    // The texture coordinate along the wood at its start and its end, in circumferences.
+    @location(5) along: vec4f,
 }
 
 struct Leaf {

@@ -1,13 +1,14 @@
 //! Spinney's benchmarks. `./dev bench [NAME...]` builds and runs them; nothing else should be running.
 
 mod forest;
+mod generators;
 mod measure;
 
 use measure::Result;
 
 type Suite = (&'static str, fn() -> Result<()>);
 
-const SUITES: &[Suite] = &[("forest", forest::run)];
+const SUITES: &[Suite] = &[("forest", forest::run), ("generators", generators::run)];
 
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();

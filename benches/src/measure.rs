@@ -1,5 +1,6 @@
 //! Timing, and the table of results.
 
+use rayon::prelude::*;
 use serde_json::Value;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -20,6 +21,16 @@ pub fn best<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     (0..runs).map(run).fold(f64::INFINITY, f64::min)
 }
 
+/// Every core, as the host lends them to a node.
+pub struct Cores;
+
+impl spinney_sdk::Threads for Cores {
+    fn each(&self, count: usize, task: &(dyn Fn(usize) + Sync)) -> spinney_sdk::Result<()> {
+        (0..count).into_par_iter().for_each(task);
+        Ok(())
+    }
+}
+
 /// A whole `spinney` process.
 pub struct Process {
     pub seconds: f64,
@@ -30,15 +41,20 @@ pub struct Process {
 impl Process {
     /// The fastest of `runs` runs from the root of the checkout, with the largest peak of any.
     pub fn best(runs: usize, arguments: &[&str]) -> Result<Self> {
-        let mut all = (0..runs).map(|_| Self::run(arguments)).collect::<Result<Vec<Self>>>()?;
+        Ok(Self::fastest((0..runs).map(|_| Self::run(arguments)).collect::<Result<_>>()?))
+    }
+
+    fn fastest(mut all: Vec<Self>) -> Self {
         let peak_megabytes = all.iter().map(|run| run.peak_megabytes).fold(0.0, f64::max);
         all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        Ok(Self { peak_megabytes, ..all.swap_remove(0) })
+        Self { peak_megabytes, ..all.swap_remove(0) }
     }
 
     fn run(arguments: &[&str]) -> Result<Self> {
         let mut command = Command::new(std::env::current_exe()?.with_file_name("spinney"));
         command.args(arguments).arg("--json").current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
+        // On Linux a child's peak starts at its parent's, unless that is forgotten.
+        let _ = std::fs::write("/proc/self/clear_refs", "5");
         let start = Instant::now();
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
         let json: Value = serde_json::from_reader(child.stdout.take().ok_or("no output")?)?;
@@ -47,6 +63,15 @@ impl Process {
             return Err(format!("spinney {} failed: {}", arguments.join(" "), json["errors"]).into());
         }
         Ok(Self { seconds: start.elapsed().as_secs_f64(), peak_megabytes: end.rusage.maxrss as f64 / 1e6, json })
+    }
+
+    /// The least time that the node `name` takes in `runs` runs, with the largest peak of any.
+    pub fn node(runs: usize, name: &str, arguments: &[&str]) -> Result<Self> {
+        let timed = |_| {
+            let run = Self::run(arguments)?;
+            Ok(Self { seconds: run.number(&format!("/nodes/{name}/seconds"))?, ..run })
+        };
+        Ok(Self::fastest((0..runs).map(timed).collect::<Result<_>>()?))
     }
 
     /// A number in its JSON, by a path such as `/nodes/tree/seconds`.

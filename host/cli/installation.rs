@@ -16,7 +16,10 @@ const EMBEDDED: &str = "(built in)";
 static FOLDERS: [(&str, Dir); 2] =
     [("shaders", include_dir!("$CARGO_MANIFEST_DIR/shaders")), ("scenes", include_dir!("$CARGO_MANIFEST_DIR/scenes"))];
 
-const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 5] = [
+const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 8] = [
+    spinney_mesh::entry,
+    spinney_voxelizer::entry,
+    spinney_crown::entry,
     spinney_lsystem::entry,
     spinney_terrain::entry,
     spinney_scatter::entry,

@@ -2,7 +2,9 @@
 
 mod bad_input;
 mod commands;
+mod generators;
 mod instancing;
+mod meshes;
 mod pictures;
 mod pipeline;
 mod plugins;

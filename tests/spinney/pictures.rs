@@ -48,7 +48,7 @@ fn full_geometry_draws_every_segment_and_leaf_and_warns_past_its_limit() {
     let [(_, six), (_, seven)] =
         [6, 7].map(|sides| render(&folder, &format!("scene.ron --size 32x32 --set view.sides={sides}")));
     let added = seven["frame"]["triangles"].as_u64().unwrap() - six["frame"]["triangles"].as_u64().unwrap();
-    assert_eq!(added, 2 * six["nodes"]["tree"]["stats"]["segments"].as_u64().unwrap());
+    assert_eq!(added, 4 * six["nodes"]["tree"]["stats"]["segments"].as_u64().unwrap());
 
     folder.forest(
         30,

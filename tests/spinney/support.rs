@@ -129,6 +129,9 @@ impl Folder {
 pub fn registry() -> Registry {
     let mut registry = Registry::default();
     for entry in [
+        spinney_mesh::entry,
+        spinney_voxelizer::entry,
+        spinney_crown::entry,
         spinney_lsystem::entry,
         spinney_terrain::entry,
         spinney_scatter::entry,

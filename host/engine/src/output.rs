@@ -1,7 +1,7 @@
 //! A node's output: checked, hashed and measured once, then shared.
 
 use serde_json::{Map, Value, json};
-use spinney_sdk::data::{Drawable, Forest, Hero, Plant, Sites, Terrain, Text};
+use spinney_sdk::data::{Drawable, Forest, Hero, Mesh, Plant, Sites, Terrain, Text, Volume};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Column, Data, Result, Table};
 use std::sync::Arc;
@@ -71,6 +71,14 @@ pub(crate) fn inspect(table: &Table, inputs: &[Arc<Output>]) -> Result<Value> {
             let (min, max) = plant.bounds();
             json!({"segments": plant.segments.len(), "leaves": plant.leaves.len(), "min": point(min), "max": point(max)})
         }),
+        Mesh::KIND => measure(table, |mesh: Mesh| {
+            let (min, max) = mesh.bounds();
+            json!({"triangles": mesh.triangles.len(), "min": point(min), "max": point(max)})
+        }),
+        Volume::KIND => measure(
+            table,
+            |volume: Volume| json!({"filled": volume.filled(), "voxel_size": number(volume.voxel_size), "counts": volume.counts, "origin": point(volume.origin)}),
+        ),
         Hero::KIND => measure(table, |_: Hero| Value::Null),
         Terrain::KIND => measure(table, |terrain: Terrain| {
             let ((low, high), half) = (terrain.height_range(), terrain.size / 2.0);
@@ -102,6 +110,10 @@ pub(crate) fn inspect(table: &Table, inputs: &[Arc<Output>]) -> Result<Value> {
 }
 
 /// With the digits that an `f32` has, not those of its nearest `f64`.
-fn point(point: Vec3) -> Value {
-    point.to_array().iter().map(|part| part.to_string().parse::<f64>().unwrap_or_default()).collect()
+fn number(number: f32) -> f64 {
+    number.to_string().parse().unwrap_or_default()
+}
+
+fn point(point: Vec3) -> [f64; 3] {
+    point.to_array().map(number)
 }

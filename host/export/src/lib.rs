@@ -1,10 +1,12 @@
 //! Writes outputs to files. The extension chooses the format.
 
 mod csv;
+mod npy;
+mod obj;
 
 use spinney_engine::{Diagnostic, Output, files};
 use spinney_sdk::Data;
-use spinney_sdk::data::{Forest, Plant, Sites, Text};
+use spinney_sdk::data::{Forest, Mesh, Plant, Sites, Text, Volume};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -13,6 +15,9 @@ type Format = (&'static str, &'static str, fn(&Output, &mut dyn Write) -> io::Re
 
 const FORMATS: &[Format] = &[
     (Plant::KIND, "csv", |output, out| csv::plant(&data(output)?, out)),
+    (Plant::KIND, "obj", |output, out| obj::plant(&data(output)?, out)),
+    (Mesh::KIND, "obj", |output, out| obj::mesh(&data(output)?, out)),
+    (Volume::KIND, "npy", |output, out| npy::volume(&data(output)?, out)),
     (Forest::KIND, "csv", |output, out| csv::sites(&data::<Forest>(output)?.sites, out)),
     (Sites::KIND, "csv", |output, out| csv::sites(&data(output)?, out)),
     (Text::KIND, "txt", |output, out| out.write_all(&data::<Text>(output)?.bytes)),

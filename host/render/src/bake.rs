@@ -40,12 +40,7 @@ impl Studio<'_> {
             let batch = |&index: &u32| {
                 let (level, mesh) = (&self.levels[index as usize], self.meshes[index as usize].clone());
                 let runs = vec![tree.run(level, None, &mut uniforms)?];
-                Some(Batch {
-                    pipeline: programs.get(&level.name, &level.shader, Pass::Bake)?,
-                    mesh,
-                    atlas: self.no_atlas.clone(),
-                    runs,
-                })
+                Some(Batch { pipeline: programs.level(level, Pass::Bake)?, mesh, atlas: self.no_atlas.clone(), runs })
             };
             let batches: Vec<Batch> = bake.levels.iter().filter_map(batch).collect();
             let views: Vec<u32> =

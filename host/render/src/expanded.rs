@@ -1,10 +1,11 @@
 //! A tree whose segments and leaves are on the GPU.
 
 use crate::Gpu;
-use crate::pass::{Instance, Run, TreeUniform, Uniforms};
+use crate::pass::{Instance, Run, TreeUniform, Tube, Uniforms};
 use spinney_sdk::Seed;
 use spinney_sdk::data::{Elements, Leaf, Level, Plant};
 use spinney_sdk::glam::{Vec3, Vec4};
+use spinney_sdk::surface::{Limb, limbs};
 
 /// The extent of a plant.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,7 +52,7 @@ impl Expanded {
     /// Uploads `plant`, whose root is at `root`.
     pub fn new(gpu: &Gpu, plant: &Plant, root: Vec3, random: f32) -> Self {
         let mut segments = tubes(plant, root);
-        segments.sort_by(|a, b| b[0].w.total_cmp(&a[0].w));
+        segments.sort_by(|a, b| b.ends[0].w.total_cmp(&a.ends[0].w));
         let mut leaves: Vec<Instance> = plant
             .leaves
             .iter()
@@ -76,7 +77,7 @@ impl Expanded {
             leaf_color: plant.look.leaf.extend(1.0),
         };
         let (widths, elements) =
-            (segments.iter().map(|segment| 2.0 * segment[0].w).collect(), segments.len() + leaves.len());
+            (segments.iter().map(|segment| 2.0 * segment.ends[0].w).collect(), segments.len() + leaves.len());
         Self { segments: Run::of(gpu, &segments), widths, leaves: Run::of(gpu, &leaves), leaf_size, uniform, elements }
     }
 
@@ -102,20 +103,17 @@ impl Expanded {
     }
 }
 
-/// Each segment, tapering to the thickest that grows from its end.
-fn tubes(plant: &Plant, root: Vec3) -> Vec<Instance> {
-    let mut tubes: Vec<Instance> =
-        plant.segments.iter().map(|s| [s.start.extend(s.radius), s.end.extend(0.0)]).collect();
-    for (index, segment) in plant.segments.iter().enumerate() {
-        if let Ok(parent) = usize::try_from(segment.parent) {
-            tubes[parent][1].w = tubes[parent][1].w.max(segment.radius);
-        } else if segment.start == root {
+fn tubes(plant: &Plant, root: Vec3) -> Vec<Tube> {
+    let tube = |Limb { mut points, radii, rotations, along }: Limb| {
+        if points[0] == root {
             // Sunk into the ground, so that no side of it floats on a slope.
-            tubes[index][0] -= ((segment.end - segment.start).normalize_or_zero() * 2.0 * segment.radius).extend(0.0);
+            points[0] -= rotations[0] * Vec3::Y * 2.0 * radii[0];
         }
-    }
-    for [start, end] in &mut tubes {
-        end.w = end.w.clamp(0.3 * start.w.max(0.0), start.w.max(0.0));
-    }
-    tubes
+        Tube {
+            ends: [0, 1].map(|end| points[end].extend(radii[end])),
+            rotations: rotations.map(|rotation| rotation.to_array().map(|part| (part * 32767.0) as i16)),
+            along: Vec4::new(along[0], along[1], 0.0, 0.0),
+        }
+    };
+    limbs(&plant.segments).into_iter().map(tube).collect()
 }

@@ -32,10 +32,11 @@ impl Ground {
         let largest = extents.iter().copied().max_by(|a, b| a.radius.total_cmp(&b.radius)).unwrap_or_default();
         let floor = || {
             let size = forest.sites.cells.size + 24.0 * largest.radius;
+            let low = forest.sites.sites.iter().map(|site| site.position.y).reduce(f32::min).unwrap_or(0.0);
             Terrain {
                 size,
                 samples: [2, 2],
-                heights: vec![(largest.center.y * 2.0 - largest.height).min(0.0); 4].into(),
+                heights: vec![low + (largest.center.y * 2.0 - largest.height).min(0.0); 4].into(),
             }
         };
         let terrain = forest.sites.terrain.clone().unwrap_or_else(floor);
@@ -117,7 +118,11 @@ fn patch_mesh(gpu: &Gpu) -> Mesh {
     };
     let corners = (0..side * (side - 1)).filter(|at| at % side < side - 1);
     let indices: Vec<u16> = corners.flat_map(|at| [at, at + side, at + 1, at + 1, at + side, at + side + 1]).collect();
-    Mesh::new(gpu, &(0..side * side).map(vertex).collect::<Vec<_>>(), &indices)
+    Mesh::new(
+        gpu,
+        &(0..side * side).map(vertex).collect::<Vec<_>>(),
+        &indices.into_iter().map(u32::from).collect::<Vec<_>>(),
+    )
 }
 
 /// For each pixel: the normal's X and Z, from heights `step` apart, and how much of the sky the trees hide.

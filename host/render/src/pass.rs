@@ -9,8 +9,19 @@ use std::ops::Range;
 /// The distance between two uniforms in their buffer.
 const UNIFORM_BYTES: usize = 256;
 
-/// The attributes of a segment, a leaf, a tree or a patch of ground.
+/// The attributes of a leaf, a tree or a patch of ground.
 pub type Instance = [Vec4; 2];
+
+/// The attributes of a segment.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[bytemuck(crate = "spinney_sdk::bytemuck")]
+pub struct Tube {
+    /// Its start and its end, each with its radius.
+    pub ends: [Vec4; 2],
+    pub rotations: [[i16; 4]; 2],
+    pub along: Vec4,
+}
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -50,7 +61,7 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    pub fn new(gpu: &Gpu, vertices: &[[f32; 4]], indices: &[u16]) -> Self {
+    pub fn new(gpu: &Gpu, vertices: &[[f32; 4]], indices: &[u32]) -> Self {
         let (vertices, count) = (gpu.buffer(vertices, wgpu::BufferUsages::VERTEX), indices.len() as u32);
         Self { vertices, indices: gpu.buffer(indices, wgpu::BufferUsages::INDEX), count }
     }
@@ -73,7 +84,7 @@ pub struct Run {
 
 impl Run {
     /// All of `instances`, which belong to no one tree.
-    pub fn of(gpu: &Gpu, instances: &[Instance]) -> Option<Self> {
+    pub fn of<T: Pod>(gpu: &Gpu, instances: &[T]) -> Option<Self> {
         let upload = || gpu.buffer(instances, wgpu::BufferUsages::VERTEX);
         (!instances.is_empty()).then(|| Self { instances: upload(), range: 0..instances.len() as u32, tree: 0 })
     }
@@ -89,7 +100,7 @@ impl Batch {
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(3, &self.atlas, &[]);
         pass.set_vertex_buffer(0, self.mesh.vertices.slice(..));
-        pass.set_index_buffer(self.mesh.indices.slice(..), wgpu::IndexFormat::Uint16);
+        pass.set_index_buffer(self.mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
         for run in &self.runs {
             pass.set_bind_group(1, uniforms, &[run.tree]);
             pass.set_vertex_buffer(1, run.instances.slice(..));

@@ -1,9 +1,11 @@
 //! Pipelines, made on first use and made again when a shader changes. One that fails leaves the last good one.
 
+use crate::pass::{Instance, Tube};
 use crate::shaders::Composed;
 use crate::{Gpu, Shaders};
 use spinney_engine::files::Seen;
 use spinney_engine::{Diagnostic, Source};
+use spinney_sdk::data::{Elements, Level};
 use std::collections::BTreeMap;
 use wgpu::{BindingType, TextureFormat};
 
@@ -62,8 +64,8 @@ pub struct Programs {
     gpu: Gpu,
     shaders: Shaders,
     pub layouts: Layouts,
-    /// By the shader's name, its text and the pass.
-    programs: BTreeMap<(String, String, Pass), Program>,
+    /// By the shader's name, its text, the pass, and whether it draws segments.
+    programs: BTreeMap<(String, String, Pass, bool), Program>,
 }
 
 impl Programs {
@@ -104,15 +106,20 @@ impl Programs {
 
     /// The pipeline for a file of the shader folder.
     pub fn file(&mut self, name: &str, pass: Pass) -> Option<wgpu::RenderPipeline> {
-        self.get(name, &format!("#include \"{name}\""), pass)
+        self.get(name, &format!("#include \"{name}\""), pass, false)
+    }
+
+    /// The pipeline for a level.
+    pub fn level(&mut self, level: &Level, pass: Pass) -> Option<wgpu::RenderPipeline> {
+        self.get(&level.name, &level.shader, pass, level.elements == Elements::Segments)
     }
 
     /// The pipeline for `text`, unless it has never compiled. `name` is for messages.
-    pub fn get(&mut self, name: &str, text: &str, pass: Pass) -> Option<wgpu::RenderPipeline> {
-        let key = (name.to_owned(), text.to_owned(), pass);
+    fn get(&mut self, name: &str, text: &str, pass: Pass, tubes: bool) -> Option<wgpu::RenderPipeline> {
+        let key = (name.to_owned(), text.to_owned(), pass, tubes);
         if self.programs.get(&key).is_none_or(|program| program.stale) {
             let mut composed = Composed::default();
-            let result = self.compile(name, text, pass, &mut composed);
+            let result = self.compile(name, text, pass, tubes, &mut composed);
             let program = self.programs.entry(key.clone()).or_default();
             let pipeline = result.as_ref().ok().or(program.pipeline.as_ref()).cloned();
             *program = Program { pipeline, problem: result.err(), files: composed.files, stale: false };
@@ -144,6 +151,7 @@ impl Programs {
         name: &str,
         text: &str,
         pass: Pass,
+        tubes: bool,
         composed: &mut Composed,
     ) -> Result<wgpu::RenderPipeline, Diagnostic> {
         self.shaders.compose(&Source::new(format!("the shader of `{name}`"), text), composed)?;
@@ -151,10 +159,10 @@ impl Programs {
         composed.validate()?;
         let explain =
             |error: Diagnostic| Diagnostic::error(format!("the shader of `{name}` does not fit: {}", error.message));
-        self.gpu.guard(|| self.pipeline(name, &composed.text, pass)).map_err(explain)
+        self.gpu.guard(|| self.pipeline(name, &composed.text, pass, tubes)).map_err(explain)
     }
 
-    fn pipeline(&self, name: &str, text: &str, pass: Pass) -> wgpu::RenderPipeline {
+    fn pipeline(&self, name: &str, text: &str, pass: Pass, tubes: bool) -> wgpu::RenderPipeline {
         let (device, Layouts { uniform, ground, atlas, mipmap }) = (&self.gpu.device, &self.layouts);
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some(name),
@@ -172,8 +180,11 @@ impl Programs {
         });
 
         let meshes = matches!(pass, Pass::Color(_) | Pass::Bake);
-        let (vertex, instance) =
-            (wgpu::vertex_attr_array![0 => Float32x4], wgpu::vertex_attr_array![1 => Float32x4, 2 => Float32x4]);
+        let vertex = wgpu::vertex_attr_array![0 => Float32x4];
+        let tube =
+            wgpu::vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x4];
+        let (instance, stride) =
+            if tubes { (&tube[..], size_of::<Tube>()) } else { (&tube[..2], size_of::<Instance>()) };
         let buffers = [
             Some(wgpu::VertexBufferLayout {
                 array_stride: 16,
@@ -181,9 +192,9 @@ impl Programs {
                 attributes: &vertex,
             }),
             Some(wgpu::VertexBufferLayout {
-                array_stride: size_of::<crate::pass::Instance>() as u64,
+                array_stride: stride as u64,
                 step_mode: wgpu::VertexStepMode::Instance,
-                attributes: &instance,
+                attributes: instance,
             }),
         ];
         let targets: Vec<Option<wgpu::ColorTargetState>> = formats.iter().map(|&format| Some(format.into())).collect();

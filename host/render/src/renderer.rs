@@ -84,12 +84,7 @@ impl Renderer {
         let mut batches = Vec::new();
         for (index, (level, runs)) in stage.drawable.levels.iter().zip(selection.runs).enumerate() {
             let (mesh, atlas) = (stage.meshes[index].clone(), stage.atlases[index].group.clone());
-            batches.extend(self.programs.get(&level.name, &level.shader, color).map(|pipeline| Batch {
-                pipeline,
-                mesh,
-                atlas,
-                runs,
-            }));
+            batches.extend(self.programs.level(level, color).map(|pipeline| Batch { pipeline, mesh, atlas, runs }));
         }
         // The ground and the sky come last, since trees hide most of them.
         let runs = Run::of(gpu, &stage.ground.patches(eye)).into_iter().collect();

@@ -116,7 +116,11 @@ impl Stage {
         let side = terrain.size.max_element();
         let wooded = sites.sites.len() as f32 * (6.0 * tree.radius).powi(2) > terrain.size.element_product();
         match &*sites.sites {
-            [site] => outside(site.frame().point(tree.center), tree.radius * site.scale, Vec3::new(0.35, 0.12, 1.0)),
+            [site] => outside(
+                site.frame().point(tree.center),
+                tree.radius * site.scale,
+                site.frame().quat() * broadside(&self.assembler.expand(0, Frame::IDENTITY)),
+            ),
             _ if !wooded || side < 30.0 * tree.radius => {
                 let middle = Vec3::Y * (self.ground.range.0 + self.ground.range.1) / 2.0;
                 outside(
@@ -154,6 +158,13 @@ impl Stage {
             }
         }
     }
+}
+
+/// The direction from which a plant is widest: from the front, unless it is clearly longer than it is wide.
+fn broadside(plant: &Plant) -> Vec3 {
+    let (min, max) = plant.bounds();
+    let size = max - min;
+    if size.z > 1.4 * size.x { Vec3::new(1.0, 0.12, 0.2) } else { Vec3::new(0.2, 0.12, 1.0) }
 }
 
 /// The first `count` trees of each species.

@@ -4,7 +4,7 @@ use crate::nursery::Nursery;
 use crate::planting::{Planting, megabytes};
 use crate::store::Store;
 use spinney_sdk::data::{Branch, Forest, Link, Look, Sites, Tree};
-use spinney_sdk::{Context, Error, Node, Port, Result, Species, Table, Threads, parameters};
+use spinney_sdk::{Context, Error, Node, Port, Result, Species, Threads, parameters};
 use std::time::Instant;
 
 /// How many plants of a species are grown before the memory of the rest is guessed from them.
@@ -89,7 +89,7 @@ impl Stock {
             // The memory of all that it has grown, stored or not: time runs out even where every plant is the same.
             let (before, mut grown_bytes) = (stock.store.bytes, 0);
             while nursery.count < count {
-                for grown in nursery.grow(count, &Table::default(), cx)? {
+                for grown in nursery.grow(count, None, cx)? {
                     let parts = grown.parts().map(|(part, fingerprint)| stock.store.add(part, fingerprint));
                     stock.branches.extend(parts.map(|part| Branch { part, links: 0 }));
                     (look, grown_bytes) = (grown.hero.look, grown_bytes + grown.hero.parts.bytes());

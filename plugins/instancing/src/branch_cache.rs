@@ -5,7 +5,7 @@ use crate::nursery::{Grown, Nursery};
 use crate::planting::{Planting, megabytes};
 use crate::twins::Twins;
 use spinney_sdk::data::{Forest, HeroRequest, Look, Sites};
-use spinney_sdk::{Context, Error, Node, Port, Result, Species, Table, Threads, parameters};
+use spinney_sdk::{Context, Error, Node, Port, Result, Species, Threads, parameters};
 use std::time::Instant;
 
 /// The instancing probability with the cache empty and with it full. Much lower, and trees that share a trunk look
@@ -74,7 +74,7 @@ impl BranchCache {
             let probability = self.probability.unwrap_or(PROBABILITY[0] + (PROBABILITY[1] - PROBABILITY[0]) * used);
             let request = HeroRequest { probability, filled: cache.filled(next) };
             let store = || self.store(&grown, species, &mut breeds[species], &mut cache);
-            let grow = || nurseries[next].grow(wanted(next), &Table::default().with(HeroRequest::HINT, &request), cx);
+            let grow = || nurseries[next].grow(wanted(next), Some(request), cx);
             batch = (next, cx.join(store, grow)?.1);
         }
     }
@@ -127,7 +127,7 @@ impl Node for BranchCache {
             );
         }
         if heroes > 2 * breeds.len() && cache.sharing(heroes).is_some_and(|sharing| sharing < 1.5) {
-            let message = "few branches inherit the same sizes and parameters, so mostly whole trees are repeated";
+            let message = "few branches are alike enough to replace each other, so mostly whole trees are repeated";
             cx.note(&Error::new(message).parameter("species"));
         }
         let Finished { parts, branches, links, trunks } = cache.finish()?;

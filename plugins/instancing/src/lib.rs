@@ -6,6 +6,7 @@
 mod baselines;
 mod branch_cache;
 mod cache;
+mod forks;
 mod nursery;
 mod planting;
 mod store;

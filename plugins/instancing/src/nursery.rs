@@ -1,7 +1,7 @@
 //! Asks generators for plants.
 
 use crate::store::fingerprint;
-use spinney_sdk::data::{Hero, Part, Plant};
+use spinney_sdk::data::{Hero, HeroRequest, Part, Plant};
 use spinney_sdk::{Context, Data, Result, Species, Table, Threads};
 use std::ops::Range;
 
@@ -37,14 +37,21 @@ impl Nursery {
         Self { species: species[index], index, count: 0, batch: 1 }
     }
 
-    /// The next plants, at most as many as bring the count to `total`.
-    pub fn grow(&mut self, total: usize, hints: &Table, cx: &Context) -> Result<Vec<Grown>> {
+    /// The next plants, at most as many as bring the count to `total`. They are whole unless there is a `request`.
+    pub fn grow(&mut self, total: usize, request: Option<HeroRequest>, cx: &Context) -> Result<Vec<Grown>> {
         let numbers: Range<usize> = self.count..total.min(self.count + self.batch);
         let seed = cx.seed.named("plants").child(self.index as u64);
+        let hints = Table::default().with(HeroRequest::HINT, &request);
         let batch = cx.map(numbers.clone(), |number| {
-            let table = cx.grow(self.species, seed.child(number as u64), hints)?;
-            let whole = || Plant::from_table(&table).map(|plant| Hero::from(&plant));
-            let hero = if table.kind() == Hero::KIND { Hero::from_table(&table) } else { whole() }?;
+            let seed = seed.child(number as u64);
+            let table = cx.grow(self.species, seed, &hints)?;
+            let hero = match &request {
+                None => Hero::from(&Plant::from_table(&table)?),
+                Some(_) if table.kind() == Hero::KIND => Hero::from_table(&table)?,
+                Some(request) => {
+                    crate::forks::cut(&Plant::from_table(&table)?, request.probability, seed.named("open"))
+                }
+            };
             Ok(Grown { fingerprints: hero.parts.iter().map(fingerprint).collect(), hero })
         })?;
         let bytes: usize = batch.iter().map(|grown| grown.hero.parts.bytes()).sum();

@@ -30,8 +30,8 @@ impl Node for AutoLod {
         let forest = crate::forest(&self.forest)?;
         let pixels = |size: f32| size / self.quality;
         let near = |level: Level| Level { tree_pixels: [pixels(IMPOSTOR_PIXELS), f32::MAX], ..level };
-        let wood = |name: &str, sides: u16, segment_pixels: [f32; 2]| {
-            near(Level { segment_pixels, ..levels::wood(name, sides) })
+        let wood = |name: &str, sides: u32, rings: u32, segment_pixels: [f32; 2]| {
+            near(Level { segment_pixels, ..levels::wood(name, sides, rings) })
         };
         // Leaves hide the twigs of a crown, but a bare tree is nothing else.
         let twigs = if forest.parts.leaves.len() * 10 > forest.parts.segments.len() { 0.6 } else { 0.0 };
@@ -46,9 +46,9 @@ impl Node for AutoLod {
             Bake { variants: 4, tile: 128, columns: AZIMUTHS, views: views.collect(), levels: vec![2, 3].into() };
         let quad = levels::grid("impostors", "impostor.wgsl", Elements::Trees, [2, 2], |u, v| [u, v, 0.0, 0.0]);
         let levels = vec![
-            wood("limbs", 12, [pixels(10.0), f32::MAX]),
-            wood("branches", 5, [pixels(2.5), pixels(10.0)]),
-            wood("twigs", 3, [pixels(twigs), pixels(2.5)]),
+            wood("limbs", 12, 6, [pixels(10.0), f32::MAX]),
+            wood("branches", 5, 3, [pixels(2.5), pixels(10.0)]),
+            wood("twigs", 3, 2, [pixels(twigs), pixels(2.5)]),
             near(Level { thin_below: pixels(9.0), ..levels::leaves() }),
             Level { tree_pixels: [0.0, pixels(IMPOSTOR_PIXELS)], thin_below: pixels(7.0), bake: Some(bake), ..quad },
         ];

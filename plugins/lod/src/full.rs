@@ -10,6 +10,8 @@ parameters! {
         forest: Table => accepts(TREES),
         /// How many sides a segment has.
         sides: u32 = 6 => range(3, 64),
+        /// How many rings a segment has. With 2 it is straight.
+        rings: u32 = 3 => range(2, 32),
         /// How many segments and leaves are drawn, nearest trees first. Trees past this are left out, with a warning.
         max_elements: u32 = 4_000_000 => range(1, 100_000_000),
     }
@@ -21,7 +23,7 @@ impl Node for FullGeometry {
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let levels = vec![levels::wood("wood", self.sides as u16), levels::leaves()];
+        let levels = vec![levels::wood("wood", self.sides, self.rings), levels::leaves()];
         cx.output(0, &Drawable { forest: crate::forest(&self.forest)?, levels, max_elements: self.max_elements });
         Ok(())
     }

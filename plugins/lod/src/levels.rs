@@ -11,10 +11,10 @@ pub fn grid(
     name: &str,
     shader: &str,
     elements: Elements,
-    [columns, rows]: [u16; 2],
+    [columns, rows]: [u32; 2],
     vertex: impl Fn(f32, f32) -> [f32; 4],
 ) -> Level {
-    let share = |index: u16, count: u16| f32::from(index) / f32::from(count - 1);
+    let share = |index: u32, count: u32| index as f32 / (count - 1) as f32;
     let corners = (0..rows - 1).flat_map(|row| (0..columns - 1).map(move |column| row * columns + column));
     Level {
         name: name.to_owned(),
@@ -36,9 +36,11 @@ pub fn tube(around: f32, along: f32) -> [f32; 4] {
     [(around * TAU).cos(), (around * TAU).sin(), along, around]
 }
 
-/// Segments as tubes with this many sides.
-pub fn wood(name: &str, sides: u16) -> Level {
-    grid(name, "bark.wgsl", Elements::Segments, [sides + 1, 2], tube)
+/// Segments as tubes with this many sides and rings. With more than two rings they are curved.
+pub fn wood(name: &str, sides: u32, rings: u32) -> Level {
+    let flag = if rings > 2 { 1.0 } else { -1.0 };
+    let vertex = |around: f32, along: f32| [(around * TAU).cos(), (around * TAU).sin(), along, flag * (1.0 + around)];
+    grid(name, "bark.wgsl", Elements::Segments, [sides + 1, rings], vertex)
 }
 
 /// Leaves as quads, from -1 to 1 across and from 0 to 1 along.

@@ -17,6 +17,11 @@ pub(crate) trait Sink {
     /// Takes the next module. Its own seed is `seed.child(op.salt)`.
     fn module(&mut self, op: &Op, arguments: &[f64], seed: Seed, meter: &mut Meter) -> Outcome<()>;
 
+    /// Whether the branch in hand is cut off, so that nothing in it needs rewriting.
+    fn is_cut(&self) -> bool {
+        false
+    }
+
     /// Is told, before its `[`, of a valid branch that still has generations to grow. `scope` is that of its rule,
     /// with the bracket's own seed. Returns whether to leave the branch out.
     fn skips(&mut self, _branch: &Branch, _scope: &Scope, _meter: &mut Meter) -> Outcome<bool> {
@@ -56,7 +61,7 @@ impl Program {
             }
             let op = &self.ops[frame.next];
             frame.next += 1;
-            let (growing, base) = (frame.generation < last, values.len());
+            let (growing, base) = (frame.generation < last && !sink.is_cut(), values.len());
 
             if let (true, Some(branch)) = (growing, &op.branch) {
                 let (parameters, seed) = (&values[frame.parameters..], frame.seed.child(op.salt));

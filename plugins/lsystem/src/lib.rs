@@ -13,6 +13,7 @@ mod problem;
 mod program;
 mod settings;
 mod syntax;
+mod topiary;
 mod turtle;
 mod word;
 

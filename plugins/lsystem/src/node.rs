@@ -2,8 +2,10 @@
 
 use crate::settings::Settings;
 use crate::{Limits, Problem, Program, syntax};
-use spinney_sdk::data::{HeroRequest, Plant, Text};
-use spinney_sdk::{Context, Declaration, Error, File, Node, Parameters, Port, Result, Setup, Table, parameters};
+use spinney_sdk::data::{Hero, HeroRequest, Plant, Text, Volume};
+use spinney_sdk::{
+    Context, Declaration, Error, File, Node, Parameters, Port, Result, Setup, Table, Threads, parameters,
+};
 
 /// What grows when the node names no grammar.
 const SAPLING: &str = include_str!("sapling.lsys");
@@ -12,6 +14,8 @@ parameters! {
     struct Source {
         /// The grammar file; without it, a small broadleaf tree.
         grammar: Option<File>,
+        /// A branch is cut where it leaves this volume, and one that never enters it is removed.
+        crown: Option<Volume>,
     }
 }
 
@@ -55,13 +59,14 @@ impl Setup for LSystem {
     }
 
     fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
-        let file = Source::read(parameters)?.grammar;
+        let Source { grammar: file, crown } = Source::read(parameters)?;
         let text = file.as_ref().map_or(Ok(SAPLING.to_owned()), |file| cx.read_text(file))?;
         let origin = Origin { file, axiom_start: syntax::override_start(&text) };
-        let program = Program::compile(&text, parameters).map_err(|problems| {
+        let mut program = Program::compile(&text, parameters).map_err(|problems| {
             problems.into_iter().for_each(|problem| cx.error(&origin.error(problem)));
             Error::stopped()
         })?;
+        program.crown = crown;
         Ok(Self { program, limits: Limits::read(parameters)?, origin, sets_generations: parameters.has("generations") })
     }
 }
@@ -81,7 +86,12 @@ impl Node for LSystem {
             }
             problem => origin.error(problem),
         };
-        if let Some(request) = cx.hints.get::<Option<HeroRequest>>(HeroRequest::HINT)? {
+        let request = cx.hints.get::<Option<HeroRequest>>(HeroRequest::HINT)?;
+        if request.is_some() && program.crown.is_some() {
+            let message = "a branch that is pruned to a crown fits nowhere else, so whole trees are shared";
+            cx.note(&Error::new(message).parameter("crown"));
+            cx.output(0, &Hero::from(&program.plant(cx.seed, *limits, &cancelled).map_err(failure)?));
+        } else if let Some(request) = request {
             if let Some(span) = program.branch_that_feels_gravity() {
                 let message = "this branch depends on which way is up, so only branches at the same tilt share parts";
                 cx.note(&origin.error(Problem::new(span, message)));

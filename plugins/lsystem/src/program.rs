@@ -71,6 +71,7 @@ pub struct Program {
     pub(crate) axiom: Successor,
     /// Where the number of generations is set.
     pub(crate) generations: Span,
+    pub(crate) crown: Option<spinney_sdk::data::Volume>,
 }
 
 impl Program {
@@ -97,7 +98,8 @@ impl Program {
         }
         let Compiler { mut ops, problems, .. } = compiler;
         find_branches(&mut ops, &rules);
-        let program = Self { settings: grammar.settings, ops, rules, axiom, generations: grammar.generations };
+        let program =
+            Self { settings: grammar.settings, ops, rules, axiom, generations: grammar.generations, crown: None };
         if problems.is_empty() { Ok(program) } else { Err(problems) }
     }
 

@@ -8,7 +8,7 @@ use crate::limits::{Limits, Meter};
 use crate::problem::{Outcome, Problem};
 use crate::program::{Branch, Op, Program};
 use crate::settings::Settings;
-use spinney_sdk::data::{Exit, Frame, Hero, HeroRequest, Leaf, Look, Plant, Segment};
+use spinney_sdk::data::{Exit, Frame, Hero, HeroRequest, Leaf, Look, Plant, Segment, Volume};
 use spinney_sdk::glam::{Quat, Vec3, Vec3A};
 use spinney_sdk::{Color, Seed};
 
@@ -18,7 +18,10 @@ const DEPTH_COST: u64 = 32;
 impl Program {
     /// Grows a plant.
     pub fn plant(&self, seed: Seed, limits: Limits, cancelled: &dyn Fn() -> bool) -> Result<Plant, Problem> {
-        let Turtle { drawn, .. } = self.walk(seed, None, limits, cancelled)?;
+        let Turtle { mut drawn, .. } = self.walk(seed, None, limits, cancelled)?;
+        if let Some(crown) = &self.crown {
+            crate::topiary::clear_outside(&mut drawn, crown);
+        }
         Ok(Plant { segments: drawn.segments.into(), leaves: drawn.leaves.into(), look: self.look() })
     }
 
@@ -45,7 +48,17 @@ impl Program {
         let (settings, state) = (&self.settings, State::new(&self.settings));
         let (stack, drawn) =
             (Vec::with_capacity(8), Drawn { segments: Vec::with_capacity(32), leaves: Vec::with_capacity(24) });
-        let mut turtle = Turtle { settings, state, stack, deepest: 0, drawn, elements: 0, cutter, entering: None };
+        let mut turtle = Turtle {
+            settings,
+            crown: self.crown.as_ref(),
+            state,
+            stack,
+            deepest: 0,
+            drawn,
+            elements: 0,
+            cutter,
+            entering: None,
+        };
         self.derive(seed, &mut turtle, &mut Meter::new(limits, cancelled, self.generations.clone())).map_err(|p| *p)?;
         Ok(turtle)
     }
@@ -78,6 +91,8 @@ struct State {
     parent: i32,
     /// Where the part's segments start among those drawn.
     first: usize,
+    /// Whether the rest of the branch is left out.
+    cut: bool,
 }
 
 impl State {
@@ -92,6 +107,7 @@ impl State {
             half_turn: half_turn(settings.angle),
             parent: -1,
             first: 0,
+            cut: false,
         }
     }
 
@@ -130,6 +146,7 @@ fn half_turn(degrees: f32) -> (f32, f32) {
 
 struct Turtle<'a, 'r> {
     settings: &'a Settings,
+    crown: Option<&'a Volume>,
     state: State,
     /// The saved states, each with whether its bracket is a part.
     stack: Vec<(State, bool)>,
@@ -176,9 +193,16 @@ impl Sink for Turtle<'_, '_> {
         let state = &mut self.state;
         match op.command {
             Command::Nothing => {}
+            Command::Draw(_) | Command::Organ(_) if state.cut => {}
             Command::Draw(share) => {
                 let start = state.position.into();
                 state.advance(argument(0).unwrap_or(state.step * share));
+                if let Some(crown) =
+                    self.crown.filter(|crown| crown.contains(start) && !crown.contains(state.position.into()))
+                {
+                    (state.position, state.cut) =
+                        (crate::topiary::edge(crown, start, state.position.into()).into(), true);
+                }
                 let radius = argument(1).unwrap_or(state.thickness).abs() / 2.0;
                 let index = (self.drawn.segments.len() - state.first) as i32;
                 let parent = std::mem::replace(&mut state.parent, index);
@@ -223,6 +247,11 @@ impl Sink for Turtle<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    fn is_cut(&self) -> bool {
+        self.state.cut
     }
 
     #[inline]

@@ -25,7 +25,7 @@ macro_rules! records {
 }
 
 records!(u8 = "B", u16 = "H", u32 = "I", u64 = "Q", i64 = "q", f32 = "f", f64 = "d");
-records!([u32; 2] = "II", [f32; 2] = "ff", [f32; 4] = "ffff", glam::Vec2 = "ff", glam::Vec3 = "fff");
+records!([u32; 2] = "II", [u32; 3] = "III", [f32; 2] = "ff", [f32; 4] = "ffff", glam::Vec2 = "ff", glam::Vec3 = "fff");
 
 /// Whatever keeps a buffer's memory alive. Boxed, so that a pointer to it is thin.
 type Owner = Box<dyn Send + Sync>;

@@ -51,11 +51,6 @@ impl<'host> Context<'host> {
         call!(self, stat, name.into(), value);
     }
 
-    /// Fails once the result is no longer wanted. Call it every few milliseconds of work outside [`Threads`].
-    pub fn check_cancelled(&self) -> Result<()> {
-        if call!(self, cancelled) { Err(Error::stopped()) } else { Ok(()) }
-    }
-
     /// The bytes of a file.
     pub fn read(&self, file: &File) -> Result<Buffer<u8>> {
         self.read_file(file, false)?.get("bytes")
@@ -138,6 +133,10 @@ impl Threads for Context<'_> {
             resume_unwind(payload);
         }
         self.check_cancelled()
+    }
+
+    fn check_cancelled(&self) -> Result<()> {
+        if call!(self, cancelled) { Err(Error::stopped()) } else { Ok(()) }
     }
 
     fn progress(&self, fraction: f32) {

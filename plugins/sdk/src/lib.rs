@@ -41,6 +41,8 @@ mod node;
 mod parallel;
 mod parameter;
 mod seed;
+mod skeleton;
+pub mod surface;
 mod table;
 
 pub use buffer::{Buffer, Record};
@@ -50,5 +52,6 @@ pub use node::{Node, Parameters, Port, Setup};
 pub use parallel::{Serial, Threads};
 pub use parameter::{Color, Declaration, File, Parameter, Species};
 pub use seed::{Rng, Seed};
+pub use skeleton::{Finish, Joint, Skeleton};
 pub use table::{Column, Data, Field, Table};
 pub use {bytemuck, glam, rand};

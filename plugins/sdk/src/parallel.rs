@@ -10,6 +10,11 @@ pub trait Threads: Sync {
     /// Calls `task` with every index below `count`, in any order. Fails, with indices left out, once cancelled.
     fn each(&self, count: usize, task: &(dyn Fn(usize) + Sync)) -> Result<()>;
 
+    /// Fails once the result is no longer wanted. Call it every few milliseconds of work outside these loops.
+    fn check_cancelled(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// Tells how much of the node's work is done, from 0 to 1.
     fn progress(&self, _fraction: f32) {}
 

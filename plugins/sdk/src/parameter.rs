@@ -3,6 +3,7 @@
 use crate::abi::parameter_kind as kind;
 use crate::{Buffer, Data, Result, Table};
 use glam::Vec3;
+use std::path::Path;
 
 /// A parameter or an input of a node type; the owned form of [`abi::Parameter`](crate::abi::Parameter).
 #[derive(Clone, Debug, Default)]
@@ -70,6 +71,20 @@ pub struct File {
     /// Where it is.
     pub path: String,
     pub(crate) parameter: String,
+}
+
+impl File {
+    /// What follows the last dot of its name, in lower case.
+    pub fn extension(&self) -> String {
+        Path::new(&self.path).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+
+    /// The file that this one means by a relative path.
+    #[must_use]
+    pub fn sibling(&self, path: &str) -> Self {
+        let path = Path::new(&self.path).with_file_name(path.replace('\\', "/"));
+        Self { path: path.to_string_lossy().into_owned(), parameter: self.parameter.clone() }
+    }
 }
 
 /// A colour in sRGB, from 0 to 1. A scene writes it as `"#rrggbb"`.

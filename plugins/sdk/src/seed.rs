@@ -1,5 +1,6 @@
 //! Randomness that depends on where it is asked for, never on when or on which thread.
 
+use glam::{UVec3, Vec2, Vec3};
 use rand::SeedableRng;
 
 /// The generator behind [`Seed::rng`]. It is a named algorithm, so its stream stays the same between releases.
@@ -37,6 +38,19 @@ impl Seed {
     #[inline]
     pub fn below(self, count: u32) -> u32 {
         (((self.0 >> 32) * u64::from(count)) >> 32) as u32
+    }
+
+    /// The seed as a point with each coordinate from -1 to 1.
+    #[inline]
+    pub fn in_cube(self) -> Vec3 {
+        let bits = UVec3::from([0, 21, 42].map(|shift| (self.0 >> shift) as u32)) & 0x1f_ffff;
+        bits.as_ivec3().as_vec3() / (1 << 20) as f32 - 1.0
+    }
+
+    /// The seed as a unit vector, with every direction as likely.
+    pub fn direction(self) -> Vec3 {
+        let Vec3 { x: turn, z, .. } = self.in_cube();
+        (Vec2::from_angle(turn * std::f32::consts::PI) * (1.0 - z * z).sqrt()).extend(z)
     }
 
     /// A stream of numbers, for use with [`rand::RngExt`].

@@ -55,7 +55,7 @@ columns! {
         /// The mesh's vertices. What they mean is up to the shader.
         pub vertices: Buffer<[f32; 4]>,
         /// The mesh's triangles.
-        pub indices: Buffer<u16>,
+        pub indices: Buffer<u32>,
         /// It draws the trees whose size on screen, in pixels, is at least the first and less than the second.
         pub tree_pixels: [f32; 2],
         /// Of a tree's segments, it draws those whose width on screen is in this range.
@@ -92,7 +92,7 @@ impl Drawable {
     /// All of [`Data::check`] but the forest.
     pub fn check_levels(&self) -> Result<()> {
         for level in &self.levels {
-            let inside = level.indices.iter().all(|&index| usize::from(index) < level.vertices.len());
+            let inside = level.indices.iter().all(|&index| (index as usize) < level.vertices.len());
             let whole = !level.indices.is_empty() && level.indices.len().is_multiple_of(3);
             ensure(inside && whole, "a level's mesh is not made of triangles")?;
             let Some(bake) = &level.bake else { continue };

@@ -5,22 +5,34 @@ mod drawable;
 mod forest;
 mod frame;
 mod hero;
+mod mesh;
 mod parts;
 mod plant;
 mod sites;
 mod terrain;
+mod volume;
 
 pub use assembly::{Assembler, Placed};
 pub use drawable::{Bake, Drawable, Elements, Level};
 pub use forest::{Branch, Forest, Link, Tree};
 pub use frame::Frame;
 pub use hero::{Fill, Hero, HeroRequest};
+pub use mesh::Mesh;
 pub use parts::{Exit, Part, PartEnd, Parts, PartsBuilder};
 pub use plant::{Leaf, Look, Plant, Segment};
 pub use sites::{Cells, Site, Sites};
 pub use terrain::Terrain;
+pub use volume::Volume;
 
 use crate::{Buffer, Data, Result, columns};
+use glam::{Vec3, Vec3A};
+
+/// The least and greatest corner of the box around `points`, or the origin if there are none.
+pub fn bounds(points: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
+    let corners =
+        points.map(|point| (Vec3A::from(point), Vec3A::from(point))).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    corners.map(|(min, max)| (min.into(), max.into())).unwrap_or_default()
+}
 
 columns! {
     /// Plain text.

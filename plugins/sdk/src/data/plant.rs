@@ -67,8 +67,7 @@ impl Plant {
     /// The least and greatest corner of the box around the segments' ends and the leaves' stalks.
     pub fn bounds(&self) -> (Vec3, Vec3) {
         let ends = self.segments.iter().flat_map(|segment| [segment.start, segment.end]);
-        let points = ends.chain(self.leaves.iter().map(|leaf| leaf.frame.position));
-        points.map(|point| (point, point)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
+        super::bounds(ends.chain(self.leaves.iter().map(|leaf| leaf.frame.position)))
     }
 }
 

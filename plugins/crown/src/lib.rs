@@ -1,0 +1,11 @@
+//! The three generators of Nuić and Mihajlović, *Algorithms for procedural generation and display of trees* (2019).
+//! Each fills a crown with a [`Skeleton`](spinney_sdk::Skeleton), and `crown` makes that a plant.
+
+pub mod colonization;
+mod crown;
+mod flow;
+mod grid;
+mod guided;
+mod trim;
+
+spinney_sdk::export_plugin!(colonization::SpaceColonization, flow::ParticleFlow, guided::GuidedLSystem);

@@ -1,0 +1,40 @@
+//! Meshes, from files and from shapes.
+//!
+//! The readers are our own because files from the wild defeat the crates for these formats, with continued lines,
+//! concave polygons, several solids or quantised positions, and because a header must never decide an allocation.
+
+mod builder;
+mod gltf;
+mod node;
+mod obj;
+mod ply;
+mod shape;
+mod stl;
+mod words;
+
+pub use builder::{Fault, Outcome};
+
+use spinney_sdk::data::Mesh;
+
+/// The extensions of the formats that [`read`] knows.
+pub const EXTENSIONS: &[&str] = &["obj", "stl", "ply", "gltf", "glb"];
+
+/// Reads a mesh. Text must be UTF-8. `sibling` gives the bytes of a file that this one names.
+pub fn read(extension: &str, bytes: &[u8], sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>) -> Outcome<Mesh> {
+    if bytes.trim_ascii().is_empty() {
+        return Err(Fault::new("the file is empty"));
+    } else if bytes.starts_with(b"version https://git-lfs") {
+        return Err(Fault::new("the file is a Git LFS pointer, not the mesh itself"));
+    }
+    let mut builder = builder::Builder::default();
+    match extension {
+        "obj" => obj::read(bytes, &mut builder),
+        "stl" => stl::read(bytes, &mut builder),
+        "ply" => ply::read(bytes, &mut builder),
+        "gltf" | "glb" => gltf::read(bytes, sibling, &mut builder),
+        _ => Err(Fault::new(format!("a mesh's name must end in .{}", EXTENSIONS.join(", .")))),
+    }?;
+    builder.finish()
+}
+
+spinney_sdk::export_plugin!(node::MeshFile, shape::Shape);
