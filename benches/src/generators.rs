@@ -114,14 +114,7 @@ fn textbook(mut points: Vec<Vec3>, rules: &Rules) -> Skeleton {
 }
 
 fn mesher(skeleton: &Skeleton) -> Result<()> {
-    let finish = Finish {
-        trunk_radius: None,
-        pipe_exponent: 2.0,
-        leaves: 0.0,
-        leaf_size: None,
-        leaf_color: None,
-        bark_color: None,
-    };
+    let finish = Finish { trunk_radius: None, pipe_exponent: 2.0, leaves: 0.0, leaf_size: None };
     let plant = skeleton.plant(&finish, Seed(1), &Cores)?;
     let mesh = || Surface::of(&limbs(&plant.segments), 1e-4, &Cores);
     let triangles = mesh()?.triangles.len() as f64 / 1e6;

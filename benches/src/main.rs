@@ -2,13 +2,14 @@
 
 mod forest;
 mod generators;
+mod grammars;
 mod measure;
 
 use measure::Result;
 
 type Suite = (&'static str, fn() -> Result<()>);
 
-const SUITES: &[Suite] = &[("forest", forest::run), ("generators", generators::run)];
+const SUITES: &[Suite] = &[("forest", forest::run), ("generators", generators::run), ("grammars", grammars::run)];
 
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();

@@ -237,7 +237,7 @@ fn species_share_the_sites_and_the_budget_and_keep_their_own_branches() {
             counts[species] += 1;
             let steps = [0.15..0.61, 0.015..0.061, 0.25..0.56][species].clone();
             assert!(tree.segments.iter().all(|s| steps.contains(&s.start.distance(s.end))), "{instancer} {species}");
-            assert_eq!(tree.look.leaf == Vec3::X, species == 0);
+            assert_eq!(tree.look.palette.leaf == Vec3::X, species == 0);
         }
         assert_eq!(counts, [100; 3]);
     }

@@ -104,6 +104,9 @@ fn type_name(parameter: &Declaration) -> &'static str {
         kind::COLOR => "color",
         kind::INPUT => "input",
         kind::SPECIES => "species",
+        kind::VECTOR => "vector",
+        kind::NUMBERS => "named numbers",
+        kind::LIST => "list of numbers",
         _ => "unknown",
     }
 }

@@ -3,7 +3,8 @@
 use crate::scene::{Form, Setting, Value};
 use crate::{Diagnostic, Source, suggest};
 use spinney_sdk::abi::parameter_kind as kind;
-use spinney_sdk::{Color, Declaration, Field, Table};
+use spinney_sdk::glam::Vec3;
+use spinney_sdk::{Buffer, Color, Declaration, Field, Table};
 use std::path::{Path, PathBuf};
 
 /// A value that fits its parameter.
@@ -31,12 +32,13 @@ pub fn check<'a>(declaration: &Declaration, value: &'a Value, folder: &Path) -> 
     }
     let Declaration { name, min, max, options, .. } = declaration;
     let expected = |what: &str| value.expected(&format!("{what} for `{name}`"));
+    let number = |value: &Value| value.number(name, *min, *max);
     Ok(match (declaration.kind, &value.form) {
         (_, Form::Word(word)) if word == "None" && declaration.default == "None" => Argument::Unset,
         (kind::BOOL, Form::Word(word)) if word == "true" || word == "false" => plain(name, &u8::from(word == "true")),
         (kind::BOOL, _) => return Err(expected("`true` or `false`")),
         (kind::INTEGER, _) => plain(name, &(value.integer(name, *min, *max)? as i64)),
-        (kind::NUMBER, _) => plain(name, &value.number(name, *min, *max)?),
+        (kind::NUMBER, _) => plain(name, &number(value)?),
         (kind::TEXT, Form::Text(text)) => plain(name, text),
         (kind::TEXT, _) => return Err(expected("text in quotes")),
         (kind::CHOICE, _) => {
@@ -54,6 +56,18 @@ pub fn check<'a>(declaration: &Declaration, value: &'a Value, folder: &Path) -> 
         (kind::COLOR, form) => {
             let color = if let Form::Text(text) = form { Color::parse(text) } else { None };
             plain(name, &color.ok_or_else(|| expected("a colour such as \"#5a7d32\""))?.0)
+        }
+        (kind::VECTOR, _) => match value.items() {
+            [x, y, z] => plain(name, &Vec3::new(number(x)? as f32, number(y)? as f32, number(z)? as f32)),
+            _ => return Err(expected("three numbers such as `(0, 1, 0)`")),
+        },
+        (kind::LIST, _) => plain(name, &value.items().iter().map(number).collect::<Result<Buffer<f64>, _>>()?),
+        (kind::NUMBERS, _) => {
+            let mut numbers = Table::default();
+            for entry in value.named_values("{\"height\": 12}")? {
+                number(&entry.value)?.put(&entry.name, &mut numbers);
+            }
+            plain(name, &numbers)
         }
         (kind::INPUT, _) => Argument::Input(value),
         (kind::SPECIES, _) if value.items().is_empty() => {

@@ -79,7 +79,7 @@ impl<'a> Graph<'a> {
     }
 
     fn apply(&mut self, setting: &Setting) -> Result<(), Diagnostic> {
-        let name = setting.parameter.text();
+        let name = setting.name();
         let nodes = match setting.node.text() {
             "*" => 0..self.nodes.len(),
             node => self.find(node, &setting.node).map(|index| index..index + 1)?,
@@ -87,7 +87,8 @@ impl<'a> Graph<'a> {
         let mut applied = false;
         for node in &mut self.nodes[nodes.clone()] {
             let Some(declaration) = node.declarations().iter().find(|d| d.name == name) else { continue };
-            let value = setting.value(declaration)?;
+            let old = node.written.parameters.iter().find(|entry| entry.name == name);
+            let value = setting.value(declaration, old.map(|entry| &entry.value))?;
             node.written.parameters.retain(|entry| entry.name != name);
             node.written.parameters.push(Entry { name: name.to_owned(), at: setting.parameter.clone(), value });
             applied = true;

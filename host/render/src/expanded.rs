@@ -73,8 +73,8 @@ impl Expanded {
             crown_radii: ((max - min) / 2.0 + leaf_size / 2.0).max(Vec3::splat(1e-3)),
             random,
             root: root.extend(1.0),
-            bark_color: plant.look.bark.extend(1.0),
-            leaf_color: plant.look.leaf.extend(1.0),
+            bark_color: plant.look.palette.bark.extend(1.0),
+            leaf_color: plant.look.palette.leaf.extend(1.0),
         };
         let (widths, elements) =
             (segments.iter().map(|segment| 2.0 * segment.ends[0].w).collect(), segments.len() + leaves.len());

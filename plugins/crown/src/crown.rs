@@ -1,7 +1,7 @@
 //! What the generators share: the crown, the trunk that reaches it, and the steps from a skeleton to a plant.
 
 use crate::trim;
-use spinney_sdk::data::Volume;
+use spinney_sdk::data::{Appearance, Look, Plant, Volume};
 use spinney_sdk::glam::{UVec3, Vec3};
 use spinney_sdk::{Context, Declaration, Error, Finish, Parameters, Result, Seed, Skeleton, Table, parameters};
 
@@ -28,21 +28,23 @@ pub struct Crown {
     pub branches: usize,
     pub prune: bool,
     finish: Finish,
+    look: Look,
 }
 
 impl Crown {
     /// The parameters of a generator whose own are `P`.
     pub fn declare<P: Parameters>() -> Vec<Declaration> {
-        [Request::declarations(), P::declarations(), Finish::declarations()].concat()
+        [Request::declarations(), P::declarations(), Finish::declarations(), Appearance::declarations()].concat()
     }
 
-    pub fn read(parameters: &Table) -> Result<Self> {
+    pub fn read(parameters: &Table, cx: &Context) -> Result<Self> {
         let Request { crown, branches, prune } = Request::read(parameters)?;
         let inside = |point: Vec3| point.distance(Vec3::Y * 5.5) < 3.5;
         let volume = crown.unwrap_or_else(|| Volume::from_fn(Vec3::new(-3.5, 2.0, -3.5), 7.0 / 48.0, [48; 3], inside));
         let entry = entry(&volume).ok_or_else(|| Error::new("the crown has no filled voxel").parameter("crown"))?;
         let capacity = volume.filled() as f32 * volume.voxel_size.powi(3);
-        Ok(Self { volume, capacity, entry, branches: branches as usize, prune, finish: Finish::read(parameters)? })
+        let (finish, look) = (Finish::read(parameters)?, Appearance::read(parameters)?.look(cx)?);
+        Ok(Self { volume, capacity, entry, branches: branches as usize, prune, finish, look })
     }
 
     /// The distance between `count` points that are spread evenly through it.
@@ -75,7 +77,7 @@ impl Crown {
         trim::fit(&mut skeleton, self.branches);
         let usual = (1.3 * self.spacing(self.branches)).min(self.spacing(200));
         let finish = Finish { leaf_size: self.finish.leaf_size.or(Some(usual)), ..self.finish.clone() };
-        cx.output(0, &skeleton.plant(&finish, cx.seed.named("leaves"), cx)?);
+        cx.output(0, &Plant { look: self.look.clone(), ..skeleton.plant(&finish, cx.seed.named("leaves"), cx)? });
         Ok(())
     }
 }

@@ -50,8 +50,8 @@ impl Setup for GuidedLSystem {
         Crown::declare::<Own>()
     }
 
-    fn prepare(parameters: &Table, _: &Context) -> Result<Self> {
-        let mut crown = Crown::read(parameters)?;
+    fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
+        let mut crown = Crown::read(parameters, cx)?;
         // No branch leaves it to begin with.
         crown.prune = false;
         Ok(Self(crown, Own::read(parameters)?))

@@ -92,7 +92,7 @@ impl Stock {
                 for grown in nursery.grow(count, None, cx)? {
                     let parts = grown.parts().map(|(part, fingerprint)| stock.store.add(part, fingerprint));
                     stock.branches.extend(parts.map(|part| Branch { part, links: 0 }));
-                    (look, grown_bytes) = (grown.hero.look, grown_bytes + grown.hero.parts.bytes());
+                    (look, grown_bytes) = (grown.hero.look.clone(), grown_bytes + grown.hero.parts.bytes());
                 }
                 let expected =
                     before + grown_bytes / nursery.count * if nursery.count < SAMPLE { nursery.count } else { count };
@@ -119,7 +119,7 @@ impl Stock {
         Forest {
             sites,
             trees: trees.into(),
-            looks: looks.into(),
+            looks,
             parts: store.finish(),
             branches: branches.into(),
             links: Default::default(),

@@ -93,7 +93,7 @@ impl BranchCache {
             }
             breed.heroes += 1;
             breed.bytes += cache.bytes() - bytes;
-            breed.look = grown.hero.look;
+            breed.look.clone_from(&grown.hero.look);
             let (heroes, memory) = breed.stale;
             breed.stale = if cache.parts() > parts { (0, 0) } else { (heroes + 1, memory + grown.hero.parts.bytes()) };
         }
@@ -151,7 +151,7 @@ impl Node for BranchCache {
         cx.stat("parts", parts.ends.len() as f64);
         cx.stat("hero_seconds", hero_seconds);
         cx.stat("placement_seconds", start.elapsed().as_secs_f64() - hero_seconds);
-        let looks = breeds.iter().map(|breed| breed.look).collect();
+        let looks = breeds.into_iter().map(|breed| breed.look).collect();
         let (sites, trees, branches, links) = (planting.sites, trees.into(), branches.into(), links.into());
         cx.output(0, &Forest { sites, trees, looks, parts, branches, links });
         Ok(())

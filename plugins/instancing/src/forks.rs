@@ -57,7 +57,7 @@ pub fn cut(plant: &Plant, probability: f32, seed: Seed) -> Hero {
             open: (seed.child(inner as u64).unit() < probability).into(),
         }));
     }
-    Hero { parts: parts.finish(), fills: fills.into(), look: plant.look }
+    Hero { parts: parts.finish(), fills: fills.into(), look: plant.look.clone() }
 }
 
 /// For each segment that starts a part, its slot.

@@ -2,11 +2,17 @@
 //!
 //! The turtle heads along its own +Y, with its up vector along +Z and its left vector along -X.
 
-use crate::expression::Expression;
-use crate::problem::Problem;
 use crate::settings::Dialect;
-use crate::syntax::Module;
+use spinney_sdk::data::Leaf;
 use spinney_sdk::glam::{Quat, Vec3};
+
+/// The query modules, each with the character that stands for it, which no grammar may use.
+pub const QUERIES: [(&str, char); 4] = [("?P", '\u{e000}'), ("?H", '\u{e001}'), ("?L", '\u{e002}'), ("?U", '\u{e003}')];
+
+/// A symbol as it is written.
+pub fn spelling(symbol: char) -> String {
+    QUERIES.iter().find(|query| query.1 == symbol).map_or(symbol.to_string(), |query| query.0.to_owned())
+}
 
 /// A quantity that branches inherit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +35,8 @@ pub enum Command {
     Rotate(Quat),
     /// A random turn, pitch and roll.
     Wobble,
+    /// Bends toward the ground.
+    Bend,
     Multiply(Quantity),
     Divide(Quantity),
     SetThickness,
@@ -37,55 +45,74 @@ pub enum Command {
     Level,
     Push,
     Pop,
+    Cut,
+    OpenPolygon,
+    Vertex,
+    ClosePolygon,
+    /// Its arguments are set to this vector of the turtle's, or without one to its position.
+    Query(Option<Vec3>),
 }
 
 impl Command {
-    pub fn of(module: &Module, dialect: Dialect) -> Result<Self, Problem> {
-        let turn = |axis: Vec3| match module.arguments.first() {
-            Some(Expression::Number(angle)) if !angle.is_nan() => {
-                Self::Rotate(Quat::from_axis_angle(axis, (angle % 360.0).to_radians() as f32))
-            }
-            _ => Self::Turn(axis),
-        };
-        Ok(match (module.symbol, dialect) {
-            ('F', _) | ('G', Dialect::Houdini) => Self::Draw(1.0),
-            ('H', Dialect::Houdini) => Self::Draw(0.5),
-            ('f', _) => Self::Move(1.0),
-            ('h', Dialect::Houdini) => Self::Move(0.5),
-            ('+', _) => turn(Vec3::Z),
-            ('-', _) => turn(Vec3::NEG_Z),
-            ('&', _) => turn(Vec3::X),
-            ('^', _) => turn(Vec3::NEG_X),
-            ('/', _) => turn(Vec3::Y),
-            ('\\', _) => turn(Vec3::NEG_Y),
+    /// What `symbol` means with this number of arguments.
+    pub fn of(symbol: char, arity: usize, dialect: Dialect) -> Self {
+        const ABOP: bool = true;
+        const HOUDINI: bool = false;
+        match (symbol, dialect == Dialect::Abop) {
+            ('F' | 'G', _) => Self::Draw(1.0),
+            ('H', HOUDINI) => Self::Draw(0.5),
+            ('f', _) | ('g', ABOP) => Self::Move(1.0),
+            ('h', HOUDINI) => Self::Move(0.5),
+            ('+', _) => Self::Turn(Vec3::Z),
+            ('-', _) => Self::Turn(Vec3::NEG_Z),
+            ('&', _) => Self::Turn(Vec3::X),
+            ('^', _) => Self::Turn(Vec3::NEG_X),
+            ('/', _) => Self::Turn(Vec3::Y),
+            ('\\', _) => Self::Turn(Vec3::NEG_Y),
             ('|', _) => Self::Rotate(Quat::from_xyzw(0.0, 0.0, 1.0, 0.0)),
-            ('*', Dialect::Houdini) => Self::Rotate(Quat::from_xyzw(0.0, 1.0, 0.0, 0.0)),
-            ('~', Dialect::Houdini) => Self::Wobble,
-            ('!', Dialect::Abop) if !module.arguments.is_empty() => Self::SetThickness,
+            ('*', HOUDINI) => Self::Rotate(Quat::from_xyzw(0.0, 1.0, 0.0, 0.0)),
+            ('~', HOUDINI) => Self::Wobble,
+            ('T', HOUDINI) => Self::Bend,
+            ('!' | '#', ABOP) if arity > 0 => Self::SetThickness,
             ('!', _) => Self::Multiply(Quantity::Thickness),
-            ('"', Dialect::Houdini) => Self::Multiply(Quantity::Step),
-            (';', Dialect::Houdini) => Self::Multiply(Quantity::Angle),
-            ('?', Dialect::Houdini) => Self::Divide(Quantity::Thickness),
-            ('_', Dialect::Houdini) => Self::Divide(Quantity::Step),
-            ('@', Dialect::Houdini) => Self::Divide(Quantity::Angle),
-            ('J', _) => Self::Organ(0),
-            ('K', Dialect::Houdini) => Self::Organ(1),
-            ('M', Dialect::Houdini) => Self::Organ(2),
+            ('"', HOUDINI) => Self::Multiply(Quantity::Step),
+            (';', HOUDINI) => Self::Multiply(Quantity::Angle),
+            ('?', HOUDINI) | ('#', ABOP) => Self::Divide(Quantity::Thickness),
+            ('_', HOUDINI) => Self::Divide(Quantity::Step),
+            ('@', HOUDINI) => Self::Divide(Quantity::Angle),
+            ('J', _) | ('~', ABOP) => Self::Organ(Leaf::LEAF),
+            ('K', HOUDINI) => Self::Organ(Leaf::FLOWER),
+            ('M', HOUDINI) => Self::Organ(Leaf::FRUIT),
             ('$', _) => Self::Level,
             ('[', _) => Self::Push,
             (']', _) => Self::Pop,
-            ('%' | '{' | '}', _) | ('T', Dialect::Houdini) => {
-                return Err(Problem::new(module.span.clone(), format!("`{}` is not supported", module.symbol)));
-            }
-            _ => Self::Nothing,
-        })
+            ('%', _) => Self::Cut,
+            ('{', _) => Self::OpenPolygon,
+            ('.', _) => Self::Vertex,
+            ('}', _) => Self::ClosePolygon,
+            _ => match QUERIES.iter().position(|query| query.1 == symbol) {
+                Some(index) => Self::Query([None, Some(Vec3::Y), Some(Vec3::NEG_X), Some(Vec3::Z)][index]),
+                None => Self::Nothing,
+            },
+        }
+    }
+
+    /// The most arguments that it has a use for, or that Houdini allows it.
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Nothing => usize::MAX,
+            Self::Organ(_) => 5,
+            Self::Draw(_) | Self::Move(_) => 4,
+            Self::Level | Self::Query(_) | Self::Vertex => 3,
+            _ => 1,
+        }
     }
 
     /// The work of obeying it, counted in symbols.
     pub fn cost(self) -> u64 {
         match self {
             Self::Wobble => 4,
-            Self::Turn(_) | Self::Level => 2,
+            Self::Turn(_) | Self::Level | Self::Bend => 2,
             _ => 1,
         }
     }

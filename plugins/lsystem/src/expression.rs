@@ -1,6 +1,8 @@
 //! Arithmetic in arguments, conditions and weights. Truth is 1 or 0; angles are in degrees.
 
 use spinney_sdk::Seed;
+use spinney_sdk::data::Volume;
+use spinney_sdk::glam::Vec3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
@@ -9,10 +11,16 @@ pub enum Expression {
     Parameter(usize),
     /// `t`: the generation that is being made.
     Generation,
+    /// `x`, `y` or `z`: where the module is.
+    Position(usize),
+    /// `in(x, y, z)`: whether the point is in the crown.
+    Inside(Box<[Expression; 3]>),
     /// A number from 0 up to 1. The salt tells it from the others in its expression.
     Random(u64),
     Unary(Unary, Box<Expression>),
     Binary(Binary, Box<[Expression; 2]>),
+    /// The second if the first is true, or else the third.
+    If(Box<[Expression; 3]>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +41,9 @@ pub enum Unary {
     Floor,
     Ceil,
     Round,
+    Trunc,
+    /// Houdini's `rand(seed)`: a number from 0 up to 1 that is the same for the same argument.
+    Hash,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,8 +71,15 @@ pub enum Binary {
 #[derive(Clone, Copy, Default)]
 pub struct Scope<'a> {
     pub parameters: &'a [f64],
-    pub generation: u32,
+    pub generation: f64,
     pub seed: Seed,
+    pub place: Option<&'a Place<'a>>,
+}
+
+/// Where a module is.
+pub struct Place<'a> {
+    pub position: Vec3,
+    pub crown: Option<&'a Volume>,
 }
 
 impl Unary {
@@ -83,6 +101,8 @@ impl Unary {
             Self::Floor => x.floor(),
             Self::Ceil => x.ceil(),
             Self::Round => x.round(),
+            Self::Trunc => x.trunc(),
+            Self::Hash => Seed(0).child((x + 0.0).to_bits()).unit().into(),
         }
     }
 
@@ -142,7 +162,13 @@ impl Expression {
         match self {
             Self::Binary(operator, sides) => operator.apply(sides[0].evaluate(scope), sides[1].evaluate(scope)),
             Self::Unary(operator, x) => operator.apply(x.evaluate(scope)),
-            Self::Generation => scope.generation.into(),
+            Self::If(parts) => parts[if parts[0].evaluate(scope) != 0.0 { 1 } else { 2 }].evaluate(scope),
+            Self::Generation => scope.generation,
+            Self::Position(axis) => scope.place.map_or(0.0, |place| place.position[*axis].into()),
+            Self::Inside(point) => {
+                let point = Vec3::from(point.each_ref().map(|coordinate| coordinate.evaluate(scope) as f32));
+                scope.place.and_then(|place| place.crown).is_none_or(|crown| crown.contains(point)).into()
+            }
             Self::Random(salt) => scope.seed.child(*salt).unit().into(),
             Self::Number(_) | Self::Parameter(_) => self.evaluate(scope),
         }
@@ -154,6 +180,7 @@ impl Expression {
         match self {
             Self::Unary(_, x) => x.walk(visit),
             Self::Binary(_, sides) => sides.iter().for_each(|side| side.walk(visit)),
+            Self::If(parts) | Self::Inside(parts) => parts.iter().for_each(|part| part.walk(visit)),
             _ => {}
         }
     }
@@ -165,6 +192,11 @@ impl Expression {
         found
     }
 
+    /// Whether it reads the module's place.
+    pub fn is_placed(&self) -> bool {
+        self.holds(|inner| matches!(inner, Self::Position(_) | Self::Inside(_)))
+    }
+
     /// The work of evaluating it, counted like symbols.
     pub fn cost(&self) -> u64 {
         let mut cost = 0;
@@ -173,7 +205,7 @@ impl Expression {
                 Self::Unary(..) | Self::Binary(Binary::Power | Binary::Atan2, _) => 2,
                 // The time of `%` grows with the difference of its sides' exponents.
                 Self::Binary(Binary::Remainder, _) => 4,
-                Self::Binary(..) | Self::Random(_) => 1,
+                Self::Binary(..) | Self::Random(_) | Self::If(_) | Self::Inside(_) => 1,
                 _ => 0,
             }
         });

@@ -1,19 +1,20 @@
-//! Stochastic, parametric L-systems (Prusinkiewicz and Lindenmayer, *The Algorithmic Beauty of Plants*, 1990).
+//! Stochastic, parametric, context-sensitive L-systems (Prusinkiewicz and Lindenmayer, *The Algorithmic Beauty of
+//! Plants*, 1990).
 //!
-//! `syntax` reads a grammar, `program` compiles it, and `derive` streams its word, module by module, into the
-//! `turtle` or into text. `docs/grammars.md` describes the language.
+//! `syntax` reads a grammar, `program` compiles it, and `derive` hands its word, module by module, to the `turtle`
+//! or to text. `docs/grammars.md` describes the language.
 
+mod analysis;
 mod command;
-mod cutter;
 mod derive;
 mod expression;
 mod limits;
+mod lint;
 mod node;
 mod problem;
 mod program;
 mod settings;
 mod syntax;
-mod topiary;
 mod turtle;
 mod word;
 

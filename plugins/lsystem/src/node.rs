@@ -1,8 +1,8 @@
 //! The `LSystem` node.
 
-use crate::settings::Settings;
-use crate::{Limits, Problem, Program, syntax};
-use spinney_sdk::data::{Hero, HeroRequest, Plant, Text, Volume};
+use crate::analysis::Traits;
+use crate::{Limits, Problem, Program, settings, syntax};
+use spinney_sdk::data::{HeroRequest, Plant, Text, Volume};
 use spinney_sdk::{
     Context, Declaration, Error, File, Node, Parameters, Port, Result, Setup, Table, Threads, parameters,
 };
@@ -10,29 +10,38 @@ use spinney_sdk::{
 /// What grows when the node names no grammar.
 const SAPLING: &str = include_str!("sapling.lsys");
 
+/// The most problems that are shown.
+const MAX_REPORTS: usize = 100;
+
 parameters! {
+    #[allow(dead_code, reason = "the compiler reads `constants`, with the other overrides")]
     struct Source {
-        /// The grammar file; without it, a small broadleaf tree.
+        /// The grammar file, `.lsys` or XML; without it, a small broadleaf tree.
         grammar: Option<File>,
-        /// A branch is cut where it leaves this volume, and one that never enters it is removed.
+        /// What `in(x,y,z)` tests. In a grammar that does not use it, a branch is cut where it leaves this volume,
+        /// and one that never enters it is removed.
         crown: Option<Volume>,
+        /// Values for the grammar's constants, such as `{"height": 12}`.
+        constants: Option<syntax::Constants>,
     }
 }
 
 /// Where problems are shown.
-struct Origin {
-    file: Option<File>,
-    /// Where spans start to stand for the parameter `axiom`.
-    axiom_start: usize,
-}
+struct Origin(Option<File>);
 
 impl Origin {
     fn error(&self, problem: Problem) -> Error {
         let error = Error::new(problem.message).help(problem.help);
-        match &self.file {
-            _ if problem.span.start >= self.axiom_start => error.parameter("axiom"),
-            Some(file) => error.at(&file.path, problem.span),
-            None => error,
+        match (syntax::parameter_at(&problem.span), &self.0) {
+            (Some(parameter), _) => error.parameter(parameter),
+            (None, Some(file)) => error.at(&file.path, problem.span),
+            (None, None) => error,
+        }
+    }
+
+    fn report(&self, problems: Vec<Problem>, cx: &Context) {
+        for problem in problems.into_iter().take(MAX_REPORTS) {
+            if problem.warning { cx.warn(&self.error(problem)) } else { cx.error(&self.error(problem)) }
         }
     }
 }
@@ -54,19 +63,33 @@ impl Setup for LSystem {
             };
             Declaration { help, default: "None".to_owned(), ..setting }
         };
-        let settings = Settings::declarations().into_iter().map(overriding);
+        let settings = settings::declarations().into_iter().map(overriding);
         Source::declarations().into_iter().chain(settings).chain(Limits::declarations()).collect()
     }
 
     fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
-        let Source { grammar: file, crown } = Source::read(parameters)?;
+        let Source { grammar: file, crown, .. } = Source::read(parameters)?;
         let text = file.as_ref().map_or(Ok(SAPLING.to_owned()), |file| cx.read_text(file))?;
-        let origin = Origin { file, axiom_start: syntax::override_start(&text) };
-        let mut program = Program::compile(&text, parameters).map_err(|problems| {
-            problems.into_iter().for_each(|problem| cx.error(&origin.error(problem)));
-            Error::stopped()
-        })?;
-        program.crown = crown;
+        let origin = Origin(file);
+        let mut program = Program::compile(&text, parameters)
+            .map_err(|mut problems| {
+                problems.sort_by_key(|problem| problem.warning);
+                origin.report(problems, cx);
+                Error::stopped()
+            })?
+            .with_crown(crown);
+        origin.report(std::mem::take(&mut program.warnings), cx);
+        if program.traits.has(Traits::ASKS_CROWN) && program.crown.is_none() {
+            cx.warn(&Error::new("the node has no `crown`, so `in(x,y,z)` is true everywhere").parameter("grammar"));
+        }
+        // A texture that the grammar names lies beside the grammar.
+        let look = &mut program.appearance;
+        for (name, texture) in [("leaf_texture", &mut look.leaf_texture), ("bark_texture", &mut look.bark_texture)] {
+            if let (Some(texture), Some(grammar), false) = (texture, &origin.0, parameters.has(name)) {
+                *texture = grammar.sibling(&texture.path);
+            }
+        }
+        program.look = program.appearance.look(cx)?;
         Ok(Self { program, limits: Limits::read(parameters)?, origin, sets_generations: parameters.has("generations") })
     }
 }
@@ -75,29 +98,27 @@ impl Node for LSystem {
     const NAME: &str = "LSystem";
     const HELP: &str = "Grows a plant from a stochastic, parametric grammar.";
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant"), Port::of::<Text>("word")];
-    const OPENS: &[&str] = &["lsys"];
+    const OPENS: &[&str] = &["lsys", "xml"];
 
     fn run(&self, cx: &Context) -> Result<()> {
         let Self { program, limits, origin, .. } = self;
         let cancelled = || cx.check_cancelled().is_err();
         let failure = |problem: Problem| match problem {
-            Problem { message, help, span } if self.sets_generations && span == program.generations => {
+            Problem { message, help, span, .. } if self.sets_generations && span == program.generations => {
                 Error::new(message).help(help).parameter("generations")
             }
             problem => origin.error(problem),
         };
         let request = cx.hints.get::<Option<HeroRequest>>(HeroRequest::HINT)?;
-        if request.is_some() && program.crown.is_some() {
-            let message = "a branch that is pruned to a crown fits nowhere else, so whole trees are shared";
-            cx.note(&Error::new(message).parameter("crown"));
-            cx.output(0, &Hero::from(&program.plant(cx.seed, *limits, &cancelled).map_err(failure)?));
-        } else if let Some(request) = request {
-            if let Some(span) = program.branch_that_feels_gravity() {
-                let message = "this branch depends on which way is up, so only branches at the same tilt share parts";
-                cx.note(&origin.error(Problem::new(span, message)));
+        if let Some(request) = request {
+            if program.pruning().is_some() {
+                let message = "a branch that is pruned to a crown fits nowhere else, so whole trees are shared";
+                cx.note(&Error::new(message).parameter("crown"));
             }
+            program.notes.iter().for_each(|note| cx.note(&origin.error(note.clone())));
             cx.output(0, &program.hero(cx.seed, &request, *limits, &cancelled).map_err(failure)?);
         } else if cx.wants(0) {
+            program.constants.iter().for_each(|(name, value)| cx.stat(&format!("constants.{name}"), *value));
             cx.output(0, &program.plant(cx.seed, *limits, &cancelled).map_err(failure)?);
         }
         if cx.wants(1) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 /// Bytes of a grammar's text.
 pub type Span = Range<usize>;
 
-/// Why a grammar cannot be compiled or grown.
+/// Why a grammar cannot be compiled or grown, or what is odd about it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Problem {
     /// What happened. Empty if the work was cancelled.
@@ -14,11 +14,17 @@ pub struct Problem {
     pub help: String,
     /// The bytes of the grammar that cause it. They lie past its end if a parameter of the node is the cause.
     pub span: Span,
+    /// Whether the grammar grows in spite of it.
+    pub warning: bool,
 }
 
 impl Problem {
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: String::new(), span }
+        Self { message: message.into(), help: String::new(), span, warning: false }
+    }
+
+    pub(crate) fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self { warning: true, ..Self::new(span, message) }
     }
 
     pub(crate) fn help(self, help: impl Into<String>) -> Self {

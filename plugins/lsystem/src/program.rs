@@ -1,41 +1,63 @@
 //! A grammar compiled for growing: every word as a run of operations that know their rules and their branches.
 
+use crate::analysis::{self, Traits};
 use crate::command::Command;
-use crate::expression::Expression;
+use crate::expression::{Binary, Expression};
 use crate::problem::{Problem, Span};
-use crate::settings::Settings;
-use crate::syntax::{self, Module, Rule};
+use crate::settings::{Dialect, Settings};
+use crate::syntax::{self, Constants, Grammar, Module, Pattern, Rule, Stage};
+use spinney_sdk::data::{Appearance, Look, Volume};
+use spinney_sdk::glam::Quat;
 use spinney_sdk::{Seed, Table};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// A module of a successor or of the axiom.
 #[derive(Debug)]
 pub(crate) struct Op {
     pub command: Command,
+    /// The command's arguments where the module has none, or NaN.
+    pub preset: [f32; 2],
     pub symbol: char,
     pub arguments: Box<[Expression]>,
-    /// The index of the rules that can rewrite it.
-    pub rules: Option<u32>,
-    /// Its seed is the rewritten module's child with this salt. Only modules of its own symbol count toward it, so
-    /// that adding a leaf to a rule leaves the branches as they were.
+    /// For each [`Stage`], the index of the rules that can rewrite it.
+    pub rules: [Option<u32>; 3],
+    /// Its seed is the rewritten module's child with this salt.
     pub salt: u64,
+    /// The index of the `]` that ends the branch which it is in, or else of the end of its word.
+    pub close: u32,
     /// On a `[`, if what it holds is a valid branch.
     pub branch: Option<Box<Branch>>,
     pub span: Span,
 }
 
-/// A valid branch (Kenwood et al., 4.1): a bracket that holds something still to be rewritten.
+impl Op {
+    pub fn pattern(&self) -> Pattern {
+        Pattern { symbol: self.symbol, arity: self.arguments.len() }
+    }
+}
+
+/// A valid branch (Kenwood et al., 4.1): a bracket that holds something still to be rewritten, and that grows alike
+/// wherever it stands.
 #[derive(Debug)]
 pub(crate) struct Branch {
     /// The same for all branches that are written alike, in whatever rule.
     pub id: Seed,
     /// The index of the operation after its matching `]`.
     pub end: usize,
-    /// The parameters of its rule that it reads.
-    pub parameters: Vec<usize>,
+    /// The parameters of its rule that it reads, as bits.
+    pub parameters: u64,
     /// Whether its shape can depend on which way is up.
     pub feels_gravity: bool,
+}
+
+impl Branch {
+    /// Kenwood's key of id and age, with the parameters that it reads.
+    #[inline]
+    pub fn key(&self, generation: u32, parameters: &[f64]) -> Seed {
+        let read = parameters.iter().enumerate().filter(|(index, _)| self.parameters >> index & 1 == 1);
+        read.fold(self.id.child(generation.into()), |key, (_, value)| key.child(value.to_bits()))
+    }
 }
 
 #[derive(Debug)]
@@ -47,17 +69,31 @@ pub(crate) struct Successor {
 
 #[derive(Debug)]
 pub(crate) struct Production {
+    pub left: Vec<Pattern>,
+    /// The modules after the first that it replaces.
+    pub further: Vec<Pattern>,
+    pub right: Vec<Pattern>,
     pub condition: Option<Expression>,
     pub weight: Option<Expression>,
     pub successor: Successor,
     pub span: Span,
 }
 
-/// The rules for one symbol with one number of arguments, in the file's order.
+impl Production {
+    pub fn has_context(&self) -> bool {
+        self.left.len() + self.further.len() + self.right.len() > 0
+    }
+
+    pub fn tests(&self) -> impl Iterator<Item = &Expression> {
+        self.condition.iter().chain(&self.weight)
+    }
+}
+
+/// The rules of one stage for one symbol with one number of arguments, in the file's order.
 #[derive(Debug, Default)]
 pub(crate) struct Rules {
     pub productions: Vec<Production>,
-    /// Whether a module that none of them matches might match in a later generation.
+    /// Whether a module that none of them matches might match in a later generation, its context aside.
     pub patient: bool,
     /// The work of choosing among them, counted in symbols.
     pub cost: u64,
@@ -65,42 +101,91 @@ pub(crate) struct Rules {
 
 /// A compiled grammar.
 pub struct Program {
+    /// What is odd about it.
+    pub warnings: Vec<Problem>,
     pub(crate) settings: Settings,
+    pub(crate) appearance: Appearance,
+    pub(crate) constants: Constants,
     pub(crate) ops: Vec<Op>,
     pub(crate) rules: Vec<Rules>,
     pub(crate) axiom: Successor,
+    /// The `maximum depth` of each stage.
+    pub(crate) depths: [Option<u32>; 3],
+    /// What is true of anything that can grow from the axiom.
+    pub(crate) traits: Traits,
+    /// Whether it can be derived depth first.
+    pub(crate) streams: bool,
+    /// Why some branches are shared less than they could be.
+    pub(crate) notes: Vec<Problem>,
     /// Where the number of generations is set.
     pub(crate) generations: Span,
-    pub(crate) crown: Option<spinney_sdk::data::Volume>,
+    pub(crate) look: Look,
+    pub(crate) crown: Option<Volume>,
 }
 
 impl Program {
-    /// Compiles the text of a grammar. The settings in `overrides` replace its own.
+    /// Compiles the text of a grammar. The settings in `overrides` replace its own. If there are errors, it returns
+    /// them all, with the warnings, in the order of the text.
     pub fn compile(text: &str, overrides: &Table) -> Result<Self, Vec<Problem>> {
-        let grammar = syntax::parse(text, overrides)?;
-        let mut predecessors = BTreeMap::new();
-        for rule in &grammar.rules {
-            let next = predecessors.len() as u32;
-            predecessors.entry((rule.symbol, rule.arity)).or_insert(next);
+        let mut problems = Vec::new();
+        let program = syntax::parse(text, overrides, &mut problems).map(|grammar| {
+            crate::lint::check(&grammar, &mut problems);
+            Self::of(grammar)
+        });
+        let program = program.map_err(|problem| problems.push(problem));
+        problems.sort_by_key(|problem| problem.span.start);
+        match program {
+            Ok(program) if problems.iter().all(|problem| problem.warning) => Ok(Self { warnings: problems, ..program }),
+            _ => Err(problems),
         }
-        let mut compiler =
-            Compiler { settings: &grammar.settings, predecessors, ops: Vec::new(), problems: Vec::new() };
+    }
+
+    fn of(mut grammar: Grammar) -> Self {
+        if grammar.settings.dialect() == Dialect::Forestgen {
+            take_turns(&mut grammar.rules);
+        }
+        let Grammar { settings, appearance, constants, depths, generations, .. } = grammar;
+        let mut groups = BTreeMap::new();
+        for rule in &grammar.rules {
+            let next = groups.len() as u32;
+            groups.entry((rule.stage, rule.predecessor[0])).or_insert(next);
+        }
+        let mut compiler = Compiler { noisy: settings.angle_noise > 0.0, groups, ops: Vec::new() };
         let axiom = compiler.word(grammar.axiom);
-        let mut rules: Vec<Rules> = compiler.predecessors.keys().map(|_| Rules::default()).collect();
-        for Rule { symbol, arity, condition, successor, weight, span } in grammar.rules {
-            let rules = &mut rules[compiler.predecessors[&(symbol, arity)] as usize];
-            for test in condition.iter().chain(&weight) {
+        let mut rules: Vec<Rules> = compiler.groups.keys().map(|_| Rules::default()).collect();
+        let mut streams = settings.generations.fract() == 0.0;
+        for Rule { stage, left, mut predecessor, right, condition, successor, weight, span } in grammar.rules {
+            let rules = &mut rules[compiler.groups[&(stage, predecessor.remove(0))] as usize];
+            let successor = compiler.word(successor);
+            let production = Production { left, further: predecessor, right, condition, weight, successor, span };
+            for test in production.tests() {
                 rules.patient |= test.holds(|inner| matches!(inner, Expression::Generation | Expression::Random(_)));
                 rules.cost += test.cost();
             }
+            streams &= stage == Stage::Production && !production.has_context();
             rules.cost += 1;
-            rules.productions.push(Production { condition, weight, successor: compiler.word(successor), span });
+            rules.productions.push(production);
         }
-        let Compiler { mut ops, problems, .. } = compiler;
-        find_branches(&mut ops, &rules);
-        let program =
-            Self { settings: grammar.settings, ops, rules, axiom, generations: grammar.generations, crown: None };
-        if problems.is_empty() { Ok(program) } else { Err(problems) }
+        let mut ops = compiler.ops;
+        let (traits, notes) = analysis::annotate(&mut ops, &rules, &axiom, &settings);
+        let look = Look { palette: appearance.palette(), ..Look::default() };
+        let streams = streams && !traits.has(Traits::PLACED);
+        Self {
+            warnings: Vec::new(),
+            settings,
+            appearance,
+            constants,
+            ops,
+            rules,
+            axiom,
+            depths,
+            traits,
+            streams,
+            notes,
+            generations,
+            look,
+            crown: None,
+        }
     }
 
     /// How many valid branches the grammar has, counting those that are written alike once.
@@ -109,92 +194,64 @@ impl Program {
         ids.collect::<std::collections::BTreeSet<u64>>().len()
     }
 
-    /// Where the first branch is whose shape can depend on which way is up.
-    pub(crate) fn branch_that_feels_gravity(&self) -> Option<Span> {
-        self.ops
-            .iter()
-            .find(|op| op.branch.as_ref().is_some_and(|branch| branch.feels_gravity))
-            .map(|op| op.span.clone())
+    /// Gives it a crown: to ask about, if it uses `in`, or else to be pruned to.
+    #[must_use]
+    pub fn with_crown(self, crown: Option<Volume>) -> Self {
+        Self { crown, ..self }
+    }
+
+    /// The crown, unless the grammar asks about it itself.
+    pub(crate) fn pruning(&self) -> Option<&Volume> {
+        self.crown.as_ref().filter(|_| !self.traits.has(Traits::ASKS_CROWN))
     }
 }
 
-struct Compiler<'a> {
-    settings: &'a Settings,
-    /// The index of the rules for each symbol and number of arguments.
-    predecessors: BTreeMap<(char, usize), u32>,
-    ops: Vec<Op>,
-    problems: Vec<Problem>,
+/// Carey's way: each generation belongs to one predecessor, in the file's order, and a missing weight is 1.
+fn take_turns(rules: &mut [Rule]) {
+    let mut turns = BTreeMap::new();
+    for rule in rules.iter().filter(|rule| rule.stage == Stage::Production) {
+        let next = turns.len() + 1;
+        turns.entry(rule.predecessor.clone()).or_insert(next);
+    }
+    for rule in rules.iter_mut().filter(|rule| rule.stage == Stage::Production) {
+        let number = |number: usize| Expression::Number(number as f64);
+        let phase = Binary::Remainder.of(Expression::Generation, number(turns.len()));
+        let turn = Binary::Equal.of(phase, number(turns[&rule.predecessor] % turns.len()));
+        rule.condition = Some(rule.condition.take().into_iter().fold(turn, |turn, own| Binary::And.of(turn, own)));
+        rule.weight.get_or_insert(number(1));
+    }
 }
 
-impl Compiler<'_> {
+struct Compiler {
+    /// Whether angles are changed at random, and so cannot be worked out now.
+    noisy: bool,
+    /// The index of the rules for each stage and first module.
+    groups: BTreeMap<(Stage, Pattern), u32>,
+    ops: Vec<Op>,
+}
+
+impl Compiler {
     fn word(&mut self, modules: Vec<Module>) -> Successor {
         let (start, mut cost) = (self.ops.len(), 0);
-        let mut seen: HashMap<char, u64> = HashMap::new();
-        for module in modules {
-            let command = Command::of(&module, self.settings.dialect()).unwrap_or_else(|problem| {
-                self.problems.push(problem);
-                Command::Nothing
-            });
-            let Module { symbol, arguments, span } = module;
-            let count = seen.entry(symbol).and_modify(|count| *count += 1).or_default();
+        for Module { symbol, meaning, arguments, span } in modules {
+            let (mut command, mut preset) = (meaning.command, meaning.preset);
+            match (command, arguments.first()) {
+                (Command::Turn(axis), Some(Expression::Number(angle))) if !angle.is_nan() && !self.noisy => {
+                    command = Command::Rotate(Quat::from_axis_angle(axis, (angle % 360.0).to_radians() as f32));
+                }
+                (Command::Rotate(rotation), None) if self.noisy && !matches!(symbol, '|' | '*') => {
+                    let (axis, angle) = rotation.to_axis_angle();
+                    (command, preset[0]) = (Command::Turn(axis), angle.to_degrees());
+                }
+                _ => {}
+            }
             cost += command.cost() + arguments.len() as u64 / 2 + arguments.iter().map(Expression::cost).sum::<u64>();
-            let rules = self.predecessors.get(&(symbol, arguments.len())).copied();
-            let salt = (u64::from(symbol) << 32) | *count;
-            self.ops.push(Op { command, symbol, arguments: arguments.into(), rules, salt, branch: None, span });
+            let pattern = Pattern { symbol, arity: arguments.len() };
+            let stages = [Stage::Production, Stage::Decomposition, Stage::Interpretation];
+            let rules = stages.map(|stage| self.groups.get(&(stage, pattern)).copied());
+            let arguments = arguments.into();
+            self.ops.push(Op { command, preset, symbol, arguments, rules, salt: 0, close: 0, branch: None, span });
         }
         Successor { ops: start..self.ops.len(), cost }
-    }
-}
-
-/// Marks each `[` that opens a valid branch.
-fn find_branches(ops: &mut [Op], rules: &[Rules]) {
-    let gravity = rules_that_feel_gravity(ops, rules);
-    // What each open bracket has held so far: where it is, whether it is valid, and the rest.
-    let mut open: Vec<(usize, bool, Branch)> = Vec::new();
-    for index in 0..ops.len() {
-        let op = &ops[index];
-        if op.command == Command::Push {
-            open.push((index, false, Branch { id: Seed(0), end: 0, parameters: Vec::new(), feels_gravity: false }));
-        }
-        let written = Seed(op.symbol.into()).named(&format!("{:?}", op.arguments));
-        for (_, valid, branch) in &mut open {
-            *valid |= op.rules.is_some();
-            branch.id = branch.id.child(written.0);
-            branch.feels_gravity |= feels_gravity(op, &gravity);
-            for argument in &op.arguments {
-                argument.walk(&mut |inner| match inner {
-                    Expression::Parameter(read) if !branch.parameters.contains(read) => branch.parameters.push(*read),
-                    _ => {}
-                });
-            }
-        }
-        if op.command == Command::Pop
-            && let Some((start, true, branch)) = open.pop()
-        {
-            ops[start].branch = Some(Box::new(Branch { end: index + 1, ..branch }));
-        }
-    }
-}
-
-fn feels_gravity(op: &Op, rules: &[bool]) -> bool {
-    op.command == Command::Level || op.rules.is_some_and(|index| rules[index as usize])
-}
-
-/// For each set of rules, whether anything that can grow from it depends on which way is up.
-fn rules_that_feel_gravity(ops: &[Op], rules: &[Rules]) -> Vec<bool> {
-    let mut found = vec![false; rules.len()];
-    loop {
-        let feel = |rules: &Rules| {
-            rules
-                .productions
-                .iter()
-                .flat_map(|rule| &ops[rule.successor.ops.clone()])
-                .any(|op| feels_gravity(op, &found))
-        };
-        let next: Vec<bool> = rules.iter().map(feel).collect();
-        if next == found {
-            return found;
-        }
-        found = next;
     }
 }

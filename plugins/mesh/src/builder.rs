@@ -1,14 +1,12 @@
 //! What the readers fill: vertices and polygons, which end as triangles.
 
-use earcut::Earcut;
 use spinney_sdk::data::Mesh;
-use spinney_sdk::glam::{DVec3, Vec3};
+use spinney_sdk::glam::Vec3;
+use spinney_sdk::surface::{MAX_CORNERS, triangulate};
 use std::ops::Range;
 
 /// The most triangles in a mesh, and the most vertices.
 pub const MAX_TRIANGLES: usize = 50_000_000;
-/// The most corners of a polygon. Cutting up a concave one takes time that grows with their square.
-const MAX_CORNERS: usize = 10_000;
 
 /// Why a file cannot be read.
 #[derive(Debug)]
@@ -87,28 +85,12 @@ impl Builder {
         }
 
         let mut triangles = Vec::with_capacity(self.corners.len() - 2 * self.sizes.len());
-        let (mut rest, mut earcut, mut cut) = (&self.corners[..], Earcut::new(), Vec::new());
+        let mut rest = &self.corners[..];
         for size in self.sizes {
             let (corners, end) = (&rest[..size.into()], triangles.len() + usize::from(size) - 2);
             rest = &rest[size.into()..];
-            if let [a, b, c] = *corners {
-                triangles.push([a, b, c]);
-                continue;
-            }
-            let origin = positions[corners[0] as usize].as_dvec3();
-            let point = |index: usize| positions[corners[index % corners.len()] as usize].as_dvec3() - origin;
-            let normal: DVec3 = (1..corners.len()).map(|index| point(index).cross(point(index + 1))).sum();
-            let turn = |index: usize| (point(index + 1) - point(index)).cross(point(index + 2) - point(index + 1));
-            if (0..corners.len()).all(|index| turn(index).dot(normal) >= 0.0) {
-                triangles.extend(corners[1..].windows(2).map(|pair| [corners[0], pair[0], pair[1]]));
-                continue;
-            }
-            let (u, v) = normal.normalize_or(DVec3::Z).any_orthonormal_pair();
-            earcut.earcut((0..corners.len()).map(|index| [point(index).dot(u), point(index).dot(v)]), &[], &mut cut);
-            for &[a, b, c] in cut.as_chunks::<3>().0 {
-                let backward = (point(b) - point(a)).cross(point(c) - point(a)).dot(normal) < 0.0;
-                triangles.push(if backward { [a, c, b] } else { [a, b, c] }.map(|index| corners[index]));
-            }
+            let position = |index: usize| positions[corners[index] as usize];
+            triangulate(corners.len(), position, |triangle| triangles.push(triangle.map(|index| corners[index])));
             // Slivers are kept as empty triangles, so that the count is the one that other programs show.
             triangles.resize(end, [corners[0]; 3]);
         }

@@ -3,6 +3,7 @@
 use crate::abi::parameter_kind as kind;
 use crate::{Buffer, Data, Result, Table};
 use glam::Vec3;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 /// A parameter or an input of a node type; the owned form of [`abi::Parameter`](crate::abi::Parameter).
@@ -129,6 +130,12 @@ parameter!(f32, Declaration::of_kind(kind::NUMBER), |name, table| table.get::<f6
 parameter!(f64, Declaration::of_kind(kind::NUMBER), |name, table| table.get(name)?);
 parameter!(String, Declaration::of_kind(kind::TEXT), |name, table| table.get(name)?);
 parameter!(Color, Declaration::of_kind(kind::COLOR), |name, table| Color(table.get(name)?));
+parameter!(Vec3, Declaration::of_kind(kind::VECTOR), |name, table| table.get(name)?);
+parameter!(Vec<f64>, Declaration::of_kind(kind::LIST), |name, table| table.get::<Buffer<f64>>(name)?.to_vec());
+parameter!(BTreeMap<String, f64>, Declaration::of_kind(kind::NUMBERS), |name, table| {
+    let numbers: Table = table.get(name)?;
+    numbers.columns.iter().map(|column| Ok((column.name.clone(), numbers.get(&column.name)?))).collect::<Result<_>>()?
+});
 parameter!(Table, Declaration::of_kind(kind::INPUT), |name, table| table.get(name)?);
 parameter!(File, Declaration::of_kind(kind::FILE), |name, table| File {
     path: table.get(name)?,

@@ -1,7 +1,7 @@
 //! From bare joints to a plant: thickness by the pipe model, and leaves on the twigs.
 
 use crate::data::{Frame, Leaf, Look, Plant, Segment};
-use crate::{Color, Result, Seed, Threads, parameters};
+use crate::{Result, Seed, Threads, parameters};
 use glam::{Quat, Vec2, Vec3, Vec3A};
 
 /// A segment that carries at most this many tips is a twig, and bears leaves.
@@ -21,10 +21,6 @@ parameters! {
         pub leaves: f32 = 1.5 => range(0, 16),
         /// The length of a leaf; without it, one that suits the plant's size and its number of segments.
         pub leaf_size: Option<f32> => range(0, 1e6).unit("m"),
-        /// The colour of the leaves.
-        pub leaf_color: Option<Color>,
-        /// The colour of the bark.
-        pub bark_color: Option<Color>,
     }
 }
 
@@ -80,7 +76,7 @@ impl Skeleton {
         tips
     }
 
-    /// The plant, with radii by the pipe model (Nuić and Mihajlović 2019, equation 8).
+    /// The plant, with radii by the pipe model (Nuić and Mihajlović 2019, equation 8), and the usual look.
     pub fn plant(&self, finish: &Finish, seed: Seed, threads: &impl Threads) -> Result<Plant> {
         let tips = self.tips();
         let (min, max) = crate::data::bounds(self.joints.iter().map(|joint| joint.position));
@@ -97,12 +93,7 @@ impl Skeleton {
         let wood = || Ok(self.joints.iter().zip(&tips).skip(1).map(segment).collect());
         let size = finish.leaf_size.unwrap_or(0.8 * min.distance(max) / (self.segments().max(500) as f32).cbrt());
         let (segments, leaves) = threads.join(wood, || self.leaves(&tips, finish.leaves, size, seed, threads))?;
-        let usual = Look::default();
-        let look = Look {
-            bark: finish.bark_color.map_or(usual.bark, Color::linear),
-            leaf: finish.leaf_color.map_or(usual.leaf, Color::linear),
-        };
-        Ok(Plant { segments, leaves: leaves.into(), look })
+        Ok(Plant { segments, leaves: leaves.into(), look: Look::default() })
     }
 
     fn leaves(&self, tips: &[u32], each: f32, size: f32, seed: Seed, threads: &impl Threads) -> Result<Vec<Leaf>> {

@@ -1,6 +1,6 @@
 //! `--set NODE.PARAMETER=VALUE`.
 
-use super::{Form, Value};
+use super::{Entry, Form, Value};
 use crate::{Diagnostic, Location, Source};
 use spinney_sdk::Declaration;
 use spinney_sdk::abi::parameter_kind as kind;
@@ -10,7 +10,7 @@ use spinney_sdk::abi::parameter_kind as kind;
 pub struct Setting {
     /// The node's name, or `*` for every node that has the parameter.
     pub node: Location,
-    /// The parameter's name.
+    /// The parameter's name, and after a dot that of one of its named numbers.
     pub parameter: Location,
     value: Location,
 }
@@ -19,8 +19,26 @@ impl Setting {
     /// The name of the source that a setting's locations point into.
     pub const SOURCE: &str = "--set";
 
-    /// The value for a parameter. A shell eats quotes, so text needs none, and a list of names needs no brackets.
-    pub(crate) fn value(&self, declaration: &Declaration) -> Result<Value, Diagnostic> {
+    /// The parameter's name.
+    pub(crate) fn name(&self) -> &str {
+        self.parameter.text().split('.').next().unwrap_or_default()
+    }
+
+    /// The value for a parameter that has had the value `old`.
+    pub(crate) fn value(&self, declaration: &Declaration, old: Option<&Value>) -> Result<Value, Diagnostic> {
+        let value = self.typed(declaration)?;
+        let Some((name, key)) = self.parameter.text().split_once('.') else { return Ok(value) };
+        if declaration.kind != kind::NUMBERS {
+            return Err(self.parameter.error(format!("`{name}` is one value, and has no `{key}`")));
+        }
+        let mut entries = old.and_then(|old| old.named_values("").ok()).unwrap_or_default().to_vec();
+        entries.retain(|entry| entry.name != key);
+        entries.push(Entry { name: key.to_owned(), at: self.parameter.clone(), value });
+        Ok(Value { form: Form::Map(entries), at: self.parameter.clone() })
+    }
+
+    /// A shell eats quotes, so text needs none, and a list of names needs no brackets.
+    fn typed(&self, declaration: &Declaration) -> Result<Value, Diagnostic> {
         let text = self.value.text();
         let plain = |text: &str| Value { form: Form::Text(text.to_owned()), at: self.value.clone() };
         match declaration.kind {

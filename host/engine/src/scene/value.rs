@@ -119,6 +119,14 @@ impl Value {
         }
     }
 
+    /// The entries of a map, or the fields of a struct that has no name.
+    pub fn named_values(&self, example: &str) -> Result<&[Entry], Diagnostic> {
+        match &self.form {
+            Form::Struct(name, fields) if name.is_empty() => Ok(fields),
+            _ => self.entries(example),
+        }
+    }
+
     /// The fields of the struct `name`, which may be written without its name. Each must be among `known`.
     pub fn fields(&self, name: &str, known: &[&str]) -> Result<Fields<'_>, Diagnostic> {
         let fields = match &self.form {

@@ -38,8 +38,8 @@ impl Setup for SpaceColonization {
         Crown::declare::<Own>()
     }
 
-    fn prepare(parameters: &Table, _: &Context) -> Result<Self> {
-        Ok(Self(Crown::read(parameters)?, Own::read(parameters)?))
+    fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
+        Ok(Self(Crown::read(parameters, cx)?, Own::read(parameters)?))
     }
 }
 

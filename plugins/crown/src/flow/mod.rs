@@ -38,8 +38,8 @@ impl Setup for ParticleFlow {
         Crown::declare::<Own>()
     }
 
-    fn prepare(parameters: &Table, _: &Context) -> Result<Self> {
-        let (crown, own) = (Crown::read(parameters)?, Own::read(parameters)?);
+    fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
+        let (crown, own) = (Crown::read(parameters, cx)?, Own::read(parameters)?);
         let field = Field::new(&crown.volume, crown.entry, own.leader);
         Ok(Self(crown, own, field))
     }

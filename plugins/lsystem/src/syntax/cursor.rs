@@ -6,27 +6,33 @@ use crate::problem::{Problem, Span};
 #[derive(Clone, Copy, Debug)]
 pub struct Cursor<'a> {
     rest: &'a str,
-    /// Where `rest` starts in the whole text.
-    start: usize,
+    /// For each byte of `rest`, the character of the original text that it stands for.
+    origins: &'a [[u32; 2]],
+    /// Where it is in the original text, if `rest` is empty.
+    end: usize,
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(text: &'a str, start: usize) -> Self {
-        let rest = text.trim_start();
-        Self { rest: rest.trim_end(), start: start + text.len() - rest.len() }
+    pub fn new(text: &'a str, origins: &'a [[u32; 2]], end: usize) -> Self {
+        let (start, rest) = (text.len() - text.trim_start().len(), text.trim());
+        Self { rest, origins: &origins[start..start + rest.len()], end }
     }
 
     pub fn rest(&self) -> &'a str {
         self.rest
     }
 
+    pub fn origins(&self) -> &'a [[u32; 2]] {
+        self.origins
+    }
+
     pub fn span(&self) -> Span {
-        self.start..self.start + self.rest.len()
+        self.here().start..self.origins.last().map_or(self.end, |last| last[1] as usize)
     }
 
     /// The next character, or the place where it would be.
     pub fn here(&self) -> Span {
-        self.start..self.start + self.peek().map_or(0, char::len_utf8)
+        self.origins.first().map_or(self.end..self.end, |&[start, end]| start as usize..end as usize)
     }
 
     pub fn peek(&self) -> Option<char> {
@@ -35,8 +41,8 @@ impl<'a> Cursor<'a> {
 
     /// Takes the first `length` bytes.
     pub fn take(&mut self, length: usize) -> Self {
-        let taken = Self::new(&self.rest[..length], self.start);
-        *self = Self::new(&self.rest[length..], self.start + length);
+        let taken;
+        (taken, *self) = self.around(length, 0);
         taken
     }
 
@@ -67,9 +73,10 @@ impl<'a> Cursor<'a> {
 
     /// What comes before and after the `length` bytes at `offset`.
     pub fn around(&self, offset: usize, length: usize) -> (Self, Self) {
+        let (after, whole) = (offset + length, self.span());
         (
-            Self::new(&self.rest[..offset], self.start),
-            Self::new(&self.rest[offset + length..], self.start + offset + length),
+            Self::new(&self.rest[..offset], &self.origins[..offset], whole.start),
+            Self::new(&self.rest[after..], &self.origins[after..], whole.end),
         )
     }
 
@@ -77,6 +84,22 @@ impl<'a> Cursor<'a> {
     pub fn split(&self, text: &'a str) -> (Self, Option<Self>) {
         let sides = self.find(text).next().map(|offset| self.around(offset, text.len()));
         sides.map_or((*self, None), |(before, after)| (before, Some(after)))
+    }
+
+    /// The pieces between the commas that stand outside parentheses.
+    pub fn pieces(&self) -> Vec<Self> {
+        let (mut pieces, mut rest) = (Vec::new(), Some(*self));
+        while let Some((piece, after)) = rest.map(|rest| rest.split(",")) {
+            pieces.push(piece);
+            rest = after;
+        }
+        pieces
+    }
+
+    /// What is inside, if it starts with `(` and ends with `)`; or else all of it.
+    pub fn unwrapped(&self) -> Self {
+        let wrapped = self.rest.starts_with('(') && self.rest.ends_with(')');
+        if wrapped { self.around(self.rest.len() - 1, 1).0.around(0, 1).1 } else { *self }
     }
 
     /// An error that says what should come next.

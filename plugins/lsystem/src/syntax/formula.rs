@@ -3,6 +3,7 @@
 use super::cursor::Cursor;
 use crate::expression::{Binary, Expression, Unary};
 use crate::problem::Problem;
+use crate::settings::{Dialect, USER_VALUES};
 
 /// The most terms in one expression. It bounds the depth of every recursion over one.
 const MAX_TERMS: u64 = 250;
@@ -44,19 +45,38 @@ const UNARY: &[(&str, Unary)] = &[
     ("floor", Unary::Floor),
     ("ceil", Unary::Ceil),
     ("round", Unary::Round),
+    ("trunc", Unary::Trunc),
+    ("int", Unary::Trunc),
+    ("fabs", Unary::Abs),
 ];
 
-const BINARY: &[(&str, Binary)] =
-    &[("min", Binary::Min), ("max", Binary::Max), ("pow", Binary::Power), ("atan2", Binary::Atan2)];
+const BINARY: &[(&str, Binary)] = &[
+    ("min", Binary::Min),
+    ("max", Binary::Max),
+    ("pow", Binary::Power),
+    ("atan2", Binary::Atan2),
+    ("mod", Binary::Remainder),
+];
 
-/// The names that an expression can use, beside `t`.
-#[derive(Clone, Copy, Default)]
+/// The help for a comma that may be meant as a point.
+pub const DECIMAL_COMMA: &str = "a decimal comma must be written as a point";
+
+/// A grammar's named numbers.
+pub type Constants = std::collections::BTreeMap<String, f64>;
+
+/// The names that an expression can use, beside the built-in ones.
+#[derive(Clone, Copy)]
 pub struct Names<'a> {
     pub parameters: &'a [&'a str],
-    pub constants: &'a [(&'a str, f64)],
+    pub constants: &'a Constants,
+    pub dialect: Dialect,
 }
 
-impl Names<'_> {
+impl<'a> Names<'a> {
+    pub fn constant(constants: &'a Constants) -> Self {
+        Self { parameters: &[], constants, dialect: Dialect::Houdini }
+    }
+
     /// Reads the expression that comes next.
     pub fn expression(self, cursor: &mut Cursor) -> Result<Expression, Problem> {
         let start = cursor.here().start;
@@ -73,7 +93,10 @@ impl Names<'_> {
         let expression = self.expression(&mut cursor)?;
         match cursor.peek() {
             None => Ok(expression),
-            Some(',') => Err(cursor.expected("an operator").help("a decimal comma must be written as a point")),
+            Some(',') => {
+                Err(Problem::new(cursor.here(), "expected an operator, found what looks like a decimal comma")
+                    .help(DECIMAL_COMMA))
+            }
             Some(_) => Err(cursor.expected("an operator")),
         }
     }
@@ -82,7 +105,7 @@ impl Names<'_> {
     pub fn number(self, cursor: Cursor) -> Result<f64, Problem> {
         match self.whole(cursor)? {
             Expression::Number(number) => Ok(number),
-            _ => Err(Problem::new(cursor.span(), "this must be a constant, without `t` or `rand`")),
+            _ => Err(Problem::new(cursor.span(), "this must be a constant, without `t`, `rand` or a position")),
         }
     }
 }
@@ -109,13 +132,13 @@ impl Reader<'_, '_> {
 
     fn term(&mut self) -> Result<Expression, Problem> {
         self.terms += 1;
-        if self.terms > MAX_TERMS {
-            return Err(Problem::new(self.cursor.here(), format!("an expression is limited to {MAX_TERMS} terms")));
-        }
+        self.check_size()?;
         if self.cursor.eat("-") {
             Ok(Unary::Negate.of(self.binary(POWER)?))
         } else if self.cursor.eat("!") {
             Ok(Unary::Not.of(self.binary(POWER)?))
+        } else if self.names.dialect == Dialect::Forestgen && self.cursor.eat("#") {
+            Ok(Expression::Generation)
         } else if self.cursor.eat("+") {
             self.term()
         } else if self.cursor.eat("(") {
@@ -143,19 +166,26 @@ impl Reader<'_, '_> {
 
     fn named(&mut self) -> Result<Expression, Problem> {
         let at = self.cursor.name();
-        let (name, Names { parameters, constants }) = (at.rest(), self.names);
+        let (name, Names { parameters, constants, .. }) = (at.rest(), self.names);
         if name.is_empty() {
             Err(self.cursor.expected("a number or a name"))
         } else if self.cursor.eat("(") {
             self.call(at)
         } else if let Some(index) = parameters.iter().position(|&parameter| parameter == name) {
             Ok(Expression::Parameter(index))
-        } else if let Some((_, value)) = constants.iter().find(|constant| constant.0 == name) {
+        } else if let Some(value) = constants.get(name) {
             Ok(Expression::Number(*value))
         } else if name == "t" {
             Ok(Expression::Generation)
+        } else if let Some(axis) = ["x", "y", "z"].iter().position(|&axis| axis == name) {
+            Ok(Expression::Position(axis))
+        } else if matches!(name, "pi" | "PI" | "π") {
+            Ok(Expression::Number(std::f64::consts::PI))
+        } else if USER_VALUES.contains(&name) {
+            Err(Problem::new(at.span(), format!("there is no parameter or constant `{name}`"))
+                .help(format!("give it a value with a line such as `{name}: 30`")))
         } else {
-            let known = parameters.iter().copied().chain(constants.iter().map(|constant| constant.0));
+            let known = parameters.iter().copied().chain(constants.keys().map(String::as_str).take(1000));
             Err(Problem::new(at.span(), format!("there is no parameter or constant `{name}`")).suggest(name, known))
         }
     }
@@ -176,25 +206,67 @@ impl Reader<'_, '_> {
         } else if let Some((_, function)) = BINARY.iter().find(|function| function.0 == name) {
             let [a, b] = arguments.try_into().map_err(|_| takes("two arguments"))?;
             Ok(function.of(a, b))
-        } else if name == "rand" {
-            let random = Expression::Random(self.terms);
-            self.terms += 1;
-            if arguments.is_empty() {
-                return Ok(random);
+        } else if matches!(name, "if" | "in" | "clamp" | "lerp") {
+            let parts: [Expression; 3] = arguments.try_into().map_err(|_| takes("three arguments"))?;
+            Ok(match (name, parts) {
+                ("if", [Expression::Number(truth), yes, no]) => {
+                    if truth != 0.0 {
+                        yes
+                    } else {
+                        no
+                    }
+                }
+                ("if", parts) => Expression::If(Box::new(parts)),
+                ("in", point) => Expression::Inside(Box::new(point)),
+                ("clamp", [x, low, high]) => Binary::Min.of(Binary::Max.of(x, low), high),
+                (_, [low, high, share]) => self.blend(low, high, share)?,
+            })
+        } else if matches!(name, "rand" | "ran" | "nran") {
+            let [random, second] = [0, 1].map(|index| Expression::Random(self.terms + index));
+            self.terms += 2;
+            let mut arguments = arguments.into_iter();
+            match (name, arguments.next(), arguments.next(), arguments.next()) {
+                ("rand", None, ..) => Ok(random),
+                ("rand", Some(seed), None, _) if self.names.dialect != Dialect::Abop => Ok(Unary::Hash.of(seed)),
+                ("rand" | "ran", Some(most), None, _) => Ok(Binary::Multiply.of(most, random)),
+                ("rand", Some(low), Some(high), None) => self.blend(low, high, random),
+                ("nran", Some(mean), Some(deviation), None) => {
+                    // Box and Muller's method.
+                    let times = |factor: f64, x: Expression| Binary::Multiply.of(Expression::Number(factor), x);
+                    let radius = Unary::Sqrt
+                        .of(times(-2.0, Unary::Log.of(Binary::Subtract.of(Expression::Number(1.0), random))));
+                    let normal = Binary::Multiply.of(radius, Unary::Cos.of(times(360.0, second)));
+                    Ok(Binary::Add.of(mean, Binary::Multiply.of(deviation, normal)))
+                }
+                ("rand", ..) => Err(takes("at most two arguments")),
+                _ => Err(takes(if name == "ran" { "one argument" } else { "two arguments" })),
             }
-            let [low, high] = arguments.try_into().map_err(|_| takes("no arguments, or two"))?;
-            let rest = Binary::Subtract.of(Expression::Number(1.0), random.clone());
-            Ok(Binary::Add.of(Binary::Multiply.of(low, rest), Binary::Multiply.of(high, random)))
         } else {
-            let known = UNARY.iter().map(|f| f.0).chain(BINARY.iter().map(|f| f.0)).chain(["rand"]);
+            let known = UNARY.iter().map(|f| f.0).chain(BINARY.iter().map(|f| f.0));
+            let known = known.chain(["if", "in", "clamp", "lerp", "rand", "ran", "nran"]);
             Err(Problem::new(at.span(), format!("there is no function `{name}`")).suggest(name, known))
         }
+    }
+
+    /// What lies `share` of the way from `low` to `high`.
+    fn blend(&mut self, low: Expression, high: Expression, share: Expression) -> Result<Expression, Problem> {
+        // It is written out twice, and nesting must not double the size at each level unnoticed.
+        share.walk(&mut |_| self.terms += 1);
+        self.check_size()?;
+        let rest = Binary::Subtract.of(Expression::Number(1.0), share.clone());
+        Ok(Binary::Add.of(Binary::Multiply.of(low, rest), Binary::Multiply.of(high, share)))
+    }
+
+    fn check_size(&self) -> Result<(), Problem> {
+        let message = || format!("an expression is limited to {MAX_TERMS} terms");
+        if self.terms > MAX_TERMS { Err(Problem::new(self.cursor.here(), message())) } else { Ok(()) }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::syntax::clean::Clean;
 
     #[test]
     fn operators_bind_as_in_arithmetic() {
@@ -208,10 +280,11 @@ mod tests {
             ("1e2 + .5", 100.5),
             ("1<2 && 2=2 || 0", 1.0),
             ("!(1>=2)", 1.0),
+            ("if(k ≥ 3, clamp(9, 0, 2), 7) + lerp(2, 6, 0.25)", 5.0),
             ("max(1, sin(90)*k)", 3.0),
         ] {
-            let names = Names { constants: &[("k", 3.0)], ..Names::default() };
-            assert_eq!(names.number(Cursor::new(text, 0)), Ok(value), "{text}");
+            let constants = Constants::from([("k".to_owned(), 3.0)]);
+            assert_eq!(Names::constant(&constants).number(Clean::new(text, 0).cursor()), Ok(value), "{text}");
         }
     }
 }

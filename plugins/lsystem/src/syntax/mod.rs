@@ -1,165 +1,157 @@
-//! Reads a grammar, line by line, and reports every line that is wrong.
+//! Reads a grammar, and reports every statement that is wrong.
 
+mod clean;
 mod cursor;
 mod formula;
+mod header;
+mod lines;
 mod rule;
+mod word;
+mod xml;
 
-pub use rule::{Module, Rule};
+pub use formula::{Constants, DECIMAL_COMMA};
+pub use rule::{Pattern, Rule};
+pub use word::Module;
 
 use crate::problem::{Problem, Span};
-use crate::settings::Settings;
-use cursor::Cursor;
+use crate::settings::{self, Settings};
+use clean::Clean;
 use formula::Names;
-use spinney_sdk::abi::parameter_kind as kind;
-use spinney_sdk::{Color, Declaration, Field, Parameters, Table};
+use header::Header;
+use lines::Kind;
+use spinney_sdk::data::Appearance;
+use spinney_sdk::{Parameters, Table};
+use word::Alphabet;
+
+/// The most bytes in a grammar.
+const MAX_BYTES: usize = 1 << 20;
+/// How deep decomposition and interpretation rules can apply.
+pub const MAX_DEPTH: u32 = 200;
+
+/// When a rule applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// Once in each generation.
+    Production,
+    /// To what a production has made, at once and repeatedly.
+    Decomposition,
+    /// To the finished word, repeatedly, for the turtle alone.
+    Interpretation,
+}
 
 /// A grammar as it is written, with the node's overrides.
 pub struct Grammar {
     pub settings: Settings,
+    pub appearance: Appearance,
+    pub constants: Constants,
     pub axiom: Vec<Module>,
     pub rules: Vec<Rule>,
+    /// The `maximum depth` of each stage.
+    pub depths: [Option<u32>; 3],
     /// Where the number of generations is set, which is what to blame when growth explodes.
     pub generations: Span,
+    /// The text of the words and rules that could not be read.
+    pub unread: String,
 }
 
-enum Line<'a> {
-    Constant(Cursor<'a>),
-    Setting(Cursor<'a>, Cursor<'a>),
-    Rule(Cursor<'a>),
+/// The parameters of the node that a span can stand for. Each has a range of its own, past the end of any text.
+const OVERRIDES: [&str; 2] = ["constants", "axiom"];
+
+fn override_span(parameter: &str) -> Span {
+    let start = (2 + OVERRIDES.iter().position(|&known| known == parameter).unwrap_or(0)) * MAX_BYTES;
+    start..start
 }
 
-/// The span that stands for the parameter `axiom` of the node starts here, past the end of `text`.
-pub fn override_start(text: &str) -> usize {
-    text.len() + 1
+/// The parameter of the node that `span` stands for, if it is not in the text.
+pub fn parameter_at(span: &Span) -> Option<&'static str> {
+    OVERRIDES.into_iter().rfind(|parameter| span.start >= override_span(parameter).start)
 }
 
-/// Reads `text`. The settings in `overrides` replace its own.
-pub fn parse(text: &str, overrides: &Table) -> Result<Grammar, Vec<Problem>> {
-    let declarations = Settings::declarations();
-    let mut problems = Vec::new();
-    let lines = lines(text, &declarations);
-
-    let mut constants: Vec<(&str, f64)> = Vec::new();
-    for line in &lines {
-        if let Line::Constant(line) = line {
-            constant(*line, &mut constants).unwrap_or_else(|problem| problems.push(problem));
-        }
+/// Reads as much of `text` as can be read. The settings in `overrides` replace its own.
+pub fn parse(text: &str, overrides: &Table, problems: &mut Vec<Problem>) -> Result<Grammar, Problem> {
+    if text.len() > MAX_BYTES {
+        return Err(Problem::new(0..0, format!("a grammar is limited to {MAX_BYTES} bytes")));
+    } else if xml::is_xml(text) {
+        return xml::parse(text, overrides, problems);
     }
-    let names = Names { constants: &constants, ..Names::default() };
+    let declarations = settings::declarations();
+    let settings: Vec<&str> = declarations.iter().map(|declaration| declaration.name.as_str()).collect();
+    let statements = lines::statements(&Clean::new(text, 0).without_block_comments(), &settings, problems);
+    let header = Header::read(&statements, &declarations, overrides, problems);
+    let mut grammar = Grammar::new(&header)?;
+    let names = Names { dialect: grammar.settings.dialect(), ..Names::constant(&header.constants) };
 
-    // Of several columns with one name the first is read: the overrides, then the file, then the defaults.
-    let mut table = overrides.clone();
-    let mut written: Vec<(&str, Cursor)> = Vec::new();
-    let mut rules = Vec::new();
-    for line in &lines {
-        let result = match *line {
-            Line::Constant(_) => Ok(()),
-            Line::Rule(line) => rule::rule(line, &constants).map(|rule| rules.push(rule)),
-            Line::Setting(name, value) => declaration(name, &declarations).and_then(|declaration| {
-                if written.iter().any(|earlier| earlier.0 == declaration.name) {
-                    return Err(Problem::new(name.span(), format!("`{}` is set twice", declaration.name)));
-                }
-                written.push((&declaration.name, value));
-                setting(declaration, value, names, &mut table)
-            }),
+    let mut alphabet = Alphabet::new(Some(names.dialect));
+    for statement in statements.iter().filter(|statement| statement.kind == Kind::Map) {
+        problems.extend(alphabet.map(statement.text.cursor(), names).err());
+    }
+    let mut stage = Stage::Production;
+    for statement in &statements {
+        let text = statement.text.cursor();
+        let result = match statement.kind {
+            Kind::Section(next) => {
+                stage = next;
+                Ok(())
+            }
+            Kind::Depth => depth(text, stage, names).map(|depth| grammar.depths[stage as usize] = Some(depth)),
+            Kind::Rule => rule::rule(text, stage, &alphabet, names, problems).map(|rule| grammar.rules.push(rule)),
+            _ => Ok(()),
         };
-        problems.extend(result.err());
-    }
-    for declaration in declarations.iter().filter(|declaration| declaration.default != "None") {
-        problems.extend(setting(declaration, Cursor::new(&declaration.default, 0), names, &mut table).err());
-    }
-    let settings = Settings::read(&table).map_err(|error| vec![Problem::new(0..0, error.message)])?;
-
-    let place = |name: &str| written.iter().find(|entry| entry.0 == name).map(|entry| entry.1);
-    let axiom = match (&settings.axiom, place("axiom")) {
-        (Some(axiom), _) if overrides.has("axiom") => rule::word(Cursor::new(axiom, override_start(text)), names),
-        (_, Some(axiom)) => rule::word(axiom, names),
-        // A line that could not be read may be the axiom.
-        _ if !problems.is_empty() => Ok(Vec::new()),
-        _ => Err(Problem::new(0..0, "the grammar has no axiom").help("add a line such as `axiom: FA`")),
-    };
-    let axiom = axiom.map_err(|problem| problems.push(problem)).unwrap_or_default();
-    problems.sort_by_key(|problem| problem.span.start);
-    let generations = place("generations").map_or(0..0, |value| value.span());
-    if problems.is_empty() { Ok(Grammar { settings, axiom, rules, generations }) } else { Err(problems) }
-}
-
-/// The lines that are neither blank nor comments.
-fn lines<'a>(text: &'a str, declarations: &[Declaration]) -> Vec<Line<'a>> {
-    let mut start = 0;
-    let line = |text: &'a str| {
-        let line = without_comment(Cursor::new(text, start));
-        start += text.len() + 1;
-        let mut rest = line;
-        let name = rest.name();
-        let known = declaration(name, declarations).is_ok();
-        if line.peek().is_none_or(|first| first == '#') {
-            None
-        } else if name.rest() == "const" {
-            Some(Line::Constant(rest))
-        } else if (known && rest.eat("="))
-            || (rest.eat(":") && (known || rule::arrow(&rest).is_none() && name.rest().len() > 1))
-        {
-            Some(Line::Setting(name, rest))
-        } else {
-            Some(Line::Rule(line))
+        if let Err(problem) = result {
+            problems.push(problem);
+            grammar.unread += text.rest();
         }
-    };
-    text.split(['\n', '\r']).filter_map(line).collect()
-}
-
-/// A `#` with space on both sides starts a comment; any other is a symbol or starts a colour.
-fn without_comment(line: Cursor) -> Cursor {
-    let spaced = |&offset: &usize| {
-        let (before, after) = (&line.rest()[..offset], &line.rest()[offset + 1..]);
-        before.ends_with(char::is_whitespace) && after.chars().next().is_none_or(char::is_whitespace)
-    };
-    line.find("#").find(spaced).map_or(line, |offset| line.around(offset, 1).0)
-}
-
-/// `const name = value`, after its first word.
-fn constant<'a>(mut line: Cursor<'a>, constants: &mut Vec<(&'a str, f64)>) -> Result<(), Problem> {
-    let name = line.name();
-    if name.rest().is_empty() || !line.eat("=") {
-        return Err(line.expected("`const name = value`"));
-    } else if constants.iter().any(|constant| constant.0 == name.rest()) {
-        return Err(Problem::new(name.span(), format!("`{}` is defined twice", name.rest())));
     }
-    let value = Names { constants, ..Names::default() }.number(line);
-    // Defined even if its value is wrong, so that its uses are not errors too.
-    constants.push((name.rest(), *value.as_ref().unwrap_or(&1.0)));
-    value.map(drop)
-}
 
-fn declaration<'d>(name: Cursor, declarations: &'d [Declaration]) -> Result<&'d Declaration, Problem> {
-    let lower = name.rest().to_lowercase();
-    let wanted = if lower == "premise" { "axiom" } else { &lower };
-    declarations.iter().find(|declaration| declaration.name == wanted).ok_or_else(|| {
-        let known = declarations.iter().map(|declaration| declaration.name.as_str());
-        Problem::new(name.span(), format!("there is no setting `{}`", name.rest())).suggest(wanted, known)
-    })
-}
-
-/// Checks a setting's value and adds it to `table`, as the host does for a parameter.
-fn setting(declaration: &Declaration, value: Cursor, names: Names, table: &mut Table) -> Result<(), Problem> {
-    let Declaration { name, min, max, options, .. } = declaration;
-    let wrong = |what: String| Problem::new(value.span(), format!("`{name}` must be {what}"));
-    match declaration.kind {
-        kind::INTEGER | kind::NUMBER => match names.number(value)? {
-            number if !(*min..=*max).contains(&number) => return Err(wrong(format!("from {min} to {max}"))),
-            number if declaration.kind == kind::NUMBER => number.put(name, table),
-            number if number.fract() == 0.0 => (number as i64).put(name, table),
-            _ => return Err(wrong("a whole number".to_owned())),
+    let given = grammar.given_axiom(overrides);
+    match given.as_ref().map(Clean::cursor).or(header.written.get("axiom").copied()) {
+        Some(axiom) => match alphabet.word(axiom, names, problems) {
+            Ok(modules) => grammar.axiom = modules,
+            Err(problem) => {
+                problems.push(problem);
+                grammar.unread += axiom.rest();
+            }
         },
-        kind::CHOICE => {
-            let choice = options.iter().find(|option| option.eq_ignore_ascii_case(value.rest()));
-            choice.ok_or_else(|| wrong(format!("one of `{}`", options.join("`, `"))))?.put(name, table);
-        }
-        kind::COLOR => {
-            let color = Color::parse(value.rest().trim_matches('"'));
-            color.ok_or_else(|| wrong("a colour such as `#5a7d32`".to_owned()))?.0.put(name, table);
-        }
-        _ => value.rest().to_owned().put(name, table),
+        // A line that could not be read may be the axiom.
+        None if problems.iter().any(|problem| !problem.warning) => grammar.unread += text,
+        None => return Err(Problem::new(0..0, "the grammar has no axiom").help("add a line such as `axiom: FA`")),
     }
-    Ok(())
+    Ok(grammar)
+}
+
+fn depth(text: cursor::Cursor, stage: Stage, names: Names) -> Result<u32, Problem> {
+    match names.number(text)? {
+        _ if stage == Stage::Production => {
+            Err(Problem::new(text.span(), "`maximum depth` belongs under `decomposition` or `interpretation`"))
+        }
+        depth if depth.fract() == 0.0 && (0.0..=MAX_DEPTH.into()).contains(&depth) => Ok(depth as u32),
+        _ => Err(Problem::new(text.span(), format!("`maximum depth` must be a whole number up to {MAX_DEPTH}"))),
+    }
+}
+
+impl Grammar {
+    /// A grammar with no words yet.
+    fn new(header: &Header) -> Result<Self, Problem> {
+        let unreadable = |error: spinney_sdk::Error| Problem::new(0..0, error.message);
+        let mut settings = Settings::read(&header.table).map_err(unreadable)?;
+        for symbols in [&mut settings.ignore, &mut settings.consider].into_iter().flatten() {
+            *symbols = word::symbols(Clean::new(symbols, 0).cursor().rest());
+        }
+        Ok(Self {
+            settings,
+            appearance: Appearance::read(&header.table).map_err(unreadable)?,
+            constants: header.constants.clone(),
+            axiom: Vec::new(),
+            rules: Vec::new(),
+            depths: [None; 3],
+            generations: header.written.get("generations").map_or(0..0, cursor::Cursor::span),
+            unread: String::new(),
+        })
+    }
+
+    /// The axiom, if the node sets it.
+    fn given_axiom(&self, overrides: &Table) -> Option<Clean> {
+        let axiom = self.settings.axiom.as_ref().filter(|_| overrides.has("axiom"))?;
+        Some(Clean::new(axiom, override_span("axiom").start))
+    }
 }

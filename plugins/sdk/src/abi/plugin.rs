@@ -107,4 +107,10 @@ pub mod parameter_kind {
     pub const INPUT: u32 = 8;
     /// An `I` for each generator node named: a handle for [`Host::grow`](super::Host::grow).
     pub const SPECIES: u32 = 9;
+    /// One `fff`, each within the range.
+    pub const VECTOR: u32 = 10;
+    /// Numbers by name: one `d` for each, nested under the parameter's name.
+    pub const NUMBERS: u32 = 11;
+    /// A `d` for each number of a list, each within the range.
+    pub const LIST: u32 = 12;
 }

@@ -97,7 +97,11 @@ impl Assembler {
                 organ: leaf.organ,
             }));
         }
-        Plant { segments: segments.into(), leaves: leaves.into(), look: self.forest.looks[self.forest.species(tree)] }
+        Plant {
+            segments: segments.into(),
+            leaves: leaves.into(),
+            look: self.forest.looks[self.forest.species(tree)].clone(),
+        }
     }
 }
 

@@ -53,8 +53,8 @@ columns! {
         pub sites: Sites,
         /// The tree on each site.
         pub trees: Buffer<Tree>,
-        /// The colours of each species.
-        pub looks: Buffer<Look>,
+        /// What each species looks like.
+        pub looks: Vec<Look>,
         /// The shared geometry.
         pub parts: Parts,
         /// The branches.
@@ -71,7 +71,7 @@ impl Forest {
         Self {
             sites: Sites { species: Some(vec![0; count].into()), ..sites },
             trees: vec![Tree { trunk: 0, seed: 0 }; count].into(),
-            looks: vec![plant.look].into(),
+            looks: vec![plant.look.clone()],
             parts: Hero::from(plant).parts,
             branches: vec![Branch { part: 0, links: 0 }].into(),
             links: Buffer::default(),
@@ -102,6 +102,7 @@ impl Data for Forest {
     fn check(&self) -> Result<()> {
         self.sites.check()?;
         self.parts.check()?;
+        self.looks.iter().try_for_each(Look::check)?;
         ensure(self.trees.len() == self.sites.sites.len(), "there is not one tree for each site")?;
         ensure(self.trees.iter().all(|tree| (tree.trunk as usize) < self.branches.len()), "a trunk is no branch")?;
         let known = |species: &Buffer<u16>| species.iter().all(|&one| usize::from(one) < self.looks.len());

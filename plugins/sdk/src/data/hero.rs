@@ -45,7 +45,7 @@ columns! {
         pub parts: Parts,
         /// One for each of the parts' exits.
         pub fills: Buffer<Fill>,
-        /// The colours.
+        /// What it looks like.
         pub look: Look,
     }
 }
@@ -55,7 +55,7 @@ impl From<&Plant> for Hero {
     fn from(plant: &Plant) -> Self {
         let mut parts = PartsBuilder::default();
         parts.push(super::Part { segments: &plant.segments, leaves: &plant.leaves, exits: &[] });
-        Self { parts: parts.finish(), fills: Buffer::default(), look: plant.look }
+        Self { parts: parts.finish(), fills: Buffer::default(), look: plant.look.clone() }
     }
 }
 
@@ -64,6 +64,7 @@ impl Data for Hero {
 
     fn check(&self) -> Result<()> {
         self.parts.check()?;
+        self.look.check()?;
         ensure(!self.parts.ends.is_empty(), "the hero has no trunk")?;
         ensure(self.fills.len() == self.parts.exits.len(), "the hero has not one fill for each exit")?;
         let mut fills = self.fills.iter();

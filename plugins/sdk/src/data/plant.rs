@@ -1,10 +1,10 @@
 //! What every generator makes.
 
-use super::Frame;
+use super::{Frame, Look};
 use crate::error::ensure;
 use crate::{Buffer, Data, Result, columns, records};
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{Mat3, Quat, Vec3};
 
 /// A straight piece of wood.
 #[repr(C)]
@@ -28,25 +28,41 @@ pub struct Leaf {
     pub frame: Frame,
     /// The index of the segment that it grows from, or -1.
     pub parent: i32,
-    /// 0 for a leaf; 1 and 2 for the species' other organs.
+    /// [`Leaf::LEAF`], [`Leaf::FLOWER`] or [`Leaf::FRUIT`]; or what [`Leaf::facet`] packs.
     pub organ: u32,
 }
 
-/// A species' colours, in linear light.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct Look {
-    /// The bark's.
-    pub bark: Vec3,
-    /// The leaves'.
-    pub leaf: Vec3,
-}
+records!(Segment = "fffffffi", Leaf = "ffffffffiI");
 
-records!(Segment = "fffffffi", Leaf = "ffffffffiI", Look = "ffffff");
+impl Leaf {
+    /// The organ that is a leaf.
+    pub const LEAF: u32 = 0;
+    /// The organ that is a flower.
+    pub const FLOWER: u32 = 1;
+    /// The organ that is a fruit.
+    pub const FRUIT: u32 = 2;
+    /// The bit that marks a facet. Below it are the x and the y of its apex, 15 bits each.
+    const FACET: u32 = 1 << 31;
+    const APEX: u32 = (1 << 15) - 1;
 
-impl Default for Look {
-    fn default() -> Self {
-        Self { bark: Vec3::new(0.15, 0.105, 0.07), leaf: Vec3::new(0.075, 0.14, 0.03) }
+    /// A triangle in the leaves' colour, unless it has no area. Its longest edge is its frame's +Y.
+    pub fn facet(mut corners: [Vec3; 3], parent: i32) -> Option<Self> {
+        let edge = |first: &usize| corners[*first].distance_squared(corners[(first + 1) % 3]);
+        let longest = (0..3).max_by(|a, b| edge(a).total_cmp(&edge(b)))?;
+        corners.rotate_left(longest);
+        let (length, toward) = (corners[0].distance(corners[1]), corners[2] - corners[0]);
+        let along = (corners[1] - corners[0]).try_normalize()?;
+        let face = toward.cross(along).try_normalize()?;
+        let across = along.cross(face);
+        let pack = |axis: Vec3| ((toward.dot(axis) / length).clamp(0.0, 1.0) * Self::APEX as f32).round() as u32;
+        let frame = Frame::new(Quat::from_mat3(&Mat3::from_cols(across, along, face)).normalize(), corners[0], length);
+        (pack(across) > 0).then(|| Self { frame, parent, organ: Self::FACET | pack(across) << 15 | pack(along) })
+    }
+
+    /// If it is a facet, its third corner in its own frame. The others are the origin and +Y.
+    pub fn apex(&self) -> Option<Vec3> {
+        let unpack = |bits: u32| (bits & Self::APEX) as f32 / Self::APEX as f32;
+        (self.organ & Self::FACET != 0).then(|| Vec3::new(unpack(self.organ >> 15), unpack(self.organ), 0.0))
     }
 }
 
@@ -58,7 +74,7 @@ columns! {
         pub segments: Buffer<Segment>,
         /// The leaves.
         pub leaves: Buffer<Leaf>,
-        /// The colours.
+        /// What it looks like.
         pub look: Look,
     }
 }
@@ -75,6 +91,7 @@ impl Data for Plant {
     const KIND: &str = "Plant";
 
     fn check(&self) -> Result<()> {
+        self.look.check()?;
         check_geometry(&self.segments, &self.leaves)
     }
 }
@@ -87,6 +104,7 @@ pub(super) fn check_geometry(segments: &[Segment], leaves: &[Leaf]) -> Result<()
     }
     for leaf in leaves {
         ensure(leaf.frame.is_finite(), "a leaf is not finite")?;
+        ensure(leaf.organ <= Leaf::FRUIT || leaf.apex().is_some(), "a leaf is of no known organ")?;
         ensure(is_parent(leaf.parent, segments.len()), "a leaf's parent is no segment")?;
     }
     Ok(())

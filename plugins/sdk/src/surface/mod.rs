@@ -5,6 +5,8 @@
 
 mod limb;
 mod mesher;
+mod polygon;
 
 pub use limb::{Limb, Ring, limbs};
 pub use mesher::{Surface, Vertex};
+pub use polygon::{MAX_CORNERS, triangulate};

@@ -1,6 +1,6 @@
 //! Prunes growth to a crown (Prusinkiewicz, James and Měch, *Synthetic Topiary*, 1994).
 
-use crate::turtle::Drawn;
+use super::Drawn;
 use spinney_sdk::data::Volume;
 use spinney_sdk::glam::Vec3;
 

@@ -2,11 +2,11 @@
 //!
 //! The paper's 2^B variants of a rule with B branches come to one independent draw for each branch.
 
+use super::{Drawn, shrink};
 use crate::limits::Meter;
 use crate::problem::Outcome;
-use crate::turtle::Drawn;
 use spinney_sdk::Seed;
-use spinney_sdk::data::{Exit, Fill, Hero, HeroRequest, Look, Part, PartsBuilder};
+use spinney_sdk::data::{Exit, Fill, Frame, Hero, HeroRequest, Look, Part, PartsBuilder};
 
 /// The segments that a hero has room for at first. Growing its arrays step by step would take a third of the time.
 const ROOM: usize = 512;
@@ -21,6 +21,8 @@ struct Start {
 
 pub(crate) struct Cutter<'a> {
     request: &'a HeroRequest,
+    /// The factor on all sizes.
+    growth: f32,
     /// The unfinished parts but the trunk, outermost first.
     open: Vec<Start>,
     /// The exits of the unfinished parts, and what fills them.
@@ -32,10 +34,11 @@ pub(crate) struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    pub fn new(request: &'a HeroRequest) -> Self {
+    pub fn new(request: &'a HeroRequest, growth: f32) -> Self {
         let (open, exits, fills) = (Vec::with_capacity(16), Vec::with_capacity(24), Vec::with_capacity(24));
         Self {
             request,
+            growth,
             open,
             exits,
             fills,
@@ -51,7 +54,7 @@ impl<'a> Cutter<'a> {
             return Err(meter.exceeded("branches", "max_segments", limit.into()));
         }
         let open = seed.unit() < self.request.probability;
-        self.exits.push(exit);
+        self.exits.push(Exit { frame: Frame { position: exit.frame.position * self.growth, ..exit.frame }, ..exit });
         self.fills.push(Fill { slot, part: -1, open: open.into() });
         let grows = !open || self.request.filled.binary_search(&slot).is_err();
         if grows {
@@ -67,6 +70,7 @@ impl<'a> Cutter<'a> {
     /// Finishes the innermost part, and takes its records out of `drawn`.
     pub fn close(&mut self, drawn: &mut Drawn) {
         let start = self.open.pop().unwrap_or_default();
+        shrink(&mut drawn.segments[start.segments..], &mut drawn.leaves[start.leaves..], self.growth);
         let part = self.parts.push(Part {
             segments: &drawn.segments[start.segments..],
             leaves: &drawn.leaves[start.leaves..],

@@ -1,0 +1,88 @@
+//! Errors and warnings.
+
+use crate::*;
+
+#[test]
+fn a_mistake_is_shown_at_its_character() {
+    let nested = format!("axiom: {}§[", "[".repeat(1000));
+    let long = format!("axiom: F({}§(", "(".repeat(250));
+    let tags = format!("{}§{}", "<a>".repeat(16), "<a>".repeat(100_000));
+    // The mistake starts after the `§`.
+    for (text, says) in [
+        ("§A = B", "no axiom"),
+        ("axiom: F§]", "closes nothing"),
+        ("axiom: §[F[]", "never closed"),
+        ("axiom: F(1§", "`,` or `)`"),
+        ("axiom: F(§1/0)", "not finite"),
+        ("axiom: F(§1.2.3)", "not a number"),
+        ("axiom: F(§sine(1))", "no function"),
+        ("axiom: F(§max(1))", "two arguments"),
+        ("axiom: A\n§generatoins: 3", "no setting"),
+        ("axiom: A\nstep: §-1", "must be from"),
+        ("axiom: A\nstep: 0§,5", "decimal comma"),
+        ("axiom: §+(22,5)F", "takes at most 1"),
+        ("axiom: A(1,2)\nA(l,w) = F(l)§A(l)", "its rules take 2"),
+        ("ω: A\np₁: A → F[−A]\n   ∧F§]", "closes nothing"),
+        ("axiom: A\n§[ < A = F", "no brackets"),
+        ("axiom: A\nmap A = §FF", "one command"),
+        ("axiom: FA(1)\ndecomposition\n§A(n) : n > 0 = A(n+1)", "still applies"),
+        ("<LSYSTEM><INITIATOR START='F§]'/></LSYSTEM>", "closes nothing"),
+        ("<LSYSTEM><INITIATOR START='F'/><COMMAND SYMBOL='F' CMD='§Q'/></LSYSTEM>", "no command"),
+        ("<LSYSTEM><INITIATOR START=§F/></LSYSTEM>", "not valid XML"),
+        (&tags, "depth of 16"),
+        ("axiom: A\nstep: 1\n§step: 2", "twice"),
+        ("axiom: A\nA§B = C", "expected `=`"),
+        ("axiom: A\n§FFF", "neither"),
+        ("axiom: A(1)\nA(len) = F(§lne)", "no parameter"),
+        ("axiom: A(0)\nA(x) = §F(1/x)", "comes out as inf"),
+        ("axiom: A(1)\n§A(x) = F : -x", "weight comes out as -1"),
+        ("generations: 99\naxiom: A\nA = \"(1000)§FA", "too large"),
+        (&nested, "depth of 1000"),
+        (&long, "250 terms"),
+    ] {
+        let grown = Program::compile(&text.replace('§', ""), &Table::default())
+            .map_err(|problems| problems.into_iter().find(|problem| !problem.warning).unwrap());
+        let problem = grown.and_then(|program| program.plant(Seed(0), LIMITS, &|| false)).unwrap_err();
+        assert!(problem.span.start == text.find('§').unwrap() && problem.message.contains(says), "{text}\n{problem:?}");
+    }
+}
+
+#[test]
+fn a_warning_names_what_is_odd() {
+    for (text, says) in [
+        ("axiom: F\n§B = F", "nothing makes `B`"),
+        ("axiom: F\n§F(l) = F", "`F` with 1 argument"),
+        ("axiom: A\nA = F\n§A = FF", "always wins"),
+        ("axiom: FA\n§A : 1 > 2 = F", "condition is false"),
+        ("axiom: FA\nignore: F\n§F < A = F", "context skips `F`"),
+        ("axiom: §A\nA = AB", "draws nothing"),
+        ("axiom: F(0§,5)", "two arguments"),
+        ("axiom: F §\\\nF", "rolls the turtle"),
+        ("axiom: F§TF", "`gravity` is 0"),
+    ] {
+        let [warning] = &compile(&text.replace('§', "")).warnings[..] else { panic!("{text}") };
+        assert!(warning.span.start == text.find('§').unwrap() && warning.message.contains(says), "{text}\n{warning:?}");
+    }
+    assert_eq!(compile("axiom: A\nA = F : 1\nA = FF\nA = FFF : 2").warnings, []);
+}
+
+#[test]
+fn all_problems_are_reported_at_once() {
+    let problems =
+        Program::compile("axiom: AB\nangel: 3\nA = F[\nB = F(k)C\nC = F\nD = F", &Table::default()).err().unwrap();
+    assert_eq!(problems.iter().map(|problem| problem.warning).collect::<Vec<_>>(), [false, false, false, true]);
+}
+
+proptest::proptest! {
+    #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn any_text_gives_a_valid_plant_or_a_problem_inside_it(rules in r"([AB](\(x\))?(:x?[<=]t)?(=|->|→)([ABFJ+~$\[\]é:,]|\(x?[-*/^]?[01t]\)){0,8}\n){0,3}") {
+        let text = format!("axiom: AB(1)\n{rules}");
+        let grown = Program::compile(&text, &Table::default()).map_err(|problems| problems[0].clone());
+        match grown.and_then(|program| program.plant(Seed(0), LIMITS, &|| false)) {
+            Ok(plant) => spinney_sdk::Data::check(&plant).unwrap(),
+            Err(problem) => assert!(text.get(problem.span).is_some()),
+        }
+    }
+}
