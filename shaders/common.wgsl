@@ -11,105 +11,174 @@ struct View {
     // The metres of air that hide 63% of what is behind them.
     fog_distance: f32,
     up: vec3f,
-    // The pixels that a metre covers, a metre away.
+    // The samples that a metre covers, a metre away; or anywhere, for an orthographic camera.
     focal: f32,
     forward: vec3f,
-    // How many samples a pixel has.
-    samples: f32,
+    // Seconds.
+    time: f32,
     // The direction toward the sun.
     sun: vec3f,
-    // 1 while an atlas is baked.
-    baking: f32,
+    // From 0 in spring through 1 in summer to 4.
+    season: f32,
+    // Where the camera that chooses the levels is, and how high above the ground.
+    chooser: vec3f,
+    altitude: f32,
+    // The wind's velocity along X and Z.
+    wind: vec2f,
+    // The extent of the ground's maps, which are centred on the origin.
+    ground_size: vec2f,
+    // The lowest ground; the height of the forest's usual tree; in how many of its own sides a patch of ground is
+    // split; 1 if branches are coloured by their reuse.
+    ground_low: f32,
+    tree_height: f32,
+    split: f32,
+    shows_reuse: f32,
 }
 
-// The tree whose segments or leaves are being drawn.
+// A tree on its site. Its own frame has the root at the origin.
 struct Tree {
-    crown_center: vec3f,
-    // The factor on leaves that makes up for those left out.
-    enlarge: f32,
-    crown_radii: vec3f,
-    // A number from 0 to 1 that is the tree's own.
-    random: f32,
     root: vec3f,
-    bark_color: vec3f,
+    scale: f32,
+    // The cosine and sine of its yaw.
+    turn: vec2f,
+    // How far it is off the vertical, for each metre up.
+    lean: vec2f,
+    // In its own frame, the middle of the ellipsoid around it.
+    center: vec3f,
+    // Its layer in the level's atlas.
+    layer: f32,
+    // The ellipsoid's horizontal and vertical radius.
+    radii: vec2f,
+    // While one level gives way to another, this one has the pixels whose dither is from the first to the second.
+    fade: vec2f,
+    // The factor on the colour of its leaves.
+    tint: vec3f,
+    // A number from 0 to 1 that is its own.
+    random: f32,
+}
+
+// What is the same for all the elements of a draw.
+struct Draw {
+    // The tree whose segments or leaves they are.
+    tree: Tree,
+    // The layers of its leaf, flower, fruit and bark in `colors`.
+    layers: vec4f,
+    // The colour of the level, and how much of it shows.
+    marking: vec4f,
+    // The layer of its bark in `normals`, and the width of its leaf's card.
+    bark_normals: f32,
+    leaf_width: f32,
+    // The share of its leaves that are drawn.
+    kept: f32,
+    // For cells: the distance at which they have come in.
+    reach: f32,
+    // The mean colour of its leaves.
     leaf_color: vec3f,
+    // For segments: the radius that thinner ones are widened to, and the least that belongs to another level.
+    thinnest: f32,
+    thickest: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
-@group(1) @binding(0) var<uniform> tree: Tree;
+@group(1) @binding(0) var<uniform> draw: Draw;
+@group(2) @binding(0) var clamping: sampler;
+@group(2) @binding(1) var repeating: sampler;
+@group(2) @binding(2) var colors: texture_2d_array<f32>;
+@group(2) @binding(3) var normals: texture_2d_array<f32>;
 
-// The attributes of the three kinds of element. Location 0 is the level's own vertex.
+// The attributes of the elements. Location 0 is the level's own vertex. Segments and leaves are in their tree's frame.
 struct Segment {
     @location(1) start_and_radius: vec4f,
     @location(2) end_and_radius: vec4f,
     // Each takes +Y to the tangent there, and +X to the seam.
     @location(3) start_rotation: vec4f,
     @location(4) end_rotation: vec4f,
-    // The texture coordinate along the wood at its start and its end, in circumferences.
-    @location(5) along: vec4f,
+    // The texture coordinate along the wood at its start and its end, in circumferences; and the widening at which it
+    // is left out.
+    @location(5) along_and_limit: vec3f,
+    // The share of the sky at its start and its end, its reuse, and its own number.
+    @location(6) sky_reuse_random: vec4f,
 }
 
 struct Leaf {
-    @location(1) rotation: vec4f,
-    @location(2) position_and_size: vec4f,
+    @location(1) position_and_size: vec4f,
+    @location(2) rotation: vec4f,
+    // Where most of its light comes from, and the share of the sky that it sees.
+    @location(3) outward_and_sky: vec4f,
+    // A facet's third corner; its place from 0 to 1 in the order of thinning; its reuse.
+    @location(4) apex_rank_reuse: vec4f,
+    // 0 for a leaf, 1 for a flower, 2 for a fruit and 3 for a facet; and its own number, up to 255.
+    @location(5) organ_and_random: vec4u,
 }
 
 struct WholeTree {
-    // The sphere that the tiles of its layer show.
-    @location(1) center_and_radius: vec4f,
-    // Its yaw in radians, its layer in the atlas, the factor that makes up for trees left out, and its own number.
-    @location(2) yaw_layer_enlarge_random: vec4f,
+    @location(1) a: vec4f,
+    @location(2) b: vec4f,
+    @location(3) c: vec4f,
+    @location(4) d: vec4f,
+    @location(5) e: vec4f,
+}
+
+fn unpack(whole: WholeTree) -> Tree {
+    return Tree(whole.a.xyz, whole.a.w, whole.b.xy, whole.b.zw, whole.c.xyz, whole.c.w, whole.d.xy, whole.d.zw, whole.e.xyz, whole.e.w);
 }
 
 // What a shader's `surface` returns.
 struct Surface {
     position: vec3f,
     albedo: vec3f,
-    // The share of the pixel that it covers.
-    alpha: f32,
+    // Whether it covers the sample.
+    solid: bool,
+    // It may be shorter than 1, as the mean of several is.
     normal: vec3f,
-    // The shares of the sky and of the sun that reach it.
+    // The share of the sky that its own tree leaves it.
     sky: f32,
-    sun: f32,
-    // How much light from behind shines through it.
-    translucency: f32,
-    // A number from 0 to 1 that differs between overlapping elements. Only a surface with holes needs one.
-    random: f32,
+    // 1 for a leaf, which lets light through.
+    foliage: f32,
 }
 
 fn toward_eye(position: vec3f) -> vec3f {
     return normalize(view.eye.xyz - position * view.eye.w);
 }
 
+// The metres that a sample covers at `position`.
+fn footprint(position: vec3f) -> f32 {
+    return mix(1.0, distance(view.eye.xyz, position), view.eye.w) / view.focal;
+}
+
 fn rotate(q: vec4f, v: vec3f) -> vec3f {
     return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v);
 }
 
-// A number from 0 to 1 for each point of the integer grid.
-fn hash(point: vec2f) -> f32 {
-    let cell = bitcast<vec2u>(vec2i(point));
-    var bits = cell.x * 0x9e3779b1u ^ cell.y * 0x85ebca77u;
-    bits = (bits ^ (bits >> 15u)) * 0x2c1b3c6du;
-    return f32(bits >> 8u) / 16777216.0;
+// A direction in a tree's frame, in the world's.
+fn turned(turn: vec2f, v: vec3f) -> vec3f {
+    return vec3f(turn.x * v.x + turn.y * v.z, v.y, turn.x * v.z - turn.y * v.x);
 }
 
-// Smooth noise from 0 to 1, with features a unit apart.
-fn noise(point: vec2f) -> f32 {
-    let cell = floor(point);
-    let blend = smoothstep(vec2f(0.0), vec2f(1.0), point - cell);
-    let near = mix(hash(cell), hash(cell + vec2f(1.0, 0.0)), blend.x);
-    return mix(near, mix(hash(cell + vec2f(0.0, 1.0)), hash(cell + 1.0), blend.x), blend.y);
+// Where a point of a tree is. The wind's push is a smooth function of the point alone, so no joint can open.
+fn placed(tree: Tree, point: vec3f) -> vec3f {
+    let still = turned(tree.turn, point) * tree.scale;
+    let height = max((tree.center.y + tree.radii.y) * tree.scale, 1e-6);
+    let speed = length(view.wind);
+    let phase = view.time * 4.0 * inverseSqrt(height + 1.0) + 2.0 * tree.random - dot(tree.root.xz, view.wind) * 0.05 / (speed + 1e-6);
+    let trunk = view.wind * (0.6 + 0.4 * sin(phase)) * 0.006 * still.y * still.y / height;
+    let wave = sin(view.time * vec3f(2.1, 2.9, 2.5) + (point.zxy * 9.0 + point.yzx * 6.0) / (tree.radii.x + tree.radii.y) + 40.0 * tree.random);
+    let push = trunk + tree.lean * still.y;
+    return tree.root + still + vec3f(push.x, 0.0, push.y) + wave * speed * 0.005 * length(still.xz);
 }
 
-// The factor on a tree's colour: its own, and that of the stand around it.
-fn tint(random: f32, place: vec3f) -> vec3f {
-    let warmth = 0.55 * random + 0.45 * noise(place.xz / 90.0);
-    let brightness = 0.8 + 0.4 * fract(random * 17.0);
-    return mix(mix(vec3f(0.62, 0.8, 0.9), vec3f(1.4, 1.15, 0.9), warmth) * brightness, vec3f(1.0), view.baking);
+// Numbers from 0 to 1 that are evenly spread over any few pixels, and unrelated to each other.
+fn dither(pixel: vec2f, random: f32) -> vec3f {
+    let gradient = fract(52.982918 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))));
+    return fract(vec3f(dot(pixel, vec2f(0.7548777, 0.5698403)), dot(pixel, vec2f(0.3819660, 0.8191725)), gradient) + random * vec3f(1.0, 7.0, 31.0));
 }
 
-// The share of light that reaches a point of the tree: least in the heart of its crown and under it.
-fn crown_light(position: vec3f) -> f32 {
-    let offset = (position - tree.crown_center) / tree.crown_radii;
-    return mix(0.14, 1.0, smoothstep(0.25, 1.45, min(length(offset), 1.0) + 0.6 * max(offset.y, -1.0)));
+// Whether a tree shows in this level, at a pixel with this `dither`.
+fn is_shown(fade: vec2f, chance: vec3f) -> bool {
+    return chance.z >= fade.x && chance.z < fade.y;
+}
+
+// Grey for a branch that stands once in the forest, and red for the most reused.
+fn reuse_color(reuse: f32) -> vec3f {
+    return mix(vec3f(0.3), vec3f(0.55, 0.005, 0.005), reuse);
 }

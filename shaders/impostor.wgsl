@@ -1,48 +1,62 @@
-// A tree as a quad that faces the camera and shows the nearest baked view. The vertex is from 0 to 1 both ways.
-#include "common.wgsl"
-
-@group(3) @binding(0) var atlas_albedo: texture_2d_array<f32>;
-@group(3) @binding(1) var atlas_normal: texture_2d_array<f32>;
-@group(2) @binding(2) var smooth_sampler: sampler;
-
-// The atlas has a column for each quarter turn, and rows for 10, 40 and 70 degrees up.
-const TILES = vec2f(4.0, 3.0);
+// A tree as one card that blends the three nearest of a grid of views over the upper half of an octahedron (Brucks,
+// *Octahedral Impostors*, 2018). The vertex is the corner, from -1 to 1, and the number of views along a side.
+#include "atlas.wgsl"
 
 struct Fragment {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
-    @location(1) uv: vec2f,
-    @location(2) @interpolate(flat) tint_and_layer: vec4f,
-    // The cosine and sine of the turn from the baked view to this one.
-    @location(3) @interpolate(flat) turn: vec2f,
-    @location(4) @interpolate(flat) random: f32,
+    // Where the eye's ray meets each of the three views.
+    @location(1) first_and_second: vec4f,
+    @location(2) third: vec2f,
+    @location(3) @interpolate(flat) tiles_and_side: vec4f,
+    // The first view's weight, the sum of the first two, and the tree's fade.
+    @location(4) @interpolate(flat) weights_and_fade: vec4f,
+    @location(5) @interpolate(flat) turn_layer_level: vec4f,
+    @location(6) @interpolate(flat) tint_and_random: vec4f,
+    @location(7) @interpolate(flat) depth: vec3f,
+}
+
+// Where the ray along `toward` through `point` meets the view at this place in the grid.
+fn meeting(cell: vec2f, side: f32, point: vec3f, toward: vec3f) -> vec2f {
+    let grid = 2.0 * cell / (side - 1.0) - 1.0;
+    let level = vec2f(grid.x + grid.y, grid.x - grid.y) / 2.0;
+    let direction = normalize(vec3f(level.x, 1.0 - abs(level.x) - abs(level.y), level.y));
+    return (point - toward * dot(point, direction) / max(dot(toward, direction), 0.3)) * tile_axes(direction);
 }
 
 @vertex
 fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {
-    let center = whole.center_and_radius.xyz;
-    let own = whole.yaw_layer_enlarge_random;
-    let forward = toward_eye(center);
-    let right = normalize(vec3f(forward.z + 1e-6, 0.0, -forward.x));
-    // A tree that stands for several grows wider, and from above also longer, but never taller.
-    let extent = (corner.xy * 2.0 - 1.0) * whole.center_and_radius.w * vec2f(own.z, mix(1.0, own.z, abs(forward.y)));
-    let position = center + right * extent.x + cross(forward, right) * extent.y;
+    let tree = unpack(whole);
+    let side = corner.z;
+    let toward = squeezed_view(tree);
+    let point = tile_axes(toward) * corner.xy;
+    let position = unsqueezed(tree, point);
 
-    let azimuth = atan2(-right.z, right.x);
-    let column = floor(fract((azimuth - own.x) / (2.0 * PI) + 0.5 / TILES.x) * TILES.x);
-    let row = clamp(round((degrees(asin(forward.y)) - 10.0) / 30.0), 0.0, TILES.y - 1.0);
-    let turn = azimuth - column * 2.0 * PI / TILES.x;
-    let uv = (vec2f(column, row) + vec2f(corner.x, 1.0 - corner.y)) / TILES;
-    return Fragment(view.to_clip * vec4f(position, 1.0), position, uv, vec4f(tint(own.w, center), own.y), vec2f(cos(turn), sin(turn)), own.w);
+    let level = toward.xz / (abs(toward.x) + abs(toward.z) + max(toward.y, 0.0) + 1e-6);
+    let grid = (vec2f(level.x + level.y, level.x - level.y) + 1.0) / 2.0 * (side - 1.0);
+    let first = clamp(floor(grid), vec2f(0.0), vec2f(side - 2.0));
+    let share = grid - first;
+    let second = first + select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), share.x > share.y);
+    let weights = 1.0 - vec2f(max(share.x, share.y), min(share.x, share.y));
+    let index = vec2f(1.0, side);
+    return Fragment(
+        view.to_clip * vec4f(position, 1.0),
+        position,
+        vec4f(meeting(first, side, point, toward), meeting(second, side, point, toward)),
+        meeting(first + 1.0, side, point, toward),
+        vec4f(dot(first, index), dot(second, index), dot(first + 1.0, index), side),
+        vec4f(weights, tree.fade),
+        vec4f(tree.turn, tree.layer, atlas_level(tree, side)),
+        vec4f(tree.tint, tree.random),
+        turned(tree.turn, toward * tree.radii.xyx) * tree.scale,
+    );
 }
 
+// Each sample takes one view, drawn by weight: a third of the reads, and the coverage stays right.
 fn surface(in: Fragment) -> Surface {
-    let layer = i32(in.tint_and_layer.w);
-    let albedo = textureSample(atlas_albedo, smooth_sampler, in.uv, layer);
-    let rest = textureSample(atlas_normal, smooth_sampler, in.uv, layer) / max(albedo.a, 1e-3);
-    let baked = rest.xyz * 2.0 - 1.0;
-    let normal = vec3f(in.turn.x * baked.x + in.turn.y * baked.z, baked.y, in.turn.x * baked.z - in.turn.y * baked.x);
-    let color = albedo.rgb / max(albedo.a, 1e-3);
-    let leafy = smoothstep(0.8, 1.2, color.g / max(color.r, 1e-4));
-    return Surface(in.position, color * mix(vec3f(1.0), in.tint_and_layer.rgb, leafy), albedo.a, normal, rest.w, rest.w, leafy, in.random);
+    let chance = dither(in.clip.xy, in.tint_and_random.w);
+    let later = select(vec3f(in.third, in.tiles_and_side.z), vec3f(in.first_and_second.zw, in.tiles_and_side.y), chance.y < in.weights_and_fade.y);
+    let chosen = select(later, vec3f(in.first_and_second.xy, in.tiles_and_side.x), chance.y < in.weights_and_fade.x);
+    let print = Print(in.turn_layer_level, in.tint_and_random, in.weights_and_fade.zw, in.depth);
+    return printed(print, chosen.z, in.tiles_and_side.w, chosen.xy, in.position, chance);
 }

@@ -9,12 +9,12 @@ struct Fragment {
 
 @vertex
 fn vertex(@location(0) tube: vec4f, whole: WholeTree) -> Fragment {
-    let width = 0.45 * (1.0 - tube.z) * whole.yaw_layer_enlarge_random.z;
-    let offset = vec3f(tube.x * width, 2.0 * tube.z - 1.0, tube.y * width);
-    let position = whole.center_and_radius.xyz + offset * whole.center_and_radius.w;
+    let tree = unpack(whole);
+    let width = 0.45 * (1.0 - tube.z);
+    let position = tree.root + vec3f(tube.x * width, 2.0 * tube.z, tube.y * width) * tree.radii.y * tree.scale;
     return Fragment(view.to_clip * vec4f(position, 1.0), position, vec3f(tube.x, 0.4, tube.y));
 }
 
 fn surface(in: Fragment) -> Surface {
-    return Surface(in.position, vec3f(0.5, 0.13, 0.02), 1.0, normalize(in.normal), 1.0, 1.0, 0.0, 0.0);
+    return Surface(in.position, vec3f(0.5, 0.13, 0.02), true, normalize(in.normal), 1.0, 0.0);
 }

@@ -1,25 +1,33 @@
-// The sky, as one triangle behind everything.
-#include "light.wgsl"
+// The sun and the sky.
+#include "common.wgsl"
 
-struct Fragment {
-    @builtin(position) clip: vec4f,
-    @location(0) direction: vec3f,
+fn sun_light() -> vec3f {
+    return mix(vec3f(3.0, 1.3, 0.45), vec3f(3.2, 2.85, 2.3), smoothstep(0.0, 0.55, view.sun.y));
 }
 
-@vertex
-fn vertex(@builtin(vertex_index) index: u32) -> Fragment {
-    let corner = vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
-    return Fragment(vec4f(corner, 0.0, 1.0), view.forward + corner.x * view.right + corner.y * view.up);
+// The brightness of the sky, relative to noon.
+fn daylight() -> f32 {
+    return mix(0.55, 1.0, smoothstep(0.0, 0.4, view.sun.y));
 }
 
-@fragment
-fn fragment(in: Fragment) -> @location(0) vec4f {
-    let direction = normalize(in.direction);
-    let disc = smoothstep(0.9998, 0.99992, dot(direction, view.sun));
+// The colour of the air, looking along `direction`.
+fn air(direction: vec3f) -> vec3f {
+    let horizon = mix(vec3f(0.9, 0.72, 0.62), vec3f(0.6, 0.73, 0.9), smoothstep(0.0, 0.35, view.sun.y));
+    let zenith = vec3f(0.06, 0.19, 0.6);
+    let glow = pow(0.5 + 0.5 * dot(direction, view.sun), 10.0);
+    return mix(zenith, horizon, exp(-5.5 * max(direction.y, 0.0))) * daylight() + 0.14 * glow * sun_light();
+}
 
-    let overhead = direction.xz / (max(direction.y, 0.0) + 0.12) * vec2f(0.9, 1.6);
-    let billow = 0.55 * noise(overhead) + 0.27 * noise(overhead * 2.3) + 0.12 * noise(overhead * 5.1) + 0.06 * noise(overhead * 11.0);
-    let cloud = smoothstep(0.5, 0.8, billow) * smoothstep(0.0, 0.15, direction.y);
-    let light = mix(air(direction), 0.3 * sun_light() + vec3f(0.4, 0.45, 0.6), 0.7 * cloud) + 6.0 * disc * sun_light();
-    return vec4f(display(light) + (dither(in.clip.xy) - 0.5) / 255.0, 1.0);
+fn cloudiness(place: vec2f) -> f32 {
+    return textureSampleLevel(normals, repeating, place, 0, 0.0).a;
+}
+
+// The air with the sun's disc and a layer of clouds.
+fn sky(direction: vec3f) -> vec3f {
+    let place = direction.xz / (max(direction.y, 0.0) + 0.12) * 0.075 + vec2f(0.31, 0.17) - view.wind * view.time * 2e-4;
+    let density = 0.78 * cloudiness(place) + 0.22 * cloudiness(place.yx * 4.3);
+    let cover = smoothstep(0.53, 0.68, density) * smoothstep(0.0, 0.12, direction.y);
+    let cloud = (sun_light() * 0.3 + 0.45 * daylight()) * mix(1.0, 0.62, smoothstep(0.6, 0.78, density));
+    let disc = smoothstep(0.9997, 0.9999, dot(direction, view.sun)) * sun_light() * 4.0;
+    return mix(air(direction) + disc, cloud, 0.85 * cover);
 }

@@ -14,5 +14,5 @@ fn vertex(@location(0) point: vec4f) -> Fragment {
 fn surface(in: Fragment) -> Surface {
     let face = normalize(cross(normalize(dpdy(in.position)), normalize(dpdx(in.position))));
     let normal = face * sign(dot(face, toward_eye(in.position)));
-    return Surface(in.position, vec3f(0.36, 0.24, 0.16), 1.0, normal, 0.8, 1.0, 0.0, 0.0);
+    return Surface(in.position, vec3f(0.36, 0.24, 0.16), true, normal, 0.8, 0.0);
 }

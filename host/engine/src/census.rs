@@ -55,6 +55,8 @@ impl Census {
             let site = forest.sites.sites[index];
             census.segments += assembler.assemble(index, site.frame(), &mut placed) as u64;
             census.parts_placed += placed.len() as u64;
+            // Jitter makes a tree of every seed.
+            *structure = forest.jitter.map_or(0, |_| Seed(forest.trees[index].seed.into()).child(0).0);
             let mut top = Vec3A::from(site.position);
             for (order, at) in placed.iter().enumerate() {
                 *structure = structure.wrapping_add(Seed(order as u64).child(at.part.into()).0);

@@ -1,92 +1,144 @@
-//! Executes a level's bake: sample trees, seen from each view, into an atlas with mipmaps.
+//! Draws sample trees into atlases.
 
-use crate::camera::tile_view;
+use crate::camera::basis;
+use crate::dress::{Conditions, Wardrobe};
 use crate::expanded::Expanded;
-use crate::pass::{self, Batch, Mesh, Uniforms};
-use crate::programs::{ATLAS, DEPTH, Pass, Programs};
-use crate::stage::Sample;
+use crate::extent::Extent;
+use crate::layouts::{BAKED, DEPTH};
+use crate::pass::{self, Batch, Uniforms};
+use crate::programs::{Pass, Programs};
+use crate::records::{TreeRecord, ViewUniform, WHOLE};
+use crate::stage::Set;
 use crate::{Gpu, gpu};
-use spinney_sdk::data::{Bake, Level};
-use spinney_sdk::glam::Vec3;
+use spinney_sdk::bytemuck::Zeroable;
+use spinney_sdk::data::{Bake, Shot, Tree};
+use spinney_sdk::glam::camera::rh::proj::directx::orthographic;
+use spinney_sdk::glam::camera::rh::view::look_to_mat4;
+use spinney_sdk::glam::{Mat4, Vec2, Vec2Swizzles, Vec3, Vec4};
 
-/// What a bake draws with.
+/// The memory that a bake may take with more than one variant of each species.
+const BUDGET: u64 = 96_000_000;
+
+/// A baked tree.
+#[derive(Clone, Copy)]
+pub struct Variant {
+    pub tree: Tree,
+    pub layer: u32,
+    pub extent: Extent,
+}
+
+pub struct Atlas {
+    pub group: wgpu::BindGroup,
+    /// Those of each species.
+    pub variants: Vec<Vec<Variant>>,
+    pub bytes: u64,
+}
+
+fn bind(gpu: &Gpu, programs: &Programs, textures: &[wgpu::Texture; 3]) -> wgpu::BindGroup {
+    gpu.bind(
+        &programs.layouts.atlas,
+        &textures.each_ref().map(gpu::layers).each_ref().map(wgpu::BindingResource::TextureView),
+    )
+}
+
+/// The group for a level that has no bake.
+pub fn empty(gpu: &Gpu, programs: &Programs) -> wgpu::BindGroup {
+    bind(gpu, programs, &BAKED.map(|format| gpu.texture([1; 3], format, 1)))
+}
+
 pub struct Studio<'a> {
     pub gpu: &'a Gpu,
-    pub levels: &'a [Level],
-    pub meshes: &'a [Mesh],
-    pub ground: &'a wgpu::BindGroup,
+    pub set: &'a Set,
+    pub conditions: &'a Conditions,
+    pub textures: &'a wgpu::BindGroup,
     pub no_atlas: &'a wgpu::BindGroup,
 }
 
-/// The bind group of an atlas's two textures.
-pub fn bind(gpu: &Gpu, programs: &Programs, textures: &[wgpu::Texture; 2]) -> wgpu::BindGroup {
-    let views = textures.each_ref().map(gpu::layers);
-    gpu.bind(&programs.layouts.atlas, &views.each_ref().map(wgpu::BindingResource::TextureView))
-}
-
 impl Studio<'_> {
-    /// An atlas with a layer for each of `samples`.
-    pub fn bake(&self, programs: &mut Programs, bake: &Bake, samples: &[&Sample]) -> wgpu::BindGroup {
-        let (gpu, tile) = (self.gpu, bake.tile);
-        let [width, height] =
-            [bake.columns, (bake.views.len() as u32).div_ceil(bake.columns)].map(|tiles| tiles * tile);
-        // Mipmaps stop at tiles of four pixels, below which they would bleed into each other.
-        let mips = tile.ilog2().saturating_sub(1).max(1);
-        let textures = ATLAS.map(|format| gpu.texture([width, height, samples.len().max(1) as u32], format, mips, 1));
-        let depth = gpu::single(&gpu.texture([width, height, 1], DEPTH, 1, 1), 0, 0);
+    pub fn bake(&self, programs: &mut Programs, bake: &Bake) -> Atlas {
+        let Self { gpu, set, .. } = *self;
+        let (width, height) = (bake.tile * bake.columns, bake.tile * bake.rows());
+        let layer_bytes = u64::from(width * height) * 10 * 4 / 3;
+        let room = (BUDGET / layer_bytes).min(gpu.device.limits().max_texture_array_layers.into()) as usize
+            / set.samples.len().max(1);
+        let each = room.clamp(1, bake.variants as usize);
+        let layers = set.samples.iter().map(|samples| samples.len().min(each) as u32).sum::<u32>().max(1);
+        // Down to tiles of 4 pixels.
+        let textures = BAKED.map(|format| gpu.texture([width, height, layers], format, bake.tile.ilog2().max(2) - 1));
+        let depth = gpu::single(&gpu.texture([width, height, 1], DEPTH, 1), 0, 0);
 
-        for (layer, Sample { plant, extent }) in (0..).zip(samples) {
-            let (tree, mut uniforms) = (Expanded::new(gpu, plant, Vec3::ZERO, 0.5), Uniforms::default());
-            let batch = |&index: &u32| {
-                let (level, mesh) = (&self.levels[index as usize], self.meshes[index as usize].clone());
-                let runs = vec![tree.run(level, None, &mut uniforms)?];
-                Some(Batch { pipeline: programs.level(level, Pass::Bake)?, mesh, atlas: self.no_atlas.clone(), runs })
-            };
-            let batches: Vec<Batch> = bake.levels.iter().filter_map(batch).collect();
-            let views: Vec<u32> =
-                bake.views.iter().map(|&from| uniforms.push(&tile_view(extent.center, extent.radius, from))).collect();
-            let uniforms = uniforms.upload(gpu, &programs.layouts);
-
-            let mut encoder = gpu.device.create_command_encoder(&Default::default());
-            let targets = textures.each_ref().map(|texture| gpu::single(texture, layer, 0));
-            let mut pass = pass::begin(
-                &mut encoder,
-                &targets.each_ref().map(|view| (view, None)),
-                wgpu::Color::TRANSPARENT,
-                Some(&depth),
-            );
-            pass.set_bind_group(2, self.ground, &[]);
-            for (index, view) in (0..).zip(views) {
-                let [x, y, side] =
-                    [index % bake.columns * tile, index / bake.columns * tile, tile].map(|pixels| pixels as f32);
-                pass.set_viewport(x, y, side, side, 0.0, 1.0);
-                pass.set_bind_group(0, &uniforms, &[view]);
-                batches.iter().for_each(|batch| batch.draw(&mut pass, &uniforms));
+        let (mut variants, mut layer) = (vec![Vec::new(); set.samples.len()], 0);
+        for (variants, samples) in variants.iter_mut().zip(&set.samples) {
+            for &(tree, _) in samples.iter().take(each) {
+                let targets = textures.each_ref().map(|texture| gpu::single(texture, layer, 0));
+                let extent = self.shoot(programs, bake, tree, &targets, &depth);
+                variants.push(Variant { tree: set.drawable.forest.trees[tree], layer, extent });
+                layer += 1;
             }
-            drop(pass);
-            gpu.queue.submit([encoder.finish()]);
         }
-        textures.iter().enumerate().for_each(|(format, texture)| mipmaps(gpu, programs, texture, format));
-        bind(gpu, programs, &textures)
+        textures.iter().for_each(|texture| pass::mipmaps(gpu, programs, texture));
+        Atlas { group: bind(gpu, programs, &textures), variants, bytes: layer_bytes * u64::from(layers) }
+    }
+
+    /// Draws one tree into one layer, and returns the extent that its tiles show.
+    fn shoot(
+        &self,
+        programs: &mut Programs,
+        bake: &Bake,
+        tree: usize,
+        targets: &[wgpu::TextureView],
+        depth: &wgpu::TextureView,
+    ) -> Extent {
+        let Self { gpu, set, .. } = *self;
+        let source = Wardrobe::new(set, self.conditions).source(tree);
+        let detail = bake.tile as f32 / Extent::of(&source.plant).size();
+        let expanded = Expanded::new(gpu, &source, set.drawable.levels.iter(), detail);
+        let standing = TreeRecord { scale: 1.0, turn: Vec2::X, fade: WHOLE, tint: Vec3::ONE, ..TreeRecord::zeroed() };
+        let mut uniforms = Uniforms::default();
+        let mut batch = |shape: &pass::Shape| {
+            let run = expanded.run(&shape.level, detail, standing, Vec4::ZERO, &mut uniforms);
+            shape.batch(gpu, programs, Pass::Bake, self.no_atlas, Vec::from_iter(run))
+        };
+        let used = bake.shots.iter().fold(0, |used, shot| used | shot.levels);
+        let batches: Vec<(u32, Batch)> = (0..)
+            .zip(&set.shapes)
+            .filter(|(bit, _)| used >> bit & 1 == 1)
+            .filter_map(|(bit, shape)| Some((bit, batch(shape)?)))
+            .collect();
+        let shows_reuse = f32::from(self.conditions.reuse.is_some());
+        let views: Vec<u32> = bake
+            .shots
+            .iter()
+            .map(|shot| uniforms.push(&ViewUniform { focal: detail, shows_reuse, ..view(shot, &expanded.extent) }))
+            .collect();
+        let uniforms = uniforms.upload(gpu, &programs.layouts);
+
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        let mut pass = pass::begin(&mut encoder, targets, Some(depth));
+        pass.set_bind_group(2, self.textures, &[]);
+        for (shot, view) in bake.shots.iter().zip(views) {
+            let [x, y, side] =
+                [shot.tile % bake.columns, shot.tile / bake.columns, 1].map(|tiles| (tiles * bake.tile) as f32);
+            // All shots of a tile share one scale of depth.
+            let [far, near] = shot.slab.map(|end| (0.5 + 0.5 * end).clamp(0.0, 1.0));
+            pass.set_viewport(x, y, side, side, far, near);
+            pass.set_bind_group(0, &uniforms, &[view]);
+            batches
+                .iter()
+                .filter(|(bit, _)| shot.levels >> bit & 1 == 1)
+                .for_each(|(_, batch)| batch.draw(&mut pass, &uniforms));
+        }
+        drop(pass);
+        gpu.queue.submit([encoder.finish()]);
+        expanded.extent
     }
 }
 
-/// Fills the smaller levels of every layer of a texture that has the atlas format with this index.
-pub fn mipmaps(gpu: &Gpu, programs: &mut Programs, texture: &wgpu::Texture, format: usize) {
-    let Some(pipeline) = programs.file("mipmap.wgsl", Pass::Mipmap(format)) else { return };
-    let mut encoder = gpu.device.create_command_encoder(&Default::default());
-    for layer in 0..texture.depth_or_array_layers() {
-        for mip in 1..texture.mip_level_count() {
-            let larger = gpu.bind(
-                &programs.layouts.mipmap,
-                &[wgpu::BindingResource::TextureView(&gpu::single(texture, layer, mip - 1))],
-            );
-            let mut pass =
-                pass::begin(&mut encoder, &[(&gpu::single(texture, layer, mip), None)], wgpu::Color::TRANSPARENT, None);
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &larger, &[]);
-            pass.draw(0..3, 0..1);
-        }
-    }
-    gpu.queue.submit([encoder.finish()]);
+fn view(shot: &Shot, extent: &Extent) -> ViewUniform {
+    let (direction, radii) = (shot.direction.normalize_or(Vec3::Z), extent.radii.xyx());
+    let to_clip = orthographic(-1.0, 1.0, -1.0, 1.0, -shot.slab[0], -shot.slab[1])
+        * look_to_mat4(Vec3::ZERO, -direction, basis(-direction).1)
+        * Mat4::from_scale(radii.recip())
+        * Mat4::from_translation(-extent.center);
+    ViewUniform { to_clip, eye: (direction * radii).normalize().extend(0.0), ..ViewUniform::zeroed() }
 }

@@ -1,119 +1,194 @@
-//! A tree whose segments and leaves are on the GPU.
+//! A tree's segments and leaves on the GPU, ordered so that any level draws one run of them.
 
 use crate::Gpu;
-use crate::pass::{Instance, Run, TreeUniform, Tube, Uniforms};
+use crate::extent::Extent;
+use crate::materials::Material;
+use crate::occlusion::Occlusion;
+use crate::pass::{Run, Uniforms};
+use crate::records::{DrawUniform, LeafRecord, SegmentRecord, TreeRecord};
 use spinney_sdk::Seed;
-use spinney_sdk::data::{Elements, Leaf, Level, Plant};
-use spinney_sdk::glam::{Vec3, Vec4};
+use spinney_sdk::bytemuck::Pod;
+use spinney_sdk::data::{Elements, Level, Plant};
+use spinney_sdk::glam::{Quat, Vec3, Vec4};
 use spinney_sdk::surface::{Limb, limbs};
+use std::ops::Range;
 
-/// The extent of a plant.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Extent {
-    /// The middle of a sphere around all of it, straight above its root.
-    pub center: Vec3,
-    pub radius: f32,
-    pub height: f32,
-    /// The radius of the ground that its leaves would cover if they were laid side by side, at most its reach.
-    pub shade: f32,
+/// The organ of a facet in `foliage.wgsl`.
+const FACET: u8 = 3;
+/// A thinned segment is widened at most this many times.
+const MOST_WIDENED: f32 = 40.0;
+
+/// A plant and what is known of it.
+pub struct Source {
+    pub plant: Plant,
+    pub material: Material,
+    /// From 0 to 1 for each segment and each leaf, or nothing.
+    pub reuse: [Vec<f32>; 2],
+    /// Whether the trunk goes on underground, to meet a slope.
+    pub rooted: bool,
 }
 
-impl Extent {
-    pub fn of(plant: &Plant) -> Self {
-        let tip = |leaf: &Leaf| leaf.frame.point(Vec3::Y);
-        let points = || plant.segments.iter().flat_map(|s| [s.start, s.end]).chain(plant.leaves.iter().map(tip));
-        let (low, height) = points().fold((0.0f32, 0.0f32), |(low, high), point| (low.min(point.y), high.max(point.y)));
-        let center = Vec3::Y * (low + height) / 2.0;
-        let radius = points().map(|point| point.distance(center)).fold(1e-3, f32::max) * 1.03;
-        let reach = points().map(|point| point.with_y(0.0).length()).fold(0.0, f32::max);
-        let area: f32 = plant.leaves.iter().map(|leaf| 0.1 * leaf.frame.scale.powi(2)).sum();
-        Self { center, radius, height, shade: area.sqrt().min(reach) }
+/// Records in the order of falling keys.
+#[derive(Default)]
+struct Sorted {
+    buffer: Option<wgpu::Buffer>,
+    keys: Vec<f32>,
+}
+
+impl Sorted {
+    /// Those of `count` whose key is at least `least`.
+    fn new<T: Pod>(
+        gpu: &Gpu,
+        count: usize,
+        least: f32,
+        key: impl Fn(usize) -> f32,
+        record: impl Fn(usize) -> T,
+    ) -> Self {
+        let mut order: Vec<(f32, usize)> =
+            (0..count).map(|index| (key(index), index)).filter(|entry| entry.0 >= least).collect();
+        order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        // What does not fit in a buffer is the least of it.
+        order.truncate(gpu.device.limits().max_buffer_size as usize / size_of::<T>());
+        let records: Vec<T> = order.iter().map(|entry| record(entry.1)).collect();
+        let buffer = (!records.is_empty()).then(|| gpu.buffer(&records, wgpu::BufferUsages::VERTEX));
+        Self { buffer, keys: order.into_iter().map(|entry| entry.0).collect() }
+    }
+
+    /// Those whose key is from `low` up to `high`.
+    fn between(&self, low: f32, high: f32) -> Range<u32> {
+        let [start, end] = [high, low].map(|limit| self.keys.partition_point(|&key| key >= limit) as u32);
+        start..end
     }
 }
 
-/// The share of things that is drawn when each is `pixels` large, for a level that thins them below some size.
-pub fn kept_share(pixels: f32, thin_below: f32) -> f32 {
-    if pixels >= thin_below { 1.0 } else { (pixels / thin_below).powi(2) }
+/// Which elements a level draws of a tree, at some pixels for each of its metres.
+struct Cut {
+    /// The index of the list.
+    list: usize,
+    keys: [f32; 2],
+    kept: f32,
+    thinnest: f32,
+    thickest: f32,
+}
+
+impl Cut {
+    fn of(level: &Level, detail: f32, leaf_size: f32) -> Self {
+        let radius = |pixels: f32| (pixels / 2.0 / detail).min(f32::MAX);
+        let ([least, thickest], thinnest) = (level.segment_pixels.map(radius), radius(level.thin_below));
+        let kept =
+            if level.thin_below > 0.0 { (leaf_size * detail / level.thin_below).powi(2).clamp(0.01, 1.0) } else { 1.0 };
+        let (list, keys) = match level.elements {
+            Elements::Segments if thinnest <= least => (0, [least, thickest]),
+            Elements::Segments => (1, [thinnest, f32::INFINITY]),
+            _ => (2, [1.0 - kept, f32::INFINITY]),
+        };
+        Self { list, keys, kept, thinnest, thickest }
+    }
 }
 
 pub struct Expanded {
-    /// Thickest first, so that a range of widths is a range of them.
-    segments: Option<Run>,
-    widths: Vec<f32>,
-    /// In random order, so that the first few are a fair sample.
-    leaves: Option<Run>,
+    /// The most pixels for each of its metres at which it has all that the levels draw.
+    pub detail: f32,
+    pub extent: Extent,
+    material: Material,
     leaf_size: f32,
-    uniform: TreeUniform,
-    /// How many segments and leaves it has.
-    pub elements: usize,
+    /// The segments by radius, the segments by the widening that leaves them out, and the leaves at random.
+    lists: [Sorted; 3],
 }
 
 impl Expanded {
-    /// Uploads `plant`, whose root is at `root`.
-    pub fn new(gpu: &Gpu, plant: &Plant, root: Vec3, random: f32) -> Self {
-        let mut segments = tubes(plant, root);
-        segments.sort_by(|a, b| b.ends[0].w.total_cmp(&a.ends[0].w));
-        let mut leaves: Vec<Instance> = plant
-            .leaves
-            .iter()
-            .map(|leaf| [Vec4::from(leaf.frame.rotation), leaf.frame.position.extend(leaf.frame.scale)])
-            .collect();
-        for index in 1..leaves.len() {
-            leaves.swap(index, Seed(0).child(index as u64).below(index as u32 + 1) as usize);
+    /// As much of a plant as `levels` draw at `detail`.
+    pub fn new<'a>(gpu: &Gpu, source: &Source, levels: impl Iterator<Item = &'a Level>, detail: f32) -> Self {
+        let Source { plant, material, reuse, rooted } = source;
+        let extent = Extent::of(plant);
+        let leaf_size = (extent.leaf_area / plant.leaves.len().max(1) as f32).sqrt();
+        let mut least = [f32::INFINITY; 3];
+        for cut in levels.filter(|level| level.elements.are_expanded()).map(|level| Cut::of(level, detail, leaf_size)) {
+            least[cut.list] = least[cut.list].min(cut.keys[0]);
         }
-        let leaf_size = leaves.iter().map(|leaf| leaf[1].w).sum::<f32>() / leaves.len().max(1) as f32;
 
-        let foliage = Plant { segments: Default::default(), ..plant.clone() };
-        let (min, max) = if leaves.is_empty() { plant.bounds() } else { foliage.bounds() };
-        // A bare tree shades itself as little as if it stood on top of a crown.
-        let lift = if leaves.is_empty() { Vec3::Y * (min.y - max.y) } else { Vec3::ZERO };
-        let uniform = TreeUniform {
-            crown_center: (min + max) / 2.0 + lift,
-            enlarge: 1.0,
-            crown_radii: ((max - min) / 2.0 + leaf_size / 2.0).max(Vec3::splat(1e-3)),
-            random,
-            root: root.extend(1.0),
-            bark_color: plant.look.palette.bark.extend(1.0),
-            leaf_color: plant.look.palette.leaf.extend(1.0),
+        let (light, mut limbs) = (Occlusion::new(&plant.leaves, material.opacity, &extent), limbs(&plant.segments));
+        let trunks = plant
+            .segments
+            .iter()
+            .zip(limbs.clone())
+            .filter(|(segment, _)| *rooted && segment.start == Vec3::ZERO && segment.end.y > 0.0);
+        limbs.extend(trunks.map(|(_, limb)| root(&limb)));
+        let chance = |index: usize| Seed(index as u64).child(0).unit();
+        let limit = |index: usize| {
+            limbs[index].radii[0].midpoint(limbs[index].radii[1]) / chance(index).max(1.0 / MOST_WIDENED)
         };
-        let (widths, elements) =
-            (segments.iter().map(|segment| 2.0 * segment.ends[0].w).collect(), segments.len() + leaves.len());
-        Self { segments: Run::of(gpu, &segments), widths, leaves: Run::of(gpu, &leaves), leaf_size, uniform, elements }
+        let reused = |list: usize, index: usize| reuse[list].get(index).copied().unwrap_or(0.0);
+        let segment = |index: usize| {
+            let Limb { points, radii, rotations, along } = limbs[index];
+            let more = Vec4::new(light.at(points[0]).w, light.at(points[1]).w, reused(0, index), chance(index));
+            SegmentRecord {
+                ends: [0, 1].map(|end| points[end].extend(radii[end])),
+                rotations: rotations.map(packed),
+                along,
+                limit: limit(index),
+                sky_reuse_random: (more * 255.0).to_array().map(|value| value as u8),
+            }
+        };
+        // By the golden ratio, so that any first few are spread evenly through the crown.
+        let rank = |index: usize| (index as u32).wrapping_mul(0x9e37_79b9) as f32 / u32::MAX as f32 * 0.999;
+        let leaf = |index: usize| {
+            let leaf = &plant.leaves[index];
+            let apex = leaf.apex().unwrap_or_default();
+            LeafRecord {
+                position: leaf.frame.position,
+                size: leaf.frame.scale,
+                rotation: packed(leaf.frame.quat()),
+                outward_and_sky: (light.at(leaf.frame.point(Vec3::Y / 2.0)) * 127.0)
+                    .to_array()
+                    .map(|value| value as i8),
+                apex_rank_reuse: [apex.x, apex.y, rank(index), reused(1, index)].map(|value| (value * 65535.0) as u16),
+                organ_and_random: [
+                    leaf.organ.min(FACET.into()) as u8,
+                    if leaf.apex().is_some() { 128 } else { (chance(index) * 256.0) as u8 },
+                    0,
+                    0,
+                ],
+            }
+        };
+        let lists = [
+            Sorted::new(gpu, limbs.len(), least[0], |index| limbs[index].radii[0], segment),
+            Sorted::new(gpu, limbs.len(), least[1], limit, segment),
+            Sorted::new(gpu, plant.leaves.len(), least[2], |index| 1.0 - rank(index), leaf),
+        ];
+        Self { detail, extent, material: *material, leaf_size, lists }
     }
 
-    /// What `level` draws of it where a metre covers `pixels`; all of it, whatever the level's ranges, with `None`.
-    pub fn run(&self, level: &Level, pixels: Option<f32>, uniforms: &mut Uniforms) -> Option<Run> {
-        let all = if level.elements == Elements::Leaves { self.leaves.as_ref() } else { self.segments.as_ref() }?;
-        let (range, enlarge) = match (pixels, level.elements) {
-            (None, _) => (all.range.clone(), 1.0),
-            (Some(pixels), Elements::Leaves) => {
-                let count =
-                    (all.range.end as f32 * kept_share(self.leaf_size * pixels, level.thin_below)).ceil().max(1.0);
-                (0..all.range.end.min(count as u32), (all.range.end as f32 / count).sqrt())
-            }
-            (Some(pixels), _) => {
-                let [end, start] = level
-                    .segment_pixels
-                    .map(|limit| self.widths.partition_point(|width| width * pixels >= limit) as u32);
-                (start..end, 1.0)
-            }
-        };
-        let mut uniform = || uniforms.push(&TreeUniform { enlarge, ..self.uniform });
-        (!range.is_empty()).then(|| Run { instances: all.instances.clone(), range, tree: uniform() })
+    /// What `level` draws of it, standing as `tree`, at `detail` pixels for each of its metres.
+    pub fn run(
+        &self,
+        level: &Level,
+        detail: f32,
+        tree: TreeRecord,
+        marking: Vec4,
+        uniforms: &mut Uniforms,
+    ) -> Option<Run> {
+        let Cut { list, keys, kept, thinnest, thickest } = Cut::of(level, detail, self.leaf_size);
+        let range = Some(self.lists[list].between(keys[0], keys[1])).filter(|range| !range.is_empty())?;
+        let tree = TreeRecord { center: self.extent.center, radii: self.extent.radii, ..tree };
+        let uniform = uniforms.push(&DrawUniform { tree, marking, kept, thinnest, thickest, ..self.material.uniform });
+        Some(Run { instances: self.lists[list].buffer.clone()?, range, uniform })
+    }
+
+    /// How many elements `level` draws of it.
+    pub fn count(&self, level: &Level, detail: f32) -> usize {
+        let cut = Cut::of(level, detail, self.leaf_size);
+        self.lists[cut.list].between(cut.keys[0], cut.keys[1]).len()
     }
 }
 
-fn tubes(plant: &Plant, root: Vec3) -> Vec<Tube> {
-    let tube = |Limb { mut points, radii, rotations, along }: Limb| {
-        if points[0] == root {
-            // Sunk into the ground, so that no side of it floats on a slope.
-            points[0] -= rotations[0] * Vec3::Y * 2.0 * radii[0];
-        }
-        Tube {
-            ends: [0, 1].map(|end| points[end].extend(radii[end])),
-            rotations: rotations.map(|rotation| rotation.to_array().map(|part| (part * 32767.0) as i16)),
-            along: Vec4::new(along[0], along[1], 0.0, 0.0),
-        }
-    };
-    limbs(&plant.segments).into_iter().map(tube).collect()
+/// The limb that carries a trunk on underground.
+fn root(trunk: &Limb) -> Limb {
+    let (radius, rotation) = (trunk.radii[0], trunk.rotations[0]);
+    let points = [rotation * Vec3::NEG_Y * 3.0 * radius, Vec3::ZERO];
+    Limb { points, radii: [1.6 * radius, radius], rotations: [rotation; 2], along: [-0.4, 0.0] }
+}
+
+fn packed(rotation: Quat) -> [i16; 4] {
+    rotation.to_array().map(|part| (part * f32::from(i16::MAX)) as i16)
 }

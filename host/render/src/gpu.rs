@@ -44,6 +44,20 @@ impl Gpu {
         self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
     }
 
+    /// The quality that suits it.
+    pub fn quality(&self) -> f32 {
+        match self.device.adapter_info().device_type {
+            wgpu::DeviceType::Cpu => 0.8,
+            wgpu::DeviceType::DiscreteGpu => 2.0,
+            _ => 1.2,
+        }
+    }
+
+    /// The memory of all its buffers and textures, if the backend tells.
+    pub fn allocated_bytes(&self) -> Option<u64> {
+        self.device.generate_allocator_report().map(|report| report.total_allocated_bytes)
+    }
+
     /// Waits until all that was submitted is done.
     pub fn wait(&self) -> Result<(), Diagnostic> {
         self.device.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(failure)
@@ -64,32 +78,38 @@ impl Gpu {
     }
 
     /// A texture of `[width, height, layers]`.
-    pub(crate) fn texture(
-        &self,
-        size: [u32; 3],
-        format: wgpu::TextureFormat,
-        mips: u32,
-        samples: u32,
-    ) -> wgpu::Texture {
+    pub(crate) fn texture(&self, size: [u32; 3], format: wgpu::TextureFormat, mips: u32) -> wgpu::Texture {
         use wgpu::TextureUsages as Usage;
-        let sampled = Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST;
+        let copied = if format.has_depth_aspect() { Usage::empty() } else { Usage::COPY_SRC | Usage::COPY_DST };
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: size[2] },
             mip_level_count: mips,
-            sample_count: samples,
+            sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
             format,
-            usage: Usage::RENDER_ATTACHMENT
-                | if samples > 1 || format.has_depth_aspect() { Usage::empty() } else { sampled },
+            usage: Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING | copied,
             view_formats: &[],
         })
     }
 
-    /// Fills the largest level of a texture whose pixels take four bytes.
-    pub(crate) fn fill<T: Pod>(&self, texture: &wgpu::Texture, pixels: &[T]) {
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * texture.width()), ..Default::default() };
-        self.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(pixels), layout, texture.size());
+    /// Fills one mip level of one layer.
+    pub(crate) fn fill<T: Pod>(&self, texture: &wgpu::Texture, layer: u32, mip_level: u32, texels: &[T]) {
+        let size = wgpu::Extent3d {
+            width: texture.width() >> mip_level,
+            height: texture.height() >> mip_level,
+            depth_or_array_layers: 1,
+        };
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(size_of::<T>() as u32 * size.width),
+            ..Default::default()
+        };
+        let place = wgpu::TexelCopyTextureInfo {
+            mip_level,
+            origin: wgpu::Origin3d { x: 0, y: 0, z: layer },
+            ..texture.as_image_copy()
+        };
+        self.queue.write_texture(place, bytemuck::cast_slice(texels), layout, size);
     }
 
     /// A bind group with `resources` at bindings 0, 1 and so on.

@@ -1,110 +1,92 @@
-//! A list of draws, and the records that shaders read. The structs mirror those in `common.wgsl`.
+//! Lists of draws, and the passes that run them.
 
-use crate::Gpu;
-use crate::programs::Layouts;
-use spinney_sdk::bytemuck::{self, Pod, Zeroable};
-use spinney_sdk::glam::{Mat4, Vec3, Vec4};
+use crate::layouts::Layouts;
+use crate::programs::{Pass, Programs, Purpose};
+use crate::{Gpu, gpu};
+use spinney_sdk::bytemuck::{self, Pod};
+use spinney_sdk::data::Level;
+use std::cell::OnceCell;
 use std::ops::Range;
 
 /// The distance between two uniforms in their buffer.
 const UNIFORM_BYTES: usize = 256;
 
-/// The attributes of a leaf, a tree or a patch of ground.
-pub type Instance = [Vec4; 2];
-
-/// The attributes of a segment.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[bytemuck(crate = "spinney_sdk::bytemuck")]
-pub struct Tube {
-    /// Its start and its end, each with its radius.
-    pub ends: [Vec4; 2],
-    pub rotations: [[i16; 4]; 2],
-    pub along: Vec4,
-}
-
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[bytemuck(crate = "spinney_sdk::bytemuck")]
-pub struct ViewUniform {
-    pub to_clip: Mat4,
-    pub eye: Vec4,
-    pub right: Vec3,
-    pub fog_distance: f32,
-    pub up: Vec3,
-    pub focal: f32,
-    pub forward: Vec3,
-    pub samples: f32,
-    pub sun: Vec3,
-    pub baking: f32,
-}
-
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[bytemuck(crate = "spinney_sdk::bytemuck")]
-pub struct TreeUniform {
-    pub crown_center: Vec3,
-    pub enlarge: f32,
-    pub crown_radii: Vec3,
-    pub random: f32,
-    pub root: Vec4,
-    pub bark_color: Vec4,
-    pub leaf_color: Vec4,
-}
-
-/// What is drawn once for each instance.
-#[derive(Clone)]
-pub struct Mesh {
+/// A level with its mesh on the GPU.
+pub struct Shape {
+    pub level: Level,
     vertices: wgpu::Buffer,
-    indices: wgpu::Buffer,
-    count: u32,
+    triangles: wgpu::Buffer,
+    edges: OnceCell<wgpu::Buffer>,
 }
 
-impl Mesh {
-    pub fn new(gpu: &Gpu, vertices: &[[f32; 4]], indices: &[u32]) -> Self {
-        let (vertices, count) = (gpu.buffer(vertices, wgpu::BufferUsages::VERTEX), indices.len() as u32);
-        Self { vertices, indices: gpu.buffer(indices, wgpu::BufferUsages::INDEX), count }
-    }
-}
-
-/// A pipeline and a mesh, drawn for any number of runs of instances.
-pub struct Batch {
-    pub pipeline: wgpu::RenderPipeline,
-    pub mesh: Mesh,
-    pub atlas: wgpu::BindGroup,
-    pub runs: Vec<Run>,
-}
-
+/// Some elements that share a uniform.
 pub struct Run {
     pub instances: wgpu::Buffer,
     pub range: Range<u32>,
-    /// The offset of its tree's uniform.
-    pub tree: u32,
+    /// The offset of its uniform.
+    pub uniform: u32,
 }
 
 impl Run {
-    /// All of `instances`, which belong to no one tree.
-    pub fn of<T: Pod>(gpu: &Gpu, instances: &[T]) -> Option<Self> {
+    /// All of `instances`, if there are any.
+    pub fn of<T: Pod>(gpu: &Gpu, instances: &[T], uniform: u32) -> Option<Self> {
         let upload = || gpu.buffer(instances, wgpu::BufferUsages::VERTEX);
-        (!instances.is_empty()).then(|| Self { instances: upload(), range: 0..instances.len() as u32, tree: 0 })
+        (!instances.is_empty()).then(|| Self { instances: upload(), range: 0..instances.len() as u32, uniform })
     }
 }
 
-impl Batch {
-    pub fn triangles(&self) -> u64 {
-        self.runs.iter().map(|run| run.range.len() as u64).sum::<u64>() * u64::from(self.mesh.count / 3)
+impl Shape {
+    pub fn new(gpu: &Gpu, level: Level) -> Self {
+        let (vertices, triangles) = (
+            gpu.buffer(&level.vertices, wgpu::BufferUsages::VERTEX),
+            gpu.buffer(&level.indices, wgpu::BufferUsages::INDEX),
+        );
+        Self { level, vertices, triangles, edges: OnceCell::new() }
     }
 
+    /// The draws of `runs`, unless there are none or its shader is broken.
+    pub fn batch(
+        &self,
+        gpu: &Gpu,
+        programs: &mut Programs,
+        pass: Pass,
+        atlas: &wgpu::BindGroup,
+        runs: Vec<Run>,
+    ) -> Option<Batch> {
+        let pipeline = (!runs.is_empty()).then(|| programs.level(&self.level, pass))??;
+        let edges = || {
+            let edges: Vec<[u32; 6]> =
+                self.level.indices.as_chunks().0.iter().map(|&[a, b, c]| [a, b, b, c, c, a]).collect();
+            gpu.buffer(&edges, wgpu::BufferUsages::INDEX)
+        };
+        let indices = if pass == Pass::Wireframe { self.edges.get_or_init(edges) } else { &self.triangles }.clone();
+        let triangles =
+            runs.iter().map(|run| run.range.len() as u64).sum::<u64>() * (self.level.indices.len() / 3) as u64;
+        Some(Batch { pipeline, vertices: self.vertices.clone(), indices, atlas: atlas.clone(), runs, triangles })
+    }
+}
+
+/// A pipeline and a mesh, drawn for any number of runs.
+pub struct Batch {
+    pipeline: wgpu::RenderPipeline,
+    vertices: wgpu::Buffer,
+    indices: wgpu::Buffer,
+    atlas: wgpu::BindGroup,
+    pub runs: Vec<Run>,
+    pub triangles: u64,
+}
+
+impl Batch {
     /// Groups 0 and 2 must be set.
     pub fn draw(&self, pass: &mut wgpu::RenderPass, uniforms: &wgpu::BindGroup) {
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(3, &self.atlas, &[]);
-        pass.set_vertex_buffer(0, self.mesh.vertices.slice(..));
-        pass.set_index_buffer(self.mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
+        pass.set_vertex_buffer(0, self.vertices.slice(..));
+        pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
         for run in &self.runs {
-            pass.set_bind_group(1, uniforms, &[run.tree]);
+            pass.set_bind_group(1, uniforms, &[run.uniform]);
             pass.set_vertex_buffer(1, run.instances.slice(..));
-            pass.draw_indexed(0..self.mesh.count, 0, run.range.clone());
+            pass.draw_indexed(0..(self.indices.size() / 4) as u32, 0, run.range.clone());
         }
     }
 }
@@ -129,18 +111,17 @@ impl Uniforms {
     }
 }
 
-/// Starts a pass that clears its targets. Each colour target may have another to be resolved into.
+/// Starts a pass that clears its targets to 0.
 pub fn begin<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
-    colors: &[(&wgpu::TextureView, Option<&wgpu::TextureView>)],
-    clear: wgpu::Color,
+    colors: &[wgpu::TextureView],
     depth: Option<&wgpu::TextureView>,
 ) -> wgpu::RenderPass<'a> {
-    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(clear), store: wgpu::StoreOp::Store };
-    let colors = colors.iter().map(|&(view, resolve_target)| {
-        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target, ops })
-    });
-    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Discard });
+    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT), store: wgpu::StoreOp::Store };
+    let colors = colors
+        .iter()
+        .map(|view| Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops }));
+    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Store });
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &colors.collect::<Vec<_>>(),
         depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
@@ -150,4 +131,37 @@ pub fn begin<'a>(
         }),
         ..Default::default()
     })
+}
+
+/// Fills `to` from `from` with a filter from the shader folder.
+pub fn filter(
+    gpu: &Gpu,
+    programs: &mut Programs,
+    encoder: &mut wgpu::CommandEncoder,
+    shader: &str,
+    from: &wgpu::TextureView,
+    to: &wgpu::TextureView,
+) {
+    let Some(pipeline) = programs.file(shader, Purpose::Filter(to.texture().format())) else { return };
+    let sampler = wgpu::BindingResource::Sampler(&programs.layouts.clamping);
+    let mut pass = begin(encoder, std::slice::from_ref(to), None);
+    pass.set_pipeline(&pipeline);
+    pass.set_bind_group(
+        0,
+        &gpu.bind(&programs.layouts.filter, &[wgpu::BindingResource::TextureView(from), sampler]),
+        &[],
+    );
+    pass.draw(0..3, 0..1);
+}
+
+/// Fills the smaller mip levels of every layer of `texture`.
+pub fn mipmaps(gpu: &Gpu, programs: &mut Programs, texture: &wgpu::Texture) {
+    let mut encoder = gpu.device.create_command_encoder(&Default::default());
+    for layer in 0..texture.depth_or_array_layers() {
+        for mip in 1..texture.mip_level_count() {
+            let [from, to] = [mip - 1, mip].map(|mip| gpu::single(texture, layer, mip));
+            filter(gpu, programs, &mut encoder, "mipmap.wgsl", &from, &to);
+        }
+    }
+    gpu.queue.submit([encoder.finish()]);
 }

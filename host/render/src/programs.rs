@@ -1,55 +1,48 @@
 //! Pipelines, made on first use and made again when a shader changes. One that fails leaves the last good one.
 
-use crate::pass::{Instance, Tube};
+use crate::layouts::{self, BAKED, BYTES, DEPTH, Layouts, STORED};
 use crate::shaders::Composed;
 use crate::{Gpu, Shaders};
 use spinney_engine::files::Seen;
 use spinney_engine::{Diagnostic, Source};
 use spinney_sdk::data::{Elements, Level};
-use std::collections::BTreeMap;
-use wgpu::{BindingType, TextureFormat};
+use std::collections::HashMap;
+use wgpu::TextureFormat;
 
-pub const COLOR: TextureFormat = TextureFormat::Rgba8Unorm;
-pub const DEPTH: TextureFormat = TextureFormat::Depth32Float;
-/// The formats of an atlas's albedo and normals.
-pub const ATLAS: [TextureFormat; 2] = [TextureFormat::Rgba8UnormSrgb, TextureFormat::Rgba8Unorm];
-
-/// What a pipeline draws into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// What a level's `surface` is drawn into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Pass {
-    /// A shader's `surface`, lit, with this many samples a pixel.
-    Color(u32),
-    /// A shader's `surface`, into an atlas.
+    Store,
+    /// As `Store`, with lines for triangles.
+    Wireframe,
+    Shadow,
     Bake,
-    /// A shader's own `fragment`, where nothing else was drawn.
-    Backdrop(u32),
-    /// A shader's own `fragment`, into a mip level of the atlas format with this index.
-    Mipmap(usize),
+    Overdraw,
+}
+
+/// What a shader is compiled for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    Level(Pass, Elements),
+    /// It covers the picture, and reads the stored surfaces.
+    Lighting,
+    /// It covers the picture, and reads an atlas.
+    Atlases,
+    /// It covers a texture of this format, and reads another.
+    Filter(TextureFormat),
 }
 
 impl Pass {
     /// The WGSL that turns a shader's `surface` into a fragment stage.
-    fn entry(self) -> &'static str {
-        match self {
-            Self::Color(_) => {
-                "#include \"light.wgsl\"\n\
-                 @fragment fn fragment(in: Fragment) -> Shaded { return shade(surface(in), in.clip.xy); }"
-            }
-            Self::Bake => {
-                "#include \"light.wgsl\"\n@fragment fn fragment(in: Fragment) -> Baked { return bake(surface(in), in.clip.xy); }"
-            }
-            Self::Backdrop(_) | Self::Mipmap(_) => "",
-        }
+    fn entry(self) -> String {
+        let (output, value) = match self {
+            Self::Store | Self::Wireframe => ("Stored", "store(surface(in), in.clip.xy)"),
+            Self::Shadow => ("@builtin(frag_depth) f32", "shadow(surface(in), in.clip.xy)"),
+            Self::Bake => ("Baked", "bake(surface(in), in.clip.xy)"),
+            Self::Overdraw => ("@location(0) vec4f", "overdraw()"),
+        };
+        format!("#include \"output.wgsl\"\n@fragment fn fragment(in: Fragment) -> {output} {{ return {value}; }}")
     }
-}
-
-/// The layouts of the four bind groups that all scene shaders share, and that of `mipmap.wgsl`.
-pub struct Layouts {
-    /// Groups 0 and 1: the view and the tree.
-    pub uniform: wgpu::BindGroupLayout,
-    pub ground: wgpu::BindGroupLayout,
-    pub atlas: wgpu::BindGroupLayout,
-    pub mipmap: wgpu::BindGroupLayout,
 }
 
 #[derive(Default)]
@@ -64,76 +57,49 @@ pub struct Programs {
     gpu: Gpu,
     shaders: Shaders,
     pub layouts: Layouts,
-    /// By the shader's name, its text, the pass, and whether it draws segments.
-    programs: BTreeMap<(String, String, Pass, bool), Program>,
+    /// In the order of their first use.
+    programs: Vec<Program>,
+    /// The index of each, by its text and purpose.
+    known: HashMap<(String, Purpose), usize>,
 }
 
 impl Programs {
     pub fn new(gpu: &Gpu, shaders: Shaders) -> Self {
-        let layout = |types: &[BindingType]| {
-            let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT;
-            let entries = (0..).zip(types).map(|(binding, &ty)| wgpu::BindGroupLayoutEntry {
-                binding,
-                visibility,
-                ty,
-                count: None,
-            });
-            gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-                label: None,
-                entries: &entries.collect::<Vec<_>>(),
-            })
-        };
-        let texture = |filterable: bool, view_dimension: wgpu::TextureViewDimension| BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable },
-            view_dimension,
-            multisampled: false,
-        };
-        let (exact, layered) =
-            (texture(false, wgpu::TextureViewDimension::D2), texture(true, wgpu::TextureViewDimension::D2Array));
-        let uniform = BindingType::Buffer {
-            ty: wgpu::BufferBindingType::Uniform,
-            has_dynamic_offset: true,
-            min_binding_size: None,
-        };
-        let layouts = Layouts {
-            uniform: layout(&[uniform]),
-            ground: layout(&[exact, layered, BindingType::Sampler(wgpu::SamplerBindingType::Filtering)]),
-            atlas: layout(&[layered, layered]),
-            mipmap: layout(&[exact]),
-        };
-        Self { gpu: gpu.clone(), shaders, layouts, programs: BTreeMap::new() }
+        Self { gpu: gpu.clone(), shaders, layouts: Layouts::new(gpu), programs: Vec::new(), known: HashMap::new() }
     }
 
     /// The pipeline for a file of the shader folder.
-    pub fn file(&mut self, name: &str, pass: Pass) -> Option<wgpu::RenderPipeline> {
-        self.get(name, &format!("#include \"{name}\""), pass, false)
+    pub fn file(&mut self, name: &str, purpose: Purpose) -> Option<wgpu::RenderPipeline> {
+        self.get(name, &format!("#include \"{name}\""), purpose)
     }
 
     /// The pipeline for a level.
     pub fn level(&mut self, level: &Level, pass: Pass) -> Option<wgpu::RenderPipeline> {
-        self.get(&level.name, &level.shader, pass, level.elements == Elements::Segments)
+        self.get(&level.name, &level.shader, Purpose::Level(pass, level.elements))
     }
 
     /// The pipeline for `text`, unless it has never compiled. `name` is for messages.
-    fn get(&mut self, name: &str, text: &str, pass: Pass, tubes: bool) -> Option<wgpu::RenderPipeline> {
-        let key = (name.to_owned(), text.to_owned(), pass, tubes);
-        if self.programs.get(&key).is_none_or(|program| program.stale) {
-            let mut composed = Composed::default();
-            let result = self.compile(name, text, pass, tubes, &mut composed);
-            let program = self.programs.entry(key.clone()).or_default();
-            let pipeline = result.as_ref().ok().or(program.pipeline.as_ref()).cloned();
-            *program = Program { pipeline, problem: result.err(), files: composed.files, stale: false };
+    fn get(&mut self, name: &str, text: &str, purpose: Purpose) -> Option<wgpu::RenderPipeline> {
+        let index = *self.known.entry((text.to_owned(), purpose)).or_insert(self.programs.len());
+        if index == self.programs.len() {
+            self.programs.push(Program { stale: true, ..Program::default() });
         }
-        self.programs[&key].pipeline.clone()
+        if self.programs[index].stale {
+            let mut composed = Composed::default();
+            let result = self.compile(name, text, purpose, &mut composed);
+            let pipeline = result.as_ref().ok().or(self.programs[index].pipeline.as_ref()).cloned();
+            self.programs[index] = Program { pipeline, problem: result.err(), files: composed.files, stale: false };
+        }
+        self.programs[index].pipeline.clone()
     }
 
     /// Has every pipeline made again when it is next used.
     pub fn invalidate(&mut self) {
-        self.programs.values_mut().for_each(|program| program.stale = true);
+        self.programs.iter_mut().for_each(|program| program.stale = true);
     }
 
     fn current(&self) -> impl Iterator<Item = &Program> {
-        self.programs.values().filter(|program| !program.stale)
+        self.programs.iter().filter(|program| !program.stale)
     }
 
     /// What is wrong with the shaders, each mistake once.
@@ -150,61 +116,63 @@ impl Programs {
         &self,
         name: &str,
         text: &str,
-        pass: Pass,
-        tubes: bool,
+        purpose: Purpose,
         composed: &mut Composed,
     ) -> Result<wgpu::RenderPipeline, Diagnostic> {
         self.shaders.compose(&Source::new(format!("the shader of `{name}`"), text), composed)?;
-        self.shaders.compose(&Source::new(format!("the entry point of `{name}`"), pass.entry()), composed)?;
+        if let Purpose::Level(pass, _) = purpose {
+            self.shaders.compose(&Source::new(format!("the entry point of `{name}`"), pass.entry()), composed)?;
+        }
         composed.validate()?;
         let explain =
             |error: Diagnostic| Diagnostic::error(format!("the shader of `{name}` does not fit: {}", error.message));
-        self.gpu.guard(|| self.pipeline(name, &composed.text, pass, tubes)).map_err(explain)
+        self.gpu.guard(|| self.pipeline(name, &composed.text, purpose)).map_err(explain)
     }
 
-    fn pipeline(&self, name: &str, text: &str, pass: Pass, tubes: bool) -> wgpu::RenderPipeline {
-        let (device, Layouts { uniform, ground, atlas, mipmap }) = (&self.gpu.device, &self.layouts);
+    fn pipeline(&self, name: &str, text: &str, purpose: Purpose) -> wgpu::RenderPipeline {
+        let (device, Layouts { uniform, stage, atlas, lighting, filter, .. }) = (&self.gpu.device, &self.layouts);
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some(name),
             source: wgpu::ShaderSource::Wgsl(text.into()),
         });
-        let (formats, samples, groups): (&[TextureFormat], u32, &[&wgpu::BindGroupLayout]) = match pass {
-            Pass::Color(samples) | Pass::Backdrop(samples) => (&[COLOR], samples, &[uniform, uniform, ground, atlas]),
-            Pass::Bake => (&ATLAS, 1, &[uniform, uniform, ground, atlas]),
-            Pass::Mipmap(format) => (&ATLAS[format..=format], 1, &[mipmap]),
+        let groups = match purpose {
+            Purpose::Filter(_) => vec![Some(filter)],
+            _ => {
+                [uniform, uniform, stage, if purpose == Purpose::Lighting { lighting } else { atlas }].map(Some).into()
+            }
         };
-        let bind_group_layouts: Vec<_> = groups.iter().copied().map(Some).collect();
         let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &bind_group_layouts,
+            bind_group_layouts: &groups,
             ..Default::default()
         });
-
-        let meshes = matches!(pass, Pass::Color(_) | Pass::Bake);
-        let vertex = wgpu::vertex_attr_array![0 => Float32x4];
-        let tube =
-            wgpu::vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x4];
-        let (instance, stride) =
-            if tubes { (&tube[..], size_of::<Tube>()) } else { (&tube[..2], size_of::<Instance>()) };
-        let buffers = [
-            Some(wgpu::VertexBufferLayout {
-                array_stride: 16,
-                step_mode: wgpu::VertexStepMode::Vertex,
-                attributes: &vertex,
-            }),
-            Some(wgpu::VertexBufferLayout {
-                array_stride: stride as u64,
-                step_mode: wgpu::VertexStepMode::Instance,
-                attributes: instance,
-            }),
-        ];
-        let targets: Vec<Option<wgpu::ColorTargetState>> = formats.iter().map(|&format| Some(format.into())).collect();
+        let (pass, buffers) = match purpose {
+            Purpose::Level(pass, elements) => (Some(pass), layouts::buffers(elements).to_vec()),
+            _ => (None, Vec::new()),
+        };
+        let formats: &[TextureFormat] = match (&purpose, pass) {
+            (Purpose::Filter(format), _) => std::slice::from_ref(format),
+            (_, Some(Pass::Store | Pass::Wireframe)) => &STORED,
+            (_, Some(Pass::Bake)) => &BAKED,
+            (_, Some(Pass::Shadow)) => &[],
+            (_, Some(Pass::Overdraw) | None) => &[BYTES],
+        };
+        let screen =
+            wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::OneMinusSrc, ..wgpu::BlendComponent::REPLACE };
+        let blend = (pass == Some(Pass::Overdraw)).then_some(wgpu::BlendState { color: screen, alpha: screen });
+        let targets: Vec<Option<wgpu::ColorTargetState>> =
+            formats.iter().map(|&format| Some(wgpu::ColorTargetState { blend, ..format.into() })).collect();
         // Depth is reversed: 1 at the camera and 0 at infinity.
         let depth = wgpu::DepthStencilState {
             format: DEPTH,
-            depth_write_enabled: Some(meshes),
+            depth_write_enabled: Some(true),
             depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
             stencil: Default::default(),
             bias: Default::default(),
+        };
+        let topology = if pass == Some(Pass::Wireframe) {
+            wgpu::PrimitiveTopology::LineList
+        } else {
+            wgpu::PrimitiveTopology::TriangleList
         };
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(name),
@@ -213,11 +181,11 @@ impl Programs {
                 module: &module,
                 entry_point: Some("vertex"),
                 compilation_options: Default::default(),
-                buffers: if meshes { &buffers } else { &[] },
+                buffers: &buffers,
             },
-            primitive: Default::default(),
-            depth_stencil: (!matches!(pass, Pass::Mipmap(_))).then_some(depth),
-            multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
+            primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+            depth_stencil: pass.filter(|&pass| pass != Pass::Overdraw).map(|_| depth),
+            multisample: Default::default(),
             fragment: Some(wgpu::FragmentState {
                 module: &module,
                 entry_point: Some("fragment"),

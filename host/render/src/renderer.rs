@@ -1,52 +1,53 @@
 //! Draws frames.
 
-use crate::camera::Eye;
+use crate::camera::{Eye, Frustum, bearing};
+use crate::dress::Dress;
+use crate::layouts::DEPTH;
+use crate::materials::Painter;
 use crate::pass::{self, Batch, Run, Uniforms};
-use crate::programs::{Pass, Programs};
-use crate::{Gpu, Shaders, Stage, Target};
+use crate::programs::{Pass, Programs, Purpose};
+use crate::records::{Cascades, DrawUniform, ViewUniform};
+use crate::select::{Chooser, Selection};
+use crate::shadows::{self, CASCADES};
+use crate::stage::Set;
+use crate::{FrameStats, Gpu, Mode, Shaders, Stage, Take, Target, gpu};
 use spinney_engine::Diagnostic;
 use spinney_engine::files::Seen;
-use spinney_engine::scene::{Camera, View};
+use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::data::Drawable;
+use spinney_sdk::glam::Vec3Swizzles;
 
-/// What a frame drew.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct FrameStats {
-    /// Its triangles.
-    pub triangles: u64,
-    /// Its draw calls.
-    pub draw_calls: usize,
-    /// The trees that it drew segment by segment.
-    pub expanded_trees: usize,
-    /// The trees in the picture that it left out, because the Drawable's `max_elements` was reached.
-    pub left_out: usize,
-}
+/// A shadow needs this share of the detail that its map could hold.
+const SHADOW_DETAIL: f32 = 0.3;
 
-impl FrameStats {
-    /// A warning, if trees were left out.
-    pub fn warning(&self) -> Option<Diagnostic> {
-        let message =
-            format!("only the nearest {} trees are drawn, and {} are left out", self.expanded_trees, self.left_out);
-        (self.left_out > 0).then(|| Diagnostic::warning(message).help("raise `max_elements`, or use AutoLod"))
-    }
-}
-
-/// A device and the pipelines made on it.
+/// A device, and the pipelines and textures that its stages share.
 pub struct Renderer {
     /// The device.
     pub gpu: Gpu,
     programs: Programs,
+    painter: Painter,
+    shadow_maps: Option<wgpu::Texture>,
+}
+
+/// The draws of a frame.
+struct Plan {
+    uniforms: Uniforms,
+    /// For each cascade, and for the camera: the offset of its view, and its batches.
+    shadows: Vec<(u32, Vec<Batch>)>,
+    picture: (u32, Vec<Batch>),
+    cascades: Cascades,
+    stats: FrameStats,
 }
 
 impl Renderer {
     /// A renderer that compiles each shader when it is first needed.
     pub fn new(gpu: Gpu, shaders: Shaders) -> Self {
-        Self { programs: Programs::new(&gpu, shaders), gpu }
+        Self { programs: Programs::new(&gpu, shaders), painter: Painter::default(), shadow_maps: None, gpu }
     }
 
-    /// Uploads a Drawable and bakes its atlases.
+    /// Uploads a Drawable. Its atlases are baked for its first frame, and again when the season changes.
     pub fn stage(&mut self, drawable: Drawable) -> Result<Stage, Diagnostic> {
-        self.gpu.guard(|| Stage::new(&self.gpu, &mut self.programs, drawable))
+        self.gpu.guard(|| Stage::new(&self.gpu, &mut self.programs, &mut self.painter, drawable))?
     }
 
     /// Has every shader read again when it is next needed. Stages must be made again for their bakes to follow.
@@ -65,54 +66,157 @@ impl Renderer {
     }
 
     /// Submits a frame.
-    pub fn draw(
-        &mut self,
-        stage: &mut Stage,
-        camera: &Camera,
-        view: &View,
-        target: &Target,
-    ) -> Result<FrameStats, Diagnostic> {
-        self.gpu.clone().guard(|| self.frame(stage, &Eye::new(camera, view, target.size(), target.samples), target))
+    pub fn draw(&mut self, stage: &mut Stage, take: &Take, target: &Target) -> Result<FrameStats, Diagnostic> {
+        if take.mode == Mode::Atlases && stage.set.drawable.bakes.is_empty() {
+            return Err(Diagnostic::error("there are no atlases to show, since this LOD scheme bakes none here"));
+        }
+        let take = &Take {
+            camera: stage.settle(take.camera),
+            chooser: take.chooser.map(|camera| stage.settle(camera)),
+            ..take.clone()
+        };
+        self.gpu.clone().guard(|| {
+            let Stage { set, dress, effort } = stage;
+            let (season, shows_reuse) = (take.view.season, take.mode == Mode::Reuse);
+            dress.take_if(|dress| (dress.conditions.season, dress.conditions.reuse.is_some()) != (season, shows_reuse));
+            let dress =
+                dress.get_or_insert_with(|| Dress::new(&self.gpu, &mut self.programs, set, season, shows_reuse));
+            let quality = set.drawable.quality.unwrap_or(self.gpu.quality() * *effort);
+            let plan = self.plan(set, dress, take, target, quality);
+            self.submit(&plan, dress, take.mode, target, shadows::resolution(quality));
+            plan.stats
+        })
     }
 
-    fn frame(&mut self, stage: &mut Stage, eye: &Eye, target: &Target) -> FrameStats {
-        let (gpu, color) = (&self.gpu, Pass::Color(target.samples));
+    fn plan(&mut self, set: &Set, dress: &mut Dress, take: &Take, target: &Target, quality: f32) -> Plan {
+        let (gpu, programs, view) = (&self.gpu, &mut self.programs, &take.view);
+        let [eye, choosing] =
+            [take.camera, take.chooser.unwrap_or(take.camera)].map(|camera| Eye::new(&camera, target.size()));
+        let (sun, focal) = (bearing(view.sun.azimuth, view.sun.elevation), choosing.focal * quality);
+        let fineness = set.ground.fineness(choosing.position, focal);
+        dress.landscape.light(gpu, sun);
+        dress.frame += 1;
+        let shared = ViewUniform {
+            fog_distance: view.fog.distance,
+            time: take.time,
+            sun,
+            season: view.season.0,
+            chooser: choosing.position,
+            altitude: fineness.altitude,
+            wind: bearing(view.wind.azimuth, 0.0).xz() * view.wind.speed,
+            ground_size: set.ground.terrain.size,
+            ground_low: set.ground.range.0,
+            tree_height: set.usual.height,
+            split: fineness.split,
+            shows_reuse: f32::from(take.mode == Mode::Reuse),
+            ..ViewUniform::zeroed()
+        };
         let mut uniforms = Uniforms::default();
-        let view = uniforms.push(&eye.uniform);
-        let selection = stage.select(gpu, eye, &mut uniforms);
+        let chooser = Chooser {
+            frustum: choosing.frustum,
+            fineness: &fineness,
+            focal,
+            most_detail: None,
+            marks: matches!(take.mode, Mode::Levels | Mode::Wireframe),
+        };
+        let mut batches = |runs: Vec<Vec<Run>>, pass: Pass, dress: &Dress| -> Vec<Batch> {
+            let shapes = set.shapes.iter().chain([&set.ground.shape]);
+            shapes
+                .zip(runs)
+                .filter_map(|(shape, runs)| shape.batch(gpu, programs, pass, dress.atlas(shape.level.bake), runs))
+                .collect()
+        };
 
-        let mut batches = Vec::new();
-        for (index, (level, runs)) in stage.drawable.levels.iter().zip(selection.runs).enumerate() {
-            let (mesh, atlas) = (stage.meshes[index].clone(), stage.atlases[index].group.clone());
-            batches.extend(self.programs.level(level, color).map(|pipeline| Batch { pipeline, mesh, atlas, runs }));
+        let Selection { mut runs, expanded, left_out } = chooser.select(gpu, set, dress, &mut uniforms);
+        // The ground comes last, since trees hide most of it.
+        runs.push(Vec::from_iter(Run::of(
+            gpu,
+            &set.ground.cells(&choosing.frustum, &fineness, 0.0),
+            uniforms.push(&DrawUniform::plain()),
+        )));
+        let pass = match take.mode {
+            Mode::Wireframe => Pass::Wireframe,
+            Mode::Overdraw => Pass::Overdraw,
+            _ => Pass::Store,
+        };
+        let picture = (
+            uniforms.push(&eye.uniform(shared, target.samples)),
+            if take.mode == Mode::Atlases { Vec::new() } else { batches(runs, pass, dress) },
+        );
+
+        let (mut shadows, mut cascades) = (Vec::new(), Cascades::zeroed());
+        let lit = pass == Pass::Store && take.mode != Mode::Atlases;
+        for (index, cascade) in shadows::cascades(set, &choosing, sun, quality).into_iter().filter(|_| lit).enumerate()
+        {
+            let most_detail = Some(SHADOW_DETAIL * quality.min(1.5) / cascade.texel);
+            let runs = Chooser { frustum: Frustum::of(cascade.to_clip), most_detail, ..chooser }
+                .select(gpu, set, dress, &mut uniforms)
+                .runs;
+            let view =
+                ViewUniform { to_clip: cascade.to_clip, eye: sun.extend(0.0), focal: 1.0 / cascade.texel, ..shared };
+            shadows.push((uniforms.push(&view), batches(runs, Pass::Shadow, dress)));
+            (cascades.to_map[index], cascades.texels[index]) = (cascade.to_clip, cascade.texel);
         }
-        // The ground and the sky come last, since trees hide most of them.
-        let runs = Run::of(gpu, &stage.ground.patches(eye)).into_iter().collect();
-        let (mesh, atlas) = (stage.ground.mesh.clone(), stage.no_atlas.clone());
-        batches.extend(self.programs.file("terrain.wgsl", color).map(|pipeline| Batch { pipeline, mesh, atlas, runs }));
-        let sky = self.programs.file("sky.wgsl", Pass::Backdrop(target.samples));
-        let uniforms = uniforms.upload(gpu, &self.programs.layouts);
 
+        let all = || shadows.iter().chain([&picture]).flat_map(|(_, batches)| batches);
+        // The lighting and the anti-aliasing are one triangle each.
+        let stats = FrameStats {
+            triangles: all().map(|batch| batch.triangles).sum::<u64>() + 2,
+            draw_calls: all().map(|batch| batch.runs.len()).sum::<usize>() + 2,
+            expanded_trees: expanded,
+            left_out,
+            atlas_bytes: dress.atlases.iter().map(|atlas| atlas.bytes).sum(),
+            bake_seconds: dress.bake_seconds,
+        };
+        Plan { uniforms, shadows, picture, cascades, stats }
+    }
+
+    fn submit(&mut self, plan: &Plan, dress: &Dress, mode: Mode, target: &Target, resolution: u32) {
+        let (gpu, programs) = (&self.gpu, &mut self.programs);
+        self.shadow_maps.take_if(|maps| maps.width() != resolution);
+        let maps =
+            self.shadow_maps.get_or_insert_with(|| gpu.texture([resolution, resolution, CASCADES as u32], DEPTH, 1));
+        let uniforms = plan.uniforms.upload(gpu, &programs.layouts);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        let colors = target.multisampled.as_ref().map_or((&target.view, None), |samples| (samples, Some(&target.view)));
-        let mut pass = pass::begin(&mut encoder, &[colors], wgpu::Color::BLACK, Some(&target.depth));
-        pass.set_bind_group(0, &uniforms, &[view]);
-        pass.set_bind_group(1, &uniforms, &[view]);
-        pass.set_bind_group(2, &stage.ground.group, &[]);
-        pass.set_bind_group(3, &stage.no_atlas, &[]);
-        batches.iter().for_each(|batch| batch.draw(&mut pass, &uniforms));
-        if let Some(sky) = &sky {
-            pass.set_pipeline(sky);
+        let mut draw =
+            |(view, batches): &(u32, Vec<Batch>), colors: &[wgpu::TextureView], depth: Option<&wgpu::TextureView>| {
+                let mut pass = pass::begin(&mut encoder, colors, depth);
+                pass.set_bind_group(0, &uniforms, &[*view]);
+                pass.set_bind_group(2, &dress.textures, &[]);
+                batches.iter().for_each(|batch| batch.draw(&mut pass, &uniforms));
+            };
+        for (layer, cascade) in (0..).zip(&plan.shadows) {
+            draw(cascade, &[], Some(&gpu::single(maps, layer, 0)));
+        }
+        let lit = std::slice::from_ref(&target.lit);
+        let finish = match mode {
+            Mode::Overdraw => {
+                draw(&plan.picture, lit, None);
+                None
+            }
+            Mode::Atlases => {
+                programs.file("atlases.wgsl", Purpose::Atlases).map(|pipeline| (pipeline, dress.atlas(Some(0)).clone()))
+            }
+            _ => {
+                draw(&plan.picture, &target.stored, Some(&target.depth));
+                use wgpu::BindingResource::{Sampler, TextureView};
+                let (maps, cascades) = (gpu::layers(maps), gpu.buffer(&[plan.cascades], wgpu::BufferUsages::UNIFORM));
+                let shadows = [TextureView(&maps), Sampler(&programs.layouts.comparing), cascades.as_entire_binding()];
+                let group = gpu
+                    .bind(&programs.layouts.lighting, &[target.stored.each_ref().map(TextureView), shadows].concat());
+                programs.file("lighting.wgsl", Purpose::Lighting).map(|pipeline| (pipeline, group))
+            }
+        };
+        if let Some((pipeline, group)) = finish {
+            let mut pass = pass::begin(&mut encoder, lit, None);
+            pass.set_pipeline(&pipeline);
+            (0..2).for_each(|index| pass.set_bind_group(index, &uniforms, &[plan.picture.0]));
+            pass.set_bind_group(2, &dress.textures, &[]);
+            pass.set_bind_group(3, &group, &[]);
             pass.draw(0..3, 0..1);
         }
-        drop(pass);
+        let shader = if target.samples > 1 { "mipmap.wgsl" } else { "smooth.wgsl" };
+        pass::filter(gpu, programs, &mut encoder, shader, &target.lit, &target.view);
         gpu.queue.submit([encoder.finish()]);
-
-        FrameStats {
-            triangles: batches.iter().map(Batch::triangles).sum::<u64>() + u64::from(sky.is_some()),
-            draw_calls: batches.iter().map(|batch| batch.runs.len()).sum::<usize>() + usize::from(sky.is_some()),
-            expanded_trees: stage.expanded.len(),
-            left_out: selection.left_out,
-        }
     }
 }

@@ -1,133 +1,295 @@
-//! Decides, for one frame, which trees each level draws.
+//! Chooses the trees that a view sees, and the levels that draw each.
 
-use crate::Gpu;
-use crate::camera::Eye;
-use crate::expanded::{Expanded, kept_share};
-use crate::pass::{Instance, Run, Uniforms};
-use crate::stage::Stage;
-use spinney_sdk::Seed;
-use spinney_sdk::data::{Elements, Level, Site};
-use spinney_sdk::glam::{Vec3, Vec4};
+use crate::camera::Frustum;
+use crate::dress::{Dress, Wardrobe};
+use crate::expanded::Expanded;
+use crate::ground::Fineness;
+use crate::pass::{Run, Uniforms};
+use crate::records::{DrawUniform, TreeRecord, WHOLE};
+use crate::stage::Set;
+use crate::{Gpu, season};
+use rayon::prelude::*;
+use spinney_sdk::data::{Elements, Level};
+use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 
-/// How much larger than its species' mean a tree is taken to be when it is culled.
-const MARGIN: f32 = 1.4;
+/// A level dissolves from this many times the end of its range to that end divided by it.
+const BAND: f32 = 1.1;
+/// A tree is expanded for this many times the detail that it needs, so that a camera can come nearer for a while.
+const HEADROOM: f32 = 1.5;
+/// An expanded tree that has not been drawn for this many frames is dropped.
+const PATIENCE: u64 = 30;
+/// The most that a tree leans, in metres for each metre up.
+const LEAN: f32 = 0.05;
 
-/// What a frame draws.
+/// What levels are chosen for.
+pub struct Chooser<'a> {
+    pub frustum: Frustum,
+    pub fineness: &'a Fineness,
+    /// The camera's focal length, times the quality.
+    pub focal: f32,
+    /// For a shadow map, the pixels for each metre that it has a use for.
+    pub most_detail: Option<f32>,
+    /// Whether each level is marked with a colour.
+    pub marks: bool,
+}
+
+/// What each level draws.
 pub struct Selection {
-    /// The runs of each level.
     pub runs: Vec<Vec<Run>>,
-    /// How many trees in the picture are not drawn, for want of room to expand them.
+    pub expanded: usize,
     pub left_out: usize,
 }
 
-/// A tree in the picture.
-#[derive(Clone, Copy)]
-struct Visible {
+/// A tree that may be seen.
+struct Seen {
     index: usize,
-    /// The pixels that a metre of it covers.
-    scale: f32,
-    /// Its size on screen.
+    distance: f32,
+    /// The sizes on screen of the tree and of the forest's usual one there.
     pixels: f32,
+    stand: f32,
+    /// The pixels for each of its metres.
+    detail: f32,
 }
 
-impl Visible {
-    fn is_in(&self, level: &Level) -> bool {
-        (level.tree_pixels[0]..level.tree_pixels[1]).contains(&self.pixels)
+/// How far `pixels` is over `limit`, from 0 to 1 across the band.
+#[inline]
+fn over(pixels: f32, limit: f32) -> f32 {
+    if limit == 0.0 { 1.0 } else { ((pixels / limit - 1.0 / BAND) / (BAND - 1.0 / BAND)).clamp(0.0, 1.0) }
+}
+
+impl Seen {
+    /// The dither that `level` draws it in, if any. Two levels that meet share each pixel exactly.
+    #[inline]
+    fn fade(&self, level: &Level) -> Option<Vec2> {
+        let ([low, high], [stand_low, stand_high]) = (level.tree_pixels, level.stand_pixels);
+        let from = over(self.pixels, high).max(over(self.stand, stand_high));
+        let to = over(self.pixels, low).min(over(self.stand, stand_low));
+        (from < to && self.distance < level.max_distance).then(|| Vec2::new(from, if to == 1.0 { WHOLE.y } else { to }))
     }
 }
 
-impl Stage {
-    pub(crate) fn select(&mut self, gpu: &Gpu, eye: &Eye, uniforms: &mut Uniforms) -> Selection {
-        let (mut near, mut whole) = self.visible(eye);
-        let (levels, forest) = (&self.drawable.levels, &self.drawable.forest);
-        let mut runs: Vec<Vec<Run>> = levels.iter().map(|_| Vec::new()).collect();
-        let fallback = (0..levels.len()).filter(|&index| levels[index].elements == Elements::Trees);
-        let fallback = fallback.max_by(|&a, &b| levels[a].tree_pixels[1].total_cmp(&levels[b].tree_pixels[1]));
+/// The colour of a level, by its index.
+pub fn marking(level: usize, marks: bool) -> Vec4 {
+    const COLORS: [[f32; 3]; 8] = [
+        [0.5, 0.5, 0.5],
+        [0.5, 0.25, 0.02],
+        [0.6, 0.02, 0.02],
+        [0.6, 0.25, 0.01],
+        [0.6, 0.55, 0.02],
+        [0.03, 0.4, 0.05],
+        [0.02, 0.15, 0.6],
+        [0.35, 0.04, 0.5],
+    ];
+    Vec3::from(COLORS[level % COLORS.len()]).extend(if marks { 0.9 } else { 0.0 })
+}
 
-        near.sort_by(|a, b| b.scale.total_cmp(&a.scale));
-        let mut before = std::mem::take(&mut self.expanded);
-        let (mut elements, mut left_out) = (0, 0);
-        for tree in near {
-            if elements >= self.drawable.max_elements as usize {
-                match fallback {
-                    Some(level) => whole[level].push(self.instance(level, tree.index, 1.0)),
-                    None => left_out += 1,
+impl Chooser<'_> {
+    pub fn select(&self, gpu: &Gpu, set: &Set, dress: &mut Dress, uniforms: &mut Uniforms) -> Selection {
+        let levels = &set.drawable.levels;
+        let seen = self.trees(set, dress);
+        let near: Vec<&Seen> = seen
+            .iter()
+            .filter(|seen| levels.iter().any(|level| level.elements.are_expanded() && seen.fade(level).is_some()))
+            .collect();
+        let expanded = expand(gpu, set, dress, &near);
+        let (drawn, beyond) = near.split_at(expanded);
+        // What stands in for a tree that is past the limit.
+        let fallback = (0..levels.len())
+            .filter(|&index| levels[index].elements == Elements::Trees)
+            .max_by(|&a, &b| levels[a].tree_pixels[1].total_cmp(&levels[b].tree_pixels[1]));
+        let limit = beyond.first().map_or(f32::MAX, |seen| seen.distance);
+
+        let mut runs = Vec::new();
+        for (index, level) in levels.iter().enumerate() {
+            let marking = marking(index, self.marks);
+            runs.push(match level.elements {
+                Elements::Segments | Elements::Leaves => {
+                    let run = |seen: &&Seen| {
+                        let (tree, fade) = (set.drawable.forest.trees[seen.index], seen.fade(level)?);
+                        dress.expanded[&(tree.trunk, tree.seed)].0.run(
+                            level,
+                            seen.detail,
+                            self.record(set, dress, seen, fade, None),
+                            marking,
+                            uniforms,
+                        )
+                    };
+                    drawn.iter().filter_map(run).collect()
                 }
-                continue;
-            }
-            let site = forest.sites.sites[tree.index];
-            let expand = || {
-                Expanded::new(gpu, &self.assembler.expand(tree.index, site.frame()), site.position, seed(&site).unit())
-            };
-            let expanded = before.remove(&tree.index).unwrap_or_else(expand);
-            for (level, runs) in
-                levels.iter().zip(&mut runs).filter(|(level, _)| level.elements != Elements::Trees && tree.is_in(level))
-            {
-                runs.extend(expanded.run(level, Some(tree.scale), uniforms));
-            }
-            // However small, a tree costs a buffer and a draw.
-            elements += expanded.elements.max(256);
-            self.expanded.insert(tree.index, expanded);
+                Elements::Trees => {
+                    let record = |seen: &Seen| {
+                        let stands_in = fallback == Some(index)
+                            && seen.distance >= limit
+                            && seen.pixels * BAND > level.tree_pixels[1];
+                        let mut record = self.record(
+                            set,
+                            dress,
+                            seen,
+                            if stands_in { WHOLE } else { seen.fade(level)? },
+                            level.bake,
+                        );
+                        let kept = (seen.stand / level.thin_below).powi(2).min(1.0);
+                        record.scale /= kept.sqrt();
+                        (record.random <= kept).then_some(record)
+                    };
+                    let records: Vec<TreeRecord> = seen
+                        .iter()
+                        .filter_map(record)
+                        .take(gpu.device.limits().max_buffer_size as usize / size_of::<TreeRecord>())
+                        .collect();
+                    Vec::from_iter(Run::of(
+                        gpu,
+                        &records,
+                        uniforms.push(&DrawUniform { marking, ..DrawUniform::plain() }),
+                    ))
+                }
+                Elements::Cells if self.most_detail.is_some() => Vec::new(),
+                Elements::Cells => {
+                    let reach = set.usual.size() * self.focal / level.stand_pixels[1];
+                    let (half, mut cells) = (
+                        set.ground.terrain.size / 2.0,
+                        set.ground.cells(&self.frustum, self.fineness, 2.0 * set.largest.height),
+                    );
+                    cells.retain(|cell| {
+                        let min = Vec2::new(cell.x, cell.y);
+                        min.cmplt(half).all()
+                            && (min + cell.z).cmpgt(-half).all()
+                            && (cell.w + 1.5 * cell.z)
+                                .hypot(self.fineness.altitude + set.ground.range.1 - set.ground.range.0)
+                                > reach / 1.5
+                    });
+                    Vec::from_iter(Run::of(
+                        gpu,
+                        &cells,
+                        uniforms.push(&DrawUniform { marking, reach, ..DrawUniform::plain() }),
+                    ))
+                }
+            });
         }
-        runs.iter_mut().zip(whole).for_each(|(runs, instances)| runs.extend(Run::of(gpu, &instances)));
-        Selection { runs, left_out }
+        Selection { runs, expanded, left_out: if fallback.is_some() { 0 } else { beyond.len() } }
     }
 
-    /// The trees that some level wants expanded, and for each level those that it draws whole, nearest cells first.
-    fn visible(&self, eye: &Eye) -> (Vec<Visible>, Vec<Vec<Instance>>) {
-        let (levels, forest) = (&self.drawable.levels, &self.drawable.forest);
-        let (cells, reach) = (&forest.sites.cells, 2.0 * MARGIN * self.largest);
-        let in_picture = |cell: usize| {
-            let ((low, high), min) = (self.cell_heights[cell], cells.corner(cell));
-            let max = min + cells.cell_size();
-            Some((eye.distance_to(Vec3::new(min.x, low, min.y) - reach, Vec3::new(max.x, high, max.y) + reach)?, cell))
+    /// The trees that some level may draw, nearest first.
+    fn trees(&self, set: &Set, dress: &Dress) -> Vec<Seen> {
+        let (forest, eye, usual) = (&set.drawable.forest, self.fineness.eye, set.usual.size() * self.focal);
+        let margin = (1.3 * set.largest.radius() + set.largest.center.length()) * set.largest_scale;
+        let range = |level: &Level| level.max_distance.min(BAND * usual / level.stand_pixels[0]);
+        let shown = set
+            .drawable
+            .levels
+            .iter()
+            .filter(|level| level.elements != Elements::Cells && level.tree_pixels != Level::NEVER);
+        let farthest = shown.map(range).fold(0.0, f32::max);
+        let (frustum, focal, most_detail, species) =
+            (self.frustum, self.focal, self.most_detail.unwrap_or(f32::MAX), &dress.species);
+        let see = |index: usize| {
+            let (site, extent) = (&forest.sites.sites[index], &species[forest.species(index)].extent);
+            let (center, radius) =
+                (site.position + Vec3::Y * extent.center.y * site.scale, extent.radius() * site.scale);
+            let distance = eye.distance(center);
+            let detail = |distance: f32| (focal / distance).min(most_detail) * site.scale;
+            (distance < farthest && frustum.holds(center, 1.3 * radius + extent.center.xz().length() * site.scale))
+                .then(|| Seen {
+                    index,
+                    distance,
+                    pixels: extent.size() * detail(distance),
+                    stand: usual / distance,
+                    detail: detail((distance - 0.5 * radius).max(0.15 * radius)),
+                })
         };
-        let mut order: Vec<(f32, usize)> =
-            (0..cells.ends.len()).filter(|&cell| !cells.sites(cell).is_empty()).filter_map(in_picture).collect();
-        order.sort_by(|a, b| a.0.total_cmp(&b.0));
-
-        let (mut near, mut whole) = (Vec::new(), vec![Vec::new(); levels.len()]);
-        for (distance, cell) in order {
-            // Thinning keeps the first trees of a cell, so the rest of a far one need not be looked at.
-            let (sites, most) = (cells.sites(cell), 2.0 * self.largest * eye.focal / distance.max(1e-6));
-            let share = |level: &Level| {
-                kept_share(most, if level.elements == Elements::Trees { level.thin_below } else { 0.0 })
-            };
-            let share = levels.iter().filter(|level| level.tree_pixels[0] <= most).map(share).fold(0.0, f32::max);
-            let count = sites.len() as f32;
-            for (rank, index) in sites.take((count * share).ceil() as usize).enumerate() {
-                let (site, extent) = (&forest.sites.sites[index], &self.extents[forest.species(index)]);
-                let (center, radius) = (site.position + extent.center * site.scale, extent.radius * site.scale);
-                let scale = eye.focal / eye.position.distance(center).max(radius / 2.0).max(1e-6);
-                let tree = Visible { index, scale, pixels: 2.0 * radius * scale };
-                let mut expand = false;
-                for (number, level) in levels.iter().enumerate().filter(|(_, level)| tree.is_in(level)) {
-                    if level.elements != Elements::Trees {
-                        expand = eye.sees(center, MARGIN * radius);
-                        continue;
-                    }
-                    let kept = kept_share(tree.pixels, level.thin_below).max(1.0 / count);
-                    if (rank as f32) < kept * count && eye.sees(center, MARGIN * radius / kept.sqrt()) {
-                        whole[number].push(self.instance(number, index, kept.sqrt().recip()));
-                    }
-                }
-                near.extend(expand.then_some(tree));
-            }
-        }
-        (near, whole)
+        let touched = |(_, (min, max)): &(usize, &(Vec3, Vec3))| {
+            eye.distance(eye.clamp(*min, *max)) - margin < farthest && frustum.touches(min - margin, max + margin)
+        };
+        let mut seen: Vec<Seen> = set
+            .cell_boxes
+            .par_iter()
+            .enumerate()
+            .filter(touched)
+            .flat_map_iter(|(cell, _)| forest.sites.cells.sites(cell).filter_map(see))
+            .collect();
+        seen.par_sort_unstable_by_key(|seen| (seen.distance.to_bits(), seen.index));
+        seen
     }
 
-    /// A tree as a level draws it whole.
-    fn instance(&self, level: usize, index: usize, enlarge: f32) -> Instance {
-        let forest = &self.drawable.forest;
-        let (site, layers) = (&forest.sites.sites[index], &self.atlases[level].layers[forest.species(index)]);
-        let (layer, extent) = layers[seed(site).child(0).below(layers.len() as u32) as usize];
-        let sphere = (site.position + extent.center * site.scale).extend(extent.radius * site.scale);
-        [sphere, Vec4::new(site.yaw.to_radians(), layer as f32, enlarge, seed(site).unit())]
+    fn record(&self, set: &Set, dress: &Dress, seen: &Seen, fade: Vec2, bake: Option<u32>) -> TreeRecord {
+        let forest = &set.drawable.forest;
+        let (site, species) = (&forest.sites.sites[seen.index], forest.species(seen.index));
+        let seed = season::seed(site);
+        // A plant on its own is shown as it is.
+        let [own, more] =
+            [seed, seed.child(0)].map(|seed| if forest.trees.len() > 1 { seed.in_cube() } else { Vec3::ZERO });
+        let variants = bake.map_or(&[][..], |bake| &dress.atlases[bake as usize].variants[species]);
+        let itself = variants.iter().find(|variant| variant.tree == forest.trees[seen.index]);
+        let variant = itself.or(variants.get(seed.child(1).below(variants.len() as u32) as usize));
+        let extent = variant.map_or(&dress.species[species].extent, |variant| &variant.extent);
+        let place = site.position.xz();
+        let sunk = forest
+            .sites
+            .terrain
+            .as_ref()
+            .map_or(0.0, |terrain| set.ground.drawn_height(place, self.fineness) - terrain.height_at(place));
+        TreeRecord {
+            root: site.position + Vec3::Y * sunk,
+            scale: site.scale,
+            turn: Vec2::from_angle(site.yaw.to_radians()),
+            lean: more.xy() * more.xy().length() * LEAN,
+            center: extent.center,
+            layer: variant.map_or(0.0, |variant| variant.layer as f32),
+            radii: extent.radii,
+            fade,
+            tint: if dress.conditions.reuse.is_some() {
+                Vec3::ONE
+            } else {
+                dress.species[species].tint(dress.conditions.season, own)
+            },
+            random: more.z / 2.0 + 0.5,
+        }
     }
 }
 
-/// What a tree's colour and impostor are chosen by.
-fn seed(site: &Site) -> Seed {
-    Seed(site.position.x.to_bits().into()).child(site.position.z.to_bits().into())
+/// Expands the trees of `near`, in order, as far as the limit on elements allows. Returns how many that is.
+fn expand(gpu: &Gpu, set: &Set, dress: &mut Dress, near: &[&Seen]) -> usize {
+    let (levels, trees) = (&set.drawable.levels, &set.drawable.forest.trees);
+    let key = |seen: &Seen| (trees[seen.index].trunk, trees[seen.index].seed);
+    let frame = dress.frame;
+    dress.expanded.retain(|_, (_, last)| *last + PATIENCE > frame);
+    let (wardrobe, mut room, mut count) =
+        (Wardrobe::new(set, &dress.conditions), set.drawable.max_elements as usize, 0);
+    for chunk in near.chunks(16) {
+        let mut missing: Vec<&Seen> = chunk
+            .iter()
+            .copied()
+            .filter(|seen| dress.expanded.get(&key(seen)).is_none_or(|known| known.0.detail < seen.detail))
+            .collect();
+        missing.sort_by(|a, b| key(a).cmp(&key(b)).then(b.detail.total_cmp(&a.detail)));
+        missing.dedup_by_key(|seen| key(seen));
+        let make = |seen: &&Seen| {
+            let shown = levels.iter().filter(|level| level.tree_pixels != Level::NEVER);
+            let thinned = shown
+                .clone()
+                .any(|level| level.elements.are_expanded() && level.thin_below + level.segment_pixels[0] > 0.0);
+            (
+                key(seen),
+                (
+                    Expanded::new(
+                        gpu,
+                        &wardrobe.source(seen.index),
+                        shown,
+                        if thinned { HEADROOM * seen.detail } else { f32::MAX },
+                    ),
+                    frame,
+                ),
+            )
+        };
+        dress.expanded.par_extend(missing.par_iter().map(make));
+        for seen in chunk {
+            let Some((expanded, last)) = dress.expanded.get_mut(&key(seen)) else { return count };
+            let drawing = levels.iter().filter(|level| level.elements.are_expanded() && seen.fade(level).is_some());
+            let Some(left) = room.checked_sub(drawing.map(|level| expanded.count(level, seen.detail)).sum()) else {
+                return count;
+            };
+            (room, *last, count) = (left, frame, count + 1);
+        }
+    }
+    count
 }

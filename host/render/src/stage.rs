@@ -1,193 +1,120 @@
 //! A Drawable made ready to draw.
 
 use crate::Gpu;
-use crate::bake::{self, Studio};
-use crate::expanded::{Expanded, Extent};
+use crate::dress::Dress;
+use crate::extent::Extent;
 use crate::ground::Ground;
-use crate::pass::Mesh;
-use crate::programs::{ATLAS, Programs};
-use spinney_engine::scene::Camera;
-use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Plant};
+use crate::materials::{Materials, Painter};
+use crate::pass::Shape;
+use crate::programs::Programs;
+use rayon::prelude::*;
+use spinney_engine::Diagnostic;
+use spinney_engine::scene::{Camera, Tour};
+use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Leaf};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
-use std::collections::HashMap;
 
 /// How many trees of each species are measured, if no bake wants more.
 const SAMPLES: u32 = 4;
 
-/// One of the first trees of a species, at the origin.
-pub(crate) struct Sample {
-    pub plant: Plant,
-    pub extent: Extent,
-}
-
-/// The pictures of a level.
-pub(crate) struct Atlas {
-    pub group: wgpu::BindGroup,
-    /// For each species, the layers that show it, each with the extent of its tree.
-    pub layers: Vec<Vec<(u32, Extent)>>,
-}
-
-/// A Drawable with its ground and atlases on the GPU, and the trees that are expanded at the moment.
+/// A Drawable with its ground and its textures on the GPU.
 pub struct Stage {
-    pub(crate) drawable: Drawable,
-    pub(crate) assembler: Assembler,
-    /// The mean extent of each species.
-    pub(crate) extents: Vec<Extent>,
-    /// The lowest and highest site of each cell.
-    pub(crate) cell_heights: Vec<(f32, f32)>,
-    /// The radius of the largest species on the largest site.
-    pub(crate) largest: f32,
-    pub(crate) ground: Ground,
-    pub(crate) meshes: Vec<Mesh>,
-    pub(crate) atlases: Vec<Atlas>,
-    pub(crate) no_atlas: wgpu::BindGroup,
-    pub(crate) expanded: HashMap<usize, Expanded>,
+    pub(crate) set: Set,
+    /// What depends on the season, once a frame has been drawn.
+    pub(crate) dress: Option<Dress>,
+    /// A factor on the Drawable's quality, if it leaves that to the adapter.
+    pub effort: f32,
+}
+
+/// What stays the same for the life of a stage.
+pub(crate) struct Set {
+    pub drawable: Drawable,
+    pub assembler: Assembler,
+    /// For each species, the first few trees that differ: the index and the extent of each.
+    pub samples: Vec<Vec<(usize, Extent)>>,
+    /// The extent of the forest's usual tree, and of its largest species.
+    pub usual: Extent,
+    pub largest: Extent,
+    pub largest_scale: f32,
+    /// The box around the sites of each cell.
+    pub cell_boxes: Vec<(Vec3, Vec3)>,
+    pub ground: Ground,
+    pub materials: Materials,
+    pub shapes: Vec<Shape>,
 }
 
 impl Stage {
-    pub(crate) fn new(gpu: &Gpu, programs: &mut Programs, drawable: Drawable) -> Self {
-        let Drawable { forest, levels, .. } = &drawable;
-        let most =
-            levels.iter().filter_map(|level| level.bake.as_ref()).fold(SAMPLES, |most, bake| most.max(bake.variants));
+    pub(crate) fn new(
+        gpu: &Gpu,
+        programs: &mut Programs,
+        painter: &mut Painter,
+        drawable: Drawable,
+    ) -> Result<Self, Diagnostic> {
+        let forest = &drawable.forest;
         let assembler = Assembler::new(forest);
-        let samples = samples(forest, &assembler, most as usize);
-        let extents: Vec<Extent> = samples.iter().map(|samples| mean(samples)).collect();
-        let ground = Ground::new(gpu, programs, forest, &extents);
-        let meshes: Vec<Mesh> = levels.iter().map(|level| Mesh::new(gpu, &level.vertices, &level.indices)).collect();
-        let no_atlas = bake::bind(gpu, programs, &ATLAS.map(|format| gpu.texture([1; 3], format, 1, 1)));
+        let (chosen, counts) =
+            samples(forest, drawable.bakes.iter().fold(SAMPLES, |most, bake| most.max(bake.variants)) as usize);
+        let measure = |&tree: &usize| (tree, Extent::of(&assembler.expand(tree, Frame::IDENTITY)));
+        let samples: Vec<Vec<(usize, Extent)>> =
+            chosen.par_iter().map(|trees| trees.iter().map(measure).collect()).collect();
+        let firsts = || samples.iter().zip(&counts).filter_map(|(samples, &count)| Some((samples.first()?.1, count)));
+        let ground_covered = |(extent, count): &(Extent, usize)| *count as f32 * extent.reach.powi(2);
+        let usual = firsts().max_by(|a, b| ground_covered(a).total_cmp(&ground_covered(b))).unwrap_or_default().0;
+        let largest = samples
+            .iter()
+            .flatten()
+            .map(|sample| sample.1)
+            .max_by(|a, b| a.radius().total_cmp(&b.radius()))
+            .unwrap_or_default();
 
-        let studio = Studio { gpu, levels, meshes: &meshes, ground: &ground.group, no_atlas: &no_atlas };
-        let room = (gpu.device.limits().max_texture_array_layers as usize / samples.len().max(1)).max(1);
-        let atlases = levels.iter().map(|level| {
-            let Some(bake) = &level.bake else {
-                return Atlas {
-                    group: no_atlas.clone(),
-                    layers: extents.iter().map(|&extent| vec![(0, extent)]).collect(),
-                };
-            };
-            let mut chosen: Vec<&Sample> = Vec::new();
-            let mut layers = Vec::new();
-            for samples in &samples {
-                let own = samples.iter().take(room.min(bake.variants as usize));
-                layers.push((chosen.len() as u32..).zip(own.clone().map(|sample| sample.extent)).collect());
-                chosen.extend(own);
-            }
-            Atlas { group: studio.bake(programs, bake, &chosen), layers }
-        });
-        let atlases = atlases.collect();
-
+        let organs = forest.parts.leaves.iter().any(|leaf| matches!(leaf.organ, Leaf::FLOWER | Leaf::FRUIT));
         let (sites, cells) = (&forest.sites.sites, &forest.sites.cells);
-        let span = |cell: usize| {
-            sites[cells.sites(cell)]
-                .iter()
-                .fold((f32::MAX, f32::MIN), |(low, high), site| (low.min(site.position.y), high.max(site.position.y)))
-        };
-        let cell_heights = (0..cells.ends.len()).map(span).collect();
-        let largest = sites.iter().map(|site| site.scale).fold(0.0, f32::max)
-            * extents.iter().map(|extent| extent.radius).fold(0.0, f32::max);
-        Self {
+        let cell_box =
+            |cell: usize| spinney_sdk::data::bounds(sites[cells.sites(cell)].iter().map(|site| site.position));
+        let set = Set {
+            cell_boxes: (0..cells.ends.len()).map(cell_box).collect(),
+            largest_scale: sites.iter().map(|site| site.scale).fold(0.0, f32::max),
+            ground: Ground::new(gpu, programs, &forest.sites, &largest),
+            materials: painter.materials(gpu, forest, organs)?,
+            shapes: drawable.levels.iter().map(|level| Shape::new(gpu, level.clone())).collect(),
             drawable,
             assembler,
-            extents,
-            cell_heights,
+            samples,
+            usual,
             largest,
-            ground,
-            meshes,
-            atlases,
-            no_atlas,
-            expanded: HashMap::new(),
-        }
+        };
+        Ok(Self { set, dress: None, effort: 1.0 })
     }
 
     /// The height of the ground at (x, z).
     pub fn ground_height(&self, point: Vec2) -> f32 {
-        self.ground.terrain.height_at(point)
+        self.set.ground.height(point)
     }
 
-    /// A camera for a scene that has none: a forest from just above its canopy, anything smaller from outside.
-    pub fn camera(&self, aspect: f32) -> Camera {
-        let (sites, terrain) = (&self.drawable.forest.sites, &self.ground.terrain);
-        let tree = self.extents.iter().copied().max_by(|a, b| a.radius.total_cmp(&b.radius)).unwrap_or_default();
-        let on_ground = |point: Vec2| Vec3::new(point.x, terrain.height_at(point), point.y);
-        let outside = |target: Vec3, radius: f32, direction: Vec3| {
-            let half = ((Camera::FOV.to_radians() / 2.0).tan() * aspect.min(1.0)).atan();
-            Camera { position: target + direction.normalize() * radius / half.sin(), target, fov: Camera::FOV }
-        };
-        let side = terrain.size.max_element();
-        let wooded = sites.sites.len() as f32 * (6.0 * tree.radius).powi(2) > terrain.size.element_product();
-        match &*sites.sites {
-            [site] => outside(
-                site.frame().point(tree.center),
-                tree.radius * site.scale,
-                site.frame().quat() * broadside(&self.assembler.expand(0, Frame::IDENTITY)),
-            ),
-            _ if !wooded || side < 30.0 * tree.radius => {
-                let middle = Vec3::Y * (self.ground.range.0 + self.ground.range.1) / 2.0;
-                outside(
-                    middle,
-                    0.5 * side + tree.radius + 0.3 * (self.ground.range.1 - self.ground.range.0),
-                    Vec3::new(0.35, 0.55, 1.0),
-                )
-            }
-            _ => {
-                // From a spot in the near half with a gentle fall ahead, which keeps near trees in the picture, and
-                // with nothing that blocks the view.
-                let spot = |index: usize| {
-                    Vec2::new((index % 33) as f32 / 32.0 * 0.6 - 0.3, 0.15 + (index / 33) as f32 / 16.0 * 0.25)
-                        * terrain.size
-                };
-                let outlook = |spot: Vec2| {
-                    let rise = |turn: f32, share: f32| {
-                        let step = Vec2::from_angle(turn).rotate(spot) * share;
-                        (terrain.height_at(spot - step) - terrain.height_at(spot)) / step.length()
-                    };
-                    let rays = [-0.4, -0.2, 0.0, 0.2, 0.4].into_iter();
-                    let blocked = rays
-                        .map(|turn| (0..12).map(|step| rise(turn, 0.01 * 1.45f32.powi(step))).fold(-0.05, f32::max));
-                    -(rise(0.0, 0.04) + 0.06).abs() - blocked.sum::<f32>()
-                };
-                let spots = (0..33 * 17).map(spot).map(|spot| (outlook(spot), spot));
-                let best = spots.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
-                let position = on_ground(best) + Vec3::Y * (tree.height + 2.0 * tree.radius);
-                let ahead = (-position.xz()).normalize_or(Vec2::NEG_Y);
-                Camera {
-                    position,
-                    target: position + Vec3::new(ahead.x, -0.2, ahead.y) * 12.0 * tree.radius,
-                    fov: Camera::FOV,
-                }
-            }
+    /// The camera that `tour` has reached at `time`. It stays out of the ground.
+    pub fn touring(&self, tour: &Tour, time: f32) -> Camera {
+        let mut camera = tour.at(time, |stop| self.settle(stop));
+        camera.position.y = camera.position.y.max(self.ground_height(camera.position.xz()) + 0.3);
+        camera
+    }
+
+    /// `camera`, with heights that no longer count from the ground.
+    pub fn settle(&self, camera: Camera) -> Camera {
+        let lifted =
+            |point: Vec3| point + Vec3::Y * if camera.above_ground { self.ground_height(point.xz()) } else { 0.0 };
+        Camera { position: lifted(camera.position), target: lifted(camera.target), above_ground: false, ..camera }
+    }
+}
+
+/// The indices of the first `most` different trees of each species, and how many trees each has.
+fn samples(forest: &Forest, most: usize) -> (Vec<Vec<usize>>, Vec<usize>) {
+    let (mut samples, mut counts) = (vec![Vec::new(); forest.looks.len()], vec![0; forest.looks.len()]);
+    for (index, tree) in forest.trees.iter().enumerate() {
+        let own: &mut Vec<usize> = &mut samples[forest.species(index)];
+        let same = |&other: &usize| forest.trees[other] == *tree;
+        if own.len() < most && !own.iter().any(same) {
+            own.push(index);
         }
+        counts[forest.species(index)] += 1;
     }
-}
-
-/// The direction from which a plant is widest: from the front, unless it is clearly longer than it is wide.
-fn broadside(plant: &Plant) -> Vec3 {
-    let (min, max) = plant.bounds();
-    let size = max - min;
-    if size.z > 1.4 * size.x { Vec3::new(1.0, 0.12, 0.2) } else { Vec3::new(0.2, 0.12, 1.0) }
-}
-
-/// The first `count` trees of each species.
-fn samples(forest: &Forest, assembler: &Assembler, count: usize) -> Vec<Vec<Sample>> {
-    let mut samples: Vec<Vec<Sample>> = forest.looks.iter().map(|_| Vec::new()).collect();
-    for tree in 0..forest.trees.len() {
-        let own = &mut samples[forest.species(tree)];
-        if own.len() < count {
-            let plant = assembler.expand(tree, Frame::IDENTITY);
-            own.push(Sample { extent: Extent::of(&plant), plant });
-        }
-    }
-    samples
-}
-
-fn mean(samples: &[Sample]) -> Extent {
-    let mean = |part: fn(&Extent) -> f32| {
-        samples.iter().map(|sample| part(&sample.extent)).sum::<f32>() / samples.len().max(1) as f32
-    };
-    Extent {
-        center: Vec3::Y * mean(|e| e.center.y),
-        radius: mean(|e| e.radius),
-        height: mean(|e| e.height),
-        shade: mean(|e| e.shade),
-    }
+    (samples, counts)
 }

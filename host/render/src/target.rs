@@ -2,17 +2,23 @@
 
 use crate::Gpu;
 use crate::gpu::{failure, single};
-use crate::programs::{COLOR, DEPTH};
+use crate::layouts::{BYTES, DEPTH, STORED};
 use image::RgbImage;
 use spinney_engine::Diagnostic;
 
-/// A picture in sRGB, with its depth and samples.
+/// A picture with more pixels than this gets one sample for each.
+const MAX_SUPERSAMPLED: u32 = 1 << 22;
+
+/// A picture in sRGB, and the buffers that it is made from.
 pub struct Target {
     texture: wgpu::Texture,
     /// The finished picture.
     pub view: wgpu::TextureView,
-    pub(crate) multisampled: Option<wgpu::TextureView>,
+    pub(crate) stored: [wgpu::TextureView; 3],
     pub(crate) depth: wgpu::TextureView,
+    /// The picture before anti-aliasing.
+    pub(crate) lit: wgpu::TextureView,
+    /// The samples along a side of a pixel.
     pub(crate) samples: u32,
 }
 
@@ -20,17 +26,21 @@ impl Target {
     /// The most pixels along a side.
     pub const MAX_SIDE: u32 = 8192;
 
-    /// A target of `[width, height]`. With `smooth`, a pixel has four samples.
-    pub fn new(gpu: &Gpu, [width, height]: [u32; 2], smooth: bool) -> Result<Self, Diagnostic> {
-        let samples = if smooth { 4 } else { 1 };
+    /// A target of `[width, height]`. With `fine`, a pixel has four samples; without, edges are blurred instead.
+    pub fn new(gpu: &Gpu, [width, height]: [u32; 2], fine: bool) -> Result<Self, Diagnostic> {
+        let fits = 2 * width.max(height) <= Self::MAX_SIDE && width * height <= MAX_SUPERSAMPLED;
+        let samples = if fine && fits { 2 } else { 1 };
         gpu.guard(|| {
-            let view = |format: wgpu::TextureFormat| single(&gpu.texture([width, height, 1], format, 1, samples), 0, 0);
-            let texture = gpu.texture([width, height, 1], COLOR, 1, 1);
+            let view = |format: wgpu::TextureFormat| {
+                single(&gpu.texture([samples * width, samples * height, 1], format, 1), 0, 0)
+            };
+            let texture = gpu.texture([width, height, 1], BYTES, 1);
             Self {
                 view: single(&texture, 0, 0),
                 texture,
-                multisampled: smooth.then(|| view(COLOR)),
+                stored: STORED.map(view),
                 depth: view(DEPTH),
+                lit: view(BYTES),
                 samples,
             }
         })

@@ -5,7 +5,7 @@ use eframe::egui::{self, Key};
 use eframe::egui_wgpu::RenderState;
 use spinney_engine::scene::{Camera, View};
 use spinney_engine::{Diagnostic, Output};
-use spinney_render::{FrameStats, Renderer, Stage, Target, wgpu};
+use spinney_render::{FrameStats, Renderer, Stage, Take, Target, wgpu};
 use spinney_sdk::glam::Vec3Swizzles;
 use std::sync::Arc;
 
@@ -117,8 +117,11 @@ impl Viewport {
         }
         let (Some(stage), Some((target, _))) = (&mut self.stage, &self.target) else { return Ok(false) };
 
-        let first =
-            || view.cameras.first().map_or_else(|| stage.camera(size[0] as f32 / size[1] as f32), |first| first.1);
+        let first = || {
+            view.cameras
+                .first()
+                .map_or_else(|| stage.camera(size[0] as f32 / size[1] as f32), |first| stage.settle(first.1))
+        };
         let camera = self.camera.get_or_insert_with(first);
         if motion != Motion::default() {
             *camera = motion.apply(*camera);
@@ -127,7 +130,7 @@ impl Viewport {
         if self.drawn.as_ref().is_some_and(|drawn| drawn.0 == *camera && drawn.1 == *view) {
             return Ok(false);
         }
-        self.stats = renderer.draw(stage, camera, view, target)?;
+        self.stats = renderer.draw(stage, &Take::new(*camera, view), target)?;
         self.drawn = Some((*camera, view.clone()));
         Ok(true)
     }

@@ -1,9 +1,9 @@
-//! The two ways to fill a forest that branch instancing is measured against.
+//! The ways to fill a forest with whole plants, which branch instancing is measured against.
 
 use crate::nursery::Nursery;
 use crate::planting::{Planting, megabytes};
 use crate::store::Store;
-use spinney_sdk::data::{Branch, Forest, Link, Look, Sites, Tree};
+use spinney_sdk::data::{Branch, Forest, Jitter, Link, Look, Sites, Tree};
 use spinney_sdk::{Context, Error, Node, Port, Result, Species, Threads, parameters};
 use std::time::Instant;
 
@@ -68,6 +68,36 @@ impl Node for WholeTreeInstances {
     }
 }
 
+parameters! {
+    pub struct JitteredTrees {
+        /// Where the trees stand.
+        sites: Sites,
+        /// The generators.
+        species: Vec<Species>,
+        /// The most that a joint is turned by.
+        angle: f32 = 10 => range(0, 90).unit("°"),
+        /// The share of segments and leaves that are skipped.
+        skip: f32 = 0.05 => range(0, 1),
+    }
+}
+
+impl Node for JitteredTrees {
+    const NAME: &str = "JitteredTrees";
+    const HELP: &str =
+        "Grows one plant of each species, and gives every tree its own turn at each joint (Malheiros and Walter).";
+    const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
+
+    fn run(&self, cx: &Context) -> Result<()> {
+        let planting = Planting::new(&self.sites, self.species.len())?;
+        let stock = Stock::grow(&self.species, &vec![1; self.species.len()], f32::MAX, cx)?;
+        let trees =
+            planting.trees(cx, |species, seed| Tree { trunk: stock.trunks[species].first, seed: seed.0 as u32 })?;
+        let jitter = (self.angle > 0.0 || self.skip > 0.0).then_some(Jitter { angle: self.angle, skip: self.skip });
+        cx.output(0, &Forest { jitter, ..stock.forest(planting.sites, trees) });
+        Ok(())
+    }
+}
+
 /// Whole plants, each a branch with no exits.
 #[derive(Default)]
 struct Stock {
@@ -123,6 +153,7 @@ impl Stock {
             parts: store.finish(),
             branches: branches.into(),
             links: Default::default(),
+            jitter: None,
         }
     }
 }

@@ -153,7 +153,7 @@ impl Node for BranchCache {
         cx.stat("placement_seconds", start.elapsed().as_secs_f64() - hero_seconds);
         let looks = breeds.into_iter().map(|breed| breed.look).collect();
         let (sites, trees, branches, links) = (planting.sites, trees.into(), branches.into(), links.into());
-        cx.output(0, &Forest { sites, trees, looks, parts, branches, links });
+        cx.output(0, &Forest { sites, trees, looks, parts, branches, links, jitter: None });
         Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! Instancers: ways to put a plant on every site.
 //!
 //! `BranchCache` is the method of Kenwood, Gain and Marais, *Efficient Procedural Generation of Forests* (2014), as
-//! Carey (2019) states it. `UniqueTrees` and `WholeTreeInstances` are the baselines on either side of it.
+//! Carey (2019) states it. `UniqueTrees` and `WholeTreeInstances` are the baselines on either side of it, and
+//! `JitteredTrees` is the variation of Malheiros and Walter (2011).
 
 mod baselines;
 mod branch_cache;
@@ -12,4 +13,9 @@ mod planting;
 mod store;
 mod twins;
 
-spinney_sdk::export_plugin!(branch_cache::BranchCache, baselines::UniqueTrees, baselines::WholeTreeInstances);
+spinney_sdk::export_plugin!(
+    branch_cache::BranchCache,
+    baselines::UniqueTrees,
+    baselines::WholeTreeInstances,
+    baselines::JitteredTrees
+);

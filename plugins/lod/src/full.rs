@@ -23,8 +23,17 @@ impl Node for FullGeometry {
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let levels = vec![levels::wood("wood", self.sides, self.rings), levels::leaves()];
-        cx.output(0, &Drawable { forest: crate::forest(&self.forest)?, levels, max_elements: self.max_elements });
+        let levels = vec![levels::tubes("wood", self.sides, self.rings), levels::leaves("leaves", 0.0)];
+        cx.output(
+            0,
+            &Drawable {
+                forest: crate::forest(&self.forest)?,
+                levels,
+                bakes: Vec::new(),
+                max_elements: self.max_elements,
+                quality: Some(1.0),
+            },
+        );
         Ok(())
     }
 }

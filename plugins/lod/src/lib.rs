@@ -2,8 +2,11 @@
 
 mod auto;
 mod full;
+mod hybrid;
 mod levels;
+mod octahedral;
 mod preview;
+mod slices;
 
 use spinney_sdk::data::{Forest, Plant, Sites};
 use spinney_sdk::{Data, Result, Table};
@@ -19,4 +22,11 @@ fn forest(trees: &Table) -> Result<Forest> {
     Forest::from_table(trees)
 }
 
-spinney_sdk::export_plugin!(auto::AutoLod, full::FullGeometry, preview::Preview);
+spinney_sdk::export_plugin!(
+    auto::AutoLod,
+    full::FullGeometry,
+    slices::SliceImpostors,
+    hybrid::HybridBillboards,
+    octahedral::OctahedralImpostors,
+    preview::Preview
+);

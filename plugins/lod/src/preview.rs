@@ -4,6 +4,7 @@ use crate::levels;
 use spinney_sdk::data::{Drawable, Elements, Forest, Level, Mesh, Plant, Segment, Site, Sites, Terrain, Volume};
 use spinney_sdk::glam::{IVec3, Vec3};
 use spinney_sdk::{Buffer, Context, Data, Node, Port, Result, Table, parameters};
+use std::f32::consts::TAU;
 
 parameters! {
     pub struct Preview {
@@ -30,7 +31,7 @@ impl Node for Preview {
                 markers(none)
             }
         };
-        cx.output(0, &Drawable { forest, levels: vec![level], max_elements: 0 });
+        cx.output(0, &Drawable { forest, levels: vec![level], bakes: Vec::new(), max_elements: 0, quality: Some(1.0) });
         Ok(())
     }
 }
@@ -43,8 +44,11 @@ fn stand_in(start: Vec3, end: Vec3, sites: Sites) -> Forest {
 
 fn markers(sites: Sites) -> (Forest, Level) {
     let spacing = (sites.cells.size.element_product() / sites.sites.len().max(1) as f32).sqrt();
-    let level =
-        Level { thin_below: 3.0, ..levels::grid("markers", "marker.wgsl", Elements::Trees, [5, 2], levels::tube) };
+    let corner = |around: f32, up: f32| [(around * TAU).cos(), (around * TAU).sin(), up, 0.0];
+    let level = Level {
+        thin_below: 3.0,
+        ..Level::grid("markers", &levels::include("marker.wgsl"), Elements::Trees, [5, 2], corner)
+    };
     (stand_in(Vec3::ZERO, Vec3::Y * 0.8 * spacing.min(20.0), sites), level)
 }
 
@@ -58,7 +62,7 @@ fn solid(mesh: &Mesh) -> (Forest, Level) {
     let level = Level {
         vertices: mesh.positions.iter().map(|point| point.extend(1.0).to_array()).collect(),
         indices: mesh.triangles.as_flattened().to_vec().into(),
-        ..levels::grid("solid", "solid.wgsl", Elements::Trees, [2, 2], levels::tube)
+        ..Level::grid("solid", &levels::include("solid.wgsl"), Elements::Trees, [2, 2], |_, _| [0.0; 4])
     };
     (stand_in(min - position, max - position, sites), level)
 }

@@ -6,7 +6,7 @@ mod view;
 
 pub use setting::Setting;
 pub use value::{Entry, Form, Value};
-pub use view::{Camera, Fog, Sun, View};
+pub use view::{Camera, Fog, Season, Sun, Tour, View, Wind};
 
 use crate::{Diagnostic, Location, Source};
 use std::sync::Arc;
@@ -49,7 +49,10 @@ impl Scene {
         }
         let root = Value::parse(source)?;
         check_version(&root)?;
-        let fields = root.fields("Scene", &["version", "seed", "nodes", "show", "cameras", "sun", "fog"])?;
+        let fields = root.fields(
+            "Scene",
+            &["version", "seed", "nodes", "show", "cameras", "tours", "sun", "fog", "wind", "season"],
+        )?;
         let nodes = fields.get("nodes").map(|nodes| nodes.entries("{\"tree\": LSystem()}")).transpose()?;
         let seed = fields.get("seed").map(|seed| seed.integer("seed", 0.0, u64::MAX as f64)).transpose()?;
         Ok(Self {

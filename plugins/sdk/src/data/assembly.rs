@@ -97,6 +97,9 @@ impl Assembler {
                 organ: leaf.organ,
             }));
         }
+        if let Some(jitter) = self.forest.jitter {
+            jitter.apply(Seed(self.forest.trees[tree].seed.into()), &mut segments, &mut leaves);
+        }
         Plant {
             segments: segments.into(),
             leaves: leaves.into(),

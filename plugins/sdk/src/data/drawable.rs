@@ -2,11 +2,12 @@
 
 use super::Forest;
 use crate::error::ensure;
-use crate::{Buffer, Data, Error, Field, Result, Table, columns};
+use crate::{Buffer, Data, Error, Field, Result, Table, columns, records};
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 /// What a level draws its mesh once for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Elements {
     /// Each segment. The tree is expanded.
     Segments,
@@ -14,6 +15,8 @@ pub enum Elements {
     Leaves,
     /// Each tree.
     Trees,
+    /// Each square of ground, for trees that are merged into a canopy.
+    Cells,
 }
 
 impl Field for Elements {
@@ -22,29 +25,61 @@ impl Field for Elements {
     }
 
     fn take(name: &str, table: &Table) -> Result<Self> {
-        let elements = [Self::Segments, Self::Leaves, Self::Trees].get(table.get::<u32>(name)? as usize);
-        elements.copied().ok_or_else(|| Error::new(format!("the column `{name}` must be 0, 1 or 2")))
+        let elements = [Self::Segments, Self::Leaves, Self::Trees, Self::Cells].get(table.get::<u32>(name)? as usize);
+        elements.copied().ok_or_else(|| Error::new(format!("the column `{name}` must be from 0 to 3")))
     }
 }
 
+impl Elements {
+    /// Whether a tree must be put together from its parts for them.
+    pub fn are_expanded(self) -> bool {
+        matches!(self, Self::Segments | Self::Leaves)
+    }
+}
+
+/// One orthographic picture of a tree, whose bounding ellipsoid is squeezed into the unit sphere.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub struct Shot {
+    /// The direction from the sphere's middle to the camera.
+    pub direction: Vec3,
+    /// Only what lies between these two distances along `direction` is drawn. The whole is from -1 to 1.
+    pub slab: [f32; 2],
+    /// The index of the tile that it is drawn into, perhaps with other shots.
+    pub tile: u32,
+    /// The levels that draw it, whatever their ranges of trees: bit `n` stands for level `n`.
+    pub levels: u32,
+}
+
+records!(Shot = "fffffII");
+
 columns! {
-    /// Pictures of sample trees for a level to draw: a layer for each tree, with a square tile for each view.
+    /// Pictures of sample trees for levels to draw: a layer for each tree, with rows of square tiles.
     pub struct Bake {
-        /// How many trees of each species are baked.
+        /// How many trees of each species are baked, as far as memory allows.
         pub variants: u32,
         /// The side of a tile in pixels: a power of two.
         pub tile: u32,
         /// How many tiles a row of a layer has.
         pub columns: u32,
-        /// For each tile, the direction from the tree to its orthographic camera.
-        pub views: Buffer<Vec3>,
-        /// The indices of the levels that are drawn into the tiles, whatever their ranges.
-        pub levels: Buffer<u32>,
+        /// The pictures.
+        pub shots: Buffer<Shot>,
+    }
+}
+
+impl Bake {
+    /// The most pixels along a side of a layer.
+    pub const MAX_SIDE: u32 = 4096;
+
+    /// How many rows of tiles a layer has.
+    pub fn rows(&self) -> u32 {
+        self.shots.iter().map(|shot| (shot.tile / self.columns).saturating_add(1)).max().unwrap_or(1)
     }
 }
 
 columns! {
-    /// One way of drawing trees, and when it is used. A tree is drawn by every level whose range it is in.
+    /// One way of drawing trees, and when it is used. A tree is drawn by every level whose ranges it is in, and
+    /// dissolves across their ends. Sizes are in pixels, times the quality.
     pub struct Level {
         /// Its name in messages.
         pub name: String,
@@ -56,14 +91,55 @@ columns! {
         pub vertices: Buffer<[f32; 4]>,
         /// The mesh's triangles.
         pub indices: Buffer<u32>,
-        /// It draws the trees whose size on screen, in pixels, is at least the first and less than the second.
+        /// It draws the trees whose size on screen is from the first to the second.
         pub tree_pixels: [f32; 2],
+        /// It draws where the size of the forest's usual tree would be in this range.
+        pub stand_pixels: [f32; 2],
+        /// It draws no tree that is more metres away than this.
+        pub max_distance: f32,
         /// Of a tree's segments, it draws those whose width on screen is in this range.
         pub segment_pixels: [f32; 2],
-        /// Where leaves or trees are smaller than this many pixels, fewer are drawn, enlarged to cover as much.
+        /// Where its elements are smaller than this, fewer are drawn, enlarged to cover as much.
         pub thin_below: f32,
-        /// The pictures that its shader samples.
-        pub bake: Option<Bake>,
+        /// The index of the bake that its shader samples.
+        pub bake: Option<u32>,
+    }
+}
+
+impl Level {
+    /// The range that holds every size.
+    pub const ALWAYS: [f32; 2] = [0.0, f32::MAX];
+    /// The range of a level that only bakes use.
+    pub const NEVER: [f32; 2] = [0.0, 0.0];
+
+    /// A level that always shows, whose mesh is a grid of `columns` by `rows` vertices. `vertex` makes each from how
+    /// far it is along both, from 0 to 1.
+    pub fn grid(
+        name: &str,
+        shader: &str,
+        elements: Elements,
+        [columns, rows]: [u32; 2],
+        vertex: impl Fn(f32, f32) -> [f32; 4],
+    ) -> Self {
+        let share = |index: u32, count: u32| index as f32 / (count - 1) as f32;
+        let corners = (0..rows - 1).flat_map(|row| (0..columns - 1).map(move |column| row * columns + column));
+        Self {
+            name: name.to_owned(),
+            shader: shader.to_owned(),
+            elements,
+            vertices: (0..columns * rows)
+                .map(|at| vertex(share(at % columns, columns), share(at / columns, rows)))
+                .collect(),
+            indices: corners
+                .flat_map(|at| [at, at + 1, at + columns, at + 1, at + columns + 1, at + columns])
+                .collect(),
+            tree_pixels: Self::ALWAYS,
+            stand_pixels: Self::ALWAYS,
+            max_distance: f32::MAX,
+            segment_pixels: Self::ALWAYS,
+            thin_below: 0.0,
+            bake: None,
+        }
     }
 }
 
@@ -72,11 +148,15 @@ columns! {
     pub struct Drawable {
         /// The trees and their ground.
         pub forest: Forest,
-        /// The levels.
+        /// The levels: at most 32.
         pub levels: Vec<Level>,
-        /// How many segments and leaves may be expanded at once, nearest trees first. A tree past the limit is
-        /// drawn by the nearest level that draws whole trees, or not at all.
+        /// The pictures that they need.
+        pub bakes: Vec<Bake>,
+        /// How many segments and leaves may be drawn at once, nearest trees first. A tree past the limit is drawn by
+        /// the nearest level that draws whole trees, or not at all.
         pub max_elements: u32,
+        /// The factor on every size on screen; without it, one that suits the adapter.
+        pub quality: Option<f32>,
     }
 }
 
@@ -91,16 +171,31 @@ impl Data for Drawable {
 impl Drawable {
     /// All of [`Data::check`] but the forest.
     pub fn check_levels(&self) -> Result<()> {
+        ensure(self.levels.len() <= 32, "there are more than 32 levels")?;
+        ensure(self.quality.is_none_or(|quality| quality.is_normal() && quality > 0.0), "the quality is not positive")?;
         for level in &self.levels {
             let inside = level.indices.iter().all(|&index| (index as usize) < level.vertices.len());
             let whole = !level.indices.is_empty() && level.indices.len().is_multiple_of(3);
             ensure(inside && whole, "a level's mesh is not made of triangles")?;
-            let Some(bake) = &level.bake else { continue };
+            ensure(level.bake.is_none_or(|bake| (bake as usize) < self.bakes.len()), "a level names no bake")?;
+            let sizes =
+                [level.tree_pixels, level.stand_pixels, level.segment_pixels, [level.max_distance, level.thin_below]];
+            ensure(sizes.as_flattened().iter().all(|&size| size >= 0.0), "a level's range is negative or no number")?;
+        }
+        let expanded = (0..)
+            .zip(&self.levels)
+            .fold(0u32, |bits, (index, level)| bits | u32::from(level.elements.are_expanded()) << index);
+        for bake in &self.bakes {
             let sized = bake.variants > 0 && bake.tile.is_power_of_two() && bake.columns > 0;
-            ensure(sized && !bake.views.is_empty(), "a bake has no variants, tiles or views")?;
-            let expanded =
-                |&index: &u32| self.levels.get(index as usize).is_some_and(|l| l.elements != Elements::Trees);
-            ensure(bake.levels.iter().all(expanded), "a bake names a level that draws no segments or leaves")?;
+            ensure(sized && !bake.shots.is_empty(), "a bake has no variants, tiles or shots")?;
+            let side = bake.tile.saturating_mul(bake.columns.max(bake.rows()));
+            ensure(side <= Bake::MAX_SIDE, "a bake's tiles take more than 4096 pixels a side")?;
+            let sound =
+                |shot: &Shot| shot.levels & !expanded == 0 && shot.direction.is_finite() && shot.slab[0] < shot.slab[1];
+            ensure(
+                bake.shots.iter().all(sound),
+                "a shot has no slab, or names a level that draws no segments or leaves",
+            )?;
         }
         Ok(())
     }

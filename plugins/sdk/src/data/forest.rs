@@ -1,6 +1,6 @@
 //! What every instancer makes.
 
-use super::{Hero, Look, Parts, Plant, Sites};
+use super::{Hero, Jitter, Look, Parts, Plant, Sites};
 use crate::error::ensure;
 use crate::{Buffer, Data, Result, Seed, columns, records};
 use bytemuck::{Pod, Zeroable};
@@ -61,6 +61,8 @@ columns! {
         pub branches: Buffer<Branch>,
         /// The branches' links. Each leads only to branches before its own.
         pub links: Buffer<Link>,
+        /// How each tree departs from its parts, if it does.
+        pub jitter: Option<Jitter>,
     }
 }
 
@@ -75,6 +77,7 @@ impl Forest {
             parts: Hero::from(plant).parts,
             branches: vec![Branch { part: 0, links: 0 }].into(),
             links: Buffer::default(),
+            jitter: None,
         }
     }
 
@@ -82,6 +85,24 @@ impl Forest {
     #[inline]
     pub fn species(&self, tree: usize) -> usize {
         self.sites.species.as_ref().map_or(0, |species| species[tree].into())
+    }
+
+    /// For each part, how many times it stands in the forest, on average over the trees' seeds.
+    pub fn reuse(&self) -> Vec<f64> {
+        let (mut trunks, mut uses) = (vec![0.0; self.branches.len()], vec![0.0; self.parts.ends.len()]);
+        self.trees.iter().for_each(|tree| trunks[tree.trunk as usize] += 1.0);
+        // A link adds to a run of earlier branches, so it is kept as a step at each end of the run.
+        let (mut steps, mut linked) = (vec![0.0; self.branches.len() + 1], 0.0f64);
+        for (index, branch) in self.branches.iter().enumerate().rev() {
+            linked += steps[index + 1];
+            let (count, exits) = (trunks[index] + linked.max(0.0), self.parts.get(branch.part as usize).exits.len());
+            uses[branch.part as usize] += count;
+            for link in &self.links[branch.links as usize..][..exits] {
+                steps[(link.first + link.count) as usize] += count / f64::from(link.count);
+                steps[link.first as usize] -= count / f64::from(link.count);
+            }
+        }
+        uses
     }
 
     /// The memory that all trees share.
@@ -105,6 +126,8 @@ impl Data for Forest {
         self.looks.iter().try_for_each(Look::check)?;
         ensure(self.trees.len() == self.sites.sites.len(), "there is not one tree for each site")?;
         ensure(self.trees.iter().all(|tree| (tree.trunk as usize) < self.branches.len()), "a trunk is no branch")?;
+        let sound = |jitter: Jitter| jitter.angle.is_finite() && (0.0..=1.0).contains(&jitter.skip);
+        ensure(self.jitter.is_none_or(sound), "the jitter is out of range")?;
         let known = |species: &Buffer<u16>| species.iter().all(|&one| usize::from(one) < self.looks.len());
         ensure(self.sites.species.as_ref().is_some_and(known), "a tree's species has no look")?;
         for (index, branch) in self.branches.iter().enumerate() {

@@ -1,0 +1,125 @@
+//! Truelsen and Bonding, *Visualizing Procedurally Generated Trees in Real-time using Multi-Layered Impostors* (2008).
+//!
+//! The paper bakes each slice from both sides. Here a slice keeps its normals, so one picture serves both.
+
+use crate::TREES;
+use crate::levels::{self, BAKED_LEAVES, BAKED_WOOD};
+use spinney_sdk::data::{Bake, Drawable, Elements, Level, Shot};
+use spinney_sdk::glam::Vec3;
+use spinney_sdk::{Context, Error, Node, Port, Result, Table, parameters};
+use std::f32::consts::{FRAC_PI_2, PI};
+
+parameters! {
+    pub struct SliceImpostors {
+        /// The trees.
+        forest: Table => accepts(TREES),
+        /// Two crossed stacks of parallel slices, or slices that all pass through the trunk.
+        layout: String = grid => choices(&["grid", "star"]),
+        /// The slices in each of the grid's stacks, an odd number; the star has twice as many.
+        slices: u32 = 7 => range(1, 15),
+        /// For each level, from the two base slices outward, the distance at which it has faded. The last serves any
+        /// further level.
+        distances: Vec<f64> = [100000, 220, 160, 130] => range(0, 1e7).unit("m"),
+        /// How fast a level fades: the β of the paper's equation 2.
+        gradient: f32 = 0.02 => range(0.0001, 100).unit("1/m"),
+        /// The share of the crown whose leaves the base slices hold. The paper's 0.25 leaves far trees nearly bare.
+        base_depth: f32 = 1 => range(0.01, 1),
+        /// The side of a slice, rounded up to a power of two.
+        resolution: u32 = 256 => range(16, 512).unit("px"),
+        /// How many trees of each species are baked.
+        variants: u32 = 4 => range(1, 64),
+    }
+}
+
+/// A slice in the unit sphere.
+struct Slice {
+    yaw: f32,
+    offset: f32,
+    /// 0 for the two base slices.
+    level: usize,
+}
+
+impl SliceImpostors {
+    fn slices(&self) -> Vec<Slice> {
+        let slice = |index: u32| {
+            let (yaw, place) = (FRAC_PI_2 * (index % 2) as f32, index / 2);
+            let level = place.div_ceil(2);
+            let step = level as f32 * if place % 2 == 0 { 1.0 } else { -1.0 } / self.slices as f32;
+            let (yaw, offset) = if self.layout == "star" { (yaw + step * PI / 2.0, 0.0) } else { (yaw, 2.0 * step) };
+            Slice { yaw, offset, level: level as usize }
+        };
+        (0..2 * self.slices).map(slice).collect()
+    }
+
+    fn shots(&self, slices: &[Slice]) -> Vec<Shot> {
+        let mut shots = Vec::new();
+        for (tile, slice) in (0..).zip(slices) {
+            let shot = |depth: f32, levels: u32| Shot {
+                direction: Vec3::new(slice.yaw.sin(), 0.0, slice.yaw.cos()),
+                slab: [slice.offset - depth, slice.offset + depth],
+                tile,
+                levels,
+            };
+            let own = 1.0 / self.slices as f32;
+            shots.push(shot(if slice.level == 0 { own.max(self.base_depth) } else { own }, BAKED_LEAVES));
+            shots.extend((slice.level == 0).then(|| shot(1.0, BAKED_WOOD)));
+        }
+        shots
+    }
+}
+
+impl Node for SliceImpostors {
+    const NAME: &str = "SliceImpostors";
+    const HELP: &str =
+        "Draws each tree as crossed slices of its crown, and fewer of them with distance (Truelsen and Bonding).";
+    const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
+
+    fn run(&self, cx: &Context) -> Result<()> {
+        if self.slices.is_multiple_of(2) {
+            return Err(Error::new("`slices` must be odd, so that one passes through the trunk").parameter("slices"));
+        }
+        let last = self
+            .distances
+            .last()
+            .ok_or_else(|| Error::new("`distances` needs at least one number").parameter("distances"))?;
+        let slices = self.slices();
+        let columns = (slices.len() as f32).sqrt().ceil() as u32;
+        let tiles: Vec<String> =
+            slices.iter().map(|slice| format!("vec2f({:?}, {:?})", slice.yaw, slice.offset)).collect();
+        let shader = format!(
+            "const COLUMNS = {columns}.0;\nconst GRADIENT = {:?};\nvar<private> TILES = array({});\n{}",
+            self.gradient,
+            tiles.join(", "),
+            levels::include("slice.wgsl")
+        );
+        let mut levels = levels::for_baking();
+        for level in 0..=self.slices as usize / 2 {
+            let max_distance = *self.distances.get(level).unwrap_or(last) as f32;
+            let tiles: Vec<usize> = (0..slices.len()).filter(|&tile| slices[tile].level == level).collect();
+            let quad = |&tile: &usize| {
+                [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]].map(|[x, y]| [x, y, tile as f32, max_distance])
+            };
+            levels.push(Level {
+                vertices: tiles.iter().flat_map(quad).collect(),
+                indices: (0..tiles.len() as u32)
+                    .flat_map(|quad| [0, 1, 2, 1, 3, 2].map(|corner| 4 * quad + corner))
+                    .collect(),
+                max_distance,
+                thin_below: if level == 0 { 3.0 } else { 0.0 },
+                bake: Some(0),
+                ..Level::grid(&format!("slices {level}"), &shader, Elements::Trees, [2, 2], |_, _| [0.0; 4])
+            });
+        }
+        let bakes = vec![Bake {
+            variants: self.variants,
+            tile: self.resolution.next_power_of_two(),
+            columns,
+            shots: self.shots(&slices).into(),
+        }];
+        cx.output(
+            0,
+            &Drawable { forest: crate::forest(&self.forest)?, levels, bakes, max_elements: 0, quality: Some(1.0) },
+        );
+        Ok(())
+    }
+}

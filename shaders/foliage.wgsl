@@ -1,0 +1,49 @@
+// The surface of a leaf, whichever way it faces.
+#include "common.wgsl"
+
+const FACET = 3u;
+
+struct Fragment {
+    @builtin(position) clip: vec4f,
+    @location(0) position: vec3f,
+    @location(1) uv: vec2f,
+    @location(2) @interpolate(flat) normal_and_sky: vec4f,
+    @location(3) @interpolate(flat) tint_and_layer: vec4f,
+    // 1 for a leaf; and 1 if the tint is the whole colour, and if it is a facet.
+    @location(4) @interpolate(flat) foliage_plain_facet: vec3f,
+}
+
+// The corner of a leaf's card in its own frame. `corner` is from -1 to 1 across and from 0 to 1 along.
+fn card(leaf: Leaf, corner: vec2f) -> vec3f {
+    let organ = leaf.organ_and_random.x;
+    let facet = select(vec2f(0.0, corner.y), leaf.apex_rank_reuse.xy, corner.x > 0.0);
+    let point = select(corner * vec2f(select(0.5, draw.leaf_width / 2.0, organ == 0u), 1.0), facet, organ == FACET);
+    // Where few stand for many, they grow about their middles, and shrink to nothing before they are left out.
+    let fringe = min(0.3 * draw.kept, 1.0 - draw.kept) + 1e-6;
+    let area = saturate((draw.kept - leaf.apex_rank_reuse.z) / fringe) / (draw.kept - fringe / 2.0);
+    let middle = vec2f(0.0, 0.5);
+    return vec3f(middle + (point - middle) * sqrt(area), 0.0) * leaf.position_and_size.w * draw.tree.scale;
+}
+
+// A vertex that is `offset` from its leaf's stalk. `offset` and `normal` are in the world's frame.
+fn foliage(leaf: Leaf, corner: vec2f, offset: vec3f, normal: vec3f, brightness: f32) -> Fragment {
+    let organ = leaf.organ_and_random.x;
+    let random = f32(leaf.organ_and_random.y) / 255.0;
+    let flutter = sin(view.time * vec3f(6.1, 7.9, 7.0) + random * vec3f(50.0, 90.0, 140.0)) * min(length(view.wind) * 0.02, 0.25);
+    let position = placed(draw.tree, leaf.position_and_size.xyz) + offset + cross(flutter, offset) * f32(organ != FACET);
+
+    let green = organ == 0u || organ == FACET;
+    let own = mix(vec3f(0.8, 0.86, 0.95), vec3f(1.2, 1.14, 1.05), random) * draw.tree.tint;
+    var tint = select(vec3f(1.0), own, green) * select(vec3f(1.0), draw.leaf_color, organ == FACET) * brightness;
+    tint = mix(tint, reuse_color(leaf.apex_rank_reuse.w), view.shows_reuse);
+    let flags = vec3f(select(0.0, 1.0, green), max(view.shows_reuse, f32(organ == FACET)), f32(organ == FACET));
+    let uv = vec2f(0.5 + 0.5 * corner.x, 1.0 - corner.y);
+    return Fragment(view.to_clip * vec4f(position, 1.0), position, uv, vec4f(normal, leaf.outward_and_sky.w), vec4f(tint, draw.layers[min(organ, 2u)]), flags);
+}
+
+fn surface(in: Fragment) -> Surface {
+    let texel = textureSample(colors, clamping, in.uv, i32(in.tint_and_layer.w + 0.5));
+    let albedo = mix(texel.rgb, vec3f(1.0), in.foliage_plain_facet.y) * in.tint_and_layer.rgb;
+    let solid = texel.a + in.foliage_plain_facet.z >= 0.5;
+    return Surface(in.position, albedo, solid, in.normal_and_sky.xyz, in.normal_and_sky.w, in.foliage_plain_facet.x);
+}

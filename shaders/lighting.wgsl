@@ -1,0 +1,93 @@
+// From the stored surfaces to the colours of the picture: sun, shadows, sky light, haze and tone mapping.
+#include "screen.wgsl"
+#include "ground.wgsl"
+#include "sky.wgsl"
+
+const EXPOSURE = 1.05;
+
+struct Cascades {
+    to_map: array<mat4x4f, 3>,
+    // The metres that a texel of each covers, or 0 if it is unused.
+    texels: vec4f,
+}
+
+@group(3) @binding(0) var albedos: texture_2d<f32>;
+@group(3) @binding(1) var facings: texture_2d<f32>;
+@group(3) @binding(2) var depths: texture_2d<f32>;
+@group(3) @binding(3) var shadows: texture_depth_2d_array;
+@group(3) @binding(4) var comparing: sampler_comparison;
+@group(3) @binding(5) var<uniform> cascades: Cascades;
+
+// The share of the sun that the trees let through, or `beyond` outside the cascades.
+fn sunlit(position: vec3f, normal: vec3f, foliage: f32, chance: vec3f, beyond: f32) -> f32 {
+    var index = -1;
+    var texel = 0.0;
+    var at = vec3f(0.0);
+    for (var cascade = 2; cascade >= 0; cascade--) {
+        let size = cascades.texels[cascade];
+        let here = (cascades.to_map[cascade] * vec4f(position + (normal * 1.5 + view.sun * (1.5 + 1.5 * foliage)) * size, 1.0)).xyz;
+        // Each gives way to the next over its outer tenth.
+        if size > 0.0 && max(abs(here.x), abs(here.y)) < 0.99 - 0.1 * chance.x {
+            index = cascade;
+            texel = size;
+            at = here;
+        }
+    }
+    let turn = 2.0 * PI * chance.y;
+    let spread = vec2f(cos(turn), sin(turn)) * (0.4 + 0.9 * chance.z) / f32(textureDimensions(shadows).x);
+    let uv = vec2f(0.5, -0.5) * at.xy + 0.5;
+    let depth = max(at.z, 1e-6);
+    let lit = textureSampleCompareLevel(shadows, comparing, uv + spread, max(index, 0), depth)
+        + textureSampleCompareLevel(shadows, comparing, uv - spread, max(index, 0), depth);
+    return select(beyond, lit / 2.0, index >= 0);
+}
+
+// Compresses highlights, and encodes as sRGB.
+fn display(light: vec3f) -> vec3f {
+    let exposed = light * EXPOSURE;
+    let mapped = 1.0 - exp(-exposed * (1.0 + 0.6 * exposed));
+    return select(1.055 * pow(mapped, vec3f(1.0 / 2.4)) - 0.055, 12.92 * mapped, mapped < vec3f(0.0031308));
+}
+
+fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f {
+    let stored = textureLoad(albedos, pixel, 0);
+    let facing = textureLoad(facings, pixel, 0);
+    let foliage = stored.a;
+    let normal = 2.0 * facing.xyz - 1.0;
+
+    let land = land_at(position.xz);
+    let height = position.y - land.ground;
+    let soft = 0.22 * view.tree_height;
+    let hills = 1.0 - smoothstep(0.0, 1.5 * soft + 2.0, land.hill_shadow - height - 1.0);
+    let crowns = 1.0 - smoothstep(0.0, 1.6 * soft, land.crown_shadow - height - 0.1 * soft);
+    let sun = hills * sunlit(position, normal, foliage, chance, crowns * mix(1.0, 0.35 + 0.75 * facing.a, foliage));
+    let under = max(1.25 * land.canopy - height, 0.0) / view.tree_height;
+    let sky = facing.a * mix(0.36, 1.0, exp(-2.6 * under));
+
+    // A leaf's light is linear in its normal, so that a mean of normals gives the mean of their light.
+    let toward = dot(normal, view.sun);
+    let behind = pow(0.5 + 0.5 * dot(direction, view.sun), 3.0);
+    let leaf = 0.56 + 0.44 * toward + vec3f(1.0, 0.95, 0.3) * 0.75 * behind;
+    let direct = mix(vec3f(max(toward, 0.0)), leaf, foliage) * sun;
+    // Sunlight that other leaves have passed on.
+    let scattered = vec3f(0.085, 0.1, 0.035) * hills * sqrt(sky) * (0.6 + 0.9 * foliage);
+    let ambient = mix(vec3f(0.3, 0.28, 0.2), vec3f(0.56, 0.7, 0.95), 0.5 + 0.5 * normal.y) * sky * daylight();
+    return stored.rgb * stored.rgb * (sun_light() * (direct + scattered) + ambient);
+}
+
+@fragment
+fn fragment(in: Screen) -> @location(0) vec4f {
+    let pixel = vec2i(in.clip.xy);
+    let ray = view.forward + in.place.x * view.right + in.place.y * view.up;
+    let direction = normalize(ray);
+    let depth = textureLoad(depths, pixel, 0).r;
+    let chance = dither(in.clip.xy, 0.0);
+    var light: vec3f;
+    if depth > 0.0 {
+        let haze = 1.0 - exp(-depth * length(ray) / view.fog_distance * vec3f(0.8, 1.0, 1.35));
+        light = mix(lit(pixel, view.eye.xyz + ray * depth, direction, chance), air(vec3f(direction.x, 0.0, direction.z)) * mix(0.62, 1.0, haze.g), haze);
+    } else {
+        light = sky(direction);
+    }
+    return vec4f(display(light) + (chance.x - 0.5) / 255.0, 1.0);
+}

@@ -1,0 +1,28 @@
+// The surface of bark, whatever shape carries it.
+#include "common.wgsl"
+
+struct Fragment {
+    @builtin(position) clip: vec4f,
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) tangent: vec3f,
+    // Around and along the wood, in circumferences; the share of the sky; the reuse.
+    @location(3) uv_sky_reuse: vec4f,
+}
+
+// A vertex `t` along a segment and `around` it. The rest is in the tree's frame.
+fn wood(segment: Segment, t: f32, around: f32, point: vec3f, normal: vec3f, tangent: vec3f) -> Fragment {
+    let position = placed(draw.tree, point);
+    let along = mix(segment.along_and_limit.x, segment.along_and_limit.y, t);
+    let more = segment.sky_reuse_random;
+    let turn = draw.tree.turn;
+    return Fragment(view.to_clip * vec4f(position, 1.0), position, turned(turn, normal), turned(turn, tangent), vec4f(around, -along, mix(more.x, more.y, t), more.z));
+}
+
+fn surface(in: Fragment) -> Surface {
+    let albedo = textureSample(colors, repeating, in.uv_sky_reuse.xy, i32(draw.layers.w)).rgb;
+    let bump = 2.0 * textureSample(normals, repeating, in.uv_sky_reuse.xy, i32(draw.bark_normals)).xyz - 1.0;
+    let smooth_normal = normalize(in.normal);
+    let normal = normalize(cross(in.tangent, smooth_normal) * bump.x + in.tangent * bump.y + smooth_normal * bump.z);
+    return Surface(in.position, mix(albedo, reuse_color(in.uv_sky_reuse.w), view.shows_reuse), true, normal, in.uv_sky_reuse.z, 0.0);
+}
