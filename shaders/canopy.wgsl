@@ -25,5 +25,8 @@ fn surface(in: Fragment) -> Surface {
     let solid = chance.x < hidden * is_mapped(place) && chance.z < arrived;
     // What is seen of a crown faces up and toward the camera.
     let normal = 0.5 * slope + 0.35 * toward;
-    return Surface(in.position + toward * 0.1 * view.tree_height, crowns.rgb / max(crowns.a, 0.004), solid, normal, 0.62, 1.0);
+    // Groups of higher and lower crowns, which the map has blurred away by here.
+    let groups = textureSampleBias(normals, repeating, place / (90.0 * view.tree_height), 0, -1.5);
+    let albedo = crowns.rgb / max(crowns.a, 0.004) * (0.35 + 0.55 * groups.g + 0.55 * groups.r);
+    return Surface(in.position, albedo, solid, normal, 0.55, 1.0);
 }

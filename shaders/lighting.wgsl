@@ -3,7 +3,9 @@
 #include "ground.wgsl"
 #include "sky.wgsl"
 
-const EXPOSURE = 1.05;
+const EXPOSURE = 0.92;
+// The metres over which the haze thins to 37%.
+const AIR_HEIGHT = 1200.0;
 
 struct Cascades {
     to_map: array<mat4x4f, 3>,
@@ -56,21 +58,22 @@ fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f 
     let normal = 2.0 * facing.xyz - 1.0;
 
     let land = land_at(position.xz);
-    let height = position.y - land.ground;
+    // Far cells are coarse, and may lie below the ground that the map knows.
+    let height = max(position.y - land.ground, 0.0) + max(distance(view.chooser, position) / (view.split * GRID) * 0.1 - 1.0, 0.0);
     let soft = 0.22 * view.tree_height;
     let hills = 1.0 - smoothstep(0.0, 1.5 * soft + 2.0, land.hill_shadow - height - 1.0);
     let crowns = 1.0 - smoothstep(0.0, 1.6 * soft, land.crown_shadow - height - 0.1 * soft);
     let sun = hills * sunlit(position, normal, foliage, chance, crowns * mix(1.0, 0.35 + 0.75 * facing.a, foliage));
     let under = max(1.25 * land.canopy - height, 0.0) / view.tree_height;
-    let sky = facing.a * mix(0.36, 1.0, exp(-2.6 * under));
+    let sky = mix(0.12, 1.0, facing.a) * mix(0.5, 1.0, exp(-2.6 * under));
 
     // A leaf's light is linear in its normal, so that a mean of normals gives the mean of their light.
     let toward = dot(normal, view.sun);
     let behind = pow(0.5 + 0.5 * dot(direction, view.sun), 3.0);
-    let leaf = 0.56 + 0.44 * toward + vec3f(1.0, 0.95, 0.3) * 0.75 * behind;
+    let leaf = 0.46 + 0.46 * toward + vec3f(1.0, 0.95, 0.3) * 0.6 * behind;
     let direct = mix(vec3f(max(toward, 0.0)), leaf, foliage) * sun;
     // Sunlight that other leaves have passed on.
-    let scattered = vec3f(0.085, 0.1, 0.035) * hills * sqrt(sky) * (0.6 + 0.9 * foliage);
+    let scattered = vec3f(0.06, 0.065, 0.03) * hills * sqrt(sky) * (1.2 + 0.2 * foliage);
     let ambient = mix(vec3f(0.3, 0.28, 0.2), vec3f(0.56, 0.7, 0.95), 0.5 + 0.5 * normal.y) * sky * daylight();
     return stored.rgb * stored.rgb * (sun_light() * (direct + scattered) + ambient);
 }
@@ -84,8 +87,12 @@ fn fragment(in: Screen) -> @location(0) vec4f {
     let chance = dither(in.clip.xy, 0.0);
     var light: vec3f;
     if depth > 0.0 {
-        let haze = 1.0 - exp(-depth * length(ray) / view.fog_distance * vec3f(0.8, 1.0, 1.35));
-        light = mix(lit(pixel, view.eye.xyz + ray * depth, direction, chance), air(vec3f(direction.x, 0.0, direction.z)) * mix(0.62, 1.0, haze.g), haze);
+        // The mean density of air that thins with height.
+        let climb = ray.y * depth / AIR_HEIGHT;
+        let lowest = max(view.eye.y + min(ray.y * depth, 0.0) - view.ground_low, 0.0) / AIR_HEIGHT;
+        let density = exp(-lowest) * (1.0 - exp(-abs(climb) - 1e-3)) / (abs(climb) + 1e-3);
+        let haze = 1.0 - exp(-density * depth * length(ray) / view.fog_distance * vec3f(0.8, 1.0, 1.35));
+        light = mix(lit(pixel, view.eye.xyz + ray * depth, direction, chance), air(vec3f(direction.x, 0.0, direction.z)) * mix(vec3f(0.4, 0.5, 0.66), vec3f(1.0), haze.g), haze);
     } else {
         light = sky(direction);
     }

@@ -42,7 +42,7 @@ fn bake(surface: Surface, pixel: vec2f) -> Baked {
     return Baked(vec4f(surface.albedo, 1.0), vec4f(0.5 + 0.5 * surface.normal, surface.sky), vec2f(0.5 + 0.5 * depth, surface.foliage));
 }
 
-// Added up for every fragment, hidden or clear: dark red, then yellow at 12, then white at 50.
+// Added up for every fragment, hidden or clear: red at 10, yellow at 50, and white beyond 200.
 fn overdraw() -> vec4f {
-    return vec4f(0.16, 0.07, 0.02, 1.0);
+    return vec4f(0.1, 0.03, 0.008, 1.0);
 }

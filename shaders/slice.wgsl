@@ -36,7 +36,7 @@ fn surface(in: Fragment) -> Surface {
     let print = Print(in.turn_layer_level, in.tint_and_random, in.tile_alpha_fade.zw, vec3f(0.0));
     var surface = printed(print, in.tile_alpha_fade.x, COLUMNS, in.point, in.position, chance);
     // Toward the camera, as the leaves that it sees of a crown are; else half the slices would shade the rest.
-    surface.position += toward_eye(in.position) * length(in.depth) * 0.45 * surface.foliage * view.eye.w * sqrt(max(1.0 - dot(in.point, in.point), 0.0));
+    surface.position += toward_eye(in.position) * length(in.depth) * 0.12 * surface.foliage * view.eye.w * sqrt(max(1.0 - dot(in.point, in.point), 0.0));
     // The dissolve.
     surface.solid = chance.y < in.tile_alpha_fade.y;
     return surface;

@@ -18,20 +18,21 @@ fn surface(in: Fragment) -> Surface {
     let fine = textureSample(normals, repeating, place / 3.1, 0);
     let middle = textureSample(normals, repeating, vec2f(place.x + place.y, place.x - place.y) / 61.0, 0);
     let broad = textureSample(normals, repeating, place.yx / 640.0, 0).a;
-    let bump = 2.0 * textureSample(normals, repeating, place / 3.1, 1).xy - 1.0;
+    let bumps = 2.0 * textureSample(normals, repeating, place / 3.1, 1) - 1.0;
     let cover = textureSample(canopy_map, clamping, map_uv(place)).a * is_mapped(place);
     let face = normalize(cross(dpdy(in.position), dpdx(in.position)));
     let slope = select(face * sign(face.y), ground_normal(place), is_mapped(place) > 0.0);
 
     let high = smoothstep(250.0, 1500.0, in.position.y - view.ground_low);
     let dry = saturate(2.2 * (0.5 * middle.a + 0.5 * broad) - 0.72 + 0.6 * high + 0.6 * smoothstep(1.2, 2.4, view.season));
-    let grass = mix(vec3f(0.06, 0.115, 0.022), vec3f(0.165, 0.17, 0.05), dry) * (0.3 + 1.0 * fine.r + 0.4 * middle.r);
-    let litter = mix(vec3f(0.05, 0.036, 0.022), vec3f(0.21, 0.14, 0.065), fine.g);
-    let rock = vec3f(0.19, 0.175, 0.155) * (0.15 + 0.6 * fine.b + 1.1 * middle.b);
-    let littered = smoothstep(0.45, 1.0, 0.8 * cover + 1.6 * (middle.a - 0.5) + 0.5 * (fine.g - fine.r));
+    let grass = mix(vec3f(0.058, 0.105, 0.026), vec3f(0.15, 0.15, 0.055), dry) * (0.3 + 1.0 * fine.r + 0.4 * middle.r);
+    let litter = mix(vec3f(0.035, 0.03, 0.018), vec3f(0.15, 0.115, 0.055), fine.g);
+    let rock = vec3f(0.135, 0.135, 0.125) * (0.15 + 0.6 * fine.b + 1.1 * middle.b);
+    let littered = smoothstep(0.15, 0.6, min(cover, 1.2 * land_at(place).canopy / view.tree_height) * (3.0 * middle.a - 0.4) + 0.5 * (fine.g - fine.r) * cover);
     let rocky = smoothstep(0.8, 0.72, slope.y + 0.3 * (middle.a - 0.5) - 0.22 * high);
     let snowy = smoothstep(0.5, 0.2, abs(view.season - 3.05) + 0.35 * (middle.a - 0.5) + 0.3 * rocky);
-    let albedo = mix(mix(mix(grass, litter, littered * min(4.0 * cover, 1.0)), rock, rocky), vec3f(0.55, 0.58, 0.62), snowy);
+    let albedo = mix(mix(mix(grass, litter, littered), rock, rocky), vec3f(0.55, 0.58, 0.62), snowy);
+    let bump = mix(bumps.xy, bumps.zw, max(littered, rocky));
     let normal = normalize(slope + vec3f(bump.x, 0.0, -bump.y) * (0.8 - 0.65 * snowy));
     return Surface(in.position, albedo, true, normal, 1.0 - 0.25 * cover, 0.0);
 }

@@ -20,8 +20,11 @@ fn wood(segment: Segment, t: f32, around: f32, point: vec3f, normal: vec3f, tang
 }
 
 fn surface(in: Fragment) -> Surface {
-    let albedo = textureSample(colors, repeating, in.uv_sky_reuse.xy, i32(draw.layers.w)).rgb;
-    let bump = 2.0 * textureSample(normals, repeating, in.uv_sky_reuse.xy, i32(draw.bark_normals)).xyz - 1.0;
+    let uv = in.uv_sky_reuse.xy;
+    // The same pattern, much smaller, is the grain that shows from near.
+    let grain = 2.0 * textureSample(normals, repeating, uv * vec2f(5.0, 9.0), i32(draw.bark_normals)).xyz - 1.0;
+    let albedo = textureSample(colors, repeating, uv, i32(draw.layers.w)).rgb * (0.3 + 0.75 * grain.z * grain.z + 0.25 * grain.x);
+    let bump = 2.0 * textureSample(normals, repeating, uv, i32(draw.bark_normals)).xyz - 1.0 + vec3f(0.45 * grain.xy, 0.0);
     let smooth_normal = normalize(in.normal);
     let normal = normalize(cross(in.tangent, smooth_normal) * bump.x + in.tangent * bump.y + smooth_normal * bump.z);
     return Surface(in.position, mix(albedo, reuse_color(in.uv_sky_reuse.w), view.shows_reuse), true, normal, in.uv_sky_reuse.z, 0.0);

@@ -72,15 +72,27 @@ fn section(node: &NodeType) -> Vec<String> {
         node.help,
         outputs(node)
     );
-    [title].into_iter().chain(node.parameters.iter().map(row)).collect()
+    let fields = |list: &Declaration| {
+        let named = |field: &Declaration| Declaration {
+            name: format!("{}: {}", list.options.join(""), field.name),
+            ..field.clone()
+        };
+        [list.clone()].into_iter().chain(list.fields.iter().map(named)).collect::<Vec<Declaration>>()
+    };
+    [title].into_iter().chain(node.parameters.iter().flat_map(fields).map(|parameter| row(&parameter))).collect()
+}
+
+fn parameter(p: &Declaration) -> Value {
+    let (min, max) = is_number(p).then_some((p.min, p.max)).unzip();
+    let default = Some(&p.default).filter(|default| !matches!(default.as_str(), "" | "None"));
+    json!({
+        "name": p.name, "type": type_name(p), "required": p.default.is_empty(), "default": default, "min": min,
+        "max": max, "unit": p.unit, "options": p.options, "help": p.help,
+        "fields": p.fields.iter().map(parameter).collect::<Vec<_>>(),
+    })
 }
 
 fn describe(node: &NodeType) -> Value {
-    let parameter = |p: &Declaration| {
-        let (min, max) = is_number(p).then_some((p.min, p.max)).unzip();
-        let default = Some(&p.default).filter(|default| !matches!(default.as_str(), "" | "None"));
-        json!({"name": p.name, "type": type_name(p), "required": p.default.is_empty(), "default": default, "min": min, "max": max, "unit": p.unit, "options": p.options, "help": p.help})
-    };
     let outputs: Vec<Value> = node.outputs.iter().map(|port| json!({"name": port.name, "kind": port.kind})).collect();
     json!({"name": node.name, "help": node.help, "parameters": node.parameters.iter().map(parameter).collect::<Vec<_>>(), "outputs": outputs})
 }
@@ -107,6 +119,7 @@ fn type_name(parameter: &Declaration) -> &'static str {
         kind::VECTOR => "vector",
         kind::NUMBERS => "named numbers",
         kind::LIST => "list of numbers",
+        kind::RECORDS => "records",
         _ => "unknown",
     }
 }
@@ -116,7 +129,7 @@ fn values(parameter: &Declaration) -> String {
     let Declaration { min, max, unit, options, .. } = parameter;
     match parameter.kind {
         kind::CHOICE | kind::INPUT => options.join(" or "),
-        kind::SPECIES => format!("list of {}", options.join(" or ")),
+        kind::SPECIES | kind::RECORDS => format!("list of {}", options.join(" or ")),
         _ if is_number(parameter) && *max < 1e30 => {
             format!("{}, {min} to {max} {unit}", type_name(parameter)).trim_end().to_owned()
         }

@@ -69,6 +69,7 @@ pub fn check<'a>(declaration: &Declaration, value: &'a Value, folder: &Path) -> 
             }
             plain(name, &numbers)
         }
+        (kind::RECORDS, _) => Argument::Plain(records(declaration, value, folder)?),
         (kind::INPUT, _) => Argument::Input(value),
         (kind::SPECIES, _) if value.items().is_empty() => {
             return Err(value.at.error(format!("`{name}` needs at least one generator")));
@@ -76,6 +77,26 @@ pub fn check<'a>(declaration: &Declaration, value: &'a Value, folder: &Path) -> 
         (kind::SPECIES, _) => Argument::Species(value.items()),
         _ => return Err(value.at.error(format!("`{name}` is of a kind that only a newer Spinney knows"))),
     })
+}
+
+fn records(declaration: &Declaration, list: &Value, folder: &Path) -> Result<Table, Diagnostic> {
+    let (fields, record) = (&declaration.fields, declaration.options.first().map_or("", String::as_str));
+    let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
+    let defaults = fields.iter().map(|field| default(field).transpose()).collect::<Result<Vec<_>, _>>()?;
+    let mut table = Table::default();
+    for (index, item) in list.items().iter().enumerate() {
+        let (given, prefix) = (item.fields(record, &names)?, format!("{}.{index}", declaration.name));
+        Buffer::<u8>::default().put(&prefix, &mut table);
+        for (field, default) in fields.iter().zip(&defaults) {
+            let missing = || item.at.error(format!("`{record}` needs `{}`", field.name)).help(&field.help);
+            if let Argument::Plain(columns) =
+                check(field, given.get(&field.name).or(default.as_ref()).ok_or_else(missing)?, folder)?
+            {
+                columns.put(&prefix, &mut table);
+            }
+        }
+    }
+    Ok(table)
 }
 
 /// Where a scene's path leads. One typed on the command line may also be relative to the current folder.

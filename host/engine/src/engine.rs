@@ -202,6 +202,11 @@ fn finish(report: &mut NodeReport, state: NodeState, done: Option<&Done>) {
     report.stats = report.outputs.iter().flat_map(|output| output.stats.clone()).collect();
     for (name, value) in &done.trace.stats {
         let whole = value.fract() == 0.0 && value.abs() < 1e15;
-        report.stats.entry(name).or_insert(if whole { (*value as i64).into() } else { (*value).into() });
+        // `group.name` is nested.
+        let (stats, name) = match name.split_once('.') {
+            Some((group, name)) => (report.stats.entry(group).or_insert(serde_json::json!({})).as_object_mut(), name),
+            None => (Some(&mut report.stats), name.as_str()),
+        };
+        stats.map(|stats| stats.entry(name).or_insert(if whole { (*value as i64).into() } else { (*value).into() }));
     }
 }

@@ -20,7 +20,11 @@ impl Stage {
                 if (max - min).z > 1.4 * (max - min).x { Vec3::new(1.0, 0.08, 0.2) } else { Vec3::new(0.2, 0.08, 1.0) };
             let (target, distance) =
                 (site.frame().point(tree.center), (tree.radii / half).max_element() + 0.25 * tree.radii.x);
-            Camera::new(target + site.frame().quat() * direction.normalize() * distance * site.scale, target)
+            // What is tall is seen from low down, against the sky.
+            let drop = Vec3::Y * (tree.center.y - 2.0).clamp(0.0, 0.2 * distance);
+            let stand =
+                site.frame().quat() * direction.normalize() * distance - drop - Vec3::Y * (0.08 * distance).min(drop.y);
+            Camera::new(target + stand * site.scale, target)
         } else if !wooded || side < 30.0 * tree.radius() {
             let target = Vec3::Y * (low.midpoint(high) + 0.2 * tree.height);
             let radius = 0.5 * side + 0.7 * tree.radius() + 0.3 * (high - low);

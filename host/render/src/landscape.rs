@@ -68,7 +68,7 @@ impl Landscape {
                     .flat_map(|cell| cells.sites(cell))
                 {
                     let (site, own) = (&forest.sites.sites[tree], &species[forest.species(tree)]);
-                    let color = || own.color(season, season::seed(site).in_cube());
+                    let color = || own.color(season, season::nature(site, own.extent.height));
                     crowns.add(
                         site.position.xz(),
                         own.extent.reach * site.scale,

@@ -34,14 +34,18 @@ pub enum Purpose {
 
 impl Pass {
     /// The WGSL that turns a shader's `surface` into a fragment stage.
-    fn entry(self) -> String {
+    fn entry(self, elements: Elements) -> String {
         let (output, value) = match self {
-            Self::Store | Self::Wireframe => ("Stored", "store(surface(in), in.clip.xy)"),
-            Self::Shadow => ("@builtin(frag_depth) f32", "shadow(surface(in), in.clip.xy)"),
-            Self::Bake => ("Baked", "bake(surface(in), in.clip.xy)"),
-            Self::Overdraw => ("@location(0) vec4f", "overdraw()"),
+            Self::Store | Self::Wireframe => ("-> Stored", "return store(surface(in), in.clip.xy)"),
+            Self::Shadow if elements == Elements::Trees => {
+                ("-> @builtin(frag_depth) f32", "return shadow(surface(in), in.clip.xy)")
+            }
+            // Its surface lies on its triangles, so hidden fragments need not run.
+            Self::Shadow => ("", "keep(surface(in), in.clip.xy)"),
+            Self::Bake => ("-> Baked", "return bake(surface(in), in.clip.xy)"),
+            Self::Overdraw => ("-> @location(0) vec4f", "return overdraw()"),
         };
-        format!("#include \"output.wgsl\"\n@fragment fn fragment(in: Fragment) -> {output} {{ return {value}; }}")
+        format!("#include \"output.wgsl\"\n@fragment fn fragment(in: Fragment) {output} {{ {value}; }}")
     }
 }
 
@@ -120,8 +124,9 @@ impl Programs {
         composed: &mut Composed,
     ) -> Result<wgpu::RenderPipeline, Diagnostic> {
         self.shaders.compose(&Source::new(format!("the shader of `{name}`"), text), composed)?;
-        if let Purpose::Level(pass, _) = purpose {
-            self.shaders.compose(&Source::new(format!("the entry point of `{name}`"), pass.entry()), composed)?;
+        if let Purpose::Level(pass, elements) = purpose {
+            self.shaders
+                .compose(&Source::new(format!("the entry point of `{name}`"), pass.entry(elements)), composed)?;
         }
         composed.validate()?;
         let explain =

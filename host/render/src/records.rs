@@ -4,7 +4,7 @@ use spinney_sdk::bytemuck::{Pod, Zeroable};
 use spinney_sdk::glam::{Mat4, Vec2, Vec3, Vec4};
 
 macro_rules! record {
-    ($name:ident { $($field:ident: $type:ty,)+ }) => {
+    ($name:ident { $($field:ident: $type:ty),+ $(,)? }) => {
         #[repr(C)]
         #[derive(Clone, Copy, Pod, Zeroable)]
         #[bytemuck(crate = "spinney_sdk::bytemuck")]

@@ -18,7 +18,7 @@ use spinney_sdk::data::Drawable;
 use spinney_sdk::glam::Vec3Swizzles;
 
 /// A shadow needs this share of the detail that its map could hold.
-const SHADOW_DETAIL: f32 = 0.3;
+const SHADOW_DETAIL: f32 = 0.4;
 
 /// A device, and the pipelines and textures that its stages share.
 pub struct Renderer {

@@ -15,6 +15,22 @@ pub fn seed(site: &Site) -> Seed {
     Seed(bytemuck::cast([site.position.x, site.position.z])).child(0)
 }
 
+/// Three numbers from -1 to 1 for a tree's colour: partly its own, and partly those of the stand around it, which has
+/// trees of this `height`.
+#[inline]
+pub fn nature(site: &Site, height: f32) -> Vec3 {
+    let wave = |phase: f32| {
+        let t = 2.0 * (phase.abs() - phase.abs() as u32 as f32 - 0.5).abs();
+        2.0 * t * t * (3.0 - 2.0 * t) - 1.0
+    };
+    let (x, z) = (site.position.x / height, site.position.z / height);
+    let (near, far) = (
+        wave(x / 13.0 + 0.4 * wave(z / 17.0)) * wave(z / 11.0 + 0.4 * wave(x / 19.0)),
+        wave((x + z) / 61.0 + 0.3 * wave((x - z) / 47.0)),
+    );
+    0.65 * seed(site).in_cube() + Vec3::new(0.35 * far + 0.3 * near, 0.5 * near + 0.25 * far, 0.4 * near)
+}
+
 /// The share of a species' leaves that are on the tree.
 pub fn foliage(palette: &Palette, Season(season): Season) -> f32 {
     let (out, fallen) = (0.7 + 0.3 * ramp(0.0, 0.6, season), ramp(2.1, 2.85, season));
@@ -25,7 +41,7 @@ pub fn foliage(palette: &Palette, Season(season): Season) -> f32 {
 /// -1 to 1.
 #[inline]
 pub fn tint(palette: &Palette, leaf: Vec3, Season(season): Season, own: Vec3) -> Vec3 {
-    let nature = (Vec3::ONE + Vec3::new(0.2, 0.05, -0.1) * own.x) * (1.0 + 0.16 * own.y);
+    let nature = (Vec3::ONE + Vec3::new(0.2, 0.06, -0.08) * own.x) * (1.0 + 0.24 * own.y);
     if palette.evergreen == 1 {
         return nature;
     }

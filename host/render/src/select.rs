@@ -101,6 +101,10 @@ impl Chooser<'_> {
 
         let mut runs = Vec::new();
         for (index, level) in levels.iter().enumerate() {
+            if self.most_detail.is_some() && level.casts_shadow == 0 {
+                runs.push(Vec::new());
+                continue;
+            }
             let marking = marking(index, self.marks);
             runs.push(match level.elements {
                 Elements::Segments | Elements::Leaves => {
@@ -143,7 +147,6 @@ impl Chooser<'_> {
                         uniforms.push(&DrawUniform { marking, ..DrawUniform::plain() }),
                     ))
                 }
-                Elements::Cells if self.most_detail.is_some() => Vec::new(),
                 Elements::Cells => {
                     let reach = set.usual.size() * self.focal / level.stand_pixels[1];
                     let (half, mut cells) = (
@@ -216,8 +219,8 @@ impl Chooser<'_> {
         let (site, species) = (&forest.sites.sites[seen.index], forest.species(seen.index));
         let seed = season::seed(site);
         // A plant on its own is shown as it is.
-        let [own, more] =
-            [seed, seed.child(0)].map(|seed| if forest.trees.len() > 1 { seed.in_cube() } else { Vec3::ZERO });
+        let [own, more] = [season::nature(site, dress.species[species].extent.height), seed.child(0).in_cube()]
+            .map(|numbers| numbers * f32::from(forest.trees.len() > 1));
         let variants = bake.map_or(&[][..], |bake| &dress.atlases[bake as usize].variants[species]);
         let itself = variants.iter().find(|variant| variant.tree == forest.trees[seen.index]);
         let variant = itself.or(variants.get(seed.child(1).below(variants.len() as u32) as usize));

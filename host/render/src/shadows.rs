@@ -20,13 +20,7 @@ pub struct Cascade {
 
 /// The texels along a side of a map.
 pub fn resolution(quality: f32) -> u32 {
-    if quality < 0.5 {
-        1024
-    } else if quality < 1.0 {
-        1536
-    } else {
-        2048
-    }
+    [(0.35, 512), (1.0, 1024)].into_iter().find(|step| quality < step.0).map_or(2048, |step| step.1)
 }
 
 /// The cascades for `eye`, finest first.

@@ -42,7 +42,7 @@ fn paint(pattern: &str, place: Vec2) -> Vec4 {
     };
     let (color, height) = match pattern {
         "furrowed" => {
-            let ((ridge, own), (crack, _)) = (plates([20, 3], 0.55), plates([16, 17], 0.12));
+            let ((ridge, own), (crack, _)) = (plates([26, 5], 0.5), plates([22, 24], 0.15));
             (shade((0.25 + ridge) * (0.8 + 0.2 * crack) * (0.85 + 0.3 * own)) * weathered, ridge + 0.12 * crack)
         }
         "scaly" => {

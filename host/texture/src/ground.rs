@@ -8,7 +8,7 @@ use spinney_sdk::glam::Vec4;
 pub struct Soil {
     /// The heights of grass, of fallen leaves and of rock, and a cloudy noise.
     pub heights: Texture,
-    /// The normals of the three together.
+    /// The X and Y of the grass's normals, and of those of the leaves and the rock together.
     pub normals: Texture,
 }
 
@@ -26,6 +26,9 @@ impl Soil {
                 0.8 * layered(place, [6, 6]) + 0.2 * layered(place, [41, 41]),
             )
         });
-        Self { normals: heights.normals(|texel| 0.004 * (texel.x + texel.y) + 0.008 * texel.z), heights }
+        let (mut normals, bare) =
+            (heights.normals(|texel| 0.005 * texel.x), heights.normals(|texel| 0.003 * texel.y + 0.008 * texel.z));
+        normals.texels.iter_mut().zip(bare.texels).for_each(|(texel, bare)| (texel.z, texel.w) = (bare.x, bare.y));
+        Self { normals, heights }
     }
 }

@@ -21,7 +21,7 @@ fn teeth(t: f32, count: f32, depth: f32) -> f32 {
 
 const OVAL: Edge = |t| Vec2::new(bulge(t, 0.8, 0.3) * teeth(t, 14.0, 0.05), t);
 const LOBED: Edge =
-    |t| Vec2::new(bulge(t, 1.45, 1.0).powf(0.6) * (0.15 + 0.19 * (4.6 * PI * t).sin().abs().powf(0.7)), t);
+    |t| Vec2::new(bulge(t, 1.45, 1.0).powf(0.6) * (0.1 + 0.21 * (4.0 * PI * t).sin().abs().powf(0.42)), t);
 const DIAMOND: Edge = |t| Vec2::new(bulge(t, 0.52, 1.0).powf(1.35) * 0.38 * teeth(t, 13.0, 0.13), t);
 const HEART: Edge = |t| Vec2::new(bulge(t, 0.45, 1.0).powf(1.1) * 0.47 * teeth(t, 16.0, 0.04), t);
 const LANCE: Edge = |t| Vec2::new(bulge(t, 0.75, 0.085), t);

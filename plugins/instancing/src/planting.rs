@@ -14,14 +14,21 @@ pub struct Planting {
 impl Planting {
     /// Shares the sites evenly among `kinds` species, unless they name their own.
     pub fn new(sites: &Sites, kinds: usize) -> Result<Self> {
-        let last =
-            u16::try_from(kinds - 1).map_err(|_| Error::new("there are too many species").parameter("species"))?;
+        let turns = u16::try_from(kinds).ok().filter(|&kinds| kinds < Sites::TURNS);
+        let turns = turns.ok_or_else(|| Error::new("there are too many species").parameter("species"))?;
         // The order of the sites is random, so taking turns mixes the species.
-        let species = sites.species.clone().unwrap_or_else(|| (0..=last).cycle().take(sites.sites.len()).collect());
+        let resolve = |given: u16| {
+            given.checked_sub(Sites::TURNS).map_or(given, |turn| if turns == 1 { 0 } else { turn % turns })
+        };
+        let species: Buffer<u16> = match &sites.species {
+            Some(given) if given.iter().all(|&one| one < Sites::TURNS) => given.clone(),
+            Some(given) => given.iter().copied().map(resolve).collect(),
+            None => (0..sites.sites.len()).map(Sites::any_species).map(resolve).collect(),
+        };
         let mut counts = vec![0; kinds];
         for &one in species.iter() {
             let Some(count) = counts.get_mut(usize::from(one)) else {
-                let message = format!("the sites ask for species {}, and only {kinds} are given", u32::from(one) + 1);
+                let message = format!("the sites ask for species {one}, counted from 0, and only {kinds} are given");
                 return Err(Error::new(message).parameter("species"));
             };
             *count += 1;

@@ -97,7 +97,10 @@ impl Node for SliceImpostors {
             let max_distance = *self.distances.get(level).unwrap_or(last) as f32;
             let tiles: Vec<usize> = (0..slices.len()).filter(|&tile| slices[tile].level == level).collect();
             let quad = |&tile: &usize| {
-                [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]].map(|[x, y]| [x, y, tile as f32, max_distance])
+                // No larger than the sphere is across its slab.
+                let side = (1.0 - (slices[tile].offset.abs() - 1.0 / self.slices as f32).max(0.0).powi(2)).sqrt();
+                [[-side, -side], [side, -side], [-side, side], [side, side]]
+                    .map(|[x, y]| [x, y, tile as f32, max_distance])
             };
             levels.push(Level {
                 vertices: tiles.iter().flat_map(quad).collect(),
@@ -106,6 +109,7 @@ impl Node for SliceImpostors {
                     .collect(),
                 max_distance,
                 thin_below: if level == 0 { 3.0 } else { 0.0 },
+                casts_shadow: (level == 0).into(),
                 bake: Some(0),
                 ..Level::grid(&format!("slices {level}"), &shader, Elements::Trees, [2, 2], |_, _| [0.0; 4])
             });

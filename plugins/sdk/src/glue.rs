@@ -91,6 +91,7 @@ fn parameter(declaration: Declaration) -> abi::Parameter {
         options: leak(declaration.options.join("|")),
         min: declaration.min,
         max: declaration.max,
+        fields: leak_list(declaration.fields.into_iter().map(parameter)),
     }
 }
 

@@ -50,7 +50,7 @@ pub use context::Context;
 pub use error::{Error, Result};
 pub use node::{Node, Parameters, Port, Setup};
 pub use parallel::{Serial, Threads};
-pub use parameter::{Color, Declaration, File, Parameter, Species};
+pub use parameter::{Color, Declaration, File, Parameter, Records, Species};
 pub use seed::{Rng, Seed};
 pub use skeleton::{Finish, Joint, Skeleton};
 pub use table::{Column, Data, Field, Table};

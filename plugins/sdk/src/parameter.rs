@@ -1,7 +1,7 @@
 //! Parameters, declared once: the host validates, lists and documents them from the declaration.
 
 use crate::abi::parameter_kind as kind;
-use crate::{Buffer, Data, Result, Table};
+use crate::{Buffer, Column, Data, Parameters, Result, Table};
 use glam::Vec3;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -25,6 +25,8 @@ pub struct Declaration {
     pub min: f64,
     /// The greatest number allowed.
     pub max: f64,
+    /// For a list of records, the fields of each.
+    pub fields: Vec<Declaration>,
 }
 
 impl Declaration {
@@ -144,6 +146,34 @@ parameter!(File, Declaration::of_kind(kind::FILE), |name, table| File {
 parameter!(Vec<Species>, Declaration::of_kind(kind::SPECIES).accepts(&[crate::data::Plant::KIND]), |name, table| {
     table.get::<Buffer<u32>>(name)?.iter().copied().map(Species).collect()
 });
+
+/// A list of records, each a struct of [`parameters!`](crate::parameters). A scene writes `[Name(field: 1), ...]`.
+#[derive(Clone, Debug)]
+pub struct Records<P>(pub Vec<P>);
+
+impl<P: Parameters> Parameter for Records<P> {
+    fn declaration() -> Declaration {
+        let name = std::any::type_name::<P>().rsplit("::").next().unwrap_or_default();
+        Declaration {
+            default: "[]".to_owned(),
+            fields: P::declarations(),
+            ..Declaration::of_kind(kind::RECORDS).accepts(&[name])
+        }
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        let mut records: Vec<Table> = Vec::new();
+        for column in parameters.get::<Table>(name)?.columns {
+            match (column.name.split_once('.'), records.last_mut()) {
+                (Some((_, field)), Some(record)) => {
+                    record.columns.push(Column { name: field.to_owned(), ..column.clone() })
+                }
+                _ => records.push(Table::default()),
+            }
+        }
+        records.iter().map(P::read).collect::<Result<_>>().map(Self)
+    }
+}
 
 impl<D: Data> Parameter for D {
     fn declaration() -> Declaration {

@@ -2,6 +2,7 @@
 
 mod heightmap;
 mod noise;
+mod terraces;
 
 use spinney_sdk::data::Terrain;
 use spinney_sdk::glam::Vec2;
@@ -13,7 +14,8 @@ parameters! {
         size: f32 = 500 => range(1, 100_000).unit("m"),
         /// From the lowest point to the highest; with a heightmap, from black to white.
         height: f32 = 30 => range(0, 20_000).unit("m"),
-        /// A grey PNG, best with 16 bits, whose top edge lies toward -Z; without it, noise.
+        /// A grey PNG or TIFF, or a square RAW file (`.raw`, `.r16`, `.r32`), whose first row lies toward -Z; without it,
+        /// noise. Signed or floating-point heights are stretched from their lowest to their highest.
         heightmap: Option<File>,
         /// The distance between the hills of the noise; without it, 7 times `height`, and at most `size`.
         hill_size: Option<f32> => range(1, 100_000).unit("m"),
@@ -31,7 +33,7 @@ impl Node for Ground {
 
     fn run(&self, cx: &Context) -> Result<()> {
         let (samples, mut heights) = match &self.heightmap {
-            Some(file) => heightmap::decode(&cx.read(file)?).map_err(|reason| {
+            Some(file) => heightmap::decode(&file.extension(), &cx.read(file)?).map_err(|reason| {
                 Error::new(format!("`{}` is no usable heightmap: {reason}", file.path)).parameter("heightmap")
             })?,
             None => {

@@ -66,7 +66,7 @@ impl NodeType {
         unsafe {
             let text = |text: abi::Str| text.text().into_owned();
             let list = |list: abi::Str| list.text().split_terminator('|').map(str::to_owned).collect();
-            let parameter = |parameter: abi::Parameter| Declaration {
+            let field = |parameter: abi::Parameter| Declaration {
                 name: text(parameter.name),
                 kind: parameter.kind,
                 help: text(parameter.help),
@@ -75,6 +75,11 @@ impl NodeType {
                 options: list(parameter.options),
                 min: parameter.min,
                 max: parameter.max,
+                fields: Vec::new(),
+            };
+            let parameter = |parameter: abi::Parameter| {
+                let fields = parameter.fields.get().iter().map(|&p| sized(p).map(field)).collect::<Result<_, _>>()?;
+                Ok(Declaration { fields, ..field(parameter) })
             };
             let port = |port: abi::Port| Port { name: text(port.name), kind: text(port.kind) };
 
@@ -91,7 +96,7 @@ impl NodeType {
                     .parameters
                     .get()
                     .iter()
-                    .map(|&p| sized(p).map(parameter))
+                    .map(|&p| sized(p).and_then(parameter))
                     .collect::<Result<_, _>>()?,
                 outputs: table.outputs.get().iter().map(|&p| sized(p).map(port)).collect::<Result<_, _>>()?,
                 opens: list(table.opens),

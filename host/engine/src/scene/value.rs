@@ -131,7 +131,7 @@ impl Value {
     pub fn fields(&self, name: &str, known: &[&str]) -> Result<Fields<'_>, Diagnostic> {
         let fields = match &self.form {
             Form::Struct(written, fields) if written == name || written.is_empty() => fields,
-            _ => return Err(self.expected(&format!("`{name}({}: ...)`", known[0]))),
+            _ => return Err(self.expected(&format!("`{name}({}: ...)`", known.first().unwrap_or(&"")))),
         };
         match fields.iter().find(|field| !known.contains(&field.name.as_str())) {
             None => Ok(Fields(fields)),

@@ -73,6 +73,8 @@ pub struct Parameter {
     pub min: f64,
     /// The greatest number allowed.
     pub max: f64,
+    /// For a list of records, the fields of each: any kind but inputs, species and records.
+    pub fields: Slice<*const Parameter>,
 }
 
 /// An output.
@@ -113,4 +115,7 @@ pub mod parameter_kind {
     pub const NUMBERS: u32 = 11;
     /// A `d` for each number of a list, each within the range.
     pub const LIST: u32 = 12;
+    /// A list of records, whose name in scenes is the one option. The fields of the first are nested under
+    /// `NAME.0`, and so on; each record has at least the column `NAME.0` itself, which is empty.
+    pub const RECORDS: u32 = 13;
 }

@@ -101,6 +101,8 @@ columns! {
         pub segment_pixels: [f32; 2],
         /// Where its elements are smaller than this, fewer are drawn, enlarged to cover as much.
         pub thin_below: f32,
+        /// 1 if it is drawn into the shadow maps too.
+        pub casts_shadow: u8,
         /// The index of the bake that its shader samples.
         pub bake: Option<u32>,
     }
@@ -138,6 +140,7 @@ impl Level {
             max_distance: f32::MAX,
             segment_pixels: Self::ALWAYS,
             thin_below: 0.0,
+            casts_shadow: (elements != Elements::Cells).into(),
             bake: None,
         }
     }

@@ -39,7 +39,7 @@ impl Default for Palette {
     fn default() -> Self {
         Self {
             bark: Vec3::new(0.15, 0.11, 0.08),
-            leaf: Vec3::new(0.085, 0.16, 0.03),
+            leaf: Vec3::new(0.075, 0.13, 0.026),
             autumn: Vec3::new(0.5, 0.2, 0.025),
             flower: Vec3::new(0.85, 0.6, 0.68),
             fruit: Vec3::new(0.5, 0.04, 0.025),

@@ -81,7 +81,8 @@ columns! {
         pub sites: Buffer<Site>,
         /// The cells.
         pub cells: Cells,
-        /// Each site's index among an instancer's `species`. Without it, they share the sites evenly.
+        /// Each site's index among an instancer's `species`. Without it, they share the sites evenly, as they do those
+        /// that have [`Sites::any_species`].
         pub species: Option<Buffer<u16>>,
         /// The ground that they stand on.
         pub terrain: Option<Terrain>,
@@ -89,6 +90,15 @@ columns! {
 }
 
 impl Sites {
+    /// The least value of `species` that stands for a turn among all species and not for one of them.
+    pub const TURNS: u16 = 1 << 15;
+
+    /// The value of `species` that gives the site with this index to the species whose turn it is.
+    pub fn any_species(site: usize) -> u16 {
+        // Every number up to 12 divides this.
+        Self::TURNS + (site % 27_720) as u16
+    }
+
     /// One site, at the origin.
     pub fn origin() -> Self {
         Self {

@@ -1,0 +1,212 @@
+//! Where each species grows: by height, slope, density map and clustering, with clearings.
+
+use fastnoise_lite::{FastNoiseLite, FractalType};
+use image::{GrayImage, ImageFormat, ImageReader, Limits};
+use spinney_sdk::data::Terrain;
+use spinney_sdk::glam::Vec2;
+use spinney_sdk::{Context, Error, File, Records, Result, Seed, parameters};
+
+/// The most pixels along a side of a density map.
+const MAX_SIDE: u32 = 8192;
+
+parameters! {
+    /// The rule for one species.
+    pub struct Species {
+        /// How common it is beside the others, where all can grow.
+        weight: f32 = 1 => range(0, 1e6),
+        /// The lowest and the highest ground that it grows on, such as `(0, 120)`.
+        height: Option<Vec<f64>> => range(-1e6, 1e6).unit("m"),
+        /// The gentlest and the steepest slope that it grows on, such as `(0, 30)`.
+        slope: Option<Vec<f64>> => range(0, 90).unit("°"),
+        /// A grey PNG over the whole terrain: it grows freely on white and not on black.
+        density_map: Option<File>,
+        /// 0 mixes it evenly with the others; 1 keeps it to stands of its own.
+        clustering: f32 = 0.5 => range(0, 1),
+        /// The distance between its stands.
+        cluster_size: f32 = 150 => range(1, 100_000).unit("m"),
+        /// The factor on its trees' size.
+        scale: f32 = 1 => range(0.001, 1000),
+    }
+}
+
+parameters! {
+    pub struct Rules {
+        /// A rule for each of an instancer's species, in their order, such as `[Species(height: (0, 90)), Species()]`.
+        /// Without any, they share the sites evenly.
+        species: Records<Species>,
+        /// A grey PNG over the whole terrain, with its top edge toward -Z: trees grow freely on white and not on black.
+        density_map: Option<File>,
+        /// The share of the ground that is clearings.
+        clearings: f32 = 0 => range(0, 0.95),
+        /// The distance between clearings.
+        clearing_size: f32 = 250 => range(1, 100_000).unit("m"),
+    }
+}
+
+/// One species, ready to be asked.
+struct Niche {
+    weight: f32,
+    scale: f32,
+    height: Option<Vec2>,
+    slope: Option<Vec2>,
+    map: Option<GrayImage>,
+    clustering: f32,
+    stands: FastNoiseLite,
+}
+
+pub struct Habitat<'a> {
+    terrain: &'a Terrain,
+    niches: Vec<Niche>,
+    map: Option<GrayImage>,
+    /// The noise, and the value under which it makes a clearing.
+    clearings: Option<(FastNoiseLite, f32)>,
+    /// Over how many metres of height a species thins out toward its limit.
+    fringe: f32,
+}
+
+/// What can grow at a place.
+pub struct Growth {
+    /// How likely a tree is.
+    pub density: f32,
+    pub species: Option<u16>,
+    pub scale: f32,
+}
+
+fn noise(seed: Seed, size: f32) -> FastNoiseLite {
+    let mut noise = FastNoiseLite::with_seed(seed.0 as i32);
+    noise.set_frequency(Some(0.7 / size));
+    noise.set_fractal_type(Some(FractalType::FBm));
+    noise
+}
+
+fn map(file: &Option<File>, cx: &Context) -> Result<Option<GrayImage>> {
+    let Some(file) = file else { return Ok(None) };
+    let (bytes, mut limits) = (cx.read(file)?, Limits::default());
+    (limits.max_image_width, limits.max_image_height) = (Some(MAX_SIDE), Some(MAX_SIDE));
+    let mut reader = ImageReader::with_format(std::io::Cursor::new(&*bytes), ImageFormat::Png);
+    reader.limits(limits);
+    let wrong = |error| {
+        Error::new(format!("`{}` is no whole PNG of at most {MAX_SIDE} pixels a side: {error}", file.path))
+            .parameter("density_map")
+    };
+    Ok(Some(reader.decode().map_err(wrong)?.into_luma8()))
+}
+
+fn limits(name: &str, given: &Option<Vec<f64>>) -> Result<Option<Vec2>> {
+    match given.as_deref() {
+        None => Ok(None),
+        Some(&[low, high]) if low <= high => Ok(Some(Vec2::new(low as f32, high as f32))),
+        Some(_) => {
+            Err(Error::new(format!("a species' `{name}` must be two numbers, the lower first")).parameter("species"))
+        }
+    }
+}
+
+impl<'a> Habitat<'a> {
+    /// The habitat, unless `rules` let anything grow anywhere.
+    pub fn new(rules: &Rules, terrain: &'a Terrain, seed: Seed, cx: &Context) -> Result<Option<Self>> {
+        if rules.species.0.is_empty() && rules.density_map.is_none() && rules.clearings == 0.0 {
+            return Ok(None);
+        }
+        let (low, high) = terrain.height_range();
+        let niche = |(index, rule): (u64, &Species)| {
+            // A limit that the ground cannot pass has no fringe.
+            let open = |range: Vec2, least: f32, most: f32| {
+                Vec2::new(
+                    if range.x <= least { f32::MIN } else { range.x },
+                    if range.y >= most { f32::MAX } else { range.y },
+                )
+            };
+            Ok(Niche {
+                weight: rule.weight,
+                scale: rule.scale,
+                height: limits("height", &rule.height)?.map(|range| open(range, low, high)),
+                slope: limits("slope", &rule.slope)?.map(|range| open(range, 0.0, 90.0)),
+                map: map(&rule.density_map, cx)?,
+                clustering: rule.clustering,
+                stands: noise(seed.child(index), rule.cluster_size),
+            })
+        };
+        let clearings = (rules.clearings > 0.0).then(|| {
+            let noise = noise(seed.named("clearings"), rules.clearing_size);
+            let mut values: Vec<f32> = probes(terrain.size).map(|place| noise.get_noise_2d(place.x, place.y)).collect();
+            values.sort_by(f32::total_cmp);
+            (noise, values[(rules.clearings * values.len() as f32) as usize])
+        });
+        let niches = (0..).zip(&rules.species.0).map(niche).collect::<Result<_>>()?;
+        Ok(Some(Self {
+            terrain,
+            niches,
+            map: map(&rules.density_map, cx)?,
+            clearings,
+            fringe: 0.1 * (high - low) + 1e-3,
+        }))
+    }
+
+    pub fn names_species(&self) -> bool {
+        !self.niches.is_empty()
+    }
+
+    /// The mean density over the terrain.
+    pub fn share(&self) -> f32 {
+        let densities: Vec<f32> = probes(self.terrain.size).map(|place| self.at(place, 0.0).density).collect();
+        densities.iter().sum::<f32>() / densities.len() as f32
+    }
+
+    fn grey(&self, map: &Option<GrayImage>, place: Vec2) -> f32 {
+        let uv = (place / self.terrain.size + 0.5).clamp(Vec2::ZERO, Vec2::ONE);
+        map.as_ref()
+            .and_then(|map| image::imageops::sample_bilinear(map, uv.x, uv.y))
+            .map_or(1.0, |grey| f32::from(grey.0[0]) / 255.0)
+    }
+
+    /// What grows at `place`. `draw`, from 0 to 1, picks among the species.
+    pub fn at(&self, place: Vec2, draw: f32) -> Growth {
+        let wooded = self
+            .clearings
+            .as_ref()
+            .map_or(1.0, |(noise, edge)| (0.5 + 9.0 * (noise.get_noise_2d(place.x, place.y) - edge)).clamp(0.0, 1.0));
+        let mut growth = Growth { density: wooded * self.grey(&self.map, place), species: None, scale: 1.0 };
+        if self.niches.is_empty() || growth.density == 0.0 {
+            return growth;
+        }
+        let (height, step) =
+            (self.terrain.height_at(place), self.terrain.size.x / (self.terrain.samples[0] - 1) as f32);
+        let rise = |way: Vec2| {
+            (self.terrain.height_at(place + way * step / 2.0) - self.terrain.height_at(place - way * step / 2.0)) / step
+        };
+        let slope = Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length().atan().to_degrees();
+        let inside = |range: Option<Vec2>, value: f32, fringe: f32| {
+            range.map_or(1.0, |range| {
+                ((value - range.x).min(range.y - value) / fringe.min((range.y - range.x) / 2.0 + 1e-6)).clamp(0.0, 1.0)
+            })
+        };
+        let (mut total, mut best, mut draw) = (0.0, 0.0f32, draw);
+        for (index, niche) in (0..).zip(&self.niches) {
+            let vigour = inside(niche.height, height, self.fringe) * inside(niche.slope, slope, 5.0);
+            let fit = vigour * self.grey(&niche.map, place);
+            if fit * niche.weight > 0.0 {
+                let claim =
+                    fit * niche.weight * (9.0 * niche.clustering * niche.stands.get_noise_2d(place.x, place.y)).exp();
+                (total, best) = (total + claim, best.max(fit));
+                // One draw serves for all: it is stretched back to its whole range after each choice.
+                let share = claim / total;
+                if draw <= share {
+                    (growth.species, growth.scale, draw) =
+                        (Some(index), niche.scale * (0.6 + 0.4 * vigour), draw / share);
+                } else {
+                    draw = (draw - share) / (1.0 - share);
+                }
+            }
+        }
+        Growth { density: growth.density * best, ..growth }
+    }
+}
+
+/// Places spread evenly over a terrain.
+fn probes(size: Vec2) -> impl Iterator<Item = Vec2> {
+    (0..20_000).map(move |index| {
+        ((spinney_sdk::glam::DVec2::new(0.754_877_666_2, 0.569_840_291) * f64::from(index)).fract().as_vec2() - 0.5)
+            * size
+    })
+}

@@ -1,0 +1,143 @@
+//! Painted strokes (Carey 2019, 4.8). What a stroke does to a cell depends on nothing outside that cell.
+
+use spinney_sdk::data::{Cells, Site};
+use spinney_sdk::glam::{IVec2, Vec2, Vec3Swizzles};
+use spinney_sdk::{Error, Result, Seed, parameters};
+
+/// A painted tree takes the place of those within this share of the spacing.
+const ROOM: f32 = 0.62;
+/// How far a painted tree may stand from the middle of its square, as a share of the spacing.
+const JITTER: f32 = 0.36;
+
+parameters! {
+    /// One stroke of a brush.
+    pub struct Stroke {
+        /// `paint` plants trees along the stroke, `erase` removes them, and `place` puts one at each point.
+        tool: String = paint => choices(&["paint", "erase", "place"]),
+        /// The index of the species, from 0; without it, any.
+        species: Option<u32> => range(0, 32_767),
+        /// The radius of the brush.
+        radius: f32 = 10 => range(0, 10_000).unit("m"),
+        /// The share of the trees that fit which are painted, or of those there which are erased.
+        density: f32 = 1 => range(0, 1),
+        /// The X and the Z of each point in turn.
+        points: Vec<f64> => range(-1e6, 1e6).unit("m"),
+    }
+}
+
+/// A site with its species.
+pub type Planted = (Site, u16);
+
+/// One straight piece of a stroke.
+#[derive(Clone, Copy)]
+pub struct Dab<'a> {
+    stroke: &'a Stroke,
+    from: Vec2,
+    to: Vec2,
+}
+
+impl Dab<'_> {
+    fn covers(&self, point: Vec2) -> bool {
+        let along = self.to - self.from;
+        let share = ((point - self.from).dot(along) / (along.length_squared() + 1e-12)).clamp(0.0, 1.0);
+        point.distance_squared(self.from + along * share) <= self.stroke.radius.powi(2)
+    }
+
+    fn bounds(&self, margin: f32) -> (Vec2, Vec2) {
+        let reach = margin + if self.stroke.tool == "place" { 0.0 } else { self.stroke.radius };
+        (self.from.min(self.to) - reach, self.from.max(self.to) + reach)
+    }
+
+    /// A hash of all that decides what it does.
+    pub fn hash(&self, seed: Seed) -> Seed {
+        let Stroke { tool, species, radius, density, .. } = self.stroke;
+        let numbers = [self.from.x, self.from.y, self.to.x, self.to.y, *radius, *density].map(f32::to_bits);
+        numbers
+            .into_iter()
+            .fold(seed.named(tool).child(species.map_or(u64::MAX, u64::from)), |seed, bits| seed.child(bits.into()))
+    }
+}
+
+/// For each cell, the dabs that touch it, in order.
+pub fn dabs<'a>(strokes: &'a [Stroke], cells: &Cells, spacing: f32) -> Result<Vec<Vec<Dab<'a>>>> {
+    let mut touching = vec![Vec::new(); cells.ends.len()];
+    for (index, stroke) in strokes.iter().enumerate() {
+        let (pairs, []) = stroke.points.as_chunks() else {
+            return Err(
+                Error::new(format!("stroke {} has an X without a Z in its `points`", index + 1)).parameter("strokes")
+            );
+        };
+        let point = |at: usize| Vec2::from(pairs[at].map(|number| number as f32));
+        for at in 0..pairs.len() {
+            let dab = Dab {
+                stroke,
+                from: point(if stroke.tool == "place" { at } else { at.saturating_sub(1) }),
+                to: point(at),
+            };
+            let (min, max) = dab.bounds(ROOM * spacing);
+            cells.touching(min, max).for_each(|cell| touching[cell].push(dab));
+        }
+    }
+    Ok(touching)
+}
+
+/// What turns a place into a site.
+pub struct Painter<'a> {
+    pub cells: &'a Cells,
+    /// The side of a square that has room for one tree.
+    pub spacing: f32,
+    pub seed: Seed,
+    pub site: &'a (dyn Fn(Vec2) -> Site + Sync),
+}
+
+impl Painter<'_> {
+    /// Applies `dab` to the trees of a cell.
+    pub fn apply(&self, dab: &Dab, cell: usize, trees: &mut Vec<Planted>) {
+        let (Stroke { tool, species, density, .. }, cells) = (dab.stroke, self.cells);
+        let chance = |place: Vec2| self.seed.child(spinney_sdk::bytemuck::cast(place));
+        if tool == "erase" {
+            let erased = |(site, own): &Planted| {
+                species.is_none_or(|species| species == u32::from(*own))
+                    && dab.covers(site.position.xz())
+                    && chance(site.position.xz()).child(1).unit() < *density
+            };
+            return trees.retain(|tree| !erased(tree));
+        }
+        let (room, corner, (min, max)) = (ROOM * self.spacing, cells.corner(cell), dab.bounds(0.0));
+        // One lattice for all strokes, so that painting twice adds nothing.
+        let [low, high] = [min.max(corner - room), max.min(corner + cells.cell_size() + room)]
+            .map(|point| (point / self.spacing).floor().as_ivec2());
+        let spot =
+            |square: IVec2| (square.as_vec2() + 0.5 + JITTER * chance(square.as_vec2()).in_cube().xy()) * self.spacing;
+        let is_painted = |place: Vec2| {
+            let on_terrain = place.abs().cmple(cells.size / 2.0).all();
+            on_terrain && (tool == "place" || dab.covers(place) && chance(place).unit() < *density)
+        };
+        let mut new: Vec<Vec2> = if tool == "place" {
+            vec![dab.to]
+        } else {
+            (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| IVec2::new(x, y))).map(spot).collect()
+        };
+        new.retain(|&place| is_painted(place));
+        trees.retain(|(site, _)| {
+            let place = site.position.xz();
+            let crowded = |new: Vec2| new.distance_squared(place) < room * room && is_painted(new);
+            let near =
+                |step: i32| spot((place / self.spacing).floor().as_ivec2() + IVec2::new(step % 3 - 1, step / 3 - 1));
+            // A painted tree makes way only for one on its own spot.
+            let replaced = || {
+                if tool == "place" {
+                    crowded(dab.to)
+                } else if near(4) == place {
+                    is_painted(place)
+                } else {
+                    (0..9).map(near).any(crowded)
+                }
+            };
+            !(place.cmpge(min - room).all() && place.cmple(max + room).all() && replaced())
+        });
+        let any = |place: Vec2| spinney_sdk::data::Sites::any_species(chance(place).child(2).0 as usize);
+        let own = new.into_iter().filter(|&place| cells.touching(place, place).next() == Some(cell));
+        trees.extend(own.map(|place| ((self.site)(place), species.map_or(any(place), |species| species as u16))));
+    }
+}
