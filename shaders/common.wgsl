@@ -167,10 +167,13 @@ fn placed(tree: Tree, point: vec3f) -> vec3f {
     return tree.root + still + vec3f(push.x, 0.0, push.y) + wave * speed * 0.005 * length(still.xz);
 }
 
-// Numbers from 0 to 1 that are evenly spread over any few pixels, and unrelated to each other.
+// Three unrelated numbers from 0 to 1. The four samples of a square get one from each quarter of the range.
 fn dither(pixel: vec2f, random: f32) -> vec3f {
-    let gradient = fract(52.982918 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))));
-    return fract(vec3f(dot(pixel, vec2f(0.7548777, 0.5698403)), dot(pixel, vec2f(0.3819660, 0.8191725)), gradient) + random * vec3f(1.0, 7.0, 31.0));
+    let at = vec2u(pixel);
+    var bits = (at.x >> 1u) * 0x9e3779b1u ^ (at.y >> 1u) * 0x85ebca77u ^ u32(random * 4096.0) * 0xc2b2ae3du;
+    bits = (bits ^ (bits >> 15u)) * 0x2c1b3c6du;
+    let shift = vec3f((vec3u(bits ^ (bits >> 13u)) >> vec3u(2u, 12u, 22u)) & vec3u(1023u)) / 1024.0;
+    return fract(shift + vec2f(at & vec2u(1u)) * mat3x2f(0.5, 0.25, 0.25, 0.5, 0.5, 0.75));
 }
 
 // Whether a tree shows in this level, at a pixel with this `dither`.

@@ -3,13 +3,15 @@
 mod forest;
 mod generators;
 mod grammars;
+mod lod;
 mod measure;
 
 use measure::Result;
 
 type Suite = (&'static str, fn() -> Result<()>);
 
-const SUITES: &[Suite] = &[("forest", forest::run), ("generators", generators::run), ("grammars", grammars::run)];
+const SUITES: &[Suite] =
+    &[("forest", forest::run), ("generators", generators::run), ("grammars", grammars::run), ("lod", lod::run)];
 
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();

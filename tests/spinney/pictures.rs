@@ -1,11 +1,5 @@
-use crate::support::{Folder, blue, corpus, difference, green, magenta, share};
+use crate::support::{Folder, blue, corpus, difference, green, magenta, render, share};
 use image::RgbImage;
-use serde_json::Value;
-
-fn render(folder: &Folder, arguments: &str) -> (RgbImage, Value) {
-    let result = folder.json(&format!("render {arguments} -o out.png"));
-    (image::open(folder.path("out.png")).unwrap().into_rgb8(), result)
-}
 
 fn rows(picture: &RgbImage, from: f32, to: f32) -> RgbImage {
     let height = picture.height() as f32;
@@ -26,29 +20,14 @@ fn the_million_are_a_forest_under_a_sky_with_only_the_near_trees_expanded() {
 }
 
 #[test]
-fn impostors_cover_about_what_the_full_geometry_covers() {
-    let folder = Folder::new();
-    folder.forest(
-        36,
-        "broadleaf.lsys",
-        r#"BranchCache(sites: "sites", species: ["tree"]), "full": FullGeometry(forest: "forest")"#,
-    );
-    let arguments = "scene.ron --size 320x240 --set tree.leaf_color=#c020c0 --set ground.size=60";
-    let [(full, _), (auto, result)] =
-        ["full", "forest"].map(|node| render(&folder, &format!("{arguments} --node {node}")));
-    assert_eq!(result["frame"]["expanded_trees"], 0);
-    let (full, auto) = (share(&full, magenta), share(&auto, magenta));
-    assert!(full > 0.03 && (auto / full - 1.0).abs() < 0.25, "{full} {auto}");
-}
-
-#[test]
 fn full_geometry_draws_every_segment_and_leaf_and_warns_past_its_limit() {
     let folder = Folder::new();
     folder.scene(&[r#""tree": LSystem(grammar: "broadleaf.lsys")"#, r#""view": FullGeometry(forest: "tree")"#], "");
     let [(_, six), (_, seven)] =
         [6, 7].map(|sides| render(&folder, &format!("scene.ron --size 32x32 --set view.sides={sides}")));
     let added = seven["frame"]["triangles"].as_u64().unwrap() - six["frame"]["triangles"].as_u64().unwrap();
-    assert_eq!(added, 4 * six["nodes"]["tree"]["stats"]["segments"].as_u64().unwrap());
+    // Once in the picture, and once in the shadow map.
+    assert_eq!(added, 2 * 4 * six["nodes"]["tree"]["stats"]["segments"].as_u64().unwrap());
 
     folder.forest(
         30,

@@ -47,8 +47,9 @@ impl Outcome {
 impl Folder {
     pub fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        for file in
-            ["scenes", "tests/grammars"].into_iter().flat_map(|name| checkout(name).read_dir().unwrap().flatten())
+        for file in ["scenes", "scenes/species", "tests/grammars"]
+            .into_iter()
+            .flat_map(|name| checkout(name).read_dir().unwrap().flatten())
         {
             if file.path().is_file() {
                 std::fs::copy(file.path(), folder.path("").join(file.file_name())).unwrap();
@@ -159,6 +160,12 @@ impl Drop for Running {
         let _ = self.0.kill();
         let _ = self.0.wait();
     }
+}
+
+/// Renders, and returns the picture and the JSON.
+pub fn render(folder: &Folder, arguments: &str) -> (image::RgbImage, Value) {
+    let result = folder.json(&format!("render {arguments} -o out.png"));
+    (image::open(folder.path("out.png")).unwrap().into_rgb8(), result)
 }
 
 /// The share of the pixels that pass `test`.

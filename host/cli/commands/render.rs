@@ -7,9 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 use spinney_engine::scene::{Camera, Season, View};
 use spinney_engine::{Build, Diagnostic, Request, Want, files, suggest};
-use spinney_render::{Gpu, Mode, Renderer, Stage, Take, Target};
+use spinney_render::{FrameStats, Gpu, Mode, Renderer, Stage, Take, Target};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 #[derive(clap::Args)]
 pub struct Render {
@@ -37,6 +36,9 @@ pub struct Picture {
     /// The time along the tour, and of the wind
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = seconds)]
     time: f32,
+    /// Write this many numbered pictures, from time 0 to the end of the tour, or else to `--time`
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..=100_000))]
+    frames: Option<u32>,
     /// spring, summer, autumn, winter, or a number from 0 to 4 [default: the scene's]
     #[arg(long)]
     season: Option<Season>,
@@ -85,7 +87,7 @@ impl Render {
 impl Picture {
     /// A picture of all that the scene shows.
     pub fn of_size(size: [u32; 2]) -> Self {
-        Self { node: None, size, camera: None, time: 0.0, season: None, view: Mode::Lit, cull_from: None }
+        Self { node: None, size, camera: None, time: 0.0, frames: None, season: None, view: Mode::Lit, cull_from: None }
     }
 
     pub fn want(&self) -> Want {
@@ -93,8 +95,8 @@ impl Picture {
     }
 
     /// The camera with this name, or the one that the tour with this name has reached.
-    fn named(&self, name: &str, view: &View, stage: &Stage) -> Result<Camera, Diagnostic> {
-        let tour = || view.tours.iter().find(|tour| tour.0 == name).map(|tour| stage.touring(&tour.1, self.time));
+    fn named(name: &str, view: &View, stage: &Stage, time: f32) -> Result<Camera, Diagnostic> {
+        let tour = || view.tours.iter().find(|tour| tour.0 == name).map(|tour| stage.touring(&tour.1, time));
         view.cameras.iter().find(|camera| camera.0 == name).map(|camera| camera.1).or_else(tour).ok_or_else(|| {
             let names = view
                 .cameras
@@ -105,11 +107,11 @@ impl Picture {
         })
     }
 
-    fn take(&self, view: &View, stage: &Stage, aspect: f32) -> Result<Take, Diagnostic> {
+    fn take(&self, view: &View, stage: &Stage, aspect: f32, time: f32) -> Result<Take, Diagnostic> {
         let [camera, chooser] = [&self.camera, &self.cull_from]
-            .map(|name| name.as_ref().map(|name| self.named(name, view, stage)).transpose());
+            .map(|name| name.as_ref().map(|name| Self::named(name, view, stage, time)).transpose());
         let camera = camera?.or(view.cameras.first().map(|first| first.1)).unwrap_or_else(|| stage.camera(aspect));
-        Ok(Take { camera, chooser: chooser?, view: view.clone(), time: self.time, mode: self.view })
+        Ok(Take { camera, chooser: chooser?, view: view.clone(), time, mode: self.view })
     }
 
     /// Draws what `build` made and writes it to `path`, unless a shader is broken. `timed` adds a second, warm frame.
@@ -131,49 +133,75 @@ impl Picture {
             );
         }
 
-        let mut picture = image::RgbImage::new(width, height);
-        let (mut seconds, mut triangles, mut draw_calls, mut expanded_trees) = (0.0, 0, 0, 0);
-        let (mut bake_seconds, mut atlas_bytes, mut gpu_bytes) = (0.0, 0, None);
-        let progress = progress::Progress::new();
+        let (progress, mut frames) = (progress::Progress::new(), Vec::new());
+        let mut stages = Vec::new();
         for (index, drawable) in (0..).zip(drawables) {
             let (left, right) = (index * width / panes, (index + 1) * width / panes);
-            let target = Target::new(&renderer.gpu, [right - left, height], true)?;
-            let mut stage = renderer.stage(drawable)?;
-            let take = self.take(&view, &stage, (right - left) as f32 / height as f32)?;
-            progress.set("drawing", (index as f32 + 0.5) / panes as f32);
-            let mut frame = || {
-                let start = Instant::now();
-                let stats = renderer.draw(&mut stage, &take, &target)?;
-                renderer.gpu.wait().map(|()| (stats, start.elapsed().as_secs_f64()))
+            stages.push((left, renderer.stage(drawable)?, Target::new(&renderer.gpu, [right - left, height], true)?));
+        }
+        let moments = self.moments(&view, path);
+        for (number, (time, path)) in moments.iter().enumerate() {
+            let mut picture = image::RgbImage::new(width, height);
+            frames.clear();
+            for (left, stage, target) in &mut stages {
+                progress.set("drawing", (number as f32 + (*left as f32 + 0.5) / width as f32) / moments.len() as f32);
+                let take = self.take(&view, stage, target.size()[0] as f32 / height as f32, *time)?;
+                if timed && moments.len() == 1 {
+                    renderer.photograph(stage, &take, target)?;
+                }
+                let (pane, stats, seconds) = renderer.photograph(stage, &take, target)?;
+                image::imageops::replace(&mut picture, &pane, (*left).into(), 0);
+                frames.push((stats, seconds));
+            }
+            report.add(renderer.shader_problems());
+            if !report.ok() {
+                return Ok(());
+            }
+            let encode = |out: &mut dyn std::io::Write| {
+                picture.write_with_encoder(image::codecs::png::PngEncoder::new(out)).map_err(std::io::Error::other)
             };
-            let (stats, time) = if timed { frame().and_then(|_| frame()) } else { frame() }?;
-            (seconds, triangles) = (seconds + time, triangles + stats.triangles);
-            (draw_calls, expanded_trees) = (draw_calls + stats.draw_calls, expanded_trees + stats.expanded_trees);
-            (bake_seconds, atlas_bytes) = (bake_seconds + stats.bake_seconds, atlas_bytes + stats.atlas_bytes);
-            gpu_bytes = gpu_bytes.max(renderer.gpu.allocated_bytes());
-            report.add(stats.warning());
-            image::imageops::replace(&mut picture, &target.read(&renderer.gpu)?, left.into(), 0);
+            files::write(path, encode).map_err(Diagnostic::error)?;
+            report.set("output", path.to_string_lossy());
+            let triangles = spinney_engine::grouped(frames.iter().map(|frame| frame.0.triangles).sum());
+            report.lines.push(format!(
+                "wrote {} ({width}x{height}, {triangles} triangles, on {})",
+                path.display(),
+                renderer.gpu.name()
+            ));
         }
-        report.add(renderer.shader_problems());
-        if !report.ok() {
-            return Ok(());
-        }
-        let encode = |out: &mut dyn std::io::Write| {
-            picture.write_with_encoder(image::codecs::png::PngEncoder::new(out)).map_err(std::io::Error::other)
-        };
-        files::write(path, encode).map_err(Diagnostic::error)?;
-        let adapter = renderer.gpu.name();
-        report.lines.push(format!(
-            "wrote {} ({width}x{height}, {} triangles, on {adapter})",
-            path.display(),
-            spinney_engine::grouped(triangles)
-        ));
-        report.set("output", path.to_string_lossy());
-        let frame = json!({
-            "seconds": seconds, "triangles": triangles, "draw_calls": draw_calls, "expanded_trees": expanded_trees,
-            "bake_seconds": bake_seconds, "atlas_bytes": atlas_bytes, "gpu_bytes": gpu_bytes, "adapter": adapter,
-        });
-        report.set("frame", frame);
+        report.add(frames.iter().filter_map(|frame| frame.0.warning()));
+        report.set("frame", figures(&frames, &renderer.gpu));
         Ok(())
     }
+
+    /// The time and the path of each picture.
+    fn moments(&self, view: &View, path: &Path) -> Vec<(f32, PathBuf)> {
+        let Some(frames) = self.frames else { return vec![(self.time, path.to_owned())] };
+        let end = view
+            .tours
+            .iter()
+            .find(|tour| Some(&tour.0) == self.camera.as_ref())
+            .map_or(self.time, |tour| tour.1.seconds);
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        (0..frames)
+            .map(|frame| {
+                (end * frame as f32 / (frames - 1) as f32, path.with_file_name(format!("{stem}-{frame:04}.png")))
+            })
+            .collect()
+    }
+}
+
+/// The sums over the panes of a picture.
+fn figures(panes: &[(FrameStats, f64)], gpu: &Gpu) -> serde_json::Value {
+    let count = |figure: fn(&FrameStats) -> u64| panes.iter().map(|pane| figure(&pane.0)).sum::<u64>();
+    json!({
+        "seconds": panes.iter().map(|pane| pane.1).sum::<f64>(),
+        "triangles": count(|stats| stats.triangles),
+        "draw_calls": count(|stats| stats.draw_calls as u64),
+        "expanded_trees": count(|stats| stats.expanded_trees as u64),
+        "bake_seconds": panes.iter().map(|pane| pane.0.bake_seconds).sum::<f64>(),
+        "atlas_bytes": count(|stats| stats.atlas_bytes),
+        "gpu_bytes": gpu.allocated_bytes(),
+        "adapter": gpu.name(),
+    })
 }

@@ -11,11 +11,13 @@ use crate::select::{Chooser, Selection};
 use crate::shadows::{self, CASCADES};
 use crate::stage::Set;
 use crate::{FrameStats, Gpu, Mode, Shaders, Stage, Take, Target, gpu};
+use image::RgbImage;
 use spinney_engine::Diagnostic;
 use spinney_engine::files::Seen;
 use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::data::Drawable;
-use spinney_sdk::glam::Vec3Swizzles;
+use spinney_sdk::glam::{Vec3Swizzles, Vec4};
+use std::time::Instant;
 
 /// A shadow needs this share of the detail that its map could hold.
 const SHADOW_DETAIL: f32 = 0.4;
@@ -65,6 +67,19 @@ impl Renderer {
         self.programs.problems()
     }
 
+    /// Draws a frame, waits for it, and returns it with the seconds that it took.
+    pub fn photograph(
+        &mut self,
+        stage: &mut Stage,
+        take: &Take,
+        target: &Target,
+    ) -> Result<(RgbImage, FrameStats, f64), Diagnostic> {
+        let start = Instant::now();
+        let stats = self.draw(stage, take, target)?;
+        let seconds = self.gpu.wait().map(|()| start.elapsed().as_secs_f64())?;
+        Ok((target.read(&self.gpu)?, stats, seconds))
+    }
+
     /// Submits a frame.
     pub fn draw(&mut self, stage: &mut Stage, take: &Take, target: &Target) -> Result<FrameStats, Diagnostic> {
         if take.mode == Mode::Atlases && stage.set.drawable.bakes.is_empty() {
@@ -112,13 +127,8 @@ impl Renderer {
             ..ViewUniform::zeroed()
         };
         let mut uniforms = Uniforms::default();
-        let chooser = Chooser {
-            frustum: choosing.frustum,
-            fineness: &fineness,
-            focal,
-            most_detail: None,
-            marks: matches!(take.mode, Mode::Levels | Mode::Wireframe),
-        };
+        let chooser =
+            Chooser { frustum: choosing.frustum, fineness: &fineness, focal, most_detail: None, mode: take.mode };
         let mut batches = |runs: Vec<Vec<Run>>, pass: Pass, dress: &Dress| -> Vec<Batch> {
             let shapes = set.shapes.iter().chain([&set.ground.shape]);
             shapes
@@ -132,7 +142,10 @@ impl Renderer {
         runs.push(Vec::from_iter(Run::of(
             gpu,
             &set.ground.cells(&choosing.frustum, &fineness, 0.0),
-            uniforms.push(&DrawUniform::plain()),
+            uniforms.push(&DrawUniform {
+                marking: Vec4::W * f32::from(take.mode == Mode::Coverage),
+                ..DrawUniform::plain()
+            }),
         )));
         let pass = match take.mode {
             Mode::Wireframe => Pass::Wireframe,
@@ -145,7 +158,7 @@ impl Renderer {
         );
 
         let (mut shadows, mut cascades) = (Vec::new(), Cascades::zeroed());
-        let lit = pass == Pass::Store && take.mode != Mode::Atlases;
+        let lit = matches!(take.mode, Mode::Lit | Mode::Levels | Mode::Reuse);
         for (index, cascade) in shadows::cascades(set, &choosing, sun, quality).into_iter().filter(|_| lit).enumerate()
         {
             let most_detail = Some(SHADOW_DETAIL * quality.min(1.5) / cascade.texel);
@@ -194,6 +207,10 @@ impl Renderer {
                 draw(&plan.picture, lit, None);
                 None
             }
+            Mode::Coverage => {
+                draw(&plan.picture, &target.stored, Some(&target.depth));
+                None
+            }
             Mode::Atlases => {
                 programs.file("atlases.wgsl", Purpose::Atlases).map(|pipeline| (pipeline, dress.atlas(Some(0)).clone()))
             }
@@ -216,7 +233,14 @@ impl Renderer {
             pass.draw(0..3, 0..1);
         }
         let shader = if target.samples > 1 { "mipmap.wgsl" } else { "smooth.wgsl" };
-        pass::filter(gpu, programs, &mut encoder, shader, &target.lit, &target.view);
+        pass::filter(
+            gpu,
+            programs,
+            &mut encoder,
+            shader,
+            if mode == Mode::Coverage { &target.stored[0] } else { &target.lit },
+            &target.view,
+        );
         gpu.queue.submit([encoder.finish()]);
     }
 }

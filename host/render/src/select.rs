@@ -7,7 +7,7 @@ use crate::ground::Fineness;
 use crate::pass::{Run, Uniforms};
 use crate::records::{DrawUniform, TreeRecord, WHOLE};
 use crate::stage::Set;
-use crate::{Gpu, season};
+use crate::{Gpu, Mode, season};
 use rayon::prelude::*;
 use spinney_sdk::data::{Elements, Level};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
@@ -29,8 +29,7 @@ pub struct Chooser<'a> {
     pub focal: f32,
     /// For a shadow map, the pixels for each metre that it has a use for.
     pub most_detail: Option<f32>,
-    /// Whether each level is marked with a colour.
-    pub marks: bool,
+    pub mode: Mode,
 }
 
 /// What each level draws.
@@ -69,7 +68,7 @@ impl Seen {
 }
 
 /// The colour of a level, by its index.
-pub fn marking(level: usize, marks: bool) -> Vec4 {
+fn marking(level: usize, mode: Mode) -> Vec4 {
     const COLORS: [[f32; 3]; 8] = [
         [0.5, 0.5, 0.5],
         [0.5, 0.25, 0.02],
@@ -80,7 +79,11 @@ pub fn marking(level: usize, marks: bool) -> Vec4 {
         [0.02, 0.15, 0.6],
         [0.35, 0.04, 0.5],
     ];
-    Vec3::from(COLORS[level % COLORS.len()]).extend(if marks { 0.9 } else { 0.0 })
+    match mode {
+        Mode::Levels | Mode::Wireframe => Vec3::from(COLORS[level % COLORS.len()]).extend(0.9),
+        Mode::Coverage => Vec4::ONE,
+        _ => Vec4::ZERO,
+    }
 }
 
 impl Chooser<'_> {
@@ -105,7 +108,7 @@ impl Chooser<'_> {
                 runs.push(Vec::new());
                 continue;
             }
-            let marking = marking(index, self.marks);
+            let marking = marking(index, self.mode);
             runs.push(match level.elements {
                 Elements::Segments | Elements::Leaves => {
                     let run = |seen: &&Seen| {

@@ -17,18 +17,21 @@ pub enum Mode {
     Wireframe,
     /// How many fragments fall on each pixel.
     Overdraw,
+    /// White where there are trees, and black elsewhere.
+    Coverage,
     /// The first baked atlas.
     Atlases,
 }
 
 impl Mode {
     /// Each with its name.
-    pub const ALL: [(&str, Self); 6] = [
+    pub const ALL: [(&str, Self); 7] = [
         ("lit", Self::Lit),
         ("levels", Self::Levels),
         ("reuse", Self::Reuse),
         ("wireframe", Self::Wireframe),
         ("overdraw", Self::Overdraw),
+        ("coverage", Self::Coverage),
         ("atlases", Self::Atlases),
     ];
 }

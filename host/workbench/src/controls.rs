@@ -82,7 +82,12 @@ mod tests {
     use super::*;
     use std::f32::consts::FRAC_PI_2;
 
-    const CAMERA: Camera = Camera { position: Vec3::new(0.0, 2.0, 10.0), target: Vec3::new(0.0, 2.0, 0.0), fov: 45.0 };
+    const CAMERA: Camera = Camera {
+        position: Vec3::new(0.0, 2.0, 10.0),
+        target: Vec3::new(0.0, 2.0, 0.0),
+        fov: 45.0,
+        above_ground: false,
+    };
 
     fn assert_moves(motion: Motion, position: [f32; 3], target: [f32; 3]) {
         let moved = motion.apply(CAMERA);
