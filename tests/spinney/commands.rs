@@ -93,7 +93,7 @@ fn every_scene_grammar_and_shader_of_the_project_passes_check() {
 #[test]
 fn check_reports_each_file_and_every_broken_line() {
     let folder = Folder::new();
-    folder.write("bad.lsys", "axiom: A\nangel: 30\nA = F[\nB(x) = F(y)");
+    folder.write("bad.lsys", "axiom: A\nangel: 30\nA = F[\nB(x) = F(k)");
     folder.write("part.wgsl", "fn half() -> f32 {\n    return 0.5 +;\n}");
     folder.write("bad.wgsl", "#include \"common.wgsl\"\n#include \"part.wgsl\"");
     folder.write("typed.wgsl", "#include \"common.wgsl\"\nfn wrong() -> f32 {\n    return view.sun;\n}");

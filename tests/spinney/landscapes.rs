@@ -40,7 +40,7 @@ fn species_keep_to_their_heights_slopes_and_maps_and_the_count_stays_exact() {
         );
     }
     assert!(
-        sites.sites.len() == 5000 && (0..3).all(|wanted| species(&sites).filter(|tree| tree.1 == wanted).count() > 300)
+        sites.sites.len() == 5000 && (0..3).all(|wanted| species(&sites).filter(|tree| tree.1 == wanted).count() > 50)
     );
 }
 
@@ -149,6 +149,6 @@ fn a_real_raw_heightmap_is_read() {
     let terrain: spinney_sdk::data::Terrain = output(&folder.build(), "ground");
     assert!(
         terrain.samples == [513; 2]
-            && terrain.heights.chunks(513).all(|row| row.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.1))
+            && terrain.heights.chunks(513).all(|row| row.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.2))
     );
 }

@@ -32,7 +32,7 @@ fn full_geometry_draws_every_segment_and_leaf_and_warns_past_its_limit() {
     folder.forest(
         30,
         "houdini.lsys",
-        r#"UniqueTrees(sites: "sites", species: ["tree"]), "view": FullGeometry(forest: "forest", max_elements: 6000)"#,
+        r#"UniqueTrees(sites: "sites", species: ["tree"]), "view": FullGeometry(forest: "forest", max_elements: 7000)"#,
     );
     let (_, result) = render(&folder, "scene.ron --size 32x32");
     assert!(result["warnings"][0]["message"].as_str().unwrap().contains("nearest 2 trees"), "{}", result["warnings"]);

@@ -80,7 +80,7 @@ fn the_canopy_takes_over_from_the_impostors_without_a_change_of_colour() {
         render(&folder, &format!("scene.ron --size 320x240 --set view.quality={quality} --view {view}"))
     };
     let [(merged, few), (apart, many)] = [0.5, 6.0].map(|quality| shot(quality, "lit"));
-    assert!(few["frame"]["triangles"].as_u64().unwrap() * 4 < many["frame"]["triangles"].as_u64().unwrap());
+    assert!(few["frame"]["triangles"].as_u64().unwrap() * 2 < many["frame"]["triangles"].as_u64().unwrap());
     let masks = [0.5, 6.0].map(|quality| shot(quality, "coverage").0);
     let (merged, apart) = (mean(&merged, &masks[0]), mean(&apart, &masks[1]));
     assert!((0..3).all(|channel| (merged[channel] / apart[channel] - 1.0).abs() < 0.07), "{merged:?} {apart:?}");

@@ -37,22 +37,22 @@ fn watch_prints_a_line_for_each_change_and_outlives_broken_saves() {
 #[test]
 fn watch_draws_again_when_a_shader_changes_and_keeps_the_picture_when_it_breaks() {
     let folder = Folder::new();
-    folder.write("mine/leaf.wgsl", std::fs::read(checkout("shaders/leaf.wgsl")).unwrap());
+    folder.write("mine/foliage.wgsl", std::fs::read(checkout("shaders/foliage.wgsl")).unwrap());
     let (_running, next) = watch(&folder, "broadleaf.lsys -o live.png --size 96x96 --shader-dir mine");
     let picture = || image::open(folder.path("live.png")).unwrap().into_rgb8();
     assert_eq!((next()["ok"].clone(), share(&picture(), magenta)), (json!(true), 0.0));
 
-    folder.edit("mine/leaf.wgsl", "tree.leaf_color", "vec3f(1.0, 0.0, 1.0)");
+    folder.edit("mine/foliage.wgsl", "texel.rgb", "vec3f(1.0, 0.0, 1.0)");
     assert_eq!(next()["ran"], json!([]));
     let good = picture();
     assert!(share(&good, magenta) > 0.05);
 
-    folder.edit("mine/leaf.wgsl", "vec3f(1.0, 0.0, 1.0)", "nonsense");
-    let line = folder.read("mine/leaf.wgsl").lines().position(|line| line.contains("nonsense")).unwrap() + 1;
+    folder.edit("mine/foliage.wgsl", "vec3f(1.0, 0.0, 1.0)", "nonsense");
+    let line = folder.read("mine/foliage.wgsl").lines().position(|line| line.contains("nonsense")).unwrap() + 1;
     let error = &next()["errors"][0];
-    assert!(error["file"].as_str().unwrap().ends_with("leaf.wgsl") && error["line"] == line, "{error}");
+    assert!(error["file"].as_str().unwrap().ends_with("foliage.wgsl") && error["line"] == line, "{error}");
     assert!(picture() == good);
 
-    folder.edit("mine/leaf.wgsl", "nonsense", "tree.leaf_color");
+    folder.edit("mine/foliage.wgsl", "nonsense", "texel.rgb");
     assert_eq!((next()["ok"].clone(), share(&picture(), magenta)), (json!(true), 0.0));
 }

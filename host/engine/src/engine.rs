@@ -47,6 +47,7 @@ impl Engine {
             Ok(scene) => self.threads().install(|| self.run(&scene, request, control, &mut build)),
             Err(error) => build.diagnostics.push(error),
         }
+        build.diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error());
         build
     }
 

@@ -86,11 +86,12 @@ impl Node for SliceImpostors {
         let columns = (slices.len() as f32).sqrt().ceil() as u32;
         let tiles: Vec<String> =
             slices.iter().map(|slice| format!("vec2f({:?}, {:?})", slice.yaw, slice.offset)).collect();
+        let (include, tiles, gradient) = (levels::include("slice.wgsl"), tiles.join(", "), self.gradient);
         let shader = format!(
-            "const COLUMNS = {columns}.0;\nconst GRADIENT = {:?};\nvar<private> TILES = array({});\n{}",
-            self.gradient,
-            tiles.join(", "),
-            levels::include("slice.wgsl")
+            "{include}var<private> slices = array({tiles});
+            @vertex fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {{
+                return sliced(corner, whole, slices[u32(corner.z)], {columns}.0, {gradient:?});
+            }}"
         );
         let mut levels = levels::for_baking();
         for level in 0..=self.slices as usize / 2 {

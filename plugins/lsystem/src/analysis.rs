@@ -163,7 +163,11 @@ impl Analysis {
             inner.polygons.1 = inner.polygons.1.min(inner.polygons.0);
             for argument in &op.arguments {
                 argument.walk(&mut |term| {
-                    inner.parameters |= if let Expression::Parameter(read) = term { 1 << read } else { 0 }
+                    inner.parameters |= if let Expression::Parameter(read) | Expression::Linear(read, ..) = term {
+                        1 << read
+                    } else {
+                        0
+                    }
                 });
             }
             if op.command == Command::Pop {

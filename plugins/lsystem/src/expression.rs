@@ -17,6 +17,8 @@ pub enum Expression {
     Inside(Box<[Expression; 3]>),
     /// A number from 0 up to 1. The salt tells it from the others in its expression.
     Random(u64),
+    /// A parameter times a number, plus a number: what most arguments are, and quick to evaluate.
+    Linear(usize, f64, f64),
     Unary(Unary, Box<Expression>),
     Binary(Binary, Box<[Expression; 2]>),
     /// The second if the first is true, or else the third.
@@ -143,6 +145,15 @@ impl Binary {
     pub fn of(self, a: Expression, b: Expression) -> Expression {
         match (a, b) {
             (Expression::Number(a), Expression::Number(b)) => Expression::Number(self.apply(a, b)),
+            (Expression::Parameter(index), Expression::Number(number))
+                if matches!(self, Self::Multiply | Self::Add | Self::Subtract) =>
+            {
+                if self == Self::Multiply {
+                    Expression::Linear(index, number, 0.0)
+                } else {
+                    Expression::Linear(index, 1.0, self.apply(0.0, number))
+                }
+            }
             (a, b) => Expression::Binary(self, Box::new([a, b])),
         }
     }
@@ -154,6 +165,7 @@ impl Expression {
         match self {
             Self::Number(number) => *number,
             Self::Parameter(index) => scope.parameters[*index],
+            Self::Linear(index, factor, term) => scope.parameters[*index] * factor + term,
             _ => self.compute(scope),
         }
     }
@@ -170,7 +182,7 @@ impl Expression {
                 scope.place.and_then(|place| place.crown).is_none_or(|crown| crown.contains(point)).into()
             }
             Self::Random(salt) => scope.seed.child(*salt).unit().into(),
-            Self::Number(_) | Self::Parameter(_) => self.evaluate(scope),
+            Self::Number(_) | Self::Parameter(_) | Self::Linear(..) => self.evaluate(scope),
         }
     }
 
@@ -192,6 +204,19 @@ impl Expression {
         found
     }
 
+    /// Its value, if that takes no more than its rule's parameters.
+    #[inline(always)]
+    pub fn quick(&self, parameters: &[f64]) -> Option<f64> {
+        match self {
+            Self::Number(number) => Some(*number),
+            Self::Parameter(index) => Some(parameters[*index]),
+            Self::Linear(index, factor, term) => {
+                Some(parameters[*index] * factor + term).filter(|value| value.is_finite())
+            }
+            _ => None,
+        }
+    }
+
     /// Whether it reads the module's place.
     pub fn is_placed(&self) -> bool {
         self.holds(|inner| matches!(inner, Self::Position(_) | Self::Inside(_)))
@@ -205,7 +230,7 @@ impl Expression {
                 Self::Unary(..) | Self::Binary(Binary::Power | Binary::Atan2, _) => 2,
                 // The time of `%` grows with the difference of its sides' exponents.
                 Self::Binary(Binary::Remainder, _) => 4,
-                Self::Binary(..) | Self::Random(_) | Self::If(_) | Self::Inside(_) => 1,
+                Self::Binary(..) | Self::Linear(..) | Self::Random(_) | Self::If(_) | Self::Inside(_) => 1,
                 _ => 0,
             }
         });

@@ -18,6 +18,8 @@ pub(crate) struct Op {
     pub command: Command,
     /// The command's arguments where the module has none, or NaN.
     pub preset: [f32; 2],
+    /// Whether the turtle can obey it as it is written: it has no rules, and no arguments but a known turn's.
+    pub bare: bool,
     pub symbol: char,
     pub arguments: Box<[Expression]>,
     /// For each [`Stage`], the index of the rules that can rewrite it.
@@ -95,6 +97,8 @@ pub(crate) struct Rules {
     pub productions: Vec<Production>,
     /// Whether a module that none of them matches might match in a later generation, its context aside.
     pub patient: bool,
+    /// Whether the first has no condition and no weight, and so wins wherever its context is.
+    pub certain: bool,
     /// The work of choosing among them, counted in symbols.
     pub cost: u64,
 }
@@ -163,6 +167,7 @@ impl Program {
                 rules.cost += test.cost();
             }
             streams &= stage == Stage::Production && !production.has_context();
+            rules.certain |= rules.productions.is_empty() && production.tests().next().is_none();
             rules.cost += 1;
             rules.productions.push(production);
         }
@@ -249,8 +254,21 @@ impl Compiler {
             let pattern = Pattern { symbol, arity: arguments.len() };
             let stages = [Stage::Production, Stage::Decomposition, Stage::Interpretation];
             let rules = stages.map(|stage| self.groups.get(&(stage, pattern)).copied());
-            let arguments = arguments.into();
-            self.ops.push(Op { command, preset, symbol, arguments, rules, salt: 0, close: 0, branch: None, span });
+            let known = arguments.is_empty() && !matches!(command, Command::Push | Command::Cut)
+                || matches!(command, Command::Rotate(_)) && arguments.len() == 1 && meaning.command != command;
+            let (bare, arguments) = (known && rules == [None; 3], arguments.into());
+            self.ops.push(Op {
+                command,
+                preset,
+                bare,
+                symbol,
+                arguments,
+                rules,
+                salt: 0,
+                close: 0,
+                branch: None,
+                span,
+            });
         }
         Successor { ops: start..self.ops.len(), cost }
     }

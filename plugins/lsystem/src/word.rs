@@ -5,7 +5,7 @@ use crate::command::{Command, spelling};
 use crate::derive::{Fade, Module, Sink};
 use crate::limits::{Limits, Meter};
 use crate::problem::{Outcome, Problem};
-use crate::program::{Program, Rules};
+use crate::program::Program;
 use spinney_sdk::Seed;
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -18,9 +18,8 @@ impl Program {
     /// The word of the last generation.
     pub fn word(&self, seed: Seed, limits: Limits, cancelled: &dyn Fn() -> bool) -> Result<String, Problem> {
         let (mut word, mut meter) = (String::new(), Meter::new(limits, cancelled, self.generations.clone()));
-        let certain = |rules: &Rules| rules.productions[0].tests().next().is_none();
         let plain = self.streams && !self.traits.has(Traits::CUTS) && self.ops.iter().all(|op| op.arguments.is_empty());
-        let done = if plain && self.rules.iter().all(certain) {
+        let done = if plain && self.rules.iter().all(|rules| rules.certain) {
             self.copy(&mut word, &mut meter)
         } else {
             self.derive(seed, &mut word, &mut meter)

@@ -24,7 +24,7 @@ struct Frame {
 }
 
 impl Program {
-    pub(super) fn stream(&self, seed: Seed, sink: &mut impl Sink, meter: &mut Meter) -> Outcome<()> {
+    pub(super) fn stream<S: Sink>(&self, seed: Seed, sink: &mut S, meter: &mut Meter) -> Outcome<()> {
         let (last, cuts_parts) = (self.settings.last(), sink.cuts_parts());
         let mut frame =
             Frame { next: self.axiom.ops.start, end: self.axiom.ops.end, parameters: 0, generation: 0, seed };
@@ -42,6 +42,10 @@ impl Program {
             }
             let op = &self.ops[frame.next];
             frame.next += 1;
+            if op.bare && S::DRAWS {
+                sink.module(Module { op, arguments: &[], origin: frame.seed }, None, meter)?;
+                continue;
+            }
             let (growing, base) = (frame.generation < last && !sink.is_cut(), values.len());
 
             if let (true, Some(branch)) = (growing && cuts_parts, &op.branch) {
@@ -51,10 +55,10 @@ impl Program {
                     continue;
                 }
             }
-            for index in 0..op.arguments.len() {
+            for (index, argument) in op.arguments.iter().enumerate() {
                 let parameters = &values[frame.parameters..];
-                let scope = Scope { parameters, generation: frame.generation.into(), seed: frame.seed, place: None };
-                values.push(op.argument(index, scope)?);
+                let scope = || Scope { parameters, generation: frame.generation.into(), seed: frame.seed, place: None };
+                values.push(argument.quick(parameters).map_or_else(|| op.argument(index, scope()), Ok)?);
             }
             if let (true, Some(rules)) = (growing, op.rules[0]) {
                 let (rules, seed) = (&self.rules[rules as usize], frame.seed.child(op.salt));
@@ -93,7 +97,7 @@ impl Program {
 impl Rules {
     /// The rule that rewrites a module in the first generation after its own in which any matches, with that
     /// generation and the module's seed then. `life` runs from the module's generation to the last.
-    #[inline]
+    #[inline(always)]
     fn first_match<'p>(
         &'p self,
         parameters: &[f64],
@@ -102,6 +106,9 @@ impl Rules {
         matches: &mut Matches<'p>,
         meter: &mut Meter,
     ) -> Outcome<Option<(&'p Production, u32, Seed)>> {
+        if self.certain {
+            return Ok(Some((&self.productions[0], life.start + 1, own)));
+        }
         for (waited, before) in (0..).zip(life) {
             meter.charge(self.cost)?;
             let scope = Scope { parameters, generation: (before + 1).into(), seed: attempt(own, waited), place: None };

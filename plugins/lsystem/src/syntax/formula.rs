@@ -177,7 +177,9 @@ impl Reader<'_, '_> {
             Ok(Expression::Number(*value))
         } else if name == "t" {
             Ok(Expression::Generation)
-        } else if let Some(axis) = ["x", "y", "z"].iter().position(|&axis| axis == name) {
+        } else if let Some(axis) =
+            ["x", "y", "z"].iter().position(|&axis| axis == name && self.names.dialect != Dialect::Abop)
+        {
             Ok(Expression::Position(axis))
         } else if matches!(name, "pi" | "PI" | "π") {
             Ok(Expression::Number(std::f64::consts::PI))

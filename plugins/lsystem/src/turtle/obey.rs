@@ -19,7 +19,7 @@ impl Module<'_> {
     #[inline(always)]
     fn argument(&self, index: usize) -> Option<f32> {
         let given = self.arguments.get(index).map(|&value| value as f32).filter(|value| !value.is_nan());
-        given.or(Some(self.op.preset[index]).filter(|value| !value.is_nan()))
+        given.or_else(|| Some(self.op.preset[index]).filter(|value| !value.is_nan()))
     }
 
     /// A number from -1 to 1 for each `index`.
@@ -61,6 +61,7 @@ impl Turtle<'_, '_> {
             Command::Turn(axis) if fade.is_none() && settings.angle_noise == 0.0 => {
                 state.turn(axis, module.argument(0).map_or(state.half_turn, half_turn));
             }
+            Command::Level if fade.is_none() => state.rotation *= state.levelling(self.part.sky),
             Command::Rotate(rotation) if fade.is_none() => state.rotation *= rotation,
             Command::Turn(_) | Command::Rotate(_) | Command::Wobble | Command::Level => {
                 let turn = match fade {
@@ -201,16 +202,21 @@ impl Turtle<'_, '_> {
     }
 
     /// Counts segments or leaves that have this size.
-    #[inline]
+    #[inline(always)]
     fn count(&mut self, op: &Op, elements: u32, size: f32, meter: &Meter) -> Outcome<()> {
         self.elements += elements;
         if self.elements > meter.limits.max_segments {
             return Err(meter.exceeded("segments and leaves", "max_segments", meter.limits.max_segments.into()));
         }
-        if self.state.position.is_finite() && self.state.rotation.w.is_finite() && size.is_finite() {
+        if (self.state.position + Vec3A::splat(size + self.state.rotation.w)).is_finite() {
             return Ok(());
         }
-        let message = format!("the place or size of this `{}` has grown too large to be a number", op.symbol);
-        Err(Problem::new(op.span.clone(), message).into())
+        Err(overflow(op))
     }
+}
+
+#[cold]
+fn overflow(op: &Op) -> Box<Problem> {
+    let message = format!("the place or size of this `{}` has grown too large to be a number", op.symbol);
+    Problem::new(op.span.clone(), message).into()
 }

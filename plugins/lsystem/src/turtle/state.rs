@@ -2,7 +2,7 @@
 
 use crate::settings::Settings;
 use spinney_sdk::data::Frame;
-use spinney_sdk::glam::{Quat, Vec3, Vec3A};
+use spinney_sdk::glam::{Quat, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
 /// What a bracket saves. Directions and positions are in the frame of the part that is being drawn.
 #[derive(Clone, Copy)]
@@ -49,9 +49,13 @@ impl State {
 
     #[inline]
     pub fn advance(&mut self, length: f32) {
+        let (q, square) = (Vec4::from(self.rotation), self.rotation.length_squared());
+        // The rotation's second column, less +Y.
+        let lean = q.yxyw() * q.xxzw() * Vec4::new(2.0, -2.0, 2.0, 0.0)
+            + q.wzww() * q.zzxw() * Vec4::new(-2.0, -2.0, 2.0, 0.0);
+        self.position += (Vec3A::from_vec4(lean) + Vec3A::Y) * length;
         // One Newton step keeps the rounding of a million turns from changing the quaternion's length.
-        self.rotation = self.rotation * (1.5 - 0.5 * self.rotation.length_squared());
-        self.position += self.rotation * Vec3A::new(0.0, length, 0.0);
+        self.rotation = self.rotation * (1.5 - 0.5 * square);
     }
 
     /// Turns toward `pull` by the length of the heading's cross product with it, in radians, and never past it.
@@ -73,8 +77,13 @@ impl State {
             return Quat::IDENTITY;
         }
         // Two forms of the half angle, each accurate where the other cancels.
-        let (sine, cosine) = if sky.z >= 0.0 { (sky.x, across + sky.z) } else { (across - sky.z, sky.x) };
-        Quat::from_xyzw(0.0, sine, 0.0, cosine).normalize()
+        let (far, length) = (across + sky.z.abs(), (2.0 * across * (across + sky.z.abs())).sqrt());
+        let forms = Vec4::select(
+            Vec4::splat(sky.z).cmpge(Vec4::ZERO),
+            Vec4::new(0.0, sky.x, 0.0, far),
+            Vec4::new(0.0, far, 0.0, sky.x),
+        );
+        Quat::from_vec4(forms / length)
     }
 
     pub fn frame(&self, scale: f32) -> Frame {
