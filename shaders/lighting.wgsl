@@ -27,7 +27,7 @@ fn sunlit(position: vec3f, normal: vec3f, foliage: f32, chance: vec3f, beyond: f
     var at = vec3f(0.0);
     for (var cascade = 2; cascade >= 0; cascade--) {
         let size = cascades.texels[cascade];
-        let here = (cascades.to_map[cascade] * vec4f(position + (normal * 1.5 + view.sun * (1.5 + 1.5 * foliage)) * size, 1.0)).xyz;
+        let here = (cascades.to_map[cascade] * vec4f(position + (normal * (1.5 - 1.2 * foliage) + view.sun * (1.5 - 0.6 * foliage)) * size + view.sun * foliage * 0.02 * view.tree_height, 1.0)).xyz;
         // Each gives way to the next over its outer tenth.
         if size > 0.0 && max(abs(here.x), abs(here.y)) < 0.99 - 0.1 * chance.x {
             index = cascade;

@@ -56,6 +56,15 @@ pub struct Common {
     /// Also load the plugins in this folder
     #[arg(long, global = true, value_name = "FOLDER")]
     pub plugin_dir: Vec<PathBuf>,
+    /// Run all plugins in Spinney's own process, for a debugger; a crash then ends Spinney
+    #[arg(long, global = true)]
+    pub in_process: bool,
+    /// Stop a plugin in a worker after this long without progress
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..=10_000_000))]
+    pub plugin_timeout: u64,
+    /// The most memory that a plugin in a worker may take
+    #[arg(long, global = true, value_name = "MB", default_value_t = 4000, value_parser = clap::value_parser!(u64).range(200..))]
+    pub plugin_memory: u64,
     /// Look for shaders in this folder first
     #[arg(long, global = true, value_name = "FOLDER")]
     pub shader_dir: Vec<PathBuf>,
@@ -67,6 +76,12 @@ pub struct Common {
 impl Common {
     /// A request for every node of `scene`.
     pub fn request(&self, scene: &Path, want: Want) -> Request {
-        Request { scene: scene.to_owned(), settings: self.settings.clone(), seed: self.seed, want, only_wanted: false }
+        Request {
+            scene: scene.to_owned(),
+            settings: self.settings.clone(),
+            seed: self.seed,
+            want,
+            ..Request::default()
+        }
     }
 }

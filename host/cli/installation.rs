@@ -4,12 +4,14 @@
 //! checkout that it was built in, if it runs from a build folder, and those in folders beside it.
 
 use crate::arguments::Common;
-use crate::report::Report;
 use include_dir::{Dir, include_dir};
 use spinney_engine::files::Files;
+use spinney_engine::plugins::{Isolation, Log};
 use spinney_engine::{Diagnostic, Engine, Registry};
 use spinney_render::Shaders;
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 /// The folder that embedded files seem to be in.
 const EMBEDDED: &str = "(built in)";
@@ -66,25 +68,54 @@ pub fn shaders(common: &Common) -> Result<Shaders, Diagnostic> {
     Ok(Shaders { files: files(), folders: common.shader_dir.iter().cloned().chain(folders("shaders")).collect() })
 }
 
-/// Loads the plugins. A library that cannot be loaded is a warning.
-pub fn registry(common: &Common, report: &mut Report) -> Result<Registry, Diagnostic> {
+/// The folder for what Spinney keeps for a user: plugins, recent files, unsaved work and copies of the examples.
+pub fn home() -> PathBuf {
+    let usual = || dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("spinney");
+    std::env::var_os("SPINNEY_HOME").filter(|home| !home.is_empty()).map_or_else(usual, PathBuf::from)
+}
+
+/// A registry with the built-in plugins alone.
+pub fn linked(common: &Common) -> Result<Registry, Diagnostic> {
     let mut registry = Registry::default();
     PLUGINS.into_iter().try_for_each(|entry| registry.link(entry))?;
+    // On Linux this name holds even after the file has been replaced by a new build.
+    let executable =
+        Some(PathBuf::from("/proc/self/exe")).filter(|link| link.exists()).map_or_else(std::env::current_exe, Ok);
+    registry.isolation = (!common.in_process).then(|| Isolation {
+        executable: executable.unwrap_or_default(),
+        timeout: Duration::from_secs(common.plugin_timeout),
+        megabytes: common.plugin_memory,
+        threads: common.threads.map_or(0, usize::from),
+        log: Log::default(),
+    });
+    Ok(registry)
+}
+
+/// A registry that finds every plugin at its first refresh.
+pub fn registry(common: &Common) -> Result<Registry, Diagnostic> {
+    let mut registry = linked(common)?;
     // Cargo keeps only the libraries in `deps` fresh; those beside the executable may be from an older build.
     if let Some(deps) = beside_executable("deps") {
-        let library =
-            |name: &str| deps.join([std::env::consts::DLL_PREFIX, name, std::env::consts::DLL_SUFFIX].concat());
-        let libraries: Vec<PathBuf> = registry.plugins().iter().map(|plugin| library(&plugin.name)).collect();
-        for library in libraries.iter().filter(|library| library.is_file()) {
-            report.add(registry.load(library).err().map(|error| Diagnostic::warning(error.message)));
+        for name in registry
+            .plugins()
+            .iter()
+            .map(|plugin| [DLL_PREFIX, &plugin.name, DLL_SUFFIX].concat())
+            .collect::<Vec<String>>()
+        {
+            registry.add(&deps.join(name), true);
         }
     }
-    for folder in beside_executable("plugins").iter().chain(&common.plugin_dir) {
-        report.add(registry.load_folder(folder)?);
+    beside_executable("plugins").iter().for_each(|folder| registry.add(folder, true));
+    [home().join("plugins")].iter().filter(|folder| folder.is_dir()).for_each(|folder| registry.add(folder, false));
+    for folder in &common.plugin_dir {
+        if !folder.is_dir() {
+            return Err(Diagnostic::error(format!("there is no plugin folder `{}`", folder.display())));
+        }
+        registry.add(folder, false);
     }
     Ok(registry)
 }
 
-pub fn engine(common: &Common, report: &mut Report) -> Result<Engine, Diagnostic> {
-    Engine::new(registry(common, report)?, files(), common.threads.map_or(0, usize::from))
+pub fn engine(common: &Common) -> Result<Engine, Diagnostic> {
+    Engine::new(registry(common)?, files(), common.threads.map_or(0, usize::from))
 }

@@ -26,10 +26,6 @@ impl Report {
         self.diagnostics.extend(diagnostics);
     }
 
-    pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.diagnostics
-    }
-
     pub fn ok(&self) -> bool {
         !self.diagnostics.iter().any(Diagnostic::is_error)
     }

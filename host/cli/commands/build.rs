@@ -21,7 +21,7 @@ pub struct Build {
 
 impl Build {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let engine = installation::engine(common, report)?;
+        let engine = installation::engine(common)?;
         let threads = engine.threads();
         let mut build = (*progress::build(engine, common.request(&self.scene, Want::Nothing))?).clone();
         for node in build.nodes.iter_mut().filter(|_| self.assemble) {

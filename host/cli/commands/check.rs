@@ -15,7 +15,7 @@ pub struct Check {
 
 impl Check {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let (mut engine, shaders) = (installation::engine(common, report)?, installation::shaders(common)?);
+        let (mut engine, shaders) = (installation::engine(common)?, installation::shaders(common)?);
         let mut results = serde_json::Map::new();
         for path in &self.files {
             let diagnostics = if files::extension(path) == "wgsl" {

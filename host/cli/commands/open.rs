@@ -4,8 +4,8 @@ use super::render::{Picture, Render};
 use crate::arguments::Common;
 use crate::installation;
 use crate::report::Report;
-use spinney_engine::{Diagnostic, Want, suggest};
-use std::path::{Path, PathBuf};
+use spinney_engine::{Diagnostic, Want, files, suggest};
+use std::path::Path;
 
 pub fn run(scene: Option<&Path>, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
     let scene = scene.map_or_else(installation::built_in_scene, Path::to_owned);
@@ -19,24 +19,17 @@ pub fn run(scene: Option<&Path>, common: &Common, report: &mut Report) -> Result
         return Err(Diagnostic::error(reason).help(help.unwrap_or_default()));
     }
     if spinney_workbench::has_display() {
-        let (engine, shaders) = (installation::engine(common, report)?, installation::shaders(common)?);
-        return spinney_workbench::run(
-            engine,
-            shaders,
-            common.request(&scene, Want::Shown),
-            report.diagnostics().to_vec(),
-        );
+        return spinney_workbench::run(spinney_workbench::Setup {
+            engine: installation::engine(common)?,
+            shaders: installation::shaders(common)?,
+            request: common.request(&scene, Want::Shown),
+            examples: installation::built_in_scene().with_file_name(""),
+            home: installation::home(),
+        });
     }
-    let output = unused_name(&scene);
+    // It replaces nothing: `forest.png` may be the scene's heightmap.
+    let output = files::unused(&Path::new(scene.file_name().unwrap_or_default()).with_extension("png"));
     Render { scene, output, picture: Picture::of_size([1280, 800]) }.run(common, report)?;
     report.lines.iter_mut().for_each(|line| line.insert_str(0, "There is no display, so Spinney "));
     Ok(())
-}
-
-/// A PNG in the current folder, named after the scene, that replaces nothing: `forest.png` may be its heightmap.
-fn unused_name(scene: &Path) -> PathBuf {
-    let stem = scene.file_stem().unwrap_or_default().to_string_lossy();
-    let name =
-        |number: u32| PathBuf::from(if number == 1 { format!("{stem}.png") } else { format!("{stem}-{number}.png") });
-    (1..).map(name).find(|path| !path.exists()).unwrap_or_default()
 }

@@ -22,7 +22,8 @@ pub enum Plugin {
 impl Plugin {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
         let Self::List { markdown } = self;
-        let registry = installation::registry(common, report)?;
+        let mut registry = installation::registry(common)?;
+        report.add(registry.refresh());
         let mut plugins = Vec::new();
         for plugin in registry.plugins() {
             let library = plugin.library.as_ref().map(|path| path.to_string_lossy());

@@ -74,7 +74,7 @@ fn size(text: &str) -> Result<[u32; 2], String> {
 impl Render {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
         let request = Request { only_wanted: true, ..common.request(&self.scene, self.picture.want()) };
-        let build = progress::build(installation::engine(common, report)?, request)?;
+        let build = progress::build(installation::engine(common)?, request)?;
         report.add_build(&build);
         if !build.ok() {
             return Ok(());
@@ -157,10 +157,7 @@ impl Picture {
             if !report.ok() {
                 return Ok(());
             }
-            let encode = |out: &mut dyn std::io::Write| {
-                picture.write_with_encoder(image::codecs::png::PngEncoder::new(out)).map_err(std::io::Error::other)
-            };
-            files::write(path, encode).map_err(Diagnostic::error)?;
+            spinney_render::write_png(&picture, path)?;
             report.set("output", path.to_string_lossy());
             let triangles = spinney_engine::grouped(frames.iter().map(|frame| frame.0.triangles).sum());
             report.lines.push(format!(

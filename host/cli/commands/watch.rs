@@ -30,8 +30,7 @@ impl Watch {
             self.output.as_ref().map(|path| Gpu::open().map(|gpu| (Renderer::new(gpu, shaders), path))).transpose()?;
 
         let request = common.request(&self.scene, if drawing.is_some() { self.picture.want() } else { Want::Nothing });
-        let (pipeline, mut progress) =
-            (Pipeline::start(installation::engine(common, report)?, true, || ())?, Progress::new());
+        let (pipeline, mut progress) = (Pipeline::start(installation::engine(common)?, true, || ())?, Progress::new());
         pipeline.submit(request.clone());
         loop {
             let event = crossbeam_channel::select! {

@@ -1,6 +1,7 @@
 //! What is asked of the engine, and what it answers.
 
 use crate::files::Seen;
+use crate::plugins::Plugin;
 use crate::scene::{Setting, View};
 use crate::{Diagnostic, Output};
 use std::path::PathBuf;
@@ -19,6 +20,8 @@ pub struct Request {
     pub want: Want,
     /// Whether to leave out the nodes that those outputs do not depend on.
     pub only_wanted: bool,
+    /// Edited texts that stand for files, by their [`identity`](crate::files::identity).
+    pub drafts: Vec<(PathBuf, Arc<str>)>,
 }
 
 /// The outputs that a request is for. A name is `node` or `node.port`.
@@ -101,6 +104,8 @@ pub struct Build {
     pub wanted: Vec<Wanted>,
     /// The scene's cameras, light and air, if the scene could be read.
     pub view: Option<View>,
+    /// The plugins that it was built with.
+    pub plugins: Vec<Plugin>,
     /// Errors, warnings and notes.
     pub diagnostics: Vec<Diagnostic>,
     /// Every file that the result depends on.

@@ -31,6 +31,16 @@ impl Engine {
         self.threads.clone()
     }
 
+    /// The plugins.
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    /// Forgets every result, so that the next build runs all its nodes.
+    pub fn forget(&mut self) {
+        self.cache = Cache::default();
+    }
+
     pub(crate) fn files(&self) -> &Files {
         &self.files
     }
@@ -40,9 +50,22 @@ impl Engine {
         self.build_with(request, Control { cancelled: &|| false, event: &|_| () })
     }
 
+    /// Builds until `cancelled` says to stop. The result is then incomplete.
+    pub fn build_until(&mut self, request: &Request, cancelled: &(dyn Fn() -> bool + Sync)) -> Build {
+        self.build_with(request, Control { cancelled, event: &|_| () })
+    }
+
     /// The result is incomplete if the build was cancelled.
     pub(crate) fn build_with(&mut self, request: &Request, control: Control) -> Build {
-        let mut build = Build::default();
+        self.files.drafts.clone_from(&request.drafts);
+        let diagnostics = self.registry.refresh();
+        let mut build = Build {
+            plugins: self.registry.plugins().to_vec(),
+            diagnostics,
+            files: self.registry.watched(),
+            ..Build::default()
+        };
+        build.files.iter().for_each(|seen| (control.event)(Event::Read(seen.clone())));
         match self.read_scene(&request.scene, control, &mut build.files) {
             Ok(scene) => self.threads().install(|| self.run(&scene, request, control, &mut build)),
             Err(error) => build.diagnostics.push(error),
@@ -103,10 +126,11 @@ impl Engine {
                     let seed = Seed(request.seed.unwrap_or(scene.seed)).named(&node.written.name);
                     let ports =
                         (0..node_type.outputs.len()).filter(|&port| outlets.contains(&Outlet { node: index, port }));
-                    let task = Task { node, node_type, seed, inputs, ports: ports.collect() };
+                    let mut task = Task { node, node_type, seed, inputs, ports: ports.collect(), last: None };
                     let result = self.cache.find(&task, &self.files).map(|done| Ok((NodeState::Cached, done)));
                     let result = result.unwrap_or_else(|| {
                         announce(NodeState::Running(0.0));
+                        task.last = self.cache.last(&node.written.name, &self.files);
                         let done = Arc::new(task.run(Job::new(&self.files, control, row))?);
                         self.cache.insert(&node.written.name, done.clone());
                         Ok((NodeState::Ran, done))

@@ -22,19 +22,21 @@ pub struct Output {
 }
 
 impl Output {
-    /// Checks `table`, which a node made from `inputs`.
-    pub(crate) fn new(table: Table, inputs: &[Arc<Output>]) -> Result<Self> {
-        let (stats, hashes) = rayon::join(|| inspect(&table, inputs), || hash_columns(&table, inputs));
+    /// Checks `table`, which a node made from `inputs`. What it shares with those or with the `earlier` outputs of the
+    /// node has been checked and hashed.
+    pub(crate) fn new(table: Table, inputs: &[Arc<Output>], earlier: &[Arc<Output>]) -> Result<Self> {
+        let known = [inputs, earlier].concat();
+        let (stats, hashes) = rayon::join(|| inspect(&table, &known), || hash_columns(&table, &known));
         let mut hasher = Xxh3::new();
         let mut bytes = 0;
-        for (column, (hash, shared)) in table.columns.iter().zip(&hashes) {
+        for (column, hash) in table.columns.iter().zip(&hashes) {
+            let shared = inputs.iter().flat_map(|input| &input.table.columns).any(|other| same_memory(other, column));
             hasher.update(column.name.as_bytes());
             hasher.update(&hash.to_le_bytes());
-            bytes += if *shared { 0 } else { column.bytes.len() };
+            bytes += if shared { 0 } else { column.bytes.len() };
         }
         let stats = stats?.as_object().cloned().unwrap_or_default();
-        let column_hashes = hashes.into_iter().map(|(hash, _)| hash).collect();
-        Ok(Self { table, hash: hasher.digest(), bytes, stats, column_hashes })
+        Ok(Self { table, hash: hasher.digest(), bytes, stats, column_hashes: hashes })
     }
 
     /// The data, if it is of the kind `D`.
@@ -44,16 +46,16 @@ impl Output {
 }
 
 fn same_memory(a: &Column, b: &Column) -> bool {
-    std::ptr::eq::<[u8]>(&*a.bytes, &*b.bytes)
+    a.bytes.is(&b.bytes) && a.layout == b.layout
 }
 
-/// Each column's hash, and whether it is an input's memory.
-fn hash_columns(table: &Table, inputs: &[Arc<Output>]) -> Vec<(u64, bool)> {
+/// Each column's hash.
+fn hash_columns(table: &Table, inputs: &[Arc<Output>]) -> Vec<u64> {
     let known = |column: &Column| {
         let mut all = inputs.iter().flat_map(|input| input.table.columns.iter().zip(&input.column_hashes));
-        all.find(|(other, _)| same_memory(other, column)).map(|(_, &hash)| (hash, true))
+        all.find(|(other, _)| same_memory(other, column)).map(|(_, &hash)| hash)
     };
-    table.columns.iter().map(|column| known(column).unwrap_or_else(|| (xxh3_64(&column.bytes), false))).collect()
+    table.columns.iter().map(|column| known(column).unwrap_or_else(|| xxh3_64(&column.bytes))).collect()
 }
 
 /// Checks a table of any kind that the SDK defines, and returns its figures. Other kinds are the plugins' own affair.
@@ -85,18 +87,43 @@ pub(crate) fn inspect(table: &Table, inputs: &[Arc<Output>]) -> Result<Value> {
             let (min, max) = (Vec3::new(-half.x, low, -half.y), Vec3::new(half.x, high, half.y));
             json!({"samples": terrain.heights.len(), "min": point(min), "max": point(max)})
         }),
-        Sites::KIND => measure(table, |sites: Sites| json!({"sites": sites.sites.len()})),
-        Forest::KIND => measure(
-            table,
-            |forest: Forest| json!({"trees": forest.trees.len(), "cache_bytes": forest.cache_bytes(), "tree_bytes": forest.tree_bytes()}),
-        ),
+        Sites::KIND => {
+            let mut sites = Sites::from_table(table)?;
+            sites.terrain.take().map_or(Ok(()), |terrain| check_terrain(&terrain, inputs))?;
+            sites.check().map(|()| json!({"sites": sites.sites.len()}))
+        }
+        Forest::KIND => {
+            let forest = Forest::from_table(table)?;
+            // The very arrays that have been checked are not checked again.
+            let checked = inputs.iter().filter_map(|input| input.get::<Sites>()).any(|sites| {
+                let (own, same_grid) = (
+                    &forest.sites,
+                    sites.cells.ends.is(&forest.sites.cells.ends)
+                        && (sites.cells.size, sites.cells.counts)
+                            == (forest.sites.cells.size, forest.sites.cells.counts),
+                );
+                sites.sites.is(&own.sites) && same_grid
+            });
+            if checked {
+                forest.sites.terrain.as_ref().map_or(Ok(()), |terrain| check_terrain(terrain, inputs))
+            } else {
+                forest.sites.check()
+            }?;
+            forest.check_trees()?;
+            if !inputs.iter().filter_map(|input| input.get::<Forest>()).any(|other| other.shares_cache_with(&forest)) {
+                forest.check_cache()?;
+            }
+            Ok(
+                json!({"trees": forest.trees.len(), "cache_bytes": forest.cache_bytes(), "tree_bytes": forest.tree_bytes()}),
+            )
+        }
         Drawable::KIND => {
             let (drawable, forest) = (Drawable::from_table(table)?, table.get::<Table>("forest")?);
             // A forest that is handed on as it came has been checked.
             let handed_on = |input: &Arc<Output>| {
                 let columns = || input.table.columns.iter().filter(|column| column.name != "kind");
                 let same = |(a, b): (&Column, &Column)| {
-                    a.name == b.name && (a.bytes.len() < 64 && *a.bytes == *b.bytes || same_memory(a, b))
+                    a.name == b.name && (a.bytes.len() < 256 && *a.bytes == *b.bytes || same_memory(a, b))
                 };
                 input.table.kind() == Forest::KIND
                     && columns().count() == forest.columns.len()
@@ -107,6 +134,15 @@ pub(crate) fn inspect(table: &Table, inputs: &[Arc<Output>]) -> Result<Value> {
         }
         _ => Ok(Value::Null),
     }
+}
+
+fn check_terrain(terrain: &Terrain, checked: &[Arc<Output>]) -> Result<()> {
+    let mut known =
+        checked.iter().filter_map(|output| output.get::<Terrain>().or_else(|| output.get::<Sites>()?.terrain));
+    let same = |other: Terrain| {
+        other.heights.is(&terrain.heights) && (other.size, other.samples) == (terrain.size, terrain.samples)
+    };
+    if known.any(same) { Ok(()) } else { terrain.check() }
 }
 
 /// With the digits that an `f32` has, not those of its nearest `f64`.

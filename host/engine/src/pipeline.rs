@@ -1,5 +1,6 @@
 //! An engine on a thread of its own, behind channels.
 
+use crate::files::{Files, Seen};
 use crate::services::Control;
 use crate::{Diagnostic, Engine, Event, Request, Watcher};
 use crossbeam_channel::{Receiver, Sender};
@@ -85,14 +86,19 @@ fn serve(
         }
         let cancelled = || sent.load(Ordering::SeqCst) > taken;
         let Some(request) = latest.as_ref().filter(|_| !cancelled()) else { continue };
+        // Whoever edits a draft watches its file.
+        let drafts = Files { drafts: request.drafts.clone(), ..Files::default() };
+        let on_disk = |seen: &Seen| drafts.draft(&seen.path).is_none();
         // Files are watched from the moment that they are read, so that an edit cancels a long first build too.
         let event = |event: Event| match (event, watcher) {
-            (Event::Read(seen), Some(watcher)) => watcher.add(seen),
+            (Event::Read(seen), Some(watcher)) => [seen].into_iter().filter(on_disk).for_each(|seen| watcher.add(seen)),
             (event, _) => send(event),
         };
         let build = engine.build_with(request, Control { cancelled: &cancelled, event: &event });
         if !cancelled() {
-            watcher.into_iter().for_each(|watcher| watcher.replace(build.files.clone()));
+            watcher
+                .into_iter()
+                .for_each(|watcher| watcher.replace(build.files.iter().cloned().filter(on_disk).collect()));
             send(Event::Finished(Arc::new(build)));
         }
     }

@@ -64,6 +64,7 @@ pub struct Job<'a> {
     index: Option<usize>,
     percent: AtomicU32,
     trace: Mutex<Trace>,
+    memory: Mutex<Option<Table>>,
 }
 
 /// One call into a plugin: for the job's node, or for a species of it.
@@ -76,13 +77,13 @@ struct Call<'a> {
     outputs: Mutex<Vec<(usize, Table)>>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Job<'a> {
     pub fn new(files: &'a Files, control: Control<'a>, index: Option<usize>) -> Self {
-        Self { files, control, index, percent: AtomicU32::new(0), trace: Mutex::default() }
+        Self { files, control, index, percent: AtomicU32::new(0), trace: Mutex::default(), memory: Mutex::default() }
     }
 
     pub fn prepare(&self, identity: Identity, parameters: &Table) -> Option<Prepared> {
@@ -92,8 +93,8 @@ impl<'a> Job<'a> {
     }
 
     /// The tables of the `wanted` ports, in that order.
-    pub fn run(&self, node: &Prepared, seed: Seed, wanted: &[usize]) -> Option<Vec<Table>> {
-        self.call(node, seed, abi::Table::new(&[]), wanted, true)
+    pub fn run(&self, node: &Prepared, seed: Seed, hints: &Table, wanted: &[usize]) -> Option<Vec<Table>> {
+        hints.lend(|hints| self.call(node, seed, hints, wanted, true))
     }
 
     fn call(&self, node: &Prepared, seed: Seed, hints: abi::Table, wanted: &[usize], own: bool) -> Option<Vec<Table>> {
@@ -131,8 +132,9 @@ impl<'a> Job<'a> {
         }
     }
 
-    pub fn finish(self) -> Trace {
-        std::mem::take(&mut lock(&self.trace))
+    /// Its trace, and what the node left for its next run.
+    pub fn finish(self) -> (Trace, Option<Table>) {
+        (std::mem::take(&mut lock(&self.trace)), lock(&self.memory).take())
     }
 }
 
@@ -188,7 +190,7 @@ unsafe extern "C" fn read_file(context: *const c_void, path: abi::Str, as_text: 
     unsafe { Call::of(context).read_file(&path.text(), as_text).lend(|table| (to.receive)(to.target, table)) }
 }
 
-unsafe extern "C" fn parallel_for(
+pub(crate) unsafe extern "C" fn parallel_for(
     _: *const c_void,
     count: usize,
     task: unsafe extern "C" fn(*const c_void, usize),
@@ -235,7 +237,7 @@ unsafe extern "C" fn report(context: *const c_void, report: *const abi::Report) 
 unsafe extern "C" fn stat(context: *const c_void, name: abi::Str, value: f64) {
     // SAFETY: the ABI's contract.
     let (call, name) = unsafe { (Call::of(context), name.text()) };
-    if call.own {
+    if call.own && value.is_finite() {
         lock(&call.job.trace).stats.push((name.into_owned(), value));
     }
 }
@@ -248,7 +250,10 @@ unsafe extern "C" fn wants(context: *const c_void, port: u32) -> bool {
 unsafe extern "C" fn output(context: *const c_void, port: u32, table: abi::Table) {
     // SAFETY: the ABI's contract.
     let (call, table) = unsafe { (Call::of(context), Table::keep(table)) };
-    lock(&call.outputs).push((port as usize, table));
+    match port {
+        abi::MEMORY_PORT if call.own => *lock(&call.job.memory) = Some(table),
+        _ => lock(&call.outputs).push((port as usize, table)),
+    }
 }
 
 unsafe extern "C" fn grow(

@@ -106,14 +106,17 @@ impl State {
     }
 
     fn concern(&self, paths: &[PathBuf]) -> bool {
-        paths.is_empty() || paths.iter().any(|path| self.paths.iter().any(|ours| ours.starts_with(path)))
+        paths.is_empty()
+            || paths
+                .iter()
+                .any(|path| self.paths.iter().any(|ours| ours.starts_with(path) || path.parent() == Some(ours)))
     }
 
     /// Watches the nearest folder that exists above each file, and above its target if it is a link.
     fn arm(&mut self) {
         let both = |seen: &Seen| [real_folders(&seen.path), std::fs::canonicalize(&seen.path).ok()];
         self.paths = self.seen.iter().flat_map(both).flatten().collect();
-        let folder = |path: &PathBuf| path.ancestors().skip(1).find(|folder| folder.is_dir()).map(Path::to_owned);
+        let folder = |path: &PathBuf| path.ancestors().find(|folder| folder.is_dir()).map(Path::to_owned);
         let wanted: BTreeSet<PathBuf> = self.paths.iter().filter_map(folder).collect();
         // Either call fails if the folder has just gone, and the event for that arms again.
         for folder in self.watched.difference(&wanted) {

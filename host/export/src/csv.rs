@@ -1,5 +1,6 @@
 //! Tables. Numbers have the fewest digits that read back as the same `f32`.
 
+use crate::Region;
 use spinney_sdk::data::{Plant, Segment, Site, Sites};
 use std::io::{Result, Write};
 
@@ -13,12 +14,14 @@ pub fn plant(plant: &Plant, out: &mut dyn Write) -> Result<()> {
 }
 
 /// A row for each site. The species is an index, and empty where none is chosen yet.
-pub fn sites(sites: &Sites, out: &mut dyn Write) -> Result<()> {
+pub fn sites(sites: &Sites, region: Option<Region>, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "x,y,z,yaw,scale,species")?;
-    for (index, Site { position, yaw, scale }) in sites.sites.iter().enumerate() {
+    for (index, Site { position, yaw, scale }) in
+        sites.sites.iter().enumerate().filter(|site| Region::admits(region, site.1.position))
+    {
         write!(out, "{},{},{},{yaw},{scale},", position.x, position.y, position.z)?;
-        match &sites.species {
-            Some(species) => writeln!(out, "{}", species[index])?,
+        match sites.species.as_ref().map(|species| species[index]).filter(|&species| species < Sites::TURNS) {
+            Some(species) => writeln!(out, "{species}")?,
             None => writeln!(out)?,
         }
     }

@@ -1,22 +1,43 @@
-//! Wavefront OBJ.
+//! Wavefront OBJ, with its MTL.
 
-use spinney_sdk::Serial;
-use spinney_sdk::data::{Mesh, Plant};
-use spinney_sdk::surface::{Surface, Vertex, limbs};
-use std::io::{Error, Result, Write};
+use crate::model::Model;
+use crate::plain_name;
+use spinney_engine::files;
+use std::path::Path;
 
-pub fn mesh(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
-    mesh.positions.iter().try_for_each(|point| writeln!(out, "v {} {} {}", point.x, point.y, point.z))?;
-    mesh.triangles.iter().try_for_each(|[a, b, c]| writeln!(out, "f {} {} {}", a + 1, b + 1, c + 1))
-}
-
-/// The surface of the wood.
-pub fn plant(plant: &Plant, out: &mut dyn Write) -> Result<()> {
-    let (min, max) = plant.bounds();
-    let surface = Surface::of(&limbs(&plant.segments), min.distance(max) / 4000.0, &Serial).map_err(Error::other)?;
-    for Vertex { position: p, normal: n, uv } in &surface.vertices {
-        writeln!(out, "v {} {} {}\nvt {} {}\nvn {} {} {}", p.x, p.y, p.z, uv.x, uv.y, n.x, n.y, n.z)?;
-    }
-    let mut faces = surface.triangles.iter().map(|triangle| triangle.map(|corner| corner + 1));
-    faces.try_for_each(|[a, b, c]| writeln!(out, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}"))
+pub fn write(model: &Model, path: &Path) -> Result<(), String> {
+    let library = plain_name(&path.file_stem().unwrap_or_default().to_string_lossy()) + ".mtl";
+    let textures =
+        model.materials.iter().map(|material| material.write_textures(path)).collect::<Result<Vec<_>, _>>()?;
+    files::write(&path.with_file_name(&library), |out| {
+        for (material, [color, normals]) in model.materials.iter().zip(&textures) {
+            let [r, g, b] = if color.is_some() { [1.0; 3] } else { material.color.to_array() };
+            writeln!(out, "newmtl {}\nKd {r} {g} {b}\nKs 0 0 0", material.name)?;
+            let maps = [
+                ("map_Kd", color.as_ref()),
+                ("map_d", color.as_ref().filter(|_| material.leafy)),
+                ("norm", normals.as_ref()),
+            ];
+            maps.iter().try_for_each(|(map, file)| file.map_or(Ok(()), |file| writeln!(out, "{map} {file}")))?;
+        }
+        Ok(())
+    })?;
+    files::write(path, |out| {
+        writeln!(out, "mtllib {library}")?;
+        let mut first = 1;
+        for object in &model.objects {
+            writeln!(out, "o {}", plain_name(&object.name))?;
+            for piece in &object.pieces {
+                for (index, (p, n)) in piece.positions.iter().zip(&piece.normals).enumerate() {
+                    let uv = piece.uvs.get(index).copied().unwrap_or_default();
+                    writeln!(out, "v {} {} {}\nvt {} {}\nvn {} {} {}", p.x, p.y, p.z, uv.x, uv.y, n.x, n.y, n.z)?;
+                }
+                writeln!(out, "usemtl {}", model.materials[piece.material].name)?;
+                let mut faces = piece.triangles.iter().map(|triangle| triangle.map(|corner| corner as usize + first));
+                faces.try_for_each(|[a, b, c]| writeln!(out, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}"))?;
+                first += piece.positions.len();
+            }
+        }
+        Ok(())
+    })
 }

@@ -10,6 +10,8 @@ use crate::programs::{Pass, Programs};
 use crate::records::{TreeRecord, ViewUniform, WHOLE};
 use crate::stage::Set;
 use crate::{Gpu, gpu};
+use image::RgbaImage;
+use spinney_engine::Diagnostic;
 use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::data::{Bake, Shot, Tree};
 use spinney_sdk::glam::camera::rh::proj::directx::orthographic;
@@ -32,6 +34,35 @@ pub struct Atlas {
     /// Those of each species.
     pub variants: Vec<Vec<Variant>>,
     pub bytes: u64,
+    textures: [wgpu::Texture; 3],
+}
+
+/// An atlas as pictures, with its layers one under the other.
+pub struct AtlasPictures {
+    /// Colour and coverage; the normal and the share of the sky; depth in red, and in green 1 for a leaf.
+    pub images: Vec<RgbaImage>,
+    /// For each layer: its species, and the middle and the two radii of the ellipsoid that its tiles show.
+    pub layers: Vec<(usize, Vec3, Vec2)>,
+}
+
+impl Atlas {
+    pub fn pictures(&self, gpu: &Gpu) -> Result<AtlasPictures, Diagnostic> {
+        let image = |texture: &wgpu::Texture| {
+            let mut bytes = gpu.read(texture)?;
+            if texture.format() == BAKED[2] {
+                bytes = bytes.as_chunks().0.iter().flat_map(|&[depth, leaf]| [depth, leaf, 0, 255]).collect();
+            }
+            RgbaImage::from_raw(texture.width(), texture.height() * texture.depth_or_array_layers(), bytes)
+                .ok_or_else(|| gpu::failure("the atlas is incomplete"))
+        };
+        let layers = self.variants.iter().enumerate().flat_map(|(species, variants)| {
+            variants.iter().map(move |one| (species, one.extent.center, one.extent.radii))
+        });
+        Ok(AtlasPictures {
+            images: self.textures.iter().map(image).collect::<Result<_, _>>()?,
+            layers: layers.collect(),
+        })
+    }
 }
 
 fn bind(gpu: &Gpu, programs: &Programs, textures: &[wgpu::Texture; 3]) -> wgpu::BindGroup {
@@ -77,7 +108,7 @@ impl Studio<'_> {
             }
         }
         textures.iter().for_each(|texture| pass::mipmaps(gpu, programs, texture));
-        Atlas { group: bind(gpu, programs, &textures), variants, bytes: layer_bytes * u64::from(layers) }
+        Atlas { group: bind(gpu, programs, &textures), variants, bytes: layer_bytes * u64::from(layers), textures }
     }
 
     /// Draws one tree into one layer, and returns the extent that its tiles show.

@@ -7,7 +7,7 @@ use crate::landscape::Landscape;
 use crate::materials::Material;
 use crate::programs::Programs;
 use crate::stage::Set;
-use crate::{Gpu, season};
+use crate::{Gpu, Mode, Take, season};
 use spinney_engine::scene::Season;
 use spinney_sdk::Seed;
 use spinney_sdk::data::{Frame, Palette, Plant};
@@ -107,6 +107,10 @@ impl Dress {
             expanded: HashMap::new(),
             frame: 0,
         }
+    }
+
+    pub fn suits(&self, take: &Take) -> bool {
+        (self.conditions.season, self.conditions.reuse.is_some()) == (take.view.season, take.mode == Mode::Reuse)
     }
 
     /// The atlas that a level samples.

@@ -2,6 +2,8 @@
 
 use spinney_engine::Diagnostic;
 use spinney_sdk::bytemuck::{self, Pod};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use wgpu::util::DeviceExt;
 
 /// A device with wgpu's default limits, and its queue.
@@ -11,6 +13,7 @@ pub struct Gpu {
     pub device: wgpu::Device,
     /// Its queue.
     pub queue: wgpu::Queue,
+    lost: Arc<AtomicBool>,
 }
 
 impl Gpu {
@@ -31,7 +34,26 @@ impl Gpu {
         })?;
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default()))
             .map_err(|error| Diagnostic::error(format!("cannot use `{}`: {error}", adapter.get_info().name)))?;
-        Ok(Self { device, queue })
+        let lost = Arc::new(AtomicBool::new(false));
+        let (losing, failing) = (lost.clone(), lost.clone());
+        device.set_device_lost_callback(move |_, _| losing.store(true, Ordering::SeqCst));
+        // In place of a panic. All that can fail by itself runs in `guard`.
+        device.on_uncaptured_error(Arc::new(move |_| failing.store(true, Ordering::SeqCst)));
+        Ok(Self { device, queue, lost })
+    }
+
+    /// Whether the device has stopped working, and must be opened again.
+    pub fn is_lost(&self) -> bool {
+        self.lost.load(Ordering::SeqCst)
+    }
+
+    fn check(&self) -> Result<(), Diagnostic> {
+        if self.is_lost() {
+            Err(Diagnostic::error("the graphics device was lost")
+                .help("try again; if it recurs, lower the quality or the size"))
+        } else {
+            Ok(())
+        }
     }
 
     /// The adapter's name.
@@ -60,15 +82,19 @@ impl Gpu {
 
     /// Waits until all that was submitted is done.
     pub fn wait(&self) -> Result<(), Diagnostic> {
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(failure)
+        self.check()?;
+        let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
+        self.check().and(waited.map(drop).map_err(failure))
     }
 
     /// Runs `work`, and returns as an error what would otherwise make wgpu panic.
     pub(crate) fn guard<T>(&self, work: impl FnOnce() -> T) -> Result<T, Diagnostic> {
+        self.check()?;
         let filters = [wgpu::ErrorFilter::OutOfMemory, wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::Validation];
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
         let result = work();
         let errors: Vec<wgpu::Error> = scopes.into_iter().rev().filter_map(|s| pollster::block_on(s.pop())).collect();
+        self.check()?;
         errors.into_iter().next_back().map_or(Ok(result), |error| Err(failure(error)))
     }
 
@@ -110,6 +136,43 @@ impl Gpu {
             ..texture.as_image_copy()
         };
         self.queue.write_texture(place, bytemuck::cast_slice(texels), layout, size);
+    }
+
+    /// Waits for the largest mip level of a texture, and returns its rows, layer after layer.
+    pub(crate) fn read(&self, texture: &wgpu::Texture) -> Result<Vec<u8>, Diagnostic> {
+        let row = texture.width() * texture.format().block_copy_size(None).unwrap_or(4);
+        let (padded, rows) = (
+            row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT),
+            texture.height() * texture.depth_or_array_layers(),
+        );
+        let buffer = self.guard(|| {
+            let (size, usage) =
+                (u64::from(padded) * u64::from(rows), wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ);
+            let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size,
+                usage,
+                mapped_at_creation: false,
+            });
+            let layout = wgpu::TexelCopyBufferLayout {
+                offset: 0,
+                bytes_per_row: Some(padded),
+                rows_per_image: Some(texture.height()),
+            };
+            let mut encoder = self.device.create_command_encoder(&Default::default());
+            encoder.copy_texture_to_buffer(
+                texture.as_image_copy(),
+                wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+                texture.size(),
+            );
+            self.queue.submit([encoder.finish()]);
+            // A failure shows below, when the buffer is not mapped.
+            buffer.map_async(wgpu::MapMode::Read, .., drop);
+            buffer
+        })?;
+        self.wait()?;
+        let bytes = buffer.get_mapped_range(..).map_err(failure)?;
+        Ok(bytes.chunks(padded as usize).map(|padded| &padded[..row as usize]).collect::<Vec<&[u8]>>().concat())
     }
 
     /// A bind group with `resources` at bindings 0, 1 and so on.

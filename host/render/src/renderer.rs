@@ -10,10 +10,11 @@ use crate::records::{Cascades, DrawUniform, ViewUniform};
 use crate::select::{Chooser, Selection};
 use crate::shadows::{self, CASCADES};
 use crate::stage::Set;
-use crate::{FrameStats, Gpu, Mode, Shaders, Stage, Take, Target, gpu};
+use crate::{AtlasPictures, FrameStats, Gpu, Mode, Shaders, Stage, Take, Target, gpu};
 use image::RgbImage;
 use spinney_engine::Diagnostic;
 use spinney_engine::files::Seen;
+use spinney_engine::scene::Season;
 use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::data::Drawable;
 use spinney_sdk::glam::{Vec3Swizzles, Vec4};
@@ -67,6 +68,13 @@ impl Renderer {
         self.programs.problems()
     }
 
+    /// Bakes a stage's atlases, and returns the first.
+    pub fn atlas(&mut self, stage: &Stage, season: Season) -> Result<AtlasPictures, Diagnostic> {
+        let dress = self.gpu.guard(|| Dress::new(&self.gpu, &mut self.programs, &stage.set, season, false))?;
+        self.shader_problems().into_iter().try_for_each(Err)?;
+        dress.atlases.first().ok_or_else(|| Diagnostic::error("there is no atlas"))?.pictures(&self.gpu)
+    }
+
     /// Draws a frame, waits for it, and returns it with the seconds that it took.
     pub fn photograph(
         &mut self,
@@ -85,6 +93,10 @@ impl Renderer {
         if take.mode == Mode::Atlases && stage.set.drawable.bakes.is_empty() {
             return Err(Diagnostic::error("there are no atlases to show, since this LOD scheme bakes none here"));
         }
+        // Its samples are no longer where they were among the trees.
+        if stage.set.replanted && stage.dress.as_ref().is_none_or(|dress| !dress.suits(take)) {
+            *stage = Stage { effort: stage.effort, ..self.stage(stage.set.drawable.clone())? };
+        }
         let take = &Take {
             camera: stage.settle(take.camera),
             chooser: take.chooser.map(|camera| stage.settle(camera)),
@@ -93,7 +105,7 @@ impl Renderer {
         self.gpu.clone().guard(|| {
             let Stage { set, dress, effort } = stage;
             let (season, shows_reuse) = (take.view.season, take.mode == Mode::Reuse);
-            dress.take_if(|dress| (dress.conditions.season, dress.conditions.reuse.is_some()) != (season, shows_reuse));
+            dress.take_if(|dress| !dress.suits(take));
             let dress =
                 dress.get_or_insert_with(|| Dress::new(&self.gpu, &mut self.programs, set, season, shows_reuse));
             let quality = set.drawable.quality.unwrap_or(self.gpu.quality() * *effort);

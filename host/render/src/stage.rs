@@ -10,6 +10,7 @@ use crate::programs::Programs;
 use rayon::prelude::*;
 use spinney_engine::Diagnostic;
 use spinney_engine::scene::{Camera, Tour};
+use spinney_sdk::Table;
 use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Leaf};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 
@@ -40,6 +41,8 @@ pub(crate) struct Set {
     pub ground: Ground,
     pub materials: Materials,
     pub shapes: Vec<Shape>,
+    /// Whether the trees have changed since the samples were chosen.
+    pub replanted: bool,
 }
 
 impl Stage {
@@ -51,8 +54,9 @@ impl Stage {
     ) -> Result<Self, Diagnostic> {
         let forest = &drawable.forest;
         let assembler = Assembler::new(forest);
-        let (chosen, counts) =
-            samples(forest, drawable.bakes.iter().fold(SAMPLES, |most, bake| most.max(bake.variants)) as usize);
+        let mut counts = vec![0; forest.looks.len()];
+        (0..forest.trees.len()).for_each(|tree| counts[forest.species(tree)] += 1);
+        let chosen = forest.samples(drawable.bakes.iter().fold(SAMPLES, |most, bake| most.max(bake.variants)) as usize);
         let measure = |&tree: &usize| (tree, Extent::of(&assembler.expand(tree, Frame::IDENTITY)));
         let samples: Vec<Vec<(usize, Extent)>> =
             chosen.par_iter().map(|trees| trees.iter().map(measure).collect()).collect();
@@ -67,12 +71,11 @@ impl Stage {
             .unwrap_or_default();
 
         let organs = forest.parts.leaves.iter().any(|leaf| matches!(leaf.organ, Leaf::FLOWER | Leaf::FRUIT));
-        let (sites, cells) = (&forest.sites.sites, &forest.sites.cells);
-        let cell_box =
-            |cell: usize| spinney_sdk::data::bounds(sites[cells.sites(cell)].iter().map(|site| site.position));
+        let (cell_boxes, largest_scale) = survey(forest);
         let set = Set {
-            cell_boxes: (0..cells.ends.len()).map(cell_box).collect(),
-            largest_scale: sites.iter().map(|site| site.scale).fold(0.0, f32::max),
+            cell_boxes,
+            largest_scale,
+            replanted: false,
             ground: Ground::new(gpu, programs, &forest.sites, &largest),
             materials: painter.materials(gpu, forest, organs)?,
             shapes: drawable.levels.iter().map(|level| Shape::new(gpu, level.clone())).collect(),
@@ -83,6 +86,41 @@ impl Stage {
             largest,
         };
         Ok(Self { set, dress: None, effort: 1.0 })
+    }
+
+    /// Takes the trees of `drawable`, if it differs in nothing else, which is far quicker than a new stage. The maps of
+    /// the far forest stay as they were. Returns whether it did.
+    pub fn replant(&mut self, drawable: &Drawable) -> bool {
+        let (old, new) = (&self.set.drawable.forest, &drawable.forest);
+        let rest = |drawable: &Drawable| {
+            let (levels, forest) =
+                (Table::default().with("", &drawable.levels).with("", &drawable.bakes), &drawable.forest);
+            let table = levels
+                .with("", &forest.looks)
+                .with("", &forest.jitter)
+                .with("", &drawable.quality)
+                .with("", &drawable.max_elements);
+            table.columns.iter().map(|column| column.bytes.to_vec()).collect::<Vec<Vec<u8>>>()
+        };
+        let same_ground = old
+            .sites
+            .terrain
+            .as_ref()
+            .zip(new.sites.terrain.as_ref())
+            .is_some_and(|(a, b)| a.heights.is(&b.heights) && a.size == b.size);
+        let sampled = self.set.samples.iter().all(|samples| !samples.is_empty());
+        let fits =
+            same_ground && sampled && rest(&self.set.drawable) == rest(drawable) && self.set.assembler.replant(new);
+        if fits {
+            (self.set.cell_boxes, self.set.largest_scale) = survey(new);
+            (self.set.drawable, self.set.replanted) = (drawable.clone(), true);
+        }
+        fits
+    }
+
+    /// Whether trees were replanted, so that a new stage would draw the far forest better.
+    pub fn is_replanted(&self) -> bool {
+        self.set.replanted
     }
 
     /// The height of the ground at (x, z).
@@ -105,16 +143,12 @@ impl Stage {
     }
 }
 
-/// The indices of the first `most` different trees of each species, and how many trees each has.
-fn samples(forest: &Forest, most: usize) -> (Vec<Vec<usize>>, Vec<usize>) {
-    let (mut samples, mut counts) = (vec![Vec::new(); forest.looks.len()], vec![0; forest.looks.len()]);
-    for (index, tree) in forest.trees.iter().enumerate() {
-        let own: &mut Vec<usize> = &mut samples[forest.species(index)];
-        let same = |&other: &usize| forest.trees[other] == *tree;
-        if own.len() < most && !own.iter().any(same) {
-            own.push(index);
-        }
-        counts[forest.species(index)] += 1;
-    }
-    (samples, counts)
+/// The box around the sites of each cell, and the largest scale of a site.
+fn survey(forest: &Forest) -> (Vec<(Vec3, Vec3)>, f32) {
+    let (sites, cells) = (&forest.sites.sites, &forest.sites.cells);
+    let cell_box = |cell: usize| spinney_sdk::data::bounds(sites[cells.sites(cell)].iter().map(|site| site.position));
+    rayon::join(
+        || (0..cells.ends.len()).map(cell_box).collect(),
+        || sites.iter().map(|site| site.scale).fold(0.0, f32::max),
+    )
 }

@@ -54,32 +54,19 @@ impl Target {
     /// Waits for the picture, and returns it.
     pub fn read(&self, gpu: &Gpu) -> Result<RgbImage, Diagnostic> {
         let [width, height] = self.size();
-        let row = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let buffer = gpu.guard(|| {
-            let (size, usage) =
-                (u64::from(row) * u64::from(height), wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ);
-            let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size,
-                usage,
-                mapped_at_creation: false,
-            });
-            let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row), ..Default::default() };
-            let mut encoder = gpu.device.create_command_encoder(&Default::default());
-            encoder.copy_texture_to_buffer(
-                self.texture.as_image_copy(),
-                wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-                self.texture.size(),
-            );
-            gpu.queue.submit([encoder.finish()]);
-            // A failure shows below, when the buffer is not mapped.
-            buffer.map_async(wgpu::MapMode::Read, .., drop);
-            buffer
-        })?;
-        gpu.wait()?;
-        let bytes = buffer.get_mapped_range(..).map_err(failure)?;
-        let pixels = bytes.chunks(row as usize).flat_map(|row| row[..4 * width as usize].chunks(4));
-        let pixels = pixels.flat_map(|pixel| &pixel[..3]).copied().collect();
-        RgbImage::from_raw(width, height, pixels).ok_or_else(|| failure("the picture is incomplete"))
+        let pixels: Vec<[u8; 3]> =
+            gpu.read(&self.texture)?.as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
+        RgbImage::from_raw(width, height, pixels.into_flattened()).ok_or_else(|| failure("the picture is incomplete"))
     }
+}
+
+/// Writes a picture as a PNG, whole or not at all.
+pub fn write_png<P: image::PixelWithColorType<Subpixel = u8>>(
+    picture: &image::ImageBuffer<P, Vec<u8>>,
+    path: &std::path::Path,
+) -> Result<(), Diagnostic> {
+    let encode = |out: &mut dyn std::io::Write| {
+        picture.write_with_encoder(image::codecs::png::PngEncoder::new(out)).map_err(std::io::Error::other)
+    };
+    spinney_engine::files::write(path, encode).map_err(Diagnostic::error)
 }

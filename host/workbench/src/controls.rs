@@ -32,7 +32,8 @@ pub struct Motion {
 }
 
 impl Motion {
-    pub fn read(ui: &egui::Ui, response: &egui::Response) -> Self {
+    /// While `painting`, the left button is the brush's and the right one orbits.
+    pub fn read(ui: &egui::Ui, response: &egui::Response, painting: bool) -> Self {
         let drag = |button: PointerButton| {
             if response.dragged_by(button) {
                 Vec2::new(response.drag_delta().x, response.drag_delta().y)
@@ -42,11 +43,12 @@ impl Motion {
         };
         let (primary, middle, secondary) =
             (drag(PointerButton::Primary), drag(PointerButton::Middle), drag(PointerButton::Secondary));
+        let (primary, secondary) = if painting { (secondary, Vec2::ZERO) } else { (primary, secondary) };
         let (hovered, typing) = (response.hovered(), ui.ctx().egui_wants_keyboard_input());
         ui.input(|input| {
             let shift = input.modifiers.shift;
             let axis = |more: Key, less: Key| f32::from(input.key_down(more)) - f32::from(input.key_down(less));
-            let keys = if typing {
+            let keys = if typing || input.modifiers.command || !(hovered || response.dragged()) {
                 Vec3::ZERO
             } else {
                 Vec3::new(axis(Key::D, Key::A), axis(Key::E, Key::Q), axis(Key::W, Key::S))

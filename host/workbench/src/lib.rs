@@ -1,12 +1,32 @@
 //! Spinney's window: egui on winit and wgpu.
+//!
+//! The text of the scene is the only truth. Every panel edits that text through the `session`, which hands it to the
+//! pipeline as a draft, and reads it back. Nodes run on the pipeline's thread and pictures are drawn on the `studio`'s.
 
 mod app;
+mod brush;
 mod controls;
-mod panels;
-mod viewport;
+mod dialogs;
+mod dock;
+mod document;
+mod editor;
+mod fields;
+mod graph;
+mod inspector;
+mod library;
+mod menu;
+mod outbox;
+mod panes;
+mod rewire;
+mod session;
+mod start;
+mod studio;
+mod theme;
+mod timeline;
 
-use spinney_engine::{Diagnostic, Engine, Request};
-use spinney_render::Shaders;
+pub use app::{App, Setup};
+
+use spinney_engine::Diagnostic;
 
 /// Whether there is a display to open a window on.
 pub fn has_display() -> bool {
@@ -14,16 +34,15 @@ pub fn has_display() -> bool {
     cfg!(any(windows, target_os = "macos")) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY")
 }
 
-/// Shows the scene of `request`, and keeps it up to date until the window is closed. `warnings` are shown throughout.
-pub fn run(engine: Engine, shaders: Shaders, request: Request, warnings: Vec<Diagnostic>) -> Result<(), Diagnostic> {
-    let title = format!("{} - Spinney", request.scene.file_name().unwrap_or_default().to_string_lossy());
+/// Opens the window, and returns when it is closed.
+pub fn run(setup: Setup) -> Result<(), Diagnostic> {
     let viewport = eframe::egui::ViewportBuilder::default()
-        .with_title(title)
+        .with_title("Spinney")
         .with_inner_size([1280.0, 800.0])
-        .with_min_inner_size([640.0, 400.0]);
+        .with_min_inner_size([760.0, 480.0])
+        .with_drag_and_drop(true);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
-    let create: eframe::AppCreator =
-        Box::new(|cc| Ok(Box::new(app::App::new(cc, engine, shaders, request, warnings)?)));
+    let create: eframe::AppCreator = Box::new(|cc| Ok(Box::new(App::new(&cc.egui_ctx, setup)?)));
     eframe::run_native("spinney", options, create).map_err(|error| {
         Diagnostic::error(format!("cannot open a window: {error}")).help("`spinney render` needs no window")
     })

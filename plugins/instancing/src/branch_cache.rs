@@ -2,6 +2,7 @@
 
 use crate::cache::{Cache, Finished};
 use crate::nursery::{Grown, Nursery};
+use crate::placement::Stand;
 use crate::planting::{Planting, megabytes};
 use crate::twins::Twins;
 use spinney_sdk::data::{Forest, HeroRequest, Look, Sites};
@@ -40,6 +41,8 @@ parameters! {
 #[derive(Clone, Default)]
 struct Breed {
     heroes: usize,
+    /// How many were grown, kept or not.
+    grown: usize,
     /// Its share of the cache.
     bytes: usize,
     /// The heroes since the last new part, and their memory.
@@ -67,6 +70,7 @@ impl BranchCache {
             let (species, grown) = batch;
             let Some(next) = (0..counts.len()).filter(active).min_by_key(need) else {
                 self.store(&grown, species, &mut breeds[species], &mut cache)?;
+                breeds.iter_mut().zip(&nurseries).for_each(|(breed, nursery)| breed.grown = nursery.count);
                 return Ok((cache, breeds));
             };
             let used = cache.bytes() as f32 / megabytes(self.budget_mb) as f32;
@@ -100,6 +104,50 @@ impl BranchCache {
         Ok(())
     }
 
+    /// A new cache, with no trees yet.
+    fn stand(&self, counts: &[usize], cx: &Context) -> Result<Stand> {
+        let (cache, breeds) = self.breed(counts, cx)?;
+        let heroes: usize = breeds.iter().map(|breed| breed.heroes).sum();
+        let sharing = cache.sharing(heroes).filter(|_| heroes > 2 * breeds.len()).unwrap_or(f32::MAX);
+        let Finished { parts, branches, links, trunks } = cache.finish()?;
+        let (forms, grown) =
+            (Twins::forms(&parts, &branches, &links), breeds.iter().map(|breed| breed.grown as u64).collect());
+        let (sites, looks) = (
+            Sites { sites: Default::default(), ..Sites::origin() },
+            breeds.into_iter().map(|breed| breed.look).collect(),
+        );
+        let forest = Forest {
+            sites,
+            trees: Default::default(),
+            looks,
+            parts,
+            branches: branches.into(),
+            links: links.into(),
+            jitter: None,
+        };
+        Ok(Stand {
+            forest,
+            trunks: trunks.into(),
+            forms,
+            grown,
+            heroes: heroes as u64,
+            sharing,
+            twins: [0; 2],
+            distance: 0.0,
+        })
+    }
+
+    /// Whether these numbers of trees would have led to the very cache of `stand`.
+    fn suits(&self, stand: &Stand, counts: &[usize]) -> Result<bool> {
+        let before = Planting::new(&stand.forest.sites, counts.len())?.counts;
+        let unlimited = |count: usize, grown: u64| if self.heroes.is_some() { count > 0 } else { count as u64 > grown };
+        Ok(counts
+            .iter()
+            .zip(before)
+            .zip(stand.grown.iter())
+            .all(|((&now, before), &grown)| now == before || unlimited(now, grown) && unlimited(before, grown)))
+    }
+
     fn too_small(&self, needed: usize) -> Error {
         let needed = (needed as f64 / 1e4).ceil() / 100.0;
         let message =
@@ -117,43 +165,43 @@ impl Node for BranchCache {
     fn run(&self, cx: &Context) -> Result<()> {
         let start = Instant::now();
         let planting = Planting::new(&self.sites, self.species.len())?;
-        let (cache, breeds) = self.breed(&planting.counts, cx)?;
-        let heroes = breeds.iter().map(|breed| breed.heroes).sum();
-        if self.heroes.is_some() && breeds.iter().any(|breed| breed.full) {
-            cx.warn(
-                &Error::new(format!("only {heroes} heroes fit the budget"))
-                    .help("raise `budget_mb`")
-                    .parameter("heroes"),
-            );
+        let stand = match cx.recall::<Stand>(&["sites"]) {
+            Some(stand) if self.suits(&stand, &planting.counts)? => stand,
+            _ => self.stand(&planting.counts, cx)?,
+        };
+        if self.heroes.is_some() && stand.heroes < stand.grown.iter().sum() {
+            let message = format!("only {} heroes fit the budget", stand.heroes);
+            cx.warn(&Error::new(message).help("raise `budget_mb`").parameter("heroes"));
         }
-        if heroes > 2 * breeds.len() && cache.sharing(heroes).is_some_and(|sharing| sharing < 1.5) {
+        if stand.sharing < 1.5 {
             let message = "few branches are alike enough to replace each other, so mostly whole trees are repeated";
             cx.note(&Error::new(message).parameter("species"));
         }
-        let Finished { parts, branches, links, trunks } = cache.finish()?;
         let hero_seconds = start.elapsed().as_secs_f64();
 
-        let twins = Twins::new(&parts, &branches, &links, &trunks);
-        let mut trees = planting.trees(cx, |species, seed| twins.tree(species, seed))?;
-        let spacing = (self.sites.cells.size.element_product() / trees.len().max(1) as f32).sqrt();
-        let distance = self.twin_distance.unwrap_or(NEIGHBOURHOOD * spacing);
-        let left = twins.separate(&mut trees, &planting, distance, cx)?;
-        for index in (0..breeds.len()).filter(|&index| planting.counts[index] > 1 && twins.has_one_form(index)) {
+        for index in
+            (0..self.species.len()).filter(|&index| planting.counts[index] > 1 && stand.twins().has_one_form(index))
+        {
             let message = format!("every tree of species {} has the same structure", index + 1);
             cx.note(&Error::new(message).help("give its generator something random").parameter("species"));
         }
+        // In steps of 9%, so that a few more trees seldom change it.
+        let spacing = (self.sites.cells.size.element_product() / self.sites.sites.len().max(1) as f32).sqrt();
+        let distance = self.twin_distance.unwrap_or(((8.0 * (NEIGHBOURHOOD * spacing).log2()).ceil() / 8.0).exp2());
+        let (stand, cells) = stand.replanted(planting, distance, cx)?;
+        let left = stand.twins[1];
         if left > 0 {
             let message = format!("{left} trees have a twin within {distance:.1} m, since their species has few forms");
             cx.note(&Error::new(message).parameter("species"));
         }
 
-        cx.stat("heroes", heroes as f64);
-        cx.stat("parts", parts.ends.len() as f64);
+        cx.stat("heroes", stand.heroes as f64);
+        cx.stat("parts", stand.forest.parts.ends.len() as f64);
+        cx.stat("planted_cells", cells as f64);
         cx.stat("hero_seconds", hero_seconds);
         cx.stat("placement_seconds", start.elapsed().as_secs_f64() - hero_seconds);
-        let looks = breeds.into_iter().map(|breed| breed.look).collect();
-        let (sites, trees, branches, links) = (planting.sites, trees.into(), branches.into(), links.into());
-        cx.output(0, &Forest { sites, trees, looks, parts, branches, links, jitter: None });
+        cx.output(0, &stand.forest);
+        cx.remember(&stand);
         Ok(())
     }
 }

@@ -26,27 +26,40 @@ impl Planting {
             None => (0..sites.sites.len()).map(Sites::any_species).map(resolve).collect(),
         };
         let mut counts = vec![0; kinds];
-        for &one in species.iter() {
+        for run in species.chunk_by(|a, b| a == b) {
+            let one = run[0];
             let Some(count) = counts.get_mut(usize::from(one)) else {
                 let message = format!("the sites ask for species {one}, counted from 0, and only {kinds} are given");
                 return Err(Error::new(message).parameter("species"));
             };
-            *count += 1;
+            *count += run.len();
         }
         Ok(Self { sites: Sites { species: Some(species.clone()), ..sites.clone() }, species, counts })
     }
 
     /// The tree that `choose` gives for each site's species and seed.
     pub fn trees(&self, cx: &Context, choose: impl Fn(usize, Seed) -> Tree + Sync) -> Result<Vec<Tree>> {
+        Ok(self.by_cell(cx, |cell, trees| self.plant(cell, trees, cx.seed, &choose))?.0)
+    }
+
+    /// A tree for every site, which `fill` sets cell by cell, and what it returns for each cell.
+    pub fn by_cell<R: Send>(
+        &self,
+        cx: &Context,
+        fill: impl Fn(usize, &mut [Tree]) -> R + Sync,
+    ) -> Result<(Vec<Tree>, Vec<R>)> {
         let mut trees: Vec<Tree> = bytemuck::zeroed_vec(self.species.len());
-        let (cells, seed) = (&self.sites.cells, cx.seed.named("trees"));
-        cx.map(cells.split(&mut trees).into_iter().enumerate(), |(cell, trees)| {
-            for (index, tree) in cells.sites(cell).zip(trees) {
-                *tree = choose(self.species[index].into(), seed_at(seed, &self.sites.sites[index]));
-            }
-            Ok(())
-        })?;
-        Ok(trees)
+        let results =
+            cx.map(self.sites.cells.split(&mut trees).into_iter().enumerate(), |(cell, trees)| Ok(fill(cell, trees)))?;
+        Ok((trees, results))
+    }
+
+    /// Sets the `trees` of one cell. `seed` is the node's.
+    pub fn plant(&self, cell: usize, trees: &mut [Tree], seed: Seed, choose: impl Fn(usize, Seed) -> Tree) {
+        let seed = seed.named("trees");
+        for (index, tree) in self.sites.cells.sites(cell).zip(trees) {
+            *tree = choose(self.species[index].into(), seed_at(seed, &self.sites.sites[index]));
+        }
     }
 }
 

@@ -6,7 +6,7 @@
 use crate::planting::Planting;
 use spinney_sdk::data::{Branch, Link, Parts, Tree};
 use spinney_sdk::glam::{Vec2, Vec3Swizzles};
-use spinney_sdk::{Result, Seed, Threads, bytemuck};
+use spinney_sdk::{Buffer, Result, Seed, Threads, bytemuck, columns};
 
 /// How many other trees are tried on a site before it is left with a twin.
 const ATTEMPTS: u64 = 48;
@@ -16,9 +16,9 @@ pub struct Twins<'a> {
     links: &'a [Link],
     trunks: &'a [Link],
     /// How many exits each branch has.
-    exits: Vec<u32>,
+    exits: &'a [u32],
     /// For each branch, whether no choice is left anywhere in it.
-    closed: Vec<bool>,
+    closed: &'a [u8],
 }
 
 /// A tree in or around the cell in hand.
@@ -30,18 +30,24 @@ struct Near {
 }
 
 impl<'a> Twins<'a> {
-    pub fn new(parts: &Parts, branches: &'a [Branch], links: &'a [Link], trunks: &'a [Link]) -> Self {
-        let exits = branches.iter().map(|branch| parts.get(branch.part as usize).exits.len() as u32).collect();
-        let mut twins = Self { branches, links, trunks, exits, closed: Vec::with_capacity(branches.len()) };
+    pub fn new(branches: &'a [Branch], links: &'a [Link], trunks: &'a [Link], forms: &'a Forms) -> Self {
+        Self { branches, links, trunks, exits: &forms.exits, closed: &forms.closed }
+    }
+
+    /// What it needs to know of a cache.
+    pub fn forms(parts: &Parts, branches: &[Branch], links: &[Link]) -> Forms {
+        let exits: Buffer<u32> =
+            branches.iter().map(|branch| parts.get(branch.part as usize).exits.len() as u32).collect();
+        let mut closed = Vec::with_capacity(branches.len());
         for index in 0..branches.len() as u32 {
-            let closed = twins.links_of(index).iter().all(|&link| twins.is_closed(link));
-            twins.closed.push(closed);
+            let so_far = Twins { branches, links, trunks: &[], exits: &exits, closed: &closed };
+            closed.push(so_far.links_of(index).iter().all(|&link| so_far.is_closed(link)).into());
         }
-        twins
+        Forms { exits, closed: closed.into() }
     }
 
     fn is_closed(&self, link: Link) -> bool {
-        link.count == 1 && self.closed[link.first as usize]
+        link.count == 1 && self.closed[link.first as usize] == 1
     }
 
     /// Whether a species can make only one tree.
@@ -79,7 +85,7 @@ impl<'a> Twins<'a> {
         while let Some((a, b)) = pairs.pop() {
             if self.part(a.0) != self.part(b.0) {
                 return false;
-            } else if a.0 != b.0 || !self.closed[a.0 as usize] {
+            } else if a.0 != b.0 || !self.closed[a.0 as usize] == 1 {
                 pairs.extend(self.children(a).zip(self.children(b)));
             }
         }
@@ -87,34 +93,42 @@ impl<'a> Twins<'a> {
     }
 
     /// Gives another tree to each site that has an identical one within `distance`. Returns on how many that failed.
+    /// It looks only `among` some cells, and returns first how many trees it changed.
     pub fn separate(
         &self,
         trees: &mut [Tree],
         planting: &Planting,
         distance: f32,
+        among: &[bool],
         threads: &impl Threads,
-    ) -> Result<usize> {
+    ) -> Result<(usize, usize)> {
         let (sites, cells) = (&planting.sites.sites, &planting.sites.cells);
         if distance == 0.0 || (0..self.trunks.len()).all(|species| self.has_one_form(species)) {
-            return Ok(0);
+            return Ok((0, 0));
         }
         let mut signatures: Vec<u32> = bytemuck::zeroed_vec(trees.len());
-        threads.map(cells.split(&mut signatures).into_iter().enumerate(), |(cell, signatures)| {
-            signatures.iter_mut().zip(&trees[cells.sites(cell)]).for_each(|(out, &tree)| *out = self.signature(tree));
-            Ok(())
-        })?;
+        threads.map(
+            cells.split(&mut signatures).into_iter().enumerate().filter(|(cell, _)| among[*cell]),
+            |(cell, signatures)| {
+                signatures
+                    .iter_mut()
+                    .zip(&trees[cells.sites(cell)])
+                    .for_each(|(out, &tree)| *out = self.signature(tree));
+                Ok(())
+            },
+        )?;
 
         // Cells this many apart cannot see each other, so they are mended at once, each against those mended before.
         let strides = (distance / cells.cell_size()).to_array().map(|reach| reach as usize + 2);
         let columns = cells.counts[0] as usize;
-        let mut order: Vec<usize> = (0..cells.ends.len()).collect();
+        let mut order: Vec<usize> = (0..cells.ends.len()).filter(|&cell| among[cell]).collect();
         let phase = |&cell: &usize| (cell % columns % strides[0], cell / columns % strides[1]);
         order.sort_by_key(phase);
-        let mut left = 0;
+        let (mut moved, mut left) = (0, 0);
         for now in order.chunk_by(|a, b| phase(a) == phase(b)) {
             let mended = threads.map(now, |&cell| {
                 let (min, max) = (cells.corner(cell) - distance, cells.corner(cell) + cells.cell_size() + distance);
-                let around = cells.touching(min, max).filter(|other| phase(other) < phase(&cell));
+                let around = cells.touching(min, max).filter(|other| among[*other] && phase(other) < phase(&cell));
                 let near = |index: usize| Near {
                     position: sites[index].position.xz(),
                     index: index as u32,
@@ -128,13 +142,14 @@ impl<'a> Twins<'a> {
                 Ok(self.mend(own, &mut grove))
             })?;
             for (changes, failures) in mended {
+                moved += changes.len();
                 for (Near { index, signature, .. }, tree) in changes {
                     (trees[index as usize], signatures[index as usize]) = (tree, signature);
                 }
                 left += failures;
             }
         }
-        Ok(left)
+        Ok((moved, left))
     }
 
     /// Adds the trees of a cell to `grove` in turn, each changed if it has a twin there. Returns the changes, and
@@ -214,5 +229,13 @@ impl Grove {
         let close = move |other: &Near| other.position.distance_squared(near.position) <= self.distance * self.distance;
         let entries = [[0, 0], [1, 0], [0, 1], [1, 1]].into_iter().flat_map(chain);
         entries.filter(move |entry| entry.0.signature == near.signature && close(&entry.0)).map(|entry| entry.1)
+    }
+}
+
+columns! {
+    /// For each branch of a cache: how many exits it has, and 1 if it has one form.
+    pub struct Forms {
+        pub exits: Buffer<u32>,
+        pub closed: Buffer<u8>,
     }
 }

@@ -118,6 +118,24 @@ impl Node for LSystem {
             program.notes.iter().for_each(|note| cx.note(&origin.error(note.clone())));
             cx.output(0, &program.hero(cx.seed, &request, *limits, &cancelled).map_err(failure)?);
         } else if cx.wants(0) {
+            let settings = &program.settings;
+            cx.stat("defaults.generations", settings.generations);
+            for (name, value) in [
+                ("growth", settings.growth),
+                ("angle", settings.angle),
+                ("step", settings.step),
+                ("thickness", settings.thickness()),
+                ("leaf_size", settings.leaf_size()),
+                ("step_scale", settings.step_scale),
+                ("angle_scale", settings.angle_scale),
+                ("thickness_scale", settings.thickness_scale),
+                ("angle_noise", settings.angle_noise),
+                ("length_noise", settings.length_noise),
+                ("gravity", settings.gravity),
+                ("tilt_tolerance", settings.tilt_tolerance),
+            ] {
+                cx.stat(&format!("defaults.{name}"), value.to_string().parse().unwrap_or_default());
+            }
             program.constants.iter().for_each(|(name, value)| cx.stat(&format!("constants.{name}"), *value));
             cx.output(0, &program.plant(cx.seed, *limits, &cancelled).map_err(failure)?);
         }

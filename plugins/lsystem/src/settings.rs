@@ -79,6 +79,14 @@ impl Settings {
         }
     }
 
+    pub fn thickness(&self) -> f32 {
+        self.thickness.unwrap_or(self.step / 4.0)
+    }
+
+    pub fn leaf_size(&self) -> f32 {
+        self.leaf_size.unwrap_or(0.75 * self.step)
+    }
+
     /// The last generation, which may be partly grown.
     pub fn last(&self) -> u32 {
         self.generations.ceil() as u32

@@ -13,8 +13,8 @@ use paint::{Painter, Planted, Stroke};
 use sow::Sower;
 use spinney_sdk::data::{Cells, Sites, Terrain};
 use spinney_sdk::{
-    Context, Declaration, Error, Node, Parameters, Port, Records, Result, Setup, Table, Threads, export_plugin,
-    parameters,
+    Buffer, Context, Declaration, Error, Node, Parameters, Port, Records, Result, Seed, Setup, Table, Threads,
+    bytemuck, columns, export_plugin, parameters,
 };
 
 /// The most sites: a forest of them takes 3 GB.
@@ -82,25 +82,63 @@ impl Cover {
     }
 }
 
+columns! {
+    /// What a run leaves for the next, in which only the strokes may differ.
+    struct Memory {
+        pub base: Sites,
+        pub painted: Sites,
+        /// For each cell, a hash of the dabs that it was painted with.
+        pub dabs: Buffer<u64>,
+    }
+}
+
 impl Scatter {
-    fn paint(&self, base: &Sites, sower: &Sower, cx: &Context) -> Result<Sites> {
-        let (cells, area) = (&base.cells, base.cells.size.element_product());
+    /// Paints the cells whose dabs are not those of `before`, and copies the others from it.
+    fn paint(&self, before: &Memory, sower: &Sower, cx: &Context) -> Result<Memory> {
+        let (base, cells) = (&before.base, &before.base.cells);
+        let area = cells.size.element_product();
         let usual = (area / self.cover.amount()?.expected(cells.size).max(1.0) as f32).sqrt().min(8.0);
         let spacing = self.painting.paint_spacing.unwrap_or(usual);
         if area / spacing.powi(2) > 10.0 * MAX_SITES as f32 {
             return Err(Error::new("`paint_spacing` is too small for this terrain").parameter("paint_spacing"));
         }
         let dabs = paint::dabs(&self.painting.strokes.0, cells, spacing)?;
+        let hashes: Buffer<u64> =
+            dabs.iter().map(|dabs| dabs.iter().fold(Seed(0), |seed, dab| dab.hash(seed)).0).collect();
         let painter = Painter { cells, spacing, seed: cx.seed.named("paint"), site: &|place| sower.site(place, 1.0) };
-        let planted = |index: usize| {
-            (base.sites[index], base.species.as_ref().map_or(Sites::any_species(index), |species| species[index]))
+        let species = |sites: &Sites, index: usize| {
+            sites.species.as_ref().map_or(Sites::any_species(index), |species| species[index])
         };
-        let painted: Vec<Vec<Planted>> = cx.map(dabs.iter().enumerate(), |(cell, dabs)| {
-            let mut trees = cells.sites(cell).map(planted).collect();
-            dabs.iter().for_each(|dab| painter.apply(dab, cell, &mut trees));
+        let changed: Vec<usize> = (0..dabs.len()).filter(|&cell| hashes[cell] != before.dabs[cell]).collect();
+        let repainted: Vec<Vec<Planted>> = cx.map(&changed, |&cell| {
+            let mut trees = cells.sites(cell).map(|index| (base.sites[index], species(base, index))).collect();
+            dabs[cell].iter().for_each(|dab| painter.apply(dab, cell, &mut trees));
             Ok(trees)
         })?;
-        Ok(gathered(cells, &painted, true, &self.cover.terrain))
+        cx.stat("painted_cells", changed.len() as f64);
+
+        let (old, mut end) = (&before.painted, 0);
+        let new = |cell: usize| changed.binary_search(&cell).ok().map(|at| &repainted[at]);
+        let ends = (0..dabs.len()).map(|cell| {
+            end += new(cell).map_or(old.cells.sites(cell).len(), Vec::len);
+            end as u32
+        });
+        let cells = Cells { ends: ends.collect(), ..cells.clone() };
+        let (mut sites, mut kinds) = (bytemuck::zeroed_vec(end), vec![0; end]);
+        cx.map(
+            cells.split(&mut sites).into_iter().zip(cells.split(&mut kinds)).enumerate(),
+            |(cell, (sites, kinds))| {
+                if let Some(trees) = new(cell) {
+                    sites.iter_mut().zip(kinds).zip(trees).for_each(|((site, kind), tree)| (*site, *kind) = *tree);
+                } else {
+                    sites.copy_from_slice(&old.sites[old.cells.sites(cell)]);
+                    kinds.iter_mut().zip(old.cells.sites(cell)).for_each(|(kind, index)| *kind = species(old, index));
+                }
+                Ok(())
+            },
+        )?;
+        let painted = Sites { sites: sites.into(), cells, species: Some(kinds.into()), terrain: base.terrain.clone() };
+        Ok(Memory { base: base.clone(), painted, dabs: hashes })
     }
 }
 
@@ -128,11 +166,21 @@ impl Node for Scatter {
     fn run(&self, cx: &Context) -> Result<()> {
         let Cover { terrain, scale_spread, .. } = &self.cover;
         let sower = Sower { terrain, scale_spread: *scale_spread, poses: cx.seed.named("poses") };
-        let sites = match Habitat::new(&self.rules, terrain, cx.seed.named("habitat"), cx)? {
-            None => sower.evenly(self.cover.amount()?, cx)?,
-            Some(habitat) => sower.by_habitat(self.cover.amount()?, &habitat, cx)?,
+        let habitat = Habitat::new(&self.rules, terrain, cx.seed.named("habitat"), cx)?;
+        let remembered = cx.recall::<Memory>(&["strokes"]);
+        let base = match (&remembered, habitat) {
+            (Some(memory), _) => memory.base.clone(),
+            (None, None) => sower.evenly(self.cover.amount()?, cx)?,
+            (None, Some(habitat)) => sower.by_habitat(self.cover.amount()?, &habitat, cx)?,
         };
-        cx.output(0, &if self.painting.strokes.0.is_empty() { sites } else { self.paint(&sites, &sower, cx)? });
+        let bare = Memory { dabs: vec![0; base.cells.ends.len()].into(), painted: base.clone(), base };
+        let memory = if self.painting.strokes.0.is_empty() {
+            bare
+        } else {
+            self.paint(&remembered.unwrap_or(bare), &sower, cx)?
+        };
+        cx.output(0, &memory.painted);
+        cx.remember(&memory);
         Ok(())
     }
 }

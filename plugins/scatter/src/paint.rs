@@ -47,6 +47,15 @@ impl Dab<'_> {
         let reach = margin + if self.stroke.tool == "place" { 0.0 } else { self.stroke.radius };
         (self.from.min(self.to) - reach, self.from.max(self.to) + reach)
     }
+
+    /// A hash of `seed` and of all that decides what it does.
+    pub fn hash(&self, seed: Seed) -> Seed {
+        let Stroke { tool, species, radius, density, .. } = self.stroke;
+        let numbers = [self.from.x, self.from.y, self.to.x, self.to.y, *radius, *density].map(f32::to_bits);
+        numbers
+            .into_iter()
+            .fold(seed.named(tool).child(species.map_or(u64::MAX, u64::from)), |seed, bits| seed.child(bits.into()))
+    }
 }
 
 /// For each cell, the dabs that touch it, in order.

@@ -42,6 +42,11 @@ unsafe impl<T: Sync> Send for Buffer<T> {}
 unsafe impl<T: Sync> Sync for Buffer<T> {}
 
 impl<T: Record> Buffer<T> {
+    /// Whether both are the same memory, which is quicker to tell than whether they are equal.
+    pub fn is(&self, other: &Self) -> bool {
+        std::ptr::eq::<[T]>(&**self, &**other) || self.is_empty() && other.is_empty()
+    }
+
     /// The same memory as other records, if its length and alignment allow.
     pub(crate) fn cast<U: Record>(&self) -> Option<Buffer<U>> {
         if self.is_empty() {
@@ -53,6 +58,12 @@ impl<T: Record> Buffer<T> {
 }
 
 impl Buffer<u8> {
+    /// The bytes that `owner` holds, such as a mapped file, without a copy.
+    pub fn owned_by(owner: impl Deref<Target = [u8]> + Send + Sync + 'static) -> Self {
+        let owner = Arc::new(owner);
+        Self { items: &**owner, owner: Arc::new(Box::new(owner)) }
+    }
+
     /// Lends the bytes as a column, valid while `self`, `name` and `layout` live.
     pub(crate) fn lend(&self, name: &str, layout: &str) -> abi::Column {
         unsafe extern "C" fn retain(owner: *const c_void) {

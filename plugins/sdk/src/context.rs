@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use crate::abi::{self, severity};
-use crate::{Buffer, Data, Error, File, Result, Seed, Species, Table, Threads};
+use crate::{Buffer, Data, Error, Field, File, Result, Seed, Species, Table, Threads};
 use std::any::Any;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -46,7 +46,19 @@ impl<'host> Context<'host> {
         data.to_table().lend(|table| call!(self, output, port, table));
     }
 
-    /// Adds a figure to the node's `stats`.
+    /// Leaves something for the node's next run, to spare it work. The result must be the same without it.
+    pub fn remember(&self, memory: &impl Field) {
+        Table::default().with("", memory).lend(|table| call!(self, output, abi::MEMORY_PORT, table));
+    }
+
+    /// What the last run remembered, if nothing but these parameters has changed since.
+    pub fn recall<T: Field>(&self, parameters: &[&str]) -> Option<T> {
+        let changed: String = self.hints.get("changed").ok()?;
+        changed.split_terminator('|').all(|name| parameters.contains(&name)).then(|| self.hints.get("memory").ok())?
+    }
+
+    /// Adds a figure to the node's `stats`. With a dot in its name it is nested. The inspector shows `defaults.NAME` as
+    /// the value of the unset parameter NAME, and `NAME.KEY` as a number of the named numbers NAME.
     pub fn stat(&self, name: &str, value: f64) {
         call!(self, stat, name.into(), value);
     }

@@ -13,13 +13,23 @@ pub fn link(entry: extern "C" fn() -> *const abi::Plugin) -> Result<Plugin, Stri
     unsafe { read(entry(), None, 0) }
 }
 
-pub fn load(path: &Path) -> Result<Plugin, String> {
-    let bytes = crate::files::Files::default().read(path).map_err(|reason| format!("is not loaded: {reason}"))?;
+/// The name of the crate that a library is named after.
+pub fn name(path: &Path) -> String {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    stem.strip_prefix(DLL_PREFIX).unwrap_or(&stem).replace('-', "_")
+}
+
+/// Loads the library at `path`, whose content is `bytes`, into this process.
+pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
+    if is_truncated(bytes) {
+        return Err("is truncated: it is shorter than its header says".to_owned());
+    }
+    // The host removes what a worker with this id leaves behind.
+    let stem = format!("{}{}-{}", super::wire::PREFIX, std::process::id(), name(path));
     // A copy under a new name, so that a rebuild neither changes mapped code nor is taken for the loaded library.
     let copy = || -> std::io::Result<tempfile::TempPath> {
         let copy = tempfile::Builder::new().prefix(&format!("{stem}-")).suffix(DLL_SUFFIX).tempfile()?.into_temp_path();
-        std::fs::write(&copy, &bytes)?;
+        std::fs::write(&copy, bytes)?;
         Ok(copy)
     };
     let copy = copy().map_err(|error| format!("cannot be copied to the temporary folder: {error}"))?;
@@ -31,12 +41,12 @@ pub fn load(path: &Path) -> Result<Plugin, String> {
     // Never unloaded: Rust libraries leave destructors behind, and outputs point into them.
     let library = Box::leak(Box::new(library));
 
-    let symbol = format!("spinney_plugin_{}", stem.strip_prefix(DLL_PREFIX).unwrap_or(&stem).replace('-', "_"));
+    let symbol = format!("spinney_plugin_{}", name(path));
     // SAFETY: the ABI gives a symbol of either name this type.
     let entry = unsafe { library.get::<abi::Entry>(symbol.as_bytes()).or_else(|_| library.get(b"spinney_plugin")) }
         .map_err(|_| format!("is no plugin, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`"))?;
     // SAFETY: an entry returns a table that keeps the ABI's contract.
-    unsafe { read(entry(), Some(path), xxhash_rust::xxh3::xxh3_64(&bytes)) }
+    unsafe { read(entry(), Some(path), xxhash_rust::xxh3::xxh3_64(bytes)) }
 }
 
 /// # Safety
@@ -52,6 +62,21 @@ unsafe fn read(table: *const abi::Plugin, library: Option<&Path>, build: u64) ->
         let name = table.name.text().into_owned();
         let nodes = table.nodes.get().iter().map(|&node| NodeType::read(node, &name, build).map(Arc::new));
         let nodes = nodes.collect::<Result<_, _>>()?;
-        Ok(Plugin { name, version: table.version.text().into_owned(), library: library.map(Path::to_owned), nodes })
+        Ok(Plugin {
+            name,
+            version: table.version.text().into_owned(),
+            library: library.map(Path::to_owned),
+            isolated: false,
+            nodes,
+        })
     }
+}
+
+/// Whether `bytes` start as a 64-bit ELF file and end before its section headers do, which the linker writes last.
+fn is_truncated(bytes: &[u8]) -> bool {
+    let number = |at: usize, size: usize| {
+        bytes.get(at..at + size).map(|field| field.iter().rfold(0u64, |sum, &byte| sum << 8 | u64::from(byte)))
+    };
+    let end = || number(0x28, 8)?.checked_add(number(0x3a, 2)? * number(0x3c, 2)?);
+    bytes.starts_with(b"\x7fELF\x02\x01") && end().is_none_or(|end| end > bytes.len() as u64)
 }

@@ -2,16 +2,23 @@
 
 mod library;
 mod node_type;
+mod remote;
+mod serve;
+mod wire;
+mod worker;
 
 pub use node_type::{NodeType, Port};
 pub(crate) use node_type::{State, sized};
+pub use serve::serve;
+pub use worker::{Isolation, Log};
 
 use crate::Diagnostic;
+use crate::files::{self, Files, Seen};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A set of node types from one library.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Plugin {
     /// Its name.
     pub name: String,
@@ -19,54 +26,107 @@ pub struct Plugin {
     pub version: String,
     /// The library that it was loaded from, unless it is linked into the executable.
     pub library: Option<PathBuf>,
+    /// Whether it runs in a worker process.
+    pub isolated: bool,
     /// Its node types.
     pub nodes: Vec<Arc<NodeType>>,
+}
+
+/// A library as it was last seen.
+#[derive(Debug)]
+struct Library {
+    seen: Seen,
+    /// Its last build that could be loaded, and what is wrong with the one that is there.
+    plugin: Option<Plugin>,
+    refusal: Option<String>,
 }
 
 /// Every plugin that scenes can use. A plugin replaces an earlier one of its name, and so does a node type.
 #[derive(Debug, Default)]
 pub struct Registry {
+    /// How libraries are kept out of this process. Without it, they are loaded into it.
+    pub isolation: Option<Isolation>,
+    linked: Vec<Plugin>,
+    /// The libraries and the folders of libraries, each with whether those of linked plugins are trusted there.
+    places: Vec<(Seen, bool)>,
+    libraries: Vec<Library>,
     plugins: Vec<Plugin>,
+    refreshed: bool,
 }
 
 impl Registry {
     /// Adds a plugin that is linked into the executable.
     pub fn link(&mut self, entry: extern "C" fn() -> *const spinney_sdk::abi::Plugin) -> Result<(), Diagnostic> {
-        self.add(library::link(entry).map_err(|reason| Diagnostic::error(format!("a built-in plugin {reason}")))?);
+        self.linked
+            .push(library::link(entry).map_err(|reason| Diagnostic::error(format!("a built-in plugin {reason}")))?);
+        self.gather();
         Ok(())
     }
 
-    /// Loads a library. It is native code, and runs with all the rights of this process.
-    pub fn load(&mut self, path: &Path) -> Result<(), Diagnostic> {
-        let refusal = |reason: String| Diagnostic::error(format!("the library `{}` {reason}", path.display()));
-        self.add(library::load(path).map_err(refusal)?);
-        Ok(())
+    /// Adds a library, or a folder of them, that need not exist yet. They are native code, and run with all the rights
+    /// of the user. With `built_in`, those that are twins of linked plugins run in this process until they change.
+    pub fn add(&mut self, place: &Path, built_in: bool) {
+        self.places.push((Seen::new(place, None), built_in));
     }
 
-    /// Loads every library in a folder, in the order of their names. Returns a warning for each that fails.
-    pub fn load_folder(&mut self, folder: &Path) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let entries = std::fs::read_dir(folder).map_err(|error| {
-            Diagnostic::error(format!("cannot read the plugin folder `{}`: {error}", folder.display()))
-        })?;
-        let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-        paths.retain(|path| crate::files::extension(path) == std::env::consts::DLL_EXTENSION);
-        paths.sort();
-        Ok(paths
-            .iter()
-            .filter_map(|path| self.load(path).err())
-            .map(|error| Diagnostic::warning(error.message))
-            .collect())
-    }
-
-    fn add(&mut self, plugin: Plugin) {
-        self.plugins.retain(|old| old.name != plugin.name);
-        for old in &mut self.plugins {
-            old.nodes.retain(|node| plugin.nodes.iter().all(|new| new.name != node.name));
+    /// Loads the libraries that are new or have changed, and drops those that are gone. Returns a warning for each
+    /// that cannot be loaded; its previous build stays.
+    pub fn refresh(&mut self) -> Vec<Diagnostic> {
+        let (files, mut old) = (Files::default(), std::mem::take(&mut self.libraries));
+        for (place, built_in) in &mut self.places {
+            *place = files.see(&place.path);
+            let paths = if place.path.is_dir() { files::libraries(&place.path) } else { vec![place.path.clone()] };
+            for seen in paths.iter().map(|path| files.see(path)).filter(|seen| seen.hash.is_some()) {
+                let before = old.iter().position(|library| library.seen.path == seen.path).map(|at| old.remove(at));
+                if before.as_ref().is_some_and(|before| before.seen == seen) {
+                    self.libraries.extend(before);
+                    continue;
+                }
+                let twin = self.linked.iter().any(|plugin| plugin.name == library::name(&seen.path));
+                let isolation = self.isolation.as_ref().filter(|_| self.refreshed || !(*built_in && twin));
+                let loaded =
+                    files.read(&seen.path).map_err(|reason| format!("is not loaded: {reason}")).and_then(|bytes| {
+                        match isolation {
+                            Some(isolation) => remote::load(&seen.path, bytes, isolation),
+                            None => library::load(&seen.path, &bytes),
+                        }
+                    });
+                let plugin = loaded.clone().ok().or(before.and_then(|before| before.plugin));
+                self.libraries.push(Library { seen, plugin, refusal: loaded.err() });
+            }
         }
-        self.plugins.push(plugin);
+        self.refreshed = true;
+        self.gather();
+        let warning = |library: &Library| {
+            let warning = Diagnostic::warning(format!(
+                "the library `{}` {}",
+                library.seen.path.display(),
+                library.refusal.as_ref()?
+            ));
+            Some(warning.help(if library.plugin.is_some() { "its previous build is still used" } else { "" }))
+        };
+        self.libraries.iter().filter_map(warning).collect()
     }
 
-    /// The plugins, in the order in which they were added.
+    /// The libraries and folders to watch, as the last refresh saw them.
+    pub fn watched(&self) -> Vec<Seen> {
+        self.places.iter().map(|place| place.0.clone()).collect()
+    }
+
+    fn gather(&mut self) {
+        self.plugins.clear();
+        for plugin in self.linked.iter().chain(self.libraries.iter().filter_map(|library| library.plugin.as_ref())) {
+            for old in &mut self.plugins {
+                old.nodes.retain(|node| plugin.nodes.iter().all(|new| new.name != node.name));
+            }
+            match self.plugins.iter_mut().find(|old| old.name == plugin.name) {
+                Some(old) => *old = plugin.clone(),
+                None => self.plugins.push(plugin.clone()),
+            }
+        }
+    }
+
+    /// The plugins, in the order in which they were first added.
     pub fn plugins(&self) -> &[Plugin] {
         &self.plugins
     }

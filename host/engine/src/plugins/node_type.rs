@@ -1,9 +1,12 @@
 //! A plugin's node type, and the calls into it.
 #![allow(unsafe_code)]
 
+use super::remote::{Remote, RemoteState};
+use super::wire::Described;
 use spinney_sdk::{Declaration, Seed, Table, abi};
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
+use std::sync::Arc;
 
 type Prepare = unsafe extern "C" fn(*const abi::Host, abi::Table, *mut *mut c_void) -> bool;
 type Run = unsafe extern "C" fn(*const abi::Host, *const c_void, u64, abi::Table) -> bool;
@@ -36,9 +39,15 @@ pub struct NodeType {
     pub(crate) default_view: bool,
     /// A hash of the library, so that another build's outputs are not taken from the cache.
     pub(crate) build: u64,
-    prepare: Prepare,
-    run: Run,
-    destroy: Option<Destroy>,
+    code: Code,
+}
+
+/// Where a node type's functions are.
+#[derive(Debug)]
+enum Code {
+    Here(Prepare, Run, Option<Destroy>),
+    /// In a worker, with this index among its library's.
+    Remote(Arc<Remote>, u32),
 }
 
 /// Copies a struct that starts with its size, taking the fields that an older plugin lacks to be zero.
@@ -102,27 +111,49 @@ impl NodeType {
                 opens: list(table.opens),
                 default_view: table.default_view != 0,
                 build,
-                prepare,
-                run,
-                destroy: table.destroy,
+                code: Code::Here(prepare, run, table.destroy),
             })
+        }
+    }
+
+    pub(super) fn remote(node: Described, plugin: &str, build: u64, remote: &Arc<Remote>, index: u32) -> Self {
+        let port = |port: Vec<String>| Port {
+            name: port.first().cloned().unwrap_or_default(),
+            kind: port.get(1).cloned().unwrap_or_default(),
+        };
+        Self {
+            name: node.name,
+            help: node.help,
+            plugin: plugin.to_owned(),
+            parameters: node.parameters.into_iter().map(|declared| declared.0).collect(),
+            outputs: node.outputs.into_iter().map(port).collect(),
+            opens: node.opens,
+            default_view: node.default_view != 0,
+            build,
+            code: Code::Remote(remote.clone(), index),
         }
     }
 
     /// Calls the plugin's `prepare`.
     pub(crate) fn prepare(&self, host: &abi::Host, parameters: &Table) -> Option<State> {
-        let mut pointer = std::ptr::null_mut();
-        // SAFETY: the arguments live through the call.
-        let prepared = parameters.lend(|parameters| unsafe { (self.prepare)(host, parameters, &mut pointer) });
-        prepared.then(|| State { pointer, run: self.run, destroy: self.destroy })
+        match self.code {
+            Code::Remote(ref remote, index) => {
+                RemoteState::new(remote, index, &self.plugin, host, parameters).map(State::Remote)
+            }
+            Code::Here(prepare, run, destroy) => {
+                let mut pointer = std::ptr::null_mut();
+                // SAFETY: the arguments live through the call.
+                let prepared = parameters.lend(|parameters| unsafe { prepare(host, parameters, &mut pointer) });
+                prepared.then(|| State::Here(pointer, run, destroy))
+            }
+        }
     }
 }
 
 /// A prepared node.
-pub(crate) struct State {
-    pointer: *mut c_void,
-    run: Run,
-    destroy: Option<Destroy>,
+pub(crate) enum State {
+    Here(*mut c_void, Run, Option<Destroy>),
+    Remote(RemoteState),
 }
 
 // SAFETY: the ABI lets any thread use a state.
@@ -131,18 +162,23 @@ unsafe impl Send for State {}
 unsafe impl Sync for State {}
 
 impl State {
-    /// Calls the plugin's `run`.
+    /// Calls the plugin's `run`. `hints` must be lent for the call.
     pub(crate) fn run(&self, host: &abi::Host, seed: Seed, hints: abi::Table) -> bool {
         // SAFETY: the state is this function's own, and the arguments live through the call.
-        unsafe { (self.run)(host, self.pointer, seed.0, hints) }
+        unsafe {
+            match self {
+                Self::Here(pointer, run, _) => run(host, *pointer, seed.0, hints),
+                Self::Remote(state) => state.run(host, seed, &Table::keep(hints)),
+            }
+        }
     }
 }
 
 impl Drop for State {
     fn drop(&mut self) {
-        if let Some(destroy) = self.destroy {
+        if let Self::Here(pointer, _, Some(destroy)) = *self {
             // SAFETY: no run borrows the state any more.
-            unsafe { destroy(self.pointer) }
+            unsafe { destroy(pointer) }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The scene format. `docs/scenes.md` describes it.
 
+pub mod edit;
 mod setting;
 mod value;
 mod view;
@@ -47,11 +48,15 @@ impl Scene {
             let example = "a scene looks like `Scene(version: 1, nodes: {\"tree\": LSystem()}, show: [\"tree\"])`";
             return Err(Location::new(source, 0..0).error("the scene is empty").help(example));
         }
-        let root = Value::parse(source)?;
-        check_version(&root)?;
+        Self::read(&Value::parse(source)?)
+    }
+
+    /// Reads the value that a scene file holds.
+    pub fn read(root: &Value) -> Result<Self, Diagnostic> {
+        check_version(root)?;
         let fields = root.fields(
             "Scene",
-            &["version", "seed", "nodes", "show", "cameras", "tours", "sun", "fog", "wind", "season"],
+            &["version", "seed", "nodes", "show", "cameras", "tours", "sun", "fog", "wind", "season", "layout"],
         )?;
         let nodes = fields.get("nodes").map(|nodes| nodes.entries("{\"tree\": LSystem()}")).transpose()?;
         let seed = fields.get("seed").map(|seed| seed.integer("seed", 0.0, u64::MAX as f64)).transpose()?;

@@ -103,6 +103,22 @@ impl Value {
         }
     }
 
+    /// The fields of a struct or the entries of a map; none for any other value.
+    pub fn children(&self) -> &[Entry] {
+        match &self.form {
+            Form::Map(entries) | Form::Struct(_, entries) => entries,
+            _ => &[],
+        }
+    }
+
+    /// The value that `path` leads to, by the names of fields and entries and the indices of items.
+    pub fn find(&self, path: &[&str]) -> Option<&Self> {
+        path.iter().try_fold(self, |value, step| match &value.form {
+            Form::List(items) => items.get(step.parse::<usize>().ok()?),
+            _ => value.children().iter().find(|entry| entry.name == *step).map(|entry| &entry.value),
+        })
+    }
+
     /// The items of a list; any other value stands for a list of itself.
     pub fn items(&self) -> &[Self] {
         match &self.form {
@@ -184,13 +200,19 @@ fn read(source: &Arc<Source>, text: &str) -> Result<Value, Diagnostic> {
     let at = locate(source, text);
     let word = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
     let (name, body) = text.split_at(word);
-    let form = if let Ok(integer) =
-        ron::from_str::<i64>(text).map(i128::from).or(ron::from_str::<u64>(text).map(i128::from))
-    {
-        Form::Integer(integer)
-    } else if let Ok(number) = ron::from_str::<f64>(text) {
+    let numeric = !text.starts_with(['[', '(', '{', '"']) && !body.starts_with('(');
+    let integer = || {
+        text.parse()
+            .ok()
+            .or_else(|| ron::from_str::<i64>(text).map(i128::from).or(ron::from_str::<u64>(text).map(i128::from)).ok())
+    };
+    let form = if let Some(number) = text.parse().ok().filter(|_| text.contains('.')) {
         Form::Number(number)
-    } else if let Ok(string) = ron::from_str::<String>(text) {
+    } else if let Some(integer) = numeric.then(integer).flatten() {
+        Form::Integer(integer)
+    } else if let Some(number) = numeric.then(|| ron::from_str::<f64>(text).ok()).flatten() {
+        Form::Number(number)
+    } else if let Some(string) = text.starts_with(['"', 'r']).then(|| ron::from_str::<String>(text).ok()).flatten() {
         Form::Text(string)
     } else if body.is_empty() {
         Form::Word(name.to_owned())

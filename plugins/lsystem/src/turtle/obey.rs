@@ -85,7 +85,7 @@ impl Turtle<'_, '_> {
             }
             Command::Organ(organ) => {
                 let scale = faded(module, fade, 0.0, |module| module.argument(0).unwrap_or(1.0).abs());
-                let size = settings.leaf_size.unwrap_or(0.75 * settings.step) * scale;
+                let size = settings.leaf_size() * scale;
                 self.drawn.leaves.push(Leaf { frame: state.frame(size), parent: state.parent, organ });
                 self.count(op, 1, size, meter)?;
             }

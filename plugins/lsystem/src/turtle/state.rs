@@ -33,7 +33,7 @@ impl State {
             rotation: Quat::IDENTITY,
             position: Vec3A::ZERO,
             step: settings.step,
-            thickness: settings.thickness.unwrap_or(settings.step / 4.0),
+            thickness: settings.thickness(),
             angle: settings.angle,
             half_turn: half_turn(settings.angle),
             parent: -1,

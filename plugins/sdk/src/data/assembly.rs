@@ -48,6 +48,15 @@ impl Assembler {
         Self { branches: forest.branches.iter().map(branch).collect(), forest: forest.clone(), exits }
     }
 
+    /// Takes another forest's trees, if it [shares its cache](Forest::shares_cache_with). Returns whether it does.
+    pub fn replant(&mut self, forest: &Forest) -> bool {
+        let shares = self.forest.shares_cache_with(forest);
+        if shares {
+            self.forest = forest.clone();
+        }
+        shares
+    }
+
     /// Replaces `placed` with the parts of the tree with this index, standing in `frame`, each after the one whose
     /// exit it fills. Returns how many segments they have.
     pub fn assemble(&self, tree: usize, frame: Frame, placed: &mut Vec<Placed>) -> usize {

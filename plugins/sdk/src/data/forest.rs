@@ -87,6 +87,18 @@ impl Forest {
         self.sites.species.as_ref().map_or(0, |species| species[tree].into())
     }
 
+    /// For each species, the indices of its first `most` trees that differ.
+    pub fn samples(&self, most: usize) -> Vec<Vec<usize>> {
+        let mut samples = vec![Vec::new(); self.looks.len()];
+        for (index, tree) in self.trees.iter().enumerate() {
+            let own: &mut Vec<usize> = &mut samples[self.species(index)];
+            if own.len() < most && own.iter().all(|&other| self.trees[other] != *tree) {
+                own.push(index);
+            }
+        }
+        samples
+    }
+
     /// For each part, how many times it stands in the forest, on average over the trees' seeds.
     pub fn reuse(&self) -> Vec<f64> {
         let (mut trunks, mut uses) = (vec![0.0; self.branches.len()], vec![0.0; self.parts.ends.len()]);
@@ -121,15 +133,42 @@ impl Data for Forest {
     const KIND: &str = "Forest";
 
     fn check(&self) -> Result<()> {
-        self.sites.check()?;
-        self.parts.check()?;
+        self.sites.check().and_then(|()| self.check_trees()).and_then(|()| self.check_cache())
+    }
+}
+
+impl Forest {
+    /// Whether `other` has the very same parts, branches and links.
+    pub fn shares_cache_with(&self, other: &Self) -> bool {
+        let (a, b) = (&self.parts, &other.parts);
+        let parts = a.segments.is(&b.segments) && a.leaves.is(&b.leaves) && a.exits.is(&b.exits) && a.ends.is(&b.ends);
+        parts && self.branches.is(&other.branches) && self.links.is(&other.links)
+    }
+
+    /// All of [`Data::check`] but the sites and what the trees share.
+    pub fn check_trees(&self) -> Result<()> {
+        ensure(
+            self.sites.species.as_ref().is_some_and(|species| species.len() == self.trees.len()),
+            "there is not one species for each tree",
+        )?;
         self.looks.iter().try_for_each(Look::check)?;
         ensure(self.trees.len() == self.sites.sites.len(), "there is not one tree for each site")?;
-        ensure(self.trees.iter().all(|tree| (tree.trunk as usize) < self.branches.len()), "a trunk is no branch")?;
+        ensure(
+            self.trees.iter().map(|tree| tree.trunk).max().is_none_or(|last| (last as usize) < self.branches.len()),
+            "a trunk is no branch",
+        )?;
         let sound = |jitter: Jitter| jitter.angle.is_finite() && (0.0..=1.0).contains(&jitter.skip);
         ensure(self.jitter.is_none_or(sound), "the jitter is out of range")?;
-        let known = |species: &Buffer<u16>| species.iter().all(|&one| usize::from(one) < self.looks.len());
+        let known = |species: &Buffer<u16>| {
+            species.iter().copied().max().is_none_or(|last| usize::from(last) < self.looks.len())
+        };
         ensure(self.sites.species.as_ref().is_some_and(known), "a tree's species has no look")?;
+        Ok(())
+    }
+
+    /// The part of [`Data::check`] for the parts, the branches and the links.
+    pub fn check_cache(&self) -> Result<()> {
+        self.parts.check()?;
         for (index, branch) in self.branches.iter().enumerate() {
             ensure((branch.part as usize) < self.parts.ends.len(), "a branch has no part")?;
             let exits = self.parts.get(branch.part as usize).exits.len();

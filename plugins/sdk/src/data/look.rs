@@ -1,7 +1,8 @@
 //! What a species looks like.
 
 use crate::error::ensure;
-use crate::{Buffer, Color, Context, Error, File, Result, columns, parameters, records};
+use crate::table::nested;
+use crate::{Buffer, Color, Context, Error, Field, File, Result, Table, parameters, records};
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
@@ -50,16 +51,30 @@ impl Default for Palette {
     }
 }
 
-columns! {
-    /// What a species looks like.
-    #[derive(Default)]
-    pub struct Look {
-        /// Its colours and painted textures.
-        pub palette: Palette,
-        /// A PNG or JPEG file to use in place of the painted leaf, with the stalk at the middle of its bottom edge.
-        pub leaf_texture: Option<Buffer<u8>>,
-        /// A PNG or JPEG file, which tiles, to use in place of the painted bark.
-        pub bark_texture: Option<Buffer<u8>>,
+/// What a species looks like. All its columns may be left out.
+#[derive(Clone, Debug, Default)]
+pub struct Look {
+    /// Its colours and painted textures.
+    pub palette: Palette,
+    /// A PNG or JPEG file to use in place of the painted leaf, with the stalk at the middle of its bottom edge.
+    pub leaf_texture: Option<Buffer<u8>>,
+    /// A PNG or JPEG file, which tiles, to use in place of the painted bark.
+    pub bark_texture: Option<Buffer<u8>>,
+}
+
+impl Field for Look {
+    fn put(&self, name: &str, table: &mut Table) {
+        self.palette.put(&nested(name, "palette"), table);
+        self.leaf_texture.put(&nested(name, "leaf_texture"), table);
+        self.bark_texture.put(&nested(name, "bark_texture"), table);
+    }
+
+    fn take(name: &str, table: &Table) -> Result<Self> {
+        Ok(Self {
+            palette: table.get::<Option<Palette>>(&nested(name, "palette"))?.unwrap_or_default(),
+            leaf_texture: table.get(&nested(name, "leaf_texture"))?,
+            bark_texture: table.get(&nested(name, "bark_texture"))?,
+        })
     }
 }
 

@@ -119,8 +119,10 @@ impl Data for Sites {
         ensure(ends.len() == counts[0] as usize * counts[1] as usize, "the grid has not one end for each cell")?;
         let covered = ends.is_sorted() && ends.last().is_some_and(|&end| end as usize == self.sites.len());
         ensure(covered, "the cells do not hold each site once")?;
-        let finite = |site: &Site| site.position.is_finite() && site.yaw.is_finite() && site.scale.is_finite();
-        ensure(self.sites.iter().all(finite), "a site is not finite")?;
+        // With no early exit, so that it is vectorised.
+        let finite =
+            bytemuck::cast_slice::<Site, f32>(&self.sites).iter().fold(true, |all, number| all & number.is_finite());
+        ensure(finite, "a site is not finite")?;
         let named = self.species.as_ref().is_none_or(|species| species.len() == self.sites.len());
         ensure(named, "there is not one species for each site")?;
         self.terrain.as_ref().map_or(Ok(()), Terrain::check)

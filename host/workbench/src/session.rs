@@ -1,0 +1,292 @@
+//! The open scene: its texts, what they say, and what the pipeline has made of them.
+
+use crate::document::Document;
+use spinney_engine::plugins::{NodeType, Plugin};
+use spinney_engine::scene::{Scene, Setting, Value, edit};
+use spinney_engine::{Build, Diagnostic, Engine, Event, NodeReport, Pipeline, Request, Source, Watcher, files};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// While edits keep coming, a build gets this long to finish before the next replaces it.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+pub struct Session {
+    pub document: Document,
+    /// The scene file, which need not exist yet.
+    pub path: PathBuf,
+    /// The scene as its text last could be read, and whether that is the text as it is.
+    pub root: Option<Value>,
+    pub scene: Option<Arc<Scene>>,
+    pub readable: bool,
+    /// Values that replace the scene's while the timeline plays.
+    pub playing: Vec<Setting>,
+    pub selected: Option<String>,
+    pub nodes: Vec<NodeReport>,
+    pub build: Arc<Build>,
+    /// When the build that is running was asked for.
+    pub building: Option<Instant>,
+    request: Request,
+    pipeline: Pipeline,
+    watcher: Watcher,
+    disk_changed: Arc<AtomicBool>,
+    /// The revision that `root` was read from, and whether the pipeline has yet to hear of it.
+    read: u64,
+    stale: bool,
+    plugins: Vec<Plugin>,
+}
+
+impl Session {
+    /// `wake` is called whenever there is news for [`Session::update`].
+    pub fn new(
+        engine: Engine,
+        request: Request,
+        wake: impl Fn() + Clone + Send + Sync + 'static,
+    ) -> Result<Self, Diagnostic> {
+        let (disk_changed, plugins) = (Arc::new(AtomicBool::new(false)), engine.registry().plugins().to_vec());
+        let (changed, waker) = (disk_changed.clone(), wake.clone());
+        let watcher = Watcher::start(files::Files::default(), move || {
+            changed.store(true, Ordering::SeqCst);
+            waker();
+        })?;
+        let (document, path, root, scene, playing, selected, nodes, build) = Default::default();
+        let pipeline = Pipeline::start(engine, true, wake)?;
+        Ok(Self {
+            document,
+            path,
+            root,
+            scene,
+            readable: false,
+            playing,
+            selected,
+            nodes,
+            build,
+            building: None,
+            request,
+            pipeline,
+            watcher,
+            disk_changed,
+            read: 0,
+            stale: false,
+            plugins,
+        })
+    }
+
+    /// Opens a scene, or for a file that a node type opens, a new scene beside it.
+    pub fn open(&mut self, path: &Path) {
+        let (mut text, mut scene) = ("Scene(\n    version: 1,\n    nodes: {\n    },\n)\n".to_owned(), path.to_owned());
+        if let Some((type_name, parameter)) = self.opener(path) {
+            let file = edit::quoted(&crate::theme::file_name(path));
+            text = text.replace("    },", &format!("        \"main\": {type_name}({parameter}: {file}),\n    }},"));
+            scene = files::unused(&path.with_extension("ron"));
+        }
+        if !self.path.as_os_str().is_empty() {
+            // The command line's values were for the first scene.
+            (self.request.settings, self.request.seed) = (Vec::new(), None);
+        }
+        (self.document, self.root, self.scene, self.selected, self.playing, self.nodes, self.build) =
+            Default::default();
+        self.document.open(&scene, &text);
+        (self.path, self.building) = (scene, None);
+        self.reread();
+        self.selected = self.scene.as_ref().and_then(|scene| {
+            Some(scene.nodes.iter().find(|node| self.gives(&node.name) == Some("Plant"))?.name.clone())
+        });
+    }
+
+    /// The node type that opens a file, and the parameter that takes it.
+    pub fn opener(&self, path: &Path) -> Option<(String, String)> {
+        let node_type = self.types().filter(|node_type| node_type.opens.contains(&files::extension(path))).last()?;
+        Some((node_type.name.clone(), node_type.parameters.first()?.name.clone()))
+    }
+
+    /// Takes the pipeline's news and the disk's, and asks for a build if one is due. Returns a build that has finished.
+    pub fn update(&mut self, patient: bool) -> Option<Arc<Build>> {
+        let mut finished = None;
+        for event in self.pipeline.events.try_iter() {
+            match event {
+                Event::Started(nodes) => {
+                    // What a node last made stays on show until it has made something new.
+                    let old = |new: NodeReport| {
+                        self.nodes
+                            .iter()
+                            .find(|old| old.name == new.name && old.type_name == new.type_name)
+                            .cloned()
+                            .unwrap_or(new)
+                    };
+                    (self.nodes, self.building) =
+                        (nodes.into_iter().map(old).collect(), self.building.or(Some(Instant::now())));
+                }
+                Event::Node(index, state) => self.nodes.get_mut(index).into_iter().for_each(|node| node.state = state),
+                Event::Read(_) => {}
+                Event::Finished(build) if build.files.iter().any(|seen| seen.path == self.path) => {
+                    if build.view.is_some() {
+                        self.nodes.clone_from(&build.nodes);
+                    }
+                    (self.plugins, self.building, self.build) = (build.plugins.clone(), None, build.clone());
+                    finished = Some(build);
+                }
+                Event::Finished(_) => {}
+            }
+        }
+        if self.disk_changed.swap(false, Ordering::SeqCst) {
+            self.document.follow_disk();
+            self.watch();
+        }
+        self.follow_edits();
+        if self.stale && self.building.is_none_or(|since| !patient && since.elapsed() > PATIENCE) {
+            let settings = [&self.request.settings[..], &self.playing].concat();
+            self.pipeline.submit(Request {
+                scene: self.path.clone(),
+                settings,
+                drafts: self.document.drafts(),
+                ..self.request.clone()
+            });
+            (self.stale, self.building) = (false, Some(Instant::now()));
+        }
+        finished
+    }
+
+    /// Whether an edit waits for its build to be asked for.
+    pub fn is_stale(&self) -> bool {
+        self.stale || self.read != self.document.revision
+    }
+
+    /// Has the scene built again.
+    pub fn touch(&mut self) {
+        self.stale = true;
+    }
+
+    /// Watches the open files, as they were last seen.
+    pub fn watch(&self) {
+        self.watcher.replace(self.document.seen());
+    }
+
+    fn follow_edits(&mut self) {
+        if self.read != self.document.revision {
+            self.reread();
+        }
+    }
+
+    fn reread(&mut self) {
+        let text = &self.document.open(&self.path, "").text;
+        if self.root.as_ref().is_none_or(|root| root.at.source.text != **text) {
+            let root = Value::parse(&Source::new(self.path.to_string_lossy(), &**text)).ok();
+            if let Some((scene, root)) = root.and_then(|root| Some((Scene::read(&root).ok()?, root))) {
+                (self.root, self.scene) = (Some(root), Some(Arc::new(scene)));
+            }
+        }
+        self.readable = self.root.as_ref().is_some_and(|root| root.at.source.text == **text);
+        (self.read, self.stale) = (self.document.revision, true);
+        self.watch();
+    }
+
+    /// Edits the scene, if its text can be read.
+    pub fn change(&mut self, gesture: Option<&str>, change: impl FnOnce(&Value) -> String) {
+        self.follow_edits();
+        if let Some(text) = self.root.as_ref().filter(|_| self.readable).map(change) {
+            self.document.edit(&self.path, &text, gesture);
+            self.follow_edits();
+        }
+    }
+
+    /// Sets a value of the scene, or with `None` removes it.
+    pub fn set(&mut self, path: &[&str], value: Option<&str>, gesture: Option<&str>) {
+        // What the user sets here must not stay hidden behind the command line's value.
+        if let ["nodes", node, parameter, ..] = path {
+            self.request
+                .settings
+                .retain(|setting| !(setting.node.text() == *node && setting.parameter.text() == *parameter));
+        } else if path == ["seed"] {
+            self.request.seed = None;
+        }
+        self.change(gesture, |root| {
+            value.map_or_else(|| edit::remove(root, path), |value| edit::set(root, path, value))
+        });
+    }
+
+    pub fn value(&self, path: &[&str]) -> Option<&Value> {
+        self.root.as_ref()?.find(path)
+    }
+
+    pub fn plugins(&self) -> &[Plugin] {
+        &self.plugins
+    }
+
+    pub fn types(&self) -> impl Iterator<Item = &Arc<NodeType>> {
+        self.plugins.iter().flat_map(|plugin| &plugin.nodes)
+    }
+
+    pub fn node(&self, name: &str) -> Option<&spinney_engine::scene::Node> {
+        self.scene.as_ref()?.nodes.iter().find(|node| node.name == name)
+    }
+
+    pub fn type_of(&self, name: &str) -> Option<&Arc<NodeType>> {
+        let node = self.node(name)?;
+        self.types().find(|node_type| node_type.name == node.type_name)
+    }
+
+    /// The kind of a node's first output.
+    pub fn gives(&self, name: &str) -> Option<&str> {
+        Some(&self.type_of(name)?.outputs.first()?.kind)
+    }
+
+    pub fn report(&self, name: &str) -> Option<&NodeReport> {
+        self.nodes.iter().find(|node| node.name == name)
+    }
+
+    /// The names in `show`, or else that of the last node.
+    pub fn shown(&self) -> Vec<String> {
+        let Some(scene) = &self.scene else { return Vec::new() };
+        let names: Vec<String> = scene.show.iter().filter_map(|name| name.name("").ok()).map(str::to_owned).collect();
+        if names.is_empty() { Vec::from_iter(scene.nodes.last().map(|node| node.name.clone())) } else { names }
+    }
+
+    /// The file that a path in the scene means.
+    pub fn resolve(&self, path: &str) -> PathBuf {
+        files::identity(&self.path.with_file_name(path.replace('\\', "/")))
+    }
+
+    /// How the scene names a file.
+    pub fn relative(&self, file: &Path) -> String {
+        edit::quoted(&relative(&self.path, file))
+    }
+
+    pub fn save(&mut self) -> Result<(), String> {
+        // A scene that only stands for a grammar is not written until it is edited.
+        let always = if self.document.is_edited() { PathBuf::new() } else { self.path.clone() };
+        let saved = self.document.save(&always);
+        self.watch();
+        saved
+    }
+
+    /// Saves the scene under another name, with its paths still leading to the same files, and opens that.
+    pub fn save_as(&mut self, path: &Path) -> Result<(), String> {
+        let (path, mut text) = (files::identity(path), self.document.open(&self.path, "").text.to_string());
+        for value in
+            crate::rewire::files(self).iter().rev().filter(|_| self.readable && path.parent() != self.path.parent())
+        {
+            let file = self.resolve(value.name("").unwrap_or_default());
+            text.replace_range(value.at.bytes.clone(), &edit::quoted(&relative(&path, &file)));
+        }
+        files::write(&path, |out| out.write_all(text.as_bytes()))?;
+        let old = self.document.texts.remove(&self.path);
+        let others = self.document.save(&path);
+        if others.is_ok() {
+            self.open(&path);
+        } else {
+            self.document.texts.extend(old.map(|old| (self.path.clone(), old)));
+        }
+        others
+    }
+}
+
+/// The way from the folder of `scene` to `file`, with `/` between its parts.
+fn relative(scene: &Path, file: &Path) -> String {
+    let (file, folder) = (files::identity(file), scene.parent().unwrap_or(scene));
+    let way = folder.ancestors().enumerate().find_map(|(up, above)| Some((up, file.strip_prefix(above).ok()?)));
+    way.map_or(file.to_string_lossy().into_owned(), |(up, rest)| {
+        "../".repeat(up) + &rest.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+    })
+}
