@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::commands::{build, check, export, plugin, render, watch};
+use crate::commands::{build, check, compare, export, plugin, render, watch};
 use clap::{Args, Parser, Subcommand};
 use spinney_engine::scene::Setting;
 use spinney_engine::{Request, Want};
@@ -10,7 +10,9 @@ const EXAMPLES: &str = "Examples:
   spinney                                     open the built-in forest
   spinney build forest.ron --assemble         build it and walk every tree
   spinney render oak.lsys -o oak.png          draw one grammar
-  spinney export forest.ron --node forest -o trees.csv --set sites.count=1000";
+  spinney export forest.ron --node forest -o trees.csv --set sites.count=1000
+  spinney compare generators.ron -o report --sweep '*.branches=1000,10000' --seeds 3
+  spinney plugin new my_tree                  start a generator of your own";
 
 /// A workbench for procedural trees and forests.
 #[derive(Parser)]
@@ -36,6 +38,13 @@ pub enum Command {
     Watch(watch::Watch),
     /// Validate scenes, grammars and shaders
     Check(check::Check),
+    /// Measure the shown nodes over sweeps and seeds, and write a report
+    Compare(compare::Compare),
+    /// Print a shell's completions for spinney
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// Work with plugins
     #[command(subcommand)]
     Plugin(plugin::Plugin),

@@ -84,6 +84,7 @@ pub fn linked(common: &Common) -> Result<Registry, Diagnostic> {
     registry.isolation = (!common.in_process).then(|| Isolation {
         executable: executable.unwrap_or_default(),
         timeout: Duration::from_secs(common.plugin_timeout),
+        grace: Duration::from_millis(250),
         megabytes: common.plugin_memory,
         threads: common.threads.map_or(0, usize::from),
         log: Log::default(),

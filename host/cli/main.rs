@@ -7,13 +7,20 @@ mod progress;
 mod report;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use report::Report;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
     quiet_mesa();
     let arguments = Arguments::parse();
+    // A worker ends with its host, and says nothing.
+    let quiet = matches!(arguments.command, Some(Command::Plugin(commands::plugin::Plugin::Serve { .. })));
+    let _ = ctrlc::set_handler(move || {
+        if !quiet {
+            interrupted()
+        }
+    });
     let common = &arguments.common;
     let mut report = Report::new(common.json);
     let result = match &arguments.command {
@@ -23,6 +30,13 @@ fn main() -> ExitCode {
         Some(Command::Export(export)) => export.run(common, &mut report),
         Some(Command::Watch(watch)) => watch.run(common, &mut report),
         Some(Command::Check(check)) => check.run(common, &mut report),
+        Some(Command::Compare(compare)) => compare.run(common, &mut report),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "spinney", &mut script);
+            report.lines.push(String::from_utf8_lossy(&script).into_owned());
+            Ok(())
+        }
         Some(Command::Plugin(plugin)) => plugin.run(common, &mut report),
     };
     report.add(result.err());
@@ -34,6 +48,17 @@ fn main() -> ExitCode {
             report::explain(&error);
             ExitCode::FAILURE
         }
+    }
+}
+
+/// Ends the process, and leaves no file half written.
+fn interrupted() {
+    spinney_engine::files::remove_unfinished();
+    report::explain(&spinney_engine::Diagnostic::error("interrupted"));
+    // SAFETY: it only ends the process, without the destructors of drivers that other threads are still using.
+    #[allow(unsafe_code)]
+    unsafe {
+        libc::_exit(130)
     }
 }
 

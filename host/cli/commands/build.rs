@@ -27,13 +27,14 @@ impl Build {
         for node in build.nodes.iter_mut().filter(|_| self.assemble) {
             let Some(forest) = node.outputs.iter().find_map(|output| output.get::<Forest>()) else { continue };
             let (start, progress, what) = (Instant::now(), Progress::new(), format!("assembling {}", node.name));
-            let Census { parts_placed, segments, distinct_trees, highest_part } =
+            let Census { parts_placed, segments, distinct_trees, highest_part, nearest_twin } =
                 Census::take(&forest, &threads, |done| progress.set(&what, done));
             let figures = [
                 ("parts_placed", json!(parts_placed)),
                 ("segments", json!(segments)),
                 ("distinct_trees", json!(distinct_trees)),
                 ("highest_part", json!(highest_part)),
+                ("nearest_twin", json!(nearest_twin)),
                 ("assemble_seconds", json!(start.elapsed().as_secs_f64())),
             ];
             node.stats.extend(figures.map(|(name, value)| (name.to_owned(), value)));

@@ -2,6 +2,7 @@
 
 pub mod build;
 pub mod check;
+pub mod compare;
 pub mod export;
 pub mod open;
 pub mod plugin;

@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 use spinney_sdk::Seed;
 use spinney_sdk::data::{Assembler, Forest};
-use spinney_sdk::glam::Vec3A;
+use spinney_sdk::glam::{Vec2, Vec3A, Vec3Swizzles};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// How many trees one task walks.
 const CHUNK: usize = 1024;
 
 /// What a forest holds once every tree is assembled.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Census {
     /// How many parts were placed.
     pub parts_placed: u64,
@@ -20,6 +20,8 @@ pub struct Census {
     pub distinct_trees: u64,
     /// The greatest height above its site at which a part starts, in metres.
     pub highest_part: f32,
+    /// The least distance between two trees of one structure, seen from above, if there are any.
+    pub nearest_twin: Option<f32>,
 }
 
 impl Census {
@@ -38,13 +40,21 @@ impl Census {
             parts_placed: a.parts_placed + b.parts_placed,
             segments: a.segments + b.segments,
             highest_part: a.highest_part.max(b.highest_part),
-            distinct_trees: 0,
+            ..Self::default()
         };
         let census =
             threads.install(|| structures.par_chunks_mut(CHUNK).enumerate().map(walk).reduce(Self::default, add));
-        structures.sort_unstable();
-        structures.dedup();
-        Self { distinct_trees: structures.len() as u64, ..census }
+        let mut sorted = structures.clone();
+        sorted.sort_unstable();
+        let shared: Vec<u64> =
+            sorted.chunk_by(|a, b| a == b).filter(|alike| alike.len() > 1).map(|alike| alike[0]).collect();
+        sorted.dedup();
+        let twins = structures
+            .iter()
+            .zip(forest.sites.sites.iter())
+            .filter(|(structure, _)| shared.binary_search(structure).is_ok());
+        let nearest_twin = nearest(twins.map(|(&structure, site)| (structure, site.position.xz())).collect());
+        Self { distinct_trees: sorted.len() as u64, nearest_twin, ..census }
     }
 
     /// Walks the trees from `first` on, one for each of `structures`, which get their hashes.
@@ -66,4 +76,19 @@ impl Census {
         }
         census
     }
+}
+
+/// The least distance between two places of one kind.
+fn nearest(mut places: Vec<(u64, Vec2)>) -> Option<f32> {
+    places.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.x.total_cmp(&b.1.x)));
+    let mut least = f32::INFINITY;
+    for (index, (kind, place)) in places.iter().enumerate() {
+        for other in &places[index + 1..] {
+            if other.0 != *kind || other.1.x - place.x >= least {
+                break;
+            }
+            least = least.min(other.1.distance(*place));
+        }
+    }
+    least.is_finite().then_some(least)
 }

@@ -34,7 +34,7 @@ pub enum Purpose {
 
 impl Pass {
     /// The WGSL that turns a shader's `surface` into a fragment stage.
-    fn entry(self, elements: Elements) -> String {
+    pub fn entry(self, elements: Elements) -> String {
         let (output, value) = match self {
             Self::Store | Self::Wireframe => ("-> Stored", "return store(surface(in), in.clip.xy)"),
             Self::Shadow if elements == Elements::Trees => {

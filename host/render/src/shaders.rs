@@ -37,6 +37,17 @@ impl Shaders {
         composed.validate()
     }
 
+    /// Validates a level's shader with the entry point that draws it, without a GPU.
+    pub fn check_level(&self, level: &spinney_sdk::data::Level) -> Result<(), Diagnostic> {
+        let mut composed = Composed::default();
+        self.compose(&Source::new(format!("the shader of `{}`", level.name), &level.shader), &mut composed)?;
+        self.compose(
+            &Source::new("the entry point", crate::programs::Pass::Store.entry(level.elements)),
+            &mut composed,
+        )?;
+        composed.validate()
+    }
+
     /// Appends `source` to `composed`. A line `#include "name"` stands for that file, the first time that it is named.
     pub(crate) fn compose(&self, source: &Arc<Source>, composed: &mut Composed) -> Result<(), Diagnostic> {
         let mut start = 0;

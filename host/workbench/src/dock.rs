@@ -37,6 +37,7 @@ impl Dock {
     }
 
     pub fn ui(&mut self, ui: &mut egui::Ui, session: &mut Session, panes: &Panes, problems: &[Diagnostic], log: &Log) {
+        ui.set_min_height(ui.available_height());
         ui.add_space(2.0);
         ui.horizontal(|ui| {
             let count = problems.first().map_or(RichText::new("Problems"), |worst| {
@@ -56,7 +57,6 @@ impl Dock {
             }
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| self.timeline.ui(ui, session));
         });
-        ui.set_min_height(ui.max_rect().height());
         match self.tab {
             Tab::Nodes => self.graph.ui(ui, session),
             Tab::Editor => self.editor.ui(ui, session, problems),

@@ -84,6 +84,8 @@ impl Graph {
             max_scale: Some(1.0),
             ..SnarlStyle::new()
         };
+        // In a child, so that it cannot make the panel grow.
+        let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(room.0));
         SnarlWidget::new().id_salt("graph").style(style).show(&mut self.snarl, &mut Viewer { session, fit }, ui);
         if !ui.input(|input| input.pointer.any_down())
             && self.snarl.nodes_pos().any(|(at, card)| at.distance(card.home) > 3.0)

@@ -38,7 +38,7 @@ pub struct NodeType {
     pub opens: Vec<String>,
     pub(crate) default_view: bool,
     /// A hash of the library, so that another build's outputs are not taken from the cache.
-    pub(crate) build: u64,
+    pub build: u64,
     code: Code,
 }
 

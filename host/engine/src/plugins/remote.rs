@@ -12,9 +12,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
-/// How often a call looks whether it is cancelled, and how long the plugin then has to stop.
+/// How often a call looks whether it is cancelled.
 const TICK: Duration = Duration::from_millis(10);
-const GRACE: Duration = Duration::from_millis(250);
 /// The most outputs that a node can be asked about.
 const PORTS: u32 = 64;
 
@@ -141,7 +140,7 @@ impl RemoteState {
                     worker.send(&message("cancel", id));
                     cancelled = Some(Instant::now());
                 }
-                if cancelled.is_some_and(|since| since.elapsed() > GRACE) {
+                if cancelled.is_some_and(|since| since.elapsed() > self.remote.isolation.grace) {
                     return Err(worker.end(Some("did not stop when it was cancelled".to_owned())));
                 } else if alive.elapsed() > timeout {
                     let seconds = timeout.as_secs_f32();

@@ -24,6 +24,8 @@ pub struct Isolation {
     pub executable: PathBuf,
     /// How long a call may go without progress.
     pub timeout: Duration,
+    /// How long a cancelled call has to stop.
+    pub grace: Duration,
     /// The most memory that a worker may take.
     pub megabytes: u64,
     /// The threads that it lends, or 0 for one for each core.

@@ -1,4 +1,4 @@
-//! `spinney plugin`.
+//! `spinney plugin list`.
 
 use crate::arguments::Common;
 use crate::installation;
@@ -9,46 +9,31 @@ use spinney_engine::plugins::NodeType;
 use spinney_sdk::Declaration;
 use spinney_sdk::abi::parameter_kind as kind;
 
-#[derive(clap::Subcommand)]
-pub enum Plugin {
-    /// List the plugins, their node types and their parameters
-    List {
-        /// Print the node reference as Markdown
-        #[arg(long)]
-        markdown: bool,
-    },
-}
-
-impl Plugin {
-    pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let Self::List { markdown } = self;
-        let mut registry = installation::registry(common)?;
-        report.add(registry.refresh());
-        let mut plugins = Vec::new();
-        for plugin in registry.plugins() {
-            let library = plugin.library.as_ref().map(|path| path.to_string_lossy());
-            if !markdown {
-                report.lines.push(format!(
-                    "{} {} ({})",
-                    plugin.name,
-                    plugin.version,
-                    library.as_deref().unwrap_or("linked in")
-                ));
-            }
-            report
-                .lines
-                .extend(plugin.nodes.iter().flat_map(|node| if *markdown { section(node) } else { listing(node) }));
-            let nodes: Vec<Value> = plugin.nodes.iter().map(|node| describe(node)).collect();
-            plugins.push(json!({"name": plugin.name, "version": plugin.version, "library": library, "nodes": nodes}));
+pub fn run(markdown: bool, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
+    let mut registry = installation::registry(common)?;
+    report.add(registry.refresh());
+    let mut plugins = Vec::new();
+    for plugin in registry.plugins() {
+        let library = plugin.library.as_ref().map(|path| path.to_string_lossy());
+        if !markdown {
+            report.lines.push(format!(
+                "{} {} ({})",
+                plugin.name,
+                plugin.version,
+                library.as_deref().unwrap_or("linked in")
+            ));
         }
-        if *markdown {
-            let preface =
-                "# Node reference\n\n`spinney plugin list --markdown` writes this page from the plugins' declarations.";
-            report.lines.insert(0, preface.to_owned());
-        }
-        report.set("plugins", plugins);
-        Ok(())
+        report.lines.extend(plugin.nodes.iter().flat_map(|node| if markdown { section(node) } else { listing(node) }));
+        let nodes: Vec<Value> = plugin.nodes.iter().map(|node| describe(node)).collect();
+        plugins.push(json!({"name": plugin.name, "version": plugin.version, "library": library, "isolated": plugin.isolated, "nodes": nodes}));
     }
+    if markdown {
+        let preface =
+            "# Node reference\n\n`spinney plugin list --markdown` writes this page from the plugins' declarations.";
+        report.lines.insert(0, preface.to_owned());
+    }
+    report.set("plugins", plugins);
+    Ok(())
 }
 
 fn listing(node: &NodeType) -> Vec<String> {

@@ -1,0 +1,45 @@
+//! A plugin that fails in every way.
+#![allow(unsafe_code)]
+
+use spinney_sdk::data::{Plant, Segment};
+use spinney_sdk::glam::Vec3;
+use spinney_sdk::{Context, Node, Port, Result, export_plugin, parameters};
+use std::hint::black_box;
+
+parameters! {
+    struct Faulty {
+        /// What goes wrong.
+        fault: String = none => choices(&["none", "panic", "segfault", "abort", "recursion", "loop", "hoard", "exit", "print", "orphan"]),
+    }
+}
+
+fn recurse(depth: u64) -> u64 {
+    if black_box(true) { recurse(depth + 1) + black_box([depth; 64])[7] } else { 0 }
+}
+
+impl Node for Faulty {
+    const NAME: &str = "Faulty";
+    const HELP: &str = "Fails as it is told to.";
+    const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
+
+    fn run(&self, cx: &Context) -> Result<()> {
+        let mut pole = Segment { start: Vec3::ZERO, end: Vec3::Y, radius: 0.1, parent: -1 };
+        match self.fault.as_str() {
+            "panic" => panic!("on purpose"),
+            // SAFETY: it is not safe, which is its purpose.
+            "segfault" => unsafe { std::ptr::without_provenance_mut::<u64>(black_box(8)).write_volatile(1) },
+            "abort" => std::process::abort(),
+            "recursion" => pole.radius = recurse(0) as f32,
+            "loop" => while black_box(true) {},
+            "hoard" => (0..).for_each(|_: u64| std::mem::forget(black_box(vec![1u8; 20_000_000]))),
+            "exit" => std::process::exit(3),
+            "print" => println!("chatter {{"),
+            "orphan" => pole.parent = 5,
+            _ => {}
+        }
+        cx.output(0, &Plant { segments: vec![pole].into(), ..Plant::default() });
+        Ok(())
+    }
+}
+
+export_plugin!(Faulty);
