@@ -3,15 +3,23 @@
 mod forest;
 mod generators;
 mod grammars;
+mod live;
 mod lod;
 mod measure;
+mod scale;
 
 use measure::Result;
 
 type Suite = (&'static str, fn() -> Result<()>);
 
-const SUITES: &[Suite] =
-    &[("forest", forest::run), ("generators", generators::run), ("grammars", grammars::run), ("lod", lod::run)];
+const SUITES: &[Suite] = &[
+    ("forest", forest::run),
+    ("generators", generators::run),
+    ("grammars", grammars::run),
+    ("lod", lod::run),
+    ("live", live::run),
+    ("scale", scale::run),
+];
 
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();

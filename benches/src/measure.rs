@@ -2,12 +2,22 @@
 
 use rayon::prelude::*;
 use serde_json::Value;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 use wait4::Wait4;
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// A file of the checkout.
+pub fn checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// The `spinney` that was built with the benchmarks.
+pub fn executable() -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.with_file_name("spinney"))
+}
 
 /// The seconds that the fastest of `runs` runs of `work` takes.
 pub fn best<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
@@ -51,8 +61,8 @@ impl Process {
     }
 
     fn run(arguments: &[&str]) -> Result<Self> {
-        let mut command = Command::new(std::env::current_exe()?.with_file_name("spinney"));
-        command.args(arguments).arg("--json").current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
+        let mut command = Command::new(executable()?);
+        command.args(arguments).arg("--json").current_dir(checkout(""));
         // On Linux a child's peak starts at its parent's, unless that is forgotten.
         let _ = std::fs::write("/proc/self/clear_refs", "5");
         let start = Instant::now();

@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::commands::{build, check, compare, export, plugin, render, watch};
+use crate::commands::{build, check, compare, export, plugin, render, unpack, watch};
 use clap::{Args, Parser, Subcommand};
 use spinney_engine::scene::Setting;
 use spinney_engine::{Request, Want};
@@ -40,6 +40,8 @@ pub enum Command {
     Check(check::Check),
     /// Measure the shown nodes over sweeps and seeds, and write a report
     Compare(compare::Compare),
+    /// Write out the built-in scenes and shaders, to edit them
+    Unpack(unpack::Unpack),
     /// Print a shell's completions for spinney
     Completions {
         /// The shell

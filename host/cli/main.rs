@@ -31,6 +31,7 @@ fn main() -> ExitCode {
         Some(Command::Watch(watch)) => watch.run(common, &mut report),
         Some(Command::Check(check)) => check.run(common, &mut report),
         Some(Command::Compare(compare)) => compare.run(common, &mut report),
+        Some(Command::Unpack(unpack)) => unpack.run(&mut report),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "spinney", &mut script);

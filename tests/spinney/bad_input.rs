@@ -77,7 +77,7 @@ fn a_mistake_on_the_command_line_is_refused_and_writes_nothing() {
         ("build scene.ron --set tree.angle=", "--set:1:", ""),
         ("build scene.ron --plugin-dir absent", "error", "plugin folder"),
         ("export scene.ron --node tre -o out.csv", "--node:1:1:", "did you mean `tree`?"),
-        ("export scene.ron --node tree -o out.txt", "error", "Plant as .csv"),
+        ("export scene.ron --node tree -o out.txt", "error", "its formats are .glb"),
         ("export scene.ron --node tree -o scene.ron/out.csv", "error", "cannot write"),
         ("render scene.ron --node tree.word -o out.png", "--node:1:1:", "Text cannot be shown"),
         ("render scene.ron --camera naer -o out.png", "error", "did you mean `near`?"),

@@ -152,3 +152,25 @@ fn a_real_raw_heightmap_is_read() {
             && terrain.heights.chunks(513).all(|row| row.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.2))
     );
 }
+
+#[test]
+fn a_forest_that_is_painted_dab_by_dab_is_the_one_that_a_cold_build_gives() {
+    let (folder, mut engine) = (Folder::new(), crate::support::engine(crate::support::registry()));
+    folder.forest(40_000, "broadleaf.lsys", r#"BranchCache(sites: "sites", species: ["tree"], budget_mb: 1)"#);
+    folder.edit("scene.ron", "count: 40000", "count: 40000, strokes: [/**/]");
+    assert!(engine.build(&folder.request()).ok());
+    for (old, new) in [
+        ("/**/", "Stroke(tool: erase, radius: 30, points: [0, 0, 60, 10]), /**/"),
+        ("/**/", "Stroke(radius: 12, points: [10, 0]), /**/"),
+        ("[10, 0]", "[10, 0, 40, 5]"),
+        ("/**/", "Stroke(tool: place, points: [-5, -20]), /**/"),
+        ("Stroke(radius: 12, points: [10, 0, 40, 5]), ", ""),
+    ] {
+        folder.edit("scene.ron", old, new);
+        let (warm, cold) = (engine.build(&folder.request()), folder.build());
+        for (node, cells) in [(1, "painted_cells"), (3, "planted_cells")] {
+            assert_eq!(warm.nodes[node].outputs[0].hash, cold.nodes[node].outputs[0].hash, "{new}");
+            assert!(warm.nodes[node].stats[cells].as_f64().unwrap() < 12.0, "{:?}", warm.nodes[node].stats);
+        }
+    }
+}

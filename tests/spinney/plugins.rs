@@ -42,7 +42,7 @@ impl Node for Probe {
 
 export_plugin!(Probe);
 
-fn with_probe() -> Engine {
+pub fn with_probe() -> Engine {
     let mut registry = registry();
     registry.link(entry).unwrap();
     engine(registry)

@@ -2,8 +2,10 @@ use serde_json::Value;
 use spinney_engine::files::Files;
 use spinney_engine::{Build, Engine, Registry, Request};
 use spinney_sdk::Data;
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 /// How long a test waits for something that takes a moment on a fast machine.
@@ -100,7 +102,7 @@ impl Folder {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_spinney"));
         command.args(arguments.split_whitespace()).current_dir(self.path(""));
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("SPINNEY_HOME", self.path("home"));
         command
     }
 
@@ -188,4 +190,32 @@ pub fn magenta([r, g, b]: [i32; 3]) -> bool {
 /// The mean difference of two pictures, from 0 to 255.
 pub fn difference(a: &image::RgbImage, b: &image::RgbImage) -> f32 {
     a.iter().zip(b.iter()).map(|(a, b)| u64::from(a.abs_diff(*b))).sum::<u64>() as f32 / a.len() as f32
+}
+
+/// Starts `spinney watch`, and returns it with a function that waits for its next line.
+pub fn watch(folder: &Folder, arguments: &str) -> (Running, impl Fn() -> Value + use<>) {
+    let mut child = folder
+        .command(&format!("watch {arguments} --json"))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let (out, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), crossbeam_channel::unbounded());
+    std::thread::spawn(move || out.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+    (Running(child), move || serde_json::from_str(&lines.recv_timeout(PATIENCE).unwrap()).unwrap())
+}
+
+/// The file name of a crate's library.
+pub fn library(name: &str) -> String {
+    format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")
+}
+
+/// The content of a library that Cargo has built for the tests.
+pub fn built(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_BIN_EXE_spinney")).with_file_name("deps").join(library(name))).unwrap()
+}
+
+/// The rows of a CSV of numbers.
+pub fn rows(csv: &str) -> Vec<Vec<f32>> {
+    csv.lines().skip(1).map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect()).collect()
 }

@@ -1,20 +1,5 @@
-use crate::support::{Folder, PATIENCE, Running, checkout, magenta, share};
-use serde_json::{Value, json};
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
-
-/// Starts `spinney watch`, and returns it with a function that waits for its next line.
-fn watch(folder: &Folder, arguments: &str) -> (Running, impl Fn() -> Value + use<>) {
-    let mut child = folder
-        .command(&format!("watch {arguments} --json"))
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    let (out, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), crossbeam_channel::unbounded());
-    std::thread::spawn(move || out.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
-    (Running(child), move || serde_json::from_str(&lines.recv_timeout(PATIENCE).unwrap()).unwrap())
-}
+use crate::support::{Folder, checkout, magenta, share, watch};
+use serde_json::json;
 
 #[test]
 fn watch_prints_a_line_for_each_change_and_outlives_broken_saves() {
@@ -55,4 +40,37 @@ fn watch_draws_again_when_a_shader_changes_and_keeps_the_picture_when_it_breaks(
 
     folder.edit("mine/foliage.wgsl", "nonsense", "texel.rgb");
     assert_eq!((next()["ok"].clone(), share(&picture(), magenta)), (json!(true), 0.0));
+}
+
+#[cfg(unix)]
+#[test]
+fn watch_follows_every_way_in_which_editors_save() {
+    let folder = Folder::new();
+    let grammar = |segments: usize| format!("axiom: {}", "F".repeat(segments));
+    folder.write("elsewhere/real.lsys", grammar(1));
+    std::os::unix::fs::symlink("elsewhere/real.lsys", folder.path("link.lsys")).unwrap();
+    let (_running, next) = watch(&folder, "link.lsys");
+    let sees = |segments: usize| while next()["nodes"]["main"]["stats"]["segments"] != segments {};
+    let (real, pause) =
+        (folder.path("elsewhere/real.lsys"), || std::thread::sleep(std::time::Duration::from_millis(200)));
+    let in_place = |text: &str| std::fs::write(&real, text).unwrap();
+    sees(1);
+    in_place(&grammar(2));
+    sees(2);
+    folder.write("elsewhere/real.lsys", grammar(3));
+    sees(3);
+    in_place("");
+    pause();
+    in_place(&grammar(4));
+    sees(4);
+    std::fs::remove_file(&real).unwrap();
+    pause();
+    in_place(&grammar(5));
+    sees(5);
+    (6..=55).for_each(|segments| in_place(&grammar(segments)));
+    sees(55);
+    std::fs::remove_dir_all(folder.path("elsewhere")).unwrap();
+    pause();
+    folder.write("elsewhere/real.lsys", grammar(56));
+    sees(56);
 }

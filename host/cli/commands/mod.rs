@@ -7,4 +7,5 @@ pub mod export;
 pub mod open;
 pub mod plugin;
 pub mod render;
+pub mod unpack;
 pub mod watch;

@@ -137,13 +137,13 @@ impl Field<'_> {
                     .data(|data| data.get_temp::<String>(id))
                     .unwrap_or(value.map_or("", |value| value.at.text()).to_owned());
                 let response = ui.text_edit_singleline(&mut text);
-                ui.data_mut(|data| {
-                    if response.has_focus() {
-                        _ = data.insert_temp(id, text.clone())
-                    } else {
-                        data.remove::<String>(id)
-                    }
-                });
+                // Asked before egui is locked for its data: asking locks it too.
+                let typing = response.has_focus();
+                ui.data_mut(
+                    |data| {
+                        if typing { _ = data.insert_temp(id, text.clone()) } else { data.remove::<String>(id) }
+                    },
+                );
                 let parsed = Value::parse(&Source::new("", &text)).ok().filter(|_| response.changed());
                 (response, parsed.map(|value| value.at.text().to_owned()))
             }

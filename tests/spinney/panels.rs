@@ -1,0 +1,254 @@
+//! The window's panels, driven by their labels.
+
+use crate::plugins::with_probe;
+use crate::support::{Folder, PATIENCE, checkout};
+use eframe::egui::{self, Key, Modifiers, accesskit::Role};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use spinney_engine::files::Files;
+use spinney_workbench::{App, Setup};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+const SCENE: &str = "// Mine.\r\nScene(\r\n\tnodes: {\r\n\t\t\"tree\":  LSystem(grammar: \"broadleaf.lsys\", generations: 3 /* few */, angle: 20), // here\r\n\t},\r\n)\r\n";
+
+struct Window<'a>(Harness<'a, Option<App>>);
+
+fn with_scene(text: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("scene.ron", text);
+    folder
+}
+
+impl Window<'_> {
+    fn open(folder: &Folder) -> Self {
+        let mut setup = Some(Setup {
+            engine: with_probe(),
+            shaders: spinney_render::Shaders { files: Files::default(), folders: vec![checkout("shaders")] },
+            request: folder.request(),
+            examples: folder.path(""),
+            home: folder.path("home"),
+        });
+        let builder = Harness::builder().with_size([900.0, 900.0]);
+        let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
+            app.get_or_insert_with(|| App::new(ui.ctx(), setup.take().unwrap()).unwrap()).show(ui)
+        };
+        Self(builder.build_ui_state(show, None))
+    }
+
+    fn until(&mut self, what: &str, test: impl Fn(&Harness<Option<App>>) -> bool) {
+        let start = Instant::now();
+        self.0.run_steps(2);
+        while !test(&self.0) {
+            assert!(start.elapsed() < PATIENCE / 4, "waited in vain for {what}");
+            std::thread::sleep(Duration::from_millis(20));
+            self.0.step();
+        }
+    }
+
+    fn sees(&mut self, text: &str) {
+        self.until(text, |harness| harness.query_all_by_label_contains(text).next().is_some());
+    }
+
+    /// Clicks the last thing with this label, which is in the menu or the dialog if one is open.
+    fn click(&mut self, label: &str) {
+        self.until(label, |harness| harness.query_all_by_label(label).next().is_some());
+        self.0.run_steps(2);
+        self.0.get_all_by_label(label).last().unwrap().click();
+        self.0.run_steps(3);
+    }
+
+    fn press(&mut self, key: Key) {
+        self.0.key_press_modifiers(Modifiers::COMMAND, key);
+        self.0.run_steps(3);
+    }
+
+    fn saved(&mut self, folder: &Folder) -> String {
+        self.press(Key::S);
+        folder.read("scene.ron")
+    }
+
+    fn type_number(&mut self, name: &str, text: &str) {
+        self.sees(name);
+        let row = self.0.get_all_by_label(name).next().unwrap().rect().y_range();
+        self.0.get_all_by_role(Role::SpinButton).find(|field| row.contains(field.rect().center().y)).unwrap().click();
+        self.0.run_steps(3);
+        self.press(Key::A);
+        self.0.event(egui::Event::Text(text.into()));
+        self.0.key_press(Key::Enter);
+        self.0.run_steps(3);
+    }
+}
+
+#[test]
+fn the_inspector_changes_one_value_and_no_other_byte_and_undo_takes_it_back() {
+    let folder = with_scene(SCENE);
+    let mut window = Window::open(&folder);
+    window.type_number("angle", "45");
+    assert_eq!(folder.read("scene.ron"), SCENE);
+    assert_eq!(window.saved(&folder), SCENE.replace("20", "45"));
+    window.click("Reset angle");
+    assert!(!window.saved(&folder).contains("angle"));
+    window.press(Key::Z);
+    window.press(Key::Z);
+    assert_eq!(window.saved(&folder), SCENE);
+    window.press(Key::Y);
+    assert_eq!(window.saved(&folder), SCENE.replace("20", "45"));
+    window.click("Scene");
+    window.click("New seed");
+    assert!(window.saved(&folder).contains("seed: "));
+}
+
+#[test]
+fn the_inspector_shows_every_node_type_and_edits_none_unasked() {
+    let registry = crate::support::registry();
+    for node_type in registry.types() {
+        let text =
+            format!("Scene(nodes: {{\"it\": {}(), \"lost\": Missing(a: [1,2])}}, show: [\"lost\"])", node_type.name);
+        let folder = with_scene(&text);
+        let mut window = Window::open(&folder);
+        window.until("the inspector", |harness| harness.query_all_by_label("it").next().is_some());
+        window.0.get_all_by_label("it").next().unwrap().click();
+        window.sees(&node_type.help);
+        assert_eq!(window.saved(&folder), text);
+    }
+}
+
+#[test]
+fn a_pane_is_duplicated_with_another_generator_and_a_node_is_added_and_deleted() {
+    let folder = with_scene(
+        r#"Scene(nodes: {"shape": Shape(), "crown": Voxelize(mesh: "shape"), "a": ParticleFlow(crown: "crown", branches: 99)})"#,
+    );
+    let mut window = Window::open(&folder);
+    window.click("Duplicate…");
+    window.click("GuidedLSystem");
+    assert!(window.saved(&folder).contains(r#"GuidedLSystem(crown: "crown", branches: 99)"#));
+    window.until("two panes", |harness| harness.query_all_by_label("Duplicate…").count() == 2);
+    window.sees("triangles");
+    window.click("Wipe");
+    window.click("Add node");
+    window.click("Terrain ⏵");
+    window.click("Terrain");
+    assert!(window.saved(&folder).contains("Terrain("));
+    window.click("Delete");
+    assert!(!window.saved(&folder).contains("Terrain("));
+    assert_eq!(folder.json("build scene.ron")["ran"].as_array().unwrap().len(), 4);
+}
+
+#[test]
+fn a_problem_leads_to_its_place_in_the_editor_where_it_is_mended() {
+    let folder = with_scene(SCENE);
+    folder.write("broadleaf.lsys", "angle: 3\naxiom: FF]\n");
+    let mut window = Window::open(&folder);
+    window.click("Problems (1)");
+    window.click("broadleaf.lsys:2");
+    window.0.event(egui::Event::Text("[F".into()));
+    window.sees("3 segments");
+    window.press(Key::S);
+    assert_eq!(folder.read("broadleaf.lsys"), "angle: 3\naxiom: FF[F]\n");
+    window.click("Plugins");
+    window.sees("spinney_lsystem");
+}
+
+#[test]
+fn a_change_on_disk_is_taken_and_with_unsaved_edits_is_asked_about() {
+    let folder = with_scene(SCENE);
+    let mut window = Window::open(&folder);
+    folder.edit("scene.ron", "\"tree\"", "\"elm\"");
+    window.sees("elm");
+    window.0.get_all_by_label("elm").next().unwrap().click();
+    for (answer, theirs, kept) in
+        [("Keep my edits", "// Theirs.", "angle: 45"), ("Take the file", "// Again.", "// Again.")]
+    {
+        window.type_number("angle", if answer == "Take the file" { "50" } else { "45" });
+        folder.write("scene.ron", theirs.to_owned() + &folder.read("scene.ron"));
+        window.click(answer);
+        let text = window.saved(&folder);
+        assert!(text.contains(kept) && !text.contains("Theirs") && !text.contains("50"), "{text}");
+    }
+}
+
+#[test]
+fn leaving_asks_and_after_a_crash_the_work_is_offered_back() {
+    let folder = with_scene(SCENE);
+    let mut window = Window::open(&folder);
+    window.type_number("angle", "45");
+    window.press(Key::Q);
+    window.click("Cancel");
+    window.until("the work to be put away", |_| {
+        folder.path("home/unsaved").read_dir().is_ok_and(|mut kept| kept.next().is_some())
+    });
+    drop(window);
+    assert_eq!(folder.read("scene.ron"), SCENE);
+    let mut window = Window::open(&folder);
+    window.click("Restore it");
+    window.press(Key::N);
+    window.click("Save");
+    assert_eq!(folder.read("scene.ron"), SCENE.replace("20", "45"));
+    window.sees("untitled.ron");
+}
+
+#[test]
+fn a_read_only_file_gives_a_message_and_stays_whole_and_so_does_a_node_without_its_plugin() {
+    let text = SCENE.replace("// here", "\"lost\": Missing( a:[1,2] ),");
+    let folder = with_scene(&text);
+    let mut window = Window::open(&folder);
+    window.type_number("angle", "45");
+    let writable = folder.path("scene.ron").metadata().unwrap().permissions();
+    let mut locked = writable.clone();
+    locked.set_readonly(true);
+    std::fs::set_permissions(folder.path("scene.ron"), locked).unwrap();
+    assert_eq!(window.saved(&folder), text);
+    window.sees("read-only");
+    std::fs::set_permissions(folder.path("scene.ron"), writable).unwrap();
+    assert_eq!(window.saved(&folder), text.replace("20", "45"));
+}
+
+#[test]
+fn the_window_works_while_a_node_never_ends() {
+    let folder = with_scene(r#"Scene(nodes: {"probe": Probe(act: spin)})"#);
+    let mut window = Window::open(&folder);
+    window.sees("Growing…");
+    window.click("Plugins");
+    window.sees("spinney_crown");
+    assert!(!window.0.state().as_ref().unwrap().is_built());
+    window.click("Reset act");
+    window.until("the build", |harness| harness.state().as_ref().unwrap().is_built());
+    window.sees("1 segment");
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_grammar_joins_the_scene_and_is_exported_and_photographed() {
+    let folder = with_scene(SCENE);
+    folder.write("more/pole.lsys", "axiom: FFF");
+    let mut window = Window::open(&folder);
+    window.sees("segments");
+    window.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(folder.path("more/pole.lsys"))));
+    window.sees(" 3 segments");
+    assert!(window.saved(&folder).contains(r#""pole": LSystem(grammar: "more/pole.lsys")"#));
+    window.press(Key::E);
+    window.click("csv");
+    window.click("Export");
+    window
+        .until("the export", |harness| harness.state().as_ref().unwrap().is_idle() && folder.path("pole.csv").exists());
+    assert_eq!(folder.read("pole.csv").lines().count(), 4);
+    window.0.key_press(Key::F12);
+    window.0.run_steps(3);
+    assert!(image::open(folder.path("scene.png")).unwrap().width() > 500);
+    window.click("File");
+    window.click("Start page");
+    window.sees("Back to the scene");
+}
