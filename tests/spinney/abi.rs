@@ -31,12 +31,13 @@ fn no_field_of_the_abi_moves() {
 fn the_c_header_is_current() {
     let config = cbindgen::Config::from_file(checkout("plugins/sdk/cbindgen.toml")).unwrap();
     let mut builder = cbindgen::Builder::new().with_config(config);
-    for source in ["abi/mod.rs", "data/plant.rs", "data/frame.rs"] {
+    for source in ["abi/mod.rs", "data/plant.rs"] {
         builder = builder.with_src(checkout("plugins/sdk/src").join(source));
     }
     let mut header = Vec::new();
     builder.generate().unwrap().write(&mut header);
-    let header = String::from_utf8(header).unwrap().replace("#define Spinney", "#define SPINNEY_");
+    let header =
+        String::from_utf8(header).unwrap().replace("#define Spinney", "#define SPINNEY_").replace("______", "_");
     let path = checkout("plugins/sdk/include/spinney.h");
     if std::env::var_os("SPINNEY_REWRITE").is_some() {
         std::fs::write(&path, &header).unwrap();

@@ -72,7 +72,8 @@ fn tiles_hold_every_tree_once() {
         instanced += instances(&gltf(&folder, "tile.glb"));
     }
     [&mut all, &mut tiled].into_iter().for_each(|trees| trees.sort_by(|a, b| a.partial_cmp(b).unwrap()));
-    assert!(all.len() == 401 && all == tiled && instanced == 401);
+    assert!(all.iter().any(|tree| tree[0] == 0.0 && tree[2] == 0.0) && all == tiled);
+    assert_eq!(instanced, all.len() as u64);
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn input_past_a_limit_is_refused_under_2_gb() {
     for (arguments, says) in [
         ("build huge.obj", "limit"),
         ("build deep.ron", "nest"),
-        ("build deep.lsys", "nest"),
+        ("build deep.lsys", "depth of 1000"),
         ("build counted.ply", "counted.ply"),
         ("build newer.ron", "newer"),
         ("build generators.ron --set crown.resolution=100000", "resolution"),

@@ -155,8 +155,18 @@ fn a_real_raw_heightmap_is_read() {
 
 #[test]
 fn a_forest_that_is_painted_dab_by_dab_is_the_one_that_a_cold_build_gives() {
+    paint_dab_by_dab("twin_distance: 0", 8.0);
+    // So small a cache makes twins, and parting them plants every cell again.
+    paint_dab_by_dab("twin_distance: 10", 36.0);
+}
+
+fn paint_dab_by_dab(twins: &str, most_planted: f64) {
     let (folder, mut engine) = (Folder::new(), crate::support::engine(crate::support::registry()));
-    folder.forest(40_000, "broadleaf.lsys", r#"BranchCache(sites: "sites", species: ["tree"], budget_mb: 1)"#);
+    folder.forest(
+        40_000,
+        "broadleaf.lsys",
+        &format!(r#"BranchCache(sites: "sites", species: ["tree"], budget_mb: 1, {twins})"#),
+    );
     folder.edit("scene.ron", "count: 40000", "count: 40000, strokes: [/**/]");
     assert!(engine.build(&folder.request()).ok());
     for (old, new) in [
@@ -168,9 +178,9 @@ fn a_forest_that_is_painted_dab_by_dab_is_the_one_that_a_cold_build_gives() {
     ] {
         folder.edit("scene.ron", old, new);
         let (warm, cold) = (engine.build(&folder.request()), folder.build());
-        for (node, cells) in [(1, "painted_cells"), (3, "planted_cells")] {
+        for (node, cells, most) in [(1, "painted_cells", 8.0), (3, "planted_cells", most_planted)] {
             assert_eq!(warm.nodes[node].outputs[0].hash, cold.nodes[node].outputs[0].hash, "{new}");
-            assert!(warm.nodes[node].stats[cells].as_f64().unwrap() < 12.0, "{:?}", warm.nodes[node].stats);
+            assert!(warm.nodes[node].stats[cells].as_f64().unwrap() <= most, "{new}: {:?}", warm.nodes[node].stats);
         }
     }
 }

@@ -25,7 +25,7 @@ impl Window<'_> {
         let mut setup = Some(Setup {
             engine: with_probe(),
             shaders: spinney_render::Shaders { files: Files::default(), folders: vec![checkout("shaders")] },
-            request: folder.request(),
+            request: spinney_engine::Request { want: spinney_engine::Want::Shown, ..folder.request() },
             examples: folder.path(""),
             home: folder.path("home"),
         });
@@ -40,7 +40,9 @@ impl Window<'_> {
         let start = Instant::now();
         self.0.run_steps(2);
         while !test(&self.0) {
-            assert!(start.elapsed() < PATIENCE / 4, "waited in vain for {what}");
+            let texts =
+                || -> Vec<String> { self.0.query_all_by_role(Role::Label).filter_map(|label| label.value()).collect() };
+            assert!(start.elapsed() < PATIENCE / 4, "waited in vain for {what} among {:?}", texts());
             std::thread::sleep(Duration::from_millis(20));
             self.0.step();
         }
@@ -249,6 +251,6 @@ fn a_dropped_grammar_joins_the_scene_and_is_exported_and_photographed() {
     window.0.run_steps(3);
     assert!(image::open(folder.path("scene.png")).unwrap().width() > 500);
     window.click("File");
-    window.click("Start page");
+    window.0.get_by_label_contains("Start page").click();
     window.sees("Back to the scene");
 }

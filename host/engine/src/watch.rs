@@ -15,6 +15,8 @@ use std::time::{Duration, Instant};
 const QUIET: Duration = Duration::from_millis(30);
 /// How long a file that is written without pause can put off being read.
 const PATIENCE: Duration = Duration::from_secs(1);
+/// The longest chain of symbolic links that is followed.
+const MAX_LINKS: usize = 40;
 
 enum Message {
     Add(Seen),
@@ -114,8 +116,10 @@ impl State {
 
     /// Watches the nearest folder that exists above each file, and above its target if it is a link.
     fn arm(&mut self) {
-        let both = |seen: &Seen| [real_folders(&seen.path), std::fs::canonicalize(&seen.path).ok()];
-        self.paths = self.seen.iter().flat_map(both).flatten().collect();
+        // Link by link, since a target that is missing for the moment cannot be resolved in one go.
+        let target = |link: &PathBuf| real_folders(&link.parent()?.join(link.read_link().ok()?));
+        let chain = |seen: &Seen| std::iter::successors(real_folders(&seen.path), target).take(MAX_LINKS);
+        self.paths = self.seen.iter().flat_map(chain).collect();
         let folder = |path: &PathBuf| path.ancestors().find(|folder| folder.is_dir()).map(Path::to_owned);
         let wanted: BTreeSet<PathBuf> = self.paths.iter().filter_map(folder).collect();
         // Either call fails if the folder has just gone, and the event for that arms again.

@@ -22,7 +22,8 @@ impl MeshFile {
     fn read(&self, cx: &Context) -> Result<Mesh> {
         let (extension, mut bytes) = (self.path.extension(), cx.read(&self.path)?);
         let marked = [&b"\xef\xbb\xbf"[..], b"\xff\xfe", b"\xfe\xff"].iter().any(|mark| bytes.starts_with(mark));
-        if extension == "obj" || (marked && !stl::has_binary_size(&bytes)) {
+        let wide = matches!(bytes[..], [1..=127, 0, 1..=127, 0, ..] | [0, 1..=127, 0, 1..=127, ..]);
+        if extension == "obj" || ((marked || wide) && !stl::has_binary_size(&bytes)) {
             bytes = cx.read_text(&self.path)?.into_bytes().into();
         }
         let sibling = |name: &str| {

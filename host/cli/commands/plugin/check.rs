@@ -139,9 +139,11 @@ impl Trial<'_> {
             .iter()
             .flat_map(|parameter| extremes(parameter).into_iter().map(move |value| (&parameter.name, value)))
         {
+            let start = Instant::now();
             let build = self.build(1, node, Some((parameter, &value)), "it", Some(RUN));
-            let blamed =
-                errors(&build).filter(|error| error.starts_with("the plugin") || error.ends_with("without saying why"));
+            // A run that is cancelled owes no reason.
+            let mute = |error: &str| error.ends_with("without saying why") && start.elapsed() < RUN;
+            let blamed = errors(&build).filter(|error| error.starts_with("the plugin") || mute(error));
             faults.extend(blamed.map(|error| format!("with `{parameter}: {value}`: {error}")));
         }
         faults

@@ -186,6 +186,9 @@ fn syntax_error(source: &Arc<Source>, text: &str, error: &ron::error::SpannedErr
     let column: usize = text[line..].chars().take(position.col.saturating_sub(1)).map(char::len_utf8).sum();
     let rest = &text[line + column..];
     let at = locate(source, &rest[..rest.ceil_char_boundary(1)]);
+    if error.code == ron::Error::ExceededRecursionLimit {
+        return at.error("brackets nest deeper than the limit of about 60");
+    }
     let message = error.code.to_string();
     let diagnostic = at.error(format!("this is not valid RON: {}{}", message[..1].to_lowercase(), &message[1..]));
     match (&error.code, at.text()) {
