@@ -109,7 +109,7 @@ fn painting(folder: &Path) -> Result<()> {
     let clean = std::fs::read_to_string(&scene)?;
     let stroke = |index: usize| {
         let place = spinney_sdk::Seed(1).child(index as u64).in_cube() * 2400.0;
-        let tool = if index % 2 == 0 { "erase" } else { "paint" };
+        let tool = if index.is_multiple_of(2) { "erase" } else { "paint" };
         format!(
             "Stroke(tool: {tool}, radius: 12, points: [{:.1}, {:.1}, {:.1}, {1:.1}])",
             place.x,

@@ -96,6 +96,11 @@ fn the_inspector_changes_one_value_and_no_other_byte_and_undo_takes_it_back() {
     assert_eq!(window.saved(&folder), SCENE);
     window.press(Key::Y);
     assert_eq!(window.saved(&folder), SCENE.replace("20", "45"));
+    let edge = |window: &Window| window.0.get_by_label("Scene").rect().left();
+    let before = edge(&window);
+    window.type_number("angle", "-123.456");
+    window.0.run_steps(20);
+    assert_eq!(edge(&window), before);
     window.click("Scene");
     window.click("New seed");
     assert!(window.saved(&folder).contains("seed: "));

@@ -108,9 +108,9 @@ impl Drop for Desktop {
     }
 }
 
-const PICTURE: [u32; 4] = [0, 56, 960, 380];
+const PICTURE: [u32; 4] = [0, 56, 960, 360];
 /// Where an error lies over the pictures.
-const BANNER: [u32; 4] = [0, 480, 400, 48];
+const BANNER: [u32; 4] = [0, 436, 100, 44];
 /// The end of the menu bar, where amber words say that work is going on.
 const STATUS: [u32; 4] = [900, 0, 380, 22];
 
@@ -168,7 +168,7 @@ fn the_million_open_and_the_camera_orbits_flies_and_returns() {
     {
         desktop.act(actions);
         desktop.wait(what, PICTURE, |picture| difference(picture, &home) > 3.0);
-        desktop.act("sleep 1 key Home");
+        desktop.act("sleep 2 key Home");
         desktop.wait("the first view", PICTURE, |picture| *picture == home);
     }
 }

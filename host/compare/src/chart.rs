@@ -14,8 +14,11 @@ pub type Series = Vec<Option<(f64, f64)>>;
 pub fn chart(series: &[Series], steps: &[String], axis: &str) -> String {
     let [left, right, top, bottom] = FRAME;
     let all = || series.iter().flatten().flatten();
-    let (low, high) = all()
-        .fold((f64::MAX, f64::MIN), |(low, high), (mean, spread)| (low.min(mean - spread), high.max(mean + spread)));
+    // A whisker alone does not take the axis across zero, or past a round number by a hair.
+    let (low, high) = all().fold((f64::MAX, f64::MIN), |(low, high), &(mean, spread)| {
+        let spread = if spread > 0.02 * mean.abs() { spread.min(0.9 * mean.abs()) } else { 0.0 };
+        (low.min(mean - spread), high.max(mean + spread))
+    });
     let logarithmic = low > 0.0 && high / low > 40.0 && steps.len() > 1;
     let ticks: Vec<f64> = if logarithmic {
         (low.log10().floor() as i32..=high.log10().ceil() as i32).map(|power| 10f64.powi(power)).collect()
@@ -31,7 +34,7 @@ pub fn chart(series: &[Series], steps: &[String], axis: &str) -> String {
     };
     let scaled = |value: f64| if logarithmic { value.ln() } else { value };
     let (first, last) = (scaled(ticks[0]), scaled(ticks[ticks.len() - 1]));
-    let y = |value: f64| bottom - (scaled(value) - first) / (last - first) * (bottom - top);
+    let y = |value: f64| bottom - (scaled(value).max(first).min(last) - first) / (last - first) * (bottom - top);
     let x = |index: usize, count: usize| left + (index as f64 + 0.5) / count as f64 * (right - left);
 
     let mut svg = String::from(r#"<svg viewBox="0 0 340 210" role="img">"#);

@@ -96,9 +96,9 @@ fn serve(
         };
         let build = engine.build_with(request, Control { cancelled: &cancelled, event: &event });
         if !cancelled() {
-            watcher
-                .into_iter()
-                .for_each(|watcher| watcher.replace(build.files.iter().cloned().filter(on_disk).collect()));
+            watcher.into_iter().for_each(|watcher| {
+                watcher.replace(build.files.iter().filter(|seen| on_disk(seen)).cloned().collect())
+            });
             send(Event::Finished(Arc::new(build)));
         }
     }

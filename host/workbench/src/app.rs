@@ -319,6 +319,7 @@ impl App {
         let patient = self.brush.is_painting() || self.dock.timeline.is_playing();
         self.session.update(patient).into_iter().for_each(|build| self.panes.follow(&build));
         self.panes.take_news(egui);
+        let drawing = self.panes.is_drawing();
         menu::shortcuts(egui, &mut requests);
         if egui.input(|input| input.viewport().close_requested()) && !self.quitting {
             egui.send_viewport_cmd(ViewportCommand::CancelClose);
@@ -358,20 +359,20 @@ impl App {
                 self.panes.ui(ui, &mut self.session, &mut self.brush, &moment);
                 room
             });
-            // Over the pictures, so that a broken save does not resize them.
+            // Over the pictures and above their figures, so that a broken save does not resize them.
             if let (Some(error), rect) =
                 (problems.first().filter(|problem| problem.is_error()), pictures.inner.shrink(6.0))
             {
-                egui::Area::new("error".into()).pivot(egui::Align2::LEFT_BOTTOM).fixed_pos(rect.left_bottom()).show(
-                    egui,
-                    |ui| {
+                egui::Area::new("error".into())
+                    .pivot(egui::Align2::LEFT_BOTTOM)
+                    .fixed_pos(rect.left_bottom() - egui::vec2(0.0, 48.0))
+                    .show(egui, |ui| {
                         let clicked = egui::Frame::popup(ui.style()).inner_margin(8).show(ui, |ui| {
                             ui.set_width(rect.width() - 18.0);
                             dock::problem(ui, error)
                         });
                         clicked.inner.then(|| self.dock.go_to(error, &mut self.session))
-                    },
-                );
+                    });
             }
         }
 
@@ -379,7 +380,8 @@ impl App {
         self.status = self.outbox.ui(egui, &mut self.session).or(self.status.take());
         self.question(egui);
         self.follow_edits(egui);
-        if !requests.is_empty() || self.session.is_stale() {
+        // The status was laid out before the panes asked for their pictures.
+        if drawing != self.panes.is_drawing() || !requests.is_empty() || self.session.is_stale() {
             egui.request_repaint_after(Duration::from_millis(if self.session.building.is_some() { 30 } else { 0 }));
         }
         requests.into_iter().for_each(|request| self.obey(egui, request));

@@ -36,15 +36,17 @@ impl Field<'_> {
                         .on_hover_text(help)
                 });
                 let room = ui.available_width() - 26.0;
-                let changed = ui.allocate_ui(egui::vec2(room, 18.0), |ui| {
-                    ui.set_min_width(room);
+                // In a Ui of its own: a widget that overflows would widen the panel, and so itself, frame after frame.
+                let (place, _) = ui.allocate_exact_size(egui::vec2(room, 20.0), egui::Sense::hover());
+                let changed = {
+                    let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(place));
                     (ui.spacing_mut().slider_width, ui.spacing_mut().combo_width, ui.spacing_mut().text_edit_width) =
                         (room - 74.0, room, room - 8.0);
                     let (response, changed) = self.widget(ui, value.as_ref(), session, requests);
                     response.labelled_by(label.inner.id);
                     changed
-                });
-                if let Some(new) = changed.inner {
+                };
+                if let Some(new) = changed {
                     session.set(self.path, Some(&new), Some(&self.path.join(".")));
                 }
                 if written.is_some() && !default.is_empty() {
@@ -178,7 +180,7 @@ impl Field<'_> {
             .clamping(egui::SliderClamping::Never)
             .suffix(suffix)
             .min_decimals(0)
-            .custom_formatter(|number, _| (number as f32).to_string());
+            .custom_formatter(|number, _| format!("{number:.5e}").parse().unwrap_or(number).to_string());
         let response = ui.add(slider);
         let dragged = response.dragged() || response.clicked() || whole;
         let number =

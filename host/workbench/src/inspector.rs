@@ -97,7 +97,7 @@ fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, requests: &mut Vec
     });
     ui.label(RichText::new(&node_type.help).small().weak());
     let report = session.report(name).cloned();
-    report.iter().for_each(|report| {
+    report.iter().filter(|report| !report.outputs.is_empty()).for_each(|report| {
         drop(ui.label(RichText::new(format!("{}  ·  {}", report.time(), report.summary())).small()))
     });
     ui.add_space(4.0);

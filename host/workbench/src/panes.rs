@@ -169,7 +169,7 @@ impl Panes {
                         self.times.drain(..self.times.len().saturating_sub(HISTORY));
                         pane.picture = Some(picture);
                     }
-                    pane.drawn = Some(order);
+                    pane.drawn = Some(*order);
                 }
             }
         }

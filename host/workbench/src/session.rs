@@ -104,7 +104,7 @@ impl Session {
     /// Takes the pipeline's news and the disk's, and asks for a build if one is due. Returns a build that has finished.
     pub fn update(&mut self, patient: bool) -> Option<Arc<Build>> {
         let mut finished = None;
-        for event in self.pipeline.events.try_iter() {
+        while let Ok(event) = self.pipeline.events.try_recv() {
             match event {
                 Event::Started(nodes) => {
                     // What a node last made stays on show until it has made something new.
@@ -122,7 +122,14 @@ impl Session {
                 Event::Read(_) => {}
                 Event::Finished(build) if build.files.iter().any(|seen| seen.path == self.path) => {
                     if build.view.is_some() {
-                        self.nodes.clone_from(&build.nodes);
+                        // A node that fails keeps its figures, and with them its sliders.
+                        let known = |new: &NodeReport| {
+                            let old = self
+                                .report(&new.name)
+                                .filter(|old| new.outputs.is_empty() && old.type_name == new.type_name);
+                            NodeReport { stats: old.unwrap_or(new).stats.clone(), ..new.clone() }
+                        };
+                        self.nodes = build.nodes.iter().map(known).collect();
                     }
                     (self.plugins, self.building, self.build) = (build.plugins.clone(), None, build.clone());
                     finished = Some(build);

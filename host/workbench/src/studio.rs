@@ -47,7 +47,7 @@ pub struct Picture {
 }
 
 pub enum News {
-    Drawn(Order, Result<Picture, Diagnostic>),
+    Drawn(Box<Order>, Result<Picture, Diagnostic>),
     /// The adapter's name, and what is wrong with the shaders.
     State(String, Vec<Diagnostic>),
     ShadersChanged,
@@ -122,7 +122,7 @@ fn serve(shaders: &Shaders, messages: &Receiver<Message>, watcher: &Watcher, sen
                     send(News::State(renderer.gpu.name(), renderer.shader_problems()));
                     picture
                 });
-                send(News::Drawn(order, picture));
+                send(News::Drawn(order.into(), picture));
             }
         }
     }

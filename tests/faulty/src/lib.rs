@@ -31,7 +31,7 @@ impl Node for Faulty {
             "abort" => std::process::abort(),
             "recursion" => pole.radius = recurse(0) as f32,
             "loop" => while black_box(true) {},
-            "hoard" => (0..).for_each(|_: u64| std::mem::forget(black_box(vec![1u8; 20_000_000]))),
+            "hoard" => (0..u64::MAX).for_each(|_| std::mem::forget(black_box(vec![1u8; 20_000_000]))),
             "exit" => std::process::exit(3),
             "print" => println!("chatter {{"),
             "orphan" => pole.parent = 5,

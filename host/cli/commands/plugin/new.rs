@@ -76,7 +76,8 @@ fn all_files(folder: &'static Dir) -> Vec<&'static include_dir::File<'static>> {
 
 /// The SDK's manifest, with what it inherits from the workspace written out.
 fn sdk_manifest() -> String {
-    let inherited = |name: &str| WORKSPACE_MANIFEST.lines().find(|line| line.starts_with(&format!("{name} = ")));
+    let shared = WORKSPACE_MANIFEST.split_once("[workspace.package]").unwrap_or_default().1;
+    let inherited = |name: &str| shared.lines().find(|line| line.starts_with(&format!("{name} = ")));
     let own = SDK_MANIFEST.split("\n[lints]").next().unwrap_or_default().lines();
     own.flat_map(|line| [line.strip_suffix(".workspace = true").and_then(inherited).unwrap_or(line), "\n"]).collect()
 }

@@ -55,7 +55,7 @@ impl State {
             + q.wzww() * q.zzxw() * Vec4::new(-2.0, -2.0, 2.0, 0.0);
         self.position += (Vec3A::from_vec4(lean) + Vec3A::Y) * length;
         // One Newton step keeps the rounding of a million turns from changing the quaternion's length.
-        self.rotation = self.rotation * (1.5 - 0.5 * square);
+        self.rotation *= 1.5 - 0.5 * square;
     }
 
     /// Turns toward `pull` by the length of the heading's cross product with it, in radians, and never past it.
