@@ -182,7 +182,7 @@ fn no_tree_has_an_identical_neighbour() {
 
 #[test]
 fn twins_that_cannot_be_avoided_are_noted() {
-    assert!(says(&grow(200, "axiom: A\nA = F : 1\nA = FF : 1", CACHE).0, "have a twin within 10.0 m"));
+    assert!(says(&grow(200, "axiom: A\nA = F : 1\nA = FF : 1", CACHE).0, "have a twin within 10.4 m"));
     assert!(!says(&grow(200, "broadleaf.lsys", CACHE).0, "twin"));
 }
 
@@ -250,4 +250,18 @@ fn a_forest_of_no_trees_or_of_empty_plants_is_valid() {
         assert_eq!(census(&grow(0, "broadleaf.lsys", &forest).1), Census::default());
         assert_eq!(census(&grow(3, "axiom: A", &forest).1).segments, 0);
     }
+}
+
+#[test]
+fn a_tree_that_only_starts_like_its_neighbour_is_left_as_it_is() {
+    let folder = Folder::new();
+    folder.forest(
+        2000,
+        "broadleaf.lsys",
+        r#"BranchCache(sites: "sites", species: ["tree"], heroes: 4, twin_distance: 0)"#,
+    );
+    let forest = |more: &str| folder.json(&format!("build scene.ron --assemble {more}"))["nodes"]["forest"].clone();
+    let unparted = forest("");
+    assert_eq!(unparted["stats"]["distinct_trees"], 2000);
+    assert_eq!(forest("--set forest.twin_distance=40")["hash"], unparted["hash"]);
 }

@@ -156,8 +156,8 @@ fn a_real_raw_heightmap_is_read() {
 #[test]
 fn a_forest_that_is_painted_dab_by_dab_is_the_one_that_a_cold_build_gives() {
     paint_dab_by_dab("twin_distance: 0", 8.0);
-    // So small a cache makes twins, and parting them plants every cell again.
-    paint_dab_by_dab("twin_distance: 10", 36.0);
+    // So few forms make twins, and parting them reaches into the cells around.
+    paint_dab_by_dab("twin_distance: 10, heroes: 2, probability: 0.1", 30.0);
 }
 
 fn paint_dab_by_dab(twins: &str, most_planted: f64) {

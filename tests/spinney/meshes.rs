@@ -76,7 +76,7 @@ fn a_bad_index_is_shown_in_its_file() {
 #[test]
 fn every_shape_has_its_size_and_is_exported_whole() {
     let folder = Folder::new();
-    for (kind, share) in [("sphere", std::f64::consts::FRAC_PI_6), ("cone", 0.2618), ("box", 1.0), ("torus", 0.5483)] {
+    for (kind, share) in [("sphere", std::f32::consts::FRAC_PI_6), ("cone", 0.2618), ("box", 1.0), ("torus", 0.5483)] {
         let shape = format!(r#""shape": Shape(kind: {kind}, width: 4, height: 6, base: 1)"#);
         folder.scene(&[&shape, r#""solid": Voxelize(mesh: "shape", resolution: 90)"#], "");
         let stats = folder.json("build scene.ron")["nodes"].clone();

@@ -44,6 +44,7 @@ impl Census {
         };
         let census =
             threads.install(|| structures.par_chunks_mut(CHUNK).enumerate().map(walk).reduce(Self::default, add));
+        drop(assembler);
         let mut sorted = structures.clone();
         sorted.sort_unstable();
         let shared: Vec<u64> =

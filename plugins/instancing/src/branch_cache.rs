@@ -132,7 +132,7 @@ impl BranchCache {
             grown,
             heroes: heroes as u64,
             sharing,
-            twins: [0; 2],
+            twins: 0,
             distance: 0.0,
         })
     }
@@ -189,7 +189,7 @@ impl Node for BranchCache {
         let spacing = (self.sites.cells.size.element_product() / self.sites.sites.len().max(1) as f32).sqrt();
         let distance = self.twin_distance.unwrap_or(((8.0 * (NEIGHBOURHOOD * spacing).log2()).ceil() / 8.0).exp2());
         let (stand, cells) = stand.replanted(planting, distance, cx)?;
-        let left = stand.twins[1];
+        let left = stand.twins;
         if left > 0 {
             let message = format!("{left} trees have a twin within {distance:.1} m, since their species has few forms");
             cx.note(&Error::new(message).parameter("species"));

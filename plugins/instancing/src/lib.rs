@@ -9,6 +9,7 @@ mod branch_cache;
 mod cache;
 mod forks;
 mod nursery;
+mod phases;
 mod placement;
 mod planting;
 mod store;

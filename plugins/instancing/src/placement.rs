@@ -1,9 +1,10 @@
 //! Puts a tree from the cache on every site (Kenwood et al., 6), or after a change only on the cells that it touched.
 
+use crate::phases::Phases;
 use crate::planting::Planting;
 use crate::twins::{Forms, Twins};
 use spinney_sdk::data::{Forest, Link, Tree};
-use spinney_sdk::{Buffer, Context, Result, bytemuck, columns};
+use spinney_sdk::{Buffer, Context, Result, Threads, bytemuck, columns};
 
 columns! {
     /// A forest, and what it takes to plant other sites from its cache.
@@ -17,8 +18,8 @@ columns! {
         pub heroes: u64,
         /// How many branches the cache holds for each slot, on average.
         pub sharing: f32,
-        /// How many trees had a twin nearby at first, and how many still have.
-        pub twins: [u32; 2],
+        /// How many trees are left with a twin nearby.
+        pub twins: u32,
         /// The distance within which they were looked for.
         pub distance: f32,
     }
@@ -34,7 +35,7 @@ impl Stand {
         let (twins, cells) = (self.twins(), &planting.sites.cells);
         let choose = |species: usize, seed| twins.tree(species, seed);
         let (trees, found, planted) = match self.patched(&planting, distance, cx)? {
-            Some((trees, changed)) => (trees, (0, 0), changed),
+            Some((trees, changed)) => (trees, 0, changed),
             None => {
                 let mut trees = planting.trees(cx, choose)?;
                 let found = twins.separate(&mut trees, &planting, distance, &vec![true; cells.ends.len()], cx)?;
@@ -42,40 +43,34 @@ impl Stand {
             }
         };
         let forest = Forest { sites: planting.sites, trees: trees.into(), ..self.forest.clone() };
-        Ok((
-            Self { forest, twins: [found.0 + found.1, found.1].map(|count| count as u32), distance, ..self.clone() },
-            planted,
-        ))
+        Ok((Self { forest, twins: found as u32, distance, ..self.clone() }, planted))
     }
 
-    /// The trees, with those of unchanged cells copied, and how many cells have changed. Parting twins reaches from
-    /// cell to cell, so this holds only if there were none and the change makes none.
+    /// The trees, with those copied that no changed cell can reach, and how many cells were planted again. The twins
+    /// that are left are not counted by cell, so there must be none.
     fn patched(&self, planting: &Planting, distance: f32, cx: &Context) -> Result<Option<(Vec<Tree>, usize)>> {
         let (old, cells) = (&self.forest.sites, &planting.sites.cells);
         let same_grid = (old.cells.size, old.cells.counts, self.distance) == (cells.size, cells.counts, distance);
-        let (true, [0, _], Some(species)) = (same_grid && !old.sites.is_empty(), self.twins, &old.species) else {
+        let (true, 0, Some(species)) = (same_grid && !old.sites.is_empty(), self.twins, &old.species) else {
             return Ok(None);
         };
-        let twins = self.twins();
-        let (trees, changed) = planting.by_cell(cx, |cell, trees| {
-            let (before, now) = (old.cells.sites(cell), cells.sites(cell));
-            let bytes = bytemuck::cast_slice::<_, u8>;
-            let same = bytes(&old.sites[before.clone()]) == bytes(&planting.sites.sites[now.clone()])
-                && species[before.clone()] == planting.species[now];
-            if same {
-                trees.copy_from_slice(&self.forest.trees[before]);
-            } else {
-                planting.plant(cell, trees, cx.seed, |species, seed| twins.tree(species, seed));
-            }
-            !same
+        let mut changed = cx.map(0..cells.ends.len(), |cell| {
+            let (before, now, bytes) = (old.cells.sites(cell), cells.sites(cell), bytemuck::cast_slice::<_, u8>);
+            Ok(bytes(&old.sites[before.clone()]) != bytes(&planting.sites.sites[now.clone()])
+                || species[before] != planting.species[now])
         })?;
-        let (mut trees, mut among) = (trees, vec![false; changed.len()]);
-        for corner in (0..changed.len()).filter(|&cell| changed[cell]).map(|cell| cells.corner(cell)) {
-            cells
-                .touching(corner - distance, corner + cells.cell_size() + distance)
-                .for_each(|cell| among[cell] = true);
+        if distance > 0.0 {
+            Phases::new(cells, distance).spread(&mut changed);
         }
-        let found = twins.separate(&mut trees, planting, distance, &among, cx)?;
-        Ok((found == (0, 0)).then(|| (trees, changed.iter().filter(|&&changed| changed).count())))
+        let twins = self.twins();
+        let (mut trees, _) = planting.by_cell(cx, |cell, trees| {
+            if changed[cell] {
+                planting.plant(cell, trees, cx.seed, |species, seed| twins.tree(species, seed));
+            } else {
+                trees.copy_from_slice(&self.forest.trees[old.cells.sites(cell)]);
+            }
+        })?;
+        let left = twins.separate(&mut trees, planting, distance, &changed, cx)?;
+        Ok((left == 0).then(|| (trees, changed.iter().filter(|&&changed| changed).count())))
     }
 }

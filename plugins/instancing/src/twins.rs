@@ -3,6 +3,7 @@
 //! Equal parts have equal indices, so two trees are identical exactly when they pick the same parts. A signature of
 //! the first few parts tells nearly all neighbours apart, and only the rest are compared in full.
 
+use crate::phases::Phases;
 use crate::planting::Planting;
 use spinney_sdk::data::{Branch, Link, Parts, Tree};
 use spinney_sdk::glam::{Vec2, Vec3Swizzles};
@@ -85,7 +86,7 @@ impl<'a> Twins<'a> {
         while let Some((a, b)) = pairs.pop() {
             if self.part(a.0) != self.part(b.0) {
                 return false;
-            } else if a.0 != b.0 || !self.closed[a.0 as usize] == 1 {
+            } else if a.0 != b.0 || self.closed[a.0 as usize] == 0 {
                 pairs.extend(self.children(a).zip(self.children(b)));
             }
         }
@@ -93,7 +94,7 @@ impl<'a> Twins<'a> {
     }
 
     /// Gives another tree to each site that has an identical one within `distance`. Returns on how many that failed.
-    /// It looks only `among` some cells, and returns first how many trees it changed.
+    /// It looks only `among` some cells, and takes the trees of the others to be settled.
     pub fn separate(
         &self,
         trees: &mut [Tree],
@@ -101,14 +102,17 @@ impl<'a> Twins<'a> {
         distance: f32,
         among: &[bool],
         threads: &impl Threads,
-    ) -> Result<(usize, usize)> {
+    ) -> Result<usize> {
         let (sites, cells) = (&planting.sites.sites, &planting.sites.cells);
         if distance == 0.0 || (0..self.trunks.len()).all(|species| self.has_one_form(species)) {
-            return Ok((0, 0));
+            return Ok(0);
         }
+        let phases = Phases::new(cells, distance);
+        let (order, mut read) = (phases.order(|cell| among[cell]), among.to_vec());
+        order.iter().flat_map(|&cell| phases.before(cell)).for_each(|other| read[other] = true);
         let mut signatures: Vec<u32> = bytemuck::zeroed_vec(trees.len());
         threads.map(
-            cells.split(&mut signatures).into_iter().enumerate().filter(|(cell, _)| among[*cell]),
+            cells.split(&mut signatures).into_iter().enumerate().filter(|(cell, _)| read[*cell]),
             |(cell, signatures)| {
                 signatures
                     .iter_mut()
@@ -118,17 +122,11 @@ impl<'a> Twins<'a> {
             },
         )?;
 
-        // Cells this many apart cannot see each other, so they are mended at once, each against those mended before.
-        let strides = (distance / cells.cell_size()).to_array().map(|reach| reach as usize + 2);
-        let columns = cells.counts[0] as usize;
-        let mut order: Vec<usize> = (0..cells.ends.len()).filter(|&cell| among[cell]).collect();
-        let phase = |&cell: &usize| (cell % columns % strides[0], cell / columns % strides[1]);
-        order.sort_by_key(phase);
-        let (mut moved, mut left) = (0, 0);
-        for now in order.chunk_by(|a, b| phase(a) == phase(b)) {
+        let mut left = 0;
+        for now in order.chunk_by(|&a, &b| phases.of(a) == phases.of(b)) {
             let mended = threads.map(now, |&cell| {
                 let (min, max) = (cells.corner(cell) - distance, cells.corner(cell) + cells.cell_size() + distance);
-                let around = cells.touching(min, max).filter(|other| among[*other] && phase(other) < phase(&cell));
+                let around = phases.before(cell);
                 let near = |index: usize| Near {
                     position: sites[index].position.xz(),
                     index: index as u32,
@@ -142,14 +140,13 @@ impl<'a> Twins<'a> {
                 Ok(self.mend(own, &mut grove))
             })?;
             for (changes, failures) in mended {
-                moved += changes.len();
                 for (Near { index, signature, .. }, tree) in changes {
                     (trees[index as usize], signatures[index as usize]) = (tree, signature);
                 }
                 left += failures;
             }
         }
-        Ok((moved, left))
+        Ok(left)
     }
 
     /// Adds the trees of a cell to `grove` in turn, each changed if it has a twin there. Returns the changes, and

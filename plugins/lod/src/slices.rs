@@ -19,7 +19,7 @@ parameters! {
         slices: u32 = 7 => range(1, 15),
         /// For each level, from the two base slices outward, the distance at which it has faded. The last serves any
         /// further level.
-        distances: Vec<f64> = [100000, 220, 160, 130] => range(0, 1e7).unit("m"),
+        distances: Vec<f64> = [100000, 150, 100, 70] => range(0, 1e7).unit("m"),
         /// How fast a level fades: the β of the paper's equation 2.
         gradient: f32 = 0.02 => range(0.0001, 100).unit("1/m"),
         /// The share of the crown whose leaves the base slices hold. The paper's 0.25 leaves far trees nearly bare.

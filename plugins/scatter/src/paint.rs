@@ -96,8 +96,10 @@ impl Painter<'_> {
         let (Stroke { tool, species, density, .. }, cells) = (dab.stroke, self.cells);
         let chance = |place: Vec2| self.seed.child(spinney_sdk::bytemuck::cast(place));
         if tool == "erase" {
+            let (min, max) = dab.bounds(0.01);
             let erased = |(site, own): &Planted| {
-                species.is_none_or(|species| species == u32::from(*own))
+                (site.position.xz().cmpge(min) & site.position.xz().cmple(max)).all()
+                    && species.is_none_or(|species| species == u32::from(*own))
                     && dab.covers(site.position.xz())
                     && chance(site.position.xz()).child(1).unit() < *density
             };
@@ -134,7 +136,7 @@ impl Painter<'_> {
                     (0..9).map(near).any(crowded)
                 }
             };
-            !(place.cmpge(min - room).all() && place.cmple(max + room).all() && replaced())
+            !((place.cmpge(min - room) & place.cmple(max + room)).all() && replaced())
         });
         let any = |place: Vec2| spinney_sdk::data::Sites::any_species(chance(place).child(2).0 as usize);
         let own = new.into_iter().filter(|&place| cells.touching(place, place).next() == Some(cell));

@@ -51,12 +51,14 @@ impl Value {
     pub fn parse(source: &Arc<Source>) -> Result<Self, Diagnostic> {
         let text = source.text.as_str();
         let syntax = |error: ron::error::SpannedError| syntax_error(source, text, &error);
-        ron::from_str::<IgnoredAny>(text).map_err(syntax)?;
         // What follows any `#![enable(...)]`.
         let start = text.len() - ron::Deserializer::from_str(text).map_err(syntax)?.remainder().len();
         // A raw value cannot end in a comment, so the value is first found in a copy that ends in a line break.
         let padded = format!("{}\n", &text[start..]);
-        let length = RawValue::from_ron(&padded).map_err(syntax)?.trim().get_ron().len();
+        // Only the whole text gives an error its place.
+        let raw = RawValue::from_ron(&padded)
+            .map_err(|error| syntax(ron::from_str::<IgnoredAny>(text).err().unwrap_or(error)));
+        let length = trimmed(raw?).len();
         read(source, &text[start..start + length])
     }
 
@@ -198,6 +200,13 @@ fn syntax_error(source: &Arc<Source>, text: &str, error: &ron::error::SpannedErr
     }
 }
 
+/// A value without the space and comments around it. `RawValue::trim` parses all of it, so that is a last resort.
+fn trimmed(raw: &RawValue) -> &str {
+    let text = raw.get_ron().trim_ascii();
+    let is_bare = |end: Option<&str>| end.is_some_and(|line| line.is_ascii() && !line.contains(['/', '\x0b']));
+    if is_bare(text.get(..1)) && is_bare(text.rsplit('\n').next()) { text } else { raw.trim().get_ron() }
+}
+
 /// Reads `text`: one valid value, trimmed, and a slice of the source's text.
 fn read(source: &Arc<Source>, text: &str) -> Result<Value, Diagnostic> {
     let at = locate(source, text);
@@ -221,7 +230,7 @@ fn read(source: &Arc<Source>, text: &str) -> Result<Value, Diagnostic> {
         Form::Word(name.to_owned())
     } else {
         let children = ron::Options::default().from_str_seed(body, ChildReader { map: body.starts_with('{') });
-        let child = |raw: &RawValue| read(source, raw.trim().get_ron());
+        let child = |raw: &RawValue| read(source, trimmed(raw));
         match children.map_err(|_| at.error("a scene has no use for this kind of value"))? {
             Children::Items(items) if name == "Some" && items.len() == 1 => return child(items[0]),
             Children::Items(_) if !name.is_empty() => {
