@@ -1,6 +1,6 @@
 /* A Spinney generator in C: a stem with branches along a spiral.
  *
- *     cc -shared -fPIC -I ../../sdk/include fir.c -lm -o libfir.so
+ *     cc -shared -fPIC -I FOLDER_OF_SPINNEY_H fir.c -lm -o libfir.so
  *     spinney scene.ron --plugin-dir .
  */
 #include "spinney.h"

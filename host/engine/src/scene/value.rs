@@ -194,6 +194,9 @@ fn syntax_error(source: &Arc<Source>, text: &str, error: &ron::error::SpannedErr
     let message = error.code.to_string();
     let diagnostic = at.error(format!("this is not valid RON: {}{}", message[..1].to_lowercase(), &message[1..]));
     match (&error.code, at.text()) {
+        _ if text.contains('\r') && !text.contains('\n') => {
+            diagnostic.help("its lines end in CR alone; save it with LF or CRLF")
+        }
         (_, "“" | "”" | "‘" | "’") => diagnostic.help("use straight quotes: \""),
         (ron::Error::InvalidEscape(_), _) => diagnostic.help("write a path with `/`, or double each `\\`"),
         _ => diagnostic,
