@@ -71,6 +71,8 @@ impl Window<'_> {
     }
 
     fn type_number(&mut self, name: &str, text: &str) {
+        // The rows move down when the node's figures arrive.
+        self.until("the build", |harness| harness.state().as_ref().unwrap().is_built());
         self.sees(name);
         let row = self.0.get_all_by_label(name).next().unwrap().rect().y_range();
         self.0.get_all_by_role(Role::SpinButton).find(|field| row.contains(field.rect().center().y)).unwrap().click();
