@@ -86,7 +86,7 @@ fn form(ui: &mut egui::Ui, dialog: &mut Dialog, session: &Session) -> &'static s
         ui.end_row();
     }
     let line = |text: &mut String, hint: &'static str, ui: &mut egui::Ui| {
-        drop(ui.add(egui::TextEdit::singleline(text).hint_text(hint).desired_width(330.0)))
+        drop(ui.add_sized([330.0, 20.0], egui::TextEdit::singleline(text).hint_text(hint)))
     };
     match dialog {
         Dialog::Export { node, extension, file, options, region } => {
