@@ -29,8 +29,8 @@ fn surface(in: Fragment) -> Surface {
     let litter = mix(vec3f(0.035, 0.03, 0.018), vec3f(0.15, 0.115, 0.055), fine.g);
     let rock = vec3f(0.135, 0.135, 0.125) * (0.15 + 0.6 * fine.b + 1.1 * middle.b);
     let littered = smoothstep(0.15, 0.6, min(cover, 1.2 * land_at(place).canopy / view.tree_height) * (3.0 * middle.a - 0.4) + 0.5 * (fine.g - fine.r) * cover);
-    let rocky = smoothstep(0.8, 0.72, slope.y + 0.3 * (middle.a - 0.5) - 0.22 * high);
-    let snowy = smoothstep(0.5, 0.2, abs(view.season - 3.05) + 0.35 * (middle.a - 0.5) + 0.3 * rocky);
+    let rocky = 1.0 - smoothstep(0.72, 0.8, slope.y + 0.3 * (middle.a - 0.5) - 0.22 * high);
+    let snowy = 1.0 - smoothstep(0.2, 0.5, abs(view.season - 3.05) + 0.35 * (middle.a - 0.5) + 0.3 * rocky);
     let albedo = mix(mix(mix(grass, litter, littered), rock, rocky), vec3f(0.55, 0.58, 0.62), snowy);
     let bump = mix(bumps.xy, bumps.zw, max(littered, rocky));
     let normal = normalize(slope + vec3f(bump.x, 0.0, -bump.y) * (0.8 - 0.65 * snowy));

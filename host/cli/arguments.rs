@@ -6,6 +6,8 @@ use spinney_engine::scene::Setting;
 use spinney_engine::{Request, Want};
 use std::path::{Path, PathBuf};
 
+const PLUGIN_SECONDS: u64 = 30;
+const PLUGIN_MEGABYTES: u64 = 4000;
 const EXAMPLES: &str = "Examples:
   spinney                                     open the built-in forest
   spinney build forest.ron --assemble         build it and walk every tree
@@ -71,10 +73,10 @@ pub struct Common {
     #[arg(long, global = true)]
     pub in_process: bool,
     /// Stop a plugin in a worker after this long without progress
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..=10_000_000))]
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = PLUGIN_SECONDS, value_parser = clap::value_parser!(u64).range(1..=10_000_000))]
     pub plugin_timeout: u64,
     /// The most memory that a plugin in a worker may take
-    #[arg(long, global = true, value_name = "MB", default_value_t = 4000, value_parser = clap::value_parser!(u64).range(200..))]
+    #[arg(long, global = true, value_name = "MB", default_value_t = PLUGIN_MEGABYTES, value_parser = clap::value_parser!(u64).range(200..))]
     pub plugin_memory: u64,
     /// Look for shaders in this folder first
     #[arg(long, global = true, value_name = "FOLDER")]
@@ -84,7 +86,28 @@ pub struct Common {
     pub json: bool,
 }
 
+/// The words that give an option each of `values`.
+pub fn option<T: ToString>(name: &str, values: impl IntoIterator<Item = T>) -> Vec<String> {
+    let words = |value: String| {
+        if value.starts_with('-') { vec![format!("--{name}={value}")] } else { vec![format!("--{name}"), value] }
+    };
+    values.into_iter().map(|value| value.to_string()).flat_map(words).collect()
+}
+
 impl Common {
+    /// The words that give another `spinney` the same threads, plugins and shaders.
+    pub fn environment(&self) -> Vec<String> {
+        [
+            option("threads", self.threads),
+            option("plugin-dir", self.plugin_dir.iter().map(|folder| folder.display())),
+            Vec::from_iter(self.in_process.then(|| "--in-process".to_owned())),
+            option("plugin-timeout", Some(self.plugin_timeout).filter(|&seconds| seconds != PLUGIN_SECONDS)),
+            option("plugin-memory", Some(self.plugin_memory).filter(|&megabytes| megabytes != PLUGIN_MEGABYTES)),
+            option("shader-dir", self.shader_dir.iter().map(|folder| folder.display())),
+        ]
+        .concat()
+    }
+
     /// A request for every node of `scene`.
     pub fn request(&self, scene: &Path, want: Want) -> Request {
         Request {

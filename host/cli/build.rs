@@ -1,6 +1,7 @@
 //! Has the executable built again when a file that it embeds is added, changed or removed.
 
 fn main() {
-    println!("cargo::rerun-if-changed=shaders");
-    println!("cargo::rerun-if-changed=scenes");
+    for folder in ["shaders", "scenes", "plugins/examples", "plugins/sdk/src"] {
+        println!("cargo::rerun-if-changed={folder}");
+    }
 }

@@ -5,7 +5,7 @@
 
 use crate::arguments::Common;
 use include_dir::{Dir, include_dir};
-use spinney_engine::files::Files;
+use spinney_engine::files::{EMBEDDED, Files};
 use spinney_engine::plugins::{Isolation, Log};
 use spinney_engine::{Diagnostic, Engine, Registry};
 use spinney_render::Shaders;
@@ -13,8 +13,6 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-/// The folder that embedded files seem to be in.
-const EMBEDDED: &str = "(built in)";
 static FOLDERS: [(&str, Dir); 2] =
     [("shaders", include_dir!("$CARGO_MANIFEST_DIR/shaders")), ("scenes", include_dir!("$CARGO_MANIFEST_DIR/scenes"))];
 
@@ -118,5 +116,8 @@ pub fn registry(common: &Common) -> Result<Registry, Diagnostic> {
 }
 
 pub fn engine(common: &Common) -> Result<Engine, Diagnostic> {
-    Engine::new(registry(common)?, files(), common.threads.map_or(0, usize::from))
+    let mut registry = registry(common)?;
+    // So that its node types are known before the first build, which reports what this finds.
+    registry.refresh();
+    Engine::new(registry, files(), common.threads.map_or(0, usize::from))
 }

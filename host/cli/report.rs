@@ -38,7 +38,7 @@ impl Report {
     pub fn add_build(&mut self, build: &Build) {
         let node = |node: &NodeReport| {
             let mut fields = json!({"type": node.type_name, "state": node.state.word(), "seconds": node.seconds, "bytes": node.bytes()});
-            fields["hash"] = node.outputs.first().map(|output| format!("{:016x}", output.hash)).into();
+            fields["hash"] = node.outputs.first().map(|output| format!("{:016x}", output.hash())).into();
             fields["stats"] = node.stats.clone().into();
             (node.name.clone(), fields)
         };

@@ -1,8 +1,9 @@
 //! What plugins that are already built rely on.
 
-use crate::support::checkout;
+use crate::support::{Folder, checkout};
 use spinney_sdk::abi::{Column, Host, Node, Parameter, Plugin, Port, Receiver, Report, Str};
-use spinney_sdk::data::{Leaf, Segment};
+use spinney_sdk::data::{Hero, Leaf, Plant, Segment, Text};
+use spinney_sdk::{Data, Table};
 use std::mem::offset_of;
 
 #[test]
@@ -27,6 +28,61 @@ fn no_field_of_the_abi_moves() {
     pin!(Leaf, 40: frame 0, parent 32, organ 36);
 }
 
+/// C has no modules, so a constant gets the name of its group; and a comment names what C sees.
+fn in_c(line: &str) -> String {
+    if let Some(rest) = line.strip_prefix("#define Spinney") {
+        let group = match rest.split(' ').next().unwrap() {
+            "MEMORY_PORT" => "",
+            "VERSION" => "ABI_",
+            "ERROR" | "WARNING" | "NOTE" => "SEVERITY_",
+            name if name.starts_with("Leaf_") => "ORGAN_",
+            _ => "KIND_",
+        };
+        return format!("#define SPINNEY_{group}{}", rest.trim_start_matches("Leaf_"));
+    }
+    let names = [
+        ("[`parameter_kind`]", "`SPINNEY_KIND_*`"),
+        ("[`severity`]", "`SPINNEY_SEVERITY_*`"),
+        ("[`VERSION`](super::VERSION)", "`SPINNEY_ABI_VERSION`"),
+        ("what [`Leaf::facet`] packs", "a facet, as docs/data.md describes"),
+        ("`Leaf::", "`SPINNEY_ORGAN_"),
+        ("(super::Host::read_file)", ""),
+        ("(super::Host::grow)", ""),
+        ("`Host::", "`SpinneyHost."),
+        ("[`", "`"),
+        ("`]", "`"),
+    ];
+    names.iter().fold(line.to_owned(), |line, (rust, c)| line.replace(rust, c))
+}
+
+#[test]
+fn every_column_of_every_kind_is_in_the_manual_with_its_layout() {
+    let folder = Folder::new();
+    folder.forest(20, "broadleaf.lsys", r#"JitteredTrees(sites: "sites", species: ["tree"])"#);
+    let more =
+        r#", "shape": Shape(), "crown": Voxelize(mesh: "shape"), "far": OctahedralImpostors(forest: "forest")}, "#;
+    folder.edit("scene.ron", "\n}, ", more);
+    let manual = std::fs::read_to_string(checkout("docs/data.md")).unwrap();
+    let mut outputs: Vec<Table> = folder.build().nodes.iter().map(|node| node.outputs[0].table.clone()).collect();
+    outputs.extend([Hero::from(&Plant::default()).to_table(), Text { bytes: Default::default() }.to_table()]);
+    for table in outputs {
+        for column in table.columns.iter().filter(|column| column.name != "kind") {
+            // Each step of a name is a row, which names the section of the next.
+            let (mut section, mut steps) =
+                (table.kind(), column.name.split('.').filter(|step| step.parse::<u32>().is_err()));
+            let last = steps.try_fold(String::new(), |_, step| {
+                let text = manual.split(&format!("## {section}\n")).nth(1)?.split("\n## ").next()?;
+                let row = text.lines().find(|row| {
+                    [format!("| `{step}` |"), format!("| `{step}.N` |")].iter().any(|start| row.starts_with(start))
+                })?;
+                section = row.split('|').nth(2)?.trim().trim_matches('`').to_owned();
+                Some(section.clone())
+            });
+            assert_eq!(last.as_deref(), Some(&*column.layout), "{} of a {}", column.name, table.kind());
+        }
+    }
+}
+
 #[test]
 fn the_c_header_is_current() {
     let config = cbindgen::Config::from_file(checkout("plugins/sdk/cbindgen.toml")).unwrap();
@@ -36,8 +92,8 @@ fn the_c_header_is_current() {
     }
     let mut header = Vec::new();
     builder.generate().unwrap().write(&mut header);
-    let header =
-        String::from_utf8(header).unwrap().replace("#define Spinney", "#define SPINNEY_").replace("______", "_");
+    let header = String::from_utf8(header).unwrap().replace("______", "_");
+    let header: String = header.lines().map(|line| in_c(line) + "\n").collect();
     let path = checkout("plugins/sdk/include/spinney.h");
     if std::env::var_os("SPINNEY_REWRITE").is_some() {
         std::fs::write(&path, &header).unwrap();

@@ -7,7 +7,9 @@ const SWEEP: &str = "compare generators.ron --sweep *.branches=200,600 --seeds 2
 fn cases(folder: &Folder, report: &str) -> Vec<Value> {
     let results: Value = serde_json::from_str(&folder.read(&format!("{report}/results.json"))).unwrap();
     let mut cases = results["cases"].as_array().unwrap().clone();
-    cases.iter_mut().for_each(|case| case["measures"].as_object_mut().unwrap().retain(|key, _| !key.ends_with("_ms")));
+    cases
+        .iter_mut()
+        .for_each(|case| case["measures"].as_object_mut().unwrap().retain(|key, _| !key.ends_with("seconds")));
     cases
 }
 
@@ -44,7 +46,7 @@ fn a_stranger_is_measured_and_its_crash_is_a_row() {
     let result = folder.json("compare scene.ron -o out --plugin-dir mine --sweep it.fault=abort,none --size 32x32");
     let cases = cases(&folder, "out");
     assert!(result["failed"] == 1 && cases[0]["error"].as_str().unwrap().contains("abort"));
-    assert_eq!(cases[1]["measures"]["segments"], 1.0);
+    assert_eq!(cases[1]["measures"]["segments"], 1);
     assert!(folder.read("out/index.html").contains("an abort"));
 }
 
@@ -53,7 +55,7 @@ fn instancers_and_schemes_have_measures_of_their_own() {
     let folder = Folder::new();
     folder.forest(30, "broadleaf.lsys", r#"BranchCache(sites: "sites", species: ["tree"], heroes: 6)"#);
     let more = r#", "same": WholeTreeInstances(sites: "sites", species: ["tree"], variants: 3),
-        "full": FullGeometry(forest: "forest"), "slices": SliceImpostors(forest: "forest", resolution: 32, variants: 1)
+        "full": FullGeometry(forest: "forest"), "slices": SliceImpostors(forest: "forest", pixels: 32, variants: 1)
         }, show: ["forest", "same", "full", "slices"]"#;
     folder.edit("scene.ron", "\n}, ", more);
     folder.json("compare scene.ron -o out --size 64x48 --set tree.generations=6");
@@ -61,9 +63,9 @@ fn instancers_and_schemes_have_measures_of_their_own() {
     let measure =
         |case: usize, name: &str| cases[case]["measures"][name].as_f64().unwrap_or_else(|| panic!("{}", cases[case]));
     assert!(measure(0, "distinct_trees_percent") > 80.0 && measure(1, "distinct_trees_percent") == 10.0);
-    assert!(measure(1, "nearest_twin_m") < 15.0);
+    assert!(measure(1, "nearest_twin") < 15.0);
     assert!(measure(2, "pixel_error_percent") == 0.0 && measure(3, "pixel_error_percent") > 0.0);
-    assert!(measure(3, "triangles") < measure(2, "triangles") && measure(3, "texture_memory_mb") > 0.0);
+    assert!(measure(3, "triangles") < measure(2, "triangles") && measure(3, "atlas_bytes") > 0.0);
 }
 
 #[test]
@@ -92,4 +94,19 @@ fn too_many_cases_are_refused_before_any_is_run() {
     let folder = Folder::new();
     let outcome = folder.run("compare generators.ron -o out --seeds 100000 --set *.branches=50");
     assert!(outcome.status == 1 && outcome.err.contains("limit of 100000") && !folder.path("out").exists());
+}
+
+#[test]
+fn a_result_is_kept_only_while_all_that_made_it_is_the_same() {
+    let (folder, sweep) = (Folder::new(), "compare a.lsys -o out --size 16x16 --sweep main.grammar=a.lsys,b.lsys");
+    folder.write("a.lsys", "axiom: F");
+    folder.write("b.lsys", "axiom: F]");
+    assert_eq!(folder.json(sweep)["failed"], 1);
+    for (text, options, measured) in [("FF", "", 1), ("FF", "", 0), ("FFF", "", 1), ("FFF", "--threads 7", 2)] {
+        folder.write("b.lsys", format!("axiom: {text}"));
+        assert_eq!(folder.json(&format!("{sweep} {options}"))["measured"], measured, "{text} {options}");
+        assert_eq!(cases(&folder, "out")[1]["measures"]["segments"], text.len());
+    }
+    let hopeless = folder.run("compare a.lsys -o none --size 16x16 --sweep main.angle=abc,def");
+    assert!(hopeless.status == 1 && hopeless.err.contains("main.angle=def") && folder.path("none/index.html").exists());
 }

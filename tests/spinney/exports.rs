@@ -103,10 +103,7 @@ fn what_a_format_cannot_hold_is_refused_with_the_way_out() {
 #[test]
 fn an_atlas_is_written_with_its_normals_depths_and_layout() {
     let folder = Folder::new();
-    folder.scene(
-        &[r#""tree": LSystem()"#, r#""far": OctahedralImpostors(forest: "tree", views: 4, resolution: 32)"#],
-        "",
-    );
+    folder.scene(&[r#""tree": LSystem()"#, r#""far": OctahedralImpostors(forest: "tree", views: 4, pixels: 32)"#], "");
     folder.json("export scene.ron --node far -o atlas.png");
     let colors = image::open(folder.path("atlas.png")).unwrap().into_rgba8();
     let covered = colors.pixels().filter(|pixel| pixel[3] > 127).count() as f32 / colors.pixels().len() as f32;

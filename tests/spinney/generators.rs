@@ -59,7 +59,7 @@ fn trees_stay_in_their_crowns_and_fill_them() {
 #[test]
 fn the_count_of_branches_is_met_at_any_size_and_with_any_options() {
     let options = [
-        vec!["", "surface: 1, tropism: -0.8", "points: 5, kill: 10", "first_length: 10, influence: 1, prune: false"],
+        vec!["", "surface: 1, lift: -0.8", "points: 5, kill: 10", "first_length: 10, influence: 1, prune: false"],
         vec!["", "particles: 1", "attraction: 5, reach: 6, merge: 1, leader: 1", "attraction: 0, forces: exact"],
         vec![
             "",

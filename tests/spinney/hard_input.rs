@@ -21,7 +21,7 @@ fn however_a_text_is_saved_it_gives_the_same() {
         folder.write(name, bytes);
         let build = engine.build(&Request { scene: folder.path(name), ..Request::default() });
         assert!(build.ok(), "{}", build.diagnostics[0]);
-        build.nodes[0].outputs[0].hash
+        build.nodes[0].outputs[0].hash()
     };
     for (extension, text) in TEXTS {
         let (clean, marked) = (hash(&format!("clean.{extension}"), text.as_bytes()), format!("\u{feff}{text}"));
@@ -73,7 +73,7 @@ fn no_truncation_panics_and_none_of_a_counted_format_is_misread() {
             std::fs::write(folder.path(&name), &bytes[..length]).unwrap();
             let build = engine.build(&Request { scene: scene.clone(), ..Request::default() });
             assert!(build.diagnostics.iter().all(|said| !said.message.contains("panicked")), "{name} at {length}");
-            let hash = build.ok().then(|| build.nodes[0].outputs[0].hash);
+            let hash = build.ok().then(|| build.nodes[0].outputs[0].hash());
             whole = Some(whole.or(hash).unwrap_or_else(|| panic!("{}", build.diagnostics[0])));
             // A shorter grammar or OBJ is a file in its own right.
             assert!(hash.is_none() || hash == whole || ["lsys", "obj"].contains(&&*extension), "{name} at {length}");

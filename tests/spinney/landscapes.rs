@@ -25,7 +25,7 @@ fn species_keep_to_their_heights_slopes_and_maps_and_the_count_stays_exact() {
         .unwrap();
     let sites = sites(
         &folder,
-        r#"count: 5000, species: [Species(height: (0, 30)), Species(slope: (25, 90)), Species(density_map: "west.png")]"#,
+        r#"count: 5000, species: [Species(altitude: (0, 30)), Species(slope: (25, 90)), Species(density_map: "west.png")]"#,
     );
     let terrain = sites.terrain.as_ref().unwrap();
     let rise = |at: Vec2, way: Vec2| (terrain.height_at(at + way) - terrain.height_at(at - way)) / 2.0;
@@ -74,7 +74,7 @@ fn clearings_take_their_share_and_impossible_rules_are_refused() {
     let [full, cleared] = [0.0, 0.4]
         .map(|share| sites(&folder, &format!("spacing: 5, clearings: {share}, clearing_size: 80")).sites.len() as f32);
     assert!((cleared / full - 0.6).abs() < 0.04, "{cleared} {full}");
-    folder.edit("scene.ron", "spacing: 5", "count: 10, species: [Species(height: (500, 600))]");
+    folder.edit("scene.ron", "spacing: 5", "count: 10, species: [Species(altitude: (500, 600))]");
     assert!(folder.run("build scene.ron").err.contains("too little ground"));
 }
 
@@ -102,6 +102,9 @@ fn strokes_paint_place_and_erase_and_leave_the_rest_alone() {
         .map(|tree| (tree.0.position.xz(), tree.1))
         .collect();
     assert_eq!(left, [(Vec2::new(3.0, 4.0), 2)]);
+
+    let hedge = sites(&folder, "count: 0, strokes: [Stroke(tool: place, points: [-2, 0, -1, 0, 0, 0, 1, 0, 1, 0])]");
+    assert_eq!(hedge.sites.len(), 4);
 }
 
 #[test]
@@ -179,7 +182,7 @@ fn paint_dab_by_dab(twins: &str, most_planted: f64) {
         folder.edit("scene.ron", old, new);
         let (warm, cold) = (engine.build(&folder.request()), folder.build());
         for (node, cells, most) in [(1, "painted_cells", 8.0), (3, "planted_cells", most_planted)] {
-            assert_eq!(warm.nodes[node].outputs[0].hash, cold.nodes[node].outputs[0].hash, "{new}");
+            assert_eq!(warm.nodes[node].outputs[0].hash(), cold.nodes[node].outputs[0].hash(), "{new}");
             assert!(warm.nodes[node].stats[cells].as_f64().unwrap() <= most, "{new}: {:?}", warm.nodes[node].stats);
         }
     }

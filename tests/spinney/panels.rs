@@ -28,10 +28,13 @@ impl Window<'_> {
             request: spinney_engine::Request { want: spinney_engine::Want::Shown, ..folder.request() },
             examples: folder.path(""),
             home: folder.path("home"),
+            environment: Vec::new(),
         });
         let builder = Harness::builder().with_size([900.0, 900.0]);
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
-            app.get_or_insert_with(|| App::new(ui.ctx(), setup.take().unwrap()).unwrap()).show(ui)
+            let app = app.get_or_insert_with(|| App::new(ui.ctx(), setup.take().unwrap()).unwrap());
+            app.tend(ui.ctx());
+            app.show(ui)
         };
         Self(builder.build_ui_state(show, None))
     }

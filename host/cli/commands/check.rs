@@ -28,7 +28,7 @@ impl Check {
             results.insert(path.to_string_lossy().into_owned(), ok.into());
             report.add(diagnostics);
         }
-        report.set("files", results);
+        report.set("checked", results);
         Ok(())
     }
 }

@@ -1,10 +1,11 @@
 //! `spinney compare`.
 
-use crate::arguments::Common;
+use crate::arguments::{Common, option};
 use crate::installation;
 use crate::progress::Progress;
 use crate::report::Report;
-use spinney_compare::{Plan, Runner, Shard, Sweep, job_script, publish, shell_word};
+use spinney_compare::{Case, Plan, Runner, Shard, Sweep, job_script, publish, shell_word};
+use spinney_engine::scene::Setting;
 use spinney_engine::{Diagnostic, Engine, Request, Want, files, suggest};
 use spinney_render::{Gpu, Renderer};
 use std::path::{Path, PathBuf};
@@ -96,13 +97,9 @@ impl Compare {
         common: &Common,
         report: &mut Report,
     ) -> Result<Option<Plan>, Diagnostic> {
-        let swept = self
-            .sweep
-            .iter()
-            .map(|sweep| format!("{}={}", sweep.parameter, sweep.values[0]).parse())
-            .collect::<Result<Vec<_>, String>>();
+        let swept = self.sweep.iter().map(|sweep| sweep.setting(&sweep.values[0])).collect::<Result<Vec<_>, _>>()?;
         let build = engine.build(&Request {
-            settings: [request.settings.clone(), swept.map_err(Diagnostic::error)?].concat(),
+            settings: [request.settings.clone(), swept].concat(),
             only_wanted: true,
             ..request.clone()
         });
@@ -135,7 +132,7 @@ impl Compare {
             text,
             files: read.filter_map(|seen| seen.hash).collect::<std::collections::BTreeSet<u64>>().into_iter().collect(),
             nodes: build.wanted.iter().map(|wanted| wanted.name.clone()).collect(),
-            settings: settings(common).collect(),
+            settings: common.settings.iter().map(|setting| setting.text().to_owned()).collect(),
             sweeps: self.sweep.clone(),
             seeds: (0..self.seeds).map(|offset| common.seed.unwrap_or(written).wrapping_add(offset)).collect(),
             size: self.size,
@@ -158,51 +155,40 @@ impl Compare {
                 .to_string_lossy()
                 .into_owned()
         };
-        let mut words = vec!["compare".to_owned(), text(scene), "-o".to_owned(), text(&self.output)];
-        let mut option = |name: &str, values: Vec<String>| {
-            words.extend(values.into_iter().flat_map(|value| {
-                if value.starts_with('-') {
-                    vec![format!("--{name}={value}")]
-                } else {
-                    vec![format!("--{name}"), value]
-                }
-            }))
-        };
-        option(
-            "sweep",
-            self.sweep.iter().map(|sweep| format!("{}={}", sweep.parameter, sweep.values.join(","))).collect(),
-        );
-        option("seeds", vec![self.seeds.to_string()]);
-        option("size", vec![format!("{}x{}", self.size[0], self.size[1])]);
-        option("camera", Vec::from_iter(self.camera.clone()));
-        option("set", settings(common).collect());
-        option("seed", Vec::from_iter(common.seed.map(|seed| seed.to_string())));
-        option("threads", Vec::from_iter(common.threads.map(|threads| threads.to_string())));
-        option("plugin-dir", common.plugin_dir.iter().map(|folder| text(folder)).collect());
-        option("shader-dir", common.shader_dir.iter().map(|folder| text(folder)).collect());
-        words
+        [
+            vec!["compare".to_owned(), text(scene), "-o".to_owned(), text(&self.output)],
+            option("sweep", self.sweep.iter().map(|sweep| format!("{}={}", sweep.parameter, sweep.values.join(",")))),
+            option("seeds", [self.seeds]),
+            option("size", [format!("{}x{}", self.size[0], self.size[1])]),
+            option("camera", &self.camera),
+            option("set", common.settings.iter().map(Setting::text)),
+            option("seed", common.seed),
+            common.environment(),
+        ]
+        .concat()
     }
 
     fn publish(&self, plan: &Plan, folders: &[PathBuf], report: &mut Report) -> Result<(), Diagnostic> {
         let (cases, page) = (publish(plan, folders, &self.output)?, self.output.join("index.html"));
-        let failed = cases.iter().filter_map(|case| {
-            Some(Diagnostic::warning(format!(
-                "`{}` failed with seed {} {}: {}",
+        let failure = |case: &Case| {
+            let values =
+                plan.sweeps.iter().zip(&case.values).map(|(sweep, value)| format!(", {}={value}", sweep.parameter));
+            let message = format!(
+                "`{}` failed with seed {}{}: {}",
                 case.node,
                 case.seed,
-                case.values.join(" "),
+                values.collect::<String>(),
                 case.error.as_ref()?
-            )))
-        });
-        report.add(failed.take(20));
+            );
+            Some(Diagnostic { node: Some(case.node.clone()), ..Diagnostic::warning(message) })
+        };
+        let failures: Vec<Diagnostic> = cases.iter().filter_map(failure).collect();
+        report.set("failed", failures.len());
+        report.add((failures.len() == cases.len()).then(|| Diagnostic::error("every case failed")));
+        report.add(failures.into_iter().take(20));
         report.lines.push(format!("wrote {}, with {} cases", page.display(), cases.len()));
         report.set("output", page.to_string_lossy());
         report.set("cases", cases.len());
-        report.set("failed", cases.iter().filter(|case| case.error.is_some()).count());
         Ok(())
     }
-}
-
-fn settings(common: &Common) -> impl Iterator<Item = String> {
-    common.settings.iter().map(|setting| setting.node.source.text.clone())
 }

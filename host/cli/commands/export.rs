@@ -4,9 +4,10 @@ use crate::arguments::Common;
 use crate::report::Report;
 use crate::{installation, progress};
 use serde_json::json;
-use spinney_engine::{Diagnostic, Request, Want, files};
+use spinney_engine::{Diagnostic, Request, Want, Wanted, files};
 use spinney_export::{MAX_LODS, Options, Region};
 use spinney_render::{Gpu, Renderer};
+use spinney_sdk::Data;
 use spinney_sdk::data::Drawable;
 use std::path::PathBuf;
 
@@ -14,9 +15,9 @@ use std::path::PathBuf;
 pub struct Export {
     /// The scene, grammar or mesh
     scene: PathBuf,
-    /// The output to write; a grammar's node is `main`
-    #[arg(long, value_name = "NAME[.PORT]", default_value = "main")]
-    node: String,
+    /// The output to write [default: the one that the scene shows]
+    #[arg(long, value_name = "NAME[.PORT]")]
+    node: Option<String>,
     /// The file to write: .glb, .usda, .obj, .ply, .csv, .npy or .txt; or .png for a LOD scheme's atlas
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -39,22 +40,25 @@ pub struct Export {
 
 impl Export {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let request = Request { only_wanted: true, ..common.request(&self.scene, Want::Output(self.node.clone())) };
+        let request = Request {
+            only_wanted: true,
+            ..common.request(&self.scene, self.node.clone().map_or(Want::Main, Want::Output))
+        };
         let build = progress::build(installation::engine(common)?, request)?;
         report.add_build(&build);
-        let Some(output) = build.wanted.first().and_then(|wanted| wanted.output.as_ref()).filter(|_| build.ok()) else {
-            return Ok(());
+        let (name, output) = match build.wanted.first() {
+            _ if !build.ok() => return Ok(()),
+            Some(Wanted { name, output: Some(output) }) => (name, output),
+            _ => return Err(Diagnostic::error("the scene has no node")),
         };
-        if let Some(drawable) = output.get::<Drawable>().filter(|_| files::extension(&self.output) == "png") {
+        let Self { variants, shared_branches, plain_nodes, region, lods, .. } = *self;
+        let (options, extension) =
+            (Options { variants, shared_branches, plain_nodes, region, lods }, files::extension(&self.output));
+        if let Some(drawable) = output.get::<Drawable>().filter(|_| extension == "png") {
+            options.check(Drawable::KIND, &extension)?;
             self.atlas(drawable, build.view.clone().unwrap_or_default().season, common)?;
         } else {
-            let Self { variants, shared_branches, plain_nodes, region, lods, .. } = *self;
-            spinney_export::export(
-                output,
-                &self.node,
-                &self.output,
-                &Options { variants, shared_branches, plain_nodes, region, lods },
-            )?;
+            spinney_export::export(output, name, &self.output, &options)?;
         }
         report.lines.push(format!("wrote {}", self.output.display()));
         report.set("output", self.output.to_string_lossy());

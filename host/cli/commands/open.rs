@@ -24,6 +24,7 @@ pub fn run(scene: Option<&Path>, common: &Common, report: &mut Report) -> Result
             shaders: installation::shaders(common)?,
             request: common.request(&scene, Want::Shown),
             examples: installation::built_in_scene().with_file_name(""),
+            environment: common.environment(),
             home: installation::home(),
         });
     }

@@ -23,6 +23,7 @@ pub struct Render {
 
 /// What a picture shows.
 #[derive(clap::Args)]
+#[group(requires = "output")]
 pub struct Picture {
     /// The output to draw [default: those in `show`, side by side]
     #[arg(long, value_name = "NAME")]
@@ -139,7 +140,7 @@ impl Picture {
             let (left, right) = (index * width / panes, (index + 1) * width / panes);
             stages.push((left, renderer.stage(drawable)?, Target::new(&renderer.gpu, [right - left, height], true)?));
         }
-        let moments = self.moments(&view, path);
+        let moments = self.moments(&view, path)?;
         for (number, (time, path)) in moments.iter().enumerate() {
             let mut picture = image::RgbImage::new(width, height);
             frames.clear();
@@ -158,7 +159,6 @@ impl Picture {
                 return Ok(());
             }
             spinney_render::write_png(&picture, path)?;
-            report.set("output", path.to_string_lossy());
             let triangles = spinney_engine::grouped(frames.iter().map(|frame| frame.0.triangles).sum());
             report.lines.push(format!(
                 "wrote {} ({width}x{height}, {triangles} triangles, on {})",
@@ -167,24 +167,29 @@ impl Picture {
             ));
         }
         report.add(frames.iter().filter_map(|frame| frame.0.warning()));
+        report.set("output", moments[0].1.to_string_lossy());
         report.set("frame", figures(&frames, &renderer.gpu));
         Ok(())
     }
 
     /// The time and the path of each picture.
-    fn moments(&self, view: &View, path: &Path) -> Vec<(f32, PathBuf)> {
-        let Some(frames) = self.frames else { return vec![(self.time, path.to_owned())] };
+    fn moments(&self, view: &View, path: &Path) -> Result<Vec<(f32, PathBuf)>, Diagnostic> {
+        let Some(frames) = self.frames else { return Ok(vec![(self.time, path.to_owned())]) };
         let end = view
             .tours
             .iter()
             .find(|tour| Some(&tour.0) == self.camera.as_ref())
             .map_or(self.time, |tour| tour.1.seconds);
+        if end == 0.0 {
+            return Err(Diagnostic::error("every frame would be the same")
+                .help("name a tour with `--camera`, or give `--time`"));
+        }
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        (0..frames)
+        Ok((0..frames)
             .map(|frame| {
                 (end * frame as f32 / (frames - 1) as f32, path.with_file_name(format!("{stem}-{frame:04}.png")))
             })
-            .collect()
+            .collect())
     }
 }
 

@@ -13,19 +13,12 @@ pub struct Unpack {
 
 impl Unpack {
     pub fn run(&self, report: &mut Report) -> Result<(), Diagnostic> {
-        let (mut written, mut kept) = (0, 0);
-        for (embedded, bytes) in installation::files().embedded {
-            let path = self.folder.join(embedded.components().skip(1).collect::<PathBuf>());
-            if path.exists() {
-                kept += 1;
-            } else {
-                files::write(&path, |out| out.write_all(bytes)).map_err(Diagnostic::error)?;
-                written += 1;
-            }
-        }
+        let (written, kept) =
+            installation::files().unpack(files::EMBEDDED.as_ref(), &self.folder).map_err(Diagnostic::error)?;
         report
             .lines
             .push(format!("wrote {written} files into {}, and kept {kept} that were there", self.folder.display()));
+        report.set("output", self.folder.to_string_lossy());
         report.set("written", written);
         report.set("kept", kept);
         Ok(())

@@ -4,40 +4,8 @@ use crate::chart::{COLORS, Series, chart};
 use crate::summary::{Row, columns, rounded};
 use crate::{Case, Measure, Plan};
 
-/// What the measures mean that do not say so themselves.
-const MEANINGS: &[(&str, &str)] = &[
-    ("time", "Of this node alone, with nothing cached and nothing else running."),
-    ("memory", "Of its output, less what that shares with its inputs."),
-    ("inside the crown", "The segments that end in the crown. The trunk does not."),
-    ("crown covered", "The part of the crown within a twentieth of its size from the end of a segment."),
-    ("branch orders", "Strahler's number: 1 for a pole, and 1 more wherever two branches of the highest order meet."),
-    ("fork angle", "The mean angle between two branches that leave one joint."),
-    ("self-intersections", "Pairs of segments that overlap, away from any fork that joins them."),
-    ("hero time", "Growing the plants that the forest is made from."),
-    ("placement time", "Giving each site its tree."),
-    ("cache memory", "What all trees share."),
-    ("tree memory", "What grows with the number of trees."),
-    ("distinct trees", "Trees that differ in structure, as a share of all."),
-    ("mean reuse of a branch", "How often a stored branch stands in the forest, on average over the trees' seeds."),
-    ("nearest twin", "The least distance between two trees of one structure; empty if there are none."),
-    ("frame time", "Of a warm frame at the size of the pictures, with shadows and four samples a pixel."),
-    ("texture memory", "Of the baked atlases."),
-    ("coverage error", "How many more pixels the trees cover than in full geometry."),
-    ("mean colour error", "Of the trees against full geometry, in the channel that is most off."),
-    ("pixel error", "The mean difference from full geometry over the whole picture."),
-    ("popping", "The most that a change between two frames of a tour exceeds those beside it. 1 is even."),
-];
-
 pub fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
-}
-
-fn title(measure: &Measure) -> String {
-    escaped(&if measure.unit.is_empty() {
-        measure.name.clone()
-    } else {
-        format!("{} ({})", measure.name, measure.unit)
-    })
 }
 
 /// The values of the sweeps from this one on, in words.
@@ -94,7 +62,7 @@ pub fn page(plan: &Plan, cases: &[Case]) -> String {
             &format!("<h2>{}</h2>{}{}", escaped(heading), table(plan, &rows, &columns), plots(plan, &rows, &columns));
     }
     let used = columns(cases);
-    let meanings = MEANINGS.iter().filter(|meaning| used.iter().any(|measure| measure.name == meaning.0));
+    let meanings = used.iter().filter_map(|measure| measure.meaning());
     html += &format!(
         "<h2>What the measures mean</h2><dl>{}</dl>",
         meanings.map(|(name, meaning)| format!("<dt>{name}<dd>{meaning}")).collect::<String>()
@@ -171,7 +139,7 @@ fn table(plan: &Plan, rows: &[&Row], columns: &[&Measure]) -> String {
         });
         measured.into_iter().chain(errors).collect::<String>()
     };
-    let head: String = columns.iter().map(|column| format!("<th>{}", title(column))).collect();
+    let head: String = columns.iter().map(|column| format!("<th>{}", escaped(&column.title()))).collect();
     format!(
         "<div class=\"scroll\"><table><tr><th>node{sweeps}{head}{}</table></div>",
         rows.iter().map(line).collect::<String>()
@@ -193,7 +161,11 @@ fn plots(plan: &Plan, rows: &[&Row], columns: &[&Measure]) -> String {
         let series: Vec<Series> = (0..count)
             .map(|line| rows.iter().skip(line).step_by(count).map(|row| row.spread(column)).collect())
             .collect();
-        format!("<figure><figcaption>{}</figcaption>{}</figure>", title(column), chart(&series, &steps, axis))
+        format!(
+            "<figure><figcaption>{}</figcaption>{}</figure>",
+            escaped(&column.title()),
+            chart(&series, &steps, axis)
+        )
     };
     let legend: String = rows[..count].iter().zip(COLORS.iter().cycle()).map(entry).collect();
     format!(

@@ -3,6 +3,7 @@
 
 mod chart;
 mod html;
+mod measure;
 mod pictures;
 mod plan;
 mod runner;
@@ -10,6 +11,7 @@ mod shape;
 mod slurm;
 mod summary;
 
+pub use measure::Measure;
 pub use plan::{Plan, Shard, Sweep};
 pub use runner::Runner;
 pub use slurm::{job_script, shell_word};
@@ -17,35 +19,6 @@ pub use slurm::{job_script, shell_word};
 use serde::{Deserialize, Serialize};
 use spinney_engine::{Diagnostic, files};
 use std::path::{Path, PathBuf};
-
-/// One figure of a case.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Measure {
-    /// Its name in the tables.
-    pub name: String,
-    /// Its unit, or nothing.
-    pub unit: String,
-    /// The figure.
-    pub value: f64,
-}
-
-impl Measure {
-    fn new(name: &str, unit: &str, value: impl Into<f64>) -> Self {
-        Self { name: name.to_owned(), unit: unit.to_owned(), value: value.into() }
-    }
-
-    /// Its column in the CSV and its key in the JSON.
-    fn key(&self) -> String {
-        let unit = if self.unit == "%" {
-            "percent"
-        } else if self.unit == "°" {
-            "degrees"
-        } else {
-            &self.unit
-        };
-        format!("{} {unit}", self.name).trim_end().to_lowercase().replace([' ', '-'], "_")
-    }
-}
 
 /// What came of one node, with one value of each sweep and one seed.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -68,6 +41,8 @@ pub struct Case {
     pub measures: Vec<Measure>,
     /// Where it was measured.
     pub machine: String,
+    /// The files and shaders that it read, each with a hash of its content.
+    pub files: Vec<(PathBuf, Option<u64>)>,
     /// Its picture and any others, each a caption and a JPEG in Base64.
     pub pictures: Vec<(String, String)>,
 }

@@ -6,12 +6,12 @@ use image::RgbImage;
 
 /// A picture, and the share of each of its pixels that trees cover.
 #[derive(Clone)]
-pub struct Shot {
+pub struct Masked {
     pub picture: RgbImage,
     pub mask: RgbImage,
 }
 
-impl Shot {
+impl Masked {
     /// The pixels that trees cover, and their mean colour.
     fn trees(&self) -> (f64, [f64; 3]) {
         let weights = || self.mask.pixels().map(|pixel| f64::from(pixel[0]) / 255.0);
@@ -35,9 +35,9 @@ impl Shot {
         let color =
             (0..3).map(|channel| (own.1[channel] / true_one.1[channel].max(1e-9) - 1.0).abs()).fold(0.0, f64::max);
         let measures = vec![
-            Measure::new("coverage error", "%", 100.0 * (own.0 / true_one.0 - 1.0)),
-            Measure::new("mean colour error", "%", 100.0 * color),
-            Measure::new("pixel error", "%", 100.0 * difference(&self.picture, &reference.picture)),
+            Measure::new("coverage_error_percent", 100.0 * (own.0 / true_one.0 - 1.0)),
+            Measure::new("color_error_percent", 100.0 * color),
+            Measure::new("pixel_error_percent", 100.0 * difference(&self.picture, &reference.picture)),
         ];
         let heat = |x: u32, y: u32| {
             let off = (0..3)

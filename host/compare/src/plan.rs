@@ -19,6 +19,13 @@ pub struct Sweep {
     pub values: Vec<String>,
 }
 
+impl Sweep {
+    /// What gives its parameter one of its values.
+    pub fn setting(&self, value: &str) -> Result<Setting, Diagnostic> {
+        Setting::parse("--sweep", &format!("{}={value}", self.parameter)).map_err(Diagnostic::error)
+    }
+}
+
 impl FromStr for Sweep {
     type Err = String;
 

@@ -1,12 +1,13 @@
 //! Measures cases, one at a time and with nothing cached.
 
-use crate::pictures::{Shot, embedded, popping};
+use crate::pictures::{Masked, embedded, popping};
 use crate::{Case, Measure, Plan, Shard, case_file, read, shape, write};
-use spinney_engine::scene::{Camera, Setting, Tour, Value, View, edit};
+use spinney_engine::files::Files;
+use spinney_engine::scene::{Camera, Tour, Value, View, edit};
 use spinney_engine::{Build, Census, Diagnostic, Engine, NodeReport, Request, Source, Want, files};
 use spinney_render::{Mode, Renderer, Stage, Take, Target};
 use spinney_sdk::data::{Drawable, Forest, Plant, Volume};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The node type that LOD schemes are measured against.
 const REFERENCE: &str = "FullGeometry";
@@ -23,7 +24,7 @@ pub struct Runner<'a> {
     renderer: Option<Renderer>,
     camera: Option<Camera>,
     /// The reference's last picture, and the hash of its Drawable.
-    reference: Option<(u64, Shot)>,
+    reference: Option<(u64, Masked)>,
 }
 
 impl<'a> Runner<'a> {
@@ -32,21 +33,32 @@ impl<'a> Runner<'a> {
         Self { plan, request, engine, renderer, camera: None, reference: None }
     }
 
-    /// Measures the cases of `shard` that `folder` does not hold yet, and returns how many those were. `progress` is
+    /// Measures the cases of `shard` that `folder` holds no good result of, and returns how many those were. `progress` is
     /// told each one's node, and the share that is done.
     pub fn run(&mut self, shard: Shard, folder: &Path, progress: impl Fn(&str, f32)) -> Result<usize, Diagnostic> {
         let own = (shard.number - 1..self.plan.cases()).step_by(shard.count);
-        let due: Vec<usize> =
-            own.filter(|&index| read::<Case>(&case_file(folder, self.plan, index)).is_none()).collect();
+        let due: Vec<usize> = own
+            .filter(|&index| read(&case_file(folder, self.plan, index)).is_none_or(|case| !self.stands(&case)))
+            .collect();
         for (done, &index) in due.iter().enumerate() {
             let (node, seed, values) = self.plan.case(index);
             progress(node, done as f32 / due.len() as f32);
             let mut case = Case { node: node.to_owned(), values, seed, machine: self.machine(), ..Case::default() };
             case.error = self.measure(index, &mut case).err().map(|error| error.message);
+            let shaders = self.renderer.iter().flat_map(Renderer::shader_files);
+            case.files.extend(shaders.filter(|seen| seen.hash.is_some()).map(|seen| (seen.path, seen.hash)));
             case.measures.retain(|measure| measure.value.is_finite());
             write(&case_file(folder, self.plan, index), &case)?;
         }
         Ok(due.len())
+    }
+
+    /// Whether measuring `case` again would only repeat it.
+    fn stands(&self, case: &Case) -> bool {
+        // Without the draft that a reference was built from.
+        let files = Files { drafts: Vec::new(), ..self.engine.files().clone() };
+        let unchanged = |(path, hash): &(PathBuf, Option<u64>)| files.see(path).hash == *hash;
+        case.error.is_none() && case.machine == self.machine() && case.files.iter().all(unchanged)
     }
 
     fn machine(&self) -> String {
@@ -65,21 +77,8 @@ impl<'a> Runner<'a> {
 
     fn request(&self, index: usize) -> Result<Request, Diagnostic> {
         let (node, seed, values) = self.plan.case(index);
-        let swept = self
-            .plan
-            .sweeps
-            .iter()
-            .zip(values)
-            .map(|(sweep, value)| format!("{}={value}", sweep.parameter).parse::<Setting>());
-        let settings = self
-            .request
-            .settings
-            .iter()
-            .cloned()
-            .map(Ok)
-            .chain(swept)
-            .collect::<Result<_, _>>()
-            .map_err(Diagnostic::error)?;
+        let swept = self.plan.sweeps.iter().zip(values).map(|(sweep, value)| sweep.setting(&value));
+        let settings = self.request.settings.iter().cloned().map(Ok).chain(swept).collect::<Result<_, _>>()?;
         Ok(Request {
             settings,
             seed: Some(seed),
@@ -96,7 +95,7 @@ impl<'a> Runner<'a> {
             .wanted
             .first()
             .and_then(|wanted| wanted.output.as_ref())
-            .and_then(|output| Some((output.get()?, output.hash)));
+            .and_then(|output| Some((output.get()?, output.hash())));
         let (drawable, hash) = drawn.ok_or_else(|| Diagnostic::error("it made nothing that can be drawn"))?;
         Ok((build, drawable, hash))
     }
@@ -105,12 +104,15 @@ impl<'a> Runner<'a> {
         self.engine.forget();
         let request = self.request(index)?;
         let (build, drawable, _) = self.build(&request)?;
+        // The plan has the plugins' builds.
+        let read = build.files.iter().filter(|seen| !self.engine.registry().watched().contains(seen));
+        case.files = read.map(|seen| (seen.path.clone(), seen.hash)).collect();
         let node = build.nodes.iter().find(|node| Some(node.name.as_str()) == case.node.split('.').next());
         let (node, output) = node
             .and_then(|node| Some((node, node.outputs.first()?)))
             .ok_or_else(|| Diagnostic::error("it made nothing"))?;
         (case.type_name, case.kind, case.hash) =
-            (node.type_name.clone(), output.table.kind(), Some(format!("{:016x}", output.hash)));
+            (node.type_name.clone(), output.table.kind(), Some(format!("{:016x}", output.hash())));
         let is_scheme = output.get::<Drawable>().is_some();
         if !is_scheme {
             case.measures = figures(node);
@@ -145,15 +147,15 @@ impl<'a> Runner<'a> {
         } else if is_scheme {
             let (picture, stats, seconds) = renderer.photograph(&mut stage, &take, &target)?;
             case.measures = vec![
-                Measure::new("bake time", "ms", 1e3 * stats.bake_seconds),
-                Measure::new("frame time", "ms", 1e3 * seconds),
-                Measure::new("triangles", "", stats.triangles as f64),
-                Measure::new("draws", "", stats.draw_calls as f64),
-                Measure::new("texture memory", "MB", stats.atlas_bytes as f64 / 1e6),
+                Measure::new("bake_seconds", stats.bake_seconds),
+                Measure::new("frame_seconds", seconds),
+                Measure::new("triangles", stats.triangles as f64),
+                Measure::new("draw_calls", stats.draw_calls as f64),
+                Measure::new("atlas_bytes", stats.atlas_bytes as f64),
             ];
             if let Some(reference) = reference {
                 let (measures, difference) =
-                    Shot { picture, mask: mask(renderer, &mut stage, &take, &target)? }.against(&reference);
+                    Masked { picture, mask: mask(renderer, &mut stage, &take, &target)? }.against(&reference);
                 case.measures.extend(measures);
                 pictures.push(("difference from full geometry", difference));
             }
@@ -172,11 +174,11 @@ impl<'a> Runner<'a> {
         let census = Census::take(forest, &self.engine.threads(), |_| ());
         let uses: Vec<f64> = forest.reuse().into_iter().filter(|&uses| uses > 0.0).collect();
         let mut measures = vec![
-            Measure::new("distinct trees", "%", 100.0 * census.distinct_trees as f64 / forest.trees.len() as f64),
-            Measure::new("mean reuse of a branch", "", uses.iter().sum::<f64>() / uses.len() as f64),
-            Measure::new("most reuse of a branch", "", uses.iter().copied().fold(0.0, f64::max)),
+            Measure::new("distinct_trees_percent", 100.0 * census.distinct_trees as f64 / forest.trees.len() as f64),
+            Measure::new("mean_reuse", uses.iter().sum::<f64>() / uses.len() as f64),
+            Measure::new("most_reuse", uses.iter().copied().fold(0.0, f64::max)),
         ];
-        measures.extend(census.nearest_twin.map(|distance| Measure::new("nearest twin", "m", distance)));
+        measures.extend(census.nearest_twin.map(|distance| Measure::new("nearest_twin", distance)));
         measures
     }
 
@@ -199,7 +201,7 @@ impl<'a> Runner<'a> {
     }
 
     /// The picture of the trees that the scheme `node` draws, in full. There is none if they are too many.
-    fn reference(&mut self, request: &Request, node: &str, take: &Take) -> Option<Shot> {
+    fn reference(&mut self, request: &Request, node: &str, take: &Take) -> Option<Masked> {
         let root = Value::parse(&Source::new("", &self.plan.text)).ok()?;
         let name = "full geometry for reference";
         let text = edit::set(
@@ -216,7 +218,7 @@ impl<'a> Runner<'a> {
                 (renderer.stage(drawable).ok()?, Target::new(&renderer.gpu, self.plan.size, true).ok()?);
             let (picture, ..) =
                 renderer.photograph(&mut stage, take, &target).ok().filter(|frame| frame.1.left_out == 0)?;
-            self.reference = Some((hash, Shot { picture, mask: mask(renderer, &mut stage, take, &target).ok()? }));
+            self.reference = Some((hash, Masked { picture, mask: mask(renderer, &mut stage, take, &target).ok()? }));
         }
         self.reference.as_ref().map(|known| known.1.clone())
     }
@@ -246,21 +248,17 @@ fn tour(renderer: &mut Renderer, stage: &mut Stage, take: &Take, target: &Target
         frames.push(picture);
         seconds += time;
     }
-    let time = Measure::new("frame time on the tour", "ms", 1e3 * seconds / f64::from(TOUR_FRAMES));
-    Ok([time].into_iter().chain(popping(&frames).map(|factor| Measure::new("popping", "", factor))).collect())
+    let time = Measure::new("tour_frame_seconds", seconds / f64::from(TOUR_FRAMES));
+    Ok([time].into_iter().chain(popping(&frames).map(|factor| Measure::new("popping", factor))).collect())
 }
 
 /// A node's time and memory, and every number that it reports.
 fn figures(node: &NodeReport) -> Vec<Measure> {
     let reported = node.stats.iter().filter_map(|(name, value)| {
-        let (name, value) = (name.replace('_', " "), value.as_f64()?);
-        Some(match (name.strip_suffix(" seconds"), name.strip_suffix(" bytes")) {
-            (Some(what), _) => Measure::new(&format!("{what} time"), "ms", 1e3 * value),
-            (_, Some(what)) => Measure::new(&format!("{what} memory"), "MB", value / 1e6),
-            _ => Measure::new(&name, "", value),
-        })
+        let taken = ["node", "type", "seed", "error", "seconds", "bytes"].contains(&name.as_str());
+        Some(Measure::new(&if taken { format!("own_{name}") } else { name.clone() }, value.as_f64()?))
     });
-    [Measure::new("time", "ms", 1e3 * node.seconds), Measure::new("memory", "MB", node.bytes() as f64 / 1e6)]
+    [Measure::new("seconds", node.seconds), Measure::new("bytes", node.bytes() as f64)]
         .into_iter()
         .chain(reported)
         .collect()

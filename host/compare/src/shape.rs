@@ -33,14 +33,15 @@ pub fn measures(plant: &Plant, crown: Option<&Volume>) -> Vec<Measure> {
     let mut measures = Vec::new();
     if let Some(crown) = crown.filter(|_| !segments.is_empty()) {
         let inside = segments.iter().filter(|segment| crown.contains(segment.end)).count();
-        measures.push(Measure::new("inside the crown", "%", 100.0 * inside as f64 / segments.len() as f64));
-        measures.push(Measure::new("crown covered", "%", 100.0 * covered(segments, crown)));
+        measures.push(Measure::new("inside_crown_percent", 100.0 * inside as f64 / segments.len() as f64));
+        measures.push(Measure::new("crown_covered_percent", 100.0 * covered(segments, crown)));
     }
-    measures.push(Measure::new("branch orders", "", orders.iter().copied().max().unwrap_or(0)));
+    measures.push(Measure::new("branch_orders", orders.iter().copied().max().unwrap_or(0)));
     measures.extend(
-        (!angles.is_empty()).then(|| Measure::new("fork angle", "°", angles.iter().sum::<f64>() / angles.len() as f64)),
+        (!angles.is_empty())
+            .then(|| Measure::new("fork_angle_degrees", angles.iter().sum::<f64>() / angles.len() as f64)),
     );
-    measures.push(Measure::new("self-intersections", "", intersections(segments)));
+    measures.push(Measure::new("self_intersections", intersections(segments)));
     measures
 }
 

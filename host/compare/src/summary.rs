@@ -8,15 +8,15 @@ use std::io::{Result, Write};
 pub fn columns<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Vec<&'a Measure> {
     let mut columns: Vec<&Measure> = Vec::new();
     for measure in cases.into_iter().flat_map(|case| &case.measures) {
-        if columns.iter().all(|known| known.name != measure.name) {
+        if columns.iter().all(|known| known.key != measure.key) {
             columns.push(measure);
         }
     }
     columns
 }
 
-fn value(case: &Case, column: &Measure) -> Option<f64> {
-    case.measures.iter().find(|measure| measure.name == column.name).map(|measure| measure.value)
+fn find<'a>(case: &'a Case, column: &Measure) -> Option<&'a Measure> {
+    case.measures.iter().find(|measure| measure.key == column.key)
 }
 
 /// The cases of one node with one value of each sweep: one for each seed.
@@ -32,9 +32,9 @@ impl<'a> Row<'a> {
             .collect()
     }
 
-    /// The mean and the standard deviation of a measure.
+    /// The mean and the standard deviation of a measure, in the unit of the report.
     pub fn spread(&self, column: &Measure) -> Option<(f64, f64)> {
-        let values: Vec<f64> = self.0.iter().filter_map(|case| value(case, column)).collect();
+        let values: Vec<f64> = self.0.iter().filter_map(|case| find(case, column)).map(Measure::shown).collect();
         let mean = values.iter().sum::<f64>() / values.len() as f64;
         let variance =
             values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len().max(2) - 1) as f64;
@@ -60,17 +60,23 @@ pub fn csv(plan: &Plan, cases: &[Case], out: &mut dyn Write) -> Result<()> {
             .map(str::to_owned)
             .into_iter()
             .chain(sweeps)
-            .chain(columns.iter().map(|column| column.key()))
+            .chain(columns.iter().map(|column| column.key.clone()))
             .chain(["error".to_owned()])
             .collect(),
     )?;
     cases.iter().try_for_each(|case| {
-        let figures =
-            columns.iter().map(|column| value(case, column).map(|value| value.to_string()).unwrap_or_default());
+        let figures = columns
+            .iter()
+            .map(|column| find(case, column).map(|measure| measure.value.to_string()).unwrap_or_default());
         let start =
             [case.node.clone(), case.type_name.clone(), case.seed.to_string()].into_iter().chain(case.values.clone());
         line(start.chain(figures).chain([case.error.clone().unwrap_or_default()]).collect())
     })
+}
+
+/// `text` as a number, which is whole if it is written so; or else as it is.
+fn number(text: &str) -> Value {
+    text.parse().map_or_else(|_| text.into(), Value::Number)
 }
 
 pub fn json(plan: &Plan, cases: &[Case]) -> Value {
@@ -79,10 +85,10 @@ pub fn json(plan: &Plan, cases: &[Case]) -> Value {
             .sweeps
             .iter()
             .zip(&case.values)
-            .map(|(sweep, value)| (sweep.parameter.clone(), value.as_str().into()))
+            .map(|(sweep, value)| (sweep.parameter.clone(), number(value)))
             .collect();
         let measures: Map<String, Value> =
-            case.measures.iter().map(|measure| (measure.key(), measure.value.into())).collect();
+            case.measures.iter().map(|measure| (measure.key.clone(), number(&measure.value.to_string()))).collect();
         json!({"node": case.node, "type": case.type_name, "seed": case.seed, "sweep": sweep, "error": case.error, "hash": case.hash, "machine": case.machine, "measures": measures})
     };
     json!({"plan": plan, "cases": cases.iter().map(case).collect::<Vec<Value>>()})

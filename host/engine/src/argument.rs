@@ -1,6 +1,6 @@
 //! Checks a scene's value against a parameter's declaration.
 
-use crate::scene::{Form, Setting, Value};
+use crate::scene::{Form, Value};
 use crate::{Diagnostic, Source, suggest};
 use spinney_sdk::abi::parameter_kind as kind;
 use spinney_sdk::glam::Vec3;
@@ -50,7 +50,7 @@ pub fn check<'a>(declaration: &Declaration, value: &'a Value, folder: &Path) -> 
             plain(name, choice)
         }
         (kind::FILE, Form::Text(path)) if !path.is_empty() => {
-            plain(name, &resolve(folder, path, value.at.source.name == Setting::SOURCE).to_string_lossy().into_owned())
+            plain(name, &resolve(folder, path, value.at.source.is_argument()).to_string_lossy().into_owned())
         }
         (kind::FILE, _) => return Err(expected("a path in quotes")),
         (kind::COLOR, form) => {

@@ -32,6 +32,8 @@ pub enum Want {
     Nothing,
     /// One, as it is.
     Output(String),
+    /// The one that the scene shows, as it is.
+    Main,
     /// One, as a Drawable.
     View(String),
     /// Those in the scene's `show`, as Drawables.

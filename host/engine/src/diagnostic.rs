@@ -18,6 +18,11 @@ impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
         Arc::new(Self { name: name.into(), text: text.into() })
     }
+
+    /// Whether it came from a flag, and not from a file.
+    pub fn is_argument(&self) -> bool {
+        self.name.starts_with("--")
+    }
 }
 
 /// Some bytes of a source.

@@ -41,7 +41,8 @@ impl Engine {
         self.cache = Cache::default();
     }
 
-    pub(crate) fn files(&self) -> &Files {
+    /// What it reads files with.
+    pub fn files(&self) -> &Files {
         &self.files
     }
 
@@ -152,23 +153,29 @@ impl Engine {
 
 /// The outputs that `want` names. `show` is checked whether or not it is wanted.
 fn wanted(graph: &mut Graph, scene: &Scene, want: &Want) -> Vec<(String, Option<Outlet>)> {
-    let mut resolve = |name: &Value, as_view: bool| {
+    let resolve = |graph: &mut Graph, name: &Value, as_view: bool| {
         let outlet = if as_view { graph.view(name) } else { graph.outlet(name) };
         (name.name("").unwrap_or_default().to_owned(), outlet.map_err(|error| graph.diagnostics.push(error)).ok())
     };
-    let shown: Vec<_> = scene.show.iter().map(|name| resolve(name, true)).collect();
-    match want {
-        Want::Nothing => Vec::new(),
-        Want::Output(name) | Want::View(name) => {
+    let shown: Vec<_> = scene.show.iter().map(|name| resolve(graph, name, true)).collect();
+    let last = scene.nodes.last().map(|node| Value { form: Form::Text(node.name.clone()), at: node.at.clone() });
+    match (want, &scene.show[..]) {
+        (Want::Nothing, _) => Vec::new(),
+        (Want::Output(name) | Want::View(name), _) => {
             let at = Location::new(&Source::new("--node", name), 0..name.len());
-            vec![resolve(&Value { form: Form::Text(name.clone()), at }, matches!(want, Want::View(_)))]
+            vec![resolve(graph, &Value { form: Form::Text(name.clone()), at }, matches!(want, Want::View(_)))]
         }
-        Want::Shown if shown.is_empty() => {
-            let last =
-                scene.nodes.last().map(|node| Value { form: Form::Text(node.name.clone()), at: node.at.clone() });
-            last.iter().map(|name| resolve(name, true)).collect()
+        (Want::Main | Want::Shown, []) => {
+            last.iter().map(|name| resolve(graph, name, matches!(want, Want::Shown))).collect()
         }
-        Want::Shown => shown,
+        (Want::Main, [only]) if shown[0].1.is_some() => vec![resolve(graph, only, false)],
+        (Want::Main, [_, second, ..]) => {
+            graph
+                .diagnostics
+                .push(second.at.error("the scene shows more than one output").help("name one with `--node`"));
+            Vec::new()
+        }
+        (Want::Main | Want::Shown, _) => shown,
     }
 }
 

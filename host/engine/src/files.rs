@@ -9,6 +9,9 @@ use std::sync::Arc;
 /// The largest file that is read.
 const MAX_BYTES: u64 = 1 << 30;
 
+/// The folder that embedded files seem to be in.
+pub const EMBEDDED: &str = "(built in)";
+
 /// A file as it was when it was read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Seen {
@@ -49,6 +52,15 @@ impl Files {
         })
     }
 
+    /// Copies the embedded files in the folder `from` into `to`, and replaces none. Returns how many it wrote and kept.
+    pub fn unpack(&self, from: &Path, to: &Path) -> Result<(usize, usize), String> {
+        let copies =
+            self.embedded.iter().filter_map(|(name, bytes)| Some((to.join(name.strip_prefix(from).ok()?), bytes)));
+        let (kept, new): (Vec<_>, Vec<_>) = copies.partition(|copy| copy.0.exists());
+        new.iter().try_for_each(|(path, bytes)| write(path, |out| out.write_all(bytes)))?;
+        Ok((new.len(), kept.len()))
+    }
+
     /// The edited text that stands for a file, if there is one.
     pub fn draft(&self, path: &Path) -> Option<&str> {
         let path = (!self.drafts.is_empty()).then(|| identity(path))?;
@@ -84,7 +96,13 @@ pub fn libraries(folder: &Path) -> Vec<PathBuf> {
 pub fn identity(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or(path.to_owned());
     let resolve = |above: &Path| {
-        Some(above.canonicalize().ok()?.components().chain(absolute.strip_prefix(above).ok()?.components()).collect())
+        Some(
+            dunce::canonicalize(above)
+                .ok()?
+                .components()
+                .chain(absolute.strip_prefix(above).ok()?.components())
+                .collect(),
+        )
     };
     absolute.ancestors().find_map(resolve).unwrap_or(absolute.clone())
 }

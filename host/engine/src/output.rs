@@ -1,10 +1,10 @@
-//! A node's output: checked, hashed and measured once, then shared.
+//! A node's output: checked and measured once, then shared.
 
 use serde_json::{Map, Value, json};
 use spinney_sdk::data::{Drawable, Forest, Hero, Mesh, Plant, Sites, Terrain, Text, Volume};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Column, Data, Result, Table};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 /// An immutable output.
@@ -12,31 +12,39 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 pub struct Output {
     /// The data.
     pub table: Table,
-    /// A hash of the data.
-    pub hash: u64,
     /// The memory that it takes, less what it shares with the node's inputs.
     pub bytes: usize,
     /// The figures that every output of its kind has.
     pub stats: Map<String, Value>,
-    column_hashes: Vec<u64>,
+    /// Each column's hash, which it shares with every output that has the same memory.
+    column_hashes: Vec<Arc<OnceLock<u64>>>,
 }
 
 impl Output {
     /// Checks `table`, which a node made from `inputs`. What it shares with those or with the `earlier` outputs of the
-    /// node has been checked and hashed.
+    /// node has been checked.
     pub(crate) fn new(table: Table, inputs: &[Arc<Output>], earlier: &[Arc<Output>]) -> Result<Self> {
         let known = [inputs, earlier].concat();
-        let (stats, hashes) = rayon::join(|| inspect(&table, &known), || hash_columns(&table, &known));
+        let stats = inspect(&table, &known)?.as_object().cloned().unwrap_or_default();
+        let hash_of = |column: &Column| {
+            let mut all = known.iter().flat_map(|other| other.table.columns.iter().zip(&other.column_hashes));
+            all.find(|(other, _)| same_memory(other, column)).map(|(_, hash)| hash.clone()).unwrap_or_default()
+        };
+        let is_own = |column: &&Column| {
+            !inputs.iter().flat_map(|input| &input.table.columns).any(|other| same_memory(other, column))
+        };
+        let bytes = table.columns.iter().filter(is_own).map(|column| column.bytes.len()).sum();
+        Ok(Self { column_hashes: table.columns.iter().map(hash_of).collect(), table, bytes, stats })
+    }
+
+    /// A hash of the data. The first call reads all of it, so the pipeline and the window do without.
+    pub fn hash(&self) -> u64 {
         let mut hasher = Xxh3::new();
-        let mut bytes = 0;
-        for (column, hash) in table.columns.iter().zip(&hashes) {
-            let shared = inputs.iter().flat_map(|input| &input.table.columns).any(|other| same_memory(other, column));
+        for (column, hash) in self.table.columns.iter().zip(&self.column_hashes) {
             hasher.update(column.name.as_bytes());
-            hasher.update(&hash.to_le_bytes());
-            bytes += if shared { 0 } else { column.bytes.len() };
+            hasher.update(&hash.get_or_init(|| xxh3_64(&column.bytes)).to_le_bytes());
         }
-        let stats = stats?.as_object().cloned().unwrap_or_default();
-        Ok(Self { table, hash: hasher.digest(), bytes, stats, column_hashes: hashes })
+        hasher.digest()
     }
 
     /// The data, if it is of the kind `D`.
@@ -47,15 +55,6 @@ impl Output {
 
 fn same_memory(a: &Column, b: &Column) -> bool {
     a.bytes.is(&b.bytes) && a.layout == b.layout
-}
-
-/// Each column's hash.
-fn hash_columns(table: &Table, inputs: &[Arc<Output>]) -> Vec<u64> {
-    let known = |column: &Column| {
-        let mut all = inputs.iter().flat_map(|input| input.table.columns.iter().zip(&input.column_hashes));
-        all.find(|(other, _)| same_memory(other, column)).map(|(_, &hash)| hash)
-    };
-    table.columns.iter().map(|column| known(column).unwrap_or_else(|| xxh3_64(&column.bytes))).collect()
 }
 
 /// Checks a table of any kind that the SDK defines, and returns its figures. Other kinds are the plugins' own affair.

@@ -230,9 +230,6 @@ unsafe extern "C" fn report(context: *const c_void, report: *const abi::Report) 
     };
     let source = lock(&call.node.sources).iter().find(|source| source.name == file).cloned();
     let location = source.map(|source| Location::new(&source, report.start..report.end));
-    // The SDK, which catches a panic, does not know the plugin's name.
-    let message =
-        message.replacen("the plugin panicked", &format!("the plugin `{}` panicked", call.node.node_type.plugin), 1);
     let error = Error { message, help, parameter, place: None };
     call.job.report(Report { node: call.node.name.clone(), severity, error, location });
 }

@@ -5,6 +5,7 @@
 mod csv;
 mod forest;
 mod glb;
+mod ground;
 mod model;
 mod npy;
 mod obj;
@@ -12,12 +13,12 @@ mod plant;
 mod ply;
 mod usd;
 
-pub use forest::Region;
+pub use ground::Region;
 
 use model::Model;
 use spinney_engine::{Diagnostic, Output, files};
-use spinney_sdk::Data;
 use spinney_sdk::data::{Forest, Mesh, Plant, Sites, Terrain, Text, Volume};
+use spinney_sdk::{Data, Seed};
 use std::path::Path;
 
 /// The most levels in a plant's LOD chain.
@@ -44,6 +45,24 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// Refuses any that would do nothing to an output of this kind in this format.
+    pub fn check(&self, kind: &str, extension: &str) -> Result<(), Diagnostic> {
+        let (forest, grounded) =
+            (kind == Forest::KIND && extension != "csv", [Forest::KIND, Sites::KIND, Terrain::KIND]);
+        let plant = kind == Plant::KIND && !matches!(extension, "csv" | "ply");
+        let misplaced = [
+            ("--region", self.region.is_some() && !grounded.contains(&kind), "a forest, sites or a terrain"),
+            ("--lods", self.lods > 1 && !plant, "a plant as .glb, .usda or .obj"),
+            ("--variants", self.variants != Self::default().variants && !forest, "a forest as .glb or .usda"),
+            ("--shared-branches", self.shared_branches && !forest, "a forest as .glb or .usda"),
+            ("--plain-nodes", self.plain_nodes && !(forest && extension == "glb"), "a forest as .glb"),
+        ];
+        let first = misplaced.iter().find(|flag| flag.1);
+        first.map_or(Ok(()), |(flag, _, needs)| Err(Diagnostic::error(format!("`{flag}` is for {needs}"))))
+    }
+}
+
 /// The formats of a kind of output.
 pub fn extensions(kind: &str) -> Vec<&'static str> {
     match kind {
@@ -63,6 +82,13 @@ pub fn plain_name(name: &str) -> String {
     if plain.starts_with(|c: char| !c.is_ascii_digit()) { plain } else { format!("_{plain}") }
 }
 
+/// What the names of the files beside `path` start with. Two stems that are alike once plain still differ in it.
+fn companion_stem(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let plain = plain_name(&stem);
+    if plain == stem { plain } else { format!("{plain}_{:06x}", Seed(0).named(&stem).0 >> 40) }
+}
+
 /// Writes `output`, which is called `name`, to `path`, whole or not at all. OBJ and USD have their textures beside them.
 pub fn export(output: &Output, name: &str, path: &Path, options: &Options) -> Result<(), Diagnostic> {
     let (kind, extension) = (output.table.kind(), files::extension(path));
@@ -76,25 +102,11 @@ pub fn export(output: &Output, name: &str, path: &Path, options: &Options) -> Re
         return Err(Diagnostic::error(format!("{kind} cannot be written to `{}`", path.display())).help(help));
     }
     let (forest, plant) = (output.get::<Forest>(), output.get::<Plant>());
-    let misplaced = [
-        (
-            "--region",
-            options.region.is_some() && !matches!(kind.as_str(), Forest::KIND | Sites::KIND | Terrain::KIND),
-            "a forest, sites or a terrain",
-        ),
-        (
-            "--lods",
-            options.lods > 1 && (plant.is_none() || matches!(extension.as_str(), "csv" | "ply")),
-            "a plant as .glb, .usda or .obj",
-        ),
-    ];
-    if let Some((flag, _, needs)) = misplaced.iter().find(|flag| flag.1) {
-        return Err(Diagnostic::error(format!("`{flag}` is for {needs}")));
-    }
+    options.check(&kind, &extension)?;
     let model = || match (&forest, &plant, output.get::<Terrain>(), output.get::<Mesh>()) {
         (Some(forest), ..) => forest::model(forest, name, options),
         (_, Some(plant), ..) => plant::model(plant, name, options.lods),
-        (.., Some(terrain), _) => Ok(Model::of(name, forest::ground(&terrain, options.region), forest::soil())),
+        (.., Some(terrain), _) => Ok(Model::of(name, ground::piece(&terrain, options.region), ground::soil())),
         (.., mesh) => Ok(Model::of(
             name,
             mesh.map(|mesh| model::Piece::of_mesh(&mesh)).unwrap_or_default(),

@@ -1,6 +1,6 @@
 //! Triangles, materials and instances, in no format yet.
 
-use crate::plain_name;
+use crate::companion_stem;
 use spinney_engine::files;
 use spinney_sdk::data::{Frame, Mesh};
 use spinney_sdk::glam::{Vec2, Vec3};
@@ -65,11 +65,7 @@ impl Material {
     /// Writes its textures beside `path`, and returns their file names.
     pub fn write_textures(&self, path: &Path) -> Result<[Option<String>; 2], String> {
         let write = |bytes: &Option<Vec<u8>>, suffix: &str| {
-            let name = format!(
-                "{}_{}{suffix}.png",
-                plain_name(&path.file_stem().unwrap_or_default().to_string_lossy()),
-                self.name
-            );
+            let name = format!("{}_{}{suffix}.png", companion_stem(path), self.name);
             bytes
                 .as_ref()
                 .map(|bytes| files::write(&path.with_file_name(&name), |out| out.write_all(bytes)).map(|()| name))

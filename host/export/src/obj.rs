@@ -1,12 +1,12 @@
 //! Wavefront OBJ, with its MTL.
 
 use crate::model::Model;
-use crate::plain_name;
+use crate::{companion_stem, plain_name};
 use spinney_engine::files;
 use std::path::Path;
 
 pub fn write(model: &Model, path: &Path) -> Result<(), String> {
-    let library = plain_name(&path.file_stem().unwrap_or_default().to_string_lossy()) + ".mtl";
+    let library = companion_stem(path) + ".mtl";
     let textures =
         model.materials.iter().map(|material| material.write_textures(path)).collect::<Result<Vec<_>, _>>()?;
     files::write(&path.with_file_name(&library), |out| {

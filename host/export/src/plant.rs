@@ -9,11 +9,13 @@ use spinney_sdk::{Seed, Serial, bytemuck};
 use spinney_texture::{Bark, Card};
 
 /// The surface is within the plant's size over this of the true one.
-pub const FINENESS: f32 = 3000.0;
+const FINENESS: f32 = 3000.0;
 /// Each level of detail has about this share of the triangles of the one before.
 const COARSER: f32 = 0.35;
 /// The materials of a species, in the order of the organs.
 const MATERIALS: [&str; 5] = ["leaves", "flowers", "fruits", "facets", "bark"];
+const FACETS: u32 = 3;
+const BARK: usize = 4;
 
 /// The materials of one species, each made when it is first needed.
 pub struct Wardrobe<'a> {
@@ -57,10 +59,10 @@ impl<'a> Wardrobe<'a> {
     ) -> Result<Vec<Piece>, Diagnostic> {
         let share = COARSER.powi(level as i32);
         let mut pieces = vec![wood(limbs, size, share)?];
-        pieces[0].material = self.material(4, model)?.0;
-        for organ in 0..4 {
+        pieces[0].material = self.material(BARK, model)?.0;
+        for organ in 0..=FACETS {
             let kept = |(index, leaf): &(u64, &Leaf)| {
-                leaf.organ.min(3) == organ && (organ == 3 || Seed(*index).child(0).unit() < share)
+                leaf.organ.min(FACETS) == organ && (organ == FACETS || Seed(*index).child(0).unit() < share)
             };
             let mut kept = (0..).zip(leaves).filter(kept).peekable();
             if kept.peek().is_some() {

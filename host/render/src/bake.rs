@@ -1,7 +1,7 @@
 //! Draws sample trees into atlases.
 
 use crate::camera::basis;
-use crate::dress::{Conditions, Wardrobe};
+use crate::dress::{Conditions, Expander};
 use crate::expanded::Expanded;
 use crate::extent::Extent;
 use crate::layouts::{BAKED, DEPTH};
@@ -77,7 +77,7 @@ pub fn empty(gpu: &Gpu, programs: &Programs) -> wgpu::BindGroup {
     bind(gpu, programs, &BAKED.map(|format| gpu.texture([1; 3], format, 1)))
 }
 
-pub struct Studio<'a> {
+pub struct Baker<'a> {
     pub gpu: &'a Gpu,
     pub set: &'a Set,
     pub conditions: &'a Conditions,
@@ -85,7 +85,7 @@ pub struct Studio<'a> {
     pub no_atlas: &'a wgpu::BindGroup,
 }
 
-impl Studio<'_> {
+impl Baker<'_> {
     pub fn bake(&self, programs: &mut Programs, bake: &Bake) -> Atlas {
         let Self { gpu, set, .. } = *self;
         let (width, height) = (bake.tile * bake.columns, bake.tile * bake.rows());
@@ -121,9 +121,9 @@ impl Studio<'_> {
         depth: &wgpu::TextureView,
     ) -> Extent {
         let Self { gpu, set, .. } = *self;
-        let source = Wardrobe::new(set, self.conditions).source(tree);
-        let detail = bake.tile as f32 / Extent::of(&source.plant).size();
-        let expanded = Expanded::new(gpu, &source, set.drawable.levels.iter(), detail);
+        let specimen = Expander::new(set, self.conditions).specimen(tree);
+        let detail = bake.tile as f32 / Extent::of(&specimen.plant).size();
+        let expanded = Expanded::new(gpu, &specimen, set.drawable.levels.iter(), detail);
         let standing = TreeRecord { scale: 1.0, turn: Vec2::X, fade: WHOLE, tint: Vec3::ONE, ..TreeRecord::zeroed() };
         let mut uniforms = Uniforms::default();
         let mut batch = |shape: &pass::Shape| {

@@ -1,7 +1,7 @@
 //! The part of a stage that depends on the season: the atlases, the landscape and the expanded trees.
 
 use crate::bake::{self, Atlas};
-use crate::expanded::{Expanded, Source};
+use crate::expanded::{Expanded, Specimen};
 use crate::extent::Extent;
 use crate::landscape::Landscape;
 use crate::materials::Material;
@@ -93,8 +93,8 @@ impl Dress {
 
         // What is queued is not the bakes' time. A device that has failed is found by the frame.
         let start = gpu.wait().map(|()| Instant::now());
-        let studio = bake::Studio { gpu, set, conditions: &conditions, textures: &textures, no_atlas: &no_atlas };
-        let atlases = set.drawable.bakes.iter().map(|bake| studio.bake(programs, bake)).collect();
+        let baker = bake::Baker { gpu, set, conditions: &conditions, textures: &textures, no_atlas: &no_atlas };
+        let atlases = set.drawable.bakes.iter().map(|bake| baker.bake(programs, bake)).collect();
         let bake_seconds = gpu.wait().and(start).map_or(0.0, |start| start.elapsed().as_secs_f64());
         Self {
             conditions,
@@ -120,20 +120,20 @@ impl Dress {
 }
 
 /// All that expanding a tree needs, which unlike a stage can be shared between threads.
-pub struct Wardrobe<'a> {
+pub struct Expander<'a> {
     forest: &'a spinney_sdk::data::Forest,
     assembler: &'a spinney_sdk::data::Assembler,
     materials: &'a [Material],
     conditions: &'a Conditions,
 }
 
-impl<'a> Wardrobe<'a> {
+impl<'a> Expander<'a> {
     pub fn new(set: &'a Set, conditions: &'a Conditions) -> Self {
         Self { forest: &set.drawable.forest, assembler: &set.assembler, materials: &set.materials.species, conditions }
     }
 
     /// The tree with this index, with the leaves that the season leaves it.
-    pub fn source(&self, tree: usize) -> Source {
+    pub fn specimen(&self, tree: usize) -> Specimen {
         let mut plant: Plant = self.assembler.expand(tree, Frame::IDENTITY);
         let mut reuse = [Vec::new(), Vec::new()];
         let foliage = season::foliage(&plant.look.palette, self.conditions.season);
@@ -152,7 +152,7 @@ impl<'a> Wardrobe<'a> {
                 .map(|(_, leaf)| *leaf)
                 .collect();
         }
-        Source {
+        Specimen {
             plant,
             material: self.materials[self.forest.species(tree)],
             reuse,

@@ -19,7 +19,7 @@ const FACET: u8 = 3;
 const MOST_WIDENED: f32 = 40.0;
 
 /// A plant and what is known of it.
-pub struct Source {
+pub struct Specimen {
     pub plant: Plant,
     pub material: Material,
     /// From 0 to 1 for each segment and each leaf, or nothing.
@@ -98,8 +98,8 @@ pub struct Expanded {
 
 impl Expanded {
     /// As much of a plant as `levels` draw at `detail`.
-    pub fn new<'a>(gpu: &Gpu, source: &Source, levels: impl Iterator<Item = &'a Level>, detail: f32) -> Self {
-        let Source { plant, material, reuse, rooted } = source;
+    pub fn new<'a>(gpu: &Gpu, specimen: &Specimen, levels: impl Iterator<Item = &'a Level>, detail: f32) -> Self {
+        let Specimen { plant, material, reuse, rooted } = specimen;
         let extent = Extent::of(plant);
         let leaf_size = (extent.leaf_area / plant.leaves.len().max(1) as f32).sqrt();
         let mut least = [f32::INFINITY; 3];

@@ -11,8 +11,7 @@ use wgpu::util::DeviceExt;
 pub struct Gpu {
     /// The device.
     pub device: wgpu::Device,
-    /// Its queue.
-    pub queue: wgpu::Queue,
+    pub(crate) queue: wgpu::Queue,
     lost: Arc<AtomicBool>,
 }
 
@@ -81,7 +80,7 @@ impl Gpu {
     }
 
     /// Waits until all that was submitted is done.
-    pub fn wait(&self) -> Result<(), Diagnostic> {
+    pub(crate) fn wait(&self) -> Result<(), Diagnostic> {
         self.check()?;
         let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
         self.check().and(waited.map(drop).map_err(failure))

@@ -28,10 +28,10 @@ mod take;
 mod target;
 
 pub use bake::AtlasPictures;
+pub use camera::basis;
 pub use gpu::Gpu;
 pub use renderer::Renderer;
 pub use shaders::Shaders;
 pub use stage::Stage;
 pub use take::{FrameStats, Mode, Take};
 pub use target::{Target, write_png};
-pub use wgpu;

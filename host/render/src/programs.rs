@@ -3,8 +3,8 @@
 use crate::layouts::{self, BAKED, BYTES, DEPTH, Layouts, STORED};
 use crate::shaders::Composed;
 use crate::{Gpu, Shaders};
+use spinney_engine::Diagnostic;
 use spinney_engine::files::Seen;
-use spinney_engine::{Diagnostic, Source};
 use spinney_sdk::data::{Elements, Level};
 use std::collections::HashMap;
 use wgpu::TextureFormat;
@@ -123,12 +123,8 @@ impl Programs {
         purpose: Purpose,
         composed: &mut Composed,
     ) -> Result<wgpu::RenderPipeline, Diagnostic> {
-        self.shaders.compose(&Source::new(format!("the shader of `{name}`"), text), composed)?;
-        if let Purpose::Level(pass, elements) = purpose {
-            self.shaders
-                .compose(&Source::new(format!("the entry point of `{name}`"), pass.entry(elements)), composed)?;
-        }
-        composed.validate()?;
+        let entry = if let Purpose::Level(pass, elements) = purpose { pass.entry(elements) } else { String::new() };
+        self.shaders.program(name, text, &entry, composed)?;
         let explain =
             |error: Diagnostic| Diagnostic::error(format!("the shader of `{name}` does not fit: {}", error.message));
         self.gpu.guard(|| self.pipeline(name, &composed.text, purpose)).map_err(explain)

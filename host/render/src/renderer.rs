@@ -89,7 +89,7 @@ impl Renderer {
     }
 
     /// Submits a frame.
-    pub fn draw(&mut self, stage: &mut Stage, take: &Take, target: &Target) -> Result<FrameStats, Diagnostic> {
+    pub(crate) fn draw(&mut self, stage: &mut Stage, take: &Take, target: &Target) -> Result<FrameStats, Diagnostic> {
         if take.mode == Mode::Atlases && stage.set.drawable.bakes.is_empty() {
             return Err(Diagnostic::error("there are no atlases to show, since this LOD scheme bakes none here"));
         }

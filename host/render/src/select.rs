@@ -1,7 +1,7 @@
 //! Chooses the trees that a view sees, and the levels that draw each.
 
 use crate::camera::Frustum;
-use crate::dress::{Dress, Wardrobe};
+use crate::dress::{Dress, Expander};
 use crate::expanded::Expanded;
 use crate::ground::Fineness;
 use crate::pass::{Run, Uniforms};
@@ -40,7 +40,7 @@ pub struct Selection {
 }
 
 /// A tree that may be seen.
-struct Seen {
+struct Visible {
     index: usize,
     distance: f32,
     /// The sizes on screen of the tree and of the forest's usual one there.
@@ -56,7 +56,7 @@ fn over(pixels: f32, limit: f32) -> f32 {
     if limit == 0.0 { 1.0 } else { ((pixels / limit - 1.0 / BAND) / (BAND - 1.0 / BAND)).clamp(0.0, 1.0) }
 }
 
-impl Seen {
+impl Visible {
     /// The dither that `level` draws it in, if any. Two levels that meet share each pixel exactly.
     #[inline]
     fn fade(&self, level: &Level) -> Option<Vec2> {
@@ -90,7 +90,7 @@ impl Chooser<'_> {
     pub fn select(&self, gpu: &Gpu, set: &Set, dress: &mut Dress, uniforms: &mut Uniforms) -> Selection {
         let levels = &set.drawable.levels;
         let seen = self.trees(set, dress);
-        let near: Vec<&Seen> = seen
+        let near: Vec<&Visible> = seen
             .iter()
             .filter(|seen| levels.iter().any(|level| level.elements.are_expanded() && seen.fade(level).is_some()))
             .collect();
@@ -111,7 +111,7 @@ impl Chooser<'_> {
             let marking = marking(index, self.mode);
             runs.push(match level.elements {
                 Elements::Segments | Elements::Leaves => {
-                    let run = |seen: &&Seen| {
+                    let run = |seen: &&Visible| {
                         let (tree, fade) = (set.drawable.forest.trees[seen.index], seen.fade(level)?);
                         dress.expanded[&(tree.trunk, tree.seed)].0.run(
                             level,
@@ -124,7 +124,7 @@ impl Chooser<'_> {
                     drawn.iter().filter_map(run).collect()
                 }
                 Elements::Trees => {
-                    let record = |seen: &Seen| {
+                    let record = |seen: &Visible| {
                         let stands_in = fallback == Some(index)
                             && seen.distance >= limit
                             && seen.pixels * BAND > level.tree_pixels[1];
@@ -176,7 +176,7 @@ impl Chooser<'_> {
     }
 
     /// The trees that some level may draw, nearest first.
-    fn trees(&self, set: &Set, dress: &Dress) -> Vec<Seen> {
+    fn trees(&self, set: &Set, dress: &Dress) -> Vec<Visible> {
         let (forest, eye, usual) = (&set.drawable.forest, self.fineness.eye, set.usual.size() * self.focal);
         let margin = (1.3 * set.largest.radius() + set.largest.center.length()) * set.largest_scale;
         let range = |level: &Level| level.max_distance.min(BAND * usual / level.stand_pixels[0]);
@@ -195,7 +195,7 @@ impl Chooser<'_> {
             let distance = eye.distance(center);
             let detail = |distance: f32| (focal / distance).min(most_detail) * site.scale;
             (distance < farthest && frustum.holds(center, 1.3 * radius + extent.center.xz().length() * site.scale))
-                .then(|| Seen {
+                .then(|| Visible {
                     index,
                     distance,
                     pixels: extent.size() * detail(distance),
@@ -206,7 +206,7 @@ impl Chooser<'_> {
         let touched = |(_, (min, max)): &(usize, &(Vec3, Vec3))| {
             eye.distance(eye.clamp(*min, *max)) - margin < farthest && frustum.touches(min - margin, max + margin)
         };
-        let mut seen: Vec<Seen> = set
+        let mut seen: Vec<Visible> = set
             .cell_boxes
             .par_iter()
             .enumerate()
@@ -217,7 +217,7 @@ impl Chooser<'_> {
         seen
     }
 
-    fn record(&self, set: &Set, dress: &Dress, seen: &Seen, fade: Vec2, bake: Option<u32>) -> TreeRecord {
+    fn record(&self, set: &Set, dress: &Dress, seen: &Visible, fade: Vec2, bake: Option<u32>) -> TreeRecord {
         let forest = &set.drawable.forest;
         let (site, species) = (&forest.sites.sites[seen.index], forest.species(seen.index));
         let seed = season::seed(site);
@@ -254,22 +254,22 @@ impl Chooser<'_> {
 }
 
 /// Expands the trees of `near`, in order, as far as the limit on elements allows. Returns how many that is.
-fn expand(gpu: &Gpu, set: &Set, dress: &mut Dress, near: &[&Seen]) -> usize {
+fn expand(gpu: &Gpu, set: &Set, dress: &mut Dress, near: &[&Visible]) -> usize {
     let (levels, trees) = (&set.drawable.levels, &set.drawable.forest.trees);
-    let key = |seen: &Seen| (trees[seen.index].trunk, trees[seen.index].seed);
+    let key = |seen: &Visible| (trees[seen.index].trunk, trees[seen.index].seed);
     let frame = dress.frame;
     dress.expanded.retain(|_, (_, last)| *last + PATIENCE > frame);
-    let (wardrobe, mut room, mut count) =
-        (Wardrobe::new(set, &dress.conditions), set.drawable.max_elements as usize, 0);
+    let (expander, mut room, mut count) =
+        (Expander::new(set, &dress.conditions), set.drawable.max_elements as usize, 0);
     for chunk in near.chunks(16) {
-        let mut missing: Vec<&Seen> = chunk
+        let mut missing: Vec<&Visible> = chunk
             .iter()
             .copied()
             .filter(|seen| dress.expanded.get(&key(seen)).is_none_or(|known| known.0.detail < seen.detail))
             .collect();
         missing.sort_by(|a, b| key(a).cmp(&key(b)).then(b.detail.total_cmp(&a.detail)));
         missing.dedup_by_key(|seen| key(seen));
-        let make = |seen: &&Seen| {
+        let make = |seen: &&Visible| {
             let shown = levels.iter().filter(|level| level.tree_pixels != Level::NEVER);
             let thinned = shown
                 .clone()
@@ -279,7 +279,7 @@ fn expand(gpu: &Gpu, set: &Set, dress: &mut Dress, near: &[&Seen]) -> usize {
                 (
                     Expanded::new(
                         gpu,
-                        &wardrobe.source(seen.index),
+                        &expander.specimen(seen.index),
                         shown,
                         if thinned { HEADROOM * seen.detail } else { f32::MAX },
                     ),

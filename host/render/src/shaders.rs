@@ -1,5 +1,6 @@
 //! WGSL sources: where they are found, how they include each other, and what is wrong with them.
 
+use crate::programs::Pass;
 use spinney_engine::files::{self, Files, Seen};
 use spinney_engine::{Diagnostic, Location, Source};
 use std::path::{Path, PathBuf};
@@ -40,16 +41,24 @@ impl Shaders {
     /// Validates a level's shader with the entry point that draws it, without a GPU.
     pub fn check_level(&self, level: &spinney_sdk::data::Level) -> Result<(), Diagnostic> {
         let mut composed = Composed::default();
-        self.compose(&Source::new(format!("the shader of `{}`", level.name), &level.shader), &mut composed)?;
-        self.compose(
-            &Source::new("the entry point", crate::programs::Pass::Store.entry(level.elements)),
-            &mut composed,
-        )?;
+        self.program(&level.name, &level.shader, &Pass::Store.entry(level.elements), &mut composed)
+    }
+
+    /// Composes and validates the shader `text`, called `name`, with an entry point after it.
+    pub(crate) fn program(
+        &self,
+        name: &str,
+        text: &str,
+        entry: &str,
+        composed: &mut Composed,
+    ) -> Result<(), Diagnostic> {
+        self.compose(&Source::new(format!("the shader of `{name}`"), text), composed)?;
+        self.compose(&Source::new(format!("the entry point of `{name}`"), entry), composed)?;
         composed.validate()
     }
 
     /// Appends `source` to `composed`. A line `#include "name"` stands for that file, the first time that it is named.
-    pub(crate) fn compose(&self, source: &Arc<Source>, composed: &mut Composed) -> Result<(), Diagnostic> {
+    fn compose(&self, source: &Arc<Source>, composed: &mut Composed) -> Result<(), Diagnostic> {
         let mut start = 0;
         for line in source.text.split_inclusive('\n') {
             if let Some(name) = line.trim().strip_prefix("#include") {
@@ -79,7 +88,7 @@ impl Shaders {
 }
 
 impl Composed {
-    pub fn validate(&self) -> Result<(), Diagnostic> {
+    fn validate(&self) -> Result<(), Diagnostic> {
         let module = naga::front::wgsl::parse_str(&self.text)
             .map_err(|error| self.error(error.message().to_owned(), error.location(&self.text)))?;
         let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());

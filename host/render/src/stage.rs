@@ -124,7 +124,7 @@ impl Stage {
     }
 
     /// The height of the ground at (x, z).
-    pub fn ground_height(&self, point: Vec2) -> f32 {
+    pub(crate) fn ground_height(&self, point: Vec2) -> f32 {
         self.set.ground.height(point)
     }
 

@@ -13,7 +13,7 @@ const MAX_SUPERSAMPLED: u32 = 1 << 22;
 pub struct Target {
     texture: wgpu::Texture,
     /// The finished picture.
-    pub view: wgpu::TextureView,
+    pub(crate) view: wgpu::TextureView,
     pub(crate) stored: [wgpu::TextureView; 3],
     pub(crate) depth: wgpu::TextureView,
     /// The picture before anti-aliasing.

@@ -176,11 +176,11 @@ struct Lens {
 impl Lens {
     fn new(camera: Camera, rect: Rect) -> Self {
         let forward = (camera.target - camera.position).normalize_or(Vec3::NEG_Z);
-        let (right, step) =
-            (forward.cross(Vec3::Y).normalize_or(Vec3::X), 2.0 * (camera.fov.to_radians() / 2.0).tan() / rect.height());
+        let ((right, up), step) =
+            (spinney_render::basis(forward), 2.0 * (camera.fov.to_radians() / 2.0).tan() / rect.height());
         Self {
             eye: camera.position,
-            axes: spinney_sdk::glam::Mat3::from_cols(right * step, forward.cross(right) * step, forward),
+            axes: spinney_sdk::glam::Mat3::from_cols(right * step, -up * step, forward),
             center: rect.center(),
         }
     }

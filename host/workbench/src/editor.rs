@@ -10,6 +10,8 @@ use std::path::PathBuf;
 
 /// A longer text is not coloured.
 const MOST_COLORED: usize = 200_000;
+/// A problem in a longer file, such as a mesh, does not open it.
+const MOST_OPENED: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Editor {
@@ -23,7 +25,7 @@ pub struct Editor {
 impl Editor {
     pub fn go_to(&mut self, location: &Location, session: &Session) {
         let path = files::identity(location.source.name.as_ref());
-        if path.is_file() || session.document.texts.contains_key(&path) {
+        if path.is_file() && location.source.text.len() <= MOST_OPENED || session.document.texts.contains_key(&path) {
             (self.open, self.goal, self.followed) =
                 (Some(path), Some(location.line_and_column()), session.selected.clone());
         }

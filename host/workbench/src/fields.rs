@@ -1,6 +1,6 @@
 //! One row of the inspector: the widget for a declared value.
 
-use crate::dialogs::Request;
+use crate::action::Action;
 use crate::rewire;
 use crate::session::Session;
 use eframe::egui::{self, RichText};
@@ -21,7 +21,7 @@ pub struct Field<'a> {
 
 impl Field<'_> {
     /// Shows it, and writes what the user changes into the scene.
-    pub fn ui(&self, ui: &mut egui::Ui, session: &mut Session, requests: &mut Vec<Request>) {
+    pub fn ui(&self, ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
         let (Declaration { name, help, default, .. }, written) = (self.declaration, session.value(self.path).cloned());
         let value = written
             .clone()
@@ -42,7 +42,7 @@ impl Field<'_> {
                     let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(place));
                     (ui.spacing_mut().slider_width, ui.spacing_mut().combo_width, ui.spacing_mut().text_edit_width) =
                         (room - 74.0, room, room - 8.0);
-                    let (response, changed) = self.widget(ui, value.as_ref(), session, requests);
+                    let (response, changed) = self.widget(ui, value.as_ref(), session, actions);
                     response.labelled_by(label.inner.id);
                     changed
                 };
@@ -68,7 +68,7 @@ impl Field<'_> {
         ui: &mut egui::Ui,
         value: Option<&Value>,
         session: &Session,
-        requests: &mut Vec<Request>,
+        actions: &mut Vec<Action>,
     ) -> (egui::Response, Option<String>) {
         let (declaration, word) = (self.declaration, value.and_then(|value| value.name("").ok()));
         match declaration.kind {
@@ -106,10 +106,10 @@ impl Field<'_> {
                 let response = ui
                     .add_sized([ui.available_width(), 18.0], egui::Button::new(label).truncate())
                     .on_hover_text(word.unwrap_or("Choose a file"));
-                requests.extend(
+                actions.extend(
                     response
                         .clicked()
-                        .then(|| Request::PickFor(self.path.iter().map(|&step| step.to_owned()).collect())),
+                        .then(|| Action::PickFor(self.path.iter().map(|&step| step.to_owned()).collect())),
                 );
                 (response, None)
             }

@@ -46,8 +46,8 @@ pub struct Graph {
     snarl: Snarl<Card>,
     /// The scene that it was made from, and the node types then.
     made_from: Option<(Arc<Scene>, Vec<Option<*const NodeType>>)>,
-    /// The room that it was last fitted into.
-    fitted: Option<(egui::Rect, usize)>,
+    /// The room that it was last fitted into, how many nodes it had, and their box unless the user places them.
+    fitted: Option<(egui::Rect, usize, Option<egui::Rect>)>,
 }
 
 impl Graph {
@@ -58,12 +58,19 @@ impl Graph {
         if self.made_from.as_ref().is_none_or(|old| !Arc::ptr_eq(&old.0, &scene) || old.1 != types) {
             (self.snarl, self.made_from) = (lay_out(session, &scene), Some((scene.clone(), types)));
         }
-        let room = (ui.available_rect_before_wrap(), scene.nodes.len());
         let bounds = self
             .snarl
             .nodes_pos()
-            .fold(egui::Rect::NOTHING, |bounds, (at, _)| bounds.union(egui::Rect::from_min_size(at, PITCH)));
-        let fit = (self.fitted.replace(room) != Some(room) && bounds.is_finite()).then(|| {
+            .fold(egui::Rect::NOTHING, |bounds, (_, card)| bounds.union(egui::Rect::from_min_size(card.home, PITCH)));
+        let room = (
+            ui.available_rect_before_wrap(),
+            scene.nodes.len(),
+            session.value(&["layout"]).is_none().then_some(bounds),
+        );
+        let moved = |old: (egui::Rect, usize, Option<egui::Rect>)| {
+            (old.0, old.1) != (room.0, room.1) || room.2.is_some() && old.2 != room.2
+        };
+        let fit = (self.fitted.replace(room).is_none_or(moved) && bounds.is_finite()).then(|| {
             let scaling = ((room.0.size() - egui::Vec2::splat(16.0)) / bounds.size()).min_elem().clamp(0.3, 1.0);
             TSTransform::new(
                 room.0.center().to_vec2() - scaling * bounds.center().to_vec2() + egui::vec2(10.0, 8.0),

@@ -1,6 +1,6 @@
 //! The selected node's parameters, from its plugin's declarations, and the scene's own settings.
 
-use crate::dialogs::Request;
+use crate::action::Action;
 use crate::fields::{Field, choice};
 use crate::session::Session;
 use crate::{rewire, theme};
@@ -12,7 +12,7 @@ use spinney_sdk::abi::parameter_kind as kind;
 /// A list with more records than this is only counted.
 const MOST_RECORDS: usize = 24;
 
-pub fn ui(ui: &mut egui::Ui, session: &mut Session, requests: &mut Vec<Request>) {
+pub fn ui(ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
     ui.add_space(4.0);
     let names: Vec<String> =
         session.scene.iter().flat_map(|scene| &scene.nodes).map(|node| node.name.clone()).collect();
@@ -27,8 +27,8 @@ pub fn ui(ui: &mut egui::Ui, session: &mut Session, requests: &mut Vec<Request>)
     }
     egui::ScrollArea::vertical().auto_shrink(false).id_salt(&session.selected).show(ui, |ui| {
         ui.add_enabled_ui(session.readable, |ui| match session.selected.clone() {
-            Some(name) => node(ui, &name, session, requests),
-            None => scene(ui, session, requests),
+            Some(name) => node(ui, &name, session, actions),
+            None => scene(ui, session, actions),
         })
     });
 }
@@ -42,7 +42,7 @@ fn number(name: &str, help: &str, unit: &str, min: f64, max: f64) -> Declaration
     }
 }
 
-fn scene(ui: &mut egui::Ui, session: &mut Session, requests: &mut Vec<Request>) {
+fn scene(ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
     let Some((seed, View { sun, fog, wind, season, .. })) =
         session.scene.as_ref().map(|scene| (scene.seed, scene.view.clone()))
     else {
@@ -65,15 +65,15 @@ fn scene(ui: &mut egui::Ui, session: &mut Session, requests: &mut Vec<Request>) 
         theme::heading(ui, group[0].0);
         for (name, declaration, usual) in group {
             Field { path: &[name, &declaration.name], declaration, usual: Some((*usual).into()) }
-                .ui(ui, session, requests);
+                .ui(ui, session, actions);
         }
     }
     theme::heading(ui, "Time of year");
     let declaration = &number("season", "0 is spring, 1 summer, 2 autumn and 3 winter.", "", 0.0, 4.0);
-    Field { path: &["season"], declaration, usual: Some(season.0.into()) }.ui(ui, session, requests);
+    Field { path: &["season"], declaration, usual: Some(season.0.into()) }.ui(ui, session, actions);
 }
 
-fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, requests: &mut Vec<Request>) {
+fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Vec<Action>) {
     let Some(node_type) = session.type_of(name).cloned() else {
         let type_name = session.node(name).map(|node| node.type_name.clone()).unwrap_or_default();
         return drop(ui.label(format!("No plugin offers `{type_name}`. The node is kept as it is written.")));
@@ -104,7 +104,7 @@ fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, requests: &mut Vec
     let told = |group: &str| {
         report.as_ref().and_then(|report| report.stats.get(group)?.as_object().cloned()).unwrap_or_default()
     };
-    let defaults = told("defaults");
+    let values = told("values");
     for declaration in
         node_type.parameters.iter().filter(|_| session.node(name).is_some()).collect::<Vec<&Declaration>>()
     {
@@ -114,22 +114,22 @@ fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, requests: &mut Vec
                 for (key, value) in told(&declaration.name) {
                     let named = &number(&key, &format!("One of the {}.", declaration.name), "", -1e30, 1e30);
                     Field { path: &[&path[..], &[&key]].concat(), declaration: named, usual: value.as_f64() }
-                        .ui(ui, session, requests);
+                        .ui(ui, session, actions);
                 }
                 ui.separator();
             }
-            kind::RECORDS => records(ui, &path, declaration, session, requests),
+            kind::RECORDS => records(ui, &path, declaration, session, actions),
             _ => Field {
                 path: &path,
                 declaration,
-                usual: defaults.get(&declaration.name).and_then(|value| value.as_f64()),
+                usual: values.get(&declaration.name).and_then(|value| value.as_f64()),
             }
-            .ui(ui, session, requests),
+            .ui(ui, session, actions),
         }
     }
 }
 
-fn records(ui: &mut egui::Ui, path: &[&str], list: &Declaration, session: &mut Session, requests: &mut Vec<Request>) {
+fn records(ui: &mut egui::Ui, path: &[&str], list: &Declaration, session: &mut Session, actions: &mut Vec<Action>) {
     let (count, record) = (session.value(path).map_or(0, |value| value.items().len()), list.options.join(""));
     egui::CollapsingHeader::new(format!("{} ({count})", list.name)).id_salt(path).show(ui, |ui| {
         ui.label(RichText::new(&list.help).small().weak());
@@ -145,7 +145,7 @@ fn records(ui: &mut egui::Ui, path: &[&str], list: &Declaration, session: &mut S
                 list.fields.iter().filter(|_| session.value(&item).is_some()).collect::<Vec<&Declaration>>()
             {
                 Field { path: &[&item[..], &[&declaration.name]].concat(), declaration, usual: None }
-                    .ui(ui, session, requests);
+                    .ui(ui, session, actions);
             }
         }
         ui.horizontal(|ui| {

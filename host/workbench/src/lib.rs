@@ -3,17 +3,17 @@
 //! The text of the scene is the only truth. Every panel edits that text through the `session`, which hands it to the
 //! pipeline as a draft, and reads it back. Nodes run on the pipeline's thread and pictures are drawn on the `studio`'s.
 
+mod action;
 mod app;
 mod brush;
 mod controls;
-mod dialogs;
 mod dock;
 mod document;
 mod editor;
 mod fields;
 mod graph;
+mod home;
 mod inspector;
-mod library;
 mod menu;
 mod outbox;
 mod panes;
@@ -41,7 +41,15 @@ pub fn run(setup: Setup) -> Result<(), Diagnostic> {
         .with_inner_size([1280.0, 800.0])
         .with_min_inner_size([760.0, 480.0])
         .with_drag_and_drop(true);
-    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    let options = eframe::NativeOptions {
+        viewport,
+        // The Quit of the default menu ends the process before unsaved work can be asked about.
+        #[cfg(target_os = "macos")]
+        event_loop_builder: Some(Box::new(|builder| {
+            winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
+        })),
+        ..Default::default()
+    };
     let create: eframe::AppCreator = Box::new(|cc| Ok(Box::new(App::new(&cc.egui_ctx, setup)?)));
     eframe::run_native("spinney", options, create).map_err(|error| {
         Diagnostic::error(format!("cannot open a window: {error}")).help("`spinney render` needs no window")

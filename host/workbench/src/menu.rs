@@ -1,7 +1,7 @@
 //! The menus and their shortcuts.
 
+use crate::action::{Action, Departure};
 use crate::controls;
-use crate::dialogs::{Departure, Request};
 use crate::panes::Panes;
 use crate::rewire;
 use crate::session::Session;
@@ -14,53 +14,47 @@ use std::path::PathBuf;
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// The commands of the File menu and then of the Edit menu.
-fn commands() -> [(&'static str, Option<KeyboardShortcut>, Request); 11] {
+fn commands() -> [(&'static str, Option<KeyboardShortcut>, Action); 11] {
     let keys = |modifiers: Modifiers, key: Key| Some(KeyboardShortcut::new(modifiers, key));
     [
-        ("Start page", None, Request::Start),
-        ("New scene", keys(Modifiers::COMMAND, Key::N), Request::Leave(Departure::New)),
-        ("Open…", keys(Modifiers::COMMAND, Key::O), Request::Open),
-        ("Save", keys(Modifiers::COMMAND, Key::S), Request::Save),
-        ("Save as…", keys(SHIFTED, Key::S), Request::SaveAs),
-        ("Screenshot", keys(Modifiers::NONE, Key::F12), Request::Screenshot),
-        ("Export…", keys(Modifiers::COMMAND, Key::E), Request::Export),
-        ("Compare…", None, Request::Compare),
-        ("Quit", keys(Modifiers::COMMAND, Key::Q), Request::Leave(Departure::Quit)),
-        ("Undo", keys(Modifiers::COMMAND, Key::Z), Request::Undo(false)),
-        ("Redo", keys(SHIFTED, Key::Z), Request::Undo(true)),
+        ("Start page", None, Action::Start),
+        ("New scene", keys(Modifiers::COMMAND, Key::N), Action::Leave(Departure::New)),
+        ("Open…", keys(Modifiers::COMMAND, Key::O), Action::Open),
+        ("Save", keys(Modifiers::COMMAND, Key::S), Action::Save),
+        ("Save as…", keys(SHIFTED, Key::S), Action::SaveAs),
+        ("Screenshot", keys(Modifiers::NONE, Key::F12), Action::Screenshot),
+        ("Export…", keys(Modifiers::COMMAND, Key::E), Action::Export),
+        ("Compare…", None, Action::Compare),
+        ("Quit", keys(Modifiers::COMMAND, Key::Q), Action::Leave(Departure::Quit)),
+        ("Undo", keys(Modifiers::COMMAND, Key::Z), Action::Undo(false)),
+        ("Redo", keys(SHIFTED, Key::Z), Action::Undo(true)),
     ]
 }
 
 /// Takes the shortcuts before any text field can, so that there is one history to undo.
-pub fn shortcuts(egui: &egui::Context, requests: &mut Vec<Request>) {
-    let redo = ("", Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y)), Request::Undo(true));
+pub fn shortcuts(egui: &egui::Context, actions: &mut Vec<Action>) {
+    let redo = ("", Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y)), Action::Undo(true));
     // Backward, since one with Shift also matches the one without.
     for (_, keys, request) in commands().into_iter().chain([redo]).rev() {
         while keys.is_some_and(|keys| egui.input_mut(|input| input.consume_shortcut(&keys))) {
-            requests.push(request.clone());
+            actions.push(request.clone());
         }
     }
 }
 
-pub fn ui(
-    ui: &mut egui::Ui,
-    session: &mut Session,
-    panes: &mut Panes,
-    recent: &[PathBuf],
-    requests: &mut Vec<Request>,
-) {
+pub fn ui(ui: &mut egui::Ui, session: &mut Session, panes: &mut Panes, recent: &[PathBuf], actions: &mut Vec<Action>) {
     let mut item =
-        |ui: &mut egui::Ui, (label, keys, request): (&str, Option<KeyboardShortcut>, Request), enabled: bool| {
+        |ui: &mut egui::Ui, (label, keys, request): (&str, Option<KeyboardShortcut>, Action), enabled: bool| {
             let button = egui::Button::new(label)
                 .shortcut_text(keys.map(|keys| ui.ctx().format_shortcut(&keys)).unwrap_or_default());
-            requests.extend(ui.add_enabled(enabled, button).clicked().then_some(request));
+            actions.extend(ui.add_enabled(enabled, button).clicked().then_some(request));
         };
     ui.menu_button("File", |ui| {
         for command in commands().into_iter().take(9) {
             if command.0 == "Save" {
                 ui.menu_button("Open recent", |ui| {
                     recent.iter().for_each(|path| {
-                        item(ui, (&theme::file_name(path), None, Request::Leave(Departure::Open(path.clone()))), true)
+                        item(ui, (&theme::file_name(path), None, Action::Leave(Departure::Open(path.clone()))), true)
                     })
                 });
                 ui.separator();

@@ -6,7 +6,7 @@ use eframe::egui;
 use spinney_export::{Options, Region};
 use std::path::PathBuf;
 
-pub enum Dialog {
+enum Dialog {
     Export { node: String, extension: &'static str, file: String, options: Options, region: String },
     Compare { sweep: String, seeds: u32, folder: String },
 }
@@ -17,15 +17,9 @@ pub type Outcome = Result<String, String>;
 pub struct Outbox {
     dialog: Option<Dialog>,
     pub running: usize,
+    environment: Vec<String>,
     sender: Sender<Outcome>,
     outcomes: Receiver<Outcome>,
-}
-
-impl Default for Outbox {
-    fn default() -> Self {
-        let (sender, outcomes) = crossbeam_channel::unbounded();
-        Self { dialog: None, running: 0, sender, outcomes }
-    }
 }
 
 /// The nodes that have an output which can be written, each with the formats.
@@ -37,6 +31,12 @@ fn exportable(session: &Session) -> Vec<(String, Vec<&'static str>)> {
 }
 
 impl Outbox {
+    /// `environment` holds options for every comparison.
+    pub fn new(environment: Vec<String>) -> Self {
+        let (sender, outcomes) = crossbeam_channel::unbounded();
+        Self { dialog: None, running: 0, environment, sender, outcomes }
+    }
+
     pub fn export(&mut self, session: &Session) {
         let nodes = exportable(session);
         let node = nodes
@@ -58,8 +58,8 @@ impl Outbox {
         });
     }
 
-    /// Shows the dialog that is open. Returns what has finished.
-    pub fn ui(&mut self, egui: &egui::Context, session: &mut Session) -> Option<Outcome> {
+    /// Shows the dialog that is open.
+    pub fn ui(&mut self, egui: &egui::Context, session: &mut Session) {
         if let Some(dialog) = &mut self.dialog {
             let modal = egui::Modal::new("outbox".into()).show(egui, |ui| {
                 ui.set_width(440.0);
@@ -69,11 +69,16 @@ impl Outbox {
             });
             let (start, cancel) = modal.inner;
             if let Some(dialog) = self.dialog.take_if(|_| start || cancel || modal.should_close()).filter(|_| start) {
-                let (work, sender, egui) = (work(dialog, session), self.sender.clone(), egui.clone());
+                let (work, sender, egui) =
+                    (work(dialog, &self.environment, session), self.sender.clone(), egui.clone());
                 self.running += 1;
                 std::thread::spawn(move || sender.send(work.and_then(|work| work())).map(|()| egui.request_repaint()));
             }
         }
+    }
+
+    /// What came of some work that has finished.
+    pub fn finished(&mut self) -> Option<Outcome> {
         self.outcomes.try_recv().ok().inspect(|_| self.running -= 1)
     }
 }
@@ -110,16 +115,22 @@ fn form(ui: &mut egui::Ui, dialog: &mut Dialog, session: &Session) -> &'static s
                 row(ui, "File", |ui| line(file, "", ui));
                 if session.gives(node) == Some("Forest") {
                     row(ui, "Trees", |ui| {
+                        if *extension == "csv" {
+                            ui.disable();
+                        }
                         ui.add_enabled(
                             !options.shared_branches,
                             egui::DragValue::new(&mut options.variants).range(1..=1000).suffix(" variants"),
                         );
                         ui.checkbox(&mut options.shared_branches, "shared branches");
-                        ui.checkbox(&mut options.plain_nodes, "plain nodes");
+                        ui.add_enabled(
+                            *extension == "glb",
+                            egui::Checkbox::new(&mut options.plain_nodes, "plain nodes"),
+                        );
                     });
                     row(ui, "Region", |ui| line(region, "all, or x0,z0,x1,z1", ui));
-                } else if session.gives(node) == Some("Plant") {
-                    row(ui, "LOD levels", |ui| {
+                } else if session.gives(node) == Some("Plant") && !matches!(*extension, "csv" | "ply") {
+                    row(ui, "Levels", |ui| {
                         drop(ui.add(egui::DragValue::new(&mut options.lods).range(1..=spinney_export::MAX_LODS)))
                     });
                 }
@@ -139,7 +150,11 @@ fn form(ui: &mut egui::Ui, dialog: &mut Dialog, session: &Session) -> &'static s
     }
 }
 
-fn work(dialog: Dialog, session: &mut Session) -> Result<Box<dyn FnOnce() -> Outcome + Send>, String> {
+fn work(
+    dialog: Dialog,
+    environment: &[String],
+    session: &mut Session,
+) -> Result<Box<dyn FnOnce() -> Outcome + Send>, String> {
     match dialog {
         Dialog::Export { node, extension, file, mut options, region } => {
             let output = session
@@ -151,7 +166,16 @@ fn work(dialog: Dialog, session: &mut Session) -> Result<Box<dyn FnOnce() -> Out
                 .filter(|region| !region.is_empty() && is("Forest"))
                 .map(str::parse::<Region>)
                 .transpose()?;
-            options.lods = if is("Plant") { options.lods } else { 1 };
+            // What the form does not offer for this node or format does not count.
+            let usual = Options { region: options.region, ..Options::default() };
+            let options = match extension {
+                "csv" | "ply" => usual,
+                _ if is("Forest") => {
+                    Options { lods: 1, plain_nodes: options.plain_nodes && extension == "glb", ..options }
+                }
+                _ if is("Plant") => Options { lods: options.lods, ..usual },
+                _ => usual,
+            };
             // Nothing is replaced without being asked about.
             let path = spinney_engine::files::unused(&PathBuf::from(format!(
                 "{}.{extension}",
@@ -167,18 +191,11 @@ fn work(dialog: Dialog, session: &mut Session) -> Result<Box<dyn FnOnce() -> Out
             let mut command = std::process::Command::new(std::env::current_exe().map_err(|error| error.to_string())?);
             command.arg("compare").arg(&session.path).args(["-o", &folder, "--seeds", &seeds.to_string()]);
             command.args(Some(sweep.trim()).filter(|sweep| !sweep.is_empty()).map(|sweep| format!("--sweep={sweep}")));
-            let folders = session
-                .plugins()
-                .iter()
-                .filter(|plugin| plugin.isolated)
-                .filter_map(|plugin| plugin.library.as_ref()?.parent());
-            folders
-                .filter(|folder| !folder.ends_with("deps"))
-                .for_each(|folder| _ = command.arg("--plugin-dir").arg(folder));
+            command.args(session.overrides()).args(environment);
             Ok(Box::new(move || {
                 let output = command.output().map_err(|error| error.to_string())?;
                 let said = |bytes: &[u8]| String::from_utf8_lossy(bytes).lines().next().unwrap_or_default().to_owned();
-                if output.stdout.is_empty() { Err(said(&output.stderr)) } else { Ok(said(&output.stdout)) }
+                if output.status.success() { Ok(said(&output.stdout)) } else { Err(said(&output.stderr)) }
             }))
         }
     }

@@ -4,7 +4,7 @@ use crate::brush::Brush;
 use crate::controls::Motion;
 use crate::rewire::{self, node_of};
 use crate::session::Session;
-use crate::studio::{Look, News, Order, Picture, Studio, Viewpoint};
+use crate::studio::{News, Order, Picture, Sight, Studio, Viewpoint};
 use crate::theme;
 use eframe::egui::{self, Color32, Key, Rect, RichText};
 use spinney_engine::scene::{Camera, View};
@@ -259,7 +259,7 @@ impl Panes {
         else {
             return;
         };
-        let look = Look {
+        let look = Sight {
             viewpoint: moment.touring.clone().unwrap_or(camera.map_or(Viewpoint::Suiting, Viewpoint::At)),
             chooser: self.frozen,
             view: self.view.clone(),
@@ -268,7 +268,7 @@ impl Panes {
             size: [pixels.x, pixels.y].map(|side| (side.round() as u32).clamp(1, Target::MAX_SIDE)),
         };
         // Anything new is first drawn in a hurry, and well once all is still.
-        let current = pane.drawn.as_ref().filter(|drawn| drawn.output.hash == output.hash && drawn.look == look);
+        let current = pane.drawn.as_ref().filter(|drawn| Arc::ptr_eq(&drawn.output, &output) && drawn.look == look);
         if current.is_none_or(|drawn| drawn.hurried && !hurried) {
             pane.waiting = true;
             self.studio.order(Order { pane: pane.name.clone(), output, look, hurried: current.is_none() });

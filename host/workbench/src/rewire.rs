@@ -70,7 +70,7 @@ pub fn files(session: &Session) -> Vec<Value> {
 }
 
 /// A name that no node has, made from `wish`.
-pub fn fresh_name(session: &Session, wish: &str) -> String {
+fn fresh_name(session: &Session, wish: &str) -> String {
     let mut stem = String::new();
     for (index, c) in wish.char_indices().filter(|(_, c)| !matches!(c, '.' | '=' | '*')) {
         stem.extend((c.is_uppercase() && index > 1).then_some('_').into_iter().chain(c.to_lowercase()));

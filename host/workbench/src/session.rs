@@ -200,17 +200,26 @@ impl Session {
 
     /// Sets a value of the scene, or with `None` removes it.
     pub fn set(&mut self, path: &[&str], value: Option<&str>, gesture: Option<&str>) {
-        // What the user sets here must not stay hidden behind the command line's value.
-        if let ["nodes", node, parameter, ..] = path {
-            self.request
-                .settings
-                .retain(|setting| !(setting.node.text() == *node && setting.parameter.text() == *parameter));
-        } else if path == ["seed"] {
-            self.request.seed = None;
-        }
+        // What the user sets here must not stay hidden behind the command line's value, or the timeline's.
+        let hides = |setting: &Setting| match path {
+            ["nodes", node] => setting.node.text() == *node,
+            ["nodes", node, parameter, ..] => {
+                [*node, "*"].contains(&setting.node.text()) && setting.name() == *parameter
+            }
+            _ => false,
+        };
+        self.request.settings.retain(|setting| !hides(setting));
+        self.playing.retain(|setting| !hides(setting));
+        self.request.seed.take_if(|_| path == ["seed"]);
         self.change(gesture, |root| {
             value.map_or_else(|| edit::remove(root, path), |value| edit::set(root, path, value))
         });
+    }
+
+    /// The command line's values that still hold, as options.
+    pub fn overrides(&self) -> impl Iterator<Item = String> {
+        let settings = self.request.settings.iter().map(|setting| format!("--set={}", setting.text()));
+        settings.chain(self.request.seed.map(|seed| format!("--seed={seed}")))
     }
 
     pub fn value(&self, path: &[&str]) -> Option<&Value> {
@@ -260,16 +269,20 @@ impl Session {
         edit::quoted(&relative(&self.path, file))
     }
 
-    pub fn save(&mut self) -> Result<(), String> {
-        // A scene that only stands for a grammar is not written until it is edited.
-        let always = if self.document.is_edited() { PathBuf::new() } else { self.path.clone() };
-        let saved = self.document.save(&always);
+    /// Writes what is edited, and with `whole` also a scene that is only missing.
+    pub fn save(&mut self, whole: bool) -> Result<(), String> {
+        let saved = self.document.save(if whole { &self.path } else { Path::new("") });
         self.watch();
         saved
     }
 
     /// Saves the scene under another name, with its paths still leading to the same files, and opens that.
     pub fn save_as(&mut self, path: &Path) -> Result<(), String> {
+        if self.opener(path).is_some() {
+            return Err(format!("a scene cannot be saved as {}; end its name in .ron", crate::theme::file_name(path)));
+        }
+        let path =
+            &if path.extension().is_none() { files::unused(&path.with_extension("ron")) } else { path.to_owned() };
         let (path, mut text) = (files::identity(path), self.document.open(&self.path, "").text.to_string());
         for value in
             crate::rewire::files(self).iter().rev().filter(|_| self.readable && path.parent() != self.path.parent())

@@ -1,6 +1,6 @@
 //! The start page: examples and recent files.
 
-use crate::dialogs::{Departure, Request};
+use crate::action::{Action, Departure};
 use crate::theme;
 use eframe::egui::{self, RichText};
 use spinney_engine::files::{self, Files};
@@ -38,7 +38,7 @@ pub fn examples(folder: &Path, files: &Files) -> Vec<Example> {
     examples
 }
 
-pub fn ui(ui: &mut egui::Ui, examples: &[Example], recent: &[PathBuf], requests: &mut Vec<Request>) {
+pub fn ui(ui: &mut egui::Ui, examples: &[Example], recent: &[PathBuf], actions: &mut Vec<Action>) {
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         egui::Frame::new().inner_margin(28).show(ui, |ui| {
             ui.label(RichText::new("Spinney").size(30.0).strong());
@@ -47,9 +47,9 @@ pub fn ui(ui: &mut egui::Ui, examples: &[Example], recent: &[PathBuf], requests:
             );
             ui.add_space(6.0);
             ui.horizontal(|ui| {
-                requests.extend(ui.button("New scene").clicked().then_some(Request::Leave(Departure::New)));
-                requests.extend(ui.button("Open…").clicked().then_some(Request::Open));
-                requests.extend(ui.button("Back to the scene").clicked().then_some(Request::Start));
+                actions.extend(ui.button("New scene").clicked().then_some(Action::Leave(Departure::New)));
+                actions.extend(ui.button("Open…").clicked().then_some(Action::Open));
+                actions.extend(ui.button("Back to the scene").clicked().then_some(Action::Start));
             });
             let mut cards = |ui: &mut egui::Ui, title: &str, cards: Vec<(&Path, String)>| {
                 theme::heading(ui, title);
@@ -79,7 +79,7 @@ pub fn ui(ui: &mut egui::Ui, examples: &[Example], recent: &[PathBuf], requests:
                         );
                         job.wrap.max_rows = 3;
                         painter.galley(rect.min + egui::vec2(10.0, 27.0), painter.layout_job(job), egui::Color32::GRAY);
-                        requests.extend(response.clicked().then(|| Request::Leave(Departure::Open(path.to_owned()))));
+                        actions.extend(response.clicked().then(|| Action::Leave(Departure::Open(path.to_owned()))));
                     }
                 });
             };

@@ -23,14 +23,14 @@ pub enum Viewpoint {
 pub struct Order {
     pub pane: String,
     pub output: Arc<Output>,
-    pub look: Look,
+    pub look: Sight,
     /// Whether it should rather be quick than good.
     pub hurried: bool,
 }
 
 /// All that decides a picture, beside its output.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Look {
+pub struct Sight {
     pub viewpoint: Viewpoint,
     pub chooser: Option<Camera>,
     pub view: View,
@@ -94,8 +94,8 @@ impl Drop for Studio {
     }
 }
 
-/// What is kept for a pane: the hash of its output, the stage, and a target for hurried pictures and one for good ones.
-type Set = (u64, Stage, [Option<Target>; 2]);
+/// What is kept for a pane: its output, the stage, and a target for hurried pictures and one for good ones.
+type Set = (Arc<Output>, Stage, [Option<Target>; 2]);
 
 fn serve(shaders: &Shaders, messages: &Receiver<Message>, watcher: &Watcher, send: impl Fn(News)) {
     let (mut renderer, mut sets): (Option<Renderer>, HashMap<String, Set>) = Default::default();
@@ -131,15 +131,15 @@ fn serve(shaders: &Shaders, messages: &Receiver<Message>, watcher: &Watcher, sen
 fn draw(renderer: &mut Renderer, sets: &mut HashMap<String, Set>, order: &Order) -> Result<Picture, Diagnostic> {
     let Order { pane, output, look, hurried } = order;
     let drawable: Drawable = output.get().ok_or_else(|| Diagnostic::error("this output cannot be drawn"))?;
-    let (stage, targets) = sets.remove(pane).map_or((None, [None, None]), |(hash, mut stage, targets)| {
+    let (stage, targets) = sets.remove(pane).map_or((None, [None, None]), |(staged, mut stage, targets)| {
         let serves = if *hurried {
-            hash == output.hash || stage.replant(&drawable)
+            Arc::ptr_eq(&staged, output) || stage.replant(&drawable)
         } else {
-            hash == output.hash && !stage.is_replanted()
+            Arc::ptr_eq(&staged, output) && !stage.is_replanted()
         };
         (serves.then_some(stage), targets)
     });
-    let set = (output.hash, stage.map_or_else(|| renderer.stage(drawable), Ok)?, targets);
+    let set = (output.clone(), stage.map_or_else(|| renderer.stage(drawable), Ok)?, targets);
     let (_, stage, targets) = sets.entry(pane.clone()).or_insert(set);
 
     // A software adapter hurries with a quarter of the pixels, and takes four samples only of a small picture.

@@ -31,7 +31,7 @@ impl Timeline {
     pub fn ui(&mut self, ui: &mut egui::Ui, session: &mut Session) {
         if self.time.is_none() && session.building.is_none() && !session.is_stale() {
             let generations = |node: &spinney_engine::NodeReport| {
-                Some((node.name.clone(), node.stats.get("defaults")?.get("generations")?.as_f64()?))
+                Some((node.name.clone(), node.stats.get("values")?.get("generations")?.as_f64()?))
             };
             self.growing = session.nodes.iter().filter_map(generations).collect();
         }

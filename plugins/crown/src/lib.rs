@@ -3,6 +3,7 @@
 
 pub mod colonization;
 mod crown;
+mod field;
 mod flow;
 mod grid;
 mod guided;

@@ -48,7 +48,7 @@ static bool run(const SpinneyHost *host, const void *state, uint64_t seed, Spinn
 
 static const SpinneyParameter branches = {
     .size = sizeof branches,
-    .kind = SPINNEY_INTEGER,
+    .kind = SPINNEY_KIND_INTEGER,
     .name = TEXT("branches"),
     .help = TEXT("How many branches the stem has."),
     .default_ = TEXT("60"),
@@ -68,6 +68,6 @@ static const SpinneyNode fir = {
     .run = run,
 };
 static const SpinneyNode *const nodes[] = {&fir};
-static const SpinneyPlugin plugin = {sizeof plugin, SPINNEY_VERSION, TEXT("fir"), TEXT("1.0"), {nodes, 1}};
+static const SpinneyPlugin plugin = {sizeof plugin, SPINNEY_ABI_VERSION, TEXT("fir"), TEXT("1.0"), {nodes, 1}};
 
 SPINNEY_EXPORT const SpinneyPlugin *spinney_plugin(void) { return &plugin; }

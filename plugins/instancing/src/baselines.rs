@@ -27,7 +27,7 @@ impl Node for UniqueTrees {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::new(&self.sites, self.species.len())?;
+        let planting = Planting::new(&self.sites, self.species.len(), cx)?;
         let stock = Stock::grow(&self.species, &planting.counts, self.budget_mb, cx)?;
         let mut next: Vec<u32> = stock.trunks.iter().map(|trunks| trunks.first).collect();
         let tree = |&species: &u16| {
@@ -59,7 +59,7 @@ impl Node for WholeTreeInstances {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::new(&self.sites, self.species.len())?;
+        let planting = Planting::new(&self.sites, self.species.len(), cx)?;
         let counts: Vec<usize> = planting.counts.iter().map(|&count| count.min(self.variants as usize)).collect();
         let stock = Stock::grow(&self.species, &counts, self.budget_mb, cx)?;
         let trees = planting.trees(cx, |species, seed| Tree { trunk: stock.trunks[species].pick(seed), seed: 0 })?;
@@ -88,7 +88,7 @@ impl Node for JitteredTrees {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::new(&self.sites, self.species.len())?;
+        let planting = Planting::new(&self.sites, self.species.len(), cx)?;
         let stock = Stock::grow(&self.species, &vec![1; self.species.len()], f32::MAX, cx)?;
         let trees =
             planting.trees(cx, |species, seed| Tree { trunk: stock.trunks[species].first, seed: seed.0 as u32 })?;

@@ -56,7 +56,8 @@ impl BranchCache {
     /// Grows heroes into a cache, always for the species that has the least of it. Each batch is stored while the
     /// next one grows.
     fn breed(&self, counts: &[usize], cx: &Context) -> Result<(Cache, Vec<Breed>)> {
-        let (mut cache, mut breeds) = (Cache::new(counts.len()), vec![Breed::default(); counts.len()]);
+        let (mut cache, mut breeds) =
+            (Cache::new(counts.len(), megabytes(self.budget_mb)), vec![Breed::default(); counts.len()]);
         let mut nurseries: Vec<Nursery> = (0..counts.len()).map(|index| Nursery::new(&self.species, index)).collect();
         let wanted = |index: usize| self.heroes.filter(|_| counts[index] > 0).map_or(counts[index], |n| n as usize);
         let mut batch: (usize, Vec<Grown>) = (0, Vec::new());
@@ -139,7 +140,7 @@ impl BranchCache {
 
     /// Whether these numbers of trees would have led to the very cache of `stand`.
     fn suits(&self, stand: &Stand, counts: &[usize]) -> Result<bool> {
-        let before = Planting::new(&stand.forest.sites, counts.len())?.counts;
+        let before = Planting::of(&stand.forest.sites, counts.len())?.counts;
         let unlimited = |count: usize, grown: u64| if self.heroes.is_some() { count > 0 } else { count as u64 > grown };
         Ok(counts
             .iter()
@@ -164,7 +165,7 @@ impl Node for BranchCache {
 
     fn run(&self, cx: &Context) -> Result<()> {
         let start = Instant::now();
-        let planting = Planting::new(&self.sites, self.species.len())?;
+        let planting = Planting::new(&self.sites, self.species.len(), cx)?;
         let stand = match cx.recall::<Stand>(&["sites"]) {
             Some(stand) if self.suits(&stand, &planting.counts)? => stand,
             _ => self.stand(&planting.counts, cx)?,
@@ -182,7 +183,7 @@ impl Node for BranchCache {
         for index in
             (0..self.species.len()).filter(|&index| planting.counts[index] > 1 && stand.twins().has_one_form(index))
         {
-            let message = format!("every tree of species {} has the same structure", index + 1);
+            let message = format!("every tree of species {index}, counted from 0, has the same structure");
             cx.note(&Error::new(message).help("give its generator something random").parameter("species"));
         }
         // In steps of 9%, so that a few more trees seldom change it.

@@ -52,9 +52,9 @@ pub struct Finished {
 }
 
 impl Cache {
-    pub fn new(species: usize) -> Self {
+    pub fn new(species: usize, budget: usize) -> Self {
         let kinds = (0..species).map(|_| Kind::default()).collect();
-        Self { store: Store::default(), kinds, slots: species as u32, entries: Vec::new(), fillings: Vec::new() }
+        Self { store: Store::new(budget), kinds, slots: species as u32, entries: Vec::new(), fillings: Vec::new() }
     }
 
     /// The most memory that it takes once it is finished.

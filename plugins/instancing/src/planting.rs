@@ -12,27 +12,37 @@ pub struct Planting {
 }
 
 impl Planting {
+    /// As [`Planting::of`], with a note on each species that the sites leave out.
+    pub fn new(sites: &Sites, kinds: usize, cx: &Context) -> Result<Self> {
+        let planting = Self::of(sites, kinds)?;
+        for index in (0..kinds).filter(|&index| planting.counts[index] == 0 && sites.sites.len() >= kinds) {
+            let note = Error::new(format!("no site is for species {index}, counted from 0"));
+            cx.note(&note.help("the Scatter needs a rule for it, or a stroke").parameter("species"));
+        }
+        Ok(planting)
+    }
+
     /// Shares the sites evenly among `kinds` species, unless they name their own.
-    pub fn new(sites: &Sites, kinds: usize) -> Result<Self> {
+    pub fn of(sites: &Sites, kinds: usize) -> Result<Self> {
         let turns = u16::try_from(kinds).ok().filter(|&kinds| kinds < Sites::TURNS);
         let turns = turns.ok_or_else(|| Error::new("there are too many species").parameter("species"))?;
         // The order of the sites is random, so taking turns mixes the species.
-        let resolve = |given: u16| {
-            given.checked_sub(Sites::TURNS).map_or(given, |turn| if turns == 1 { 0 } else { turn % turns })
-        };
+        let mut by_given: Vec<u16> = (0..Sites::TURNS).collect();
+        by_given.extend((0..turns).cycle().take(Sites::TURNS.into()));
+        let resolve = |given: u16| by_given[usize::from(given)];
         let species: Buffer<u16> = match &sites.species {
-            Some(given) if given.iter().all(|&one| one < Sites::TURNS) => given.clone(),
+            Some(given) if given.iter().copied().max() < Some(Sites::TURNS) => given.clone(),
             Some(given) => given.iter().copied().map(resolve).collect(),
             None => (0..sites.sites.len()).map(Sites::any_species).map(resolve).collect(),
         };
+        if let Some(last) = species.iter().copied().max().filter(|&last| last >= turns) {
+            let message = format!("the sites ask for species {last}, counted from 0, and only {kinds} are given");
+            return Err(Error::new(message).parameter("species"));
+        }
         let mut counts = vec![0; kinds];
-        for run in species.chunk_by(|a, b| a == b) {
-            let one = run[0];
-            let Some(count) = counts.get_mut(usize::from(one)) else {
-                let message = format!("the sites ask for species {one}, counted from 0, and only {kinds} are given");
-                return Err(Error::new(message).parameter("species"));
-            };
-            *count += run.len();
+        match &mut counts[..] {
+            [only] => *only = species.len(),
+            counts => species.iter().for_each(|&one| counts[usize::from(one)] += 1),
         }
         Ok(Self { sites: Sites { species: Some(species.clone()), ..sites.clone() }, species, counts })
     }
@@ -48,7 +58,7 @@ impl Planting {
         cx: &Context,
         fill: impl Fn(usize, &mut [Tree]) -> R + Sync,
     ) -> Result<(Vec<Tree>, Vec<R>)> {
-        let mut trees: Vec<Tree> = bytemuck::zeroed_vec(self.species.len());
+        let mut trees: Vec<Tree> = spinney_sdk::zeroed(self.species.len());
         let results =
             cx.map(self.sites.cells.split(&mut trees).into_iter().enumerate(), |(cell, trees)| Ok(fill(cell, trees)))?;
         Ok((trees, results))

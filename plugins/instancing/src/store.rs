@@ -1,7 +1,7 @@
 //! Parts, each stored once however often it is grown.
 
 use spinney_sdk::bytemuck::cast_slice;
-use spinney_sdk::data::{Part, Parts, PartsBuilder};
+use spinney_sdk::data::{Part, Parts, PartsBuilder, Segment};
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasherDefault, Hasher};
@@ -42,6 +42,13 @@ pub struct Store {
 }
 
 impl Store {
+    /// A store that will hold at most `budget` bytes.
+    pub fn new(budget: usize) -> Self {
+        // Room that is never touched costs only addresses.
+        let parts = PartsBuilder::with_capacity(budget.min(128 << 20) / size_of::<Segment>());
+        Self { parts, ..Self::default() }
+    }
+
     /// The index of `part`, which is stored unless it is there already.
     pub fn add(&mut self, part: Part, fingerprint: u64) -> u32 {
         let entry = self.by_fingerprint.entry(fingerprint);

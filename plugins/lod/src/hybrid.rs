@@ -15,7 +15,7 @@ parameters! {
         /// A tree that is smaller than this on screen is one stamped picture.
         stamp_below: f32 = 128 => range(0, 10_000).unit("px"),
         /// The side of a stamp, rounded up to a power of two.
-        resolution: u32 = 256 => range(16, 2048).unit("px"),
+        pixels: u32 = 256 => range(16, 2048).unit("px"),
         /// How many trees of each species are stamped.
         variants: u32 = 8 => range(1, 64),
     }
@@ -40,8 +40,7 @@ impl Node for HybridBillboards {
             },
         ];
         let shots = vec![Shot { direction: Vec3::Z, slab: [-1.0, 1.0], tile: 0, levels: 0b11 }].into();
-        let bakes =
-            vec![Bake { variants: self.variants, tile: self.resolution.next_power_of_two(), columns: 1, shots }];
+        let bakes = vec![Bake { variants: self.variants, tile: self.pixels.next_power_of_two(), columns: 1, shots }];
         cx.output(
             0,
             &Drawable {

@@ -12,7 +12,7 @@ parameters! {
         /// The views along a side of the atlas.
         views: u32 = 8 => range(2, 16),
         /// The side of a view, rounded up to a power of two.
-        resolution: u32 = 128 => range(16, 256).unit("px"),
+        pixels: u32 = 128 => range(16, 256).unit("px"),
         /// How many trees of each species are baked.
         variants: u32 = 4 => range(1, 64),
     }
@@ -39,7 +39,7 @@ impl Node for OctahedralImpostors {
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let (level, bake) = impostors(self.views, self.resolution.next_power_of_two(), self.variants);
+        let (level, bake) = impostors(self.views, self.pixels.next_power_of_two(), self.variants);
         let levels = [levels::for_baking(), vec![Level { thin_below: 3.0, ..level }]].concat();
         cx.output(
             0,

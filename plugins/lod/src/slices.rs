@@ -25,7 +25,7 @@ parameters! {
         /// The share of the crown whose leaves the base slices hold. The paper's 0.25 leaves far trees nearly bare.
         base_depth: f32 = 1 => range(0.01, 1),
         /// The side of a slice, rounded up to a power of two.
-        resolution: u32 = 256 => range(16, 512).unit("px"),
+        pixels: u32 = 256 => range(16, 512).unit("px"),
         /// How many trees of each species are baked.
         variants: u32 = 4 => range(1, 64),
     }
@@ -117,7 +117,7 @@ impl Node for SliceImpostors {
         }
         let bakes = vec![Bake {
             variants: self.variants,
-            tile: self.resolution.next_power_of_two(),
+            tile: self.pixels.next_power_of_two(),
             columns,
             shots: self.shots(&slices).into(),
         }];

@@ -119,7 +119,7 @@ impl Node for LSystem {
             cx.output(0, &program.hero(cx.seed, &request, *limits, &cancelled).map_err(failure)?);
         } else if cx.wants(0) {
             let settings = &program.settings;
-            cx.stat("defaults.generations", settings.generations);
+            cx.stat("values.generations", settings.generations);
             for (name, value) in [
                 ("growth", settings.growth),
                 ("angle", settings.angle),
@@ -134,7 +134,7 @@ impl Node for LSystem {
                 ("gravity", settings.gravity),
                 ("tilt_tolerance", settings.tilt_tolerance),
             ] {
-                cx.stat(&format!("defaults.{name}"), value.to_string().parse().unwrap_or_default());
+                cx.stat(&format!("values.{name}"), value.to_string().parse().unwrap_or_default());
             }
             program.constants.iter().for_each(|(name, value)| cx.stat(&format!("constants.{name}"), *value));
             cx.output(0, &program.plant(cx.seed, *limits, &cancelled).map_err(failure)?);

@@ -31,14 +31,20 @@ impl Problem {
         Self { help: help.into(), ..self }
     }
 
-    /// Adds the name among `valid` that is nearest to `name`.
+    /// Replaces its help with the name among `valid` that `name` may be a slip for, if there is one.
     pub(crate) fn suggest<'a>(self, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
-        let name: String = name.chars().take(100).collect();
-        match valid.into_iter().min_by_key(|other| strsim::damerau_levenshtein(&name, other)) {
+        match nearest(name, valid) {
             Some(nearest) => self.help(format!("did you mean `{nearest}`?")),
             None => self,
         }
     }
+}
+
+/// The name among `valid` that is nearest to `name`, if it is close.
+pub(crate) fn nearest<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name: String = name.chars().take(100).collect();
+    let distances = valid.into_iter().map(|other| (strsim::damerau_levenshtein(&name, other), other));
+    distances.min_by_key(|pair| pair.0).filter(|pair| pair.0 <= (name.len() + 1) / 3).map(|pair| pair.1)
 }
 
 /// Boxed, to keep the results of the inner loops small.

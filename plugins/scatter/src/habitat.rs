@@ -15,7 +15,7 @@ parameters! {
         /// How common it is beside the others, where all can grow.
         weight: f32 = 1 => range(0, 1e6),
         /// The lowest and the highest ground that it grows on, such as `(0, 120)`.
-        height: Option<Vec<f64>> => range(-1e6, 1e6).unit("m"),
+        altitude: Option<Vec<f64>> => range(-1e6, 1e6).unit("m"),
         /// The gentlest and the steepest slope that it grows on, such as `(0, 30)`.
         slope: Option<Vec<f64>> => range(0, 90).unit("°"),
         /// A grey PNG over the whole terrain: it grows freely on white and not on black.
@@ -31,7 +31,7 @@ parameters! {
 
 parameters! {
     pub struct Rules {
-        /// A rule for each of an instancer's species, in their order, such as `[Species(height: (0, 90)), Species()]`.
+        /// A rule for each of an instancer's species, in their order, such as `[Species(altitude: (0, 90)), Species()]`.
         /// Without any, they share the sites evenly.
         species: Records<Species>,
         /// A grey PNG over the whole terrain, with its top edge toward -Z: trees grow freely on white and not on black.
@@ -47,7 +47,7 @@ parameters! {
 struct Niche {
     weight: f32,
     scale: f32,
-    height: Option<Vec2>,
+    altitude: Option<Vec2>,
     slope: Option<Vec2>,
     map: Option<GrayImage>,
     clustering: f32,
@@ -120,7 +120,7 @@ impl<'a> Habitat<'a> {
             Ok(Niche {
                 weight: rule.weight,
                 scale: rule.scale,
-                height: limits("height", &rule.height)?.map(|range| open(range, low, high)),
+                altitude: limits("altitude", &rule.altitude)?.map(|range| open(range, low, high)),
                 slope: limits("slope", &rule.slope)?.map(|range| open(range, 0.0, 90.0)),
                 map: map(&rule.density_map, cx)?,
                 clustering: rule.clustering,
@@ -183,7 +183,7 @@ impl<'a> Habitat<'a> {
         };
         let (mut total, mut best, mut draw) = (0.0, 0.0f32, draw);
         for (index, niche) in (0..).zip(&self.niches) {
-            let vigour = inside(niche.height, height, self.fringe) * inside(niche.slope, slope, 5.0);
+            let vigour = inside(niche.altitude, height, self.fringe) * inside(niche.slope, slope, 5.0);
             let fit = vigour * self.grey(&niche.map, place);
             if fit * niche.weight > 0.0 {
                 let claim =

@@ -13,8 +13,8 @@ use paint::{Painter, Planted, Stroke};
 use sow::Sower;
 use spinney_sdk::data::{Cells, Sites, Terrain};
 use spinney_sdk::{
-    Buffer, Context, Declaration, Error, Node, Parameters, Port, Records, Result, Seed, Setup, Table, Threads,
-    bytemuck, columns, export_plugin, parameters,
+    Buffer, Context, Declaration, Error, Node, Parameters, Port, Records, Result, Seed, Setup, Table, Threads, columns,
+    export_plugin, parameters, zeroed,
 };
 
 /// The most sites: a forest of them takes 3 GB.
@@ -112,7 +112,7 @@ impl Scatter {
         let changed: Vec<usize> = (0..dabs.len()).filter(|&cell| hashes[cell] != before.dabs[cell]).collect();
         let repainted: Vec<Vec<Planted>> = cx.map(&changed, |&cell| {
             let mut trees = cells.sites(cell).map(|index| (base.sites[index], species(base, index))).collect();
-            dabs[cell].iter().for_each(|dab| painter.apply(dab, cell, &mut trees));
+            painter.paint(&dabs[cell], cell, &mut trees);
             Ok(trees)
         })?;
         cx.stat("painted_cells", changed.len() as f64);
@@ -124,7 +124,7 @@ impl Scatter {
             end as u32
         });
         let cells = Cells { ends: ends.collect(), ..cells.clone() };
-        let (mut sites, mut kinds) = (bytemuck::zeroed_vec(end), vec![0; end]);
+        let (mut sites, mut kinds) = (zeroed(end), zeroed(end));
         cx.map(
             cells.split(&mut sites).into_iter().zip(cells.split(&mut kinds)).enumerate(),
             |(cell, (sites, kinds))| {

@@ -1,6 +1,6 @@
 //! Painted strokes (Carey 2019, 4.8). What a stroke does to a cell depends on nothing outside that cell.
 
-use spinney_sdk::data::{Cells, Site};
+use spinney_sdk::data::{Cells, Site, Sites};
 use spinney_sdk::glam::{IVec2, Vec2, Vec3Swizzles};
 use spinney_sdk::{Error, Result, Seed, parameters};
 
@@ -68,12 +68,10 @@ pub fn dabs<'a>(strokes: &'a [Stroke], cells: &Cells, spacing: f32) -> Result<Ve
             );
         };
         let point = |at: usize| Vec2::from(pairs[at].map(|number| number as f32));
-        for at in 0..pairs.len() {
-            let dab = Dab {
-                stroke,
-                from: point(if stroke.tool == "place" { at } else { at.saturating_sub(1) }),
-                to: point(at),
-            };
+        let places = stroke.tool == "place";
+        // A line covers the dab at its start.
+        for at in usize::from(!places && pairs.len() > 1)..pairs.len() {
+            let dab = Dab { stroke, from: point(if places { at } else { at.saturating_sub(1) }), to: point(at) };
             let (min, max) = dab.bounds(ROOM * spacing);
             cells.touching(min, max).for_each(|cell| touching[cell].push(dab));
         }
@@ -91,55 +89,86 @@ pub struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    /// Applies `dab` to the trees of a cell.
-    pub fn apply(&self, dab: &Dab, cell: usize, trees: &mut Vec<Planted>) {
-        let (Stroke { tool, species, density, .. }, cells) = (dab.stroke, self.cells);
-        let chance = |place: Vec2| self.seed.child(spinney_sdk::bytemuck::cast(place));
-        if tool == "erase" {
-            let (min, max) = dab.bounds(0.01);
-            let erased = |(site, own): &Planted| {
-                (site.position.xz().cmpge(min) & site.position.xz().cmple(max)).all()
-                    && species.is_none_or(|species| species == u32::from(*own))
-                    && dab.covers(site.position.xz())
-                    && chance(site.position.xz()).child(1).unit() < *density
-            };
-            return trees.retain(|tree| !erased(tree));
+    /// Applies `dabs` to the trees of a cell.
+    pub fn paint(&self, dabs: &[Dab], cell: usize, trees: &mut Vec<Planted>) {
+        let mut placed = Vec::new();
+        for dab in dabs {
+            match dab.stroke.tool.as_str() {
+                "erase" => self.erase(dab, trees),
+                "place" => self.place(dab, cell, trees, &mut placed),
+                _ => self.fill(dab, cell, trees),
+            }
         }
-        let (room, corner, (min, max)) = (ROOM * self.spacing, cells.corner(cell), dab.bounds(0.0));
-        // One lattice for all strokes, so that painting twice adds nothing.
-        let [low, high] = [min.max(corner - room), max.min(corner + cells.cell_size() + room)]
-            .map(|point| (point / self.spacing).floor().as_ivec2());
-        let spot =
-            |square: IVec2| (square.as_vec2() + 0.5 + JITTER * chance(square.as_vec2()).in_cube().xy()) * self.spacing;
-        let is_painted = |place: Vec2| {
-            let on_terrain = place.abs().cmple(cells.size / 2.0).all();
-            on_terrain && (tool == "place" || dab.covers(place) && chance(place).unit() < *density)
-        };
-        let mut new: Vec<Vec2> = if tool == "place" {
-            vec![dab.to]
-        } else {
-            (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| IVec2::new(x, y))).map(spot).collect()
-        };
-        new.retain(|&place| is_painted(place));
-        trees.retain(|(site, _)| {
-            let place = site.position.xz();
-            let crowded = |new: Vec2| new.distance_squared(place) < room * room && is_painted(new);
-            let near =
-                |step: i32| spot((place / self.spacing).floor().as_ivec2() + IVec2::new(step % 3 - 1, step / 3 - 1));
-            // A painted tree makes way only for one on its own spot.
-            let replaced = || {
-                if tool == "place" {
-                    crowded(dab.to)
-                } else if near(4) == place {
-                    is_painted(place)
-                } else {
-                    (0..9).map(near).any(crowded)
-                }
-            };
-            !((place.cmpge(min - room) & place.cmple(max + room)).all() && replaced())
-        });
-        let any = |place: Vec2| spinney_sdk::data::Sites::any_species(chance(place).child(2).0 as usize);
-        let own = new.into_iter().filter(|&place| cells.touching(place, place).next() == Some(cell));
-        trees.extend(own.map(|place| ((self.site)(place), species.map_or(any(place), |species| species as u16))));
     }
+
+    fn chance(&self, place: Vec2) -> Seed {
+        self.seed.child(spinney_sdk::bytemuck::cast(place))
+    }
+
+    fn on_terrain(&self, place: Vec2) -> bool {
+        place.abs().cmple(self.cells.size / 2.0).all()
+    }
+
+    /// The tree that `dab` plants at `place`, if that is in `cell`.
+    fn tree(&self, dab: &Dab, cell: usize, place: Vec2) -> Option<Planted> {
+        let any = || Sites::any_species(self.chance(place).child(2).0 as usize);
+        (self.cells.touching(place, place).next() == Some(cell))
+            .then(|| ((self.site)(place), dab.stroke.species.map_or_else(any, |species| species as u16)))
+    }
+
+    fn erase(&self, dab: &Dab, trees: &mut Vec<Planted>) {
+        let Stroke { species, density, .. } = *dab.stroke;
+        remove(trees, dab.bounds(0.01), |place, own| {
+            species.is_none_or(|species| species == u32::from(own))
+                && dab.covers(place)
+                && self.chance(place).child(1).unit() < density
+        });
+    }
+
+    /// One of the trees that were `placed` before makes way only for one on its own spot.
+    fn place(&self, dab: &Dab, cell: usize, trees: &mut Vec<Planted>, placed: &mut Vec<Vec2>) {
+        let room = ROOM * self.spacing;
+        if self.on_terrain(dab.to) {
+            remove(trees, dab.bounds(room), |place, _| {
+                place == dab.to || place.distance_squared(dab.to) < room * room && !placed.contains(&place)
+            });
+            trees.extend(self.tree(dab, cell, dab.to));
+            placed.push(dab.to);
+        }
+    }
+
+    fn fill(&self, dab: &Dab, cell: usize, trees: &mut Vec<Planted>) {
+        let (room, corner, (min, max)) = (ROOM * self.spacing, self.cells.corner(cell), dab.bounds(0.0));
+        // One lattice for all strokes, so that painting twice adds nothing.
+        let square = |point: Vec2| (point / self.spacing).floor().as_ivec2();
+        let spot = |square: IVec2| {
+            (square.as_vec2() + 0.5 + JITTER * self.chance(square.as_vec2()).in_cube().xy()) * self.spacing
+        };
+        let is_painted =
+            |place: Vec2| self.on_terrain(place) && dab.covers(place) && self.chance(place).unit() < dab.stroke.density;
+        remove(trees, dab.bounds(room), |place, _| {
+            let crowded = |new: Vec2| new.distance_squared(place) < room * room && is_painted(new);
+            let own = square(place);
+            let near = |step: i32| spot(own + IVec2::new(step % 3 - 1, step / 3 - 1));
+            // A painted tree makes way only for one on its own spot.
+            if spot(own) == place {
+                is_painted(place)
+            } else {
+                [4, 1, 3, 5, 7, 0, 2, 6, 8].into_iter().map(near).any(crowded)
+            }
+        });
+        let [low, high] = [min.max(corner - room), max.min(corner + self.cells.cell_size() + room)].map(square);
+        let spots = (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| IVec2::new(x, y))).map(spot);
+        trees.extend(spots.filter(|&place| is_painted(place)).filter_map(|place| self.tree(dab, cell, place)));
+    }
+}
+
+/// Removes the trees between two corners whose place and species `goes` picks.
+fn remove(trees: &mut Vec<Planted>, (min, max): (Vec2, Vec2), goes: impl Fn(Vec2, u16) -> bool) {
+    // One test for both axes, which is nearly always guessed right.
+    let (middle, reach) = (min.midpoint(max), (max - min) / 2.0 + 1e-3);
+    trees.retain(|&(site, species)| {
+        let beyond = (site.position.xz() - middle).abs() - reach;
+        (if beyond.x > beyond.y { beyond.x } else { beyond.y }) > 0.0 || !goes(site.position.xz(), species)
+    });
 }

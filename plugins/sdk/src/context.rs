@@ -57,7 +57,7 @@ impl<'host> Context<'host> {
         changed.split_terminator('|').all(|name| parameters.contains(&name)).then(|| self.hints.get("memory").ok())?
     }
 
-    /// Adds a figure to the node's `stats`. With a dot in its name it is nested. The inspector shows `defaults.NAME` as
+    /// Adds a figure to the node's `stats`. With a dot in its name it is nested. The inspector shows `values.NAME` as
     /// the value of the unset parameter NAME, and `NAME.KEY` as a number of the named numbers NAME.
     pub fn stat(&self, name: &str, value: f64) {
         call!(self, stat, name.into(), value);

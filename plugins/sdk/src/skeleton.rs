@@ -1,6 +1,7 @@
 //! From bare joints to a plant: thickness by the pipe model, and leaves on the twigs.
 
 use crate::data::{Frame, Leaf, Look, Plant, Segment};
+use crate::memory::with_huge_pages;
 use crate::{Result, Seed, Threads, parameters};
 use glam::{Quat, Vec2, Vec3, Vec3A};
 
@@ -90,7 +91,11 @@ impl Skeleton {
             radius: thin.get(carried as usize).copied().unwrap_or_else(|| radius(carried)),
             parent: joint.parent as i32 - 1,
         };
-        let wood = || Ok(self.joints.iter().zip(&tips).skip(1).map(segment).collect());
+        let wood = || {
+            let mut segments = with_huge_pages(Vec::with_capacity(self.segments()));
+            segments.extend(self.joints.iter().zip(&tips).skip(1).map(segment));
+            Ok(segments.into())
+        };
         let size = finish.leaf_size.unwrap_or(0.8 * min.distance(max) / (self.segments().max(500) as f32).cbrt());
         let (segments, leaves) = threads.join(wood, || self.leaves(&tips, finish.leaves, size, seed, threads))?;
         Ok(Plant { segments, leaves: leaves.into(), look: Look::default() })
@@ -102,7 +107,7 @@ impl Skeleton {
         };
         let chunks = (1..tips.len()).step_by(CHUNK).map(|first| first..tips.len().min(first + CHUNK));
         let counts: Vec<u64> = chunks.clone().map(|joints| joints.map(count).sum()).collect();
-        let mut leaves: Vec<Leaf> = bytemuck::zeroed_vec(counts.iter().sum::<u64>() as usize);
+        let mut leaves: Vec<Leaf> = crate::zeroed(counts.iter().sum::<u64>() as usize);
         let mut rest = &mut leaves[..];
         threads.map(
             counts.iter().filter_map(|&count| rest.split_off_mut(..count as usize)).zip(chunks),

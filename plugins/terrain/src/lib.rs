@@ -32,6 +32,10 @@ impl Node for Ground {
     const OUTPUTS: &[Port] = &[Port::of::<Terrain>("terrain")];
 
     fn run(&self, cx: &Context) -> Result<()> {
+        let of_noise = [("hill_size", self.hill_size.is_some()), ("resolution", self.resolution.is_some())];
+        for (name, _) in of_noise.into_iter().filter(|given| given.1 && self.heightmap.is_some()) {
+            cx.warn(&Error::new(format!("`{name}` has no effect with a `heightmap`")).parameter(name));
+        }
         let (samples, mut heights) = match &self.heightmap {
             Some(file) => heightmap::decode(&file.extension(), &cx.read(file)?).map_err(|reason| {
                 Error::new(format!("`{}` is no usable heightmap: {reason}", file.path)).parameter("heightmap")

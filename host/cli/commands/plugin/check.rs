@@ -4,7 +4,7 @@ use crate::arguments::Common;
 use crate::installation;
 use crate::report::Report;
 use spinney_engine::plugins::NodeType;
-use spinney_engine::{Build, Diagnostic, Engine, Request, Want, files};
+use spinney_engine::{Build, Diagnostic, Engine, Request, Severity, Want, files};
 use spinney_sdk::Declaration;
 use spinney_sdk::abi::parameter_kind as kind;
 use spinney_sdk::data::Drawable;
@@ -12,7 +12,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// A run at the end of a range is cancelled after this long, and must then stop within the second.
+/// A run at the end of a range is cancelled after this long, and must then stop within the grace.
 const RUN: Duration = Duration::from_millis(250);
 const GRACE: Duration = Duration::from_secs(5);
 
@@ -35,7 +35,11 @@ pub fn run(library: &Path, common: &Common, report: &mut Report) -> Result<(), D
         let mut registry = installation::linked(common)?;
         registry.isolation.iter_mut().for_each(|isolation| (isolation.threads, isolation.grace) = (threads, GRACE));
         registry.add(library, false);
-        registry.refresh().into_iter().try_for_each(|refusal| Err(Diagnostic::error(refusal.message)))?;
+        registry
+            .refresh()
+            .into_iter()
+            .filter(|news| news.severity != Severity::Note)
+            .try_for_each(|refusal| Err(Diagnostic::error(refusal.message)))?;
         Engine::new(registry, files::Files::default(), threads)
     };
     let mut trial = Trial { engines: [engine(1)?, engine(2)?], common };
@@ -64,11 +68,10 @@ fn declarations(node: &NodeType) -> Vec<String> {
     let mut faults = Vec::from_iter(
         (!is_word(&node.name) || node.help.is_empty()).then(|| "it needs a name that is one word, and help".to_owned()),
     );
-    for (index, Declaration { name, help, min, max, kind, options, .. }) in node.parameters.iter().enumerate() {
+    for (index, Declaration { name, help, kind, options, .. }) in node.parameters.iter().enumerate() {
         let checks = [
             (is_word(name), "is no name that a scene can write"),
             (!help.is_empty(), "has no help"),
-            (min <= max, "has an empty range"),
             (!options.is_empty() || !matches!(*kind, kind::CHOICE | kind::INPUT | kind::SPECIES), "has no options"),
             (node.parameters[..index].iter().all(|other| other.name != *name), "is declared twice"),
         ];
@@ -109,7 +112,7 @@ impl Trial<'_> {
                 .wanted
                 .first()
                 .and_then(|wanted| wanted.output.as_ref())
-                .is_none_or(|again| again.hash != output.hash)
+                .is_none_or(|again| again.hash() != output.hash())
             {
                 faults.push(format!("it gives another result {how}"));
             }

@@ -119,6 +119,7 @@ fn values(parameter: &Declaration) -> String {
         _ if is_number(parameter) && *max < 1e30 => {
             format!("{}, {min} to {max} {unit}", type_name(parameter)).trim_end().to_owned()
         }
+        _ if !unit.is_empty() => format!("{}, in {unit}", type_name(parameter)),
         _ => type_name(parameter).to_owned(),
     }
 }

@@ -39,7 +39,7 @@ impl Plugin {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
         match self {
             Self::List { markdown } => list::run(*markdown, common, report),
-            Self::New { name, kind } => new::run(name, *kind, report),
+            Self::New { name, kind } => new::run(name, *kind, common, report),
             Self::Check { library } => check::run(library, common, report),
             Self::Serve { megabytes, cores } => {
                 spinney_engine::plugins::serve(*megabytes, *cores).map_err(|error| Diagnostic::error(error.to_string()))

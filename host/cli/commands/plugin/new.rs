@@ -1,5 +1,7 @@
 //! `spinney plugin new`: one of the examples under a new name, with a copy of the SDK.
 
+use crate::arguments::Common;
+use crate::installation;
 use crate::report::Report;
 use include_dir::{Dir, include_dir};
 use spinney_engine::{Diagnostic, files};
@@ -9,45 +11,9 @@ static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/plugins/examples");
 static SDK: Dir = include_dir!("$CARGO_MANIFEST_DIR/plugins/sdk/src");
 const SDK_MANIFEST: &str = include_str!("../../../../plugins/sdk/Cargo.toml");
 const WORKSPACE_MANIFEST: &str = include_str!("../../../../Cargo.toml");
-/// Names that a crate or a struct in it cannot have.
-const TAKEN: &[&str] = &[
-    "alloc",
-    "bake",
-    "context",
-    "core",
-    "drawable",
-    "elements",
-    "forest",
-    "frame",
-    "leaf",
-    "level",
-    "link",
-    "look",
-    "mesh",
-    "node",
-    "option",
-    "plant",
-    "port",
-    "quat",
-    "result",
-    "seed",
-    "segment",
-    "self",
-    "shot",
-    "sites",
-    "skeleton",
-    "species",
-    "spinney_sdk",
-    "std",
-    "string",
-    "table",
-    "test",
-    "threads",
-    "tree",
-    "vec",
-    "vec3",
-    "volume",
-];
+/// Names that a crate or a struct in it cannot have, whatever the example holds.
+const RESERVED: &[&str] =
+    &["alloc", "box", "core", "option", "result", "self", "spinney_sdk", "std", "string", "test", "vec"];
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Kind {
@@ -82,7 +48,7 @@ fn sdk_manifest() -> String {
     own.flat_map(|line| [line.strip_suffix(".workspace = true").and_then(inherited).unwrap_or(line), "\n"]).collect()
 }
 
-pub fn run(folder: &Path, kind: Kind, report: &mut Report) -> Result<(), Diagnostic> {
+pub fn run(folder: &Path, kind: Kind, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     let library = name.to_lowercase().replace('-', "_");
     if !name.starts_with(|c: char| c.is_ascii_alphabetic())
@@ -93,12 +59,22 @@ pub fn run(folder: &Path, kind: Kind, report: &mut Report) -> Result<(), Diagnos
     } else if folder.exists() && folder.read_dir().map_or(true, |mut entries| entries.next().is_some()) {
         return Err(Diagnostic::error(format!("`{}` exists already", folder.display())));
     }
-    let library = if TAKEN.contains(&library.as_str()) { format!("my_{library}") } else { library };
+    let (example, old_node) = kind.example();
+    let text = |file: &include_dir::File| file.contents_utf8().unwrap_or_default().to_owned();
+    let own: Vec<(&Path, String)> = all_files(&EXAMPLES)
+        .into_iter()
+        .filter(|file| !file.path().ends_with("Cargo.toml"))
+        .filter_map(|file| Some((file.path().strip_prefix(example).ok()?, text(file))))
+        .collect();
     let node: String = library
         .split('_')
         .flat_map(|word| word.char_indices().map(|(at, c)| if at == 0 { c.to_ascii_uppercase() } else { c }))
         .collect();
-    let (example, old_node) = kind.example();
+    let words = own.iter().flat_map(|file| file.1.split(|c: char| !c.is_alphanumeric()));
+    let taken = RESERVED.contains(&library.as_str())
+        || words.filter(|&word| word != old_node).any(|word| word == node)
+        || installation::linked(common)?.types().any(|known| known.name == node);
+    let (library, node) = if taken { (format!("my_{library}"), format!("My{node}")) } else { (library, node) };
 
     let manifest = format!(
         "[package]\nname = \"{library}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\n[lib]\ncrate-type = [\"cdylib\"]\n\n\
@@ -121,19 +97,14 @@ pub fn run(folder: &Path, kind: Kind, report: &mut Report) -> Result<(), Diagnos
     ]
     .map(|(path, text)| (path.into(), text))
     .into();
-    let text = |file: &include_dir::File| file.contents_utf8().unwrap_or_default().to_owned();
     texts.extend(all_files(&SDK).iter().map(|file| (Path::new("sdk/src").join(file.path()), text(file))));
-    for file in all_files(&EXAMPLES).iter().filter(|file| !file.path().ends_with("Cargo.toml")) {
-        texts.extend(
-            file.path().strip_prefix(example).ok().map(|path| (path.to_owned(), text(file).replace(old_node, &node))),
-        );
-    }
+    texts.extend(own.iter().map(|(path, text)| (path.to_path_buf(), text.replace(old_node, &node))));
     texts
         .iter()
         .try_for_each(|(path, text)| files::write(&folder.join(path), |out| out.write_all(text.as_bytes())))
         .map_err(Diagnostic::error)?;
     report.lines.push(format!("wrote {0}, with the node type {node}. Next:\n  cd {0}\n  cargo build\n  spinney scene.ron --plugin-dir target/debug", folder.display()));
-    report.set("folder", folder.to_string_lossy());
+    report.set("output", folder.to_string_lossy());
     report.set("node", node);
     Ok(())
 }

@@ -12,8 +12,8 @@ pub(crate) use node_type::{State, sized};
 pub use serve::serve;
 pub use worker::{Isolation, Log};
 
-use crate::Diagnostic;
 use crate::files::{self, Files, Seen};
+use crate::{Diagnostic, Severity};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -70,7 +70,7 @@ impl Registry {
     }
 
     /// Loads the libraries that are new or have changed, and drops those that are gone. Returns a warning for each
-    /// that cannot be loaded; its previous build stays.
+    /// that cannot be loaded, whose previous build stays, and a note on each node type that another plugin has taken over.
     pub fn refresh(&mut self) -> Vec<Diagnostic> {
         let (files, mut old) = (Files::default(), std::mem::take(&mut self.libraries));
         for (place, built_in) in &mut self.places {
@@ -96,7 +96,7 @@ impl Registry {
             }
         }
         self.refreshed = true;
-        self.gather();
+        let notes = self.gather();
         let warning = |library: &Library| {
             let warning = Diagnostic::warning(format!(
                 "the library `{}` {}",
@@ -105,7 +105,7 @@ impl Registry {
             ));
             Some(warning.help(if library.plugin.is_some() { "its previous build is still used" } else { "" }))
         };
-        self.libraries.iter().filter_map(warning).collect()
+        self.libraries.iter().filter_map(warning).chain(notes).collect()
     }
 
     /// The libraries and folders to watch, as the last refresh saw them.
@@ -113,17 +113,24 @@ impl Registry {
         self.places.iter().map(|place| place.0.clone()).collect()
     }
 
-    fn gather(&mut self) {
+    fn gather(&mut self) -> Vec<Diagnostic> {
+        let mut notes = Vec::new();
         self.plugins.clear();
         for plugin in self.linked.iter().chain(self.libraries.iter().filter_map(|library| library.plugin.as_ref())) {
             for old in &mut self.plugins {
-                old.nodes.retain(|node| plugin.nodes.iter().all(|new| new.name != node.name));
+                let replaced = old.nodes.extract_if(.., |node| plugin.nodes.iter().any(|new| new.name == node.name));
+                notes.extend(replaced.filter(|node| node.plugin != plugin.name).map(|node| {
+                    let message =
+                        format!("`{}` of the plugin `{}` replaces that of `{}`", node.name, plugin.name, node.plugin);
+                    Diagnostic { severity: Severity::Note, ..Diagnostic::error(message) }
+                }));
             }
             match self.plugins.iter_mut().find(|old| old.name == plugin.name) {
                 Some(old) => *old = plugin.clone(),
                 None => self.plugins.push(plugin.clone()),
             }
         }
+        notes
     }
 
     /// The plugins, in the order in which they were first added.

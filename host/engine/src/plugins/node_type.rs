@@ -75,20 +75,20 @@ impl NodeType {
         unsafe {
             let text = |text: abi::Str| text.text().into_owned();
             let list = |list: abi::Str| list.text().split_terminator('|').map(str::to_owned).collect();
-            let field = |parameter: abi::Parameter| Declaration {
-                name: text(parameter.name),
-                kind: parameter.kind,
-                help: text(parameter.help),
-                unit: text(parameter.unit),
-                default: text(parameter.default),
-                options: list(parameter.options),
-                min: parameter.min,
-                max: parameter.max,
-                fields: Vec::new(),
+            let field = |parameter: abi::Parameter| {
+                let (name, plain) = (text(parameter.name), Declaration::of_kind(parameter.kind));
+                let ranged = match (parameter.min, parameter.max) {
+                    (0.0, 0.0) if parameter.kind == abi::parameter_kind::INTEGER => plain.range(i32::MIN, i32::MAX),
+                    (0.0, 0.0) => plain,
+                    (min, max) if min <= max => plain.range(min, max),
+                    _ => return Err(format!("has a parameter `{name}` with an empty range")),
+                };
+                let [help, unit, default] = [parameter.help, parameter.unit, parameter.default].map(text);
+                Ok(Declaration { name, help, unit, default, options: list(parameter.options), ..ranged })
             };
             let parameter = |parameter: abi::Parameter| {
-                let fields = parameter.fields.get().iter().map(|&p| sized(p).map(field)).collect::<Result<_, _>>()?;
-                Ok(Declaration { fields, ..field(parameter) })
+                let fields = parameter.fields.get().iter().map(|&p| sized(p).and_then(field));
+                Ok(Declaration { fields: fields.collect::<Result<_, _>>()?, ..field(parameter)? })
             };
             let port = |port: abi::Port| Port { name: text(port.name), kind: text(port.kind) };
 

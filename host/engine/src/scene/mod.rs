@@ -1,6 +1,7 @@
 //! The scene format. `docs/scenes.md` describes it.
 
 pub mod edit;
+mod reader;
 mod setting;
 mod value;
 mod view;

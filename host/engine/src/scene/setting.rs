@@ -16,11 +16,28 @@ pub struct Setting {
 }
 
 impl Setting {
-    /// The name of the source that a setting's locations point into.
-    pub const SOURCE: &str = "--set";
+    /// Reads `text`, which was given to `flag`.
+    pub fn parse(flag: &str, text: &str) -> Result<Self, String> {
+        let name = text.split_once('=').map(|(name, _)| name);
+        let parts =
+            name.and_then(|name| name.split_once('.')).filter(|parts| !parts.0.is_empty() && !parts.1.is_empty());
+        let (node, parameter) = parts.ok_or("expected NODE.PARAMETER=VALUE, such as sites.count=1000")?;
+        let source = Source::new(flag, text);
+        let equals = node.len() + 1 + parameter.len();
+        Ok(Self {
+            node: Location::new(&source, 0..node.len()),
+            parameter: Location::new(&source, node.len() + 1..equals),
+            value: Location::new(&source, equals + 1..text.len()),
+        })
+    }
+
+    /// All of it, as it was given.
+    pub fn text(&self) -> &str {
+        &self.node.source.text
+    }
 
     /// The parameter's name.
-    pub(crate) fn name(&self) -> &str {
+    pub fn name(&self) -> &str {
         self.parameter.text().split('.').next().unwrap_or_default()
     }
 
@@ -29,7 +46,10 @@ impl Setting {
         let value = self.typed(declaration)?;
         let Some((name, key)) = self.parameter.text().split_once('.') else { return Ok(value) };
         if declaration.kind != kind::NUMBERS {
-            return Err(self.parameter.error(format!("`{name}` is one value, and has no `{key}`")));
+            return Err(self
+                .parameter
+                .error(format!("`{name}` is one value, and has no `{key}`"))
+                .help("set it as a whole"));
         }
         let mut entries = old.and_then(|old| old.named_values("").ok()).unwrap_or_default().to_vec();
         entries.retain(|entry| entry.name != key);
@@ -55,7 +75,7 @@ impl Setting {
         }
         // Blanks in place of the name keep the columns in messages right.
         let padded = " ".repeat(self.value.source.text[..self.value.bytes.start].chars().count()) + text;
-        Value::parse(&Source::new(Self::SOURCE, padded))
+        Value::parse(&Source::new(&self.value.source.name, padded))
     }
 }
 
@@ -63,16 +83,6 @@ impl std::str::FromStr for Setting {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let name = text.split_once('=').map(|(name, _)| name);
-        let parts =
-            name.and_then(|name| name.split_once('.')).filter(|parts| !parts.0.is_empty() && !parts.1.is_empty());
-        let (node, parameter) = parts.ok_or("expected NODE.PARAMETER=VALUE, such as sites.count=1000")?;
-        let source = Source::new(Self::SOURCE, text);
-        let equals = node.len() + 1 + parameter.len();
-        Ok(Self {
-            node: Location::new(&source, 0..node.len()),
-            parameter: Location::new(&source, node.len() + 1..equals),
-            value: Location::new(&source, equals + 1..text.len()),
-        })
+        Self::parse("--set", text)
     }
 }

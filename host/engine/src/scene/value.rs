@@ -1,10 +1,6 @@
-//! RON as a tree of values that know where they were written.
-//!
-//! `ron::Value` drops names and positions, so each level is read as borrowed `RawValue`s, whose addresses give both.
+//! RON as a tree of values that know where they were written, which `ron::Value` does not.
 
 use crate::{Diagnostic, Location, Source};
-use ron::value::RawValue;
-use serde::de::{self, DeserializeSeed, IgnoredAny};
 use std::sync::Arc;
 
 /// A value and its place.
@@ -28,7 +24,7 @@ pub enum Form {
     /// A bare word, such as `true`, `None` or `abop`.
     Word(String),
     /// `[a, b]` or `(a, b)`.
-    List(Vec<Value>),
+    List(Arc<[Value]>),
     /// `{"a": x}`.
     Map(Vec<Entry>),
     /// `Name(a: x)`, where the name may be empty.
@@ -49,17 +45,7 @@ pub struct Entry {
 impl Value {
     /// Reads a whole source.
     pub fn parse(source: &Arc<Source>) -> Result<Self, Diagnostic> {
-        let text = source.text.as_str();
-        let syntax = |error: ron::error::SpannedError| syntax_error(source, text, &error);
-        // What follows any `#![enable(...)]`.
-        let start = text.len() - ron::Deserializer::from_str(text).map_err(syntax)?.remainder().len();
-        // A raw value cannot end in a comment, so the value is first found in a copy that ends in a line break.
-        let padded = format!("{}\n", &text[start..]);
-        // Only the whole text gives an error its place.
-        let raw = RawValue::from_ron(&padded)
-            .map_err(|error| syntax(ron::from_str::<IgnoredAny>(text).err().unwrap_or(error)));
-        let length = trimmed(raw?).len();
-        read(source, &text[start..start + length])
+        super::reader::read(source)
     }
 
     /// An error that says what should have been here.
@@ -173,145 +159,5 @@ impl<'a> Fields<'a> {
     /// A field as a number from `min` to `max`, if it is given.
     pub fn number(&self, name: &str, min: f64, max: f64) -> Result<Option<f32>, Diagnostic> {
         self.get(name).map(|value| Ok(value.number(name, min, max)? as f32)).transpose()
-    }
-}
-
-/// Where `part`, a slice of the source's text, is.
-fn locate(source: &Arc<Source>, part: &str) -> Location {
-    let start = part.as_ptr().addr() - source.text.as_ptr().addr();
-    Location::new(source, start..start + part.len())
-}
-
-fn syntax_error(source: &Arc<Source>, text: &str, error: &ron::error::SpannedError) -> Diagnostic {
-    let position = error.span.end;
-    let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
-    let column: usize = text[line..].chars().take(position.col.saturating_sub(1)).map(char::len_utf8).sum();
-    let rest = &text[line + column..];
-    let at = locate(source, &rest[..rest.ceil_char_boundary(1)]);
-    if error.code == ron::Error::ExceededRecursionLimit {
-        return at.error("brackets nest deeper than the limit of about 60");
-    }
-    let message = error.code.to_string();
-    let diagnostic = at.error(format!("this is not valid RON: {}{}", message[..1].to_lowercase(), &message[1..]));
-    match (&error.code, at.text()) {
-        _ if text.contains('\r') && !text.contains('\n') => {
-            diagnostic.help("its lines end in CR alone; save it with LF or CRLF")
-        }
-        (_, "“" | "”" | "‘" | "’") => diagnostic.help("use straight quotes: \""),
-        (ron::Error::InvalidEscape(_), _) => diagnostic.help("write a path with `/`, or double each `\\`"),
-        _ => diagnostic,
-    }
-}
-
-/// A value without the space and comments around it. `RawValue::trim` parses all of it, so that is a last resort.
-fn trimmed(raw: &RawValue) -> &str {
-    let text = raw.get_ron().trim_ascii();
-    let is_bare = |end: Option<&str>| end.is_some_and(|line| line.is_ascii() && !line.contains(['/', '\x0b']));
-    if is_bare(text.get(..1)) && is_bare(text.rsplit('\n').next()) { text } else { raw.trim().get_ron() }
-}
-
-/// Reads `text`: one valid value, trimmed, and a slice of the source's text.
-fn read(source: &Arc<Source>, text: &str) -> Result<Value, Diagnostic> {
-    let at = locate(source, text);
-    let word = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
-    let (name, body) = text.split_at(word);
-    let numeric = !text.starts_with(['[', '(', '{', '"']) && !body.starts_with('(');
-    let integer = || {
-        text.parse()
-            .ok()
-            .or_else(|| ron::from_str::<i64>(text).map(i128::from).or(ron::from_str::<u64>(text).map(i128::from)).ok())
-    };
-    let form = if let Some(number) = text.parse().ok().filter(|_| text.contains('.')) {
-        Form::Number(number)
-    } else if let Some(integer) = numeric.then(integer).flatten() {
-        Form::Integer(integer)
-    } else if let Some(number) = numeric.then(|| ron::from_str::<f64>(text).ok()).flatten() {
-        Form::Number(number)
-    } else if let Some(string) = text.starts_with(['"', 'r']).then(|| ron::from_str::<String>(text).ok()).flatten() {
-        Form::Text(string)
-    } else if body.is_empty() {
-        Form::Word(name.to_owned())
-    } else {
-        let children = ron::Options::default().from_str_seed(body, ChildReader { map: body.starts_with('{') });
-        let child = |raw: &RawValue| read(source, trimmed(raw));
-        match children.map_err(|_| at.error("a scene has no use for this kind of value"))? {
-            Children::Items(items) if name == "Some" && items.len() == 1 => return child(items[0]),
-            Children::Items(_) if !name.is_empty() => {
-                return Err(at.error(format!("the values in `{name}(...)` need names")).help("write `name: value`"));
-            }
-            Children::Items(items) => Form::List(items.into_iter().map(child).collect::<Result<_, _>>()?),
-            Children::Entries(entries) => {
-                let entry = |(key, value): (&RawValue, &RawValue)| {
-                    let key = child(key)?;
-                    Ok(Entry { name: key.name("a name in quotes")?.to_owned(), at: key.at, value: child(value)? })
-                };
-                Form::Map(distinct(entries.into_iter().map(entry).collect::<Result<_, Diagnostic>>()?)?)
-            }
-            Children::Fields(fields) => {
-                let field = |(name, value): (String, &RawValue)| {
-                    let before = &source.text[..locate(source, value.get_ron()).bytes.start];
-                    let start = before.rfind(&name).unwrap_or(at.bytes.start);
-                    Ok(Entry { at: Location::new(source, start..start + name.len()), name, value: child(value)? })
-                };
-                let fields = fields.into_iter().map(field).collect::<Result<_, Diagnostic>>()?;
-                Form::Struct(name.to_owned(), distinct(fields)?)
-            }
-        }
-    };
-    Ok(Value { form, at })
-}
-
-fn distinct(entries: Vec<Entry>) -> Result<Vec<Entry>, Diagnostic> {
-    let mut seen = std::collections::HashMap::new();
-    for entry in &entries {
-        if let Some(first) = seen.insert(&entry.name, &entry.at) {
-            let help = format!("it is also on line {}", first.line_and_column().0);
-            return Err(entry.at.error(format!("`{}` is given twice", entry.name)).help(help));
-        }
-    }
-    Ok(entries)
-}
-
-/// What is directly inside a pair of brackets.
-enum Children<'a> {
-    Items(Vec<&'a RawValue>),
-    Entries(Vec<(&'a RawValue, &'a RawValue)>),
-    Fields(Vec<(String, &'a RawValue)>),
-}
-
-struct ChildReader {
-    /// Whether the keys are values, not identifiers.
-    map: bool,
-}
-
-impl<'de> DeserializeSeed<'de> for ChildReader {
-    type Value = Children<'de>;
-
-    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
-        deserializer.deserialize_any(self)
-    }
-}
-
-impl<'de> de::Visitor<'de> for ChildReader {
-    type Value = Children<'de>;
-
-    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str("brackets")
-    }
-
-    fn visit_unit<E>(self) -> Result<Self::Value, E> {
-        Ok(Children::Fields(Vec::new()))
-    }
-
-    fn visit_seq<A: de::SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| items.next_element().transpose()).collect::<Result<_, _>>().map(Children::Items)
-    }
-
-    fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        if self.map {
-            std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Children::Entries)
-        } else {
-            std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Children::Fields)
-        }
     }
 }

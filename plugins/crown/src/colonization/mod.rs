@@ -27,7 +27,7 @@ parameters! {
         /// How many times longer the first segments in the crown are than the last.
         first_length: f32 = 1.6 => range(1, 10),
         /// A pull on every new segment: upward, or if negative downward.
-        tropism: f32 = 0.15 => range(-0.9, 0.9),
+        lift: f32 = 0.15 => range(-0.9, 0.9),
     }
 }
 
@@ -63,7 +63,7 @@ impl Node for SpaceColonization {
                 lengths: [step * own.first_length, step],
                 influence: step * own.influence.max(own.kill + 1.0),
                 kill: step * own.kill,
-                tropism: Vec3::Y * own.tropism,
+                tropism: Vec3::Y * own.lift,
                 limit: 4 * crown.branches + 100,
             };
             skeleton = crown.trunk(cx.seed);

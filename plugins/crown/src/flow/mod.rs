@@ -1,18 +1,18 @@
 //! Particle flow (Rodkaew et al. 2003; Nuić and Mihajlović, V).
 
-mod field;
 mod forces;
 mod simulation;
 
 use crate::crown::Crown;
+use crate::field::Field;
 use crate::trim;
-use field::Field;
 use simulation::Flow;
 use spinney_sdk::data::Plant;
 use spinney_sdk::{Context, Declaration, Node, Parameters, Port, Result, Setup, Table, parameters};
 
 /// About how many segments a particle's trail has.
 const TRAIL: f32 = 2.5;
+const FIELD_CELLS: f32 = 32.0;
 
 parameters! {
     struct Own {
@@ -40,7 +40,7 @@ impl Setup for ParticleFlow {
 
     fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
         let (crown, own) = (Crown::read(parameters, cx)?, Own::read(parameters)?);
-        let field = Field::new(&crown.volume, crown.entry, own.leader);
+        let field = Field::new(&crown.volume, crown.entry, FIELD_CELLS, own.leader);
         Ok(Self(crown, own, field))
     }
 }

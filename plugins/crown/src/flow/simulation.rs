@@ -3,8 +3,8 @@
 //! They start one after another, as a front that moves along the field reaches them. Moving side by side, they can
 //! merge with those from farther out, where otherwise each would follow in another's wake and make a broom.
 
-use super::field::Field;
 use super::forces::{Body, Forces};
+use crate::field::Field;
 use spinney_sdk::data::Volume;
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Result, Skeleton, Threads};

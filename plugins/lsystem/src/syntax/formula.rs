@@ -188,7 +188,9 @@ impl Reader<'_, '_> {
                 .help(format!("give it a value with a line such as `{name}: 30`")))
         } else {
             let known = parameters.iter().copied().chain(constants.keys().map(String::as_str).take(1000));
-            Err(Problem::new(at.span(), format!("there is no parameter or constant `{name}`")).suggest(name, known))
+            Err(Problem::new(at.span(), format!("there is no parameter or constant `{name}`"))
+                .help(format!("a line such as `const {name} = 1` defines one"))
+                .suggest(name, known))
         }
     }
 

@@ -36,7 +36,9 @@ impl<'a> Header<'a> {
             let result = match declarations.iter().find(|declaration| declaration.name == *name) {
                 None => {
                     let known = declarations.iter().map(|declaration| declaration.name.as_str());
-                    Err(Problem::new(at.clone(), format!("there is no setting `{name}`")).suggest(name, known))
+                    Err(Problem::new(at.clone(), format!("there is no setting `{name}`"))
+                        .help("a constant is written `const name = 1`; limits and inputs are set in the scene")
+                        .suggest(name, known))
                 }
                 Some(_) if written.contains_key(name.as_str()) => {
                     Err(Problem::new(at.clone(), format!("`{name}` is set twice")))

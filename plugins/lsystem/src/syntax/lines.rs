@@ -4,6 +4,7 @@ use super::Stage;
 use super::clean::Clean;
 use super::cursor::Cursor;
 use super::rule::arrow;
+use super::slips::has_prose;
 use crate::problem::{Problem, Span};
 
 /// Other programs' and authors' names for settings, in lower case and with `_` for a space.
@@ -21,6 +22,7 @@ const ALIASES: &[(&str, &[&str])] = &[
 /// The names of lines that say nothing which the rules do not.
 const IDLE: &[&str] = &["variables", "constants", "alphabet", "lsystem", "endlsystem"];
 const DEPTH: &str = "maximum_depth";
+const VERSION: &str = "version";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
@@ -34,6 +36,8 @@ pub enum Kind {
     Section(Stage),
     /// How deep the rules of the section apply.
     Depth,
+    /// The version of the language.
+    Version,
     Rule,
 }
 
@@ -70,6 +74,12 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn push(&mut self, kind: Kind, text: Cursor) {
+        // In a word, `//` is two rolls.
+        let symbolic = match &kind {
+            Kind::Setting(name, _) => matches!(name.as_str(), "axiom" | "ignore" | "consider"),
+            kind => matches!(kind, Kind::Rule | Kind::Map),
+        };
+        let text = if symbolic { text } else { text.split(" //").0 };
         self.statements.push(Statement { kind, text: Clean::default(), indent: self.indent });
         self.open = 0;
         self.extend(text);
@@ -145,11 +155,16 @@ impl Reader<'_> {
     }
 
     fn setting(&mut self, name: String, written: Cursor, value: Cursor) {
-        self.push(if name == DEPTH { Kind::Depth } else { Kind::Setting(name, written.span()) }, value);
+        let kind = match name.as_str() {
+            DEPTH => Kind::Depth,
+            VERSION => Kind::Version,
+            _ => Kind::Setting(name, written.span()),
+        };
+        self.push(kind, value);
     }
 
     fn is_setting(&self, name: &str) -> bool {
-        name == DEPTH || self.settings.contains(&name)
+        name == DEPTH || name == VERSION || self.settings.contains(&name)
     }
 
     /// The name that a line starts with, as it is written and as it is meant; whether `:` follows it; and the rest.
@@ -214,7 +229,12 @@ fn is_figure(value: Cursor) -> bool {
 fn without_comment(line: Cursor) -> Cursor {
     let text = line.rest();
     let lower = text.chars().take(10).collect::<String>().to_lowercase();
-    let directive = ["#define ", "#ignore", "#consider"].iter().any(|start| lower.starts_with(start));
+    // `#ignore the rule below` is a comment.
+    let lists = |start: &&str| {
+        let symbols = text.get(start.len()..).filter(|_| lower.starts_with(start));
+        symbols.is_some_and(|symbols| symbols.trim_start().starts_with(':') || !has_prose(symbols))
+    };
+    let directive = lower.starts_with("#define ") || ["#ignore", "#consider"].iter().any(lists);
     if text.starts_with('#') && !directive || text.starts_with("// ") {
         return line.around(0, 0).0;
     }
@@ -225,7 +245,7 @@ fn without_comment(line: Cursor) -> Cursor {
     line.find("#").find(spaced).map_or(line, |offset| line.around(offset, 1).0)
 }
 
-fn is_axiom(statement: &Statement) -> bool {
+pub fn is_axiom(statement: &Statement) -> bool {
     matches!(&statement.kind, Kind::Setting(name, _) if name == "axiom")
 }
 

@@ -6,6 +6,7 @@ mod formula;
 mod header;
 mod lines;
 mod rule;
+mod slips;
 mod word;
 mod xml;
 
@@ -23,6 +24,8 @@ use spinney_sdk::data::Appearance;
 use spinney_sdk::{Parameters, Table};
 use word::Alphabet;
 
+/// The newest version of the language that this release reads.
+const VERSION: u32 = 1;
 /// The most bytes in a grammar.
 const MAX_BYTES: usize = 1 << 20;
 /// How deep decomposition and interpretation rules can apply.
@@ -77,9 +80,14 @@ pub fn parse(text: &str, overrides: &Table, problems: &mut Vec<Problem>) -> Resu
     let declarations = settings::declarations();
     let settings: Vec<&str> = declarations.iter().map(|declaration| declaration.name.as_str()).collect();
     let statements = lines::statements(&Clean::new(text, 0).without_block_comments(), &settings, problems);
+    for statement in statements.iter().filter(|statement| statement.kind == Kind::Version) {
+        // A newer grammar may hold anything, so nothing else is said of it.
+        version(statement.text.cursor()).inspect_err(|_| problems.clear())?;
+    }
     let header = Header::read(&statements, &declarations, overrides, problems);
     let mut grammar = Grammar::new(&header)?;
     let names = Names { dialect: grammar.settings.dialect(), ..Names::constant(&header.constants) };
+    slips::check(&statements, &settings, names.dialect, problems);
 
     let mut alphabet = Alphabet::new(Some(names.dialect));
     for statement in statements.iter().filter(|statement| statement.kind == Kind::Map) {
@@ -117,6 +125,17 @@ pub fn parse(text: &str, overrides: &Table, problems: &mut Vec<Problem>) -> Resu
         None => return Err(Problem::new(0..0, "the grammar has no axiom").help("add a line such as `axiom: FA`")),
     }
     Ok(grammar)
+}
+
+fn version(text: cursor::Cursor) -> Result<(), Problem> {
+    match text.rest().parse::<u32>() {
+        Ok(1..=VERSION) => Ok(()),
+        Ok(version @ 1..) => {
+            let message = format!("the grammar has version {version}, and this Spinney reads up to version {VERSION}");
+            Err(Problem::new(text.span(), message).help("open it with a newer Spinney"))
+        }
+        _ => Err(Problem::new(text.span(), "`version` must be a whole number from 1")),
+    }
 }
 
 fn depth(text: cursor::Cursor, stage: Stage, names: Names) -> Result<u32, Problem> {

@@ -10,6 +10,7 @@ fn a_mistake_is_shown_at_its_character() {
     // The mistake starts after the `§`.
     for (text, says) in [
         ("§A = B", "no axiom"),
+        ("version: §2\naxiom: F]", "reads up to version 1"),
         ("axiom: F§]", "closes nothing"),
         ("axiom: §[F[]", "never closed"),
         ("axiom: F(1§", "`,` or `)`"),
@@ -58,12 +59,27 @@ fn a_warning_names_what_is_odd() {
         ("axiom: §A\nA = AB", "draws nothing"),
         ("axiom: F(0§,5)", "two arguments"),
         ("axiom: F §\\\nF", "rolls the turtle"),
+        ("axiom: A\nA = FJ §// Main fork", "looks like a comment"),
+        ("axiom: FJ §#main fork", "looks like a comment"),
+        ("axiom: F\n§angel = 30", "nothing uses"),
+        ("axiom: F\nconst §angle = 30", "nothing uses"),
+        ("axiom: F(§rand(5))", "always the same"),
         ("axiom: F§TF", "`gravity` is 0"),
     ] {
         let [warning] = &compile(&text.replace('§', "")).warnings[..] else { panic!("{text}") };
         assert!(warning.span.start == text.find('§').unwrap() && warning.message.contains(says), "{text}\n{warning:?}");
     }
-    assert_eq!(compile("axiom: A\nA = F : 1\nA = FF\nA = FFF : 2").warnings, []);
+    for sound in ["axiom: A\nA = F : 1\nA = FF\nA = FFF : 2", "const angle = 9\naxiom: F // F(angle) // F(rand(1, 5))"]
+    {
+        assert_eq!(compile(sound).warnings, []);
+    }
+}
+
+#[test]
+fn a_comment_changes_nothing() {
+    let grammar = "axiom: Sea\nS < a = X\n";
+    assert_eq!(word(&format!("version: 1\nangle: 30 // degrees\n#ignore the rule below\n{grammar}")), "Sea");
+    assert_eq!(word(&format!("#ignore e\n{grammar}")), "SeX");
 }
 
 #[test]

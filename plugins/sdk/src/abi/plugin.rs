@@ -71,7 +71,7 @@ pub struct Parameter {
     pub options: Str,
     /// The least number allowed.
     pub min: f64,
-    /// The greatest number allowed.
+    /// The greatest number allowed. If both are 0, the range is that of an `f32`, or for an integer of an `i32`.
     pub max: f64,
     /// For a list of records, the fields of each: any kind but inputs, species and records.
     pub fields: Slice<*const Parameter>,

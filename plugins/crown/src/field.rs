@@ -3,8 +3,6 @@
 use spinney_sdk::data::Volume;
 use spinney_sdk::glam::{IVec3, Vec3, Vec3A, Vec4};
 
-/// The most cells along a side of the crown.
-const CELLS: f32 = 32.0;
 /// How many times longer a way counts outside the crown.
 const OUTSIDE: f32 = 8.0;
 
@@ -18,9 +16,10 @@ pub struct Field {
 }
 
 impl Field {
-    /// The ways to `entry`. With a `leader` toward 1, the way down the axis above it counts ever less.
-    pub fn new(volume: &Volume, entry: Vec3, leader: f32) -> Self {
-        let cell = volume.size().max_element() / CELLS;
+    /// The ways to `entry`, with this many `cells` along the crown's longest side. With a `leader` toward 1, the way
+    /// down the axis above it counts ever less.
+    pub fn new(volume: &Volume, entry: Vec3, cells: f32, leader: f32) -> Self {
+        let cell = volume.size().max_element() / cells;
         // The entry is the centre of a cell, and there is a cell to spare on every side.
         let start = ((entry - volume.origin) / cell).ceil().as_ivec3() + 1;
         let (origin, counts) = (entry - start.as_vec3() * cell, (volume.size() / cell).ceil().as_ivec3() + 4);

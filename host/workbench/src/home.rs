@@ -7,41 +7,37 @@ use std::path::{Path, PathBuf};
 
 const RECENT: usize = 10;
 
-pub struct Library {
-    pub home: PathBuf,
+pub struct Home {
+    folder: PathBuf,
     pub recent: Vec<PathBuf>,
 }
 
-impl Library {
-    pub fn new(home: PathBuf) -> Self {
-        let list = std::fs::read(home.join("recent.json")).unwrap_or_default();
-        Self { recent: serde_json::from_slice(&list).unwrap_or_default(), home }
+impl Home {
+    pub fn new(folder: PathBuf) -> Self {
+        let list = std::fs::read(folder.join("recent.json")).unwrap_or_default();
+        Self { recent: serde_json::from_slice(&list).unwrap_or_default(), folder }
     }
 
-    /// A list that cannot be kept is no loss.
+    /// Puts `path` first among the recent files.
     pub fn note(&mut self, path: &Path) {
         self.recent.retain(|old| old != path && old.exists());
         self.recent.insert(0, path.to_owned());
         self.recent.truncate(RECENT);
-        let _ = files::write(&self.home.join("recent.json"), |out| Ok(serde_json::to_writer(out, &self.recent)?));
+        // A list that cannot be kept is no loss.
+        let _ = files::write(&self.folder.join("recent.json"), |out| Ok(serde_json::to_writer(out, &self.recent)?));
     }
 
     /// A path that can be edited: for an embedded file, that of a copy. No earlier copy is replaced.
     pub fn editable(&self, path: &Path, files: &Files) -> Result<PathBuf, String> {
-        let copy = |embedded: &Path| self.home.join(embedded.components().skip(1).collect::<PathBuf>());
-        if files.embedded.iter().all(|file| file.0 != path) {
-            return Ok(files::identity(path));
-        }
-        let folder: PathBuf = path.components().take(2).collect();
-        for (name, bytes) in files.embedded.iter().filter(|file| file.0.starts_with(&folder) && !copy(&file.0).exists())
-        {
-            files::write(&copy(name), |out| out.write_all(bytes))?;
-        }
-        Ok(files::identity(&copy(path)))
+        let Ok(within) = path.strip_prefix(files::EMBEDDED) else { return Ok(files::identity(path)) };
+        files.unpack(&Path::new(files::EMBEDDED).join("scenes"), &self.folder.join("scenes"))?;
+        Ok(files::identity(&self.folder.join(within)))
     }
 
     fn journal(&self, scene: &Path) -> PathBuf {
-        self.home.join("unsaved").join(format!("{:016x}.json", spinney_sdk::Seed(0).named(&scene.to_string_lossy()).0))
+        self.folder
+            .join("unsaved")
+            .join(format!("{:016x}.json", spinney_sdk::Seed(0).named(&scene.to_string_lossy()).0))
     }
 
     /// Keeps the unsaved texts of a scene, for after a crash, or forgets them if there are none.
