@@ -5,7 +5,7 @@
 use crate::TREES;
 use crate::levels::{self, BAKED_LEAVES, BAKED_WOOD};
 use spinney_sdk::data::{Bake, Drawable, Elements, Level, Shot};
-use spinney_sdk::glam::Vec3;
+use spinney_sdk::glam::{Vec2, Vec3};
 use spinney_sdk::{Context, Error, Node, Port, Result, Table, parameters};
 use std::f32::consts::{FRAC_PI_2, PI};
 
@@ -97,17 +97,21 @@ impl Node for SliceImpostors {
         for level in 0..=self.slices as usize / 2 {
             let max_distance = *self.distances.get(level).unwrap_or(last) as f32;
             let tiles: Vec<usize> = (0..slices.len()).filter(|&tile| slices[tile].level == level).collect();
-            let quad = |&tile: &usize| {
-                // No larger than the sphere is across its slab.
-                let side = (1.0 - (slices[tile].offset.abs() - 1.0 / self.slices as f32).max(0.0).powi(2)).sqrt();
-                [[-side, -side], [side, -side], [-side, side], [side, side]]
-                    .map(|[x, y]| [x, y, tile as f32, max_distance])
+            // A far tree has only its base slices, and there triangles cost more than the empty corners of a square.
+            let corners: u32 = if level == 0 { 4 } else { 8 };
+            let outline = |&tile: &usize| {
+                // Around the circle that the sphere has across its slab.
+                let inner = (1.0 - (slices[tile].offset.abs() - 1.0 / self.slices as f32).max(0.0).powi(2)).sqrt();
+                let half = PI / corners as f32;
+                (0..corners).map(move |corner| {
+                    let point = Vec2::from_angle((2 * corner + 1) as f32 * half) * inner / half.cos();
+                    [point.x, point.y, tile as f32, max_distance]
+                })
             };
+            let fan = |tile: u32| (2..corners).flat_map(move |last| [0, last - 1, last].map(|at| corners * tile + at));
             levels.push(Level {
-                vertices: tiles.iter().flat_map(quad).collect(),
-                indices: (0..tiles.len() as u32)
-                    .flat_map(|quad| [0, 1, 2, 1, 3, 2].map(|corner| 4 * quad + corner))
-                    .collect(),
+                vertices: tiles.iter().flat_map(outline).collect(),
+                indices: (0..tiles.len() as u32).flat_map(fan).collect(),
                 max_distance,
                 thin_below: if level == 0 { 3.0 } else { 0.0 },
                 casts_shadow: (level == 0).into(),
