@@ -130,3 +130,19 @@ fn the_node_reference_is_current() {
     let written = std::fs::read_to_string(checkout("docs/nodes.md")).unwrap();
     assert!(Folder::new().run("plugin list --markdown").out == written, "run ./dev docs");
 }
+
+#[test]
+fn an_option_that_would_do_nothing_is_refused() {
+    let folder = Folder::new();
+    for (arguments, status, says) in [
+        ("export broadleaf.lsys -o a.glb --shared-branches", 1, "is for a forest"),
+        ("export broadleaf.lsys -o a.glb --variants 3", 1, "is for a forest"),
+        ("export generators.ron -o a.glb --set *.branches=9", 1, "name one with `--node`"),
+        ("render broadleaf.lsys -o a.png --frames 3 --size 8x8", 1, "would be the same"),
+        ("watch broadleaf.lsys --camera hill", 2, "--output"),
+        ("compare broadleaf.lsys -o out --sweep main.angel=1", 1, "--sweep:1:6"),
+    ] {
+        let outcome = folder.run(arguments);
+        assert!(outcome.status == status && outcome.err.contains(says), "{arguments}: {}", outcome.err);
+    }
+}

@@ -134,3 +134,14 @@ fn hostile_names_stay_text_and_write_nothing_elsewhere() {
     }
     assert!(folder.path("out").read_dir().unwrap().flatten().all(|entry| entry.path().is_file()));
 }
+
+#[test]
+fn two_exports_never_share_a_material_file() {
+    let folder = Folder::new();
+    folder.scene(&[r#""tree": LSystem(generations: 2)"#], "");
+    let [oak, elm] = ["дуб.obj", "вяз.obj"].map(|name| {
+        folder.json(&format!("export scene.ron -o {name}"));
+        folder.read(folder.read(name).lines().next().unwrap().trim_start_matches("mtllib "))
+    });
+    assert_ne!(oak, elm);
+}

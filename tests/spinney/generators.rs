@@ -155,3 +155,19 @@ fn each_is_a_species_whose_trees_keep_their_crown_at_any_thread_count() {
         );
     }
 }
+
+#[test]
+fn no_guided_limb_doubles_back() {
+    for height in [6, 7, 8, 9, 10] {
+        let (plant, _) = grow(
+            &format!("Shape(kind: egg, height: {height}, base: 2)"),
+            "GuidedLSystem",
+            &format!("branches: {height}000"),
+        );
+        let mut ways: Vec<f32> = Vec::new();
+        for segment in plant.segments.iter() {
+            ways.push(ways.get(segment.parent as usize).unwrap_or(&0.0) + segment.start.distance(segment.end));
+            assert!(ways[ways.len() - 1] < 1.5 * segment.end.length(), "{segment:?}");
+        }
+    }
+}

@@ -22,10 +22,15 @@ fn with_scene(text: &str) -> Folder {
 
 impl Window<'_> {
     fn open(folder: &Folder) -> Self {
+        Self::with(folder, "scene.ron", &[])
+    }
+
+    fn with(folder: &Folder, file: &str, settings: &[&str]) -> Self {
+        let (scene, settings) = (folder.path(file), settings.iter().map(|text| text.parse().unwrap()).collect());
         let mut setup = Some(Setup {
             engine: with_probe(),
             shaders: spinney_render::Shaders { files: Files::default(), folders: vec![checkout("shaders")] },
-            request: spinney_engine::Request { want: spinney_engine::Want::Shown, ..folder.request() },
+            request: spinney_engine::Request { scene, settings, want: spinney_engine::Want::Shown, ..folder.request() },
             examples: folder.path(""),
             home: folder.path("home"),
             environment: Vec::new(),
@@ -263,4 +268,79 @@ fn a_dropped_grammar_joins_the_scene_and_is_exported_and_photographed() {
     window.click("File");
     window.0.get_by_label_contains("Start page").click();
     window.sees("Back to the scene");
+}
+
+#[test]
+fn a_grammar_becomes_a_scene_only_once_that_is_edited_and_the_scene_is_then_what_is_open() {
+    let folder = Folder::new();
+    folder.write("pole.lsys", "generations: 1\naxiom: F\nF = FF");
+    let mut window = Window::with(&folder, "pole.lsys", &["*.generations=3"]);
+    window.sees("8 segments");
+    window.press(Key::S);
+    assert!(!folder.path("pole.ron").exists());
+    // The command line's value gives way.
+    window.type_number("generations", "2");
+    window.sees("4 segments");
+    window.press(Key::S);
+    assert!(folder.read("pole.ron").contains("generations: 2"));
+    assert!(folder.read("home/recent.json").split(',').next().unwrap().contains("pole.ron"));
+}
+
+#[test]
+fn save_as_writes_a_scene_and_never_a_grammar() {
+    let folder = with_scene(SCENE);
+    let mut window = Window::open(&folder);
+    for (name, answer) in [("copy.lsys", "cannot be saved as"), ("copy", "copy.ron")] {
+        window.click("File");
+        window.0.get_by_label_contains("Save as").click();
+        window.sees("File name");
+        window.0.run_steps(3);
+        window.press(Key::A);
+        window.0.event(egui::Event::Text(name.into()));
+        window.0.run_steps(3);
+        window.0.key_press(Key::Enter);
+        window.sees(answer);
+    }
+    assert!(folder.read("copy.ron") == SCENE && !folder.path("copy.lsys").exists());
+}
+
+#[test]
+fn the_timeline_plays_growth_and_leaves_the_scene_alone() {
+    let text = r#"Scene(nodes: {"pole": LSystem(grammar: "pole.lsys")})"#;
+    let folder = with_scene(text);
+    folder.write("pole.lsys", "generations: 500\naxiom: A\nA = FA");
+    let mut window = Window::open(&folder);
+    window.sees("500 segments");
+    window.click("⏵");
+    window.click("⏸");
+    window.until("a younger plant", |harness| harness.query_all_by_label_contains("500 segments").next().is_none());
+    window.click("⏹");
+    window.sees("500 segments");
+    assert_eq!(window.saved(&folder), text);
+}
+
+#[test]
+fn a_wire_that_is_dragged_between_two_ports_joins_their_nodes() {
+    let folder = with_scene(
+        r#"Scene(nodes: {"a": Shape(), "b": Voxelize()}, show: ["a"], layout: {"a": (0, 0), "b": (300, 0)})"#,
+    );
+    let mut window = Window::open(&folder);
+    window.click("Graph");
+    window.until("the ports", |harness| harness.query_all_by_label("mesh").count() >= 2);
+    window.0.run_steps(5);
+    let mut labels: Vec<egui::Rect> = window.0.get_all_by_label("mesh").map(|label| label.rect()).collect();
+    labels.sort_by(|a, b| a.left().total_cmp(&b.left()));
+    // A port lies on its card's edge, beside its label.
+    let (from, to) =
+        (labels[0].right_center() + egui::vec2(12.0, 0.0), labels[1].left_center() - egui::vec2(12.0, 0.0));
+    for (pos, pressed) in [(from, Some(true)), (from.lerp(to, 0.5), None), (to, None), (to, Some(false))] {
+        window.0.event(egui::Event::PointerMoved(pos));
+        window.0.run_steps(2);
+        if let Some(pressed) = pressed {
+            let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
+            window.0.event(egui::Event::PointerButton { pos, button, pressed, modifiers });
+            window.0.run_steps(2);
+        }
+    }
+    assert!(window.saved(&folder).contains(r#"Voxelize(mesh: "a")"#), "{labels:?}");
 }

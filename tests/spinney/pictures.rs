@@ -115,3 +115,23 @@ fn a_million_of_the_classic_trees_stand_on_real_terrain() {
     );
     assert!(share(&rows(&picture, 0.5, 1.0), magenta) > 0.3);
 }
+
+#[test]
+fn a_lost_device_is_an_error_and_a_new_one_draws_again() {
+    use spinney_render::{Gpu, Renderer, Shaders, Take, Target};
+    let folder = Folder::new();
+    folder.scene(&[r#""tree": LSystem(generations: 3)"#, r#""view": AutoLod(forest: "tree")"#], "");
+    let drawable: spinney_sdk::data::Drawable = crate::support::output(&folder.build(), "view");
+    let shaders = Shaders { files: Default::default(), folders: vec![crate::support::checkout("shaders")] };
+    for lose in [true, false] {
+        let mut renderer = Renderer::new(Gpu::open().unwrap(), shaders.clone());
+        let (mut stage, target) =
+            (renderer.stage(drawable.clone()).unwrap(), Target::new(&renderer.gpu, [32, 32], false).unwrap());
+        let take = Take::new(stage.camera(1.0), &Default::default());
+        if lose {
+            renderer.gpu.device.destroy();
+        }
+        let error = renderer.photograph(&mut stage, &take, &target).err().map(|error| error.message);
+        assert_eq!((error.as_deref(), renderer.gpu.is_lost()), (lose.then_some("the graphics device was lost"), lose));
+    }
+}

@@ -29,6 +29,7 @@ impl Census {
     ///
     /// A tree's structure is the sequence of its parts, so a part that the forest stores twice counts as two.
     pub fn take(forest: &Forest, threads: &rayon::ThreadPool, progress: impl Fn(f32) + Sync) -> Self {
+        return_freed_memory();
         let mut structures = vec![0u64; forest.trees.len()];
         let (assembler, done) = (Assembler::new(forest), AtomicUsize::new(0));
         let walk = |(chunk, structures): (usize, &mut [u64])| {
@@ -76,6 +77,16 @@ impl Census {
             census.highest_part = census.highest_part.max(top.y - site.position.y);
         }
         census
+    }
+}
+
+/// glibc keeps the small blocks that building a forest has freed, and the large tables of a census cannot use them.
+#[allow(unsafe_code)]
+fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it touches only memory that is free, under the allocator's own locks.
+    unsafe {
+        libc::malloc_trim(0);
     }
 }
 

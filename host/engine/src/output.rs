@@ -68,10 +68,11 @@ pub(crate) fn inspect(table: &Table, inputs: &[Arc<Output>]) -> Result<Value> {
         Text::KIND => {
             measure(table, |text: Text| json!({"length": String::from_utf8_lossy(&text.bytes).chars().count()}))
         }
-        Plant::KIND => measure(table, |plant: Plant| {
-            let (min, max) = plant.bounds();
-            json!({"segments": plant.segments.len(), "leaves": plant.leaves.len(), "min": point(min), "max": point(max)})
-        }),
+        Plant::KIND => {
+            let plant = Plant::from_table(table)?;
+            let (checked, (min, max)) = rayon::join(|| plant.check(), || plant.bounds());
+            checked.map(|()| json!({"segments": plant.segments.len(), "leaves": plant.leaves.len(), "min": point(min), "max": point(max)}))
+        }
         Mesh::KIND => measure(table, |mesh: Mesh| {
             let (min, max) = mesh.bounds();
             json!({"triangles": mesh.triangles.len(), "min": point(min), "max": point(max)})

@@ -77,6 +77,15 @@ impl Field {
         Self { origin, cell, counts, values }
     }
 
+    /// The direction to go from the cell of `point`: a unit long, or 0 at the entry.
+    #[inline]
+    pub fn roughly(&self, point: Vec3A) -> Vec3A {
+        let place = ((point - Vec3A::from(self.origin)) / self.cell + 0.5)
+            .clamp(Vec3A::ONE, self.counts.as_vec3a() - 2.0)
+            .as_ivec3();
+        Vec3A::from_vec4(self.values[((place.z * self.counts.y + place.y) * self.counts.x + place.x) as usize])
+    }
+
     /// The direction to go from `point`, at most a unit long, and the length of the way.
     #[inline]
     pub fn at(&self, point: Vec3) -> (Vec3, f32) {

@@ -34,17 +34,21 @@ pub fn prune(skeleton: &mut Skeleton, crown: &Volume) {
 /// Moves each joint toward its parent and its thickest child, which takes the zigzag out of branches. None leaves
 /// `crown`, and those outside it stay where they are.
 pub fn smooth(skeleton: &mut Skeleton, crown: &Volume) {
-    let (tips, mut heirs) = (skeleton.tips(), vec![0u64; skeleton.joints.len()]);
-    for (index, joint) in skeleton.joints.iter().enumerate().skip(1) {
+    // A thick limb is stiffer than a twig, and the finest are left as they are.
+    const PASSES: [u32; 6] = [3, 8, 32, 32, 128, 128];
+    let (tips, mut heirs) = (skeleton.tips(), vec![0u32; skeleton.joints.len()]);
+    for (index, joint) in (0..).zip(&skeleton.joints).skip(1) {
         let heir = &mut heirs[joint.parent as usize];
-        *heir = (*heir).max(u64::from(tips[index]) << 32 | index as u64);
+        let thicker = (*heir == 0) | (tips[index as usize] >= tips[*heir as usize]);
+        *heir = std::hint::select_unpredictable(thicker, index, *heir);
     }
-    // A thick limb is stiffer than a twig.
-    let mut stems: Vec<(usize, usize)> =
-        (1..tips.len()).filter(|&index| tips[index] > 1).map(|index| (index, heirs[index] as u32 as usize)).collect();
-    for least in [3, 8, 32, 32, 128, 128] {
-        stems.retain(|stem| tips[stem.0] >= least);
-        for &(index, heir) in &stems {
+    let (mut stems, mut count) = ((1..tips.len() as u32).collect::<Vec<u32>>(), tips.len() - 1);
+    for least in PASSES {
+        for at in 0..std::mem::take(&mut count) {
+            stems[count] = stems[at];
+            count += usize::from(tips[stems[at] as usize] >= least);
+        }
+        for (index, heir) in stems[..count].iter().map(|&index| (index as usize, heirs[index as usize] as usize)) {
             let Joint { position, parent } = skeleton.joints[index];
             let moved = position.midpoint(skeleton.position(parent).midpoint(skeleton.joints[heir].position));
             if crown.contains(moved) && crown.contains(position) {

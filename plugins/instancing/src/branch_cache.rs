@@ -56,8 +56,7 @@ impl BranchCache {
     /// Grows heroes into a cache, always for the species that has the least of it. Each batch is stored while the
     /// next one grows.
     fn breed(&self, counts: &[usize], cx: &Context) -> Result<(Cache, Vec<Breed>)> {
-        let (mut cache, mut breeds) =
-            (Cache::new(counts.len(), megabytes(self.budget_mb)), vec![Breed::default(); counts.len()]);
+        let (mut cache, mut breeds) = (Cache::new(counts.len()), vec![Breed::default(); counts.len()]);
         let mut nurseries: Vec<Nursery> = (0..counts.len()).map(|index| Nursery::new(&self.species, index)).collect();
         let wanted = |index: usize| self.heroes.filter(|_| counts[index] > 0).map_or(counts[index], |n| n as usize);
         let mut batch: (usize, Vec<Grown>) = (0, Vec::new());

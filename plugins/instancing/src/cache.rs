@@ -28,7 +28,7 @@ struct Entry {
 /// What the cache knows of one species.
 #[derive(Default)]
 struct Kind {
-    slots: HashKeyed<u32>,
+    slots: HashKeyed<u64, u32>,
     /// The keys of `slots`, sorted.
     filled: Buffer<u64>,
 }
@@ -52,9 +52,9 @@ pub struct Finished {
 }
 
 impl Cache {
-    pub fn new(species: usize, budget: usize) -> Self {
+    pub fn new(species: usize) -> Self {
         let kinds = (0..species).map(|_| Kind::default()).collect();
-        Self { store: Store::new(budget), kinds, slots: species as u32, entries: Vec::new(), fillings: Vec::new() }
+        Self { store: Store::default(), kinds, slots: species as u32, entries: Vec::new(), fillings: Vec::new() }
     }
 
     /// The most memory that it takes once it is finished.

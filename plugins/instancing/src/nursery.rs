@@ -1,6 +1,6 @@
 //! Asks generators for plants.
 
-use crate::store::fingerprint;
+use crate::store::Fingerprint;
 use spinney_sdk::data::{Hero, HeroRequest, Part, Plant};
 use spinney_sdk::{Context, Data, Result, Species, Table, Threads};
 use std::ops::Range;
@@ -11,11 +11,11 @@ const BATCH_BYTES: usize = 1 << 20;
 /// A hero, with the fingerprint of each part.
 pub struct Grown {
     pub hero: Hero,
-    fingerprints: Vec<u64>,
+    fingerprints: Vec<Fingerprint>,
 }
 
 impl Grown {
-    pub fn parts(&self) -> impl Iterator<Item = (Part<'_>, u64)> {
+    pub fn parts(&self) -> impl Iterator<Item = (Part<'_>, Fingerprint)> {
         self.hero.parts.iter().zip(self.fingerprints.iter().copied())
     }
 }
@@ -52,7 +52,7 @@ impl Nursery {
                     crate::forks::cut(&Plant::from_table(&table)?, request.probability, seed.named("open"))
                 }
             };
-            Ok(Grown { fingerprints: hero.parts.iter().map(fingerprint).collect(), hero })
+            Ok(Grown { fingerprints: hero.parts.iter().map(Fingerprint::of).collect(), hero })
         })?;
         let bytes: usize = batch.iter().map(|grown| grown.hero.parts.bytes()).sum();
         self.batch = (BATCH_BYTES * batch.len() / bytes.max(1)).clamp(2, 96).min(2 * self.batch);

@@ -58,7 +58,7 @@ impl Planting {
         cx: &Context,
         fill: impl Fn(usize, &mut [Tree]) -> R + Sync,
     ) -> Result<(Vec<Tree>, Vec<R>)> {
-        let mut trees: Vec<Tree> = spinney_sdk::zeroed(self.species.len());
+        let mut trees: Vec<Tree> = bytemuck::zeroed_vec(self.species.len());
         let results =
             cx.map(self.sites.cells.split(&mut trees).into_iter().enumerate(), |(cell, trees)| Ok(fill(cell, trees)))?;
         Ok((trees, results))

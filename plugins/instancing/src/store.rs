@@ -1,14 +1,13 @@
 //! Parts, each stored once however often it is grown.
 
 use spinney_sdk::bytemuck::cast_slice;
-use spinney_sdk::data::{Part, Parts, PartsBuilder, Segment};
+use spinney_sdk::data::{Part, Parts, PartsBuilder};
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
-use std::hash::{BuildHasherDefault, Hasher};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
+use std::hash::{BuildHasherDefault, Hash, Hasher};
+use xxhash_rust::xxh3::{xxh3_64_with_seed, xxh3_128_with_seed};
 
 /// A map whose keys are hashes already.
-pub type HashKeyed<V> = HashMap<u64, V, BuildHasherDefault<Unhashed>>;
+pub type HashKeyed<K, V> = HashMap<K, V, BuildHasherDefault<Unhashed>>;
 
 #[derive(Default)]
 pub struct Unhashed(u64);
@@ -27,45 +26,46 @@ impl Hasher for Unhashed {
     }
 }
 
-/// A hash of all of a part's geometry.
-pub fn fingerprint(part: Part) -> u64 {
-    let columns: [&[u8]; 3] = [cast_slice(part.segments), cast_slice(part.leaves), cast_slice(part.exits)];
-    columns.into_iter().fold(0, |hash, bytes| xxh3_64_with_seed(bytes, hash))
+/// A hash of all of a part's geometry. Its 96 bits stand for the part, which spares reading a stored one again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Fingerprint([u32; 3]);
+
+impl Fingerprint {
+    pub fn of(part: Part) -> Self {
+        let columns: [&[u8]; 3] = [cast_slice(part.segments), cast_slice(part.leaves), cast_slice(part.exits)];
+        let hash = columns.into_iter().fold(0, |hash, bytes| hash ^ xxh3_128_with_seed(bytes, hash as u64));
+        Self([0, 32, 64].map(|shift| (hash >> shift) as u32))
+    }
+}
+
+impl Hash for Fingerprint {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(u64::from(self.0[0]) << 32 | u64::from(self.0[1]));
+    }
 }
 
 #[derive(Default)]
 pub struct Store {
     parts: PartsBuilder,
-    by_fingerprint: HashKeyed<u32>,
+    by_fingerprint: HashKeyed<Fingerprint, u32>,
     pub count: usize,
     pub bytes: usize,
 }
 
 impl Store {
-    /// A store that will hold at most `budget` bytes.
-    pub fn new(budget: usize) -> Self {
-        // Room that is never touched costs only addresses.
-        let parts = PartsBuilder::with_capacity(budget.min(128 << 20) / size_of::<Segment>());
-        Self { parts, ..Self::default() }
-    }
-
     /// The index of `part`, which is stored unless it is there already.
-    pub fn add(&mut self, part: Part, fingerprint: u64) -> u32 {
-        let entry = self.by_fingerprint.entry(fingerprint);
-        if let Entry::Occupied(known) = &entry
-            && self.parts.get(*known.get() as usize) == part
-        {
-            return *known.get();
-        }
-        self.count += 1;
-        self.bytes += part.bytes();
-        *entry.insert_entry(self.parts.push(part)).get()
+    pub fn add(&mut self, part: Part, fingerprint: Fingerprint) -> u32 {
+        *self.by_fingerprint.entry(fingerprint).or_insert_with(|| {
+            self.count += 1;
+            self.bytes += part.bytes();
+            self.parts.push(part)
+        })
     }
 
     /// The memory that adding these parts, with their fingerprints, would take.
-    pub fn cost<'a>(&self, parts: impl Iterator<Item = (Part<'a>, u64)>) -> usize {
+    pub fn cost<'a>(&self, parts: impl Iterator<Item = (Part<'a>, Fingerprint)>) -> usize {
         let mut new = HashKeyed::default();
-        let unknown = |(_, fingerprint): &(Part, u64)| {
+        let unknown = |(_, fingerprint): &(Part, Fingerprint)| {
             !self.by_fingerprint.contains_key(fingerprint) && new.insert(*fingerprint, ()).is_none()
         };
         parts.filter(unknown).map(|(part, _)| part.bytes()).sum()

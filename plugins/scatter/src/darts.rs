@@ -33,7 +33,9 @@ impl Board {
     #[inline]
     fn square(&self, point: Vec2, shift: f32) -> usize {
         let grid = (point - self.origin) * self.squares_per_metre + (BORDER + shift);
-        grid.y as u32 as usize * self.columns + grid.x as u32 as usize
+        // Past 2^23 a float's low bits are its whole part, which spares a cast with its tests of range.
+        let whole = |number: f32| ((number - 0.5 + 1.5 * (1 << 23) as f32).to_bits() & 0x3f_ffff) as usize;
+        whole(grid.y) * self.columns + whole(grid.x)
     }
 
     /// Adds a point, whatever is near it.

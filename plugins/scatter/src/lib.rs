@@ -13,8 +13,8 @@ use paint::{Painter, Planted, Stroke};
 use sow::Sower;
 use spinney_sdk::data::{Cells, Sites, Terrain};
 use spinney_sdk::{
-    Buffer, Context, Declaration, Error, Node, Parameters, Port, Records, Result, Seed, Setup, Table, Threads, columns,
-    export_plugin, parameters, zeroed,
+    Buffer, Context, Declaration, Error, Node, Parameters, Port, Records, Result, Seed, Setup, Table, Threads,
+    bytemuck, columns, export_plugin, parameters,
 };
 
 /// The most sites: a forest of them takes 3 GB.
@@ -124,7 +124,7 @@ impl Scatter {
             end as u32
         });
         let cells = Cells { ends: ends.collect(), ..cells.clone() };
-        let (mut sites, mut kinds) = (zeroed(end), zeroed(end));
+        let (mut sites, mut kinds) = (bytemuck::zeroed_vec(end), vec![0; end]);
         cx.map(
             cells.split(&mut sites).into_iter().zip(cells.split(&mut kinds)).enumerate(),
             |(cell, (sites, kinds))| {

@@ -29,7 +29,7 @@ impl Sower<'_> {
 
     pub fn evenly(&self, amount: Amount, cx: &Context) -> Result<Sites> {
         let Spread { cells, points } = spread(self.terrain.size, amount, cx.seed.named("points"), cx)?;
-        let mut sites: Vec<Site> = spinney_sdk::zeroed(points.iter().map(Vec::len).sum());
+        let mut sites: Vec<Site> = bytemuck::zeroed_vec(points.iter().map(Vec::len).sum());
         cx.map(cells.split(&mut sites).into_iter().zip(points), |(sites, points)| {
             sites.iter_mut().zip(points).for_each(|(site, point)| *site = self.site(point, 1.0));
             Ok(())

@@ -18,6 +18,7 @@ const SPACING_DARTS: f32 = 16.0;
 const SPACING_DENSITY: f64 = 0.62;
 /// How many darts fall on each square of the radius before a tile that is short of its count lowers the radius.
 const PATIENCE: f32 = 60.0;
+const VOLLEY: usize = 64;
 
 /// How many points are wanted.
 #[derive(Clone, Copy, Debug)]
@@ -116,16 +117,23 @@ impl Spread {
             fixed.iter().for_each(|&point| board.put(point));
             let (last, already) = (dart + darts, points.len());
             while dart < last && Some(points.len()) != quota {
-                let bits = seed.child(dart);
-                dart += 1;
-                let point = low + (high - low) * Vec2::new(bits.unit(), Seed(bits.0 << 32).unit());
-                if !board.is_free(point) {
-                    continue;
-                } else if within(point, min, max) {
-                    points.push(point);
-                    board.put(point);
-                } else if cells.touching(point, point).all(&later) {
-                    board.put(point);
+                // Most darts miss. A volley is sifted with nothing to guess, and only the rest are tried in turn.
+                let (mut volley, mut hits) = ([Vec2::ZERO; VOLLEY], 0);
+                for bits in (dart..last.min(dart + VOLLEY as u64)).map(|dart| seed.child(dart)) {
+                    let point = low + (high - low) * Vec2::new(bits.unit(), Seed(bits.0 << 32).unit());
+                    volley[hits % VOLLEY] = point;
+                    hits += usize::from(board.is_free(point));
+                }
+                dart = last.min(dart + VOLLEY as u64);
+                for &point in &volley[..hits] {
+                    if Some(points.len()) == quota || !board.is_free(point) {
+                        continue;
+                    } else if within(point, min, max) {
+                        points.push(point);
+                        board.put(point);
+                    } else if cells.touching(point, point).all(&later) {
+                        board.put(point);
+                    }
                 }
             }
             if quota.is_none_or(|quota| points.len() == quota) {

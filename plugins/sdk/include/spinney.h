@@ -1,4 +1,5 @@
-/* Spinney's plugin ABI. `./dev docs` makes this file from the SDK; docs/plugins.md has the contract. */
+/* Spinney's plugin ABI. `./dev docs` makes this file from the SDK; docs/plugins.md has the contract, and
+ * docs/data.md the columns of each kind of data. */
 
 #ifndef SPINNEY_H
 #define SPINNEY_H
@@ -17,7 +18,7 @@ typedef struct SpinneyVec3 {
   float x, y, z;
 } SpinneyVec3;
 
-/** A quaternion as X, Y, Z and W, a place and a size. */
+/** A quaternion as X, Y, Z and W, a place and a size. What it places grows along its +Y and faces its +Z. */
 typedef struct SpinneyFrame {
   float rotation[4];
   SpinneyVec3 position;
@@ -40,88 +41,88 @@ typedef struct SpinneySlice_Parameter {
 /**
  * The version of this ABI.
  */
-#define SPINNEY_VERSION 1
+#define SPINNEY_ABI_VERSION 1
 
 /**
  * Why the node failed.
  */
-#define SPINNEY_ERROR 0
+#define SPINNEY_SEVERITY_ERROR 0
 
 /**
  * Probably a mistake.
  */
-#define SPINNEY_WARNING 1
+#define SPINNEY_SEVERITY_WARNING 1
 
 /**
  * Worth knowing.
  */
-#define SPINNEY_NOTE 2
+#define SPINNEY_SEVERITY_NOTE 2
 
 /**
  * One `B`, 0 or 1.
  */
-#define SPINNEY_BOOL 1
+#define SPINNEY_KIND_BOOL 1
 
 /**
  * One `q`.
  */
-#define SPINNEY_INTEGER 2
+#define SPINNEY_KIND_INTEGER 2
 
 /**
  * One `d`, finite.
  */
-#define SPINNEY_NUMBER 3
+#define SPINNEY_KIND_NUMBER 3
 
 /**
  * UTF-8 as `B`.
  */
-#define SPINNEY_TEXT 4
+#define SPINNEY_KIND_TEXT 4
 
 /**
  * The chosen option, as text.
  */
-#define SPINNEY_CHOICE 5
+#define SPINNEY_KIND_CHOICE 5
 
 /**
- * A path for [`Host::read_file`](super::Host::read_file), as text.
+ * A path for `SpinneyHost.read_file`, as text.
  */
-#define SPINNEY_FILE 6
+#define SPINNEY_KIND_FILE 6
 
 /**
  * One `fff`: sRGB from 0 to 1.
  */
-#define SPINNEY_COLOR 7
+#define SPINNEY_KIND_COLOR 7
 
 /**
  * Another node's output, nested under the parameter's name.
  */
-#define SPINNEY_INPUT 8
+#define SPINNEY_KIND_INPUT 8
 
 /**
- * An `I` for each generator node named: a handle for [`Host::grow`](super::Host::grow).
+ * An `I` for each generator node named: a handle for `SpinneyHost.grow`.
  */
-#define SPINNEY_SPECIES 9
+#define SPINNEY_KIND_SPECIES 9
 
 /**
  * One `fff`, each within the range.
  */
-#define SPINNEY_VECTOR 10
+#define SPINNEY_KIND_VECTOR 10
 
 /**
  * Numbers by name: one `d` for each, nested under the parameter's name.
  */
-#define SPINNEY_NUMBERS 11
+#define SPINNEY_KIND_NUMBERS 11
 
 /**
  * A `d` for each number of a list, each within the range.
  */
-#define SPINNEY_LIST 12
+#define SPINNEY_KIND_LIST 12
 
 /**
  * A list of records, whose name in scenes is the one option. The fields of the first are nested under
  * `NAME.0`, and so on; each record has at least the column `NAME.0` itself, which is empty.
  */
-#define SPINNEY_RECORDS 13
+#define SPINNEY_KIND_RECORDS 13
 
 /**
  * A borrowed array. `items` may be null when `count` is 0.
@@ -151,7 +152,7 @@ typedef struct SpinneyParameter {
    */
   uint32_t size;
   /**
-   * One of [`parameter_kind`].
+   * One of `SPINNEY_KIND_*`.
    */
   uint32_t kind;
   /**
@@ -179,7 +180,7 @@ typedef struct SpinneyParameter {
    */
   double min;
   /**
-   * The greatest number allowed.
+   * The greatest number allowed. If both are 0, the range is that of an `f32`, or for an integer of an `i32`.
    */
   double max;
   /**
@@ -293,7 +294,7 @@ typedef struct SpinneyReport {
    */
   uint32_t size;
   /**
-   * One of [`severity`].
+   * One of `SPINNEY_SEVERITY_*`.
    */
   uint32_t severity;
   /**
@@ -452,7 +453,7 @@ typedef struct SpinneyPlugin {
    */
   uint32_t size;
   /**
-   * The [`VERSION`](super::VERSION) that the plugin was built against.
+   * The `SPINNEY_ABI_VERSION` that the plugin was built against.
    */
   uint32_t abi_version;
   /**
@@ -504,21 +505,28 @@ typedef struct SpinneyLeaf {
    */
   int32_t parent;
   /**
-   * [`Leaf::LEAF`], [`Leaf::FLOWER`] or [`Leaf::FRUIT`]; or what [`Leaf::facet`] packs.
+   * `SPINNEY_ORGAN_LEAF`, `SPINNEY_ORGAN_FLOWER` or `SPINNEY_ORGAN_FRUIT`; or a facet, as docs/data.md describes.
    */
   uint32_t organ;
 } SpinneyLeaf;
 /**
  * The organ that is a leaf.
  */
-#define SPINNEY_Leaf_LEAF 0
+#define SPINNEY_ORGAN_LEAF 0
 /**
  * The organ that is a flower.
  */
-#define SPINNEY_Leaf_FLOWER 1
+#define SPINNEY_ORGAN_FLOWER 1
 /**
  * The organ that is a fruit.
  */
-#define SPINNEY_Leaf_FRUIT 2
+#define SPINNEY_ORGAN_FRUIT 2
 
 #endif  /* SPINNEY_H */
+
+
+#ifdef __cplusplus
+extern "C"
+#endif
+/** The one function that a plugin defines. */
+SPINNEY_EXPORT const SpinneyPlugin *spinney_plugin(void);

@@ -37,7 +37,6 @@ pub mod data;
 mod error;
 #[doc(hidden)]
 pub mod glue;
-mod memory;
 mod node;
 mod parallel;
 mod parameter;
@@ -49,7 +48,6 @@ mod table;
 pub use buffer::{Buffer, Record};
 pub use context::Context;
 pub use error::{Error, Result};
-pub use memory::zeroed;
 pub use node::{Node, Parameters, Port, Setup};
 pub use parallel::{Serial, Threads};
 pub use parameter::{Color, Declaration, File, Parameter, Records, Species};

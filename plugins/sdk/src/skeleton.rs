@@ -1,7 +1,6 @@
 //! From bare joints to a plant: thickness by the pipe model, and leaves on the twigs.
 
 use crate::data::{Frame, Leaf, Look, Plant, Segment};
-use crate::memory::with_huge_pages;
 use crate::{Result, Seed, Threads, parameters};
 use glam::{Quat, Vec2, Vec3, Vec3A};
 
@@ -79,8 +78,8 @@ impl Skeleton {
 
     /// The plant, with radii by the pipe model (Nuić and Mihajlović 2019, equation 8), and the usual look.
     pub fn plant(&self, finish: &Finish, seed: Seed, threads: &impl Threads) -> Result<Plant> {
-        let tips = self.tips();
-        let (min, max) = crate::data::bounds(self.joints.iter().map(|joint| joint.position));
+        let bounds = || Ok(crate::data::bounds(self.joints.iter().map(|joint| joint.position)));
+        let (tips, (min, max)) = threads.join(|| Ok(self.tips()), bounds)?;
         let trunk = finish.trunk_radius.unwrap_or(min.distance(max) / 65.0);
         let radius = |carried: u32| trunk * (carried as f32 / tips[0] as f32).powf(finish.pipe_exponent.recip());
         // Nearly all segments carry few tips, and a power is slow.
@@ -91,11 +90,7 @@ impl Skeleton {
             radius: thin.get(carried as usize).copied().unwrap_or_else(|| radius(carried)),
             parent: joint.parent as i32 - 1,
         };
-        let wood = || {
-            let mut segments = with_huge_pages(Vec::with_capacity(self.segments()));
-            segments.extend(self.joints.iter().zip(&tips).skip(1).map(segment));
-            Ok(segments.into())
-        };
+        let wood = || Ok(self.joints.iter().zip(&tips).skip(1).map(segment).collect());
         let size = finish.leaf_size.unwrap_or(0.8 * min.distance(max) / (self.segments().max(500) as f32).cbrt());
         let (segments, leaves) = threads.join(wood, || self.leaves(&tips, finish.leaves, size, seed, threads))?;
         Ok(Plant { segments, leaves: leaves.into(), look: Look::default() })
@@ -106,8 +101,8 @@ impl Skeleton {
             u64::from(tips[joint] <= TWIG_TIPS) * u64::from((each + seed.child(joint as u64).unit()) as u32)
         };
         let chunks = (1..tips.len()).step_by(CHUNK).map(|first| first..tips.len().min(first + CHUNK));
-        let counts: Vec<u64> = chunks.clone().map(|joints| joints.map(count).sum()).collect();
-        let mut leaves: Vec<Leaf> = crate::zeroed(counts.iter().sum::<u64>() as usize);
+        let counts: Vec<u64> = threads.map(chunks.clone(), |joints| Ok(joints.map(count).sum()))?;
+        let mut leaves: Vec<Leaf> = bytemuck::zeroed_vec(counts.iter().sum::<u64>() as usize);
         let mut rest = &mut leaves[..];
         threads.map(
             counts.iter().filter_map(|&count| rest.split_off_mut(..count as usize)).zip(chunks),

@@ -48,10 +48,18 @@ pub fn encode(table: &Table, worker: u32) -> Vec<u8> {
         file.write_all(bytes)?;
         Ok(file.keep()?.1)
     };
+    // Each on a thread of its own: fresh pages are most of what a worker costs.
+    let large = table.columns.iter().filter(|column| column.bytes.len() >= LARGE);
+    let shared: Vec<io::Result<PathBuf>> = std::thread::scope(|scope| {
+        let start = |column| std::thread::Builder::new().spawn_scoped(scope, move || share(column));
+        let threads: Vec<_> = large.map(|column| start(&column.bytes)).collect();
+        threads.into_iter().map(|thread| thread?.join().unwrap_or(Err(io::ErrorKind::Other.into()))).collect()
+    });
+    let mut shared = shared.into_iter();
     for Column { name, layout, bytes } in &table.columns {
         put(&mut out, name.as_bytes());
         put(&mut out, layout.as_bytes());
-        match (bytes.len() >= LARGE).then(|| share(bytes)) {
+        match (bytes.len() >= LARGE).then(|| shared.next()).flatten() {
             Some(Ok(path)) => {
                 out.extend(SHARED.to_le_bytes());
                 put(&mut out, path.file_name().unwrap_or_default().as_encoded_bytes());

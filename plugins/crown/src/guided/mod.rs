@@ -13,12 +13,14 @@ use crate::trim;
 use room::Room;
 use round::Round;
 use spinney_sdk::data::Plant;
-use spinney_sdk::{Context, Declaration, Node, Parameters, Port, Result, Setup, Table, parameters};
+use spinney_sdk::glam::{Vec2, Vec3A};
+use spinney_sdk::{Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Table, parameters};
+use std::f32::consts::TAU;
 
 /// Enough to tell limbs the way around a bend.
 const FIELD_CELLS: f32 = 14.0;
-/// How many equally likely numbers of children stand for their distribution.
-const BROODS: usize = 1024;
+/// How many equally likely numbers of children, and ways for a child, stand for their distributions.
+const DRAWS: usize = 1024;
 /// The factor on the cells from one round to the next.
 const SHRINK: f32 = 0.62;
 /// Cells end at this share of the spacing, which leaves most of them free, so that few children are lost.
@@ -60,13 +62,26 @@ impl Own {
             _ => self.children + draw,
         }) as u8
     }
+
+    /// A child that `seed` draws, in cells, where its parent heads along +Z.
+    fn way(&self, seed: Seed) -> Vec3A {
+        let aside = match self.direction.as_str() {
+            "peaked" => seed.unit().powi(2),
+            "rim" => 1.0,
+            _ => seed.unit(),
+        };
+        let cosine = 1.0 - (1.0 - self.spread.to_radians().cos()) * aside;
+        let side = Vec2::from_angle(TAU * seed.child(0).unit()) * (1.0 - cosine * cosine).abs().sqrt();
+        Vec3A::from(side.extend(cosine)) * (1.1 + 0.6 * seed.child(1).unit())
+    }
 }
 
 pub struct GuidedLSystem {
     crown: Crown,
     own: Own,
     field: Field,
-    broods: [u8; BROODS],
+    broods: [u8; DRAWS],
+    ways: [Vec3A; DRAWS],
 }
 
 impl Setup for GuidedLSystem {
@@ -79,8 +94,9 @@ impl Setup for GuidedLSystem {
         // No branch leaves it to begin with.
         crown.prune = false;
         let (own, field) = (Own::read(parameters)?, Field::new(&crown.volume, crown.entry, FIELD_CELLS, 0.0));
-        let broods = std::array::from_fn(|index| own.brood((index as f32 + 0.5) / BROODS as f32));
-        Ok(Self { crown, own, field, broods })
+        let broods = std::array::from_fn(|index| own.brood((index as f32 + 0.5) / DRAWS as f32));
+        let ways = std::array::from_fn(|index| own.way(Seed(0).child(index as u64)));
+        Ok(Self { crown, own, field, broods, ways })
     }
 }
 

@@ -1,8 +1,8 @@
 //! Sprouting with one size of cell. Children are offered in parallel, and take their cells in turn.
 
 use super::room::Room;
-use super::{BROODS, GuidedLSystem};
-use spinney_sdk::glam::Vec3A;
+use super::{DRAWS, GuidedLSystem};
+use spinney_sdk::glam::{Mat3A, Vec3A};
 use spinney_sdk::{Context, Result, Seed, Skeleton, Threads};
 use std::collections::VecDeque;
 
@@ -10,8 +10,10 @@ use std::collections::VecDeque;
 const BATCH: usize = 8192;
 const TASK: usize = 512;
 const PASSES: u32 = 7;
-/// The least cosine between a child and the way from the trunk.
-const ONWARD: f32 = 0.25;
+/// How many joints in a row belong to one pass: a line of the processor's cache.
+const RUN: u32 = 4;
+/// How many cells a child leads away from the trunk, at least.
+const ONWARD: f32 = 0.35;
 
 /// One size of cell, in which every joint of the crown starts out active.
 pub struct Round<'a> {
@@ -26,7 +28,8 @@ pub struct Round<'a> {
 struct Bud {
     joint: u32,
     start: Vec3A,
-    heading: Vec3A,
+    /// Two directions across its heading, and that.
+    axes: Mat3A,
     /// The way from the trunk.
     away: Vec3A,
 }
@@ -38,7 +41,6 @@ struct Offer {
     /// The index of its bud, and later that of its parent.
     from: u32,
     cell: u32,
-    seed: Seed,
 }
 
 impl Round<'_> {
@@ -47,8 +49,8 @@ impl Round<'_> {
         let GuidedLSystem { crown, own, .. } = self.node;
         // In several passes, so that a round that is cut short has been fair to the whole crown.
         let joints = skeleton.joints.len() as u32;
-        let mut active: VecDeque<u32> =
-            (0..PASSES).flat_map(|pass| (entry + pass..joints).step_by(PASSES as usize)).collect();
+        let runs = (0..PASSES).flat_map(|pass| (entry + pass * RUN..joints).step_by((PASSES * RUN) as usize));
+        let mut active: VecDeque<u32> = runs.flat_map(|first| first..joints.min(first + RUN)).collect();
         while !active.is_empty() {
             let batch: Vec<u32> = match own.order.as_str() {
                 "newest" => active.pop_back().into_iter().collect(),
@@ -78,50 +80,41 @@ impl Round<'_> {
         Ok(())
     }
 
-    fn bud(&self, joint: u32, skeleton: &Skeleton) -> Bud {
-        let (GuidedLSystem { own, field, .. }, at) = (self.node, skeleton.joints[joint as usize]);
-        let (start, before) = (Vec3A::from(at.position), Vec3A::from(skeleton.position(at.parent)));
-        // The field has no direction at the entry.
-        let away = unit(Vec3A::Y * 1e-2 - Vec3A::from(field.at(at.position).0));
-        let heading = unit(unit(start - before) + away * own.outward + Vec3A::Y * (own.lift + 1e-6));
-        Bud { joint, start, heading, away }
+    /// `ends` are those of the joint's segment.
+    fn bud(&self, joint: u32, [before, start]: [Vec3A; 2]) -> Bud {
+        let GuidedLSystem { own, field, .. } = self.node;
+        let away = -field.roughly(start);
+        let heading = (unit(start - before) + away * own.outward + Vec3A::Y * own.lift).normalize_or(Vec3A::Y);
+        let (x, y) = heading.any_orthonormal_pair();
+        Bud { joint, start, axes: Mat3A::from_cols(x, y, heading), away }
     }
 
     /// The children of `parents` that stay in the crown, and whose cells are free so far.
     ///
     /// Each step is a loop of its own with little to guess, which lets the processor overlap its turns.
     fn children(&self, parents: &[u32], skeleton: &Skeleton) -> Vec<Offer> {
-        let (GuidedLSystem { crown, own, broods, .. }, room) = (self.node, &self.room);
-        let buds: Vec<Bud> = parents.iter().map(|&joint| self.bud(joint, skeleton)).collect();
-        let mut offers = Vec::with_capacity(3 * buds.len());
-        for (from, bud) in (0..).zip(&buds) {
-            let seed = self.seed.child(bud.joint.into());
-            let children = 0..broods[seed.below(BROODS as u32) as usize].into();
-            offers.extend(children.map(|child| Offer { end: Vec3A::ZERO, from, cell: 0, seed: seed.child(child) }));
+        let (GuidedLSystem { crown, own, broods, ways, .. }, room) = (self.node, &self.room);
+        let ends = |&joint: &u32| {
+            [skeleton.joints[joint as usize].parent, joint].map(|end| Vec3A::from(skeleton.position(end)))
+        };
+        let ends: Vec<[Vec3A; 2]> = parents.iter().map(ends).collect();
+        let buds: Vec<Bud> = parents.iter().zip(ends).map(|(&joint, ends)| self.bud(joint, ends)).collect();
+        let (onward, mut offers) = (if own.avoid { ONWARD } else { f32::MIN }, Vec::with_capacity(3 * buds.len()));
+        for (from, &Bud { joint, start, axes, away }) in (0..).zip(&buds) {
+            let seed = self.seed.child(joint.into());
+            for child in 0..broods[seed.below(DRAWS as u32) as usize] {
+                let way = axes * ways[seed.child(child.into()).below(DRAWS as u32) as usize];
+                let end = start + (way + away * (onward - way.dot_into_vec(away)).max(Vec3A::ZERO)) * room.cell;
+                offers.push(Offer { end, from, cell: room.cell_of(end) });
+            }
         }
-
-        let opening = 1.0 - own.spread.to_radians().cos();
-        let (peaked, rim) = (own.direction == "peaked", own.direction == "rim");
-        let onward = if own.avoid { ONWARD } else { -2.0 };
-        for offer in &mut offers {
-            let Bud { start, heading, away, .. } = buds[offer.from as usize];
-            let (draw, aside) = (Vec3A::from(offer.seed.in_cube()), if rim { 1.0 } else { offer.seed.child(0).unit() });
-            let cosine = 1.0 - opening * if peaked { aside * aside } else { aside };
-            let side = heading.cross(draw);
-            let way =
-                heading * cosine + side * ((1.0 - cosine * cosine).abs() / (side.length_squared() + 1e-12)).sqrt();
-            let way = way + away * (onward - way.dot(away)).max(0.0);
-            offer.end = start + way * room.cell * (1.4 + 0.3 * draw.x);
-            offer.cell = room.cell_of(offer.end);
-        }
-
+        let free: Vec<bool> = offers.iter().map(|offer| room.is_free(offer.cell) | !own.avoid).collect();
         let mut kept = 0;
-        for index in 0..offers.len() {
+        for (index, free) in free.into_iter().enumerate() {
             offers[kept] = offers[index];
-            kept += usize::from(room.is_free(offers[index].cell) | !own.avoid);
+            kept += usize::from(free);
         }
         offers.truncate(kept);
-
         offers.retain_mut(|offer| {
             let Bud { joint, start, away, .. } = buds[offer.from as usize];
             let inside = |end: Vec3A| {
@@ -133,7 +126,8 @@ impl Round<'_> {
             // One that meets the surface tries another way onward, which leads growth along thin parts.
             inside(offer.end)
                 || own.avoid && {
-                    offer.end = start + unit(away + Vec3A::from(offer.seed.child(1).in_cube())) * room.cell;
+                    offer.end = start
+                        + unit(away + Vec3A::from(self.seed.child(offer.cell.into()).child(1).in_cube())) * room.cell;
                     offer.cell = room.cell_of(offer.end);
                     inside(offer.end)
                 }

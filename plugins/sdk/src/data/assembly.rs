@@ -3,7 +3,7 @@
 //! A large cache is read at random, so the time goes to waiting for memory. An [`Assembler`] therefore keeps what a
 //! branch needs side by side, goes breadth first, and asks for each record some time before it reads it.
 
-use super::{Forest, Frame, Leaf, Part, Plant, Segment};
+use super::{Exit, Forest, Frame, Leaf, Link, Plant, Segment};
 use crate::Seed;
 
 /// How many parts ahead the exits are asked for.
@@ -25,29 +25,36 @@ pub struct Placed {
 struct Branch {
     part: u32,
     segments: u32,
-    /// Where its exits start and end.
-    exits: [u32; 2],
-    /// Where their links start.
-    links: u32,
+    /// Where its exits start, and those of the branch before it end.
+    exits: u32,
 }
 
 /// Assembles the trees of one forest. Making one takes a pass over the forest's branches, so keep it.
 pub struct Assembler {
     forest: Forest,
+    /// With one more, at which the last exits end.
     branches: Vec<Branch>,
+    exits: Vec<(Exit, Link)>,
 }
 
 impl Assembler {
     /// An assembler for `forest`.
     pub fn new(forest: &Forest) -> Self {
-        let branch = |&super::Branch { part, links }: &super::Branch| {
-            let (Part { segments, exits, .. }, end) =
-                (forest.parts.get(part as usize), forest.parts.ends[part as usize].exits);
-            Branch { part, segments: segments.len() as u32, exits: [end - exits.len() as u32, end], links }
+        let mut exits = Vec::with_capacity(forest.links.len());
+        let branch = |branch: &super::Branch| {
+            let (part, start) = (forest.parts.get(branch.part as usize), exits.len() as u32);
+            exits.extend(part.exits.iter().copied().zip(forest.links[branch.links as usize..].iter().copied()));
+            Branch { part: branch.part, segments: part.segments.len() as u32, exits: start }
         };
-        let mut branches = crate::memory::with_huge_pages(Vec::with_capacity(forest.branches.len()));
+        let mut branches = Vec::with_capacity(forest.branches.len() + 1);
         branches.extend(forest.branches.iter().map(branch));
-        Self { branches, forest: forest.clone() }
+        branches.push(Branch { part: 0, segments: 0, exits: exits.len() as u32 });
+        Self { branches, forest: forest.clone(), exits }
+    }
+
+    #[inline]
+    fn exits_of(&self, branch: u32) -> &[(Exit, Link)] {
+        &self.exits[self.branches[branch as usize].exits as usize..self.branches[branch as usize + 1].exits as usize]
     }
 
     /// Takes another forest's trees, if it [shares its cache](Forest::shares_cache_with). Returns whether it does.
@@ -66,25 +73,20 @@ impl Assembler {
         placed.clear();
         // Until its turn comes, a part holds the index of its branch.
         placed.push(Placed { frame, part: tree.trunk, parent: -1, seed: Seed(tree.seed.into()) });
-        let (exits, links) = (&*self.forest.parts.exits, &*self.forest.links);
         let (mut next, mut segments) = (0, 0);
         while let Some(&at) = placed.get(next) {
-            if let Some(soon) = placed.get(next + AHEAD) {
-                let soon = self.branches[soon.part as usize];
-                let [start, end] = soon.exits.map(|index| exits.as_ptr().wrapping_add(index as usize));
-                prefetch(start);
-                prefetch(start.wrapping_byte_add(64));
-                prefetch(end.wrapping_byte_sub(1));
-                prefetch(links.as_ptr().wrapping_add(soon.links as usize));
+            if let Some(soon @ [.., last]) = placed.get(next + AHEAD).map(|soon| self.exits_of(soon.part)) {
+                prefetch(&soon[0]);
+                prefetch(&soon[soon.len() / 2]);
+                prefetch(&last.1);
             }
             let branch = self.branches[at.part as usize];
             placed[next].part = branch.part;
-            let own =
-                exits[branch.exits[0] as usize..branch.exits[1] as usize].iter().zip(&links[branch.links as usize..]);
-            for (index, (exit, link)) in (0..).zip(own) {
+            for (index, (exit, link)) in (0..).zip(self.exits_of(at.part)) {
                 let (seed, parent) = (at.seed.child(index), adopt(exit.parent, segments, at.parent));
                 let part = link.pick(seed);
                 prefetch(&self.branches[part as usize]);
+                prefetch(&self.branches[part as usize + 1].exits);
                 placed.push(Placed { frame: at.frame.frame(&exit.frame), part, parent, seed });
             }
             segments += branch.segments as usize;
@@ -131,10 +133,10 @@ fn adopt(parent: i32, first: usize, outer: i32) -> i32 {
 /// Starts to bring `_item` into the processor's cache, where there is a way to ask.
 #[inline]
 #[allow(unsafe_code)]
-fn prefetch<T>(_item: *const T) {
+fn prefetch<T>(_item: &T) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and at any address it changes nothing that a program can see.
+    // SAFETY: every x86-64 processor has the instruction, and it changes nothing that a program can see.
     unsafe {
-        std::arch::x86_64::_mm_prefetch(_item.cast(), std::arch::x86_64::_MM_HINT_T0);
+        std::arch::x86_64::_mm_prefetch(std::ptr::from_ref(_item).cast(), std::arch::x86_64::_MM_HINT_T0);
     }
 }

@@ -116,10 +116,8 @@ pub struct PartsBuilder {
 impl PartsBuilder {
     /// A builder with room for about this many segments, and for what usually comes with them.
     pub fn with_capacity(segments: usize) -> Self {
-        fn room<T>(count: usize) -> Vec<T> {
-            crate::memory::with_huge_pages(Vec::with_capacity(count))
-        }
-        Self { ends: room(segments / 2), segments: room(segments), leaves: room(segments), exits: room(segments / 2) }
+        let (ends, exits) = (Vec::with_capacity(segments / 2), Vec::with_capacity(segments / 2));
+        Self { ends, segments: Vec::with_capacity(segments), leaves: Vec::with_capacity(segments), exits }
     }
 
     /// Adds a copy of `part`, and returns its index.

@@ -72,7 +72,7 @@ impl Surface {
         let sizes: Vec<(usize, usize)> = cuts.iter().map(size).collect();
         let total = sizes.iter().fold((0, 0), |sum, size| (sum.0 + size.0, sum.1 + size.1));
         u32::try_from(total.0).map_err(|_| Error::new("the surface would have over four billion vertices"))?;
-        let mut surface = Self { vertices: crate::zeroed(total.0), triangles: crate::zeroed(total.1) };
+        let mut surface = Self { vertices: bytemuck::zeroed_vec(total.0), triangles: bytemuck::zeroed_vec(total.1) };
 
         let circle = |sides: u32| {
             (0..=sides).map(|i| Vec2::from_angle(TAU * (i % sides.max(1)) as f32 / sides as f32)).collect()
