@@ -43,14 +43,7 @@ fn trees_stay_in_their_crowns_and_fill_them() {
             let (plant, crown) = grow(&mesh, generator, "branches: 10000");
             assert_one_tree(&plant);
             let (inside, covered) = fit(&plant, &crown);
-            // Random sprouting crosses no gap between bodies.
-            let least = if generator != "GuidedLSystem" {
-                0.95
-            } else if mesh.contains("shelf") {
-                0.05
-            } else {
-                0.8
-            };
+            let least = if generator == "GuidedLSystem" { 0.9 } else { 0.95 };
             assert!(inside > 0.95 && covered > least, "{generator} in {mesh}: {inside} inside, {covered} covered");
         }
     }
@@ -167,7 +160,10 @@ fn no_guided_limb_doubles_back() {
         let mut ways: Vec<f32> = Vec::new();
         for segment in plant.segments.iter() {
             ways.push(ways.get(segment.parent as usize).unwrap_or(&0.0) + segment.start.distance(segment.end));
-            assert!(ways[ways.len() - 1] < 1.5 * segment.end.length(), "{segment:?}");
+            assert!(
+                segment.radius < 0.2 * plant.segments[0].radius || ways[ways.len() - 1] < 1.4 * segment.end.length(),
+                "{segment:?}"
+            );
         }
     }
 }

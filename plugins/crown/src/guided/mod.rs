@@ -1,9 +1,10 @@
 //! The guided L-system (Nuić and Mihajlović, VI): an active branch sprouts children, and those in the crown live on.
 //!
 //! On its own that makes a dense ball around the trunk. So a child also needs a cell that no other has taken, which
-//! sends the growth on to the ends of the crown. The cells start large and shrink, so limbs come before twigs. And it must
-//! lead away from the trunk, by the way through the crown, so that no limb doubles back.
+//! sends the growth on to the ends of the crown. The cells start large and shrink, so limbs come before twigs. A child
+//! also leads away from the trunk, by the way through the crown, so that no limb doubles back.
 
+mod bridge;
 mod room;
 mod round;
 
@@ -13,18 +14,22 @@ use crate::trim;
 use room::Room;
 use round::Round;
 use spinney_sdk::data::Plant;
-use spinney_sdk::glam::{Vec2, Vec3A};
-use spinney_sdk::{Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Table, parameters};
+use spinney_sdk::glam::{Vec2, Vec3, Vec3A};
+use spinney_sdk::{Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Table, Threads, parameters};
 use std::f32::consts::TAU;
 
 /// Enough to tell limbs the way around a bend.
 const FIELD_CELLS: f32 = 14.0;
 /// How many equally likely numbers of children, and ways for a child, stand for their distributions.
 const DRAWS: usize = 1024;
+const PROBES: usize = 300;
 /// The factor on the cells from one round to the next.
 const SHRINK: f32 = 0.62;
 /// Cells end at this share of the spacing, which leaves most of them free, so that few children are lost.
-const FINEST: f32 = 0.65;
+const FINEST: f32 = 0.74;
+/// With fewer segments than this, every joint sprouts this many times in a round.
+const FEW: usize = 600;
+const TRIES: usize = 4;
 /// After this many rounds, what is still missing is made by halving segments.
 const ROUNDS: i32 = 30;
 
@@ -82,6 +87,8 @@ pub struct GuidedLSystem {
     field: Field,
     broods: [u8; DRAWS],
     ways: [Vec3A; DRAWS],
+    /// Points all over the crown that growth must come near, in the order of their ways to the trunk.
+    probes: Vec<Vec3>,
 }
 
 impl Setup for GuidedLSystem {
@@ -91,12 +98,14 @@ impl Setup for GuidedLSystem {
 
     fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
         let mut crown = Crown::read(parameters, cx)?;
-        // No branch leaves it to begin with.
+        // No branch ends outside it to begin with.
         crown.prune = false;
-        let (own, field) = (Own::read(parameters)?, Field::new(&crown.volume, crown.entry, FIELD_CELLS, 0.0));
+        let (own, field) = (Own::read(parameters)?, || Ok(Field::new(&crown.volume, crown.entry, FIELD_CELLS, 0.0)));
+        let (field, mut probes) = cx.join(field, || Ok(crown.volume.sample(PROBES, Seed(0))))?;
         let broods = std::array::from_fn(|index| own.brood((index as f32 + 0.5) / DRAWS as f32));
         let ways = std::array::from_fn(|index| own.way(Seed(0).child(index as u64)));
-        Ok(Self { crown, own, field, broods, ways })
+        probes.sort_by_cached_key(|&probe| field.at(probe).1.to_bits());
+        Ok(Self { crown, own, field, broods, ways, probes })
     }
 }
 
@@ -119,7 +128,18 @@ impl Node for GuidedLSystem {
                 room.take(room.cell_of(joint.position.into()));
             }
             let pieces = (0.5 * cell / finest).ceil() as u32;
-            Round { node: self, room, pieces, seed: cx.seed.child(round as u64) }.run(&mut skeleton, entry, cx)?;
+            let mut sprouting = Round { node: self, room, pieces, seed: cx.seed.child(round as u64) };
+            // While limbs are few, chance may leave a whole side bare.
+            for _ in 0..if own.avoid && skeleton.segments() < FEW { TRIES } else { 1 } {
+                sprouting.run(&mut skeleton, entry, cx)?;
+                sprouting.seed = sprouting.seed.named("again");
+            }
+            for &probe in self.probes.iter().filter(|_| own.avoid && round < 0) {
+                let first = skeleton.joints.len() as u32;
+                if sprouting.room.is_bare(probe.into()) && sprouting.bridge(probe, &mut skeleton, entry) {
+                    sprouting.run(&mut skeleton, first, cx)?;
+                }
+            }
             if skeleton.segments() >= crown.branches {
                 break;
             }

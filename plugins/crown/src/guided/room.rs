@@ -40,6 +40,12 @@ impl Room {
         self.taken[cell as usize / 64] >> (cell % 64) & 1 == 0
     }
 
+    /// Whether the cell of `point` is free, and all around it.
+    pub fn is_bare(&self, point: Vec3A) -> bool {
+        let offset = |at: u32| (UVec3::new(at % 3, at / 3 % 3, at / 9).as_vec3a() - 1.0) * self.cell;
+        (0..27).all(|at| self.is_free(self.cell_of(point + offset(at))))
+    }
+
     /// Takes a cell, and returns whether it was free.
     #[inline]
     pub fn take(&mut self, cell: u32) -> bool {

@@ -25,11 +25,11 @@ pub struct Round<'a> {
 }
 
 /// A joint that is about to sprout.
+#[derive(Clone, Copy)]
 struct Bud {
     joint: u32,
     start: Vec3A,
-    /// Two directions across its heading, and that.
-    axes: Mat3A,
+    heading: Vec3A,
     /// The way from the trunk.
     away: Vec3A,
 }
@@ -44,13 +44,13 @@ struct Offer {
 }
 
 impl Round<'_> {
-    /// Sprouts until no joint from `entry` on is active, or there are enough segments.
-    pub fn run(&mut self, skeleton: &mut Skeleton, entry: u32, cx: &Context) -> Result<()> {
+    /// Sprouts until no joint from `first` on is active, or there are enough segments.
+    pub fn run(&mut self, skeleton: &mut Skeleton, first: u32, cx: &Context) -> Result<()> {
         let GuidedLSystem { crown, own, .. } = self.node;
         // In several passes, so that a round that is cut short has been fair to the whole crown.
         let joints = skeleton.joints.len() as u32;
-        let runs = (0..PASSES).flat_map(|pass| (entry + pass * RUN..joints).step_by((PASSES * RUN) as usize));
-        let mut active: VecDeque<u32> = runs.flat_map(|first| first..joints.min(first + RUN)).collect();
+        let runs = (0..PASSES).flat_map(|pass| (first + pass * RUN..joints).step_by((PASSES * RUN) as usize));
+        let mut active: VecDeque<u32> = runs.flat_map(|start| start..joints.min(start + RUN)).collect();
         while !active.is_empty() {
             let batch: Vec<u32> = match own.order.as_str() {
                 "newest" => active.pop_back().into_iter().collect(),
@@ -80,60 +80,83 @@ impl Round<'_> {
         Ok(())
     }
 
-    /// `ends` are those of the joint's segment.
-    fn bud(&self, joint: u32, [before, start]: [Vec3A; 2]) -> Bud {
+    /// The buds of `parents`.
+    ///
+    /// Here and below each step is a short loop with little to guess, which lets the processor overlap its turns.
+    fn buds(&self, parents: &[u32], skeleton: &Skeleton) -> Vec<Bud> {
         let GuidedLSystem { own, field, .. } = self.node;
-        let away = -field.roughly(start);
-        let heading = (unit(start - before) + away * own.outward + Vec3A::Y * own.lift).normalize_or(Vec3A::Y);
-        let (x, y) = heading.any_orthonormal_pair();
-        Bud { joint, start, axes: Mat3A::from_cols(x, y, heading), away }
+        let bud = |&joint: &u32| {
+            let [before, start] =
+                [skeleton.joints[joint as usize].parent, joint].map(|end| Vec3A::from(skeleton.position(end)));
+            Bud { joint, start, heading: start - before, away: Vec3A::ZERO }
+        };
+        let mut buds: Vec<Bud> = parents.iter().map(bud).collect();
+        buds.iter_mut().for_each(|bud| bud.away = -field.roughly(bud.start));
+        buds.iter_mut().for_each(|bud| bud.heading = unit(bud.heading) + bud.away * own.outward + Vec3A::Y * own.lift);
+        buds.iter_mut().for_each(|bud| bud.heading = bud.heading.normalize_or(Vec3A::Y));
+        buds
+    }
+
+    /// Every child of `buds`.
+    fn sprout(&self, buds: &[Bud]) -> Vec<Offer> {
+        let GuidedLSystem { own, broods, ways, .. } = self.node;
+        let mut drawn = Vec::with_capacity(3 * buds.len());
+        for (from, bud) in (0..).zip(buds) {
+            let seed = self.seed.child(bud.joint.into());
+            let children = 0..broods[seed.below(DRAWS as u32) as usize];
+            drawn.extend(children.map(|child| (from, seed.child(child.into()).below(DRAWS as u32))));
+        }
+        let axes = |bud: &Bud| {
+            let (x, y) = bud.heading.any_orthonormal_pair();
+            Mat3A::from_cols(x, y, bud.heading)
+        };
+        let (axes, onward): (Vec<Mat3A>, _) =
+            (buds.iter().map(axes).collect(), if own.avoid { ONWARD } else { f32::MIN });
+        let offer = |&(from, way): &(u32, u32)| {
+            let (Bud { start, away, .. }, way) = (buds[from as usize], axes[from as usize] * ways[way as usize]);
+            let end = start + (way + away * (onward - way.dot_into_vec(away)).max(Vec3A::ZERO)) * self.room.cell;
+            Offer { end, from, cell: 0 }
+        };
+        let mut offers: Vec<Offer> = drawn.iter().map(offer).collect();
+        offers.iter_mut().for_each(|offer| offer.cell = self.room.cell_of(offer.end));
+        offers
     }
 
     /// The children of `parents` that stay in the crown, and whose cells are free so far.
-    ///
-    /// Each step is a loop of its own with little to guess, which lets the processor overlap its turns.
     fn children(&self, parents: &[u32], skeleton: &Skeleton) -> Vec<Offer> {
-        let (GuidedLSystem { crown, own, broods, ways, .. }, room) = (self.node, &self.room);
-        let ends = |&joint: &u32| {
-            [skeleton.joints[joint as usize].parent, joint].map(|end| Vec3A::from(skeleton.position(end)))
-        };
-        let ends: Vec<[Vec3A; 2]> = parents.iter().map(ends).collect();
-        let buds: Vec<Bud> = parents.iter().zip(ends).map(|(&joint, ends)| self.bud(joint, ends)).collect();
-        let (onward, mut offers) = (if own.avoid { ONWARD } else { f32::MIN }, Vec::with_capacity(3 * buds.len()));
-        for (from, &Bud { joint, start, axes, away }) in (0..).zip(&buds) {
-            let seed = self.seed.child(joint.into());
-            for child in 0..broods[seed.below(DRAWS as u32) as usize] {
-                let way = axes * ways[seed.child(child.into()).below(DRAWS as u32) as usize];
-                let end = start + (way + away * (onward - way.dot_into_vec(away)).max(Vec3A::ZERO)) * room.cell;
-                offers.push(Offer { end, from, cell: room.cell_of(end) });
-            }
-        }
+        let (GuidedLSystem { crown, own, .. }, room) = (self.node, &self.room);
+        let buds = self.buds(parents, skeleton);
+        let mut offers = self.sprout(&buds);
         let free: Vec<bool> = offers.iter().map(|offer| room.is_free(offer.cell) | !own.avoid).collect();
-        let mut kept = 0;
-        for (index, free) in free.into_iter().enumerate() {
-            offers[kept] = offers[index];
-            kept += usize::from(free);
+        keep(&mut offers, &free);
+
+        let inside = |offer: &Offer| {
+            let on_the_way =
+                |piece: u32| buds[offer.from as usize].start.lerp(offer.end, piece as f32 / self.pieces as f32).into();
+            crown.volume.contains(offer.end.into())
+                & (1..self.pieces).map(on_the_way).all(|point| crown.volume.contains(point))
+        };
+        let mut living: Vec<bool> = offers.iter().map(inside).collect();
+        // One that meets the surface tries another way onward, which leads growth along thin parts.
+        for (offer, lives) in offers.iter_mut().zip(&mut living).filter(|child| own.avoid && !*child.1) {
+            let (bud, seed) = (&buds[offer.from as usize], self.seed.child(offer.cell.into()).child(1));
+            offer.end = bud.start + unit(bud.away + Vec3A::from(seed.in_cube())) * room.cell;
+            (offer.cell, *lives) = (room.cell_of(offer.end), inside(offer));
         }
-        offers.truncate(kept);
-        offers.retain_mut(|offer| {
-            let Bud { joint, start, away, .. } = buds[offer.from as usize];
-            let inside = |end: Vec3A| {
-                let on_the_way = |piece: u32| start.lerp(end, piece as f32 / self.pieces as f32).into();
-                crown.volume.contains(end.into())
-                    && (1..self.pieces).map(on_the_way).all(|point| crown.volume.contains(point))
-            };
-            offer.from = joint;
-            // One that meets the surface tries another way onward, which leads growth along thin parts.
-            inside(offer.end)
-                || own.avoid && {
-                    offer.end = start
-                        + unit(away + Vec3A::from(self.seed.child(offer.cell.into()).child(1).in_cube())) * room.cell;
-                    offer.cell = room.cell_of(offer.end);
-                    inside(offer.end)
-                }
-        });
+        keep(&mut offers, &living);
+        offers.iter_mut().for_each(|offer| offer.from = buds[offer.from as usize].joint);
         offers
     }
+}
+
+/// `Vec::retain`, with no branch to guess.
+fn keep(offers: &mut Vec<Offer>, marks: &[bool]) {
+    let mut kept = 0;
+    for (index, &mark) in marks.iter().enumerate() {
+        offers[kept] = offers[index];
+        kept += usize::from(mark);
+    }
+    offers.truncate(kept);
 }
 
 /// `vector` at length 1, or 0.
