@@ -31,7 +31,7 @@ pub fn run() -> Result<()> {
     row("  the grid is faster", exact / grid, "x", Target::AtLeast(10.0));
 
     for name in ["colonized", "flowed", "guided"] {
-        let sized = |branches: u32| node(7, name, &[format!("{name}.branches={branches}")]);
+        let sized = |branches: u32| node(21, name, &[format!("{name}.branches={branches}")]);
         let (small, large) = (sized(10_000)?, sized(100_000)?);
         row(&format!("{name}: 100,000 branches"), large.seconds, "s", Target::None);
         let target = if name == "guided" { Target::AtLeast(5.0) } else { Target::None };

@@ -157,8 +157,8 @@ fn libraries(folder: &Path) -> Result<()> {
 
     let arguments = ["build", &scene, "--set", "*.branches=100000", "--plugin-dir", &plugins.to_string_lossy()];
     for node in ["guided", "colonized"] {
-        let inside = Process::node(7, node, &[&arguments[..], &["--in-process"]].concat())?;
-        let cost = Process::node(7, node, &arguments)?.seconds / inside.seconds - 1.0;
+        let inside = Process::node(21, node, &[&arguments[..], &["--in-process"]].concat())?;
+        let cost = Process::node(21, node, &arguments)?.seconds / inside.seconds - 1.0;
         row(&format!("a worker's cost at 100,000 segments: {node}"), 100.0 * cost, "%", Target::AtMost(20.0));
     }
     Ok(())

@@ -3,6 +3,7 @@
 mod forest;
 mod generators;
 mod grammars;
+mod limits;
 mod live;
 mod lod;
 mod measure;
@@ -19,6 +20,7 @@ const SUITES: &[Suite] = &[
     ("lod", lod::run),
     ("live", live::run),
     ("scale", scale::run),
+    ("limits", limits::run),
 ];
 
 fn main() -> Result<()> {
