@@ -325,15 +325,17 @@ fn a_wire_that_is_dragged_between_two_ports_joins_their_nodes() {
         r#"Scene(nodes: {"a": Shape(), "b": Voxelize()}, show: ["a"], layout: {"a": (0, 0), "b": (300, 0)})"#,
     );
     let mut window = Window::open(&folder);
-    window.click("Graph");
     window.until("the ports", |harness| harness.query_all_by_label("mesh").count() >= 2);
     window.0.run_steps(5);
+    // The graph is the one layer that has coordinates of its own.
+    let to_window = window.0.ctx.memory(|memory| *memory.to_global.values().next().unwrap());
     let mut labels: Vec<egui::Rect> = window.0.get_all_by_label("mesh").map(|label| label.rect()).collect();
     labels.sort_by(|a, b| a.left().total_cmp(&b.left()));
     // A port lies on its card's edge, beside its label.
     let (from, to) =
         (labels[0].right_center() + egui::vec2(12.0, 0.0), labels[1].left_center() - egui::vec2(12.0, 0.0));
     for (pos, pressed) in [(from, Some(true)), (from.lerp(to, 0.5), None), (to, None), (to, Some(false))] {
+        let pos = to_window * pos;
         window.0.event(egui::Event::PointerMoved(pos));
         window.0.run_steps(2);
         if let Some(pressed) = pressed {

@@ -80,14 +80,14 @@ fn a_library_comes_changes_breaks_and_goes_while_the_host_runs() {
     for (bytes, cause) in [
         (good[..good.len() / 2].to_vec(), "truncated"),
         (fir(&[("SPINNEY_EXPORT", crash)]), "segmentation fault"),
-        (fir(&[("SPINNEY_VERSION", "99")]), "ABI version 99"),
+        (fir(&[("SPINNEY_ABI_VERSION", "99")]), "ABI version 99"),
         (fir(&[("spinney_plugin(", "something_else(")]), "is no plugin"),
     ] {
         let result = install(&bytes);
         assert!(result["ok"] == true && says(&result["warnings"], cause), "{result}");
         assert_eq!(result["nodes"]["it"]["hash"], taller["nodes"]["it"]["hash"]);
     }
-    for change in [(r#"TEXT("branches")"#, r#"TEXT("whorls")"#), ("SPINNEY_INTEGER", "SPINNEY_COLOR")] {
+    for change in [(r#"TEXT("branches")"#, r#"TEXT("whorls")"#), ("SPINNEY_KIND_INTEGER", "SPINNEY_KIND_COLOR")] {
         let result = install(&fir(&[change]));
         assert!(says(&result["errors"], "branches") && result["errors"][0]["line"] == 2, "{result}");
     }

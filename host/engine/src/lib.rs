@@ -11,6 +11,7 @@ mod diagnostic;
 mod engine;
 pub mod files;
 mod graph;
+mod inspection;
 mod output;
 mod pipeline;
 pub mod plugins;

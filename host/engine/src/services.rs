@@ -179,7 +179,7 @@ impl Call<'_> {
             return None;
         };
         let table = self.job.call(node, seed, hints, &[*port], false)?.pop()?;
-        crate::output::inspect(&table, &[]).inspect_err(|reason| self.job.refuse(node, reason)).ok().map(|_| table)
+        crate::inspection::inspect(&table, &[]).inspect_err(|reason| self.job.refuse(node, reason)).ok().map(|_| table)
     }
 }
 

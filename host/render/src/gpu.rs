@@ -4,7 +4,6 @@ use spinney_engine::Diagnostic;
 use spinney_sdk::bytemuck::{self, Pod};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use wgpu::util::DeviceExt;
 
 /// A device with wgpu's default limits, and its queue.
 #[derive(Clone)]
@@ -99,7 +98,12 @@ impl Gpu {
 
     pub(crate) fn buffer<T: Pod>(&self, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
         let contents = bytemuck::cast_slice(items);
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
+        // Not mapped at its creation, which panics on a device that is lost or full.
+        let (size, usage) = (contents.len() as u64, usage | wgpu::BufferUsages::COPY_DST);
+        let buffer =
+            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+        self.queue.write_buffer(&buffer, 0, contents);
+        buffer
     }
 
     /// A texture of `[width, height, layers]`.

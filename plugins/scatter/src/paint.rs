@@ -12,7 +12,8 @@ const JITTER: f32 = 0.36;
 parameters! {
     /// One stroke of a brush.
     pub struct Stroke {
-        /// `paint` plants trees along the stroke, `erase` removes them, and `place` puts one at each point.
+        /// `paint` plants trees along the stroke, `erase` removes them, and `place` puts one at each point, in place of
+        /// the scattered and painted trees that are too near.
         tool: String = paint => choices(&["paint", "erase", "place"]),
         /// The index of the species, from 0; without it, any.
         species: Option<u32> => range(0, 32_767),

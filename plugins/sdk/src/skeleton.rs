@@ -1,6 +1,6 @@
 //! From bare joints to a plant: thickness by the pipe model, and leaves on the twigs.
 
-use crate::data::{Frame, Leaf, Look, Plant, Segment};
+use crate::data::{Leaf, Look, Plant, Segment};
 use crate::{Result, Seed, Threads, parameters};
 use glam::{Quat, Vec2, Vec3, Vec3A};
 
@@ -8,6 +8,8 @@ use glam::{Quat, Vec2, Vec3, Vec3A};
 const TWIG_TIPS: u32 = 3;
 /// How many joints one task puts leaves on.
 const CHUNK: usize = 4096;
+/// How many leaves go through each step together.
+const BLOCK: usize = 128;
 
 parameters! {
     /// The parameters that turn a [`Skeleton`] into a plant.
@@ -113,10 +115,26 @@ impl Skeleton {
                         (leaves[next].parent, next) = (joint as i32 - 1, next + 1);
                     }
                 }
-                for (index, leaf) in (0..).zip(leaves) {
-                    let (joint, seed) =
-                        (self.joints[leaf.parent as usize + 1], seed.child((leaf.parent as u64) << 32 | index));
-                    leaf.frame = leaf_on(self.position(joint.parent).into(), joint.position.into(), size, seed);
+                // In short loops, whose turns the processor can overlap.
+                let twig = |leaf: &Leaf| {
+                    let joint = self.joints[leaf.parent as usize + 1];
+                    [self.position(joint.parent), joint.position].map(Vec3A::from)
+                };
+                for (block, leaves) in (0..).zip(leaves.chunks_mut(BLOCK)) {
+                    let mut ways = [[Vec3A::ZERO; 2]; BLOCK];
+                    ways.iter_mut().zip(&*leaves).for_each(|(ends, leaf)| *ends = twig(leaf));
+                    for ((index, leaf), way) in (block * BLOCK as u64..).zip(&mut *leaves).zip(&mut ways) {
+                        let ([start, end], seed) = (*way, seed.child((leaf.parent as u64) << 32 | index));
+                        let (draw, own) = (Vec3A::from(seed.in_cube()), Vec3A::from(seed.child(0).in_cube()));
+                        (leaf.frame.position, leaf.frame.scale) =
+                            (start.lerp(end, 0.5 + 0.5 * own.x).into(), size * (1.0 + 0.25 * own.y));
+                        *way = [(end - start) * (0.7 / (start.distance(end) + 1e-20)) + draw + 1e-6, own];
+                    }
+                    leaves
+                        .iter_mut()
+                        .zip(ways)
+                        .for_each(|(leaf, [way, own])| leaf.frame.rotation = facing_up(way, own.z).to_array());
+                    leaves.iter_mut().for_each(|leaf| leaf.frame.rotation = leaf.frame.quat().normalize().to_array());
                 }
                 Ok(())
             },
@@ -125,14 +143,11 @@ impl Skeleton {
     }
 }
 
-/// A leaf that points away from its twig and faces roughly up.
+/// The turn, of any length, of a leaf that points along `way` and faces roughly up. `twist` is from -1 to 1.
 #[inline]
-fn leaf_on(start: Vec3A, end: Vec3A, size: f32, seed: Seed) -> Frame {
-    let (draw, own) = (Vec3A::from(seed.in_cube()), seed.child(0).in_cube());
-    let way = (end - start) * (0.7 / (start.distance(end) + 1e-20)) + draw + 1e-6;
+fn facing_up(way: Vec3A, twist: f32) -> Quat {
     // The shortest turn from +Y to that way, after a roll that brings the leaf's face around to the sky.
     let swing = Quat::from_xyzw(way.z, 0.0, -way.x, way.length() + way.y + 1e-6);
-    let face = Vec2::new(-way.x, -way.z) + Vec2::splat(0.5 * own.z);
-    let roll = Quat::from_xyzw(0.0, face.x, 0.0, face.length() + face.y + 1e-6);
-    Frame::new((swing * roll).normalize(), start.lerp(end, 0.5 + 0.5 * own.x).into(), size * (1.0 + 0.25 * own.y))
+    let face = Vec2::new(-way.x, -way.z) + Vec2::splat(0.5 * twist);
+    swing * Quat::from_xyzw(0.0, face.x, 0.0, face.length() + face.y + 1e-6)
 }
