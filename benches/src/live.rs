@@ -63,7 +63,7 @@ impl Watch {
         row(what, 1e3 * waits[rounds / 2], "ms", Target::AtMost(limit));
         let names = ["memory", "threads", "open files", "temporary files"];
         for ((name, early), late) in names.into_iter().zip(early).zip(self.holdings()?) {
-            let (unit, limit) = if name == "memory" { ("MB", 0.1 * early.round()) } else { ("", 0.0) };
+            let (unit, limit) = if name == "memory" { ("MB", early.round() / 10.0) } else { ("", 0.0) };
             row(&format!("  growth of {name} over {rounds} reloads"), late - early, unit, Target::AtMost(limit));
         }
         Ok(())
@@ -156,10 +156,16 @@ fn libraries(folder: &Path) -> Result<()> {
     drop(watch);
 
     let arguments = ["build", &scene, "--set", "*.branches=100000", "--plugin-dir", &plugins.to_string_lossy()];
-    for node in ["guided", "colonized"] {
-        let inside = Process::node(21, node, &[&arguments[..], &["--in-process"]].concat())?;
-        let cost = Process::node(21, node, &arguments)?.seconds / inside.seconds - 1.0;
+    for node in ["guided", "flowed", "colonized"] {
+        // In turns, so that a slow spell of the machine falls on both.
+        let (mut inside, mut outside) = (f64::INFINITY, f64::INFINITY);
+        for _ in 0..21 {
+            inside = inside.min(Process::node(1, node, &[&arguments[..], &["--in-process"]].concat())?.seconds);
+            outside = outside.min(Process::node(1, node, &arguments)?.seconds);
+        }
+        let cost = outside / inside - 1.0;
         row(&format!("a worker's cost at 100,000 segments: {node}"), 100.0 * cost, "%", Target::AtMost(20.0));
+        row("  in time", 1e3 * (outside - inside), "ms", Target::None);
     }
     Ok(())
 }

@@ -25,6 +25,9 @@ const SUITES: &[Suite] = &[
 
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if wanted.first().is_some_and(|first| first == measure::OBSERVE) {
+        return measure::observe(&wanted[1..]);
+    }
     let names: Vec<&str> = SUITES.iter().map(|suite| suite.0).collect();
     if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
         return Err(format!("there is no benchmark `{unknown}`, only {}", names.join(", ")).into());

@@ -61,18 +61,10 @@ impl Process {
     }
 
     fn run(arguments: &[&str]) -> Result<Self> {
-        let mut command = Command::new(executable()?);
-        command.args(arguments).arg("--json").current_dir(checkout(""));
-        // On Linux a child's peak starts at its parent's, unless that is forgotten.
-        let _ = std::fs::write("/proc/self/clear_refs", "5");
-        let start = Instant::now();
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
-        let json: Value = serde_json::from_reader(child.stdout.take().ok_or("no output")?)?;
-        let end = child.wait4()?;
-        if !end.status.success() {
-            return Err(format!("spinney {} failed: {}", arguments.join(" "), json["errors"]).into());
-        }
-        Ok(Self { seconds: start.elapsed().as_secs_f64(), peak_megabytes: end.rusage.maxrss as f64 / 1e6, json })
+        let mut command = Command::new(std::env::current_exe()?);
+        let output = command.arg(OBSERVE).args(arguments).stderr(Stdio::inherit()).output()?;
+        let (seconds, peak_megabytes, json) = serde_json::from_slice(&output.stdout)?;
+        Ok(Self { seconds, peak_megabytes, json })
     }
 
     /// The least time that the node `name` takes in `runs` runs, with the largest peak of any.
@@ -88,6 +80,26 @@ impl Process {
     pub fn number(&self, path: &str) -> Result<f64> {
         Ok(self.json.pointer(path).and_then(Value::as_f64).ok_or_else(|| format!("the result has no {path}"))?)
     }
+}
+
+/// The first argument that makes this program [`observe`].
+pub const OBSERVE: &str = "--observe";
+
+/// Runs `spinney`, and prints its seconds, its peak and its JSON.
+///
+/// It needs a process of its own, since on Linux a child's peak is at least its parent's.
+pub fn observe(arguments: &[String]) -> Result<()> {
+    let mut command = Command::new(executable()?);
+    command.args(arguments).arg("--json").current_dir(checkout(""));
+    let start = Instant::now();
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    let json: Value = serde_json::from_reader(child.stdout.take().ok_or("no output")?)?;
+    let end = child.wait4()?;
+    if !end.status.success() {
+        return Err(format!("spinney {} failed: {}", arguments.join(" "), json["errors"]).into());
+    }
+    println!("{}", serde_json::json!([start.elapsed().as_secs_f64(), end.rusage.maxrss as f64 / 1e6, json]));
+    Ok(())
 }
 
 /// What a figure should be.
