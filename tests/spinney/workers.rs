@@ -56,6 +56,14 @@ fn each_fault_fails_one_node_with_its_cause_and_the_next_good_run_works() {
 }
 
 #[test]
+fn a_node_whose_threads_all_wait_for_a_species_of_its_own_library_ends() {
+    let folder = faulty("none");
+    folder.scene(&[r#""outer": Nested(inner: ["inner"])"#, r#""inner": Faulty()"#], "");
+    let result = folder.json("build scene.ron --plugin-dir mine --plugin-timeout 5 --threads 2");
+    assert_eq!(result["nodes"]["outer"]["stats"]["segments"], 2);
+}
+
+#[test]
 fn what_a_plugin_prints_stays_out_of_the_json() {
     let outcome = faulty("print").run("build scene.ron --plugin-dir mine --json");
     assert!(outcome.json()["ok"] == true && outcome.err.contains("[spinney_faulty] chatter {"), "{}", outcome.err);
@@ -67,7 +75,8 @@ fn a_library_comes_changes_breaks_and_goes_while_the_host_runs() {
     folder.write("mine/notes.txt", "");
     folder.scene(&[r#""it": Fir(branches: 10)"#, r#""tree": LSystem()"#], "");
     let (_running, next) = watch(&folder, "scene.ron --plugin-dir mine");
-    assert!(says(&next()["errors"], "Fir"));
+    let errors = &next()["errors"];
+    assert!(says(errors, "Fir") && errors[0]["help"].as_str().unwrap().contains("--plugin-dir"), "{errors}");
     let install = |bytes: &[u8]| {
         folder.write("mine/libfir.so", bytes);
         next()

@@ -107,7 +107,10 @@ impl<'a> Graph<'a> {
     fn bind(&mut self, index: usize) {
         let written = self.nodes[index].written.clone();
         let Some(node_type) = self.nodes[index].node_type.clone() else {
-            let help = suggest(&written.type_name, self.registry.types().map(|known| known.name.as_str()));
+            let mut help = suggest(&written.type_name, self.registry.types().map(|known| known.name.as_str()));
+            if !help.ends_with('?') {
+                help.insert_str(0, "if it is a plugin's, name its folder with `--plugin-dir`; otherwise ");
+            }
             return self
                 .fail(index, written.at.error(format!("there is no node type `{}`", written.type_name)).help(help));
         };

@@ -3,7 +3,7 @@
 
 use spinney_sdk::data::{Plant, Segment};
 use spinney_sdk::glam::Vec3;
-use spinney_sdk::{Context, Node, Port, Result, export_plugin, parameters};
+use spinney_sdk::{Context, Node, Port, Result, Species, Table, Threads, export_plugin, parameters};
 use std::hint::black_box;
 
 parameters! {
@@ -37,9 +37,29 @@ impl Node for Faulty {
             "orphan" => pole.parent = 5,
             _ => {}
         }
-        cx.output(0, &Plant { segments: vec![pole].into(), ..Plant::default() });
+        // In parallel, as a real generator would.
+        let poles = cx.map(0..2, |_| Ok(pole))?;
+        cx.output(0, &Plant { segments: poles.into(), ..Plant::default() });
         Ok(())
     }
 }
 
-export_plugin!(Faulty);
+parameters! {
+    struct Nested {
+        /// A generator to run on every thread.
+        inner: Vec<Species>,
+    }
+}
+
+impl Node for Nested {
+    const NAME: &str = "Nested";
+    const HELP: &str = "Keeps every thread waiting for a species.";
+    const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
+
+    fn run(&self, cx: &Context) -> Result<()> {
+        cx.map(0..64, |turn| cx.grow(self.inner[0], cx.seed.child(turn), &Table::default()))?;
+        Faulty { fault: "none".to_owned() }.run(cx)
+    }
+}
+
+export_plugin!(Faulty, Nested);

@@ -3,7 +3,7 @@
 
 use super::wire::{self, Declared, Described, message};
 use super::{NodeType, Plugin, State, library, sized};
-use crate::services::{lock, parallel_for};
+use crate::services::{self, lock};
 use crossbeam_channel::Sender;
 use spinney_sdk::{Buffer, Seed, Table, abi};
 use std::collections::HashMap;
@@ -12,9 +12,12 @@ use std::fs::File;
 use std::io::{self, BufReader, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 /// The stack of a thread that runs a plugin.
 const STACK: usize = 16 << 20;
+/// The least time between two messages of progress. Each wakes the host, which takes a core from the plugin.
+const PROGRESS_PAUSE: Duration = Duration::from_millis(20);
 
 struct Server {
     output: Mutex<File>,
@@ -24,6 +27,9 @@ struct Server {
     calls: Mutex<HashMap<u64, Arc<AtomicBool>>>,
     questions: Mutex<HashMap<u64, Sender<Table>>>,
     next_question: AtomicU64,
+    /// Held by the one call that has the pool of threads. Any other keeps to its own thread: it may be a species that
+    /// the whole pool is waiting for.
+    pool: Mutex<()>,
 }
 
 /// One `prepare` or `run`.
@@ -31,9 +37,12 @@ struct Call {
     server: &'static Server,
     id: u64,
     wants: u64,
+    has_pool: bool,
     cancelled: Arc<AtomicBool>,
-    /// The greatest progress so far, in millionths.
-    progress: AtomicU64,
+    /// The greatest progress that the host knows of, in millionths, and when it was told.
+    progress: Mutex<(u64, Instant)>,
+    /// Freed after the call's answer, so that the host does not wait for that.
+    outputs: Mutex<Vec<Table>>,
 }
 
 /// Serves the host on standard input and output, and ends the process when the host is gone. It may take `megabytes`
@@ -41,9 +50,9 @@ struct Call {
 pub fn serve(megabytes: u64, threads: usize) -> io::Result<()> {
     let output = Mutex::new(confine(megabytes)?);
     rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK).build_global().map_err(io::Error::other)?;
-    let (plugin, states, calls, questions, next_question) = Default::default();
+    let (plugin, states, calls, questions, next_question, pool) = Default::default();
     let server: &'static Server =
-        Box::leak(Box::new(Server { output, plugin, states, calls, questions, next_question }));
+        Box::leak(Box::new(Server { output, plugin, states, calls, questions, next_question, pool }));
     let mut input = BufReader::new(io::stdin());
     while let Ok(request) = wire::decode(&mut input) {
         let (what, id) = wire::heading(&request);
@@ -56,8 +65,10 @@ pub fn serve(megabytes: u64, threads: usize) -> io::Result<()> {
                     server,
                     id,
                     wants: request.get("wants").unwrap_or(0),
+                    has_pool: false,
                     cancelled,
-                    progress: AtomicU64::new(0),
+                    progress: Mutex::new((0, Instant::now())),
+                    outputs: Mutex::default(),
                 };
                 // Never on this thread, which must notice the host's end whatever the plugin does.
                 std::thread::Builder::new()
@@ -114,8 +125,13 @@ fn described(node: &Arc<NodeType>) -> Described {
 }
 
 impl Call {
-    fn answer(&self, what: &str, request: &Table) {
-        let answer = self.work(what, request).unwrap_or_else(|error| Table::default().with("refusal", &error.message));
+    fn answer(mut self, what: &str, request: &Table) {
+        let pool = matches!(what, "prepare" | "run").then(|| self.server.pool.try_lock().ok()).flatten();
+        self.has_pool = pool.is_some();
+        // From inside the pool, a parallel loop starts without waiting for another thread to wake.
+        let answer = if self.has_pool { rayon::scope(|_| self.work(what, request)) } else { self.work(what, request) };
+        drop(pool);
+        let answer = answer.unwrap_or_else(|error| Table::default().with("refusal", &error.message));
         lock(&self.server.calls).remove(&self.id);
         // SAFETY: it flushes what a plugin in C has printed.
         unsafe { libc::fflush(std::ptr::null_mut()) };
@@ -206,10 +222,28 @@ unsafe extern "C" fn read_file(context: *const c_void, path: abi::Str, as_text: 
     call.ask(message.with("text", &path), to);
 }
 
+unsafe extern "C" fn parallel_for(
+    context: *const c_void,
+    count: usize,
+    task: unsafe extern "C" fn(*const c_void, usize),
+    argument: *const c_void,
+) {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        if (*context.cast::<Call>()).has_pool {
+            services::parallel_for(context, count, task, argument);
+        } else {
+            (0..count).for_each(|index| task(argument, index));
+        }
+    }
+}
+
 unsafe extern "C" fn progress(context: *const c_void, fraction: f32) {
     // SAFETY: the ABI's contract.
     let (call, step) = (unsafe { &*context.cast::<Call>() }, (fraction.clamp(0.0, 1.0) * 1e3) as u64 * 1000);
-    if call.progress.fetch_max(step, Ordering::Relaxed) < step {
+    let mut told = lock(&call.progress);
+    if told.0 < step && told.1.elapsed() > PROGRESS_PAUSE {
+        *told = (step, Instant::now());
         call.send(message("progress", call.id).with("number", &step));
     }
 }
@@ -248,6 +282,7 @@ unsafe extern "C" fn output(context: *const c_void, port: u32, table: abi::Table
         // SAFETY: the ABI's contract.
         let ((call, message), table) = unsafe { (Call::of(context, "output", port.into()), Table::keep(table)) };
         call.send(message.with("table", &table));
+        lock(&call.outputs).push(table);
     }
 }
 

@@ -48,12 +48,13 @@ pub fn encode(table: &Table, worker: u32) -> Vec<u8> {
         file.write_all(bytes)?;
         Ok(file.keep()?.1)
     };
-    // Each on a thread of its own: fresh pages are most of what a worker costs.
-    let large = table.columns.iter().filter(|column| column.bytes.len() >= LARGE);
+    // In parallel: these copies are most of what a worker costs.
+    let large: Vec<&Column> = table.columns.iter().filter(|column| column.bytes.len() >= LARGE).collect();
     let shared: Vec<io::Result<PathBuf>> = std::thread::scope(|scope| {
         let start = |column| std::thread::Builder::new().spawn_scoped(scope, move || share(column));
-        let threads: Vec<_> = large.map(|column| start(&column.bytes)).collect();
-        threads.into_iter().map(|thread| thread?.join().unwrap_or(Err(io::ErrorKind::Other.into()))).collect()
+        let threads: Vec<_> = large.iter().skip(1).map(|column| start(&column.bytes)).collect();
+        let others = threads.into_iter().map(|thread| thread?.join().unwrap_or(Err(io::ErrorKind::Other.into())));
+        large.first().map(|column| share(&column.bytes)).into_iter().chain(others).collect()
     });
     let mut shared = shared.into_iter();
     for Column { name, layout, bytes } in &table.columns {
