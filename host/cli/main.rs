@@ -9,9 +9,8 @@ mod report;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use report::Report;
-use std::process::ExitCode;
 
-fn main() -> ExitCode {
+fn main() {
     quiet_mesa();
     let arguments = Arguments::parse();
     // A worker ends with its host, and says nothing.
@@ -42,24 +41,24 @@ fn main() -> ExitCode {
     };
     report.add(result.err());
     let ok = report.ok();
-    match report.print() {
-        Ok(()) if ok => ExitCode::SUCCESS,
-        Ok(()) => ExitCode::FAILURE,
-        Err(error) => {
-            report::explain(&error);
-            ExitCode::FAILURE
-        }
-    }
+    let printed = report.print().inspect_err(report::explain).is_ok();
+    exit(i32::from(!(ok && printed)))
 }
 
 /// Ends the process, and leaves no file half written.
 fn interrupted() {
     spinney_engine::files::remove_unfinished();
     report::explain(&spinney_engine::Diagnostic::error("interrupted"));
-    // SAFETY: it only ends the process, without the destructors of drivers that other threads are still using.
-    #[allow(unsafe_code)]
+    exit(130)
+}
+
+/// Ends the process without the exit handlers of graphics drivers, which another thread may be using or unloading.
+#[allow(unsafe_code)]
+fn exit(status: i32) -> ! {
+    // SAFETY: they only flush what a plugin in C has printed, and end the process.
     unsafe {
-        libc::_exit(130)
+        libc::fflush(std::ptr::null_mut());
+        libc::_exit(status)
     }
 }
 

@@ -33,7 +33,7 @@ impl Desktop {
 
     fn reopen(&mut self, arguments: &str) {
         self.act("key ctrl+q");
-        assert!(self.window.0.wait().unwrap().success());
+        assert_eq!(self.window.0.wait().unwrap().to_string(), "exit status: 0");
         self.window = window(&self.folder, &self.display, arguments);
         self.wait("the window", STATUS, |status| share(status, |[r, ..]| r > 150) > 0.0);
         self.focus();
