@@ -320,12 +320,19 @@ fn caption(ui: &mut egui::Ui, rect: Rect, pane: &Pane, session: &mut Session, cl
     });
     let (Some(node), Some(picture)) = (session.report(name), &pane.picture) else { return };
     let above: Vec<_> = rewire::upstream(session, name).iter().rev().filter_map(|name| session.report(name)).collect();
-    let count =
-        |stat: &str| above.iter().find_map(|node| Some(format!("{} {stat}", grouped(node.stats.get(stat)?.as_u64()?))));
+    let counts = |stat: &str| -> Vec<u64> { above.iter().filter_map(|node| node.stats.get(stat)?.as_u64()).collect() };
+    let (trees, segments) = (counts("trees"), counts("segments"));
+    let size = segments.first().map(|&nearest| match trees.first() {
+        // Each species has grown one plant to go by.
+        Some(&trees) => {
+            let mean = segments.iter().sum::<u64>() / segments.len() as u64;
+            format!("{} trees of about {} segments", grouped(trees), grouped(mean))
+        }
+        None => format!("{} segments", grouped(nearest)),
+    });
     // A LOD scheme takes no time or memory of its own, so its pane shows those of its trees.
     let maker = above.iter().find(|node| session.gives(&node.name) != Some("Drawable")).unwrap_or(&node);
-    let made =
-        [Some(maker.time()), Some(format!("{:.1} MB", maker.bytes() as f64 / 1e6)), count("trees"), count("segments")];
+    let made = [Some(maker.time()), Some(format!("{:.1} MB", maker.bytes() as f64 / 1e6)), size];
     let drawn = format!("{} triangles  ·  {} draws", grouped(picture.stats.triangles), picture.stats.draw_calls);
     let text =
         format!("{}\n{}\n{drawn}", node.type_name, made.into_iter().flatten().collect::<Vec<String>>().join("  ·  "));
