@@ -77,8 +77,9 @@ pub fn linked(common: &Common) -> Result<Registry, Diagnostic> {
     let mut registry = Registry::default();
     PLUGINS.into_iter().try_for_each(|entry| registry.link(entry))?;
     // On Linux this name holds even after the file has been replaced by a new build.
-    let executable =
-        Some(PathBuf::from("/proc/self/exe")).filter(|link| link.exists()).map_or_else(std::env::current_exe, Ok);
+    let executable = Some(PathBuf::from("/proc/self/exe"))
+        .filter(|link| cfg!(target_os = "linux") && link.exists())
+        .map_or_else(std::env::current_exe, Ok);
     registry.isolation = (!common.in_process).then(|| Isolation {
         executable: executable.unwrap_or_default(),
         timeout: Duration::from_secs(common.plugin_timeout),

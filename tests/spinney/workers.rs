@@ -60,7 +60,7 @@ fn a_node_whose_threads_all_wait_for_a_species_of_its_own_library_ends() {
     let folder = faulty("none");
     folder.scene(&[r#""outer": Nested(inner: ["inner"])"#, r#""inner": Faulty()"#], "");
     let result = folder.json("build scene.ron --plugin-dir mine --plugin-timeout 5 --threads 2");
-    assert_eq!(result["nodes"]["outer"]["stats"]["segments"], 2);
+    assert_eq!(result["nodes"]["outer"]["stats"]["segments"], 1);
 }
 
 #[test]

@@ -38,8 +38,8 @@ impl Node for Faulty {
             _ => {}
         }
         // In parallel, as a real generator would.
-        let poles = cx.map(0..2, |_| Ok(pole))?;
-        cx.output(0, &Plant { segments: poles.into(), ..Plant::default() });
+        cx.map(0..2, Ok)?;
+        cx.output(0, &Plant { segments: vec![pole].into(), ..Plant::default() });
         Ok(())
     }
 }
