@@ -103,7 +103,7 @@ impl Drop for Desktop {
     fn drop(&mut self) {
         // Asked to end, the server removes its socket.
         let _ = self.window.0.kill();
-        let _ = Command::new("kill").arg(self.server.0.id().to_string()).status();
+        let _ = Command::new("sh").args(["-c", &format!("kill {}", self.server.0.id())]).status();
         let _ = self.server.0.wait();
     }
 }
