@@ -3,10 +3,12 @@
 
 use super::Plugin;
 use super::node_type::{NodeType, sized};
+use super::wire::PREFIX;
 use spinney_sdk::abi;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub fn link(entry: extern "C" fn() -> *const abi::Plugin) -> Result<Plugin, String> {
     // SAFETY: a linked entry is one that the SDK made.
@@ -24,8 +26,11 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
     if is_truncated(bytes) {
         return Err("is truncated: it is shorter than its header says".to_owned());
     }
+    if cfg!(windows) {
+        remove_old_copies(&std::env::temp_dir());
+    }
     // The host removes what a worker with this id leaves behind.
-    let stem = format!("{}{}-{}", super::wire::PREFIX, std::process::id(), name(path));
+    let stem = format!("{PREFIX}{}-{}", std::process::id(), name(path));
     // A copy under a new name, so that a rebuild neither changes mapped code nor is taken for the loaded library.
     let copy = || -> std::io::Result<tempfile::TempPath> {
         let copy = tempfile::Builder::new().prefix(&format!("{stem}-")).suffix(DLL_SUFFIX).tempfile()?.into_temp_path();
@@ -47,6 +52,19 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
         .map_err(|_| format!("is no plugin, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`"))?;
     // SAFETY: an entry returns a table that keeps the ABI's contract.
     unsafe { read(entry(), Some(path), xxhash_rust::xxh3::xxh3_64(bytes)) }
+}
+
+/// Windows lets no process remove a library that is loaded, so the copies of earlier runs are removed by later ones.
+fn remove_old_copies(folder: &Path) {
+    // A fresh one may be about to be loaded.
+    let is_old = |copy: &Path| Some(copy.metadata().ok()?.modified().ok()?.elapsed().ok()? > Duration::from_secs(60));
+    for copy in crate::files::libraries(folder) {
+        if copy.file_name().is_some_and(|name| name.to_string_lossy().starts_with(PREFIX))
+            && is_old(&copy) == Some(true)
+        {
+            let _ = std::fs::remove_file(copy);
+        }
+    }
 }
 
 /// # Safety
@@ -79,4 +97,17 @@ fn is_truncated(bytes: &[u8]) -> bool {
     };
     let end = || number(0x28, 8)?.checked_add(number(0x3a, 2)? * number(0x3c, 2)?);
     bytes.starts_with(b"\x7fELF\x02\x01") && end().is_none_or(|end| end > bytes.len() as u64)
+}
+
+#[test]
+fn only_old_copies_of_ours_are_removed() {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = [(PREFIX, 100), (PREFIX, 0), ("theirs-", 100)].map(|(prefix, age)| {
+        let path = folder.path().join(format!("{prefix}{age}{DLL_SUFFIX}"));
+        let time = std::time::SystemTime::now() - Duration::from_secs(age);
+        std::fs::File::create(&path).unwrap().set_modified(time).unwrap();
+        path
+    });
+    remove_old_copies(folder.path());
+    assert_eq!(paths.map(|path| path.exists()), [false, true, true]);
 }
