@@ -160,8 +160,11 @@ fn a_save_updates_the_window_and_a_broken_one_keeps_the_last_good_picture() {
 #[test]
 fn the_million_open_and_the_camera_orbits_flies_and_returns() {
     let mut desktop = Desktop::open(Folder::new(), "million.ron --set view.quality=0.25");
-    let home = desktop.wait("the forest", PICTURE, |picture| share(picture, green) > 0.3);
+    desktop.wait("the forest", PICTURE, |picture| share(picture, green) > 0.3);
     desktop.focus();
+    // On a busy machine, the first to stand still may be the hurried picture.
+    desktop.act("sleep 2");
+    let home = desktop.wait("the good picture", PICTURE, |_| true);
     let orbit = "mousemove 400 300 sleep 0.5 mousedown 1 sleep 0.5 mousemove 440 320 sleep 0.5 mousemove 600 360 sleep 0.5 mouseup 1";
     for (what, actions) in
         [("the orbit", orbit), ("the flight", "keydown e sleep 3 keyup e"), ("the zoom", "click --repeat 4 5")]
