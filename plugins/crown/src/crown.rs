@@ -3,7 +3,9 @@
 use crate::trim;
 use spinney_sdk::data::{Appearance, Look, Plant, Volume};
 use spinney_sdk::glam::{UVec3, Vec3};
-use spinney_sdk::{Context, Declaration, Error, Finish, Parameters, Result, Seed, Skeleton, Table, parameters};
+use spinney_sdk::{
+    Context, Declaration, Error, Finish, Parameters, Result, Seed, Skeleton, Table, parameters, portable,
+};
 
 /// The most segments in a trunk.
 const TRUNK_SEGMENTS: usize = 12;
@@ -49,7 +51,7 @@ impl Crown {
 
     /// The distance between `count` points that are spread evenly through it.
     pub fn spacing(&self, count: usize) -> f32 {
-        (self.capacity / count as f32).cbrt()
+        portable::cbrt(self.capacity / count as f32)
     }
 
     /// A trunk that rises from the origin, and whose last joint is the entry.
@@ -96,8 +98,9 @@ fn entry(volume: &Volume) -> Option<Vec3> {
     for (first, word) in volume.words() {
         // Most rows are too high, or too far to the side, to be worth a look.
         if cost(volume.center(first).with_x(0.0)) < best.0 {
-            best = nearest((first, word))
-                .fold(best, |best, at| if cost(at) < best.0 { (cost(at), Some(at)) } else { best });
+            // One call for each: at opt-level 1, Rust 1.95 gives a second call the argument that the first has changed.
+            let costs = nearest((first, word)).map(|at| (cost(at), Some(at)));
+            best = costs.fold(best, |best, next| if next.0 < best.0 { next } else { best });
         }
     }
     best.1

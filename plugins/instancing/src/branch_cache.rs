@@ -6,7 +6,7 @@ use crate::placement::Stand;
 use crate::planting::{Planting, megabytes};
 use crate::twins::Twins;
 use spinney_sdk::data::{Forest, HeroRequest, Look, Sites};
-use spinney_sdk::{Context, Error, Node, Port, Result, Species, Threads, parameters};
+use spinney_sdk::{Context, Error, Node, Port, Result, Species, Threads, parameters, portable};
 use std::time::Instant;
 
 /// The instancing probability with the cache empty and with it full. Much lower, and trees that share a trunk look
@@ -187,7 +187,8 @@ impl Node for BranchCache {
         }
         // In steps of 9%, so that a few more trees seldom change it.
         let spacing = (self.sites.cells.size.element_product() / self.sites.sites.len().max(1) as f32).sqrt();
-        let distance = self.twin_distance.unwrap_or(((8.0 * (NEIGHBOURHOOD * spacing).log2()).ceil() / 8.0).exp2());
+        let distance =
+            self.twin_distance.unwrap_or(portable::exp2((8.0 * portable::log2(NEIGHBOURHOOD * spacing)).ceil() / 8.0));
         let (stand, cells) = stand.replanted(planting, distance, cx)?;
         let left = stand.twins;
         if left > 0 {

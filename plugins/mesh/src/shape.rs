@@ -2,6 +2,7 @@
 
 use spinney_sdk::data::Mesh;
 use spinney_sdk::glam::{Vec2, Vec3};
+use spinney_sdk::portable::{on_circle, pow};
 use spinney_sdk::{Context, Node, Port, Result, parameters};
 use std::f32::consts::{PI, TAU};
 
@@ -24,19 +25,19 @@ parameters! {
 /// A kind's usual width and height, and its outline from the bottom to the top as radii and heights of any scale.
 fn outline(kind: &str) -> (Vec2, Vec<Vec2>) {
     let curve = |point: fn(f32, f32) -> Vec2| {
-        let turn = |ring: u32| Vec2::from_angle(PI * ring as f32 / RINGS as f32);
+        let turn = |ring: u32| on_circle(PI * ring as f32 / RINGS as f32);
         (0..=RINGS).map(|ring| point(if ring == RINGS { 0.0 } else { turn(ring).y }, -turn(ring).x)).collect()
     };
     match kind {
         "egg" => (Vec2::new(6.0, 8.0), curve(|r, y| Vec2::new(r * (1.0 - 0.25 * y), y))),
         "dome" => (Vec2::new(9.0, 5.5), curve(|r, y| Vec2::new(r, if y < 0.0 { 0.2 * y } else { y }))),
         "cone" => (Vec2::new(5.5, 10.0), vec![Vec2::ZERO, Vec2::X, Vec2::Y]),
-        "column" => (Vec2::new(3.0, 12.0), curve(|r, y| Vec2::new(r.powf(0.6) * (1.0 - 0.15 * y), y))),
+        "column" => (Vec2::new(3.0, 12.0), curve(|r, y| Vec2::new(pow(r, 0.6) * (1.0 - 0.15 * y), y))),
         "umbrella" => (Vec2::new(11.0, 3.2), curve(|r, y| Vec2::new(r, 0.45 * y - 0.7 * r * r))),
         "vase" => (Vec2::new(8.0, 7.5), curve(|r, y| Vec2::new(r * (1.0 + 0.75 * y), y - 0.25 * y * y))),
         "box" => (Vec2::splat(5.0), vec![Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y]),
         "torus" => {
-            let point = |ring: u32| Vec2::from_angle(TAU * (ring % RINGS) as f32 / RINGS as f32) + Vec2::X * 2.0;
+            let point = |ring: u32| on_circle(TAU * (ring % RINGS) as f32 / RINGS as f32) + Vec2::X * 2.0;
             (Vec2::new(9.0, 3.0), (0..=RINGS).map(point).collect())
         }
         _ => (Vec2::splat(7.0), curve(Vec2::new)),
@@ -57,7 +58,7 @@ impl Node for Shape {
         let extent = outline.iter().fold(Vec2::ZERO, |extent, &point| extent.max(point - low));
         let around: Vec<Vec2> = match self.kind.as_str() {
             "box" => vec![Vec2::ONE, Vec2::new(-1.0, 1.0), Vec2::NEG_ONE, Vec2::new(1.0, -1.0)],
-            _ => (0..SIDES).map(|side| Vec2::from_angle(TAU * side as f32 / SIDES as f32)).collect(),
+            _ => (0..SIDES).map(|side| on_circle(TAU * side as f32 / SIDES as f32)).collect(),
         };
         let ring = |point: &Vec2| {
             let Vec2 { x: radius, y } = (point - low) / extent * size;

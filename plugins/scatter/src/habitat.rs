@@ -4,7 +4,7 @@ use fastnoise_lite::{FastNoiseLite, FractalType};
 use image::{GrayImage, ImageFormat, ImageReader, Limits};
 use spinney_sdk::data::Terrain;
 use spinney_sdk::glam::Vec2;
-use spinney_sdk::{Context, Error, File, Records, Result, Seed, parameters};
+use spinney_sdk::{Context, Error, File, Records, Result, Seed, parameters, portable};
 
 /// The most pixels along a side of a density map.
 const MAX_SIDE: u32 = 8192;
@@ -175,7 +175,7 @@ impl<'a> Habitat<'a> {
         let rise = |way: Vec2| {
             (self.terrain.height_at(place + way * step / 2.0) - self.terrain.height_at(place - way * step / 2.0)) / step
         };
-        let slope = Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length().atan().to_degrees();
+        let slope = portable::atan(Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length()).to_degrees();
         let inside = |range: Option<Vec2>, value: f32, fringe: f32| {
             range.map_or(1.0, |range| {
                 ((value - range.x).min(range.y - value) / fringe.min((range.y - range.x) / 2.0 + 1e-6)).clamp(0.0, 1.0)
@@ -186,8 +186,9 @@ impl<'a> Habitat<'a> {
             let vigour = inside(niche.altitude, height, self.fringe) * inside(niche.slope, slope, 5.0);
             let fit = vigour * self.grey(&niche.map, place);
             if fit * niche.weight > 0.0 {
-                let claim =
-                    fit * niche.weight * (9.0 * niche.clustering * niche.stands.get_noise_2d(place.x, place.y)).exp();
+                let claim = fit
+                    * niche.weight
+                    * portable::exp(9.0 * niche.clustering * niche.stands.get_noise_2d(place.x, place.y));
                 (total, best) = (total + claim, best.max(fit));
                 // One draw serves for all: it is stretched back to its whole range after each choice.
                 let share = claim / total;

@@ -40,6 +40,7 @@ pub mod glue;
 mod node;
 mod parallel;
 mod parameter;
+pub mod portable;
 mod seed;
 mod skeleton;
 pub mod surface;

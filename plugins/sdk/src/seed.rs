@@ -1,6 +1,6 @@
 //! Randomness that depends on where it is asked for, never on when or on which thread.
 
-use glam::{UVec3, Vec2, Vec3};
+use glam::{UVec3, Vec3};
 use rand::SeedableRng;
 
 /// The generator behind [`Seed::rng`]. It is a named algorithm, so its stream stays the same between releases.
@@ -50,7 +50,7 @@ impl Seed {
     /// The seed as a unit vector, with every direction as likely.
     pub fn direction(self) -> Vec3 {
         let Vec3 { x: turn, z, .. } = self.in_cube();
-        (Vec2::from_angle(turn * std::f32::consts::PI) * (1.0 - z * z).sqrt()).extend(z)
+        (crate::portable::on_circle(turn * std::f32::consts::PI) * (1.0 - z * z).sqrt()).extend(z)
     }
 
     /// A stream of numbers, for use with [`rand::RngExt`].

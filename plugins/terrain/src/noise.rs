@@ -4,7 +4,7 @@
 //! layer is added to it.
 
 use fastnoise_lite::{FastNoiseLite, NoiseType};
-use spinney_sdk::{Result, Seed, Threads};
+use spinney_sdk::{Result, Seed, Threads, portable};
 
 /// The fewest samples for each wave of a layer.
 const SAMPLES_PER_WAVE: f32 = 6.0;
@@ -20,13 +20,13 @@ pub fn hills(side: usize, hills: f32, roughness: f32, seed: Seed, threads: &impl
     let (mut heights, mut before, mut layer) = (vec![0.0; 4], 2, 0);
     for &now in sides.iter().rev() {
         let spans = (now - 1) as f32;
-        let waves = |layer: i32| hills * 2.03f32.powi(layer);
+        let waves = |layer: i32| hills * portable::pow(2.03, layer as f32);
         let mut layers = Vec::new();
         while waves(layer) * SAMPLES_PER_WAVE <= spans || (layer == 0 && now == side) {
             let mut noise = FastNoiseLite::with_seed(seed.child(layer as u64).0 as i32);
             noise.set_noise_type(Some(NoiseType::OpenSimplex2));
             noise.set_frequency(Some(0.6 * waves(layer)));
-            layers.push((noise, roughness.powi(layer)));
+            layers.push((noise, portable::pow(roughness, layer as f32)));
             layer += 1;
         }
 

@@ -2,7 +2,7 @@
 
 use super::attractors::Attractors;
 use spinney_sdk::glam::Vec3;
-use spinney_sdk::{Result, Skeleton, Threads};
+use spinney_sdk::{Result, Skeleton, Threads, portable};
 
 /// How branches grow. Lengths are in metres.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +22,7 @@ pub struct Rules {
 impl Rules {
     /// The length of a segment that has `depth` before it in the crown (equation 3).
     pub fn length(&self, depth: u32) -> f32 {
-        self.lengths[1] + (self.lengths[0] - self.lengths[1]) / (1.0 + (depth as f32 - 10.0).exp())
+        self.lengths[1] + (self.lengths[0] - self.lengths[1]) / (1.0 + portable::exp(depth as f32 - 10.0))
     }
 }
 

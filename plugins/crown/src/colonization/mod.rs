@@ -9,7 +9,9 @@ use crate::crown::Crown;
 use crate::trim;
 use spinney_sdk::data::{Plant, Volume};
 use spinney_sdk::glam::Vec3;
-use spinney_sdk::{Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Skeleton, Table, parameters};
+use spinney_sdk::{
+    Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Skeleton, Table, parameters, portable,
+};
 
 /// How often the tree is grown, at most, to find the length of segment that gives about `branches`.
 const ATTEMPTS: u32 = 4;
@@ -56,7 +58,7 @@ impl Node for SpaceColonization {
         points.extend(under_surface(&crown.volume, shell, crown.spacing(count), cx.seed.named("surface")));
 
         // Measured on a ball. Other crowns and parameters may need another try.
-        let mut step = crown.spacing(crown.branches) * 0.7 / own.kill.powf(0.6);
+        let mut step = crown.spacing(crown.branches) * 0.7 / portable::pow(own.kill, 0.6);
         let mut skeleton = Skeleton::default();
         for _ in 0..ATTEMPTS {
             let rules = Rules {
@@ -70,7 +72,7 @@ impl Node for SpaceColonization {
             colonize(&mut skeleton, &points, &rules, cx)?;
             match skeleton.segments() as f32 / crown.branches as f32 {
                 0.75..1.3 => break,
-                ratio => step *= ratio.clamp(0.2, 5.0).powf(0.55),
+                ratio => step *= portable::pow(ratio.clamp(0.2, 5.0), 0.55),
             }
         }
         trim::smooth(&mut skeleton, &crown.volume);

@@ -121,7 +121,11 @@ mod tests {
     fn the_grid_and_the_exact_sum_give_the_formula() {
         let body = |index| {
             let mass = Seed(1).child(index).unit().max(0.002).powi(-1).floor();
-            Body { position: Seed(2).child(index).in_cube() * 10.0, mass, reach: 2.0 * mass.cbrt() }
+            Body {
+                position: Seed(2).child(index).in_cube() * 10.0,
+                mass,
+                reach: 2.0 * spinney_sdk::portable::cbrt(mass),
+            }
         };
         let bodies: Vec<Body> = (0..1500).map(body).collect();
         let (grid, exact) = (Forces::new(&bodies, false), Forces::new(&bodies, true));

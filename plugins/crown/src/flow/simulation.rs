@@ -7,7 +7,7 @@ use super::forces::{Body, Forces};
 use crate::field::Field;
 use spinney_sdk::data::Volume;
 use spinney_sdk::glam::Vec3;
-use spinney_sdk::{Result, Skeleton, Threads};
+use spinney_sdk::{Result, Skeleton, Threads, portable};
 
 /// The time step, in which a particle at full speed moves this share of the spacing.
 const STEP: f32 = 0.4;
@@ -128,7 +128,7 @@ impl Flow<'_> {
             let position = Some(b.body.position.lerp(a.body.position, a.body.mass / mass));
             let position = position.filter(|&mean| self.volume.contains(mean)).unwrap_or(heavier.body.position);
             moving[partner as usize] = Particle {
-                body: Body { position, mass, reach: self.reach * self.spacing * mass.cbrt() },
+                body: Body { position, mass, reach: self.reach * self.spacing * portable::cbrt(mass) },
                 velocity: b.velocity.lerp(a.velocity, a.body.mass / mass),
                 joint: trails.add(position, &[a.joint, b.joint]),
             };

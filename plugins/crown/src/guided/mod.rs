@@ -14,7 +14,8 @@ use crate::trim;
 use room::Room;
 use round::Round;
 use spinney_sdk::data::Plant;
-use spinney_sdk::glam::{Vec2, Vec3, Vec3A};
+use spinney_sdk::glam::{Vec3, Vec3A};
+use spinney_sdk::portable::{ln, on_circle, pow};
 use spinney_sdk::{Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Table, Threads, parameters};
 use std::f32::consts::TAU;
 
@@ -61,7 +62,7 @@ impl Own {
         let extra = self.children - 1.0;
         (match self.child_count.as_str() {
             // Equation 7, on top of the one child that carries the branch on.
-            "exponential" => 1.0 - (1.0 - draw).ln() / (1.0 + 1.0 / extra).ln(),
+            "exponential" => 1.0 - ln(1.0 - draw) / ln(1.0 + 1.0 / extra),
             // The second term rounds up as often as the fraction asks.
             "uniform" => 1.0 + 2.0 * extra * draw + (draw * 32.0).fract(),
             _ => self.children + draw,
@@ -75,8 +76,8 @@ impl Own {
             "rim" => 1.0,
             _ => seed.unit(),
         };
-        let cosine = 1.0 - (1.0 - self.spread.to_radians().cos()) * aside;
-        let side = Vec2::from_angle(TAU * seed.child(0).unit()) * (1.0 - cosine * cosine).abs().sqrt();
+        let cosine = 1.0 - (1.0 - on_circle(self.spread.to_radians()).x) * aside;
+        let side = on_circle(TAU * seed.child(0).unit()) * (1.0 - cosine * cosine).abs().sqrt();
         Vec3A::from(side.extend(cosine)) * (1.1 + 0.6 * seed.child(1).unit())
     }
 }
@@ -119,10 +120,10 @@ impl Node for GuidedLSystem {
         let mut skeleton = crown.trunk(cx.seed);
         let (entry, finest) = (skeleton.segments() as u32, crown.spacing(crown.branches) * FINEST);
         skeleton.joints.reserve(crown.branches);
-        let coarse = if own.avoid { ((finest / crown.spacing(60)).log(SHRINK) as i32).max(0) } else { 0 };
+        let coarse = if own.avoid { ((ln(finest / crown.spacing(60)) / ln(SHRINK)) as i32).max(0) } else { 0 };
         for round in -coarse..ROUNDS {
             // Past the finest cells, only a crown that is hard to fill goes on.
-            let cell = finest * SHRINK.powi(round.min(0)) * 0.9f32.powi(round.max(0));
+            let cell = finest * pow(if round < 0 { SHRINK } else { 0.9 }, round as f32);
             let mut room = Room::new(&crown.volume, cell);
             for joint in &skeleton.joints[entry as usize..] {
                 room.take(room.cell_of(joint.position.into()));
