@@ -15,7 +15,7 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    /// Opens the best adapter there is, or the one that `WGPU_ADAPTER_NAME` is part of the name of.
+    /// Opens the best adapter that works, among those that `WGPU_ADAPTER_NAME` is part of the name of.
     pub fn open() -> Result<Self, Diagnostic> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
         let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
@@ -26,12 +26,16 @@ impl Gpu {
             wgpu::DeviceType::Cpu => 2,
             _ => 1,
         };
-        let adapter = adapters.into_iter().min_by_key(rank).ok_or_else(|| {
+        adapters.sort_by_key(rank);
+        let mut attempts = adapters.iter().map(|adapter| {
+            pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default()))
+                .map_err(|error| Diagnostic::error(format!("cannot use `{}`: {error}", adapter.get_info().name)))
+        });
+        let best = attempts.next().ok_or_else(|| {
             let help = "install a Vulkan driver; Debian's `mesa-vulkan-drivers` has one that needs no GPU";
             Diagnostic::error("there is no graphics adapter").help(help)
         })?;
-        let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default()))
-            .map_err(|error| Diagnostic::error(format!("cannot use `{}`: {error}", adapter.get_info().name)))?;
+        let (device, queue) = best.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
         let lost = Arc::new(AtomicBool::new(false));
         let (losing, failing) = (lost.clone(), lost.clone());
         device.set_device_lost_callback(move |_, _| losing.store(true, Ordering::SeqCst));

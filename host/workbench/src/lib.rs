@@ -52,6 +52,7 @@ pub fn run(setup: Setup) -> Result<(), Diagnostic> {
     };
     let create: eframe::AppCreator = Box::new(|cc| Ok(Box::new(App::new(&cc.egui_ctx, setup)?)));
     eframe::run_native("spinney", options, create).map_err(|error| {
-        Diagnostic::error(format!("cannot open a window: {error}")).help("`spinney render` needs no window")
+        Diagnostic::error(format!("cannot open a window: {error}"))
+            .help("`spinney render` needs no window; `WGPU_BACKEND=vulkan` or `dx12` chooses another driver")
     })
 }
