@@ -13,7 +13,7 @@ pub const HELP: [(&str, &str); 6] = [
     ("Orbit", "drag"),
     ("Pan", "middle drag, or Shift + drag"),
     ("Zoom", "scroll"),
-    ("Sight", "right drag"),
+    ("Look", "right drag"),
     ("Fly", "W A S D, Q E; Shift is faster"),
     ("Reset", "Home"),
 ];

@@ -35,19 +35,19 @@ fn commands() -> [(&'static str, Option<KeyboardShortcut>, Action); 11] {
 pub fn shortcuts(egui: &egui::Context, actions: &mut Vec<Action>) {
     let redo = ("", Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y)), Action::Undo(true));
     // Backward, since one with Shift also matches the one without.
-    for (_, keys, request) in commands().into_iter().chain([redo]).rev() {
+    for (_, keys, action) in commands().into_iter().chain([redo]).rev() {
         while keys.is_some_and(|keys| egui.input_mut(|input| input.consume_shortcut(&keys))) {
-            actions.push(request.clone());
+            actions.push(action.clone());
         }
     }
 }
 
 pub fn ui(ui: &mut egui::Ui, session: &mut Session, panes: &mut Panes, recent: &[PathBuf], actions: &mut Vec<Action>) {
     let mut item =
-        |ui: &mut egui::Ui, (label, keys, request): (&str, Option<KeyboardShortcut>, Action), enabled: bool| {
+        |ui: &mut egui::Ui, (label, keys, action): (&str, Option<KeyboardShortcut>, Action), enabled: bool| {
             let button = egui::Button::new(label)
                 .shortcut_text(keys.map(|keys| ui.ctx().format_shortcut(&keys)).unwrap_or_default());
-            actions.extend(ui.add_enabled(enabled, button).clicked().then_some(request));
+            actions.extend(ui.add_enabled(enabled, button).clicked().then_some(action));
         };
     ui.menu_button("File", |ui| {
         for command in commands().into_iter().take(9) {

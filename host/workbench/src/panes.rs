@@ -164,7 +164,7 @@ impl Panes {
                         ));
                         // From here on it stays, whatever becomes of the output.
                         pane.camera =
-                            pane.camera.or((order.look.viewpoint == Viewpoint::Suiting).then_some(picture.camera));
+                            pane.camera.or((order.sight.viewpoint == Viewpoint::Suiting).then_some(picture.camera));
                         self.times.push_back(picture.seconds);
                         self.times.drain(..self.times.len().saturating_sub(HISTORY));
                         pane.picture = Some(picture);
@@ -259,7 +259,7 @@ impl Panes {
         else {
             return;
         };
-        let look = Sight {
+        let sight = Sight {
             viewpoint: moment.touring.clone().unwrap_or(camera.map_or(Viewpoint::Suiting, Viewpoint::At)),
             chooser: self.frozen,
             view: self.view.clone(),
@@ -268,10 +268,10 @@ impl Panes {
             size: [pixels.x, pixels.y].map(|side| (side.round() as u32).clamp(1, Target::MAX_SIDE)),
         };
         // Anything new is first drawn in a hurry, and well once all is still.
-        let current = pane.drawn.as_ref().filter(|drawn| Arc::ptr_eq(&drawn.output, &output) && drawn.look == look);
+        let current = pane.drawn.as_ref().filter(|drawn| Arc::ptr_eq(&drawn.output, &output) && drawn.sight == sight);
         if current.is_none_or(|drawn| drawn.hurried && !hurried) {
             pane.waiting = true;
-            self.studio.order(Order { pane: pane.name.clone(), output, look, hurried: current.is_none() });
+            self.studio.order(Order { pane: pane.name.clone(), output, sight, hurried: current.is_none() });
         }
     }
 }

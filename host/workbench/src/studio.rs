@@ -23,7 +23,7 @@ pub enum Viewpoint {
 pub struct Order {
     pub pane: String,
     pub output: Arc<Output>,
-    pub look: Sight,
+    pub sight: Sight,
     /// Whether it should rather be quick than good.
     pub hurried: bool,
 }
@@ -129,7 +129,7 @@ fn serve(shaders: &Shaders, messages: &Receiver<Message>, watcher: &Watcher, sen
 }
 
 fn draw(renderer: &mut Renderer, sets: &mut HashMap<String, Set>, order: &Order) -> Result<Picture, Diagnostic> {
-    let Order { pane, output, look, hurried } = order;
+    let Order { pane, output, sight, hurried } = order;
     let drawable: Drawable = output.get().ok_or_else(|| Diagnostic::error("this output cannot be drawn"))?;
     let (stage, targets) = sets.remove(pane).map_or((None, [None, None]), |(staged, mut stage, targets)| {
         let serves = if *hurried {
@@ -143,8 +143,8 @@ fn draw(renderer: &mut Renderer, sets: &mut HashMap<String, Set>, order: &Order)
     let (_, stage, targets) = sets.entry(pane.clone()).or_insert(set);
 
     // A software adapter hurries with a quarter of the pixels, and takes four samples only of a small picture.
-    let (software, [width, height]) = (renderer.gpu.is_software(), look.size);
-    let size = look.size.map(|side| if software && *hurried { side.div_ceil(2) } else { side });
+    let (software, [width, height]) = (renderer.gpu.is_software(), sight.size);
+    let size = sight.size.map(|side| if software && *hurried { side.div_ceil(2) } else { side });
     let fine = !hurried && (!software || width * height < 300_000);
     let slot = &mut targets[usize::from(*hurried)];
     let target = slot
@@ -152,12 +152,12 @@ fn draw(renderer: &mut Renderer, sets: &mut HashMap<String, Set>, order: &Order)
         .filter(|target| target.size() == size)
         .map_or_else(|| Target::new(&renderer.gpu, size, fine), Ok)?;
     stage.effort = if software && *hurried { 0.42 } else { 1.0 };
-    let camera = match &look.viewpoint {
+    let camera = match &sight.viewpoint {
         Viewpoint::Suiting => stage.camera(width as f32 / height as f32),
         Viewpoint::At(camera) => stage.settle(*camera),
-        Viewpoint::Touring(tour) => stage.touring(tour, look.time),
+        Viewpoint::Touring(tour) => stage.touring(tour, sight.time),
     };
-    let take = Take { camera, chooser: look.chooser, view: look.view.clone(), time: look.time, mode: look.mode };
+    let take = Take { camera, chooser: sight.chooser, view: sight.view.clone(), time: sight.time, mode: sight.mode };
     let (image, stats, seconds) = renderer.photograph(stage, &take, slot.insert(target))?;
     Ok(Picture { image, camera, stats, seconds })
 }

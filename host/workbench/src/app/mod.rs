@@ -97,10 +97,7 @@ impl App {
 
     /// Whether nothing is being built or drawn, or waits to be.
     pub fn is_idle(&self) -> bool {
-        self.session.building.is_none()
-            && !self.session.is_stale()
-            && !self.panes.is_drawing()
-            && self.outbox.running == 0
+        self.is_built() && !self.panes.is_drawing() && self.outbox.running == 0
     }
 
     /// Whether nothing is being built, or waits to be.
