@@ -43,8 +43,11 @@ impl Report {
             (node.name.clone(), fields)
         };
         self.add(build.diagnostics.iter().cloned());
-        self.set("ran", build.ran());
-        self.set("nodes", build.nodes.iter().map(node).collect::<Map<_, _>>());
+        // A hash reads the whole output.
+        if self.json {
+            self.set("ran", build.ran());
+            self.set("nodes", build.nodes.iter().map(node).collect::<Map<_, _>>());
+        }
     }
 
     /// Prints all that it holds, and forgets it.

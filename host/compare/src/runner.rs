@@ -105,7 +105,8 @@ impl<'a> Runner<'a> {
         let request = self.request(index)?;
         let (build, drawable, _) = self.build(&request)?;
         // The plan has the plugins' builds.
-        let read = build.files.iter().filter(|seen| !self.engine.registry().watched().contains(seen));
+        let libraries = self.engine.registry().watched();
+        let read = build.files.iter().filter(|seen| !libraries.contains(seen));
         case.files = read.map(|seen| (seen.path.clone(), seen.hash)).collect();
         let node = build.nodes.iter().find(|node| Some(node.name.as_str()) == case.node.split('.').next());
         let (node, output) = node

@@ -7,7 +7,7 @@ use super::wire::PREFIX;
 use spinney_sdk::abi;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 pub fn link(entry: extern "C" fn() -> *const abi::Plugin) -> Result<Plugin, String> {
@@ -27,7 +27,8 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
         return Err("is truncated: it is shorter than its header says".to_owned());
     }
     if cfg!(windows) {
-        remove_old_copies(&std::env::temp_dir());
+        static SWEPT: Once = Once::new();
+        SWEPT.call_once(|| remove_old_copies(&std::env::temp_dir()));
     }
     // The host removes what a worker with this id leaves behind.
     let stem = format!("{PREFIX}{}-{}", std::process::id(), name(path));
