@@ -131,11 +131,6 @@ impl PartsBuilder {
         self.ends.len() as u32 - 1
     }
 
-    /// A part that was added.
-    pub fn get(&self, index: usize) -> Part<'_> {
-        Part { segments: &self.segments, leaves: &self.leaves, exits: &self.exits }.cut(&self.ends, index)
-    }
-
     /// All the parts.
     pub fn finish(self) -> Parts {
         let Self { ends, segments, leaves, exits } = self;
