@@ -156,13 +156,17 @@ fn libraries(folder: &Path) -> Result<()> {
     drop(watch);
 
     let arguments = ["build", &scene, "--set", "*.branches=100000", "--plugin-dir", &plugins.to_string_lossy()];
+    // In turns, so that a slow spell of the machine falls on both. Each run times every node.
+    let (mut inside, mut outside) = (Vec::new(), Vec::new());
+    for _ in 0..21 {
+        inside.push(Process::run(&[&arguments[..], &["--in-process"]].concat())?);
+        outside.push(Process::run(&arguments)?);
+    }
     for node in ["guided", "flowed", "colonized"] {
-        // In turns, so that a slow spell of the machine falls on both.
-        let (mut inside, mut outside) = (f64::INFINITY, f64::INFINITY);
-        for _ in 0..21 {
-            inside = inside.min(Process::node(1, node, &[&arguments[..], &["--in-process"]].concat())?.seconds);
-            outside = outside.min(Process::node(1, node, &arguments)?.seconds);
-        }
+        let least = |runs: &[Process]| {
+            runs.iter().try_fold(f64::INFINITY, |least, run| run.node_seconds(node).map(|time| least.min(time)))
+        };
+        let (inside, outside) = (least(&inside)?, least(&outside)?);
         let cost = outside / inside - 1.0;
         row(&format!("a worker's cost at 100,000 segments: {node}"), 100.0 * cost, "%", Target::AtMost(20.0));
         row("  in time", 1e3 * (outside - inside), "ms", Target::None);

@@ -60,7 +60,8 @@ impl Process {
         Self { peak_megabytes, ..all.swap_remove(0) }
     }
 
-    fn run(arguments: &[&str]) -> Result<Self> {
+    /// One run.
+    pub fn run(arguments: &[&str]) -> Result<Self> {
         let mut command = Command::new(std::env::current_exe()?);
         let output = command.arg(OBSERVE).args(arguments).stderr(Stdio::inherit()).output()?;
         let (seconds, peak_megabytes, json) = serde_json::from_slice(&output.stdout)?;
@@ -71,9 +72,14 @@ impl Process {
     pub fn node(runs: usize, name: &str, arguments: &[&str]) -> Result<Self> {
         let timed = |_| {
             let run = Self::run(arguments)?;
-            Ok(Self { seconds: run.number(&format!("/nodes/{name}/seconds"))?, ..run })
+            Ok(Self { seconds: run.node_seconds(name)?, ..run })
         };
         Ok(Self::fastest((0..runs).map(timed).collect::<Result<_>>()?))
+    }
+
+    /// The time that the node `name` took.
+    pub fn node_seconds(&self, name: &str) -> Result<f64> {
+        self.number(&format!("/nodes/{name}/seconds"))
     }
 
     /// A number in its JSON, by a path such as `/nodes/tree/seconds`.
