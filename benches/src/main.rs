@@ -25,15 +25,25 @@ const SUITES: &[Suite] = &[
 
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
-    if wanted.first().is_some_and(|first| first == measure::OBSERVE) {
+    if wanted
+        .first()
+        .is_some_and(|first| first == measure::OBSERVE)
+    {
         return measure::observe(&wanted[1..]);
     }
     let names: Vec<&str> = SUITES.iter().map(|suite| suite.0).collect();
     if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
-        return Err(format!("there is no benchmark `{unknown}`, only {}", names.join(", ")).into());
+        return Err(format!(
+            "there is no benchmark `{unknown}`, only {}",
+            names.join(", ")
+        )
+        .into());
     }
     println!("{} cores", std::thread::available_parallelism()?);
-    for (name, run) in SUITES.iter().filter(|suite| wanted.is_empty() || wanted.iter().any(|name| name == suite.0)) {
+    for (name, run) in SUITES
+        .iter()
+        .filter(|suite| wanted.is_empty() || wanted.iter().any(|name| name == suite.0))
+    {
         println!("\n{name}");
         run()?;
     }

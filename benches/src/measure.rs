@@ -51,28 +51,46 @@ pub struct Process {
 impl Process {
     /// The fastest of `runs` runs from the root of the checkout, with the largest peak of any.
     pub fn best(runs: usize, arguments: &[&str]) -> Result<Self> {
-        Ok(Self::fastest((0..runs).map(|_| Self::run(arguments)).collect::<Result<_>>()?))
+        Ok(Self::fastest(
+            (0..runs)
+                .map(|_| Self::run(arguments))
+                .collect::<Result<_>>()?,
+        ))
     }
 
     fn fastest(mut all: Vec<Self>) -> Self {
         let peak_megabytes = all.iter().map(|run| run.peak_megabytes).fold(0.0, f64::max);
         all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        Self { peak_megabytes, ..all.swap_remove(0) }
+        Self {
+            peak_megabytes,
+            ..all.swap_remove(0)
+        }
     }
 
     /// One run.
     pub fn run(arguments: &[&str]) -> Result<Self> {
         let mut command = Command::new(std::env::current_exe()?);
-        let output = command.arg(OBSERVE).args(arguments).stderr(Stdio::inherit()).output()?;
+        let output = command
+            .arg(OBSERVE)
+            .args(arguments)
+            .stderr(Stdio::inherit())
+            .output()?;
         let (seconds, peak_megabytes, json) = serde_json::from_slice(&output.stdout)?;
-        Ok(Self { seconds, peak_megabytes, json })
+        Ok(Self {
+            seconds,
+            peak_megabytes,
+            json,
+        })
     }
 
     /// The least time that the node `name` takes in `runs` runs, with the largest peak of any.
     pub fn node(runs: usize, name: &str, arguments: &[&str]) -> Result<Self> {
         let timed = |_| {
             let run = Self::run(arguments)?;
-            Ok(Self { seconds: run.node_seconds(name)?, ..run })
+            Ok(Self {
+                seconds: run.node_seconds(name)?,
+                ..run
+            })
         };
         Ok(Self::fastest((0..runs).map(timed).collect::<Result<_>>()?))
     }
@@ -84,7 +102,11 @@ impl Process {
 
     /// A number in its JSON, by a path such as `/nodes/tree/seconds`.
     pub fn number(&self, path: &str) -> Result<f64> {
-        Ok(self.json.pointer(path).and_then(Value::as_f64).ok_or_else(|| format!("the result has no {path}"))?)
+        Ok(self
+            .json
+            .pointer(path)
+            .and_then(Value::as_f64)
+            .ok_or_else(|| format!("the result has no {path}"))?)
     }
 }
 
@@ -96,15 +118,28 @@ pub const OBSERVE: &str = "--observe";
 /// It needs a process of its own, since on Linux a child's peak is at least its parent's.
 pub fn observe(arguments: &[String]) -> Result<()> {
     let mut command = Command::new(executable()?);
-    command.args(arguments).arg("--json").current_dir(checkout(""));
+    command
+        .args(arguments)
+        .arg("--json")
+        .current_dir(checkout(""));
     let start = Instant::now();
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()?;
     let json: Value = serde_json::from_reader(child.stdout.take().ok_or("no output")?)?;
     let end = child.wait4()?;
     if !end.status.success() {
         return Err(format!("spinney {} failed: {}", arguments.join(" "), json["errors"]).into());
     }
-    println!("{}", serde_json::json!([start.elapsed().as_secs_f64(), end.rusage.maxrss as f64 / 1e6, json]));
+    println!(
+        "{}",
+        serde_json::json!([
+            start.elapsed().as_secs_f64(),
+            end.rusage.maxrss as f64 / 1e6,
+            json
+        ])
+    );
     Ok(())
 }
 
@@ -117,12 +152,16 @@ pub enum Target {
 
 /// Prints a row of the table.
 pub fn row(what: &str, figure: f64, unit: &str, target: Target) {
-    let verdict =
-        |side: &str, limit: f64, met: bool| format!("at {side} {limit}: {}", if met { "met" } else { "MISSED" });
+    let verdict = |side: &str, limit: f64, met: bool| {
+        format!("at {side} {limit}: {}", if met { "met" } else { "MISSED" })
+    };
     let verdict = match target {
         Target::None => String::new(),
         Target::AtLeast(limit) => verdict("least", limit, figure >= limit),
         Target::AtMost(limit) => verdict("most", limit, figure <= limit),
     };
-    println!("{}", format!("  {what:<54}{figure:>10.3} {unit:<8}{verdict}").trim_end());
+    println!(
+        "{}",
+        format!("  {what:<54}{figure:>10.3} {unit:<8}{verdict}").trim_end()
+    );
 }

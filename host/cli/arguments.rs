@@ -89,9 +89,17 @@ pub struct Common {
 /// The words that give an option each of `values`.
 pub fn option<T: ToString>(name: &str, values: impl IntoIterator<Item = T>) -> Vec<String> {
     let words = |value: String| {
-        if value.starts_with('-') { vec![format!("--{name}={value}")] } else { vec![format!("--{name}"), value] }
+        if value.starts_with('-') {
+            vec![format!("--{name}={value}")]
+        } else {
+            vec![format!("--{name}"), value]
+        }
     };
-    values.into_iter().map(|value| value.to_string()).flat_map(words).collect()
+    values
+        .into_iter()
+        .map(|value| value.to_string())
+        .flat_map(words)
+        .collect()
 }
 
 impl Common {
@@ -99,11 +107,23 @@ impl Common {
     pub fn environment(&self) -> Vec<String> {
         [
             option("threads", self.threads),
-            option("plugin-dir", self.plugin_dir.iter().map(|folder| folder.display())),
+            option(
+                "plugin-dir",
+                self.plugin_dir.iter().map(|folder| folder.display()),
+            ),
             Vec::from_iter(self.in_process.then(|| "--in-process".to_owned())),
-            option("plugin-timeout", Some(self.plugin_timeout).filter(|&seconds| seconds != PLUGIN_SECONDS)),
-            option("plugin-memory", Some(self.plugin_memory).filter(|&megabytes| megabytes != PLUGIN_MEGABYTES)),
-            option("shader-dir", self.shader_dir.iter().map(|folder| folder.display())),
+            option(
+                "plugin-timeout",
+                Some(self.plugin_timeout).filter(|&seconds| seconds != PLUGIN_SECONDS),
+            ),
+            option(
+                "plugin-memory",
+                Some(self.plugin_memory).filter(|&megabytes| megabytes != PLUGIN_MEGABYTES),
+            ),
+            option(
+                "shader-dir",
+                self.shader_dir.iter().map(|folder| folder.display()),
+            ),
         ]
         .concat()
     }

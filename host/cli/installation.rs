@@ -13,8 +13,10 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-static FOLDERS: [(&str, Dir); 2] =
-    [("shaders", include_dir!("$CARGO_MANIFEST_DIR/shaders")), ("scenes", include_dir!("$CARGO_MANIFEST_DIR/scenes"))];
+static FOLDERS: [(&str, Dir); 2] = [
+    ("shaders", include_dir!("$CARGO_MANIFEST_DIR/shaders")),
+    ("scenes", include_dir!("$CARGO_MANIFEST_DIR/scenes")),
+];
 
 const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 8] = [
     spinney_mesh::entry,
@@ -34,7 +36,8 @@ fn beside_executable(name: &str) -> Option<PathBuf> {
 
 /// The folders that may hold `shaders` or `scenes`, the best first.
 fn folders(name: &str) -> impl Iterator<Item = PathBuf> {
-    let checkout = beside_executable("deps").map(|_| Path::new(env!("CARGO_MANIFEST_DIR")).join(name));
+    let checkout =
+        beside_executable("deps").map(|_| Path::new(env!("CARGO_MANIFEST_DIR")).join(name));
     beside_executable(name)
         .into_iter()
         .chain(checkout.filter(|folder| folder.is_dir()))
@@ -43,12 +46,18 @@ fn folders(name: &str) -> impl Iterator<Item = PathBuf> {
 
 pub fn files() -> Files {
     let mut files = Files::default();
-    let mut pending: Vec<(&str, &Dir)> = FOLDERS.iter().map(|(name, folder)| (*name, folder)).collect();
+    let mut pending: Vec<(&str, &Dir)> = FOLDERS
+        .iter()
+        .map(|(name, folder)| (*name, folder))
+        .collect();
     while let Some((name, folder)) = pending.pop() {
         pending.extend(folder.dirs().map(|inner| (name, inner)));
-        files
-            .embedded
-            .extend(folder.files().map(|file| (Path::new(EMBEDDED).join(name).join(file.path()), file.contents())));
+        files.embedded.extend(folder.files().map(|file| {
+            (
+                Path::new(EMBEDDED).join(name).join(file.path()),
+                file.contents(),
+            )
+        }));
     }
     files
 }
@@ -56,26 +65,48 @@ pub fn files() -> Files {
 /// The scene that opens when none is named.
 pub fn built_in_scene() -> PathBuf {
     let files = files();
-    folders("scenes").map(|folder| folder.join("forest.ron")).find(|path| files.read(path).is_ok()).unwrap_or_default()
+    folders("scenes")
+        .map(|folder| folder.join("forest.ron"))
+        .find(|path| files.read(path).is_ok())
+        .unwrap_or_default()
 }
 
 pub fn shaders(common: &Common) -> Result<Shaders, Diagnostic> {
     if let Some(missing) = common.shader_dir.iter().find(|folder| !folder.is_dir()) {
-        return Err(Diagnostic::error(format!("there is no shader folder `{}`", missing.display())));
+        return Err(Diagnostic::error(format!(
+            "there is no shader folder `{}`",
+            missing.display()
+        )));
     }
-    Ok(Shaders { files: files(), folders: common.shader_dir.iter().cloned().chain(folders("shaders")).collect() })
+    Ok(Shaders {
+        files: files(),
+        folders: common
+            .shader_dir
+            .iter()
+            .cloned()
+            .chain(folders("shaders"))
+            .collect(),
+    })
 }
 
 /// The folder for what Spinney keeps for a user: plugins, recent files, unsaved work and copies of the examples.
 pub fn home() -> PathBuf {
-    let usual = || dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("spinney");
-    std::env::var_os("SPINNEY_HOME").filter(|home| !home.is_empty()).map_or_else(usual, PathBuf::from)
+    let usual = || {
+        dirs::data_local_dir()
+            .unwrap_or_else(std::env::temp_dir)
+            .join("spinney")
+    };
+    std::env::var_os("SPINNEY_HOME")
+        .filter(|home| !home.is_empty())
+        .map_or_else(usual, PathBuf::from)
 }
 
 /// A registry with the built-in plugins alone.
 pub fn linked(common: &Common) -> Result<Registry, Diagnostic> {
     let mut registry = Registry::default();
-    PLUGINS.into_iter().try_for_each(|entry| registry.link(entry))?;
+    PLUGINS
+        .into_iter()
+        .try_for_each(|entry| registry.link(entry))?;
     // On Linux this name holds even after the file has been replaced by a new build.
     let executable = Some(PathBuf::from("/proc/self/exe"))
         .filter(|link| cfg!(target_os = "linux") && link.exists())
@@ -105,11 +136,19 @@ pub fn registry(common: &Common) -> Result<Registry, Diagnostic> {
             registry.add(&deps.join(name), true);
         }
     }
-    beside_executable("plugins").iter().for_each(|folder| registry.add(folder, true));
-    [home().join("plugins")].iter().filter(|folder| folder.is_dir()).for_each(|folder| registry.add(folder, false));
+    beside_executable("plugins")
+        .iter()
+        .for_each(|folder| registry.add(folder, true));
+    [home().join("plugins")]
+        .iter()
+        .filter(|folder| folder.is_dir())
+        .for_each(|folder| registry.add(folder, false));
     for folder in &common.plugin_dir {
         if !folder.is_dir() {
-            return Err(Diagnostic::error(format!("there is no plugin folder `{}`", folder.display())));
+            return Err(Diagnostic::error(format!(
+                "there is no plugin folder `{}`",
+                folder.display()
+            )));
         }
         registry.add(folder, false);
     }

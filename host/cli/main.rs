@@ -14,7 +14,10 @@ fn main() {
     quiet_mesa();
     let arguments = Arguments::parse();
     // A worker ends with its host, and says nothing.
-    let quiet = matches!(arguments.command, Some(Command::Plugin(commands::plugin::Plugin::Serve { .. })));
+    let quiet = matches!(
+        arguments.command,
+        Some(Command::Plugin(commands::plugin::Plugin::Serve { .. }))
+    );
     let _ = ctrlc::set_handler(move || {
         if !quiet {
             interrupted()
@@ -34,7 +37,9 @@ fn main() {
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "spinney", &mut script);
-            report.lines.push(String::from_utf8_lossy(&script).into_owned());
+            report
+                .lines
+                .push(String::from_utf8_lossy(&script).into_owned());
             Ok(())
         }
         Some(Command::Plugin(plugin)) => plugin.run(common, &mut report),

@@ -21,7 +21,12 @@ impl Progress {
     pub const TICK: Duration = Duration::from_millis(100);
 
     pub fn new() -> Self {
-        Self { start: Instant::now(), bar: OnceLock::new(), nodes: Vec::new(), running: None }
+        Self {
+            start: Instant::now(),
+            bar: OnceLock::new(),
+            nodes: Vec::new(),
+            running: None,
+        }
     }
 
     pub fn set(&self, what: &str, fraction: f32) {
@@ -29,8 +34,11 @@ impl Progress {
             return;
         }
         let bar = self.bar.get_or_init(|| {
-            let style = ProgressStyle::with_template("{bar:32.green/dim} {percent:>3}% {elapsed:>3} {wide_msg}");
-            ProgressBar::new(1000).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+            let style = ProgressStyle::with_template(
+                "{bar:32.green/dim} {percent:>3}% {elapsed:>3} {wide_msg}",
+            );
+            ProgressBar::new(1000)
+                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         });
         bar.set_position((fraction * 1000.0) as u64);
         bar.set_message(what.to_owned());
@@ -39,7 +47,9 @@ impl Progress {
     /// Shows a pipeline's news, or just that time has passed. Returns the build once it has finished.
     pub fn follow(&mut self, event: Option<Event>) -> Option<Arc<Build>> {
         match event {
-            Some(Event::Started(nodes)) => (self.nodes, self.start, self.running) = (nodes, Instant::now(), None),
+            Some(Event::Started(nodes)) => {
+                (self.nodes, self.start, self.running) = (nodes, Instant::now(), None)
+            }
             Some(Event::Node(index, NodeState::Running(done))) => {
                 self.running = Some((index, (index as f32 + done) / self.nodes.len() as f32));
             }
@@ -50,7 +60,13 @@ impl Progress {
             _ => {}
         }
         if let Some((index, done)) = self.running {
-            self.set(&format!("{} ({})", self.nodes[index].name, self.nodes[index].type_name), done);
+            self.set(
+                &format!(
+                    "{} ({})",
+                    self.nodes[index].name, self.nodes[index].type_name
+                ),
+                done,
+            );
         }
         None
     }
@@ -58,7 +74,10 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.bar.get().into_iter().for_each(ProgressBar::finish_and_clear);
+        self.bar
+            .get()
+            .into_iter()
+            .for_each(ProgressBar::finish_and_clear);
     }
 }
 

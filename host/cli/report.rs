@@ -19,7 +19,12 @@ pub struct Report {
 
 impl Report {
     pub fn new(json: bool) -> Self {
-        Self { json, diagnostics: Vec::new(), lines: Vec::new(), fields: Map::new() }
+        Self {
+            json,
+            diagnostics: Vec::new(),
+            lines: Vec::new(),
+            fields: Map::new(),
+        }
     }
 
     pub fn add(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
@@ -38,7 +43,11 @@ impl Report {
     pub fn add_build(&mut self, build: &Build) {
         let node = |node: &NodeReport| {
             let mut fields = json!({"type": node.type_name, "state": node.state.word(), "seconds": node.seconds, "bytes": node.bytes()});
-            fields["hash"] = node.outputs.first().map(|output| format!("{:016x}", output.hash())).into();
+            fields["hash"] = node
+                .outputs
+                .first()
+                .map(|output| format!("{:016x}", output.hash()))
+                .into();
             fields["stats"] = node.stats.clone().into();
             (node.name.clone(), fields)
         };
@@ -53,7 +62,12 @@ impl Report {
     /// Prints all that it holds, and forgets it.
     pub fn print(&mut self) -> Result<(), Diagnostic> {
         let ok = self.ok();
-        let Self { json, diagnostics, lines, fields } = std::mem::replace(self, Self::new(self.json));
+        let Self {
+            json,
+            diagnostics,
+            lines,
+            fields,
+        } = std::mem::replace(self, Self::new(self.json));
         diagnostics.iter().for_each(explain);
         let text: String = if json {
             let mut object = Map::from_iter([
@@ -61,18 +75,27 @@ impl Report {
                 ("ran".to_owned(), json!([])),
                 ("nodes".to_owned(), json!({})),
             ]);
-            for (name, severity) in
-                [("errors", Severity::Error), ("warnings", Severity::Warning), ("notes", Severity::Note)]
-            {
+            for (name, severity) in [
+                ("errors", Severity::Error),
+                ("warnings", Severity::Warning),
+                ("notes", Severity::Note),
+            ] {
                 object.insert(
                     name.to_owned(),
-                    diagnostics.iter().filter(|one| one.severity == severity).map(describe).collect(),
+                    diagnostics
+                        .iter()
+                        .filter(|one| one.severity == severity)
+                        .map(describe)
+                        .collect(),
                 );
             }
             object.extend(fields);
             format!("{}\n", Value::from(object))
         } else {
-            lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+            lines
+                .iter()
+                .map(|line| format!("{}\n", line.trim_end()))
+                .collect()
         };
         let mut out = std::io::stdout().lock();
         let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
@@ -83,8 +106,10 @@ impl Report {
 fn describe(diagnostic: &Diagnostic) -> Value {
     let location = diagnostic.location.as_ref();
     let (line, column) = location.map(|location| location.line_and_column()).unzip();
-    let (file, help) =
-        (location.map(|location| &location.source.name), Some(&diagnostic.help).filter(|help| !help.is_empty()));
+    let (file, help) = (
+        location.map(|location| &location.source.name),
+        Some(&diagnostic.help).filter(|help| !help.is_empty()),
+    );
     json!({"message": diagnostic.message, "help": help, "node": diagnostic.node, "file": file, "line": line, "column": column})
 }
 
@@ -92,7 +117,12 @@ fn describe(diagnostic: &Diagnostic) -> Value {
 pub fn explain(diagnostic: &Diagnostic) {
     let mut text = format!("{diagnostic}\n");
     let quotable = |location: &&spinney_engine::Location| {
-        let line = location.source.text.lines().nth(location.line_and_column().0 - 1).unwrap_or_default();
+        let line = location
+            .source
+            .text
+            .lines()
+            .nth(location.line_and_column().0 - 1)
+            .unwrap_or_default();
         diagnostic.is_error()
             && !line.is_empty()
             && line.len() <= MAX_EXCERPT
@@ -100,11 +130,20 @@ pub fn explain(diagnostic: &Diagnostic) {
     };
     if let Some(location) = diagnostic.location.as_ref().filter(quotable) {
         let length = location.text().lines().next().map_or(0, str::len);
-        let excerpt = MietteDiagnostic::new("").with_label(LabeledSpan::new(None, location.bytes.start, length));
-        let excerpt = miette::Report::new(excerpt).with_source_code(NamedSource::new("", location.source.text.clone()));
-        let colored =
-            std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let theme = if colored { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+        let excerpt = MietteDiagnostic::new("").with_label(LabeledSpan::new(
+            None,
+            location.bytes.start,
+            length,
+        ));
+        let excerpt = miette::Report::new(excerpt)
+            .with_source_code(NamedSource::new("", location.source.text.clone()));
+        let colored = std::io::stderr().is_terminal()
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let theme = if colored {
+            GraphicalTheme::unicode()
+        } else {
+            GraphicalTheme::unicode_nocolor()
+        };
         let mut drawn = String::new();
         if GraphicalReportHandler::new_themed(theme)
             .with_context_lines(1)
@@ -112,7 +151,11 @@ pub fn explain(diagnostic: &Diagnostic) {
             .is_ok()
         {
             // Only the lines with the bar on their left: the rest would repeat the line above.
-            text.extend(drawn.split_inclusive('\n').filter(|line| line.contains(['│', '·'])));
+            text.extend(
+                drawn
+                    .split_inclusive('\n')
+                    .filter(|line| line.contains(['│', '·'])),
+            );
         }
     }
     // If standard error is closed there is nowhere left to say so.

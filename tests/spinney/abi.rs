@@ -38,13 +38,19 @@ fn in_c(line: &str) -> String {
             name if name.starts_with("Leaf_") => "ORGAN_",
             _ => "KIND_",
         };
-        return format!("#define SPINNEY_{group}{}", rest.trim_start_matches("Leaf_"));
+        return format!(
+            "#define SPINNEY_{group}{}",
+            rest.trim_start_matches("Leaf_")
+        );
     }
     let names = [
         ("[`parameter_kind`]", "`SPINNEY_KIND_*`"),
         ("[`severity`]", "`SPINNEY_SEVERITY_*`"),
         ("[`VERSION`](super::VERSION)", "`SPINNEY_ABI_VERSION`"),
-        ("what [`Leaf::facet`] packs", "a facet, as docs/data.md describes"),
+        (
+            "what [`Leaf::facet`] packs",
+            "a facet, as docs/data.md describes",
+        ),
         ("`Leaf::", "`SPINNEY_ORGAN_"),
         ("(super::Host::read_file)", ""),
         ("(super::Host::grow)", ""),
@@ -52,33 +58,66 @@ fn in_c(line: &str) -> String {
         ("[`", "`"),
         ("`]", "`"),
     ];
-    names.iter().fold(line.to_owned(), |line, (rust, c)| line.replace(rust, c))
+    names
+        .iter()
+        .fold(line.to_owned(), |line, (rust, c)| line.replace(rust, c))
 }
 
 #[test]
 fn every_column_of_every_kind_is_in_the_manual_with_its_layout() {
     let folder = Folder::new();
-    folder.forest(20, "broadleaf.lsys", r#"JitteredTrees(sites: "sites", species: ["tree"])"#);
-    let more =
-        r#", "shape": Shape(), "crown": Voxelize(mesh: "shape"), "far": OctahedralImpostors(forest: "forest")}, "#;
+    folder.forest(
+        20,
+        "broadleaf.lsys",
+        r#"JitteredTrees(sites: "sites", species: ["tree"])"#,
+    );
+    let more = r#", "shape": Shape(), "crown": Voxelize(mesh: "shape"), "far": OctahedralImpostors(forest: "forest")}, "#;
     folder.edit("scene.ron", "\n}, ", more);
     let manual = std::fs::read_to_string(checkout("docs/data.md")).unwrap();
-    let mut outputs: Vec<Table> = folder.build().nodes.iter().map(|node| node.outputs[0].table.clone()).collect();
-    outputs.extend([Hero::from(&Plant::default()).to_table(), Text { bytes: Default::default() }.to_table()]);
+    let mut outputs: Vec<Table> = folder
+        .build()
+        .nodes
+        .iter()
+        .map(|node| node.outputs[0].table.clone())
+        .collect();
+    outputs.extend([
+        Hero::from(&Plant::default()).to_table(),
+        Text {
+            bytes: Default::default(),
+        }
+        .to_table(),
+    ]);
     for table in outputs {
         for column in table.columns.iter().filter(|column| column.name != "kind") {
             // Each step of a name is a row, which names the section of the next.
-            let (mut section, mut steps) =
-                (table.kind(), column.name.split('.').filter(|step| step.parse::<u32>().is_err()));
+            let (mut section, mut steps) = (
+                table.kind(),
+                column
+                    .name
+                    .split('.')
+                    .filter(|step| step.parse::<u32>().is_err()),
+            );
             let last = steps.try_fold(String::new(), |_, step| {
-                let text = manual.split(&format!("## {section}\n")).nth(1)?.split("\n## ").next()?;
+                let text = manual
+                    .split(&format!("## {section}\n"))
+                    .nth(1)?
+                    .split("\n## ")
+                    .next()?;
                 let row = text.lines().find(|row| {
-                    [format!("| `{step}` |"), format!("| `{step}.N` |")].iter().any(|start| row.starts_with(start))
+                    [format!("| `{step}` |"), format!("| `{step}.N` |")]
+                        .iter()
+                        .any(|start| row.starts_with(start))
                 })?;
                 section = row.split('|').nth(2)?.trim().trim_matches('`').to_owned();
                 Some(section.clone())
             });
-            assert_eq!(last.as_deref(), Some(&*column.layout), "{} of a {}", column.name, table.kind());
+            assert_eq!(
+                last.as_deref(),
+                Some(&*column.layout),
+                "{} of a {}",
+                column.name,
+                table.kind()
+            );
         }
     }
 }
@@ -98,5 +137,8 @@ fn the_c_header_is_current() {
     if std::env::var_os("SPINNEY_REWRITE").is_some() {
         std::fs::write(&path, &header).unwrap();
     }
-    assert!(std::fs::read_to_string(path).unwrap() == header, "run ./dev docs");
+    assert!(
+        std::fs::read_to_string(path).unwrap() == header,
+        "run ./dev docs"
+    );
 }

@@ -9,42 +9,90 @@ const GENERATORS: [&str; 3] = ["SpaceColonization", "ParticleFlow", "GuidedLSyst
 fn grow(mesh: &str, generator: &str, parameters: &str) -> (Plant, Volume) {
     let folder = Folder::new();
     let tree = format!(r#""tree": {generator}(crown: "crown", {parameters})"#);
-    folder.scene(&[&format!(r#""mesh": {mesh}"#), r#""crown": Voxelize(mesh: "mesh")"#, &tree], "");
+    folder.scene(
+        &[
+            &format!(r#""mesh": {mesh}"#),
+            r#""crown": Voxelize(mesh: "mesh")"#,
+            &tree,
+        ],
+        "",
+    );
     let build = folder.build();
     (output(&build, "tree"), output(&build, "crown"))
 }
 
 #[track_caller]
 fn assert_one_tree(plant: &Plant) {
-    let roots: Vec<_> = plant.segments.iter().filter(|segment| segment.parent < 0).collect();
+    let roots: Vec<_> = plant
+        .segments
+        .iter()
+        .filter(|segment| segment.parent < 0)
+        .collect();
     assert!(roots.len() == 1 && roots[0].start.length() == 0.0);
     for segment in plant.segments.iter().filter(|segment| segment.parent >= 0) {
-        assert!(segment.start.distance(plant.segments[segment.parent as usize].end) < 1e-4);
+        assert!(
+            segment
+                .start
+                .distance(plant.segments[segment.parent as usize].end)
+                < 1e-4
+        );
     }
 }
 
 /// The share of the segments' ends above the crown's base that are in it, and the share of it that is near an end.
 fn fit(plant: &Plant, crown: &Volume) -> (f32, f32) {
-    let ends: Vec<_> = plant.segments.iter().map(|segment| segment.end).filter(|end| end.y > crown.origin.y).collect();
+    let ends: Vec<_> = plant
+        .segments
+        .iter()
+        .map(|segment| segment.end)
+        .filter(|end| end.y > crown.origin.y)
+        .collect();
     let inside = ends.iter().filter(|&&end| crown.contains(end)).count();
-    let near = |point: &&_| ends.iter().any(|end| end.distance(**point) < 0.04 * crown.size().length());
-    (inside as f32 / ends.len() as f32, crown.sample(1000, Seed(9)).iter().filter(near).count() as f32 / 1000.0)
+    let near = |point: &&_| {
+        ends.iter()
+            .any(|end| end.distance(**point) < 0.04 * crown.size().length())
+    };
+    (
+        inside as f32 / ends.len() as f32,
+        crown.sample(1000, Seed(9)).iter().filter(near).count() as f32 / 1000.0,
+    )
 }
 
 #[test]
 fn trees_stay_in_their_crowns_and_fill_them() {
     let shapes = ["box", "umbrella", "torus", "cone"].map(|kind| format!("Shape(kind: {kind})"));
-    let files = ["teapot.obj", "dragon_vrip_res3.ply", "teddy.obj", "stanford-bunny.obj", "bird.obj", "spot.obj"];
-    let files =
-        files.map(|name| format!("crowns/{name}")).into_iter().chain(["formats/platonic_shelf_big_endian.ply".into()]);
-    let files = files.filter_map(|name| Some(format!("Mesh(path: {:?}, height: 6, base: 2.5)", corpus(&name)?)));
+    let files = [
+        "teapot.obj",
+        "dragon_vrip_res3.ply",
+        "teddy.obj",
+        "stanford-bunny.obj",
+        "bird.obj",
+        "spot.obj",
+    ];
+    let files = files
+        .map(|name| format!("crowns/{name}"))
+        .into_iter()
+        .chain(["formats/platonic_shelf_big_endian.ply".into()]);
+    let files = files.filter_map(|name| {
+        Some(format!(
+            "Mesh(path: {:?}, height: 6, base: 2.5)",
+            corpus(&name)?
+        ))
+    });
     for mesh in shapes.into_iter().chain(files) {
         for generator in GENERATORS {
             let (plant, crown) = grow(&mesh, generator, "branches: 10000");
             assert_one_tree(&plant);
             let (inside, covered) = fit(&plant, &crown);
-            let least = if generator == "GuidedLSystem" { 0.9 } else { 0.95 };
-            assert!(inside > 0.95 && covered > least, "{generator} in {mesh}: {inside} inside, {covered} covered");
+            let least = if generator == "GuidedLSystem" {
+                0.9
+            } else {
+                0.95
+            };
+            assert!(
+                inside > 0.95 && covered > least,
+                "{generator} in {mesh}: {inside} inside, {covered} covered"
+            );
         }
     }
 }
@@ -52,8 +100,18 @@ fn trees_stay_in_their_crowns_and_fill_them() {
 #[test]
 fn the_count_of_branches_is_met_at_any_size_and_with_any_options() {
     let options = [
-        vec!["", "surface: 1, lift: -0.8", "points: 5, kill: 10", "first_length: 10, influence: 1, prune: false"],
-        vec!["", "particles: 1", "attraction: 5, reach: 6, merge: 1, leader: 1", "attraction: 0, forces: exact"],
+        vec![
+            "",
+            "surface: 1, lift: -0.8",
+            "points: 5, kill: 10",
+            "first_length: 10, influence: 1, prune: false",
+        ],
+        vec![
+            "",
+            "particles: 1",
+            "attraction: 5, reach: 6, merge: 1, leader: 1",
+            "attraction: 0, forces: exact",
+        ],
         vec![
             "",
             "children: 1, spread: 1",
@@ -62,8 +120,9 @@ fn the_count_of_branches_is_met_at_any_size_and_with_any_options() {
         ],
     ];
     for (generator, options) in GENERATORS.into_iter().zip(options) {
-        for (option, (branches, height)) in
-            options.iter().flat_map(|o| [(1, 5.0), (7, 0.01), (1500, 900.0)].map(|size| (o, size)))
+        for (option, (branches, height)) in options
+            .iter()
+            .flat_map(|o| [(1, 5.0), (7, 0.01), (1500, 900.0)].map(|size| (o, size)))
         {
             let (plant, _) = grow(
                 &format!("Shape(kind: egg, height: {height}, base: {})", height / 3.0),
@@ -79,11 +138,25 @@ fn the_count_of_branches_is_met_at_any_size_and_with_any_options() {
 #[test]
 fn radii_follow_the_pipe_model() {
     for generator in GENERATORS {
-        let (plant, _) = grow("Shape()", generator, "branches: 800, pipe_exponent: 2.5, trunk_radius: 0.4");
+        let (plant, _) = grow(
+            "Shape()",
+            generator,
+            "branches: 800, pipe_exponent: 2.5, trunk_radius: 0.4",
+        );
         let mut carried = vec![0.0; 800];
-        plant.segments.iter().skip(1).for_each(|segment| carried[segment.parent as usize] += segment.radius.powf(2.5));
-        let mut forks = plant.segments.iter().zip(carried).filter(|(_, carried)| *carried > 0.0);
-        assert!(forks.all(|(segment, carried)| (segment.radius.powf(2.5) / carried - 1.0).abs() < 1e-3));
+        plant
+            .segments
+            .iter()
+            .skip(1)
+            .for_each(|segment| carried[segment.parent as usize] += segment.radius.powf(2.5));
+        let mut forks = plant
+            .segments
+            .iter()
+            .zip(carried)
+            .filter(|(_, carried)| *carried > 0.0);
+        assert!(
+            forks.all(|(segment, carried)| (segment.radius.powf(2.5) / carried - 1.0).abs() < 1e-3)
+        );
         assert!(plant.segments[0].radius == 0.4 && plant.leaves.len() > 400);
     }
 }
@@ -91,8 +164,16 @@ fn radii_follow_the_pipe_model() {
 #[test]
 fn surface_points_leave_the_heart_of_the_crown_emptier() {
     let in_heart = |surface: f32| {
-        let (plant, _) = grow("Shape(base: 2, height: 8)", "SpaceColonization", &format!("surface: {surface}"));
-        plant.segments.iter().filter(|segment| segment.end.distance([0.0, 6.0, 0.0].into()) < 3.0).count()
+        let (plant, _) = grow(
+            "Shape(base: 2, height: 8)",
+            "SpaceColonization",
+            &format!("surface: {surface}"),
+        );
+        plant
+            .segments
+            .iter()
+            .filter(|segment| segment.end.distance([0.0, 6.0, 0.0].into()) < 3.0)
+            .count()
     };
     assert!(in_heart(1.0) * 2 < in_heart(0.0));
 }
@@ -100,9 +181,17 @@ fn surface_points_leave_the_heart_of_the_crown_emptier() {
 #[test]
 fn particles_merge_all_the_way_down_and_make_no_broom() {
     for forces in ["grid", "exact"] {
-        let (plant, _) = grow("Shape()", "ParticleFlow", &format!("branches: 6000, forces: {forces}"));
+        let (plant, _) = grow(
+            "Shape()",
+            "ParticleFlow",
+            &format!("branches: 6000, forces: {forces}"),
+        );
         // In a broom a twig runs alone for a good part of the crown's 7 m, and most of the wood is such twigs.
-        let length: f32 = plant.segments.iter().map(|segment| segment.start.distance(segment.end)).sum();
+        let length: f32 = plant
+            .segments
+            .iter()
+            .map(|segment| segment.start.distance(segment.end))
+            .sum();
         assert!(length / 2400.0 < 1.2, "{length} m of wood");
     }
 }
@@ -116,7 +205,13 @@ fn a_grammar_is_pruned_to_its_crown() {
     );
     assert_one_tree(&plant);
     assert!(plant.segments.len() > 100 && fit(&plant, &crown).0 > 0.99);
-    assert!(!plant.leaves.is_empty() && plant.leaves.iter().all(|leaf| crown.contains(leaf.frame.position)));
+    assert!(
+        !plant.leaves.is_empty()
+            && plant
+                .leaves
+                .iter()
+                .all(|leaf| crown.contains(leaf.frame.position))
+    );
 }
 
 #[test]
@@ -134,10 +229,18 @@ fn each_is_a_species_whose_trees_keep_their_crown_at_any_thread_count() {
             r#""whole": WholeTreeInstances(sites: "sites", species: ["tree"], variants: 2)"#,
         ];
         folder.scene(&nodes, "");
-        let [one, three] = [1, 3]
-            .map(|threads| folder.json(&format!("build scene.ron --assemble --threads {threads}"))["nodes"].clone());
-        assert!(["tree", "forest"].iter().all(|&node| one[node]["hash"] == three[node]["hash"]));
-        assert!(one["forest"]["stats"]["distinct_trees"] == 300 && one["whole"]["stats"]["distinct_trees"] == 2);
+        let [one, three] = [1, 3].map(|threads| {
+            folder.json(&format!("build scene.ron --assemble --threads {threads}"))["nodes"].clone()
+        });
+        assert!(
+            ["tree", "forest"]
+                .iter()
+                .all(|&node| one[node]["hash"] == three[node]["hash"])
+        );
+        assert!(
+            one["forest"]["stats"]["distinct_trees"] == 300
+                && one["whole"]["stats"]["distinct_trees"] == 2
+        );
         let build = folder.build();
         let plant = Assembler::new(&output::<Forest>(&build, "forest")).expand(0, Frame::IDENTITY);
         assert_one_tree(&plant);
@@ -159,9 +262,13 @@ fn no_guided_limb_doubles_back() {
         );
         let mut ways: Vec<f32> = Vec::new();
         for segment in plant.segments.iter() {
-            ways.push(ways.get(segment.parent as usize).unwrap_or(&0.0) + segment.start.distance(segment.end));
+            ways.push(
+                ways.get(segment.parent as usize).unwrap_or(&0.0)
+                    + segment.start.distance(segment.end),
+            );
             assert!(
-                segment.radius < 0.2 * plant.segments[0].radius || ways[ways.len() - 1] < 1.4 * segment.end.length(),
+                segment.radius < 0.2 * plant.segments[0].radius
+                    || ways[ways.len() - 1] < 1.4 * segment.end.length(),
                 "{segment:?}"
             );
         }

@@ -26,28 +26,47 @@ fn trees(forest: &Forest) -> impl Iterator<Item = Plant> {
 }
 
 fn census(forest: &Forest) -> Census {
-    Census::take(forest, &crate::support::engine(Default::default()).threads(), |_| ())
+    Census::take(
+        forest,
+        &crate::support::engine(Default::default()).threads(),
+        |_| (),
+    )
 }
 
 /// A tree's geometry to the centimetre, whatever parts it was made of.
 fn shape(plant: &Plant) -> Vec<[i32; 3]> {
-    let mut ends: Vec<_> =
-        plant.segments.iter().map(|s| s.end.to_array().map(|x| (x * 100.0 + 0.137).floor() as i32)).collect();
+    let mut ends: Vec<_> = plant
+        .segments
+        .iter()
+        .map(|s| s.end.to_array().map(|x| (x * 100.0 + 0.137).floor() as i32))
+        .collect();
     ends.sort_unstable();
     ends
 }
 
 fn says(build: &Build, words: &str) -> bool {
-    build.diagnostics.iter().any(|diagnostic| diagnostic.message.contains(words))
+    build
+        .diagnostics
+        .iter()
+        .any(|diagnostic| diagnostic.message.contains(words))
 }
 
 /// Pairs off every segment and leaf, and checks that the pairs have paired parents.
 fn assert_same(direct: &Plant, assembled: &Plant) {
-    assert_eq!((direct.segments.len(), direct.leaves.len()), (assembled.segments.len(), assembled.leaves.len()));
+    assert_eq!(
+        (direct.segments.len(), direct.leaves.len()),
+        (assembled.segments.len(), assembled.leaves.len())
+    );
     let near = |a: Vec3, b: Vec3| a.distance(b) < 1e-3;
     let mut partners: Vec<i32> = Vec::new();
     let mut taken = vec![false; direct.segments.len()];
-    let partner = |partners: &[i32], parent: i32| if parent < 0 { -1 } else { partners[parent as usize] };
+    let partner = |partners: &[i32], parent: i32| {
+        if parent < 0 {
+            -1
+        } else {
+            partners[parent as usize]
+        }
+    };
     for a in assembled.segments.iter() {
         let same = |b: &Segment| {
             b.parent == partner(&partners, a.parent)
@@ -56,18 +75,22 @@ fn assert_same(direct: &Plant, assembled: &Plant) {
                 && (a.radius - b.radius).abs() < 1e-6
         };
         let found = (0..taken.len()).find(|&index| !taken[index] && same(&direct.segments[index]));
-        let index = found.unwrap_or_else(|| panic!("{a:?} is not in the tree that was grown directly"));
+        let index =
+            found.unwrap_or_else(|| panic!("{a:?} is not in the tree that was grown directly"));
         taken[index] = true;
         partners.push(index as i32);
     }
     let mut leaves = direct.leaves.to_vec();
     for a in assembled.leaves.iter() {
         let found = leaves.iter().position(|b| {
-            let placed_alike =
-                [Vec3::ZERO, Vec3::X, Vec3::Y].iter().all(|&point| near(a.frame.point(point), b.frame.point(point)));
+            let placed_alike = [Vec3::ZERO, Vec3::X, Vec3::Y]
+                .iter()
+                .all(|&point| near(a.frame.point(point), b.frame.point(point)));
             b.parent == partner(&partners, a.parent) && a.organ == b.organ && placed_alike
         });
-        leaves.swap_remove(found.unwrap_or_else(|| panic!("{a:?} is not in the tree that was grown directly")));
+        leaves.swap_remove(
+            found.unwrap_or_else(|| panic!("{a:?} is not in the tree that was grown directly")),
+        );
     }
 }
 
@@ -85,10 +108,17 @@ fn a_deterministic_tree_from_the_cache_equals_the_one_grown_directly() {
         "generations: 4\naxiom: [X]f[-X]\nX = F(t)-[[X]+X]+F[+FX]-X",
     ];
     for grammar in grammars {
-        for parameters in ["budget_mb: 64", "probability: 1, heroes: 3", "probability: 0, heroes: 2"] {
+        for parameters in [
+            "budget_mb: 64",
+            "probability: 1, heroes: 3",
+            "probability: 0, heroes: 2",
+        ] {
             let (build, forest) = grow(2, grammar, &cache(parameters));
             let direct: Plant = output(&build, "tree");
-            assert!(direct.segments.len() > 50 && census(&forest).parts_placed > 20, "{grammar}");
+            assert!(
+                direct.segments.len() > 50 && census(&forest).parts_placed > 20,
+                "{grammar}"
+            );
             trees(&forest).for_each(|assembled| assert_same(&direct, &assembled));
         }
     }
@@ -100,14 +130,24 @@ fn every_part_starts_at_its_exit() {
     let assembler = Assembler::new(&forest);
     for (index, site) in forest.sites.sites.iter().enumerate() {
         let tree = assembler.expand(index, site.frame());
-        assert_eq!(tree.segments.iter().filter(|segment| segment.parent < 0).count(), 1);
+        assert_eq!(
+            tree.segments
+                .iter()
+                .filter(|segment| segment.parent < 0)
+                .count(),
+            1
+        );
         for segment in tree.segments.iter() {
-            let joint = usize::try_from(segment.parent).map_or(site.position, |parent| tree.segments[parent].end);
+            let joint = usize::try_from(segment.parent)
+                .map_or(site.position, |parent| tree.segments[parent].end);
             assert!(segment.start.distance(joint) < 1e-4, "{segment:?}");
         }
-        assert!(
-            tree.leaves.iter().all(|leaf| leaf.frame.position.distance(tree.segments[leaf.parent as usize].end) < 1e-4)
-        );
+        assert!(tree.leaves.iter().all(|leaf| {
+            leaf.frame
+                .position
+                .distance(tree.segments[leaf.parent as usize].end)
+                < 1e-4
+        }));
     }
 }
 
@@ -117,8 +157,14 @@ fn the_million_are_distinct_and_of_the_expected_size_within_the_budget() {
     let stat = |name: &str| result["nodes"]["forest"]["stats"][name].as_f64().unwrap();
     assert_eq!(stat("trees"), 1e6);
     assert!(stat("distinct_trees") >= 0.99e6, "{result}");
-    assert!((stat("segments") / 1e6 / 2002.4 - 1.0).abs() < 0.03, "{result}");
-    assert!(stat("cache_bytes") <= 64e6 && stat("cache_bytes") > 60e6 && stat("tree_bytes") <= 32e6, "{result}");
+    assert!(
+        (stat("segments") / 1e6 / 2002.4 - 1.0).abs() < 0.03,
+        "{result}"
+    );
+    assert!(
+        stat("cache_bytes") <= 64e6 && stat("cache_bytes") > 60e6 && stat("tree_bytes") <= 32e6,
+        "{result}"
+    );
 }
 
 #[test]
@@ -136,11 +182,18 @@ fn the_count_of_distinct_trees_is_that_of_their_geometry() {
     ] {
         let (_, built) = grow(300, grammar, forest);
         assert_eq!(
-            trees(&built).map(|tree| shape(&tree)).collect::<HashSet<_>>().len(),
+            trees(&built)
+                .map(|tree| shape(&tree))
+                .collect::<HashSet<_>>()
+                .len(),
             distinct,
             "{grammar} {forest}"
         );
-        assert_eq!(census(&built).distinct_trees, distinct as u64, "{grammar} {forest}");
+        assert_eq!(
+            census(&built).distinct_trees,
+            distinct as u64,
+            "{grammar} {forest}"
+        );
     }
 }
 
@@ -150,9 +203,13 @@ fn identical_branches_are_stored_once_and_stay_as_likely() {
     let (_, forest) = grow(20_000, grammar, &cache("twin_distance: 0"));
     assert_eq!(forest.parts.segments.len(), 1 + 1 + 2 + 3);
     let mut shares = BTreeMap::new();
-    trees(&forest).for_each(|tree| *shares.entry(tree.segments.len()).or_insert(0.0f32) += 1.0 / 20_000.0);
+    trees(&forest)
+        .for_each(|tree| *shares.entry(tree.segments.len()).or_insert(0.0f32) += 1.0 / 20_000.0);
     assert!(
-        shares.values().zip([0.7, 0.2, 0.1]).all(|(share, expected)| (share - expected).abs() < 0.03),
+        shares
+            .values()
+            .zip([0.7, 0.2, 0.1])
+            .all(|(share, expected)| (share - expected).abs() < 0.03),
         "{shares:?}"
     );
 
@@ -169,10 +226,16 @@ fn no_tree_has_an_identical_neighbour() {
         let (_, forest) = grow(5000, grammar, &cache(parameters));
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (tree, site) in trees(&forest).zip(forest.sites.sites.iter()) {
-            groups.entry(shape(&tree)).or_default().push(site.position.xz());
+            groups
+                .entry(shape(&tree))
+                .or_default()
+                .push(site.position.xz());
         }
         let pairs = groups.values().flat_map(|group| {
-            group.iter().enumerate().flat_map(move |(n, a)| group[..n].iter().map(move |b| a.distance(*b)))
+            group
+                .iter()
+                .enumerate()
+                .flat_map(move |(n, a)| group[..n].iter().map(move |b| a.distance(*b)))
         });
         pairs.filter(|&distance| distance < 9.99).count()
     };
@@ -182,14 +245,25 @@ fn no_tree_has_an_identical_neighbour() {
 
 #[test]
 fn twins_that_cannot_be_avoided_are_noted() {
-    assert!(says(&grow(200, "axiom: A\nA = F : 1\nA = FF : 1", CACHE).0, "have a twin within 10.4 m"));
+    assert!(says(
+        &grow(200, "axiom: A\nA = F : 1\nA = FF : 1", CACHE).0,
+        "have a twin within 10.4 m"
+    ));
     assert!(!says(&grow(200, "broadleaf.lsys", CACHE).0, "twin"));
 }
 
 #[test]
 fn branches_that_cannot_be_moved_freely_are_noted() {
     assert!(says(&grow(20, "honda.lsys", CACHE).0, "which way is up"));
-    assert!(says(&grow(20, "axiom: A\nA = F\"(rand(0.5, 1))[+A]\"(rand(0.5, 1))[-A]", CACHE).0, "whole trees"));
+    assert!(says(
+        &grow(
+            20,
+            "axiom: A\nA = F\"(rand(0.5, 1))[+A]\"(rand(0.5, 1))[-A]",
+            CACHE
+        )
+        .0,
+        "whole trees"
+    ));
     assert!(grow(20, "broadleaf.lsys", CACHE).0.diagnostics.is_empty());
 }
 
@@ -203,12 +277,19 @@ fn the_probability_rises_as_the_budget_fills_unless_it_is_fixed() {
         let share = |links: &[spinney_sdk::data::Link]| {
             links.iter().filter(|link| link.count > 1).count() as f32 / links.len() as f32
         };
-        (forest.branches.len() - first, share(&links[..links.len() / 4]), share(&links[links.len() * 3 / 4..]))
+        (
+            forest.branches.len() - first,
+            share(&links[..links.len() / 4]),
+            share(&links[links.len() * 3 / 4..]),
+        )
     };
     let (_, early, late) = open_shares("budget_mb: 32");
     assert!(early < 0.34 && late > 0.43, "{early} {late}");
     let (heroes, early, late) = open_shares("probability: 0.6, heroes: 3000");
-    assert!(heroes == 3000 && (early - 0.6).abs() < 0.04 && (late - 0.6).abs() < 0.04, "{heroes} {early} {late}");
+    assert!(
+        heroes == 3000 && (early - 0.6).abs() < 0.04 && (late - 0.6).abs() < 0.04,
+        "{heroes} {early} {late}"
+    );
 }
 
 #[test]
@@ -236,7 +317,12 @@ fn species_share_the_sites_and_the_budget_and_keep_their_own_branches() {
             let species = forest.species(index);
             counts[species] += 1;
             let steps = [0.15..0.61, 0.015..0.061, 0.25..0.56][species].clone();
-            assert!(tree.segments.iter().all(|s| steps.contains(&s.start.distance(s.end))), "{instancer} {species}");
+            assert!(
+                tree.segments
+                    .iter()
+                    .all(|s| steps.contains(&s.start.distance(s.end))),
+                "{instancer} {species}"
+            );
             assert_eq!(tree.look.palette.leaf == Vec3::X, species == 0);
         }
         assert_eq!(counts, [100; 3]);
@@ -247,7 +333,10 @@ fn species_share_the_sites_and_the_budget_and_keep_their_own_branches() {
 fn a_forest_of_no_trees_or_of_empty_plants_is_valid() {
     for instancer in ["BranchCache", "UniqueTrees", "WholeTreeInstances"] {
         let forest = CACHE.replace("BranchCache", instancer);
-        assert_eq!(census(&grow(0, "broadleaf.lsys", &forest).1), Census::default());
+        assert_eq!(
+            census(&grow(0, "broadleaf.lsys", &forest).1),
+            Census::default()
+        );
         assert_eq!(census(&grow(3, "axiom: A", &forest).1).segments, 0);
     }
 }
@@ -260,8 +349,13 @@ fn a_tree_that_only_starts_like_its_neighbour_is_left_as_it_is() {
         "broadleaf.lsys",
         r#"BranchCache(sites: "sites", species: ["tree"], heroes: 4, twin_distance: 0)"#,
     );
-    let forest = |more: &str| folder.json(&format!("build scene.ron --assemble {more}"))["nodes"]["forest"].clone();
+    let forest = |more: &str| {
+        folder.json(&format!("build scene.ron --assemble {more}"))["nodes"]["forest"].clone()
+    };
     let unparted = forest("");
     assert_eq!(unparted["stats"]["distinct_trees"], 2000);
-    assert_eq!(forest("--set forest.twin_distance=40")["hash"], unparted["hash"]);
+    assert_eq!(
+        forest("--set forest.twin_distance=40")["hash"],
+        unparted["hash"]
+    );
 }

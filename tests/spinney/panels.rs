@@ -26,11 +26,22 @@ impl Window<'_> {
     }
 
     fn with(folder: &Folder, file: &str, settings: &[&str]) -> Self {
-        let (scene, settings) = (folder.path(file), settings.iter().map(|text| text.parse().unwrap()).collect());
+        let (scene, settings) = (
+            folder.path(file),
+            settings.iter().map(|text| text.parse().unwrap()).collect(),
+        );
         let mut setup = Some(Setup {
             engine: with_probe(),
-            shaders: spinney_render::Shaders { files: Files::default(), folders: vec![checkout("shaders")] },
-            request: spinney_engine::Request { scene, settings, want: spinney_engine::Want::Shown, ..folder.request() },
+            shaders: spinney_render::Shaders {
+                files: Files::default(),
+                folders: vec![checkout("shaders")],
+            },
+            request: spinney_engine::Request {
+                scene,
+                settings,
+                want: spinney_engine::Want::Shown,
+                ..folder.request()
+            },
             examples: folder.path(""),
             home: folder.path("home"),
             environment: Vec::new(),
@@ -48,21 +59,33 @@ impl Window<'_> {
         let start = Instant::now();
         self.0.run_steps(2);
         while !test(&self.0) {
-            let texts =
-                || -> Vec<String> { self.0.query_all_by_role(Role::Label).filter_map(|label| label.value()).collect() };
-            assert!(start.elapsed() < PATIENCE / 4, "waited in vain for {what} among {:?}", texts());
+            let texts = || -> Vec<String> {
+                self.0
+                    .query_all_by_role(Role::Label)
+                    .filter_map(|label| label.value())
+                    .collect()
+            };
+            assert!(
+                start.elapsed() < PATIENCE / 4,
+                "waited in vain for {what} among {:?}",
+                texts()
+            );
             std::thread::sleep(Duration::from_millis(20));
             self.0.step();
         }
     }
 
     fn sees(&mut self, text: &str) {
-        self.until(text, |harness| harness.query_all_by_label_contains(text).next().is_some());
+        self.until(text, |harness| {
+            harness.query_all_by_label_contains(text).next().is_some()
+        });
     }
 
     /// Clicks the last thing with this label, which is in the menu or the dialog if one is open.
     fn click(&mut self, label: &str) {
-        self.until(label, |harness| harness.query_all_by_label(label).next().is_some());
+        self.until(label, |harness| {
+            harness.query_all_by_label(label).next().is_some()
+        });
         self.0.run_steps(2);
         self.0.get_all_by_label(label).last().unwrap().click();
         self.0.run_steps(3);
@@ -80,10 +103,22 @@ impl Window<'_> {
 
     fn type_number(&mut self, name: &str, text: &str) {
         // The rows move down when the node's figures arrive.
-        self.until("the build", |harness| harness.state().as_ref().unwrap().is_built());
+        self.until("the build", |harness| {
+            harness.state().as_ref().unwrap().is_built()
+        });
         self.sees(name);
-        let row = self.0.get_all_by_label(name).next().unwrap().rect().y_range();
-        self.0.get_all_by_role(Role::SpinButton).find(|field| row.contains(field.rect().center().y)).unwrap().click();
+        let row = self
+            .0
+            .get_all_by_label(name)
+            .next()
+            .unwrap()
+            .rect()
+            .y_range();
+        self.0
+            .get_all_by_role(Role::SpinButton)
+            .find(|field| row.contains(field.rect().center().y))
+            .unwrap()
+            .click();
         self.0.run_steps(3);
         self.press(Key::A);
         self.0.event(egui::Event::Text(text.into()));
@@ -120,11 +155,15 @@ fn the_inspector_changes_one_value_and_no_other_byte_and_undo_takes_it_back() {
 fn the_inspector_shows_every_node_type_and_edits_none_unasked() {
     let registry = crate::support::registry();
     for node_type in registry.types() {
-        let text =
-            format!("Scene(nodes: {{\"it\": {}(), \"lost\": Missing(a: [1,2])}}, show: [\"lost\"])", node_type.name);
+        let text = format!(
+            "Scene(nodes: {{\"it\": {}(), \"lost\": Missing(a: [1,2])}}, show: [\"lost\"])",
+            node_type.name
+        );
         let folder = with_scene(&text);
         let mut window = Window::open(&folder);
-        window.until("the inspector", |harness| harness.query_all_by_label("it").next().is_some());
+        window.until("the inspector", |harness| {
+            harness.query_all_by_label("it").next().is_some()
+        });
         window.0.get_all_by_label("it").next().unwrap().click();
         window.sees(&node_type.help);
         assert_eq!(window.saved(&folder), text);
@@ -139,8 +178,14 @@ fn a_pane_is_duplicated_with_another_generator_and_a_node_is_added_and_deleted()
     let mut window = Window::open(&folder);
     window.click("Duplicate…");
     window.click("GuidedLSystem");
-    assert!(window.saved(&folder).contains(r#"GuidedLSystem(crown: "crown", branches: 99)"#));
-    window.until("two panes", |harness| harness.query_all_by_label("Duplicate…").count() == 2);
+    assert!(
+        window
+            .saved(&folder)
+            .contains(r#"GuidedLSystem(crown: "crown", branches: 99)"#)
+    );
+    window.until("two panes", |harness| {
+        harness.query_all_by_label("Duplicate…").count() == 2
+    });
     window.sees("triangles");
     window.click("Wipe");
     window.click("Add node");
@@ -149,7 +194,13 @@ fn a_pane_is_duplicated_with_another_generator_and_a_node_is_added_and_deleted()
     assert!(window.saved(&folder).contains("Terrain("));
     window.click("Delete");
     assert!(!window.saved(&folder).contains("Terrain("));
-    assert_eq!(folder.json("build scene.ron")["ran"].as_array().unwrap().len(), 4);
+    assert_eq!(
+        folder.json("build scene.ron")["ran"]
+            .as_array()
+            .unwrap()
+            .len(),
+        4
+    );
 }
 
 #[test]
@@ -174,14 +225,25 @@ fn a_change_on_disk_is_taken_and_with_unsaved_edits_is_asked_about() {
     folder.edit("scene.ron", "\"tree\"", "\"elm\"");
     window.sees("elm");
     window.0.get_all_by_label("elm").next().unwrap().click();
-    for (answer, theirs, kept) in
-        [("Keep my edits", "// Theirs.", "angle: 45"), ("Take the file", "// Again.", "// Again.")]
-    {
-        window.type_number("angle", if answer == "Take the file" { "50" } else { "45" });
+    for (answer, theirs, kept) in [
+        ("Keep my edits", "// Theirs.", "angle: 45"),
+        ("Take the file", "// Again.", "// Again."),
+    ] {
+        window.type_number(
+            "angle",
+            if answer == "Take the file" {
+                "50"
+            } else {
+                "45"
+            },
+        );
         folder.write("scene.ron", theirs.to_owned() + &folder.read("scene.ron"));
         window.click(answer);
         let text = window.saved(&folder);
-        assert!(text.contains(kept) && !text.contains("Theirs") && !text.contains("50"), "{text}");
+        assert!(
+            text.contains(kept) && !text.contains("Theirs") && !text.contains("50"),
+            "{text}"
+        );
     }
 }
 
@@ -193,7 +255,10 @@ fn leaving_asks_and_after_a_crash_the_work_is_offered_back() {
     window.press(Key::Q);
     window.click("Cancel");
     window.until("the work to be put away", |_| {
-        folder.path("home/unsaved").read_dir().is_ok_and(|mut kept| kept.next().is_some())
+        folder
+            .path("home/unsaved")
+            .read_dir()
+            .is_ok_and(|mut kept| kept.next().is_some())
     });
     drop(window);
     assert_eq!(folder.read("scene.ron"), SCENE);
@@ -230,7 +295,9 @@ fn the_window_works_while_a_node_never_ends() {
     window.sees("spinney_crown");
     assert!(!window.0.state().as_ref().unwrap().is_built());
     window.click("Reset act");
-    window.until("the build", |harness| harness.state().as_ref().unwrap().is_built());
+    window.until("the build", |harness| {
+        harness.state().as_ref().unwrap().is_built()
+    });
     window.sees("1 segment");
 }
 
@@ -253,14 +320,23 @@ fn a_dropped_grammar_joins_the_scene_and_is_exported_and_photographed() {
     folder.write("more/pole.lsys", "axiom: FFF");
     let mut window = Window::open(&folder);
     window.sees("segments");
-    window.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(folder.path("more/pole.lsys"))));
+    window
+        .0
+        .input_mut()
+        .dropped_files
+        .push(std::sync::Arc::new(Dropped(folder.path("more/pole.lsys"))));
     window.sees(" 3 segments");
-    assert!(window.saved(&folder).contains(r#""pole": LSystem(grammar: "more/pole.lsys")"#));
+    assert!(
+        window
+            .saved(&folder)
+            .contains(r#""pole": LSystem(grammar: "more/pole.lsys")"#)
+    );
     window.press(Key::E);
     window.click("csv");
     window.click("Export");
-    window
-        .until("the export", |harness| harness.state().as_ref().unwrap().is_idle() && folder.path("pole.csv").exists());
+    window.until("the export", |harness| {
+        harness.state().as_ref().unwrap().is_idle() && folder.path("pole.csv").exists()
+    });
     assert_eq!(folder.read("pole.csv").lines().count(), 4);
     window.0.key_press(Key::F12);
     window.0.run_steps(3);
@@ -283,7 +359,14 @@ fn a_grammar_becomes_a_scene_only_once_that_is_edited_and_the_scene_is_then_what
     window.sees("4 segments");
     window.press(Key::S);
     assert!(folder.read("pole.ron").contains("generations: 2"));
-    assert!(folder.read("home/recent.json").split(',').next().unwrap().contains("pole.ron"));
+    assert!(
+        folder
+            .read("home/recent.json")
+            .split(',')
+            .next()
+            .unwrap()
+            .contains("pole.ron")
+    );
 }
 
 #[test]
@@ -313,7 +396,12 @@ fn the_timeline_plays_growth_and_leaves_the_scene_alone() {
     window.sees("500 segments");
     window.click("⏵");
     window.click("⏸");
-    window.until("a younger plant", |harness| harness.query_all_by_label_contains("500 segments").next().is_none());
+    window.until("a younger plant", |harness| {
+        harness
+            .query_all_by_label_contains("500 segments")
+            .next()
+            .is_none()
+    });
     window.click("⏹");
     window.sees("500 segments");
     assert_eq!(window.saved(&folder), text);
@@ -325,24 +413,48 @@ fn a_wire_that_is_dragged_between_two_ports_joins_their_nodes() {
         r#"Scene(nodes: {"a": Shape(), "b": Voxelize()}, show: ["a"], layout: {"a": (0, 0), "b": (300, 0)})"#,
     );
     let mut window = Window::open(&folder);
-    window.until("the ports", |harness| harness.query_all_by_label("mesh").count() >= 2);
+    window.until("the ports", |harness| {
+        harness.query_all_by_label("mesh").count() >= 2
+    });
     window.0.run_steps(5);
     // The graph is the one layer that has coordinates of its own.
-    let to_window = window.0.ctx.memory(|memory| *memory.to_global.values().next().unwrap());
-    let mut labels: Vec<egui::Rect> = window.0.get_all_by_label("mesh").map(|label| label.rect()).collect();
+    let to_window = window
+        .0
+        .ctx
+        .memory(|memory| *memory.to_global.values().next().unwrap());
+    let mut labels: Vec<egui::Rect> = window
+        .0
+        .get_all_by_label("mesh")
+        .map(|label| label.rect())
+        .collect();
     labels.sort_by(|a, b| a.left().total_cmp(&b.left()));
     // A port lies on its card's edge, beside its label.
-    let (from, to) =
-        (labels[0].right_center() + egui::vec2(12.0, 0.0), labels[1].left_center() - egui::vec2(12.0, 0.0));
-    for (pos, pressed) in [(from, Some(true)), (from.lerp(to, 0.5), None), (to, None), (to, Some(false))] {
+    let (from, to) = (
+        labels[0].right_center() + egui::vec2(12.0, 0.0),
+        labels[1].left_center() - egui::vec2(12.0, 0.0),
+    );
+    for (pos, pressed) in [
+        (from, Some(true)),
+        (from.lerp(to, 0.5), None),
+        (to, None),
+        (to, Some(false)),
+    ] {
         let pos = to_window * pos;
         window.0.event(egui::Event::PointerMoved(pos));
         window.0.run_steps(2);
         if let Some(pressed) = pressed {
             let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
-            window.0.event(egui::Event::PointerButton { pos, button, pressed, modifiers });
+            window.0.event(egui::Event::PointerButton {
+                pos,
+                button,
+                pressed,
+                modifiers,
+            });
             window.0.run_steps(2);
         }
     }
-    assert!(window.saved(&folder).contains(r#"Voxelize(mesh: "a")"#), "{labels:?}");
+    assert!(
+        window.saved(&folder).contains(r#"Voxelize(mesh: "a")"#),
+        "{labels:?}"
+    );
 }

@@ -25,7 +25,10 @@ const NODES: [&str; 7] = [
 #[test]
 fn every_output_is_identical_at_any_thread_count() {
     let folder = Folder::new();
-    folder.write("few.lsys", "generations: 2\naxiom: A\nA = F[+B][-B][B]\nB = F : 1\nB = FF : 1\nB = F(3) : 1");
+    folder.write(
+        "few.lsys",
+        "generations: 2\naxiom: A\nA = F[+B][-B][B]\nB = F : 1\nB = FF : 1\nB = F(3) : 1",
+    );
     let more = [
         r#""spaced": Scatter(terrain: "ground", spacing: 7)"#,
         r#""twig": LSystem(grammar: "few.lsys")"#,
@@ -37,7 +40,10 @@ fn every_output_is_identical_at_any_thread_count() {
     let one = hashes(&folder, "scene.ron --threads 1");
     assert_eq!(one.len(), 12);
     for threads in [2, 3, 8] {
-        assert_eq!(hashes(&folder, &format!("scene.ron --threads {threads}")), one);
+        assert_eq!(
+            hashes(&folder, &format!("scene.ron --threads {threads}")),
+            one
+        );
     }
 }
 
@@ -45,8 +51,15 @@ fn every_output_is_identical_at_any_thread_count() {
 fn a_node_follows_the_seed_and_its_name_and_nothing_unrelated() {
     let folder = Folder::new();
     folder.scene(&NODES, "");
-    let (before, reseeded) = (hashes(&folder, "scene.ron"), hashes(&folder, "scene.ron --seed 8"));
-    assert!(["ground", "sites", "tree", "forest"].iter().all(|node| before[*node] != reseeded[*node]));
+    let (before, reseeded) = (
+        hashes(&folder, "scene.ron"),
+        hashes(&folder, "scene.ron --seed 8"),
+    );
+    assert!(
+        ["ground", "sites", "tree", "forest"]
+            .iter()
+            .all(|node| before[*node] != reseeded[*node])
+    );
     assert_eq!(hashes(&folder, "scene.ron --seed 7"), before);
 
     let mut nodes = NODES.to_vec();
@@ -62,18 +75,51 @@ fn a_node_follows_the_seed_and_its_name_and_nothing_unrelated() {
 fn an_edit_reruns_only_the_nodes_that_depend_on_it() {
     let (folder, mut engine) = (Folder::new(), engine(registry()));
     folder.scene(&NODES, "");
-    assert_eq!(engine.build(&folder.request()).ran(), ["ground", "sites", "tree", "few", "forest", "view", "other"]);
+    assert_eq!(
+        engine.build(&folder.request()).ran(),
+        ["ground", "sites", "tree", "few", "forest", "view", "other"]
+    );
     for (file, old, new, ran) in [
         ("scene.ron", "Scene(", "// A comment.\nScene(", &[][..]),
         ("scene.ron", "size: 600", "size: 600.0, height: 30", &[]),
-        ("scene.ron", "seed: 7,", "seed: 7, sun: Sun(azimuth: 10),", &[]),
-        ("scene.ron", r#"forest: "forest""#, r#"forest: "forest", quality: 2"#, &["view"]),
-        ("scene.ron", "count: 9000", "count: 8000", &["sites", "forest", "view"]),
-        ("scene.ron", "height: 30", "height: 20", &["ground", "sites", "forest", "view"]),
-        ("broadleaf.lsys", "angle: 30", "angle: 31", &["tree", "forest", "view"]),
+        (
+            "scene.ron",
+            "seed: 7,",
+            "seed: 7, sun: Sun(azimuth: 10),",
+            &[],
+        ),
+        (
+            "scene.ron",
+            r#"forest: "forest""#,
+            r#"forest: "forest", quality: 2"#,
+            &["view"],
+        ),
+        (
+            "scene.ron",
+            "count: 9000",
+            "count: 8000",
+            &["sites", "forest", "view"],
+        ),
+        (
+            "scene.ron",
+            "height: 30",
+            "height: 20",
+            &["ground", "sites", "forest", "view"],
+        ),
+        (
+            "broadleaf.lsys",
+            "angle: 30",
+            "angle: 31",
+            &["tree", "forest", "view"],
+        ),
         ("broadleaf.lsys", "angle: 31", "angle: 30", &[]),
         ("houdini.lsys", "angle: 28", "angle: 20", &["other"]),
-        ("scene.ron", "generations: 3", "generations: 4", &["few", "forest", "view"]),
+        (
+            "scene.ron",
+            "generations: 3",
+            "generations: 4",
+            &["few", "forest", "view"],
+        ),
     ] {
         folder.edit(file, old, new);
         let build = engine.build(&folder.request());
@@ -91,7 +137,11 @@ fn a_failure_blocks_only_what_depends_on_it_and_mending_it_reruns_nothing() {
     let build = engine.build(&folder.request());
     use NodeState::{Blocked, Cached, Failed};
     assert_eq!(
-        build.nodes.iter().map(|node| node.state).collect::<Vec<_>>(),
+        build
+            .nodes
+            .iter()
+            .map(|node| node.state)
+            .collect::<Vec<_>>(),
         [Cached, Cached, Failed, Cached, Blocked, Blocked, Cached]
     );
     assert_eq!(build.diagnostics.len(), 1);
@@ -104,6 +154,13 @@ fn a_failure_blocks_only_what_depends_on_it_and_mending_it_reruns_nothing() {
 fn a_request_for_one_output_runs_only_what_it_needs() {
     let folder = Folder::new();
     folder.scene(&NODES, "");
-    let request = Request { want: Want::Output("sites".to_owned()), only_wanted: true, ..folder.request() };
-    assert_eq!(engine(registry()).build(&request).ran(), ["ground", "sites"]);
+    let request = Request {
+        want: Want::Output("sites".to_owned()),
+        only_wanted: true,
+        ..folder.request()
+    };
+    assert_eq!(
+        engine(registry()).build(&request).ran(),
+        ["ground", "sites"]
+    );
 }

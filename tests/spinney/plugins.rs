@@ -20,7 +20,12 @@ impl Node for Probe {
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let mut pole = Segment { start: Vec3::ZERO, end: Vec3::Y * (1.0 + cx.seed.unit()), radius: 0.1, parent: -1 };
+        let mut pole = Segment {
+            start: Vec3::ZERO,
+            end: Vec3::Y * (1.0 + cx.seed.unit()),
+            radius: 0.1,
+            parent: -1,
+        };
         match self.act.as_str() {
             "spin" => loop {
                 cx.progress(0.5);
@@ -35,7 +40,13 @@ impl Node for Probe {
             "mute" => return Err(spinney_sdk::Error::stopped()),
             _ => {}
         }
-        cx.output(0, &Plant { segments: vec![pole].into(), ..Plant::default() });
+        cx.output(
+            0,
+            &Plant {
+                segments: vec![pole].into(),
+                ..Plant::default()
+            },
+        );
         Ok(())
     }
 }
@@ -59,10 +70,19 @@ fn a_faulty_node_fails_alone_and_says_why() {
         ("nothing", "made no Plant"),
         ("mute", "without saying why"),
     ] {
-        folder.scene(&[&format!(r#""probe": Probe(act: {act})"#), r#""tree": LSystem()"#], "");
+        folder.scene(
+            &[
+                &format!(r#""probe": Probe(act: {act})"#),
+                r#""tree": LSystem()"#,
+            ],
+            "",
+        );
         let build = engine.build(&folder.request());
         let message = build.diagnostics[0].to_string();
-        assert!(message.contains("scene.ron:2:10") && message.contains(says), "{message}");
+        assert!(
+            message.contains("scene.ron:2:10") && message.contains(says),
+            "{message}"
+        );
         assert!(build.nodes[0].state == NodeState::Failed && !build.nodes[1].outputs.is_empty());
     }
 }
@@ -70,10 +90,17 @@ fn a_faulty_node_fails_alone_and_says_why() {
 #[test]
 fn a_generator_that_knows_nothing_of_heroes_is_a_species() {
     let folder = Folder::new();
-    folder.forest(100, "unused", r#"BranchCache(sites: "sites", species: ["tree"])"#);
+    folder.forest(
+        100,
+        "unused",
+        r#"BranchCache(sites: "sites", species: ["tree"])"#,
+    );
     folder.edit("scene.ron", r#"LSystem(grammar: "unused")"#, "Probe()");
     let forest: Forest = output(&with_probe().build(&folder.request()), "forest");
-    assert_eq!((forest.trees.len(), forest.parts.segments.len()), (100, 100));
+    assert_eq!(
+        (forest.trees.len(), forest.parts.segments.len()),
+        (100, 100)
+    );
 }
 
 #[test]
@@ -92,7 +119,12 @@ fn a_newer_request_or_an_edit_cancels_the_work_of_an_older_one() {
             }
         }
     };
-    interrupt(&|| pipeline.submit(Request { settings: vec!["probe.act=grow".parse().unwrap()], ..folder.request() }));
+    interrupt(&|| {
+        pipeline.submit(Request {
+            settings: vec!["probe.act=grow".parse().unwrap()],
+            ..folder.request()
+        })
+    });
     interrupt(&|| folder.edit("scene.ron", "spin", "grow"));
 }
 
@@ -103,7 +135,10 @@ fn a_checkout_loads_every_plugin_as_a_library() {
     assert!(plugins.len() >= 5);
     for plugin in plugins {
         let library = Path::new(plugin["library"].as_str().unwrap());
-        assert!(library.is_file() && library.parent().unwrap().ends_with("deps"), "{library:?}");
+        assert!(
+            library.is_file() && library.parent().unwrap().ends_with("deps"),
+            "{library:?}"
+        );
     }
 }
 
@@ -115,8 +150,13 @@ fn an_executable_alone_uses_its_linked_plugins_until_a_library_is_named() {
     let home = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let alone = home.path().join(format!("spinney{EXE_SUFFIX}"));
     std::fs::hard_link(built, &alone).unwrap();
-    let run =
-        |arguments: &str| Outcome::of(Command::new(&alone).args(arguments.split(' ')).current_dir(folder.path("")));
+    let run = |arguments: &str| {
+        Outcome::of(
+            Command::new(&alone)
+                .args(arguments.split(' '))
+                .current_dir(folder.path("")),
+        )
+    };
     let libraries = |outcome: &Outcome| -> Vec<String> {
         outcome.json()["plugins"]
             .as_array()
@@ -127,16 +167,30 @@ fn an_executable_alone_uses_its_linked_plugins_until_a_library_is_named() {
     };
     assert!(libraries(&run("plugin list --json")).is_empty());
     let hash = |result: serde_json::Value| result["nodes"]["main"]["hash"].clone();
-    assert_eq!(hash(run("build broadleaf.lsys --json").json()), hash(folder.json("build broadleaf.lsys")));
-    assert_eq!(run("render broadleaf.lsys -o tree.png --size 32x32").status, 0);
+    assert_eq!(
+        hash(run("build broadleaf.lsys --json").json()),
+        hash(folder.json("build broadleaf.lsys"))
+    );
+    assert_eq!(
+        run("render broadleaf.lsys -o tree.png --size 32x32").status,
+        0
+    );
 
     let name = format!("{DLL_PREFIX}spinney_lsystem{DLL_SUFFIX}");
-    folder.write(&format!("mine/{name}"), std::fs::read(built.with_file_name("deps").join(&name)).unwrap());
+    folder.write(
+        &format!("mine/{name}"),
+        std::fs::read(built.with_file_name("deps").join(&name)).unwrap(),
+    );
     folder.write(&format!("mine/junk{DLL_SUFFIX}"), "no library");
     let listed = run("plugin list --json --plugin-dir mine");
-    assert_eq!(libraries(&listed), [Path::new("mine").join(name).to_str().unwrap()]);
+    assert_eq!(
+        libraries(&listed),
+        [Path::new("mine").join(name).to_str().unwrap()]
+    );
     assert!(
-        listed.status == 0 && listed.err.contains("junk") && listed.err.contains("cannot be loaded"),
+        listed.status == 0
+            && listed.err.contains("junk")
+            && listed.err.contains("cannot be loaded"),
         "{}",
         listed.err
     );
@@ -146,7 +200,16 @@ fn an_executable_alone_uses_its_linked_plugins_until_a_library_is_named() {
 fn a_plugin_of_another_abi_version_is_refused() {
     extern "C" fn newer() -> *const spinney_sdk::abi::Plugin {
         let table = spinney_sdk::glue::plugin("newer", "1", Vec::new()).0;
-        Box::leak(Box::new(spinney_sdk::abi::Plugin { abi_version: 99, ..table }))
+        Box::leak(Box::new(spinney_sdk::abi::Plugin {
+            abi_version: 99,
+            ..table
+        }))
     }
-    assert!(registry().link(newer).unwrap_err().message.contains("ABI version 99"));
+    assert!(
+        registry()
+            .link(newer)
+            .unwrap_err()
+            .message
+            .contains("ABI version 99")
+    );
 }

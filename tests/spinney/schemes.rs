@@ -4,7 +4,11 @@ use image::RgbImage;
 fn mean(picture: &RgbImage, mask: &RgbImage) -> [f32; 3] {
     let weights = || mask.pixels().map(|pixel| f32::from(pixel[0]));
     [0, 1, 2].map(|channel| {
-        picture.pixels().zip(weights()).map(|(pixel, weight)| f32::from(pixel[channel]) * weight).sum::<f32>()
+        picture
+            .pixels()
+            .zip(weights())
+            .map(|(pixel, weight)| f32::from(pixel[channel]) * weight)
+            .sum::<f32>()
             / weights().sum::<f32>()
     })
 }
@@ -15,29 +19,47 @@ fn coverage(mask: &RgbImage) -> f32 {
 
 fn frames(folder: &Folder, arguments: &str, count: usize) -> Vec<RgbImage> {
     folder.json(&format!("render {arguments} --frames {count} -o f.png"));
-    (0..count).map(|frame| image::open(folder.path(&format!("f-{frame:04}.png"))).unwrap().into_rgb8()).collect()
+    (0..count)
+        .map(|frame| {
+            image::open(folder.path(&format!("f-{frame:04}.png")))
+                .unwrap()
+                .into_rgb8()
+        })
+        .collect()
 }
 
 #[test]
 fn every_scheme_covers_and_is_coloured_about_as_the_full_geometry() {
     let folder = Folder::new();
-    folder.edit("schemes.ron", "(10, 16, 172), target: (0, 2, 100)", "(10, 14, 70), target: (0, 2, 0)");
+    folder.edit(
+        "schemes.ron",
+        "(10, 16, 172), target: (0, 2, 100)",
+        "(10, 14, 70), target: (0, 2, 0)",
+    );
     let shot = |node: &str| {
         let arguments = format!(
             "schemes.ron --node {node} --size 400x300 --set sites.count=60 --set ground.size=80 --set ground.height=3"
         );
-        let (picture, mask) =
-            (render(&folder, &arguments).0, render(&folder, &format!("{arguments} --view coverage")).0);
+        let (picture, mask) = (
+            render(&folder, &arguments).0,
+            render(&folder, &format!("{arguments} --view coverage")).0,
+        );
         (coverage(&mask), mean(&picture, &mask))
     };
     let full = shot("full");
     assert!(full.0 > 0.15);
-    for (node, cover, color) in
-        [("auto", 0.1, 0.05), ("octahedral", 0.1, 0.05), ("slices", 0.25, 0.25), ("hybrid", 0.25, 0.25)]
-    {
+    for (node, cover, color) in [
+        ("auto", 0.1, 0.05),
+        ("octahedral", 0.1, 0.05),
+        ("slices", 0.25, 0.25),
+        ("hybrid", 0.25, 0.25),
+    ] {
         let own = shot(node);
         let near = (0..3).all(|channel| (own.1[channel] / full.1[channel] - 1.0).abs() < color);
-        assert!((own.0 / full.0 - 1.0).abs() < cover && near, "{node}: {own:?} against {full:?}");
+        assert!(
+            (own.0 / full.0 - 1.0).abs() < cover && near,
+            "{node}: {own:?} against {full:?}"
+        );
     }
 }
 
@@ -46,7 +68,12 @@ fn nothing_pops_or_thins_out_as_the_camera_zooms_through_every_level() {
     let folder = Folder::new();
     // The levels follow the size on screen, and a zoom changes nothing else.
     let stops: Vec<String> = (0..9)
-        .map(|stop| format!("Camera(position: (0, 12, 150), target: (0, 3.5, 0), fov: {})", 2.2 * 1.5f32.powi(stop)))
+        .map(|stop| {
+            format!(
+                "Camera(position: (0, 12, 150), target: (0, 3.5, 0), fov: {})",
+                2.2 * 1.5f32.powi(stop)
+            )
+        })
         .collect();
     let nodes = [
         r#""ground": Terrain(size: 2, height: 0)"#,
@@ -54,17 +81,38 @@ fn nothing_pops_or_thins_out_as_the_camera_zooms_through_every_level() {
         r#""tree": LSystem(grammar: "broadleaf.lsys")"#,
         r#""forest": UniqueTrees(sites: "sites", species: ["tree"])"#,
     ];
-    folder.scene(&nodes, &format!(r#"tours: {{"zoom": Tour(cameras: [{}])}}"#, stops.join(", ")));
-    let masks = frames(&folder, "scene.ron --size 400x300 --camera zoom --view coverage", 65);
+    folder.scene(
+        &nodes,
+        &format!(
+            r#"tours: {{"zoom": Tour(cameras: [{}])}}"#,
+            stops.join(", ")
+        ),
+    );
+    let masks = frames(
+        &folder,
+        "scene.ron --size 400x300 --camera zoom --view coverage",
+        65,
+    );
     // From the second stop to the last but one, where the zoom is even.
-    let steps: Vec<f32> =
-        masks[8..57].windows(2).map(|pair| coverage(&pair[1]) / coverage(&pair[0]) * 1.5f32.powf(0.25)).collect();
+    let steps: Vec<f32> = masks[8..57]
+        .windows(2)
+        .map(|pair| coverage(&pair[1]) / coverage(&pair[0]) * 1.5f32.powf(0.25))
+        .collect();
     assert!(
-        steps.iter().all(|step| (step - 1.0).abs() < 0.07) && (steps.iter().product::<f32>() - 1.0).abs() < 0.2,
+        steps.iter().all(|step| (step - 1.0).abs() < 0.07)
+            && (steps.iter().product::<f32>() - 1.0).abs() < 0.2,
         "{steps:?}"
     );
-    let changes: Vec<f32> = masks[8..57].windows(2).map(|pair| difference(&pair[0], &pair[1])).collect();
-    assert!(changes.windows(3).all(|three| three[1] < 1.35 * three[0].midpoint(three[2])), "{changes:?}");
+    let changes: Vec<f32> = masks[8..57]
+        .windows(2)
+        .map(|pair| difference(&pair[0], &pair[1]))
+        .collect();
+    assert!(
+        changes
+            .windows(3)
+            .all(|three| three[1] < 1.35 * three[0].midpoint(three[2])),
+        "{changes:?}"
+    );
 }
 
 #[test]
@@ -75,15 +123,28 @@ fn the_canopy_takes_over_from_the_impostors_without_a_change_of_colour() {
         "broadleaf.lsys",
         r#"BranchCache(sites: "sites", species: ["tree"], budget_mb: 1), "view": AutoLod(forest: "forest")"#,
     );
-    folder.edit("scene.ron", "}, )", r#"}, cameras: {"far": Camera(position: (0, 300, 800), target: (0, 0, 0))})"#);
+    folder.edit(
+        "scene.ron",
+        "}, )",
+        r#"}, cameras: {"far": Camera(position: (0, 300, 800), target: (0, 0, 0))})"#,
+    );
     let shot = |quality: f32, view: &str| {
-        render(&folder, &format!("scene.ron --size 320x240 --set view.quality={quality} --view {view}"))
+        render(
+            &folder,
+            &format!("scene.ron --size 320x240 --set view.quality={quality} --view {view}"),
+        )
     };
     let [(merged, few), (apart, many)] = [0.5, 6.0].map(|quality| shot(quality, "lit"));
-    assert!(few["frame"]["triangles"].as_u64().unwrap() * 2 < many["frame"]["triangles"].as_u64().unwrap());
+    assert!(
+        few["frame"]["triangles"].as_u64().unwrap() * 2
+            < many["frame"]["triangles"].as_u64().unwrap()
+    );
     let masks = [0.5, 6.0].map(|quality| shot(quality, "coverage").0);
     let (merged, apart) = (mean(&merged, &masks[0]), mean(&apart, &masks[1]));
-    assert!((0..3).all(|channel| (merged[channel] / apart[channel] - 1.0).abs() < 0.07), "{merged:?} {apart:?}");
+    assert!(
+        (0..3).all(|channel| (merged[channel] / apart[channel] - 1.0).abs() < 0.07),
+        "{merged:?} {apart:?}"
+    );
     assert!((coverage(&masks[0]) / coverage(&masks[1]) - 1.0).abs() < 0.1);
 }
 
@@ -92,7 +153,8 @@ fn the_million_fit_their_budgets() {
     let folder = Folder::new();
     let lowest = &render(&folder, "million.ron --set view.quality=0.25").1["frame"];
     assert!(
-        lowest["triangles"].as_u64().unwrap() <= 400_000 && lowest["draw_calls"].as_u64().unwrap() <= 200,
+        lowest["triangles"].as_u64().unwrap() <= 400_000
+            && lowest["draw_calls"].as_u64().unwrap() <= 200,
         "{lowest}"
     );
 }
@@ -118,11 +180,17 @@ fn every_scheme_draws_every_generator_through_every_instancer() {
         ));
     }
     nodes.push(r#""star": SliceImpostors(forest: "b", layout: star)"#.to_owned());
-    folder.scene(&nodes.iter().map(String::as_str).collect::<Vec<_>>(), r#"show: ["v0", "v1", "v2", "v3", "star"]"#);
+    folder.scene(
+        &nodes.iter().map(String::as_str).collect::<Vec<_>>(),
+        r#"show: ["v0", "v1", "v2", "v3", "star"]"#,
+    );
     let picture = render(&folder, "scene.ron --size 600x120").0;
     for pane in 0..5 {
         assert!(
-            share(&image::imageops::crop_imm(&picture, 120 * pane, 0, 120, 120).to_image(), magenta) > 0.03,
+            share(
+                &image::imageops::crop_imm(&picture, 120 * pane, 0, 120, 120).to_image(),
+                magenta
+            ) > 0.03,
             "{pane}"
         );
     }
@@ -131,44 +199,85 @@ fn every_scheme_draws_every_generator_through_every_instancer() {
 #[test]
 fn wind_moves_a_tree_and_opens_no_joint() {
     let folder = Folder::new();
-    folder.write("pole.lsys", "generations: 12\nthickness: 0.5\naxiom: A\nA = F[/(rand(0,360))A]");
+    folder.write(
+        "pole.lsys",
+        "generations: 12\nthickness: 0.5\naxiom: A\nA = F[/(rand(0,360))A]",
+    );
     let nodes = [
         r#""ground": Terrain(size: 1, height: 0), "sites": Scatter(terrain: "ground", count: 1)"#,
         r#""tree": LSystem(grammar: "pole.lsys"), "forest": BranchCache(sites: "sites", species: ["tree"])"#,
     ];
     folder.scene(&nodes, "wind: Wind(speed: 35)");
-    let masks = frames(&folder, "scene.ron --size 200x200 --view coverage --time 2", 3);
+    let masks = frames(
+        &folder,
+        "scene.ron --size 200x200 --view coverage --time 2",
+        3,
+    );
     assert!(difference(&masks[0], &masks[2]) > 1.0);
     for mask in &masks {
-        let widths: Vec<u32> =
-            mask.rows().map(|row| row.map(|pixel| u32::from(pixel[0])).sum()).filter(|&width| width > 0).collect();
-        let (body, least) = (&widths[widths.len() / 6..widths.len() - 3], widths[widths.len() / 2] * 3 / 4);
-        assert!(body.len() > 100 && body.iter().all(|&width| width > least), "{widths:?}");
+        let widths: Vec<u32> = mask
+            .rows()
+            .map(|row| row.map(|pixel| u32::from(pixel[0])).sum())
+            .filter(|&width| width > 0)
+            .collect();
+        let (body, least) = (
+            &widths[widths.len() / 6..widths.len() - 3],
+            widths[widths.len() / 2] * 3 / 4,
+        );
+        assert!(
+            body.len() > 100 && body.iter().all(|&width| width > least),
+            "{widths:?}"
+        );
     }
 }
 
 #[test]
 fn seasons_colour_and_drop_the_leaves_but_not_an_evergreens() {
     let folder = Folder::new();
-    let shot = |tree: &str, more: &str| render(&folder, &format!("{tree}.lsys --size 160x160 --season {more}")).0;
+    let shot = |tree: &str, more: &str| {
+        render(
+            &folder,
+            &format!("{tree}.lsys --size 160x160 --season {more}"),
+        )
+        .0
+    };
     let mask = shot("birch", "summer --view coverage");
     let ([summer, autumn], bare) = (
         ["summer", "autumn"].map(|season| mean(&shot("birch", season), &mask)),
         shot("birch", "winter --view coverage"),
     );
-    assert!(summer[0] < summer[1] && autumn[0] > autumn[1] && coverage(&bare) < 0.4 * coverage(&mask));
-    assert_eq!(shot("spruce", "winter --view coverage"), shot("spruce", "summer --view coverage"));
+    assert!(
+        summer[0] < summer[1] && autumn[0] > autumn[1] && coverage(&bare) < 0.4 * coverage(&mask)
+    );
+    assert_eq!(
+        shot("spruce", "winter --view coverage"),
+        shot("spruce", "summer --view coverage")
+    );
 }
 
 #[test]
 fn a_users_own_textures_are_drawn_and_a_broken_one_is_named() {
     let folder = Folder::new();
-    image::RgbaImage::from_fn(8, 16, |x, _| [200, 30, 200, if x < 4 { 255 } else { 0 }].into())
-        .save(folder.path("leaf.png"))
-        .unwrap();
-    folder.write("own.lsys", "leaf_texture: leaf.png\nleaf_size: 2\naxiom: FJ");
+    image::RgbaImage::from_fn(8, 16, |x, _| {
+        [200, 30, 200, if x < 4 { 255 } else { 0 }].into()
+    })
+    .save(folder.path("leaf.png"))
+    .unwrap();
+    folder.write(
+        "own.lsys",
+        "leaf_texture: leaf.png\nleaf_size: 2\naxiom: FJ",
+    );
     assert!(share(&render(&folder, "own.lsys --size 64x64").0, magenta) > 0.02);
-    assert!(share(&render(&folder, "honda.lsys --size 200x200 --set main.bark_texture=leaf.png").0, magenta) > 0.02);
+    assert!(
+        share(
+            &render(
+                &folder,
+                "honda.lsys --size 200x200 --set main.bark_texture=leaf.png"
+            )
+            .0,
+            magenta
+        ) > 0.02
+    );
     folder.write("leaf.png", "no picture");
     assert!(folder.run("check own.lsys").err.contains("neither a PNG"));
 }
@@ -185,9 +294,21 @@ fn each_debug_view_shows_something_of_its_own() {
         "--view atlases",
         "--cull-from inside",
     ];
-    let pictures = views.map(|view| render(&folder, &format!("schemes.ron --node auto --size 160x120 {view}")).0);
+    let pictures = views.map(|view| {
+        render(
+            &folder,
+            &format!("schemes.ron --node auto --size 160x120 {view}"),
+        )
+        .0
+    });
     for (index, picture) in pictures.iter().enumerate() {
-        assert!(pictures[..index].iter().all(|other| difference(picture, other) > 1.0), "{}", views[index]);
+        assert!(
+            pictures[..index]
+                .iter()
+                .all(|other| difference(picture, other) > 1.0),
+            "{}",
+            views[index]
+        );
     }
     assert!(share(&pictures[2], |[r, g, _]| r > g + 15) > 0.1);
 }

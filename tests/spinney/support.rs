@@ -20,7 +20,11 @@ pub fn corpus(path: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("SPINNEY_CORPUS");
     if folder.is_none() {
         // Past the test harness, which hides what `eprintln!` writes.
-        std::io::Write::write_all(&mut std::io::stderr(), b"skipped: SPINNEY_CORPUS is not set\n").unwrap();
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            b"skipped: SPINNEY_CORPUS is not set\n",
+        )
+        .unwrap();
     }
     Some(std::path::absolute(folder?).unwrap().join(path))
 }
@@ -38,7 +42,11 @@ impl Outcome {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { status: output.status.code().expect("killed"), out: text(output.stdout), err: text(output.stderr) }
+        Self {
+            status: output.status.code().expect("killed"),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 
     pub fn json(&self) -> Value {
@@ -70,7 +78,8 @@ impl Folder {
 
     /// Saves in one step, so that a watcher sees one change.
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        spinney_engine::files::write(&self.path(name), |out| out.write_all(content.as_ref())).unwrap();
+        spinney_engine::files::write(&self.path(name), |out| out.write_all(content.as_ref()))
+            .unwrap();
     }
 
     pub fn edit(&self, name: &str, old: &str, new: &str) {
@@ -81,7 +90,13 @@ impl Folder {
 
     /// Writes `scene.ron`, with each node on a line of its own from line 2 on, and in column 1.
     pub fn scene(&self, nodes: &[&str], rest: &str) {
-        self.write("scene.ron", format!("Scene(version: 1, seed: 7, nodes: {{\n{}\n}}, {rest})", nodes.join(",\n")));
+        self.write(
+            "scene.ron",
+            format!(
+                "Scene(version: 1, seed: 7, nodes: {{\n{}\n}}, {rest})",
+                nodes.join(",\n")
+            ),
+        );
     }
 
     /// Writes `scene.ron`: `count` sites, 5 m apart on average, and `forest` on them with the grammar as "tree".
@@ -89,7 +104,10 @@ impl Folder {
         let side = 5.0 * f64::from(count.max(1)).sqrt();
         self.scene(
             &[
-                &format!(r#""ground": Terrain(size: {side}, height: {}, resolution: 65)"#, side / 20.0),
+                &format!(
+                    r#""ground": Terrain(size: {side}, height: {}, resolution: 65)"#,
+                    side / 20.0
+                ),
                 &format!(r#""sites": Scatter(terrain: "ground", count: {count})"#),
                 &format!(r#""tree": LSystem(grammar: "{grammar}")"#),
                 &format!(r#""forest": {forest}"#),
@@ -101,8 +119,13 @@ impl Folder {
     /// `spinney` with arguments separated by spaces, with no display.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_spinney"));
-        command.args(arguments.split_whitespace()).current_dir(self.path(""));
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("SPINNEY_HOME", self.path("home"));
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.path(""));
+        command
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY")
+            .env("SPINNEY_HOME", self.path("home"));
         command
     }
 
@@ -118,13 +141,24 @@ impl Folder {
     }
 
     pub fn request(&self) -> Request {
-        Request { scene: self.path("scene.ron"), ..Request::default() }
+        Request {
+            scene: self.path("scene.ron"),
+            ..Request::default()
+        }
     }
 
     /// Builds `scene.ron` in this process. It must succeed.
     pub fn build(&self) -> Build {
         let build = engine(registry()).build(&self.request());
-        assert!(build.ok(), "{:#?}", build.diagnostics.iter().map(ToString::to_string).collect::<Vec<_>>());
+        assert!(
+            build.ok(),
+            "{:#?}",
+            build
+                .diagnostics
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+        );
         build
     }
 }
@@ -151,7 +185,14 @@ pub fn engine(registry: Registry) -> Engine {
 }
 
 pub fn output<D: Data>(build: &Build, node: &str) -> D {
-    build.nodes.iter().find(|report| report.name == node).unwrap().outputs[0].get().unwrap()
+    build
+        .nodes
+        .iter()
+        .find(|report| report.name == node)
+        .unwrap()
+        .outputs[0]
+        .get()
+        .unwrap()
 }
 
 /// A process that ends with the test.
@@ -167,12 +208,19 @@ impl Drop for Running {
 /// Renders, and returns the picture and the JSON.
 pub fn render(folder: &Folder, arguments: &str) -> (image::RgbImage, Value) {
     let result = folder.json(&format!("render {arguments} -o out.png"));
-    (image::open(folder.path("out.png")).unwrap().into_rgb8(), result)
+    (
+        image::open(folder.path("out.png")).unwrap().into_rgb8(),
+        result,
+    )
 }
 
 /// The share of the pixels that pass `test`.
 pub fn share(picture: &image::RgbImage, test: impl Fn([i32; 3]) -> bool) -> f32 {
-    picture.pixels().filter(|pixel| test(pixel.0.map(i32::from))).count() as f32 / picture.pixels().len() as f32
+    picture
+        .pixels()
+        .filter(|pixel| test(pixel.0.map(i32::from)))
+        .count() as f32
+        / picture.pixels().len() as f32
 }
 
 pub fn green([r, g, b]: [i32; 3]) -> bool {
@@ -189,7 +237,11 @@ pub fn magenta([r, g, b]: [i32; 3]) -> bool {
 
 /// The mean difference of two pictures, from 0 to 255.
 pub fn difference(a: &image::RgbImage, b: &image::RgbImage) -> f32 {
-    a.iter().zip(b.iter()).map(|(a, b)| u64::from(a.abs_diff(*b))).sum::<u64>() as f32 / a.len() as f32
+    a.iter()
+        .zip(b.iter())
+        .map(|(a, b)| u64::from(a.abs_diff(*b)))
+        .sum::<u64>() as f32
+        / a.len() as f32
 }
 
 /// Starts `spinney watch`, and returns it with a function that waits for its next line.
@@ -200,9 +252,18 @@ pub fn watch(folder: &Folder, arguments: &str) -> (Running, impl Fn() -> Value +
         .stderr(Stdio::null())
         .spawn()
         .unwrap();
-    let (out, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), crossbeam_channel::unbounded());
-    std::thread::spawn(move || out.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
-    (Running(child), move || serde_json::from_str(&lines.recv_timeout(PATIENCE).unwrap()).unwrap())
+    let (out, (sender, lines)) = (
+        BufReader::new(child.stdout.take().unwrap()),
+        crossbeam_channel::unbounded(),
+    );
+    std::thread::spawn(move || {
+        out.lines()
+            .map_while(Result::ok)
+            .try_for_each(|line| sender.send(line))
+    });
+    (Running(child), move || {
+        serde_json::from_str(&lines.recv_timeout(PATIENCE).unwrap()).unwrap()
+    })
 }
 
 /// The file name of a crate's library.
@@ -212,10 +273,18 @@ pub fn library(name: &str) -> String {
 
 /// The content of a library that Cargo has built for the tests.
 pub fn built(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(env!("CARGO_BIN_EXE_spinney")).with_file_name("deps").join(library(name))).unwrap()
+    std::fs::read(
+        Path::new(env!("CARGO_BIN_EXE_spinney"))
+            .with_file_name("deps")
+            .join(library(name)),
+    )
+    .unwrap()
 }
 
 /// The rows of a CSV of numbers.
 pub fn rows(csv: &str) -> Vec<Vec<f32>> {
-    csv.lines().skip(1).map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect()).collect()
+    csv.lines()
+        .skip(1)
+        .map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect())
+        .collect()
 }

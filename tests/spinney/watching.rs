@@ -4,7 +4,11 @@ use serde_json::json;
 #[test]
 fn watch_prints_a_line_for_each_change_and_outlives_broken_saves() {
     let folder = Folder::new();
-    folder.forest(100, "broadleaf.lsys", r#"BranchCache(sites: "sites", species: ["tree"])"#);
+    folder.forest(
+        100,
+        "broadleaf.lsys",
+        r#"BranchCache(sites: "sites", species: ["tree"])"#,
+    );
     let (_running, next) = watch(&folder, "scene.ron");
     assert_eq!(next()["ran"], json!(["ground", "sites", "tree", "forest"]));
     folder.edit("broadleaf.lsys", "angle: 30", "angle: 40");
@@ -22,10 +26,19 @@ fn watch_prints_a_line_for_each_change_and_outlives_broken_saves() {
 #[test]
 fn watch_draws_again_when_a_shader_changes_and_keeps_the_picture_when_it_breaks() {
     let folder = Folder::new();
-    folder.write("mine/foliage.wgsl", std::fs::read(checkout("shaders/foliage.wgsl")).unwrap());
-    let (_running, next) = watch(&folder, "broadleaf.lsys -o live.png --size 96x96 --shader-dir mine");
+    folder.write(
+        "mine/foliage.wgsl",
+        std::fs::read(checkout("shaders/foliage.wgsl")).unwrap(),
+    );
+    let (_running, next) = watch(
+        &folder,
+        "broadleaf.lsys -o live.png --size 96x96 --shader-dir mine",
+    );
     let picture = || image::open(folder.path("live.png")).unwrap().into_rgb8();
-    assert_eq!((next()["ok"].clone(), share(&picture(), magenta)), (json!(true), 0.0));
+    assert_eq!(
+        (next()["ok"].clone(), share(&picture(), magenta)),
+        (json!(true), 0.0)
+    );
 
     folder.edit("mine/foliage.wgsl", "texel.rgb", "vec3f(1.0, 0.0, 1.0)");
     assert_eq!(next()["ran"], json!([]));
@@ -33,13 +46,24 @@ fn watch_draws_again_when_a_shader_changes_and_keeps_the_picture_when_it_breaks(
     assert!(share(&good, magenta) > 0.05);
 
     folder.edit("mine/foliage.wgsl", "vec3f(1.0, 0.0, 1.0)", "nonsense");
-    let line = folder.read("mine/foliage.wgsl").lines().position(|line| line.contains("nonsense")).unwrap() + 1;
+    let line = folder
+        .read("mine/foliage.wgsl")
+        .lines()
+        .position(|line| line.contains("nonsense"))
+        .unwrap()
+        + 1;
     let error = &next()["errors"][0];
-    assert!(error["file"].as_str().unwrap().ends_with("foliage.wgsl") && error["line"] == line, "{error}");
+    assert!(
+        error["file"].as_str().unwrap().ends_with("foliage.wgsl") && error["line"] == line,
+        "{error}"
+    );
     assert!(picture() == good);
 
     folder.edit("mine/foliage.wgsl", "nonsense", "texel.rgb");
-    assert_eq!((next()["ok"].clone(), share(&picture(), magenta)), (json!(true), 0.0));
+    assert_eq!(
+        (next()["ok"].clone(), share(&picture(), magenta)),
+        (json!(true), 0.0)
+    );
 }
 
 #[cfg(unix)]
@@ -51,8 +75,9 @@ fn watch_follows_every_way_in_which_editors_save() {
     std::os::unix::fs::symlink("elsewhere/real.lsys", folder.path("link.lsys")).unwrap();
     let (_running, next) = watch(&folder, "link.lsys");
     let sees = |segments: usize| while next()["nodes"]["main"]["stats"]["segments"] != segments {};
-    let (real, pause) =
-        (folder.path("elsewhere/real.lsys"), || std::thread::sleep(std::time::Duration::from_millis(200)));
+    let (real, pause) = (folder.path("elsewhere/real.lsys"), || {
+        std::thread::sleep(std::time::Duration::from_millis(200))
+    });
     let in_place = |text: &str| std::fs::write(&real, text).unwrap();
     sees(1);
     in_place(&grammar(2));

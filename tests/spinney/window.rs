@@ -14,28 +14,60 @@ struct Desktop {
 }
 
 fn window(folder: &Folder, display: &str, arguments: &str) -> Running {
-    Running(folder.command(arguments).env("DISPLAY", display).env("WINIT_X11_SCALE_FACTOR", "1").spawn().unwrap())
+    Running(
+        folder
+            .command(arguments)
+            .env("DISPLAY", display)
+            .env("WINIT_X11_SCALE_FACTOR", "1")
+            .spawn()
+            .unwrap(),
+    )
 }
 
 impl Desktop {
     fn open(folder: Folder, arguments: &str) -> Self {
         let mut server = Command::new("Xvfb");
         server
-            .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1280x800x24", "-fbdir"])
+            .args([
+                "-displayfd",
+                "1",
+                "-noreset",
+                "-nolisten",
+                "tcp",
+                "-screen",
+                "0",
+                "1280x800x24",
+                "-fbdir",
+            ])
             .arg(folder.path(""));
         let mut server = Running(
-            server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb is needed: run ./dev test"),
+            server
+                .stdout(Stdio::piped())
+                .stderr(Stdio::null())
+                .spawn()
+                .expect("Xvfb is needed: run ./dev test"),
         );
-        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let number = BufReader::new(server.0.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap();
         let display = format!(":{number}");
-        Self { window: window(&folder, &display, arguments), display, folder, server }
+        Self {
+            window: window(&folder, &display, arguments),
+            display,
+            folder,
+            server,
+        }
     }
 
     fn reopen(&mut self, arguments: &str) {
         self.act("key ctrl+q");
         assert_eq!(self.window.0.wait().unwrap().to_string(), "exit status: 0");
         self.window = window(&self.folder, &self.display, arguments);
-        self.wait("the window", STATUS, |status| share(status, |[r, ..]| r > 150) > 0.0);
+        self.wait("the window", STATUS, |status| {
+            share(status, |[r, ..]| r > 150) > 0.0
+        });
         self.focus();
     }
 
@@ -46,14 +78,22 @@ impl Desktop {
     /// Saves. Then `file` must hold `text`.
     fn save(&mut self, file: &str, text: &str) {
         self.act("key ctrl+s");
-        self.wait("the word that it is saved", STATUS, |status| share(status, green) > 0.0);
-        assert!(self.folder.read(file).contains(text), "{}", self.folder.read(file));
+        self.wait("the word that it is saved", STATUS, |status| {
+            share(status, green) > 0.0
+        });
+        assert!(
+            self.folder.read(file).contains(text),
+            "{}",
+            self.folder.read(file)
+        );
     }
 
     fn screenshot(&mut self, name: &str) {
         if std::env::var_os("SPINNEY_REWRITE").is_some() {
             self.wait("the picture", PICTURE, |_| true);
-            self.look([0, 0, 1280, 800]).save(checkout(&format!("docs/pictures/{name}.png"))).unwrap();
+            self.look([0, 0, 1280, 800])
+                .save(checkout(&format!("docs/pictures/{name}.png")))
+                .unwrap();
         }
     }
 
@@ -72,9 +112,14 @@ impl Desktop {
     fn wait(&mut self, what: &str, area: [u32; 4], test: impl Fn(&RgbImage) -> bool) -> RgbImage {
         let (start, mut before) = (Instant::now(), RgbImage::default());
         loop {
-            assert!(self.window.0.try_wait().unwrap().is_none(), "the window closed before {what}");
+            assert!(
+                self.window.0.try_wait().unwrap().is_none(),
+                "the window closed before {what}"
+            );
             let now = self.look(area);
-            let busy = share(&self.look(STATUS), |[r, g, b]| r > 150 && r > g && g > b + 50) > 0.0;
+            let busy = share(&self.look(STATUS), |[r, g, b]| {
+                r > 150 && r > g && g > b + 50
+            }) > 0.0;
             if test(&now) && now == before && !busy {
                 return now;
             } else if start.elapsed() > PATIENCE {
@@ -89,7 +134,12 @@ impl Desktop {
 
     fn act(&self, actions: &str) {
         assert!(
-            Command::new("xdotool").args(actions.split(' ')).env("DISPLAY", &self.display).status().unwrap().success()
+            Command::new("xdotool")
+                .args(actions.split(' '))
+                .env("DISPLAY", &self.display)
+                .status()
+                .unwrap()
+                .success()
         );
     }
 
@@ -103,7 +153,9 @@ impl Drop for Desktop {
     fn drop(&mut self) {
         // Asked to end, the server removes its socket.
         let _ = self.window.0.kill();
-        let _ = Command::new("sh").args(["-c", &format!("kill {}", self.server.0.id())]).status();
+        let _ = Command::new("sh")
+            .args(["-c", &format!("kill {}", self.server.0.id())])
+            .status();
         let _ = self.server.0.wait();
     }
 }
@@ -115,19 +167,30 @@ const BANNER: [u32; 4] = [0, 436, 100, 44];
 const STATUS: [u32; 4] = [900, 0, 380, 22];
 
 fn has_red(picture: &RgbImage) -> bool {
-    share(picture, |[r, g, b]| r > 180 && g < 130 && b < 120 && r > b + 90 && (g - b).abs() < 25) > 0.0
+    share(picture, |[r, g, b]| {
+        r > 180 && g < 130 && b < 120 && r > b + 90 && (g - b).abs() < 25
+    }) > 0.0
 }
 
 #[test]
 fn a_save_updates_the_window_and_a_broken_one_keeps_the_last_good_picture() {
     let folder = Folder::new();
     folder.scene(&[r#""tree": LSystem(grammar: "broadleaf.lsys")"#], "");
-    folder.write("mine/foliage.wgsl", std::fs::read(checkout("shaders/foliage.wgsl")).unwrap());
+    folder.write(
+        "mine/foliage.wgsl",
+        std::fs::read(checkout("shaders/foliage.wgsl")).unwrap(),
+    );
     let mut desktop = Desktop::open(folder, "scene.ron --shader-dir mine");
     desktop.wait("the tree", PICTURE, |picture| share(picture, green) > 0.05);
 
-    desktop.folder.edit("broadleaf.lsys", "angle: 30", "angle: 30\nleaf_color: #c020c0");
-    let good = desktop.wait("the grammar's colour", PICTURE, |picture| share(picture, magenta) > 0.03);
+    desktop.folder.edit(
+        "broadleaf.lsys",
+        "angle: 30",
+        "angle: 30\nleaf_color: #c020c0",
+    );
+    let good = desktop.wait("the grammar's colour", PICTURE, |picture| {
+        share(picture, magenta) > 0.03
+    });
 
     for (file, old, new) in [
         ("broadleaf.lsys", "FFFFA", "FFFF[A"),
@@ -141,13 +204,22 @@ fn a_save_updates_the_window_and_a_broken_one_keeps_the_last_good_picture() {
         desktop.wait("the error to go", BANNER, |banner| !has_red(banner));
     }
 
-    desktop.folder.edit("mine/foliage.wgsl", "texel.rgb", "vec3f(0.0, 0.5, 0.0)");
-    desktop.wait("the shader's leaves", PICTURE, |picture| share(picture, magenta) < 0.001);
+    desktop
+        .folder
+        .edit("mine/foliage.wgsl", "texel.rgb", "vec3f(0.0, 0.5, 0.0)");
+    desktop.wait("the shader's leaves", PICTURE, |picture| {
+        share(picture, magenta) < 0.001
+    });
 
     // An idle window draws nothing, so it takes next to none of the processor's ticks.
     let ticks = |desktop: &Desktop| -> u64 {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", desktop.window.0.id())).unwrap();
-        stat.split(' ').skip(13).take(2).map(|field| field.parse::<u64>().unwrap()).sum()
+        let stat =
+            std::fs::read_to_string(format!("/proc/{}/stat", desktop.window.0.id())).unwrap();
+        stat.split(' ')
+            .skip(13)
+            .take(2)
+            .map(|field| field.parse::<u64>().unwrap())
+            .sum()
     };
     let rests = (0..20).any(|_| {
         let before = ticks(&desktop);
@@ -166,9 +238,11 @@ fn the_million_open_and_the_camera_orbits_flies_and_returns() {
     desktop.act("sleep 2");
     let home = desktop.wait("the good picture", PICTURE, |_| true);
     let orbit = "mousemove 400 300 sleep 0.5 mousedown 1 sleep 0.5 mousemove 440 320 sleep 0.5 mousemove 600 360 sleep 0.5 mouseup 1";
-    for (what, actions) in
-        [("the orbit", orbit), ("the flight", "keydown e sleep 3 keyup e"), ("the zoom", "click --repeat 4 5")]
-    {
+    for (what, actions) in [
+        ("the orbit", orbit),
+        ("the flight", "keydown e sleep 3 keyup e"),
+        ("the zoom", "click --repeat 4 5"),
+    ] {
         desktop.act(actions);
         desktop.wait(what, PICTURE, |picture| difference(picture, &home) > 3.0);
         desktop.act("sleep 2 key Home");
@@ -180,16 +254,23 @@ fn the_million_open_and_the_camera_orbits_flies_and_returns() {
 #[test]
 fn a_designer_swaps_a_generator_mends_a_rule_paints_undoes_saves_and_reopens() {
     let folder = Folder::new();
-    ["birch", "spruce"]
-        .iter()
-        .for_each(|name| folder.write(&format!("species/{name}.lsys"), folder.read(&format!("{name}.lsys"))));
+    ["birch", "spruce"].iter().for_each(|name| {
+        folder.write(
+            &format!("species/{name}.lsys"),
+            folder.read(&format!("{name}.lsys")),
+        )
+    });
     let mut desktop = Desktop::open(folder, "generators.ron");
-    let three = desktop.wait("three trees", PICTURE, |picture| share(picture, green) > 0.4);
+    let three = desktop.wait("three trees", PICTURE, |picture| {
+        share(picture, green) > 0.4
+    });
     desktop.screenshot("workbench");
     desktop.focus();
     desktop.click(1050, 94);
     desktop.click(1020, 168);
-    desktop.wait("another generator", PICTURE, |picture| difference(picture, &three) > 2.0);
+    desktop.wait("another generator", PICTURE, |picture| {
+        difference(picture, &three) > 2.0
+    });
     desktop.save("generators.ron", r#""colonized": LSystem(crown: "crown"),"#);
 
     desktop.reopen("broadleaf.lsys");
@@ -201,27 +282,50 @@ fn a_designer_swaps_a_generator_mends_a_rule_paints_undoes_saves_and_reopens() {
     desktop.screenshot("editor");
     desktop.act("type ]");
     desktop.wait("the error to go", BANNER, |banner| !has_red(banner));
-    desktop.wait("the new rule", PICTURE, |picture| difference(picture, &tree) > 0.5);
+    desktop.wait("the new rule", PICTURE, |picture| {
+        difference(picture, &tree) > 0.5
+    });
     desktop.save("broadleaf.lsys", "0.4\nJ=[&(70)FK]");
 
     desktop.reopen("grove.ron");
     let meadow = desktop.wait("the meadow", PICTURE, |picture| share(picture, green) > 0.3);
     desktop.click(178, 11);
     let drag = |y: u32| {
-        let moves = [0, 1, 2, 3].map(|step| format!("mousemove {} {} sleep 0.7", 300 + 100 * step, y - 12 * step));
-        format!("{} mousedown 1 sleep 0.7 {} mouseup 1 sleep 0.5 mousemove 1100 790", moves[0], moves[1..].join(" "))
+        let moves = [0, 1, 2, 3]
+            .map(|step| format!("mousemove {} {} sleep 0.7", 300 + 100 * step, y - 12 * step));
+        format!(
+            "{} mousedown 1 sleep 0.7 {} mouseup 1 sleep 0.5 mousemove 1100 790",
+            moves[0],
+            moves[1..].join(" ")
+        )
     };
     desktop.act(&drag(300));
-    let grove = desktop.wait("the grove", PICTURE, |picture| difference(picture, &meadow) > 3.0);
+    let grove = desktop.wait("the grove", PICTURE, |picture| {
+        difference(picture, &meadow) > 3.0
+    });
     desktop.act("mousemove 620 370");
     desktop.screenshot("painting");
     desktop.act(&drag(420));
-    desktop.wait("a second grove", PICTURE, |picture| difference(picture, &grove) > 3.0);
+    desktop.wait("a second grove", PICTURE, |picture| {
+        difference(picture, &grove) > 3.0
+    });
     desktop.act("key ctrl+z");
-    desktop.wait("the undoing", PICTURE, |picture| difference(picture, &grove) < 1.0);
+    desktop.wait("the undoing", PICTURE, |picture| {
+        difference(picture, &grove) < 1.0
+    });
     desktop.save("grove.ron", "Stroke(");
-    assert_eq!(desktop.folder.read("grove.ron").matches("Stroke(").count(), 1);
+    assert_eq!(
+        desktop.folder.read("grove.ron").matches("Stroke(").count(),
+        1
+    );
     desktop.reopen("grove.ron");
-    desktop.wait("the same grove", PICTURE, |picture| difference(picture, &grove) < 1.0);
-    assert!(desktop.folder.json("build grove.ron")["nodes"]["forest"]["stats"]["trees"].as_u64().unwrap() > 25);
+    desktop.wait("the same grove", PICTURE, |picture| {
+        difference(picture, &grove) < 1.0
+    });
+    assert!(
+        desktop.folder.json("build grove.ron")["nodes"]["forest"]["stats"]["trees"]
+            .as_u64()
+            .unwrap()
+            > 25
+    );
 }

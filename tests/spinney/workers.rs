@@ -7,29 +7,58 @@ use std::process::Command;
 /// The example in C, with some of its text replaced, as a library.
 fn fir(changes: &[(&str, &str)]) -> Vec<u8> {
     let folder = Folder::new();
-    folder.write("fir.c", std::fs::read(checkout("plugins/examples/c/fir.c")).unwrap());
-    changes.iter().for_each(|(old, new)| folder.edit("fir.c", old, new));
+    folder.write(
+        "fir.c",
+        std::fs::read(checkout("plugins/examples/c/fir.c")).unwrap(),
+    );
+    changes
+        .iter()
+        .for_each(|(old, new)| folder.edit("fir.c", old, new));
     let mut cc = Command::new("cc");
-    cc.args(["-shared", "-fPIC", "-Wall", "-Werror", "fir.c", "-lm", "-o", "fir.so", "-I"]);
-    assert!(cc.arg(checkout("plugins/sdk/include")).current_dir(folder.path("")).status().unwrap().success());
+    cc.args([
+        "-shared", "-fPIC", "-Wall", "-Werror", "fir.c", "-lm", "-o", "fir.so", "-I",
+    ]);
+    assert!(
+        cc.arg(checkout("plugins/sdk/include"))
+            .current_dir(folder.path(""))
+            .status()
+            .unwrap()
+            .success()
+    );
     std::fs::read(folder.path("fir.so")).unwrap()
 }
 
 fn faulty(fault: &str) -> Folder {
     let folder = Folder::new();
-    folder.write(&format!("mine/{}", library("spinney_faulty")), built("spinney_faulty"));
-    folder.scene(&[&format!(r#""it": Faulty(fault: {fault})"#), r#""tree": LSystem()"#], "");
+    folder.write(
+        &format!("mine/{}", library("spinney_faulty")),
+        built("spinney_faulty"),
+    );
+    folder.scene(
+        &[
+            &format!(r#""it": Faulty(fault: {fault})"#),
+            r#""tree": LSystem()"#,
+        ],
+        "",
+    );
     folder
 }
 
 fn says(messages: &Value, text: &str) -> bool {
-    messages.as_array().unwrap().iter().any(|message| message["message"].as_str().unwrap().contains(text))
+    messages
+        .as_array()
+        .unwrap()
+        .iter()
+        .any(|message| message["message"].as_str().unwrap().contains(text))
 }
 
 #[test]
 fn each_fault_fails_one_node_with_its_cause_and_the_next_good_run_works() {
     let folder = faulty("none");
-    let (_running, next) = watch(&folder, "scene.ron --plugin-dir mine --plugin-timeout 3 --plugin-memory 400");
+    let (_running, next) = watch(
+        &folder,
+        "scene.ron --plugin-dir mine --plugin-timeout 3 --plugin-memory 400",
+    );
     assert_eq!(next()["ok"], true);
     for (round, (fault, cause)) in [
         ("panic", "panicked: on purpose"),
@@ -46,11 +75,24 @@ fn each_fault_fails_one_node_with_its_cause_and_the_next_good_run_works() {
     {
         folder.edit("scene.ron", "none", fault);
         let result = next();
-        assert!(result["errors"].to_string().contains(cause) && says(&result["errors"], "spinney_faulty"), "{result}");
-        assert!(result["nodes"]["it"]["state"] == "failed" && result["nodes"]["tree"]["state"] != "failed");
+        assert!(
+            result["errors"].to_string().contains(cause)
+                && says(&result["errors"], "spinney_faulty"),
+            "{result}"
+        );
+        assert!(
+            result["nodes"]["it"]["state"] == "failed"
+                && result["nodes"]["tree"]["state"] != "failed"
+        );
         // With another seed, so that nothing comes from the cache.
         let text = folder.read("scene.ron").replace(fault, "none");
-        folder.write("scene.ron", text.replace(&format!("seed: {}", 7 + round), &format!("seed: {}", 8 + round)));
+        folder.write(
+            "scene.ron",
+            text.replace(
+                &format!("seed: {}", 7 + round),
+                &format!("seed: {}", 8 + round),
+            ),
+        );
         assert_eq!(next()["nodes"]["it"]["state"], "ran");
     }
 }
@@ -58,7 +100,13 @@ fn each_fault_fails_one_node_with_its_cause_and_the_next_good_run_works() {
 #[test]
 fn a_node_whose_threads_all_wait_for_a_species_of_its_own_library_ends() {
     let folder = faulty("none");
-    folder.scene(&[r#""outer": Nested(inner: ["inner"])"#, r#""inner": Faulty()"#], "");
+    folder.scene(
+        &[
+            r#""outer": Nested(inner: ["inner"])"#,
+            r#""inner": Faulty()"#,
+        ],
+        "",
+    );
     let result = folder.json("build scene.ron --plugin-dir mine --plugin-timeout 5 --threads 2");
     assert_eq!(result["nodes"]["outer"]["stats"]["segments"], 1);
 }
@@ -66,7 +114,11 @@ fn a_node_whose_threads_all_wait_for_a_species_of_its_own_library_ends() {
 #[test]
 fn what_a_plugin_prints_stays_out_of_the_json() {
     let outcome = faulty("print").run("build scene.ron --plugin-dir mine --json");
-    assert!(outcome.json()["ok"] == true && outcome.err.contains("[spinney_faulty] chatter {"), "{}", outcome.err);
+    assert!(
+        outcome.json()["ok"] == true && outcome.err.contains("[spinney_faulty] chatter {"),
+        "{}",
+        outcome.err
+    );
 }
 
 #[test]
@@ -76,29 +128,47 @@ fn a_library_comes_changes_breaks_and_goes_while_the_host_runs() {
     folder.scene(&[r#""it": Fir(branches: 10)"#, r#""tree": LSystem()"#], "");
     let (_running, next) = watch(&folder, "scene.ron --plugin-dir mine");
     let errors = &next()["errors"];
-    assert!(says(errors, "Fir") && errors[0]["help"].as_str().unwrap().contains("--plugin-dir"), "{errors}");
+    assert!(
+        says(errors, "Fir") && errors[0]["help"].as_str().unwrap().contains("--plugin-dir"),
+        "{errors}"
+    );
     let install = |bytes: &[u8]| {
         folder.write("mine/libfir.so", bytes);
         next()
     };
     assert_eq!(install(&good)["nodes"]["it"]["stats"]["segments"], 20);
     let taller = install(&fir(&[("8.0f", "16.0f")]));
-    assert!(taller["ran"] == json!(["it"]) && taller["nodes"]["it"]["stats"]["max"][1].as_f64().unwrap() > 16.0);
+    assert!(
+        taller["ran"] == json!(["it"])
+            && taller["nodes"]["it"]["stats"]["max"][1].as_f64().unwrap() > 16.0
+    );
 
     let crash = "__attribute__((constructor)) static void boom(void) { *(volatile int *)8 = 1; }\nSPINNEY_EXPORT";
     for (bytes, cause) in [
         (good[..good.len() / 2].to_vec(), "truncated"),
         (fir(&[("SPINNEY_EXPORT", crash)]), "segmentation fault"),
         (fir(&[("SPINNEY_ABI_VERSION", "99")]), "ABI version 99"),
-        (fir(&[("spinney_plugin(", "something_else(")]), "is no plugin"),
+        (
+            fir(&[("spinney_plugin(", "something_else(")]),
+            "is no plugin",
+        ),
     ] {
         let result = install(&bytes);
-        assert!(result["ok"] == true && says(&result["warnings"], cause), "{result}");
+        assert!(
+            result["ok"] == true && says(&result["warnings"], cause),
+            "{result}"
+        );
         assert_eq!(result["nodes"]["it"]["hash"], taller["nodes"]["it"]["hash"]);
     }
-    for change in [(r#"TEXT("branches")"#, r#"TEXT("whorls")"#), ("SPINNEY_KIND_INTEGER", "SPINNEY_KIND_COLOR")] {
+    for change in [
+        (r#"TEXT("branches")"#, r#"TEXT("whorls")"#),
+        ("SPINNEY_KIND_INTEGER", "SPINNEY_KIND_COLOR"),
+    ] {
         let result = install(&fir(&[change]));
-        assert!(says(&result["errors"], "branches") && result["errors"][0]["line"] == 2, "{result}");
+        assert!(
+            says(&result["errors"], "branches") && result["errors"][0]["line"] == 2,
+            "{result}"
+        );
     }
     assert_eq!(install(&good)["ok"], true);
     std::fs::remove_file(folder.path("mine/libfir.so")).unwrap();
@@ -110,22 +180,46 @@ fn a_plugin_with_shorter_tables_still_loads_and_what_lies_past_them_is_not_read(
     let folder = Folder::new();
     let node = ".size = offsetof(SpinneyNode, destroy), .destroy = (void (*)(void *))abort,";
     let parameter = ".size = offsetof(SpinneyParameter, fields), .fields = {(void *)8, 99},";
-    folder.write("mine/libfir.so", fir(&[(".size = sizeof fir,", node), (".size = sizeof branches,", parameter)]));
+    folder.write(
+        "mine/libfir.so",
+        fir(&[
+            (".size = sizeof fir,", node),
+            (".size = sizeof branches,", parameter),
+        ]),
+    );
     folder.scene(&[r#""it": Fir(branches: 10)"#], "");
-    assert_eq!(folder.json("build scene.ron --plugin-dir mine --in-process")["nodes"]["it"]["stats"]["segments"], 20);
+    assert_eq!(
+        folder.json("build scene.ron --plugin-dir mine --in-process")["nodes"]["it"]["stats"]["segments"],
+        20
+    );
 }
 
 #[test]
 fn plugin_check_passes_the_example_in_c_and_fails_faulty_plugins() {
     let folder = faulty("none");
     folder.write("libfir.so", fir(&[]));
-    assert_eq!(folder.json("plugin check libfir.so")["checked"]["Fir"], true);
+    assert_eq!(
+        folder.json("plugin check libfir.so")["checked"]["Fir"],
+        true
+    );
     folder.write("libfir.so", fir(&[("seed % 628", "rand() % 628")]));
     let outcome = folder.run("plugin check libfir.so");
-    assert!(outcome.status == 1 && outcome.err.contains("another result"), "{}", outcome.err);
+    assert!(
+        outcome.status == 1 && outcome.err.contains("another result"),
+        "{}",
+        outcome.err
+    );
     let outcome = folder.run("plugin check mine/libspinney_faulty.so --plugin-memory 400 --json");
-    assert!(outcome.status == 1 && says(&outcome.json()["errors"], "fault: segfault"), "{}", outcome.out);
-    assert!(says(&outcome.json()["errors"], "fault: loop"), "{}", outcome.out);
+    assert!(
+        outcome.status == 1 && says(&outcome.json()["errors"], "fault: segfault"),
+        "{}",
+        outcome.out
+    );
+    assert!(
+        says(&outcome.json()["errors"], "fault: loop"),
+        "{}",
+        outcome.out
+    );
 }
 
 #[test]
@@ -144,10 +238,16 @@ fn a_spinning_worker_ends_when_its_host_is_killed() {
     let folder = faulty("none");
     let (running, next) = watch(&folder, "scene.ron --plugin-dir mine --plugin-timeout 1000");
     next();
-    let status = |process: &str| std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
-    let processes = std::fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.file_name().into_string().unwrap());
-    let workers: Vec<String> =
-        processes.filter(|process| status(process).contains(&format!("PPid:\t{}\n", running.0.id()))).collect();
+    let status = |process: &str| {
+        std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default()
+    };
+    let processes = std::fs::read_dir("/proc")
+        .unwrap()
+        .flatten()
+        .map(|entry| entry.file_name().into_string().unwrap());
+    let workers: Vec<String> = processes
+        .filter(|process| status(process).contains(&format!("PPid:\t{}\n", running.0.id())))
+        .collect();
     assert_eq!(workers.len(), 1);
     folder.edit("scene.ron", "none", "loop");
     std::thread::sleep(std::time::Duration::from_secs(1));

@@ -23,12 +23,28 @@ impl Build {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
         let engine = installation::engine(common)?;
         let threads = engine.threads();
-        let mut build = (*progress::build(engine, common.request(&self.scene, Want::Nothing))?).clone();
+        let mut build =
+            (*progress::build(engine, common.request(&self.scene, Want::Nothing))?).clone();
         for node in build.nodes.iter_mut().filter(|_| self.assemble) {
-            let Some(forest) = node.outputs.iter().find_map(|output| output.get::<Forest>()) else { continue };
-            let (start, progress, what) = (Instant::now(), Progress::new(), format!("assembling {}", node.name));
-            let Census { parts_placed, segments, distinct_trees, highest_part, nearest_twin } =
-                Census::take(&forest, &threads, |done| progress.set(&what, done));
+            let Some(forest) = node
+                .outputs
+                .iter()
+                .find_map(|output| output.get::<Forest>())
+            else {
+                continue;
+            };
+            let (start, progress, what) = (
+                Instant::now(),
+                Progress::new(),
+                format!("assembling {}", node.name),
+            );
+            let Census {
+                parts_placed,
+                segments,
+                distinct_trees,
+                highest_part,
+                nearest_twin,
+            } = Census::take(&forest, &threads, |done| progress.set(&what, done));
             let figures = [
                 ("parts_placed", json!(parts_placed)),
                 ("segments", json!(segments)),
@@ -37,7 +53,8 @@ impl Build {
                 ("nearest_twin", json!(nearest_twin)),
                 ("assemble_seconds", json!(start.elapsed().as_secs_f64())),
             ];
-            node.stats.extend(figures.map(|(name, value)| (name.to_owned(), value)));
+            node.stats
+                .extend(figures.map(|(name, value)| (name.to_owned(), value)));
         }
         report.add_build(&build);
         report.lines = table(&build.nodes);
@@ -47,11 +64,26 @@ impl Build {
 
 /// A line for each node.
 pub fn table(nodes: &[NodeReport]) -> Vec<String> {
-    let widest = |text: fn(&NodeReport) -> &str| nodes.iter().map(|node| text(node).chars().count()).max().unwrap_or(0);
+    let widest = |text: fn(&NodeReport) -> &str| {
+        nodes
+            .iter()
+            .map(|node| text(node).chars().count())
+            .max()
+            .unwrap_or(0)
+    };
     let (names, types) = (widest(|node| &node.name), widest(|node| &node.type_name));
     let line = |node: &NodeReport| {
-        let time = if node.state == NodeState::Ran { node.time() } else { node.state.word().to_owned() };
-        format!("{:names$}  {:types$}  {time:>9}  {}", node.name, node.type_name, node.summary())
+        let time = if node.state == NodeState::Ran {
+            node.time()
+        } else {
+            node.state.word().to_owned()
+        };
+        format!(
+            "{:names$}  {:types$}  {time:>9}  {}",
+            node.name,
+            node.type_name,
+            node.summary()
+        )
     };
     nodes.iter().map(line).collect()
 }

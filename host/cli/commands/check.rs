@@ -15,16 +15,25 @@ pub struct Check {
 
 impl Check {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let (mut engine, shaders) = (installation::engine(common)?, installation::shaders(common)?);
+        let (mut engine, shaders) = (
+            installation::engine(common)?,
+            installation::shaders(common)?,
+        );
         let mut results = serde_json::Map::new();
         for path in &self.files {
             let diagnostics = if files::extension(path) == "wgsl" {
                 Vec::from_iter(shaders.check(path).err())
             } else {
-                engine.build(&common.request(path, Want::Nothing)).diagnostics
+                engine
+                    .build(&common.request(path, Want::Nothing))
+                    .diagnostics
             };
             let ok = !diagnostics.iter().any(Diagnostic::is_error);
-            report.lines.push(format!("{}: {}", path.display(), if ok { "ok" } else { "failed" }));
+            report.lines.push(format!(
+                "{}: {}",
+                path.display(),
+                if ok { "ok" } else { "failed" }
+            ));
             results.insert(path.to_string_lossy().into_owned(), ok.into());
             report.add(diagnostics);
         }

@@ -42,25 +42,52 @@ impl Export {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
         let request = Request {
             only_wanted: true,
-            ..common.request(&self.scene, self.node.clone().map_or(Want::Main, Want::Output))
+            ..common.request(
+                &self.scene,
+                self.node.clone().map_or(Want::Main, Want::Output),
+            )
         };
         let build = progress::build(installation::engine(common)?, request)?;
         report.add_build(&build);
         let (name, output) = match build.wanted.first() {
             _ if !build.ok() => return Ok(()),
-            Some(Wanted { name, output: Some(output) }) => (name, output),
+            Some(Wanted {
+                name,
+                output: Some(output),
+            }) => (name, output),
             _ => return Err(Diagnostic::error("the scene has no node")),
         };
-        let Self { variants, shared_branches, plain_nodes, region, lods, .. } = *self;
-        let (options, extension) =
-            (Options { variants, shared_branches, plain_nodes, region, lods }, files::extension(&self.output));
+        let Self {
+            variants,
+            shared_branches,
+            plain_nodes,
+            region,
+            lods,
+            ..
+        } = *self;
+        let (options, extension) = (
+            Options {
+                variants,
+                shared_branches,
+                plain_nodes,
+                region,
+                lods,
+            },
+            files::extension(&self.output),
+        );
         if let Some(drawable) = output.get::<Drawable>().filter(|_| extension == "png") {
             options.check(Drawable::KIND, &extension)?;
-            self.atlas(drawable, build.view.clone().unwrap_or_default().season, common)?;
+            self.atlas(
+                drawable,
+                build.view.clone().unwrap_or_default().season,
+                common,
+            )?;
         } else {
             spinney_export::export(output, name, &self.output, &options)?;
         }
-        report.lines.push(format!("wrote {}", self.output.display()));
+        report
+            .lines
+            .push(format!("wrote {}", self.output.display()));
         report.set("output", self.output.to_string_lossy());
         Ok(())
     }
@@ -72,16 +99,20 @@ impl Export {
         season: spinney_engine::scene::Season,
         common: &Common,
     ) -> Result<(), Diagnostic> {
-        let bake =
-            drawable.bakes.first().cloned().ok_or_else(|| {
-                Diagnostic::error("this LOD scheme bakes no atlas here").help("use OctahedralImpostors")
-            })?;
+        let bake = drawable.bakes.first().cloned().ok_or_else(|| {
+            Diagnostic::error("this LOD scheme bakes no atlas here").help("use OctahedralImpostors")
+        })?;
         let mut renderer = Renderer::new(Gpu::open()?, installation::shaders(common)?);
         let stage = renderer.stage(drawable)?;
         let atlas = renderer.atlas(&stage, season)?;
         let beside = |suffix: &str| {
-            self.output
-                .with_file_name(format!("{}{suffix}", self.output.file_stem().unwrap_or_default().to_string_lossy()))
+            self.output.with_file_name(format!(
+                "{}{suffix}",
+                self.output
+                    .file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+            ))
         };
         let layers: Vec<_> = atlas.layers.iter().map(|(species, center, radii)| json!({"species": species, "center": center.to_array(), "radii": radii.to_array()})).collect();
         let shots: Vec<_> = bake
@@ -89,11 +120,21 @@ impl Export {
             .iter()
             .map(|shot| json!({"tile": shot.tile, "direction": shot.direction.to_array(), "slab": shot.slab}))
             .collect();
-        let about =
-            json!({"tile": bake.tile, "columns": bake.columns, "rows": bake.rows(), "layers": layers, "shots": shots});
-        files::write(&beside(".json"), |out| Ok(serde_json::to_writer_pretty(out, &about)?))
-            .map_err(Diagnostic::error)?;
-        let paths = [self.output.clone(), beside("_normal.png"), beside("_depth.png")];
-        atlas.images.iter().zip(paths).rev().try_for_each(|(image, path)| spinney_render::write_png(image, &path))
+        let about = json!({"tile": bake.tile, "columns": bake.columns, "rows": bake.rows(), "layers": layers, "shots": shots});
+        files::write(&beside(".json"), |out| {
+            Ok(serde_json::to_writer_pretty(out, &about)?)
+        })
+        .map_err(Diagnostic::error)?;
+        let paths = [
+            self.output.clone(),
+            beside("_normal.png"),
+            beside("_depth.png"),
+        ];
+        atlas
+            .images
+            .iter()
+            .zip(paths)
+            .rev()
+            .try_for_each(|(image, path)| spinney_render::write_png(image, &path))
     }
 }

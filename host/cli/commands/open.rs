@@ -12,10 +12,12 @@ pub fn run(scene: Option<&Path>, common: &Common, report: &mut Report) -> Result
     if let Err(reason) = installation::files().read(&scene) {
         let command = <crate::arguments::Arguments as clap::CommandFactory>::command();
         let commands = command.get_subcommands().map(clap::Command::get_name);
-        let help = scene
-            .extension()
-            .is_none()
-            .then(|| format!("as a command, {}", suggest(&scene.to_string_lossy(), commands)));
+        let help = scene.extension().is_none().then(|| {
+            format!(
+                "as a command, {}",
+                suggest(&scene.to_string_lossy(), commands)
+            )
+        });
         return Err(Diagnostic::error(reason).help(help.unwrap_or_default()));
     }
     if spinney_workbench::has_display() {
@@ -29,8 +31,17 @@ pub fn run(scene: Option<&Path>, common: &Common, report: &mut Report) -> Result
         });
     }
     // It replaces nothing: `forest.png` may be the scene's heightmap.
-    let output = files::unused(&Path::new(scene.file_name().unwrap_or_default()).with_extension("png"));
-    Render { scene, output, picture: Picture::of_size([1280, 800]) }.run(common, report)?;
-    report.lines.iter_mut().for_each(|line| line.insert_str(0, "There is no display, so Spinney "));
+    let output =
+        files::unused(&Path::new(scene.file_name().unwrap_or_default()).with_extension("png"));
+    Render {
+        scene,
+        output,
+        picture: Picture::of_size([1280, 800]),
+    }
+    .run(common, report)?;
+    report
+        .lines
+        .iter_mut()
+        .for_each(|line| line.insert_str(0, "There is no display, so Spinney "));
     Ok(())
 }

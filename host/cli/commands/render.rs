@@ -58,37 +58,70 @@ pub fn png(text: &str) -> Result<PathBuf, String> {
 }
 
 fn seconds(text: &str) -> Result<f32, String> {
-    text.parse().ok().filter(|time| (0.0..=1e6).contains(time)).ok_or("expected seconds from 0 to 1000000".to_owned())
+    text.parse()
+        .ok()
+        .filter(|time| (0.0..=1e6).contains(time))
+        .ok_or("expected seconds from 0 to 1000000".to_owned())
 }
 
 fn modes() -> impl TypedValueParser<Value = Mode> {
-    let named = |name: String| Mode::ALL.iter().find(|mode| mode.0 == name).map_or(Mode::Lit, |mode| mode.1);
+    let named = |name: String| {
+        Mode::ALL
+            .iter()
+            .find(|mode| mode.0 == name)
+            .map_or(Mode::Lit, |mode| mode.1)
+    };
     PossibleValuesParser::new(Mode::ALL.map(|mode| mode.0)).map(named)
 }
 
 pub fn size(text: &str) -> Result<[u32; 2], String> {
-    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=Target::MAX_SIDE).contains(side));
-    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
-    sides.ok_or_else(|| format!("expected a size such as 1024x768, with sides from 1 to {}", Target::MAX_SIDE))
+    let side = |text: &str| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|side| (1..=Target::MAX_SIDE).contains(side))
+    };
+    let sides = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.ok_or_else(|| {
+        format!(
+            "expected a size such as 1024x768, with sides from 1 to {}",
+            Target::MAX_SIDE
+        )
+    })
 }
 
 impl Render {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let request = Request { only_wanted: true, ..common.request(&self.scene, self.picture.want()) };
+        let request = Request {
+            only_wanted: true,
+            ..common.request(&self.scene, self.picture.want())
+        };
         let build = progress::build(installation::engine(common)?, request)?;
         report.add_build(&build);
         if !build.ok() {
             return Ok(());
         }
         let mut renderer = Renderer::new(Gpu::open()?, installation::shaders(common)?);
-        self.picture.draw(&mut renderer, &build, &self.output, common.json, report)
+        self.picture
+            .draw(&mut renderer, &build, &self.output, common.json, report)
     }
 }
 
 impl Picture {
     /// A picture of all that the scene shows.
     pub fn of_size(size: [u32; 2]) -> Self {
-        Self { node: None, size, camera: None, time: 0.0, frames: None, season: None, view: Mode::Lit, cull_from: None }
+        Self {
+            node: None,
+            size,
+            camera: None,
+            time: 0.0,
+            frames: None,
+            season: None,
+            view: Mode::Lit,
+            cull_from: None,
+        }
     }
 
     pub fn want(&self) -> Want {
@@ -97,22 +130,44 @@ impl Picture {
 
     /// The camera with this name, or the one that the tour with this name has reached.
     fn named(name: &str, view: &View, stage: &Stage, time: f32) -> Result<Camera, Diagnostic> {
-        let tour = || view.tours.iter().find(|tour| tour.0 == name).map(|tour| stage.touring(&tour.1, time));
-        view.cameras.iter().find(|camera| camera.0 == name).map(|camera| camera.1).or_else(tour).ok_or_else(|| {
-            let names = view
-                .cameras
+        let tour = || {
+            view.tours
                 .iter()
-                .map(|camera| camera.0.as_str())
-                .chain(view.tours.iter().map(|tour| tour.0.as_str()));
-            Diagnostic::error(format!("the scene has no camera `{name}`")).help(suggest(name, names))
-        })
+                .find(|tour| tour.0 == name)
+                .map(|tour| stage.touring(&tour.1, time))
+        };
+        view.cameras
+            .iter()
+            .find(|camera| camera.0 == name)
+            .map(|camera| camera.1)
+            .or_else(tour)
+            .ok_or_else(|| {
+                let names = view
+                    .cameras
+                    .iter()
+                    .map(|camera| camera.0.as_str())
+                    .chain(view.tours.iter().map(|tour| tour.0.as_str()));
+                Diagnostic::error(format!("the scene has no camera `{name}`"))
+                    .help(suggest(name, names))
+            })
     }
 
     fn take(&self, view: &View, stage: &Stage, aspect: f32, time: f32) -> Result<Take, Diagnostic> {
-        let [camera, chooser] = [&self.camera, &self.cull_from]
-            .map(|name| name.as_ref().map(|name| Self::named(name, view, stage, time)).transpose());
-        let camera = camera?.or(view.cameras.first().map(|first| first.1)).unwrap_or_else(|| stage.camera(aspect));
-        Ok(Take { camera, chooser: chooser?, view: view.clone(), time, mode: self.view })
+        let [camera, chooser] = [&self.camera, &self.cull_from].map(|name| {
+            name.as_ref()
+                .map(|name| Self::named(name, view, stage, time))
+                .transpose()
+        });
+        let camera = camera?
+            .or(view.cameras.first().map(|first| first.1))
+            .unwrap_or_else(|| stage.camera(aspect));
+        Ok(Take {
+            camera,
+            chooser: chooser?,
+            view: view.clone(),
+            time,
+            mode: self.view,
+        })
     }
 
     /// Draws what `build` made and writes it to `path`, unless a shader is broken. `timed` adds a second, warm frame.
@@ -125,12 +180,20 @@ impl Picture {
         report: &mut Report,
     ) -> Result<(), Diagnostic> {
         let view = build.view.clone().unwrap_or_default();
-        let view = View { season: self.season.unwrap_or(view.season), ..view };
-        let drawables: Vec<_> = build.wanted.iter().filter_map(|wanted| wanted.output.as_ref()?.get()).collect();
+        let view = View {
+            season: self.season.unwrap_or(view.season),
+            ..view
+        };
+        let drawables: Vec<_> = build
+            .wanted
+            .iter()
+            .filter_map(|wanted| wanted.output.as_ref()?.get())
+            .collect();
         let ([width, height], panes) = (self.size, drawables.len() as u32);
         if panes == 0 || panes > width {
             return Err(
-                Diagnostic::error(format!("the scene has {panes} outputs to show")).help("name one with `--node`")
+                Diagnostic::error(format!("the scene has {panes} outputs to show"))
+                    .help("name one with `--node`"),
             );
         }
 
@@ -138,15 +201,23 @@ impl Picture {
         let mut stages = Vec::new();
         for (index, drawable) in (0..).zip(drawables) {
             let (left, right) = (index * width / panes, (index + 1) * width / panes);
-            stages.push((left, renderer.stage(drawable)?, Target::new(&renderer.gpu, [right - left, height], true)?));
+            stages.push((
+                left,
+                renderer.stage(drawable)?,
+                Target::new(&renderer.gpu, [right - left, height], true)?,
+            ));
         }
         let moments = self.moments(&view, path)?;
         for (number, (time, path)) in moments.iter().enumerate() {
             let mut picture = image::RgbImage::new(width, height);
             frames.clear();
             for (left, stage, target) in &mut stages {
-                progress.set("drawing", (number as f32 + (*left as f32 + 0.5) / width as f32) / moments.len() as f32);
-                let take = self.take(&view, stage, target.size()[0] as f32 / height as f32, *time)?;
+                progress.set(
+                    "drawing",
+                    (number as f32 + (*left as f32 + 0.5) / width as f32) / moments.len() as f32,
+                );
+                let take =
+                    self.take(&view, stage, target.size()[0] as f32 / height as f32, *time)?;
                 if timed && moments.len() == 1 {
                     renderer.photograph(stage, &take, target)?;
                 }
@@ -159,7 +230,8 @@ impl Picture {
                 return Ok(());
             }
             spinney_render::write_png(&picture, path)?;
-            let triangles = spinney_engine::grouped(frames.iter().map(|frame| frame.0.triangles).sum());
+            let triangles =
+                spinney_engine::grouped(frames.iter().map(|frame| frame.0.triangles).sum());
             report.lines.push(format!(
                 "wrote {} ({width}x{height}, {triangles} triangles, on {})",
                 path.display(),
@@ -174,7 +246,9 @@ impl Picture {
 
     /// The time and the path of each picture.
     fn moments(&self, view: &View, path: &Path) -> Result<Vec<(f32, PathBuf)>, Diagnostic> {
-        let Some(frames) = self.frames else { return Ok(vec![(self.time, path.to_owned())]) };
+        let Some(frames) = self.frames else {
+            return Ok(vec![(self.time, path.to_owned())]);
+        };
         let end = view
             .tours
             .iter()
@@ -187,7 +261,10 @@ impl Picture {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         Ok((0..frames)
             .map(|frame| {
-                (end * frame as f32 / (frames - 1) as f32, path.with_file_name(format!("{stem}-{frame:04}.png")))
+                (
+                    end * frame as f32 / (frames - 1) as f32,
+                    path.with_file_name(format!("{stem}-{frame:04}.png")),
+                )
             })
             .collect())
     }
@@ -195,7 +272,8 @@ impl Picture {
 
 /// The sums over the panes of a picture.
 fn figures(panes: &[(FrameStats, f64)], gpu: &Gpu) -> serde_json::Value {
-    let count = |figure: fn(&FrameStats) -> u64| panes.iter().map(|pane| figure(&pane.0)).sum::<u64>();
+    let count =
+        |figure: fn(&FrameStats) -> u64| panes.iter().map(|pane| figure(&pane.0)).sum::<u64>();
     json!({
         "seconds": panes.iter().map(|pane| pane.1).sum::<f64>(),
         "triangles": count(|stats| stats.triangles),

@@ -13,11 +13,13 @@ pub struct Unpack {
 
 impl Unpack {
     pub fn run(&self, report: &mut Report) -> Result<(), Diagnostic> {
-        let (written, kept) =
-            installation::files().unpack(files::EMBEDDED.as_ref(), &self.folder).map_err(Diagnostic::error)?;
-        report
-            .lines
-            .push(format!("wrote {written} files into {}, and kept {kept} that were there", self.folder.display()));
+        let (written, kept) = installation::files()
+            .unpack(files::EMBEDDED.as_ref(), &self.folder)
+            .map_err(Diagnostic::error)?;
+        report.lines.push(format!(
+            "wrote {written} files into {}, and kept {kept} that were there",
+            self.folder.display()
+        ));
         report.set("output", self.folder.to_string_lossy());
         report.set("written", written);
         report.set("kept", kept);

@@ -25,12 +25,26 @@ impl Watch {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
         let shaders = installation::shaders(common)?;
         let (sender, shader_changes) = crossbeam_channel::unbounded();
-        let shader_watcher = Watcher::start(shaders.files.clone(), move || sender.send(()).unwrap_or(()))?;
-        let mut drawing =
-            self.output.as_ref().map(|path| Gpu::open().map(|gpu| (Renderer::new(gpu, shaders), path))).transpose()?;
+        let shader_watcher =
+            Watcher::start(shaders.files.clone(), move || sender.send(()).unwrap_or(()))?;
+        let mut drawing = self
+            .output
+            .as_ref()
+            .map(|path| Gpu::open().map(|gpu| (Renderer::new(gpu, shaders), path)))
+            .transpose()?;
 
-        let request = common.request(&self.scene, if drawing.is_some() { self.picture.want() } else { Want::Nothing });
-        let (pipeline, mut progress) = (Pipeline::start(installation::engine(common)?, true, || ())?, Progress::new());
+        let request = common.request(
+            &self.scene,
+            if drawing.is_some() {
+                self.picture.want()
+            } else {
+                Want::Nothing
+            },
+        );
+        let (pipeline, mut progress) = (
+            Pipeline::start(installation::engine(common)?, true, || ())?,
+            Progress::new(),
+        );
         pipeline.submit(request.clone());
         loop {
             let event = crossbeam_channel::select! {
@@ -42,7 +56,9 @@ impl Watch {
                 }
                 default(Progress::TICK) => None,
             };
-            let Some(build) = progress.follow(event) else { continue };
+            let Some(build) = progress.follow(event) else {
+                continue;
+            };
             report.add_build(&build);
             report.lines = super::build::table(&build.nodes);
             if let Some((renderer, path)) = drawing.as_mut().filter(|_| build.ok()) {
@@ -51,7 +67,9 @@ impl Watch {
                 shader_watcher.replace(renderer.shader_files());
             }
             let outcome = if report.ok() { "ok" } else { "failed" };
-            report.lines.push(format!("{outcome}; watching for changes, Ctrl-C stops\n"));
+            report
+                .lines
+                .push(format!("{outcome}; watching for changes, Ctrl-C stops\n"));
             report.print()?;
         }
     }

@@ -49,7 +49,9 @@ pub struct Case {
 
 /// Where a case is kept.
 fn case_file(folder: &Path, plan: &Plan, index: usize) -> PathBuf {
-    folder.join("cases").join(format!("{:016x}-{index:05}.json", plan.fingerprint()))
+    folder
+        .join("cases")
+        .join(format!("{:016x}-{index:05}.json", plan.fingerprint()))
 }
 
 fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Option<T> {
@@ -57,25 +59,44 @@ fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Option<T> {
 }
 
 fn write(path: &Path, value: &impl Serialize) -> Result<(), Diagnostic> {
-    files::write(path, |out| Ok(serde_json::to_writer_pretty(out, value)?)).map_err(Diagnostic::error)
+    files::write(path, |out| Ok(serde_json::to_writer_pretty(out, value)?))
+        .map_err(Diagnostic::error)
 }
 
 /// Writes `index.html`, `results.csv` and `results.json` into `out`, from the cases that `folders` hold. Returns the cases.
 pub fn publish(plan: &Plan, folders: &[PathBuf], out: &Path) -> Result<Vec<Case>, Diagnostic> {
     let found: Vec<Option<Case>> = (0..plan.cases())
-        .map(|index| folders.iter().find_map(|folder| read(&case_file(folder, plan, index))))
+        .map(|index| {
+            folders
+                .iter()
+                .find_map(|folder| read(&case_file(folder, plan, index)))
+        })
         .collect();
-    let missing: std::collections::BTreeSet<usize> =
-        (0..found.len()).filter(|&index| found[index].is_none()).map(|index| index % plan.shards + 1).collect();
+    let missing: std::collections::BTreeSet<usize> = (0..found.len())
+        .filter(|&index| found[index].is_none())
+        .map(|index| index % plan.shards + 1)
+        .collect();
     if !missing.is_empty() {
-        let names: Vec<String> = missing.iter().map(|shard| format!("{shard}/{}", plan.shards)).collect();
-        let message = format!("shard {} is missing or unfinished", names.join(", and shard "));
-        return Err(Diagnostic::error(message).help("run it with the same scene, options and plugins, and merge again"));
+        let names: Vec<String> = missing
+            .iter()
+            .map(|shard| format!("{shard}/{}", plan.shards))
+            .collect();
+        let message = format!(
+            "shard {} is missing or unfinished",
+            names.join(", and shard ")
+        );
+        return Err(Diagnostic::error(message)
+            .help("run it with the same scene, options and plugins, and merge again"));
     }
     let cases: Vec<Case> = found.into_iter().flatten().collect();
     write(&out.join("results.json"), &summary::json(plan, &cases))?;
-    files::write(&out.join("results.csv"), |out| summary::csv(plan, &cases, out)).map_err(Diagnostic::error)?;
-    files::write(&out.join("index.html"), |out| out.write_all(html::page(plan, &cases).as_bytes()))
-        .map_err(Diagnostic::error)?;
+    files::write(&out.join("results.csv"), |out| {
+        summary::csv(plan, &cases, out)
+    })
+    .map_err(Diagnostic::error)?;
+    files::write(&out.join("index.html"), |out| {
+        out.write_all(html::page(plan, &cases).as_bytes())
+    })
+    .map_err(Diagnostic::error)?;
     Ok(cases)
 }

@@ -30,19 +30,31 @@ impl FromStr for Sweep {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let example = || "expected NODE.PARAMETER=VALUE,VALUE, such as '*.branches=1000,10000'".to_owned();
-        let (parameter, list) = text.parse::<Setting>().ok().and(text.split_once('=')).ok_or_else(example)?;
+        let example =
+            || "expected NODE.PARAMETER=VALUE,VALUE, such as '*.branches=1000,10000'".to_owned();
+        let (parameter, list) = text
+            .parse::<Setting>()
+            .ok()
+            .and(text.split_once('='))
+            .ok_or_else(example)?;
         let (mut depth, mut quoted) = (0, false);
         let separates = |c: char| {
             quoted ^= c == '"';
-            depth += i32::from("([{".contains(c) && !quoted) - i32::from(")]}".contains(c) && !quoted);
+            depth +=
+                i32::from("([{".contains(c) && !quoted) - i32::from(")]}".contains(c) && !quoted);
             c == ',' && depth == 0 && !quoted
         };
-        let values: Vec<String> = list.split(separates).map(|value| value.trim().to_owned()).collect();
+        let values: Vec<String> = list
+            .split(separates)
+            .map(|value| value.trim().to_owned())
+            .collect();
         if values.iter().any(String::is_empty) {
             Err(example())
         } else {
-            Ok(Self { parameter: parameter.to_owned(), values })
+            Ok(Self {
+                parameter: parameter.to_owned(),
+                values,
+            })
         }
     }
 }
@@ -60,9 +72,12 @@ impl FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let shard = text
-            .split_once('/')
-            .and_then(|(number, count)| Some(Self { number: number.parse().ok()?, count: count.parse().ok()? }));
+        let shard = text.split_once('/').and_then(|(number, count)| {
+            Some(Self {
+                number: number.parse().ok()?,
+                count: count.parse().ok()?,
+            })
+        });
         shard
             .filter(|shard| (1..=shard.count).contains(&shard.number))
             .ok_or("expected K/N with K from 1 to N, such as 1/4".to_owned())
@@ -112,9 +127,10 @@ impl Plan {
 
     /// How many cases there are.
     pub fn cases(&self) -> usize {
-        self.sweeps.iter().fold(self.nodes.len().saturating_mul(self.seeds.len()), |count, sweep| {
-            count.saturating_mul(sweep.values.len())
-        })
+        self.sweeps.iter().fold(
+            self.nodes.len().saturating_mul(self.seeds.len()),
+            |count, sweep| count.saturating_mul(sweep.values.len()),
+        )
     }
 
     /// The node, the seed and the value of each sweep of the case with this index. The nodes change fastest.
@@ -127,13 +143,23 @@ impl Plan {
         };
         let mut values: Vec<String> = self.sweeps.iter().rev().map(digit).collect();
         values.reverse();
-        (&self.nodes[index % self.nodes.len()], self.seeds[index / self.nodes.len() % self.seeds.len()], values)
+        (
+            &self.nodes[index % self.nodes.len()],
+            self.seeds[index / self.nodes.len() % self.seeds.len()],
+            values,
+        )
     }
 
     /// The same for all runs that would give the same results.
     pub(crate) fn fingerprint(&self) -> u64 {
-        let essence = Self { command: String::new(), shards: 0, ..self.clone() };
-        Seed(0).named(&serde_json::to_string(&essence).unwrap_or_default()).0
+        let essence = Self {
+            command: String::new(),
+            shards: 0,
+            ..self.clone()
+        };
+        Seed(0)
+            .named(&serde_json::to_string(&essence).unwrap_or_default())
+            .0
     }
 
     /// Keeps it in a folder of results.
@@ -143,6 +169,7 @@ impl Plan {
 
     /// The one that a folder of results holds.
     pub fn load(folder: &Path) -> Option<Self> {
-        crate::read::<Self>(&folder.join("plan.json")).filter(|plan| plan.shards > 0 && plan.check().is_ok())
+        crate::read::<Self>(&folder.join("plan.json"))
+            .filter(|plan| plan.shards > 0 && plan.check().is_ok())
     }
 }

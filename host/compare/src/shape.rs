@@ -19,9 +19,19 @@ pub fn measures(plant: &Plant, crown: Option<&Volume>) -> Vec<Measure> {
     // Strahler's: one more than the highest child's where two of those meet.
     let mut orders = vec![1u32; segments.len()];
     for index in (0..segments.len()).rev() {
-        let highest = children[index].iter().map(|&child| orders[child]).max().unwrap_or(1);
-        orders[index] =
-            highest + u32::from(children[index].iter().filter(|&&child| orders[child] == highest).count() > 1);
+        let highest = children[index]
+            .iter()
+            .map(|&child| orders[child])
+            .max()
+            .unwrap_or(1);
+        orders[index] = highest
+            + u32::from(
+                children[index]
+                    .iter()
+                    .filter(|&&child| orders[child] == highest)
+                    .count()
+                    > 1,
+            );
     }
     let way = |index: usize| (segments[index].end - segments[index].start).normalize_or(Vec3::Y);
     let angles: Vec<f64> = children
@@ -32,29 +42,51 @@ pub fn measures(plant: &Plant, crown: Option<&Volume>) -> Vec<Measure> {
 
     let mut measures = Vec::new();
     if let Some(crown) = crown.filter(|_| !segments.is_empty()) {
-        let inside = segments.iter().filter(|segment| crown.contains(segment.end)).count();
-        measures.push(Measure::new("inside_crown_percent", 100.0 * inside as f64 / segments.len() as f64));
-        measures.push(Measure::new("crown_covered_percent", 100.0 * covered(segments, crown)));
+        let inside = segments
+            .iter()
+            .filter(|segment| crown.contains(segment.end))
+            .count();
+        measures.push(Measure::new(
+            "inside_crown_percent",
+            100.0 * inside as f64 / segments.len() as f64,
+        ));
+        measures.push(Measure::new(
+            "crown_covered_percent",
+            100.0 * covered(segments, crown),
+        ));
     }
-    measures.push(Measure::new("branch_orders", orders.iter().copied().max().unwrap_or(0)));
-    measures.extend(
-        (!angles.is_empty())
-            .then(|| Measure::new("fork_angle_degrees", angles.iter().sum::<f64>() / angles.len() as f64)),
-    );
+    measures.push(Measure::new(
+        "branch_orders",
+        orders.iter().copied().max().unwrap_or(0),
+    ));
+    measures.extend((!angles.is_empty()).then(|| {
+        Measure::new(
+            "fork_angle_degrees",
+            angles.iter().sum::<f64>() / angles.len() as f64,
+        )
+    }));
     measures.push(Measure::new("self_intersections", intersections(segments)));
     measures
 }
 
 fn cubes(min: IVec3, max: IVec3) -> impl Iterator<Item = IVec3> {
-    (min.z..=max.z)
-        .flat_map(move |z| (min.y..=max.y).flat_map(move |y| (min.x..=max.x).map(move |x| IVec3::new(x, y, z))))
+    (min.z..=max.z).flat_map(move |z| {
+        (min.y..=max.y).flat_map(move |y| (min.x..=max.x).map(move |x| IVec3::new(x, y, z)))
+    })
 }
 
 fn covered(segments: &[Segment], crown: &Volume) -> f64 {
     let reach = REACH * crown.size().max_element();
-    let cube = |point: Vec3| (point / reach).floor().clamp(Vec3::splat(-1e9), Vec3::splat(1e9)).as_ivec3();
+    let cube = |point: Vec3| {
+        (point / reach)
+            .floor()
+            .clamp(Vec3::splat(-1e9), Vec3::splat(1e9))
+            .as_ivec3()
+    };
     let mut ends: HashMap<IVec3, Vec<Vec3>> = HashMap::new();
-    segments.iter().for_each(|segment| ends.entry(cube(segment.end)).or_default().push(segment.end));
+    segments
+        .iter()
+        .for_each(|segment| ends.entry(cube(segment.end)).or_default().push(segment.end));
     let probes = crown.sample(PROBES, Seed(0));
     let reached = |probe: &&Vec3| {
         cubes(cube(**probe) - 1, cube(**probe) + 1)
@@ -69,19 +101,40 @@ fn covered(segments: &[Segment], crown: &Volume) -> f64 {
 fn intersections(segments: &[Segment]) -> u32 {
     let length = |segment: &Segment| segment.start.distance(segment.end);
     let (min, max) = spinney_sdk::data::bounds(segments.iter().map(|segment| segment.end));
-    let side = (segments.iter().map(|segment| length(segment) + 2.0 * segment.radius).sum::<f32>()
+    let side = (segments
+        .iter()
+        .map(|segment| length(segment) + 2.0 * segment.radius)
+        .sum::<f32>()
         / segments.len().max(1) as f32)
         .max((max - min).max_element() / 200.0)
         .max(1e-9);
-    let cube = |point: Vec3| ((point - min) / side).floor().clamp(Vec3::splat(-2.0), Vec3::splat(202.0)).as_ivec3();
-    let corners: Vec<[IVec3; 2]> =
-        segments.iter().map(|s| [cube(s.start.min(s.end) - s.radius), cube(s.start.max(s.end) + s.radius)]).collect();
+    let cube = |point: Vec3| {
+        ((point - min) / side)
+            .floor()
+            .clamp(Vec3::splat(-2.0), Vec3::splat(202.0))
+            .as_ivec3()
+    };
+    let corners: Vec<[IVec3; 2]> = segments
+        .iter()
+        .map(|s| {
+            [
+                cube(s.start.min(s.end) - s.radius),
+                cube(s.start.max(s.end) + s.radius),
+            ]
+        })
+        .collect();
     // The wood between the root and each segment's end.
     let mut depths: Vec<f32> = Vec::with_capacity(segments.len());
-    let depth = |depths: &[f32], index: i32| usize::try_from(index).map_or(0.0, |index| depths[index]);
-    segments.iter().for_each(|segment| depths.push(depth(&depths, segment.parent) + length(segment)));
+    let depth =
+        |depths: &[f32], index: i32| usize::try_from(index).map_or(0.0, |index| depths[index]);
+    segments
+        .iter()
+        .for_each(|segment| depths.push(depth(&depths, segment.parent) + length(segment)));
     let joined = |a: usize, b: usize| {
-        let (near, mut pair) = (3.0 * (segments[a].radius + segments[b].radius), [a as i32, b as i32]);
+        let (near, mut pair) = (
+            3.0 * (segments[a].radius + segments[b].radius),
+            [a as i32, b as i32],
+        );
         let between = |fork: i32| {
             [a, b]
                 .iter()
@@ -114,8 +167,17 @@ fn intersections(segments: &[Segment]) -> u32 {
 /// The least distance between two segments' axes.
 fn gap(a: &Segment, b: &Segment) -> f32 {
     let (u, v, w) = (a.end - a.start, b.end - b.start, a.start - b.start);
-    let share = |along: f32, square: f32| if square > 1e-20 { (along / square).clamp(0.0, 1.0) } else { 0.0 };
-    let s = share(u.dot(v) * v.dot(w) - v.dot(v) * u.dot(w), u.dot(u) * v.dot(v) - u.dot(v).powi(2));
+    let share = |along: f32, square: f32| {
+        if square > 1e-20 {
+            (along / square).clamp(0.0, 1.0)
+        } else {
+            0.0
+        }
+    };
+    let s = share(
+        u.dot(v) * v.dot(w) - v.dot(v) * u.dot(w),
+        u.dot(u) * v.dot(v) - u.dot(v).powi(2),
+    );
     let t = share(v.dot(w + u * s), v.dot(v));
     (w + u * share(u.dot(v * t - w), u.dot(u)) - v * t).length()
 }
@@ -137,10 +199,16 @@ fn a_small_plant_has_the_measures_that_it_is_built_with() {
         segment([1.0, 2.0], [-1.0, 3.0], 2),
     ];
     let crown = Volume::from_fn(Vec3::new(-2.0, 1.5, -0.5), 1.0, [4, 1, 1], |_| true);
-    let values: Vec<f64> = measures(&Plant { segments: segments.into(), ..Plant::default() }, Some(&crown))
-        .iter()
-        .map(|measure| measure.value.round())
-        .collect();
+    let values: Vec<f64> = measures(
+        &Plant {
+            segments: segments.into(),
+            ..Plant::default()
+        },
+        Some(&crown),
+    )
+    .iter()
+    .map(|measure| measure.value.round())
+    .collect();
     // Two balls of radius 0.2 in a crown of 4 cubic metres cover 1.7% of it.
     assert_eq!(values, [40.0, 2.0, 2.0, 90.0, 1.0]);
 }

@@ -16,7 +16,9 @@ pub fn columns<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Vec<&'a Measure
 }
 
 fn find<'a>(case: &'a Case, column: &Measure) -> Option<&'a Measure> {
-    case.measures.iter().find(|measure| measure.key == column.key)
+    case.measures
+        .iter()
+        .find(|measure| measure.key == column.key)
 }
 
 /// The cases of one node with one value of each sweep: one for each seed.
@@ -28,31 +30,58 @@ impl<'a> Row<'a> {
         let nodes = plan.nodes.len();
         cases
             .chunks(nodes * plan.seeds.len())
-            .flat_map(|seeds| (0..nodes).map(move |node| Self(seeds.iter().skip(node).step_by(nodes).collect())))
+            .flat_map(|seeds| {
+                (0..nodes).map(move |node| Self(seeds.iter().skip(node).step_by(nodes).collect()))
+            })
             .collect()
     }
 
     /// The mean and the standard deviation of a measure, in the unit of the report.
     pub fn spread(&self, column: &Measure) -> Option<(f64, f64)> {
-        let values: Vec<f64> = self.0.iter().filter_map(|case| find(case, column)).map(Measure::shown).collect();
+        let values: Vec<f64> = self
+            .0
+            .iter()
+            .filter_map(|case| find(case, column))
+            .map(Measure::shown)
+            .collect();
         let mean = values.iter().sum::<f64>() / values.len() as f64;
-        let variance =
-            values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len().max(2) - 1) as f64;
+        let variance = values
+            .iter()
+            .map(|value| (value - mean).powi(2))
+            .sum::<f64>()
+            / (values.len().max(2) - 1) as f64;
         (!values.is_empty()).then(|| (mean, variance.sqrt()))
     }
 }
 
 /// A cell of text, which no spreadsheet takes for a formula.
 fn cell(text: &str) -> String {
-    let formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
-    let text = if formula { format!("'{text}") } else { text.to_owned() };
-    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    let formula =
+        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+    let text = if formula {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    };
+    if text.contains([',', '"', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
 pub fn csv(plan: &Plan, cases: &[Case], out: &mut dyn Write) -> Result<()> {
     let columns = columns(cases);
     let mut line = |cells: Vec<String>| {
-        writeln!(out, "{}", cells.iter().map(|text| cell(text)).collect::<Vec<String>>().join(","))
+        writeln!(
+            out,
+            "{}",
+            cells
+                .iter()
+                .map(|text| cell(text))
+                .collect::<Vec<String>>()
+                .join(",")
+        )
     };
     let sweeps = plan.sweeps.iter().map(|sweep| sweep.parameter.clone());
     line(
@@ -65,12 +94,24 @@ pub fn csv(plan: &Plan, cases: &[Case], out: &mut dyn Write) -> Result<()> {
             .collect(),
     )?;
     cases.iter().try_for_each(|case| {
-        let figures = columns
-            .iter()
-            .map(|column| find(case, column).map(|measure| measure.value.to_string()).unwrap_or_default());
-        let start =
-            [case.node.clone(), case.type_name.clone(), case.seed.to_string()].into_iter().chain(case.values.clone());
-        line(start.chain(figures).chain([case.error.clone().unwrap_or_default()]).collect())
+        let figures = columns.iter().map(|column| {
+            find(case, column)
+                .map(|measure| measure.value.to_string())
+                .unwrap_or_default()
+        });
+        let start = [
+            case.node.clone(),
+            case.type_name.clone(),
+            case.seed.to_string(),
+        ]
+        .into_iter()
+        .chain(case.values.clone());
+        line(
+            start
+                .chain(figures)
+                .chain([case.error.clone().unwrap_or_default()])
+                .collect(),
+        )
     })
 }
 
@@ -87,8 +128,11 @@ pub fn json(plan: &Plan, cases: &[Case]) -> Value {
             .zip(&case.values)
             .map(|(sweep, value)| (sweep.parameter.clone(), number(value)))
             .collect();
-        let measures: Map<String, Value> =
-            case.measures.iter().map(|measure| (measure.key.clone(), number(&measure.value.to_string()))).collect();
+        let measures: Map<String, Value> = case
+            .measures
+            .iter()
+            .map(|measure| (measure.key.clone(), number(&measure.value.to_string())))
+            .collect();
         json!({"node": case.node, "type": case.type_name, "seed": case.seed, "sweep": sweep, "error": case.error, "hash": case.hash, "machine": case.machine, "measures": measures})
     };
     json!({"plan": plan, "cases": cases.iter().map(case).collect::<Vec<Value>>()})
@@ -103,5 +147,9 @@ pub fn rounded(value: f64) -> String {
             spinney_engine::grouped(value.abs().round() as u64)
         );
     }
-    format!("{value:.*}", (2.0 - value.abs().log10().floor()).min(4.0) as usize).replace('-', "−")
+    format!(
+        "{value:.*}",
+        (2.0 - value.abs().log10().floor()).min(4.0) as usize
+    )
+    .replace('-', "−")
 }

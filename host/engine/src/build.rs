@@ -122,7 +122,11 @@ impl Build {
 
     /// The names of the nodes that ran.
     pub fn ran(&self) -> Vec<&str> {
-        self.nodes.iter().filter(|node| node.state == NodeState::Ran).map(|node| node.name.as_str()).collect()
+        self.nodes
+            .iter()
+            .filter(|node| node.state == NodeState::Ran)
+            .map(|node| node.name.as_str())
+            .collect()
     }
 }
 

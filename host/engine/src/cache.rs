@@ -36,7 +36,10 @@ pub struct Done {
 
 impl Done {
     pub fn output(&self, port: usize) -> Option<&Arc<Output>> {
-        self.outputs.iter().find(|output| output.0 == port).map(|output| &output.1)
+        self.outputs
+            .iter()
+            .find(|output| output.0 == port)
+            .map(|output| &output.1)
     }
 }
 
@@ -57,27 +60,43 @@ impl Task<'_> {
     /// All that the result depends on, but for the files that the node will read.
     fn recipe(&self) -> Recipe {
         let mut hashers: BTreeMap<&str, Xxh3> = BTreeMap::new();
-        (&self.node_type.name, &self.node_type.plugin, self.node_type.build, self.seed.0)
+        (
+            &self.node_type.name,
+            &self.node_type.plugin,
+            self.node_type.build,
+            self.seed.0,
+        )
             .hash(hashers.entry("").or_default());
         for column in &self.node.parameters.columns {
-            (&column.name, &*column.bytes)
-                .hash(hashers.entry(column.name.split('.').next().unwrap_or_default()).or_default());
+            (&column.name, &*column.bytes).hash(
+                hashers
+                    .entry(column.name.split('.').next().unwrap_or_default())
+                    .or_default(),
+            );
         }
         for (edge, input) in self.node.edges.iter().zip(&self.inputs) {
             (edge.from.port, input.key).hash(hashers.entry(&edge.parameter).or_default());
         }
-        hashers.into_iter().map(|(name, hasher)| (name.to_owned(), hasher.finish())).collect()
+        hashers
+            .into_iter()
+            .map(|(name, hasher)| (name.to_owned(), hasher.finish()))
+            .collect()
     }
 
     /// The hints that hand the node its memory.
     fn reminder(&self, recipe: &Recipe) -> Option<Table> {
-        let last = self.last.as_ref().filter(|last| last.recipe.get("") == recipe.get(""))?;
-        let changed = recipe.keys().chain(last.recipe.keys()).filter(|&name| recipe.get(name) != last.recipe.get(name));
-        Some(
-            Table::default()
-                .with("memory", last.memory.as_ref()?)
-                .with("changed", &changed.map(|name| format!("{name}|")).collect::<String>()),
-        )
+        let last = self
+            .last
+            .as_ref()
+            .filter(|last| last.recipe.get("") == recipe.get(""))?;
+        let changed = recipe
+            .keys()
+            .chain(last.recipe.keys())
+            .filter(|&name| recipe.get(name) != last.recipe.get(name));
+        Some(Table::default().with("memory", last.memory.as_ref()?).with(
+            "changed",
+            &changed.map(|name| format!("{name}|")).collect::<String>(),
+        ))
     }
 
     /// Runs the node. On failure the trace holds what it reported.
@@ -86,12 +105,23 @@ impl Task<'_> {
         let recipe = self.recipe();
         let made = self.make(&job, &self.reminder(&recipe).unwrap_or_default());
         let (trace, memory) = job.finish();
-        let Some((prepared, outputs)) = made else { return Err(trace) };
+        let Some((prepared, outputs)) = made else {
+            return Err(trace);
+        };
         // Parallel runs of a species read their files in any order.
         let files = trace.files.iter().fold(0u64, |sum, seen| {
-            sum.wrapping_add(Seed(seen.hash.unwrap_or(0)).named(&seen.path.to_string_lossy()).0)
+            sum.wrapping_add(
+                Seed(seen.hash.unwrap_or(0))
+                    .named(&seen.path.to_string_lossy())
+                    .0,
+            )
         });
-        let key = recipe.iter().fold(Seed(files), |key, (name, hash)| key.named(name).child(*hash)).0;
+        let key = recipe
+            .iter()
+            .fold(Seed(files), |key, (name, hash)| {
+                key.named(name).child(*hash)
+            })
+            .0;
         Ok(Done {
             recipe,
             key,
@@ -126,13 +156,27 @@ impl Task<'_> {
         }
 
         let name = self.node.written.name.clone();
-        let identity = Identity { name, node_type: self.node_type.clone(), species, sources: Default::default() };
+        let identity = Identity {
+            name,
+            node_type: self.node_type.clone(),
+            species,
+            sources: Default::default(),
+        };
         let prepared = job.prepare(identity, &parameters)?;
         let tables = job.run(&prepared, self.seed, hints, &self.ports)?;
-        let earlier: Vec<Arc<Output>> =
-            self.last.iter().flat_map(|last| &last.outputs).map(|output| output.1.clone()).collect();
-        let outputs = tables.into_iter().map(|table| Output::new(table, &inputs, &earlier).map(Arc::new));
-        let outputs: Vec<_> = outputs.collect::<Result<_, _>>().inspect_err(|why| job.refuse(&prepared, why)).ok()?;
+        let earlier: Vec<Arc<Output>> = self
+            .last
+            .iter()
+            .flat_map(|last| &last.outputs)
+            .map(|output| output.1.clone())
+            .collect();
+        let outputs = tables
+            .into_iter()
+            .map(|table| Output::new(table, &inputs, &earlier).map(Arc::new));
+        let outputs: Vec<_> = outputs
+            .collect::<Result<_, _>>()
+            .inspect_err(|why| job.refuse(&prepared, why))
+            .ok()?;
         Some((prepared, self.ports.iter().copied().zip(outputs).collect()))
     }
 }
@@ -148,7 +192,11 @@ impl Cache {
         let index = results.iter().position(|done| {
             done.recipe == recipe
                 && task.ports.iter().all(|&port| done.output(port).is_some())
-                && done.trace.files.iter().all(|seen| files.see(&seen.path) == *seen)
+                && done
+                    .trace
+                    .files
+                    .iter()
+                    .all(|seen| files.see(&seen.path) == *seen)
         })?;
         results[..=index].rotate_right(1);
         Some(results[0].clone())
@@ -159,7 +207,12 @@ impl Cache {
         self.0
             .get(name)?
             .first()
-            .filter(|done| done.trace.files.iter().all(|seen| files.see(&seen.path) == *seen))
+            .filter(|done| {
+                done.trace
+                    .files
+                    .iter()
+                    .all(|seen| files.see(&seen.path) == *seen)
+            })
             .cloned()
     }
 
@@ -171,6 +224,7 @@ impl Cache {
 
     /// Forgets the nodes that are not among `nodes`.
     pub fn keep_only(&mut self, nodes: &[Node]) {
-        self.0.retain(|name, _| nodes.iter().any(|node| node.written.name == *name));
+        self.0
+            .retain(|name, _| nodes.iter().any(|node| node.written.name == *name));
     }
 }

@@ -28,13 +28,20 @@ impl Census {
     /// Places every part of every tree, on `threads`. `progress` gets the fraction done.
     ///
     /// A tree's structure is the sequence of its parts, so a part that the forest stores twice counts as two.
-    pub fn take(forest: &Forest, threads: &rayon::ThreadPool, progress: impl Fn(f32) + Sync) -> Self {
+    pub fn take(
+        forest: &Forest,
+        threads: &rayon::ThreadPool,
+        progress: impl Fn(f32) + Sync,
+    ) -> Self {
         return_freed_memory();
         let mut structures = vec![0u64; forest.trees.len()];
         let (assembler, done) = (Assembler::new(forest), AtomicUsize::new(0));
         let walk = |(chunk, structures): (usize, &mut [u64])| {
             let census = Self::walk(forest, &assembler, chunk * CHUNK, structures);
-            progress(done.fetch_add(structures.len(), Ordering::Relaxed) as f32 / forest.trees.len() as f32);
+            progress(
+                done.fetch_add(structures.len(), Ordering::Relaxed) as f32
+                    / forest.trees.len() as f32,
+            );
             census
         };
         let add = |a: Self, b: Self| Self {
@@ -43,20 +50,36 @@ impl Census {
             highest_part: a.highest_part.max(b.highest_part),
             ..Self::default()
         };
-        let census =
-            threads.install(|| structures.par_chunks_mut(CHUNK).enumerate().map(walk).reduce(Self::default, add));
+        let census = threads.install(|| {
+            structures
+                .par_chunks_mut(CHUNK)
+                .enumerate()
+                .map(walk)
+                .reduce(Self::default, add)
+        });
         drop(assembler);
         let mut sorted = structures.clone();
         sorted.sort_unstable();
-        let shared: Vec<u64> =
-            sorted.chunk_by(|a, b| a == b).filter(|alike| alike.len() > 1).map(|alike| alike[0]).collect();
+        let shared: Vec<u64> = sorted
+            .chunk_by(|a, b| a == b)
+            .filter(|alike| alike.len() > 1)
+            .map(|alike| alike[0])
+            .collect();
         sorted.dedup();
         let twins = structures
             .iter()
             .zip(forest.sites.sites.iter())
             .filter(|(structure, _)| shared.binary_search(structure).is_ok());
-        let nearest_twin = nearest(twins.map(|(&structure, site)| (structure, site.position.xz())).collect());
-        Self { distinct_trees: sorted.len() as u64, nearest_twin, ..census }
+        let nearest_twin = nearest(
+            twins
+                .map(|(&structure, site)| (structure, site.position.xz()))
+                .collect(),
+        );
+        Self {
+            distinct_trees: sorted.len() as u64,
+            nearest_twin,
+            ..census
+        }
     }
 
     /// Walks the trees from `first` on, one for each of `structures`, which get their hashes.
@@ -68,7 +91,9 @@ impl Census {
             census.segments += assembler.assemble(index, site.frame(), &mut placed) as u64;
             census.parts_placed += placed.len() as u64;
             // Jitter makes a tree of every seed.
-            *structure = forest.jitter.map_or(0, |_| Seed(forest.trees[index].seed.into()).child(0).0);
+            *structure = forest
+                .jitter
+                .map_or(0, |_| Seed(forest.trees[index].seed.into()).child(0).0);
             let mut top = Vec3A::from(site.position);
             for (order, at) in placed.iter().enumerate() {
                 *structure = structure.wrapping_add(Seed(order as u64).child(at.part.into()).0);

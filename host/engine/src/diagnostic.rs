@@ -16,7 +16,10 @@ pub struct Source {
 impl Source {
     /// A source that locations can share.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into() })
+        Arc::new(Self {
+            name: name.into(),
+            text: text.into(),
+        })
     }
 
     /// Whether it came from a flag, and not from a file.
@@ -38,7 +41,10 @@ impl Location {
     /// The location nearest to `bytes` that is valid in `source`.
     pub fn new(source: &Arc<Source>, bytes: Range<usize>) -> Self {
         let start = source.text.floor_char_boundary(bytes.start);
-        Self { source: source.clone(), bytes: start..source.text.floor_char_boundary(bytes.end).max(start) }
+        Self {
+            source: source.clone(),
+            bytes: start..source.text.floor_char_boundary(bytes.end).max(start),
+        }
     }
 
     /// The text that it covers.
@@ -55,7 +61,10 @@ impl Location {
 
     /// An error at this place.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { location: Some(self.clone()), ..Diagnostic::error(message) }
+        Diagnostic {
+            location: Some(self.clone()),
+            ..Diagnostic::error(message)
+        }
     }
 }
 
@@ -105,18 +114,30 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// An error with no place.
     pub fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), help: String::new(), node: None, location: None }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            help: String::new(),
+            node: None,
+            location: None,
+        }
     }
 
     /// A warning with no place.
     pub fn warning(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(message) }
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(message)
+        }
     }
 
     /// Adds what to do about it.
     #[must_use]
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: help.into(), ..self }
+        Self {
+            help: help.into(),
+            ..self
+        }
     }
 
     /// Whether something failed.
@@ -131,7 +152,11 @@ impl fmt::Display for Diagnostic {
             write!(f, "{location}: ")?;
         }
         write!(f, "{}: {}", self.severity, self.message)?;
-        if self.help.is_empty() { Ok(()) } else { write!(f, "; {}", self.help) }
+        if self.help.is_empty() {
+            Ok(())
+        } else {
+            write!(f, "; {}", self.help)
+        }
     }
 }
 
@@ -164,7 +189,13 @@ mod tests {
 
     #[test]
     fn a_close_name_is_suggested_and_a_far_one_lists_all() {
-        assert_eq!(suggest("cuont", ["count", "spacing"]), "did you mean `count`?");
-        assert_eq!(suggest("amount_of_trees", ["count", "spacing"]), "the nearest is `count`, of `count`, `spacing`");
+        assert_eq!(
+            suggest("cuont", ["count", "spacing"]),
+            "did you mean `count`?"
+        );
+        assert_eq!(
+            suggest("amount_of_trees", ["count", "spacing"]),
+            "the nearest is `count`, of `count`, `spacing`"
+        );
     }
 }

@@ -5,7 +5,10 @@ use crate::files::{self, Files, Seen};
 use crate::graph::{Graph, Outlet};
 use crate::scene::{Form, Scene, Value};
 use crate::services::{Control, Job, Trace};
-use crate::{Build, Diagnostic, Event, Location, NodeReport, NodeState, Registry, Request, Source, Want, Wanted};
+use crate::{
+    Build, Diagnostic, Event, Location, NodeReport, NodeState, Registry, Request, Source, Want,
+    Wanted,
+};
 use spinney_sdk::Seed;
 use std::path::Path;
 use std::sync::Arc;
@@ -21,9 +24,19 @@ pub struct Engine {
 impl Engine {
     /// An engine that lends nodes `threads` threads, or one for each core if that is 0.
     pub fn new(registry: Registry, files: Files, threads: usize) -> Result<Self, Diagnostic> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|n| format!("node-{n}")).build();
-        let threads = Arc::new(pool.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?);
-        Ok(Self { registry, files, threads, cache: Cache::default() })
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .thread_name(|n| format!("node-{n}"))
+            .build();
+        let threads = Arc::new(
+            pool.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?,
+        );
+        Ok(Self {
+            registry,
+            files,
+            threads,
+            cache: Cache::default(),
+        })
     }
 
     /// The threads that nodes run on.
@@ -48,12 +61,28 @@ impl Engine {
 
     /// Builds on the calling thread's time, with no news and no way to cancel.
     pub fn build(&mut self, request: &Request) -> Build {
-        self.build_with(request, Control { cancelled: &|| false, event: &|_| () })
+        self.build_with(
+            request,
+            Control {
+                cancelled: &|| false,
+                event: &|_| (),
+            },
+        )
     }
 
     /// Builds until `cancelled` says to stop. The result is then incomplete.
-    pub fn build_until(&mut self, request: &Request, cancelled: &(dyn Fn() -> bool + Sync)) -> Build {
-        self.build_with(request, Control { cancelled, event: &|_| () })
+    pub fn build_until(
+        &mut self,
+        request: &Request,
+        cancelled: &(dyn Fn() -> bool + Sync),
+    ) -> Build {
+        self.build_with(
+            request,
+            Control {
+                cancelled,
+                event: &|_| (),
+            },
+        )
     }
 
     /// The result is incomplete if the build was cancelled.
@@ -66,28 +95,49 @@ impl Engine {
             files: self.registry.watched(),
             ..Build::default()
         };
-        build.files.iter().for_each(|seen| (control.event)(Event::Read(seen.clone())));
+        build
+            .files
+            .iter()
+            .for_each(|seen| (control.event)(Event::Read(seen.clone())));
         match self.read_scene(&request.scene, control, &mut build.files) {
-            Ok(scene) => self.threads().install(|| self.run(&scene, request, control, &mut build)),
+            Ok(scene) => self
+                .threads()
+                .install(|| self.run(&scene, request, control, &mut build)),
             Err(error) => build.diagnostics.push(error),
         }
-        build.diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error());
+        build
+            .diagnostics
+            .sort_by_key(|diagnostic| !diagnostic.is_error());
         build
     }
 
-    fn read_scene(&self, path: &Path, control: Control, read: &mut Vec<Seen>) -> Result<Scene, Diagnostic> {
+    fn read_scene(
+        &self,
+        path: &Path,
+        control: Control,
+        read: &mut Vec<Seen>,
+    ) -> Result<Scene, Diagnostic> {
         let content = self.files.read(path);
         let seen = Seen::new(path, content.as_deref().ok());
         (control.event)(Event::Read(seen.clone()));
         read.push(seen);
         let (content, name) = (content.map_err(Diagnostic::error)?, path.to_string_lossy());
         let extension = files::extension(path);
-        let opener = self.registry.types().filter(|node_type| node_type.opens.contains(&extension)).last();
+        let opener = self
+            .registry
+            .types()
+            .filter(|node_type| node_type.opens.contains(&extension))
+            .last();
         match opener.and_then(|node_type| Some((node_type, node_type.parameters.first()?))) {
             None => Scene::parse(&Source::new(name, files::decode(&content))),
             Some((node_type, first)) => {
                 let file = path.file_name().unwrap_or_default().to_string_lossy();
-                Ok(Scene::of_file(&Source::new(name, ""), &file, &node_type.name, &first.name))
+                Ok(Scene::of_file(
+                    &Source::new(name, ""),
+                    &file,
+                    &node_type.name,
+                    &first.name,
+                ))
             }
         }
     }
@@ -102,10 +152,18 @@ impl Engine {
             outlets.splice(0..0, own.map(|node| Outlet { node, port: 0 }));
         }
         let order = graph.order(outlets.iter().map(|outlet| outlet.node));
-        outlets.extend(order.iter().flat_map(|&node| &graph.nodes[node].edges).map(|edge| edge.from));
+        outlets.extend(
+            order
+                .iter()
+                .flat_map(|&node| &graph.nodes[node].edges)
+                .map(|edge| edge.from),
+        );
         self.cache.keep_only(&graph.nodes);
 
-        let own = order.iter().map(|&node| &graph.nodes[node]).filter(|node| !node.implicit);
+        let own = order
+            .iter()
+            .map(|&node| &graph.nodes[node])
+            .filter(|node| !node.implicit);
         build.nodes = own.map(|node| waiting(&node.written)).collect();
         build.view = Some(scene.view.clone());
         build.diagnostics.append(&mut graph.diagnostics);
@@ -117,18 +175,38 @@ impl Engine {
                 return;
             }
             let node = &graph.nodes[index];
-            let row = build.nodes.iter().position(|report| report.name == node.written.name);
-            let announce = |state: NodeState| row.into_iter().for_each(|row| (control.event)(Event::Node(row, state)));
-            let inputs = node.edges.iter().map(|edge| results[edge.from.node].clone()).collect::<Option<Vec<_>>>();
+            let row = build
+                .nodes
+                .iter()
+                .position(|report| report.name == node.written.name);
+            let announce = |state: NodeState| {
+                row.into_iter()
+                    .for_each(|row| (control.event)(Event::Node(row, state)))
+            };
+            let inputs = node
+                .edges
+                .iter()
+                .map(|edge| results[edge.from.node].clone())
+                .collect::<Option<Vec<_>>>();
             let (state, done) = match (node.node_type.as_ref().filter(|_| !node.broken), inputs) {
                 (None, _) => (NodeState::Failed, None),
                 (_, None) => (NodeState::Blocked, None),
                 (Some(node_type), Some(inputs)) => {
                     let seed = Seed(request.seed.unwrap_or(scene.seed)).named(&node.written.name);
-                    let ports =
-                        (0..node_type.outputs.len()).filter(|&port| outlets.contains(&Outlet { node: index, port }));
-                    let mut task = Task { node, node_type, seed, inputs, ports: ports.collect(), last: None };
-                    let result = self.cache.find(&task, &self.files).map(|done| Ok((NodeState::Cached, done)));
+                    let ports = (0..node_type.outputs.len())
+                        .filter(|&port| outlets.contains(&Outlet { node: index, port }));
+                    let mut task = Task {
+                        node,
+                        node_type,
+                        seed,
+                        inputs,
+                        ports: ports.collect(),
+                        last: None,
+                    };
+                    let result = self
+                        .cache
+                        .find(&task, &self.files)
+                        .map(|done| Ok((NodeState::Cached, done)));
                     let result = result.unwrap_or_else(|| {
                         announce(NodeState::Running(0.0));
                         task.last = self.cache.last(&node.written.name, &self.files);
@@ -146,33 +224,63 @@ impl Engine {
             results[index] = done;
         }
         let output = |outlet: Outlet| results[outlet.node].as_ref()?.output(outlet.port).cloned();
-        build.wanted =
-            wanted.into_iter().map(|(name, outlet)| Wanted { name, output: outlet.and_then(output) }).collect();
+        build.wanted = wanted
+            .into_iter()
+            .map(|(name, outlet)| Wanted {
+                name,
+                output: outlet.and_then(output),
+            })
+            .collect();
     }
 }
 
 /// The outputs that `want` names. `show` is checked whether or not it is wanted.
 fn wanted(graph: &mut Graph, scene: &Scene, want: &Want) -> Vec<(String, Option<Outlet>)> {
     let resolve = |graph: &mut Graph, name: &Value, as_view: bool| {
-        let outlet = if as_view { graph.view(name) } else { graph.outlet(name) };
-        (name.name("").unwrap_or_default().to_owned(), outlet.map_err(|error| graph.diagnostics.push(error)).ok())
+        let outlet = if as_view {
+            graph.view(name)
+        } else {
+            graph.outlet(name)
+        };
+        (
+            name.name("").unwrap_or_default().to_owned(),
+            outlet.map_err(|error| graph.diagnostics.push(error)).ok(),
+        )
     };
-    let shown: Vec<_> = scene.show.iter().map(|name| resolve(graph, name, true)).collect();
-    let last = scene.nodes.last().map(|node| Value { form: Form::Text(node.name.clone()), at: node.at.clone() });
+    let shown: Vec<_> = scene
+        .show
+        .iter()
+        .map(|name| resolve(graph, name, true))
+        .collect();
+    let last = scene.nodes.last().map(|node| Value {
+        form: Form::Text(node.name.clone()),
+        at: node.at.clone(),
+    });
     match (want, &scene.show[..]) {
         (Want::Nothing, _) => Vec::new(),
         (Want::Output(name) | Want::View(name), _) => {
             let at = Location::new(&Source::new("--node", name), 0..name.len());
-            vec![resolve(graph, &Value { form: Form::Text(name.clone()), at }, matches!(want, Want::View(_)))]
+            vec![resolve(
+                graph,
+                &Value {
+                    form: Form::Text(name.clone()),
+                    at,
+                },
+                matches!(want, Want::View(_)),
+            )]
         }
-        (Want::Main | Want::Shown, []) => {
-            last.iter().map(|name| resolve(graph, name, matches!(want, Want::Shown))).collect()
-        }
+        (Want::Main | Want::Shown, []) => last
+            .iter()
+            .map(|name| resolve(graph, name, matches!(want, Want::Shown)))
+            .collect(),
         (Want::Main, [only]) if shown[0].1.is_some() => vec![resolve(graph, only, false)],
         (Want::Main, [_, second, ..]) => {
-            graph
-                .diagnostics
-                .push(second.at.error("the scene shows more than one output").help("name one with `--node`"));
+            graph.diagnostics.push(
+                second
+                    .at
+                    .error("the scene shows more than one output")
+                    .help("name one with `--node`"),
+            );
             Vec::new()
         }
         (Want::Main | Want::Shown, _) => shown,
@@ -186,17 +294,29 @@ fn record(
     index: usize,
     result: Result<(NodeState, Arc<Done>), Trace>,
 ) -> (NodeState, Option<Arc<Done>>) {
-    let trace = result.as_ref().map_or_else(|trace| trace, |(_, done)| &done.trace);
+    let trace = result
+        .as_ref()
+        .map_or_else(|trace| trace, |(_, done)| &done.trace);
     build.files.extend(trace.files.iter().cloned());
     let mut failed = false;
     for report in &trace.reports {
-        let node = graph.nodes.iter().find(|node| node.written.name == report.node).unwrap_or(&graph.nodes[index]);
+        let node = graph
+            .nodes
+            .iter()
+            .find(|node| node.written.name == report.node)
+            .unwrap_or(&graph.nodes[index]);
         let diagnostic = Diagnostic {
             severity: report.severity,
             message: report.error.message.clone(),
             help: report.error.help.clone(),
             node: Some(report.node.clone()),
-            location: Some(report.location.as_ref().unwrap_or(node.locate(&report.error.parameter)).clone()),
+            location: Some(
+                report
+                    .location
+                    .as_ref()
+                    .unwrap_or(node.locate(&report.error.parameter))
+                    .clone(),
+            ),
         };
         failed |= diagnostic.is_error();
         if !build.diagnostics.contains(&diagnostic) {
@@ -207,8 +327,13 @@ fn record(
         Ok((state, done)) if !failed => return (state, Some(done)),
         Err(_) if !failed => {
             let written = &graph.nodes[index].written;
-            let error = written.at.error(format!("`{}` failed without saying why", written.type_name));
-            build.diagnostics.push(Diagnostic { node: Some(written.name.clone()), ..error });
+            let error = written
+                .at
+                .error(format!("`{}` failed without saying why", written.type_name));
+            build.diagnostics.push(Diagnostic {
+                node: Some(written.name.clone()),
+                ..error
+            });
         }
         _ => {}
     }
@@ -231,14 +356,31 @@ fn finish(report: &mut NodeReport, state: NodeState, done: Option<&Done>) {
     let Some(done) = done else { return };
     report.seconds = done.seconds;
     report.outputs = done.outputs.iter().map(|output| output.1.clone()).collect();
-    report.stats = report.outputs.iter().flat_map(|output| output.stats.clone()).collect();
+    report.stats = report
+        .outputs
+        .iter()
+        .flat_map(|output| output.stats.clone())
+        .collect();
     for (name, value) in &done.trace.stats {
         let whole = value.fract() == 0.0 && value.abs() < 1e15;
         // `group.name` is nested.
         let (stats, name) = match name.split_once('.') {
-            Some((group, name)) => (report.stats.entry(group).or_insert(serde_json::json!({})).as_object_mut(), name),
+            Some((group, name)) => (
+                report
+                    .stats
+                    .entry(group)
+                    .or_insert(serde_json::json!({}))
+                    .as_object_mut(),
+                name,
+            ),
             None => (Some(&mut report.stats), name.as_str()),
         };
-        stats.map(|stats| stats.entry(name).or_insert(if whole { (*value as i64).into() } else { (*value).into() }));
+        stats.map(|stats| {
+            stats.entry(name).or_insert(if whole {
+                (*value as i64).into()
+            } else {
+                (*value).into()
+            })
+        });
     }
 }

@@ -24,7 +24,10 @@ pub struct Seen {
 impl Seen {
     /// A file with this content.
     pub fn new(path: &Path, content: Option<&[u8]>) -> Self {
-        Self { path: path.to_owned(), hash: content.map(xxhash_rust::xxh3::xxh3_64) }
+        Self {
+            path: path.to_owned(),
+            hash: content.map(xxhash_rust::xxh3::xxh3_64),
+        }
     }
 }
 
@@ -47,30 +50,40 @@ impl Files {
             return Ok(text.as_bytes().to_vec());
         }
         read(path).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => format!("cannot read `{}`: there is no such file", path.display()),
+            io::ErrorKind::NotFound => {
+                format!("cannot read `{}`: there is no such file", path.display())
+            }
             _ => format!("cannot read `{}`: {error}", path.display()),
         })
     }
 
     /// Copies the embedded files in the folder `from` into `to`, and replaces none. Returns how many it wrote and kept.
     pub fn unpack(&self, from: &Path, to: &Path) -> Result<(usize, usize), String> {
-        let copies =
-            self.embedded.iter().filter_map(|(name, bytes)| Some((to.join(name.strip_prefix(from).ok()?), bytes)));
+        let copies = self
+            .embedded
+            .iter()
+            .filter_map(|(name, bytes)| Some((to.join(name.strip_prefix(from).ok()?), bytes)));
         let (kept, new): (Vec<_>, Vec<_>) = copies.partition(|copy| copy.0.exists());
-        new.iter().try_for_each(|(path, bytes)| write(path, |out| out.write_all(bytes)))?;
+        new.iter()
+            .try_for_each(|(path, bytes)| write(path, |out| out.write_all(bytes)))?;
         Ok((new.len(), kept.len()))
     }
 
     /// The edited text that stands for a file, if there is one.
     pub fn draft(&self, path: &Path) -> Option<&str> {
         let path = (!self.drafts.is_empty()).then(|| identity(path))?;
-        self.drafts.iter().find(|draft| draft.0 == path).map(|draft| &*draft.1)
+        self.drafts
+            .iter()
+            .find(|draft| draft.0 == path)
+            .map(|draft| &*draft.1)
     }
 
     /// A file as it is now. Of a library, and of the libraries in a folder, only sizes and times are seen.
     pub fn see(&self, path: &Path) -> Seen {
         let stamp = |path: &PathBuf| {
-            path.metadata().ok().map(|file| format!("{path:?} {} {:?}", file.len(), file.modified().ok()))
+            path.metadata()
+                .ok()
+                .map(|file| format!("{path:?} {} {:?}", file.len(), file.modified().ok()))
         };
         let stamps: Option<String> = if path.is_dir() {
             Some(libraries(path).iter().filter_map(stamp).collect())
@@ -86,8 +99,10 @@ impl Files {
 /// The libraries in a folder, in the order of their names.
 pub fn libraries(folder: &Path) -> Vec<PathBuf> {
     let entries = folder.read_dir().into_iter().flatten().flatten();
-    let mut paths: Vec<PathBuf> =
-        entries.map(|entry| entry.path()).filter(|path| extension(path) == DLL_EXTENSION).collect();
+    let mut paths: Vec<PathBuf> = entries
+        .map(|entry| entry.path())
+        .filter(|path| extension(path) == DLL_EXTENSION)
+        .collect();
     paths.sort();
     paths
 }
@@ -104,17 +119,27 @@ pub fn identity(path: &Path) -> PathBuf {
                 .collect(),
         )
     };
-    absolute.ancestors().find_map(resolve).unwrap_or(absolute.clone())
+    absolute
+        .ancestors()
+        .find_map(resolve)
+        .unwrap_or(absolute.clone())
 }
 
 fn read(path: &Path) -> io::Result<Vec<u8>> {
     // A device or a pipe could be read for ever.
     let metadata = std::fs::metadata(path)?;
     if !metadata.is_file() {
-        return Err(io::Error::other(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }));
+        return Err(io::Error::other(if metadata.is_dir() {
+            "it is a folder"
+        } else {
+            "it is not a regular file"
+        }));
     }
     if metadata.len() > MAX_BYTES {
-        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)));
+        return Err(io::Error::other(format!(
+            "it is larger than the limit of {} MiB",
+            MAX_BYTES >> 20
+        )));
     }
     std::fs::read(path)
 }
@@ -135,10 +160,15 @@ fn encoding(bytes: &[u8]) -> &'static encoding_rs::Encoding {
 
 /// `text` in the encoding of the file `like`, with a byte-order mark if that has one; in UTF-8 if it does not fit.
 pub fn encode(text: &str, like: &[u8]) -> Vec<u8> {
-    let marked = encoding_rs::Encoding::for_bom(like).map_or(text.to_owned(), |_| format!("\u{feff}{text}"));
+    let marked =
+        encoding_rs::Encoding::for_bom(like).map_or(text.to_owned(), |_| format!("\u{feff}{text}"));
     match encoding(like) {
-        encoding if encoding == encoding_rs::UTF_16LE => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        encoding if encoding == encoding_rs::UTF_16BE => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        encoding if encoding == encoding_rs::UTF_16LE => {
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
+        }
+        encoding if encoding == encoding_rs::UTF_16BE => {
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect()
+        }
         encoding => match encoding.encode(&marked) {
             (bytes, _, false) => bytes.into_owned(),
             _ => marked.into_bytes(),
@@ -148,18 +178,32 @@ pub fn encode(text: &str, like: &[u8]) -> Vec<u8> {
 
 /// `path`, or if that exists the first of `name-2.ext`, `name-3.ext` and so on that does not.
 pub fn unused(path: &Path) -> PathBuf {
-    let (stem, extension) = (path.file_stem().unwrap_or_default().to_string_lossy(), extension(path));
-    let numbered = (2..).map(|number: u32| path.with_file_name(format!("{stem}-{number}.{extension}")));
-    [path.to_owned()].into_iter().chain(numbered).find(|path| !path.exists()).unwrap_or_default()
+    let (stem, extension) = (
+        path.file_stem().unwrap_or_default().to_string_lossy(),
+        extension(path),
+    );
+    let numbered =
+        (2..).map(|number: u32| path.with_file_name(format!("{stem}-{number}.{extension}")));
+    [path.to_owned()]
+        .into_iter()
+        .chain(numbered)
+        .find(|path| !path.exists())
+        .unwrap_or_default()
 }
 
 /// A path's extension in lower case, or nothing.
 pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 /// Writes a file whole or not at all, making its folder if need be. An old file stays until the new one is complete.
-pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
+pub fn write(
+    path: &Path,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), String> {
     let attempt = || -> io::Result<()> {
         // Through a symbolic link, not over it.
         let path = std::fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
@@ -172,7 +216,8 @@ pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>
         let folder = path.parent().unwrap_or(&path);
         std::fs::create_dir_all(folder)?;
         // Made like any other file, where a temporary one would be private.
-        let mut file = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+        let mut file =
+            tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
         let _unfinished = Unfinished::new(file.path());
         let mut buffered = BufWriter::with_capacity(1 << 16, file.as_file_mut());
         content(&mut buffered)?;
@@ -209,7 +254,9 @@ impl Drop for Unfinished {
 
 /// Removes the files that are being written, for a process that is about to end.
 pub fn remove_unfinished() {
-    lock(&UNFINISHED).iter().for_each(|path| _ = std::fs::remove_file(path));
+    lock(&UNFINISHED)
+        .iter()
+        .for_each(|path| _ = std::fs::remove_file(path));
 }
 
 #[cfg(test)]
@@ -221,9 +268,22 @@ mod tests {
         let text = "# forêt";
         let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        let marked = [[b"\xef\xbb\xbf", text.as_bytes()].concat(), [b"\xff\xfe", &little[..]].concat()];
-        for bytes in [text.as_bytes(), b"# for\xeat", &little, &big, &marked[0], &marked[1]] {
-            assert_eq!((decode(bytes).as_str(), &encode(text, bytes)[..]), (text, bytes));
+        let marked = [
+            [b"\xef\xbb\xbf", text.as_bytes()].concat(),
+            [b"\xff\xfe", &little[..]].concat(),
+        ];
+        for bytes in [
+            text.as_bytes(),
+            b"# for\xeat",
+            &little,
+            &big,
+            &marked[0],
+            &marked[1],
+        ] {
+            assert_eq!(
+                (decode(bytes).as_str(), &encode(text, bytes)[..]),
+                (text, bytes)
+            );
         }
     }
 
@@ -232,8 +292,15 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("trees.csv");
         write(&path, |out| out.write_all(b"old")).unwrap();
-        let error = write(&path, |out| out.write_all(b"new").and(Err(io::Error::other("disk full")))).unwrap_err();
-        assert!(error.contains("trees.csv") && error.contains("disk full"), "{error}");
+        let error = write(&path, |out| {
+            out.write_all(b"new")
+                .and(Err(io::Error::other("disk full")))
+        })
+        .unwrap_err();
+        assert!(
+            error.contains("trees.csv") && error.contains("disk full"),
+            "{error}"
+        );
         assert_eq!(std::fs::read(&path).unwrap(), b"old");
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
     }

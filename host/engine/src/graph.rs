@@ -45,8 +45,18 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(scene: &Scene, settings: &[Setting], registry: &'a Registry, folder: &'a Path) -> Self {
-        let mut graph = Self { nodes: Vec::new(), diagnostics: Vec::new(), registry, folder };
+    pub fn new(
+        scene: &Scene,
+        settings: &[Setting],
+        registry: &'a Registry,
+        folder: &'a Path,
+    ) -> Self {
+        let mut graph = Self {
+            nodes: Vec::new(),
+            diagnostics: Vec::new(),
+            registry,
+            folder,
+        };
         for written in &scene.nodes {
             graph.add(written.clone(), false);
         }
@@ -60,43 +70,81 @@ impl<'a> Graph<'a> {
     }
 
     fn add(&mut self, written: scene::Node, implicit: bool) -> usize {
-        let node_type = self.registry.types().find(|node_type| node_type.name == written.type_name).cloned();
+        let node_type = self
+            .registry
+            .types()
+            .find(|node_type| node_type.name == written.type_name)
+            .cloned();
         let parameters = Table::default();
-        self.nodes.push(Node { written, node_type, parameters, edges: Vec::new(), broken: false, implicit });
+        self.nodes.push(Node {
+            written,
+            node_type,
+            parameters,
+            edges: Vec::new(),
+            broken: false,
+            implicit,
+        });
         self.nodes.len() - 1
     }
 
     fn fail(&mut self, index: usize, error: Diagnostic) {
         self.nodes[index].broken = true;
-        self.diagnostics.push(Diagnostic { node: Some(self.nodes[index].written.name.clone()), ..error });
+        self.diagnostics.push(Diagnostic {
+            node: Some(self.nodes[index].written.name.clone()),
+            ..error
+        });
     }
 
     fn find(&self, name: &str, at: &Location) -> Result<usize, Diagnostic> {
-        self.nodes.iter().position(|node| node.written.name == name).ok_or_else(|| {
-            let names = self.nodes.iter().filter(|node| !node.implicit).map(|node| node.written.name.as_str());
-            at.error(format!("there is no node `{name}`")).help(suggest(name, names))
-        })
+        self.nodes
+            .iter()
+            .position(|node| node.written.name == name)
+            .ok_or_else(|| {
+                let names = self
+                    .nodes
+                    .iter()
+                    .filter(|node| !node.implicit)
+                    .map(|node| node.written.name.as_str());
+                at.error(format!("there is no node `{name}`"))
+                    .help(suggest(name, names))
+            })
     }
 
     fn apply(&mut self, setting: &Setting) -> Result<(), Diagnostic> {
         let name = setting.name();
         let nodes = match setting.node.text() {
             "*" => 0..self.nodes.len(),
-            node => self.find(node, &setting.node).map(|index| index..index + 1)?,
+            node => self
+                .find(node, &setting.node)
+                .map(|index| index..index + 1)?,
         };
         let mut applied = false;
         for node in &mut self.nodes[nodes.clone()] {
-            let Some(declaration) = node.declarations().iter().find(|d| d.name == name) else { continue };
-            let old = node.written.parameters.iter().find(|entry| entry.name == name);
+            let Some(declaration) = node.declarations().iter().find(|d| d.name == name) else {
+                continue;
+            };
+            let old = node
+                .written
+                .parameters
+                .iter()
+                .find(|entry| entry.name == name);
             let value = setting.value(declaration, old.map(|entry| &entry.value))?;
             node.written.parameters.retain(|entry| entry.name != name);
-            node.written.parameters.push(Entry { name: name.to_owned(), at: setting.parameter.clone(), value });
+            node.written.parameters.push(Entry {
+                name: name.to_owned(),
+                at: setting.parameter.clone(),
+                value,
+            });
             applied = true;
         }
         if applied {
             return Ok(());
         }
-        let mut names: Vec<&str> = self.nodes[nodes].iter().flat_map(Node::declarations).map(|d| &*d.name).collect();
+        let mut names: Vec<&str> = self.nodes[nodes]
+            .iter()
+            .flat_map(Node::declarations)
+            .map(|d| &*d.name)
+            .collect();
         names.sort_unstable();
         names.dedup();
         let message = format!("`{}` has no parameter `{name}`", setting.node.text());
@@ -107,27 +155,59 @@ impl<'a> Graph<'a> {
     fn bind(&mut self, index: usize) {
         let written = self.nodes[index].written.clone();
         let Some(node_type) = self.nodes[index].node_type.clone() else {
-            let mut help = suggest(&written.type_name, self.registry.types().map(|known| known.name.as_str()));
+            let mut help = suggest(
+                &written.type_name,
+                self.registry.types().map(|known| known.name.as_str()),
+            );
             if !help.ends_with('?') {
-                help.insert_str(0, "if it is a plugin's, name its folder with `--plugin-dir`; otherwise ");
+                help.insert_str(
+                    0,
+                    "if it is a plugin's, name its folder with `--plugin-dir`; otherwise ",
+                );
             }
-            return self
-                .fail(index, written.at.error(format!("there is no node type `{}`", written.type_name)).help(help));
+            return self.fail(
+                index,
+                written
+                    .at
+                    .error(format!("there is no node type `{}`", written.type_name))
+                    .help(help),
+            );
         };
-        let names = || node_type.parameters.iter().map(|declaration| declaration.name.as_str());
-        for entry in written.parameters.iter().filter(|entry| names().all(|name| name != entry.name)) {
+        let names = || {
+            node_type
+                .parameters
+                .iter()
+                .map(|declaration| declaration.name.as_str())
+        };
+        for entry in written
+            .parameters
+            .iter()
+            .filter(|entry| names().all(|name| name != entry.name))
+        {
             let message = format!("`{}` has no parameter `{}`", node_type.name, entry.name);
-            self.fail(index, entry.at.error(message).help(suggest(&entry.name, names())));
+            self.fail(
+                index,
+                entry.at.error(message).help(suggest(&entry.name, names())),
+            );
         }
         // A misspelt parameter is probably the one that is missing.
         let misspelt = self.nodes[index].broken;
         for declaration in &node_type.parameters {
-            let given = written.parameters.iter().find(|entry| entry.name == declaration.name);
-            let result = match given.map(|entry| Ok(entry.value.clone())).or_else(|| argument::default(declaration)) {
+            let given = written
+                .parameters
+                .iter()
+                .find(|entry| entry.name == declaration.name);
+            let result = match given
+                .map(|entry| Ok(entry.value.clone()))
+                .or_else(|| argument::default(declaration))
+            {
                 Some(value) => value.and_then(|value| self.bind_value(index, declaration, &value)),
                 None if misspelt => Ok(()),
                 None => {
-                    let message = format!("`{}` needs the parameter `{}`", node_type.name, declaration.name);
+                    let message = format!(
+                        "`{}` needs the parameter `{}`",
+                        node_type.name, declaration.name
+                    );
                     Err(written.at.error(message).help(&declaration.help))
                 }
             };
@@ -135,7 +215,12 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn bind_value(&mut self, index: usize, declaration: &Declaration, value: &Value) -> Result<(), Diagnostic> {
+    fn bind_value(
+        &mut self,
+        index: usize,
+        declaration: &Declaration,
+        value: &Value,
+    ) -> Result<(), Diagnostic> {
         let (names, species) = match argument::check(declaration, value, self.folder)? {
             Argument::Unset => return Ok(()),
             Argument::Plain(table) => {
@@ -147,14 +232,23 @@ impl<'a> Graph<'a> {
         };
         for name in names {
             let from = self.outlet(name)?;
-            let edge = Edge { parameter: declaration.name.clone(), from, species, at: name.at.clone() };
+            let edge = Edge {
+                parameter: declaration.name.clone(),
+                from,
+                species,
+                at: name.at.clone(),
+            };
             // Kept even if its kind is wrong, so that a cycle through it is found too.
             self.nodes[index].edges.push(edge);
-            if let Some(kind) = self.kind(from).filter(|&kind| declaration.options.iter().all(|option| option != kind))
+            if let Some(kind) = self
+                .kind(from)
+                .filter(|&kind| declaration.options.iter().all(|option| option != kind))
             {
                 let (parameter, wanted) = (&declaration.name, declaration.options.join(" or "));
                 let giver = &self.nodes[from.node].written.name;
-                return Err(name.at.error(format!("`{parameter}` takes {wanted}, but `{giver}` gives {kind}")));
+                return Err(name.at.error(format!(
+                    "`{parameter}` takes {wanted}, but `{giver}` gives {kind}"
+                )));
             }
         }
         Ok(())
@@ -163,32 +257,55 @@ impl<'a> Graph<'a> {
     /// The output that `"node"` or `"node.port"` names.
     pub fn outlet(&self, value: &Value) -> Result<Outlet, Diagnostic> {
         let name = value.name("a node's name in quotes")?;
-        let (name, port) = name.split_once('.').map_or((name, None), |(name, port)| (name, Some(port)));
+        let (name, port) = name
+            .split_once('.')
+            .map_or((name, None), |(name, port)| (name, Some(port)));
         let node = self.find(name, &value.at)?;
         let (Some(port), Some(node_type)) = (port, &self.nodes[node].node_type) else {
             return Ok(Outlet { node, port: 0 });
         };
         let ports = || node_type.outputs.iter().map(|port| port.name.as_str());
-        let unknown = || value.at.error(format!("`{name}` has no output `{port}`")).help(suggest(port, ports()));
-        Ok(Outlet { node, port: ports().position(|known| known == port).ok_or_else(unknown)? })
+        let unknown = || {
+            value
+                .at
+                .error(format!("`{name}` has no output `{port}`"))
+                .help(suggest(port, ports()))
+        };
+        Ok(Outlet {
+            node,
+            port: ports()
+                .position(|known| known == port)
+                .ok_or_else(unknown)?,
+        })
     }
 
     fn kind(&self, outlet: Outlet) -> Option<&str> {
-        self.nodes[outlet.node].node_type.as_ref().map(|node_type| node_type.outputs[outlet.port].kind.as_str())
+        self.nodes[outlet.node]
+            .node_type
+            .as_ref()
+            .map(|node_type| node_type.outputs[outlet.port].kind.as_str())
     }
 
     /// The Drawable that shows the output `name`: itself, or that of a node added for it.
     pub fn view(&mut self, name: &Value) -> Result<Outlet, Diagnostic> {
         let outlet = self.outlet(name)?;
-        let Some(kind) = self.kind(outlet).filter(|&kind| kind != Drawable::KIND) else { return Ok(outlet) };
+        let Some(kind) = self.kind(outlet).filter(|&kind| kind != Drawable::KIND) else {
+            return Ok(outlet);
+        };
         let shows = |node_type: &&Arc<NodeType>| {
             let accepts = |first: &Declaration| first.options.iter().any(|option| option == kind);
             node_type.default_view && node_type.parameters.first().is_some_and(accepts)
         };
         let node_type = self.registry.types().filter(shows).last().ok_or_else(|| {
-            name.at.error(format!("{kind} cannot be shown")).help("`spinney export` writes it to a file")
+            name.at
+                .error(format!("{kind} cannot be shown"))
+                .help("`spinney export` writes it to a file")
         })?;
-        let input = Entry { name: node_type.parameters[0].name.clone(), at: name.at.clone(), value: name.clone() };
+        let input = Entry {
+            name: node_type.parameters[0].name.clone(),
+            at: name.at.clone(),
+            value: name.clone(),
+        };
         // No scene can give a node this name, since it holds a dot.
         let own_name = format!("{}.{}", name.name("a name")?, node_type.name);
         let written = scene::Node {
@@ -208,7 +325,8 @@ impl<'a> Graph<'a> {
         let mut visited = vec![false; self.nodes.len()];
         for root in roots {
             // The nodes on the way from the root, each with how many of its edges have been followed.
-            let mut path = Vec::from_iter((!std::mem::replace(&mut visited[root], true)).then_some((root, 0)));
+            let mut path =
+                Vec::from_iter((!std::mem::replace(&mut visited[root], true)).then_some((root, 0)));
             while let Some((node, followed)) = path.pop() {
                 let Some(edge) = self.nodes[node].edges.get(followed) else {
                     order.push(node);
@@ -220,8 +338,12 @@ impl<'a> Graph<'a> {
                     path.push((next, 0));
                 } else if let Some(start) = path.iter().position(|step| step.0 == next) {
                     let cycle = path[start..].iter().map(|step| step.0).chain([next]);
-                    let names: Vec<&str> = cycle.map(|node| self.nodes[node].written.name.as_str()).collect();
-                    let error = edge.at.error(format!("the inputs form a cycle: {}", names.join(" → ")));
+                    let names: Vec<&str> = cycle
+                        .map(|node| self.nodes[node].written.name.as_str())
+                        .collect();
+                    let error = edge
+                        .at
+                        .error(format!("the inputs form a cycle: {}", names.join(" → ")));
                     self.fail(node, error);
                     // First, since it is the cause of any wrong kinds along it.
                     self.diagnostics.rotate_right(1);
@@ -234,12 +356,18 @@ impl<'a> Graph<'a> {
 
 impl Node {
     fn declarations(&self) -> &[Declaration] {
-        self.node_type.as_ref().map_or(&[], |node_type| &node_type.parameters)
+        self.node_type
+            .as_ref()
+            .map_or(&[], |node_type| &node_type.parameters)
     }
 
     /// Where the value of a parameter is written, or else the node.
     pub fn locate(&self, parameter: &str) -> &Location {
-        let entry = self.written.parameters.iter().find(|entry| entry.name == parameter);
+        let entry = self
+            .written
+            .parameters
+            .iter()
+            .find(|entry| entry.name == parameter);
         entry.map_or(&self.written.at, |entry| &entry.value.at)
     }
 }

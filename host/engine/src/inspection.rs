@@ -14,7 +14,9 @@ pub fn inspect(table: &Table, checked: &[Arc<Output>]) -> Result<Value> {
         D::from_table(table).and_then(|data| data.check().map(|()| data))
     }
     Ok(match table.kind().as_str() {
-        Text::KIND => json!({"length": String::from_utf8_lossy(&sound::<Text>(table)?.bytes).chars().count()}),
+        Text::KIND => {
+            json!({"length": String::from_utf8_lossy(&sound::<Text>(table)?.bytes).chars().count()})
+        }
         Plant::KIND => {
             let plant = Plant::from_table(table)?;
             let (outcome, (min, max)) = rayon::join(|| plant.check(), || plant.bounds());
@@ -35,7 +37,10 @@ pub fn inspect(table: &Table, checked: &[Arc<Output>]) -> Result<Value> {
         Terrain::KIND => {
             let terrain: Terrain = sound(table)?;
             let ((low, high), half) = (terrain.height_range(), terrain.size / 2.0);
-            let (min, max) = (Vec3::new(-half.x, low, -half.y), Vec3::new(half.x, high, half.y));
+            let (min, max) = (
+                Vec3::new(-half.x, low, -half.y),
+                Vec3::new(half.x, high, half.y),
+            );
             json!({"samples": terrain.heights.len(), "min": point(min), "max": point(max)})
         }
         Sites::KIND => {
@@ -71,7 +76,13 @@ fn all<D: Data>(outputs: &[Arc<Output>]) -> impl Iterator<Item = D> {
 
 /// Whether `forest` is `output`, handed on as it came.
 fn is_forest(output: &Output, forest: &Table) -> bool {
-    let columns = || output.table.columns.iter().filter(|column| column.name != "kind");
+    let columns = || {
+        output
+            .table
+            .columns
+            .iter()
+            .filter(|column| column.name != "kind")
+    };
     let same = |(a, b): (&Column, &Column)| {
         a.name == b.name && (a.bytes.len() < 256 && *a.bytes == *b.bytes || same_memory(a, b))
     };
@@ -83,18 +94,35 @@ fn is_forest(output: &Output, forest: &Table) -> bool {
 fn check_sites(sites: &Sites, checked: &[Arc<Output>]) -> Result<()> {
     if let Some(terrain) = &sites.terrain {
         let same = |other: Terrain| {
-            other.heights.is(&terrain.heights) && (other.size, other.samples) == (terrain.size, terrain.samples)
+            other.heights.is(&terrain.heights)
+                && (other.size, other.samples) == (terrain.size, terrain.samples)
         };
-        if !all::<Terrain>(checked).chain(all::<Sites>(checked).filter_map(|other| other.terrain)).any(same) {
+        if !all::<Terrain>(checked)
+            .chain(all::<Sites>(checked).filter_map(|other| other.terrain))
+            .any(same)
+        {
             terrain.check()?;
         }
     }
     let grid = |sites: &Sites| (sites.cells.size, sites.cells.counts);
     let same = |other: Sites| {
-        other.sites.is(&sites.sites) && other.cells.ends.is(&sites.cells.ends) && grid(&other) == grid(sites)
+        other.sites.is(&sites.sites)
+            && other.cells.ends.is(&sites.cells.ends)
+            && grid(&other) == grid(sites)
     };
-    let named = sites.species.as_ref().is_none_or(|species| species.len() == sites.sites.len());
-    if named && all::<Sites>(checked).any(same) { Ok(()) } else { Sites { terrain: None, ..sites.clone() }.check() }
+    let named = sites
+        .species
+        .as_ref()
+        .is_none_or(|species| species.len() == sites.sites.len());
+    if named && all::<Sites>(checked).any(same) {
+        Ok(())
+    } else {
+        Sites {
+            terrain: None,
+            ..sites.clone()
+        }
+        .check()
+    }
 }
 
 /// With the digits that an `f32` has, not those of its nearest `f64`.

@@ -22,18 +22,42 @@ pub struct Output {
 impl Output {
     /// Checks `table`, which a node made from `inputs`. What it shares with those or with the `earlier` outputs of the
     /// node has been checked.
-    pub(crate) fn new(table: Table, inputs: &[Arc<Output>], earlier: &[Arc<Output>]) -> Result<Self> {
+    pub(crate) fn new(
+        table: Table,
+        inputs: &[Arc<Output>],
+        earlier: &[Arc<Output>],
+    ) -> Result<Self> {
         let known = [inputs, earlier].concat();
-        let stats = inspect(&table, &known)?.as_object().cloned().unwrap_or_default();
+        let stats = inspect(&table, &known)?
+            .as_object()
+            .cloned()
+            .unwrap_or_default();
         let hash_of = |column: &Column| {
-            let mut all = known.iter().flat_map(|other| other.table.columns.iter().zip(&other.column_hashes));
-            all.find(|(other, _)| same_memory(other, column)).map(|(_, hash)| hash.clone()).unwrap_or_default()
+            let mut all = known
+                .iter()
+                .flat_map(|other| other.table.columns.iter().zip(&other.column_hashes));
+            all.find(|(other, _)| same_memory(other, column))
+                .map(|(_, hash)| hash.clone())
+                .unwrap_or_default()
         };
         let is_own = |column: &&Column| {
-            !inputs.iter().flat_map(|input| &input.table.columns).any(|other| same_memory(other, column))
+            !inputs
+                .iter()
+                .flat_map(|input| &input.table.columns)
+                .any(|other| same_memory(other, column))
         };
-        let bytes = table.columns.iter().filter(is_own).map(|column| column.bytes.len()).sum();
-        Ok(Self { column_hashes: table.columns.iter().map(hash_of).collect(), table, bytes, stats })
+        let bytes = table
+            .columns
+            .iter()
+            .filter(is_own)
+            .map(|column| column.bytes.len())
+            .sum();
+        Ok(Self {
+            column_hashes: table.columns.iter().map(hash_of).collect(),
+            table,
+            bytes,
+            stats,
+        })
     }
 
     /// A hash of the data. The first call reads all of it, so the pipeline and the window do without.

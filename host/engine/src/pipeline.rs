@@ -39,12 +39,20 @@ pub struct Pipeline {
 impl Pipeline {
     /// Starts the thread. With `watch`, the latest request is built again whenever a file that it read changes.
     /// `wake` is called after each event is sent.
-    pub fn start(engine: Engine, watch: bool, wake: impl Fn() + Send + Sync + 'static) -> Result<Self, Diagnostic> {
+    pub fn start(
+        engine: Engine,
+        watch: bool,
+        wake: impl Fn() + Send + Sync + 'static,
+    ) -> Result<Self, Diagnostic> {
         let (sender, messages) = crossbeam_channel::unbounded();
         let (news, events) = crossbeam_channel::unbounded();
-        let mailbox = Mailbox { sender, sent: Arc::default() };
+        let mailbox = Mailbox {
+            sender,
+            sent: Arc::default(),
+        };
         let (again, sent) = (mailbox.clone(), mailbox.sent.clone());
-        let watcher = watch.then(|| Watcher::start(engine.files().clone(), move || again.send(Message::Again)));
+        let watcher = watch
+            .then(|| Watcher::start(engine.files().clone(), move || again.send(Message::Again)));
         let watcher = watcher.transpose()?;
         let send = move |event: Event| {
             if news.send(event).is_ok() {
@@ -85,19 +93,40 @@ fn serve(
             Message::Stop => return,
         }
         let cancelled = || sent.load(Ordering::SeqCst) > taken;
-        let Some(request) = latest.as_ref().filter(|_| !cancelled()) else { continue };
+        let Some(request) = latest.as_ref().filter(|_| !cancelled()) else {
+            continue;
+        };
         // Whoever edits a draft watches its file.
-        let drafts = Files { drafts: request.drafts.clone(), ..Files::default() };
+        let drafts = Files {
+            drafts: request.drafts.clone(),
+            ..Files::default()
+        };
         let on_disk = |seen: &Seen| drafts.draft(&seen.path).is_none();
         // Files are watched from the moment that they are read, so that an edit cancels a long first build too.
         let event = |event: Event| match (event, watcher) {
-            (Event::Read(seen), Some(watcher)) => [seen].into_iter().filter(on_disk).for_each(|seen| watcher.add(seen)),
+            (Event::Read(seen), Some(watcher)) => [seen]
+                .into_iter()
+                .filter(on_disk)
+                .for_each(|seen| watcher.add(seen)),
             (event, _) => send(event),
         };
-        let build = engine.build_with(request, Control { cancelled: &cancelled, event: &event });
+        let build = engine.build_with(
+            request,
+            Control {
+                cancelled: &cancelled,
+                event: &event,
+            },
+        );
         if !cancelled() {
             watcher.into_iter().for_each(|watcher| {
-                watcher.replace(build.files.iter().filter(|seen| on_disk(seen)).cloned().collect())
+                watcher.replace(
+                    build
+                        .files
+                        .iter()
+                        .filter(|seen| on_disk(seen))
+                        .cloned()
+                        .collect(),
+                )
             });
             send(Event::Finished(Arc::new(build)));
         }

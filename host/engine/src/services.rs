@@ -83,30 +83,70 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<'a> Job<'a> {
     pub fn new(files: &'a Files, control: Control<'a>, index: Option<usize>) -> Self {
-        Self { files, control, index, percent: AtomicU32::new(0), trace: Mutex::default(), memory: Mutex::default() }
+        Self {
+            files,
+            control,
+            index,
+            percent: AtomicU32::new(0),
+            trace: Mutex::default(),
+            memory: Mutex::default(),
+        }
     }
 
     pub fn prepare(&self, identity: Identity, parameters: &Table) -> Option<Prepared> {
-        let call = Call { job: self, node: &identity, own: true, wanted: &[], outputs: Mutex::default() };
+        let call = Call {
+            job: self,
+            node: &identity,
+            own: true,
+            wanted: &[],
+            outputs: Mutex::default(),
+        };
         let state = identity.node_type.prepare(&call.host(), parameters)?;
         Some(Prepared { identity, state })
     }
 
     /// The tables of the `wanted` ports, in that order.
-    pub fn run(&self, node: &Prepared, seed: Seed, hints: &Table, wanted: &[usize]) -> Option<Vec<Table>> {
+    pub fn run(
+        &self,
+        node: &Prepared,
+        seed: Seed,
+        hints: &Table,
+        wanted: &[usize],
+    ) -> Option<Vec<Table>> {
         hints.lend(|hints| self.call(node, seed, hints, wanted, true))
     }
 
-    fn call(&self, node: &Prepared, seed: Seed, hints: abi::Table, wanted: &[usize], own: bool) -> Option<Vec<Table>> {
-        let call = Call { job: self, node: &node.identity, own, wanted, outputs: Mutex::default() };
+    fn call(
+        &self,
+        node: &Prepared,
+        seed: Seed,
+        hints: abi::Table,
+        wanted: &[usize],
+        own: bool,
+    ) -> Option<Vec<Table>> {
+        let call = Call {
+            job: self,
+            node: &node.identity,
+            own,
+            wanted,
+            outputs: Mutex::default(),
+        };
         node.state.run(&call.host(), seed, hints).then_some(())?;
         let mut outputs = lock(&call.outputs);
         let take = |&index: &usize| {
             let port = &node.identity.node_type.outputs[index];
-            let table = outputs.iter().rposition(|output| output.0 == index).map(|at| outputs.remove(at).1);
-            let fits = |kind: String| kind == port.kind || (!own && kind == Hero::KIND && port.kind == Plant::KIND);
+            let table = outputs
+                .iter()
+                .rposition(|output| output.0 == index)
+                .map(|at| outputs.remove(at).1);
+            let fits = |kind: String| {
+                kind == port.kind || (!own && kind == Hero::KIND && port.kind == Plant::KIND)
+            };
             table.filter(|table| fits(table.kind())).or_else(|| {
-                self.blame(&node.identity, &format!("made no {} for its output `{}`", port.kind, port.name));
+                self.blame(
+                    &node.identity,
+                    &format!("made no {} for its output `{}`", port.kind, port.name),
+                );
                 None
             })
         };
@@ -116,12 +156,20 @@ impl<'a> Job<'a> {
     /// Reports a fault that is the plugin's, not the user's.
     pub fn blame(&self, node: &Identity, fault: &str) {
         let error = Error::new(format!("the plugin `{}` {fault}", node.node_type.plugin));
-        self.report(Report { node: node.name.clone(), severity: Severity::Error, error, location: None });
+        self.report(Report {
+            node: node.name.clone(),
+            severity: Severity::Error,
+            error,
+            location: None,
+        });
     }
 
     /// Reports an output that did not pass its check.
     pub fn refuse(&self, node: &Prepared, reason: &Error) {
-        self.blame(&node.identity, &format!("made an output that is not valid: {reason}"));
+        self.blame(
+            &node.identity,
+            &format!("made an output that is not valid: {reason}"),
+        );
     }
 
     fn report(&self, report: Report) {
@@ -134,15 +182,33 @@ impl<'a> Job<'a> {
 
     /// Its trace, and what the node left for its next run.
     pub fn finish(self) -> (Trace, Option<Table>) {
-        (std::mem::take(&mut lock(&self.trace)), lock(&self.memory).take())
+        (
+            std::mem::take(&mut lock(&self.trace)),
+            lock(&self.memory).take(),
+        )
     }
 }
 
 impl Call<'_> {
     /// The table of services, valid while `self` is borrowed.
     fn host(&self) -> abi::Host {
-        let (size, context) = (size_of::<abi::Host>() as u32, std::ptr::from_ref(self).cast());
-        abi::Host { size, context, read_file, parallel_for, progress, cancelled, report, stat, wants, output, grow }
+        let (size, context) = (
+            size_of::<abi::Host>() as u32,
+            std::ptr::from_ref(self).cast(),
+        );
+        abi::Host {
+            size,
+            context,
+            read_file,
+            parallel_for,
+            progress,
+            cancelled,
+            report,
+            stat,
+            wants,
+            output,
+            grow,
+        }
     }
 
     /// # Safety
@@ -175,19 +241,32 @@ impl Call<'_> {
 
     fn grow(&self, species: u32, seed: Seed, hints: abi::Table) -> Option<Table> {
         let Some((node, port)) = self.node.species.get(species as usize) else {
-            self.job.blame(self.node, "asked for a species that it was not given");
+            self.job
+                .blame(self.node, "asked for a species that it was not given");
             return None;
         };
         let table = self.job.call(node, seed, hints, &[*port], false)?.pop()?;
-        crate::inspection::inspect(&table, &[]).inspect_err(|reason| self.job.refuse(node, reason)).ok().map(|_| table)
+        crate::inspection::inspect(&table, &[])
+            .inspect_err(|reason| self.job.refuse(node, reason))
+            .ok()
+            .map(|_| table)
     }
 }
 
 // Each function below is safe to call with the `context` of a running call and arguments that keep the ABI's contract.
 
-unsafe extern "C" fn read_file(context: *const c_void, path: abi::Str, as_text: bool, to: abi::Receiver) {
+unsafe extern "C" fn read_file(
+    context: *const c_void,
+    path: abi::Str,
+    as_text: bool,
+    to: abi::Receiver,
+) {
     // SAFETY: the ABI's contract.
-    unsafe { Call::of(context).read_file(&path.text(), as_text).lend(|table| (to.receive)(to.target, table)) }
+    unsafe {
+        Call::of(context)
+            .read_file(&path.text(), as_text)
+            .lend(|table| (to.receive)(to.target, table))
+    }
 }
 
 pub(crate) unsafe extern "C" fn parallel_for(
@@ -198,7 +277,9 @@ pub(crate) unsafe extern "C" fn parallel_for(
 ) {
     let argument = argument.expose_provenance();
     // SAFETY: the ABI lets any thread call `task` with `argument` until this function returns.
-    (0..count).into_par_iter().for_each(|index| unsafe { task(std::ptr::with_exposed_provenance(argument), index) });
+    (0..count)
+        .into_par_iter()
+        .for_each(|index| unsafe { task(std::ptr::with_exposed_provenance(argument), index) });
 }
 
 unsafe extern "C" fn progress(context: *const c_void, fraction: f32) {
@@ -208,7 +289,10 @@ unsafe extern "C" fn progress(context: *const c_void, fraction: f32) {
     if let (true, Some(index)) = (call.own, call.job.index)
         && call.job.percent.fetch_max(percent, Ordering::Relaxed) < percent
     {
-        (call.job.control.event)(Event::Node(index, NodeState::Running(percent as f32 / 100.0)));
+        (call.job.control.event)(Event::Node(
+            index,
+            NodeState::Running(percent as f32 / 100.0),
+        ));
     }
 }
 
@@ -219,19 +303,35 @@ unsafe extern "C" fn cancelled(context: *const c_void) -> bool {
 
 unsafe extern "C" fn report(context: *const c_void, report: *const abi::Report) {
     // SAFETY: the ABI's contract.
-    let (call, Ok(report)) = (unsafe { (Call::of(context), sized(report)) }) else { return };
+    let (call, Ok(report)) = (unsafe { (Call::of(context), sized(report)) }) else {
+        return;
+    };
     // SAFETY: the ABI's contract.
     let [message, help, parameter, file] =
-        [report.message, report.help, report.parameter, report.file].map(|text| unsafe { text.text() }.into_owned());
+        [report.message, report.help, report.parameter, report.file]
+            .map(|text| unsafe { text.text() }.into_owned());
     let severity = match report.severity {
         abi::severity::ERROR => Severity::Error,
         abi::severity::WARNING => Severity::Warning,
         _ => Severity::Note,
     };
-    let source = lock(&call.node.sources).iter().find(|source| source.name == file).cloned();
+    let source = lock(&call.node.sources)
+        .iter()
+        .find(|source| source.name == file)
+        .cloned();
     let location = source.map(|source| Location::new(&source, report.start..report.end));
-    let error = Error { message, help, parameter, place: None };
-    call.job.report(Report { node: call.node.name.clone(), severity, error, location });
+    let error = Error {
+        message,
+        help,
+        parameter,
+        place: None,
+    };
+    call.job.report(Report {
+        node: call.node.name.clone(),
+        severity,
+        error,
+        location,
+    });
 }
 
 unsafe extern "C" fn stat(context: *const c_void, name: abi::Str, value: f64) {
@@ -244,7 +344,9 @@ unsafe extern "C" fn stat(context: *const c_void, name: abi::Str, value: f64) {
 
 unsafe extern "C" fn wants(context: *const c_void, port: u32) -> bool {
     // SAFETY: the ABI's contract.
-    unsafe { Call::of(context) }.wanted.contains(&(port as usize))
+    unsafe { Call::of(context) }
+        .wanted
+        .contains(&(port as usize))
 }
 
 unsafe extern "C" fn output(context: *const c_void, port: u32, table: abi::Table) {
@@ -266,6 +368,8 @@ unsafe extern "C" fn grow(
     // SAFETY: the ABI's contract.
     unsafe {
         let table = Call::of(context).grow(species, Seed(seed), hints);
-        table.map(|table| table.lend(|table| (to.receive)(to.target, table))).is_some()
+        table
+            .map(|table| table.lend(|table| (to.receive)(to.target, table)))
+            .is_some()
     }
 }

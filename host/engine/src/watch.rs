@@ -32,19 +32,31 @@ pub struct Watcher(Sender<Message>);
 impl Watcher {
     /// Starts a thread that calls `changed` whenever a watched file no longer is as it was seen.
     pub fn start(files: Files, changed: impl Fn() + Send + 'static) -> Result<Self, Diagnostic> {
-        let failure = |error: &dyn std::fmt::Display| Diagnostic::error(format!("cannot watch files: {error}"));
+        let failure = |error: &dyn std::fmt::Display| {
+            Diagnostic::error(format!("cannot watch files: {error}"))
+        };
         let (sender, messages) = crossbeam_channel::unbounded();
         let hints = sender.clone();
         let folders = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
             // Our own reading is an event too, and would loop.
             if !event.as_ref().is_ok_and(|event| event.kind.is_access()) {
-                let _ = hints.send(Message::Hint(event.map(|event| event.paths).unwrap_or_default()));
+                let _ = hints.send(Message::Hint(
+                    event.map(|event| event.paths).unwrap_or_default(),
+                ));
             }
         });
         let folders = folders.map_err(|error| failure(&error))?;
-        let mut state = State { files, seen: Vec::new(), paths: Vec::new(), folders, watched: BTreeSet::new() };
+        let mut state = State {
+            files,
+            seen: Vec::new(),
+            paths: Vec::new(),
+            folders,
+            watched: BTreeSet::new(),
+        };
         let thread = std::thread::Builder::new().name("watcher".to_owned());
-        thread.spawn(move || state.serve(&messages, &changed)).map_err(|error| failure(&error))?;
+        thread
+            .spawn(move || state.serve(&messages, &changed))
+            .map_err(|error| failure(&error))?;
         Ok(Self(sender))
     }
 
@@ -81,7 +93,9 @@ impl State {
         loop {
             let message = match pending {
                 None => messages.recv().ok(),
-                Some((first, last)) => messages.recv_deadline((last + QUIET).min(first + PATIENCE)).ok(),
+                Some((first, last)) => messages
+                    .recv_deadline((last + QUIET).min(first + PATIENCE))
+                    .ok(),
             };
             match message {
                 Some(Message::Stop) => return,
@@ -96,31 +110,45 @@ impl State {
                     pending = None;
                     // Armed first, so that no change falls between the reading and the watching.
                     self.arm();
-                    let now: Vec<Seen> = self.seen.iter().map(|seen| self.files.see(&seen.path)).collect();
+                    let now: Vec<Seen> = self
+                        .seen
+                        .iter()
+                        .map(|seen| self.files.see(&seen.path))
+                        .collect();
                     if std::mem::replace(&mut self.seen, now) != self.seen {
                         changed();
                     }
                     continue;
                 }
             }
-            pending = Some((pending.map_or_else(Instant::now, |(first, _)| first), Instant::now()));
+            pending = Some((
+                pending.map_or_else(Instant::now, |(first, _)| first),
+                Instant::now(),
+            ));
         }
     }
 
     fn concern(&self, paths: &[PathBuf]) -> bool {
         paths.is_empty()
-            || paths
-                .iter()
-                .any(|path| self.paths.iter().any(|ours| ours.starts_with(path) || path.parent() == Some(ours)))
+            || paths.iter().any(|path| {
+                self.paths
+                    .iter()
+                    .any(|ours| ours.starts_with(path) || path.parent() == Some(ours))
+            })
     }
 
     /// Watches the nearest folder that exists above each file, and above its target if it is a link.
     fn arm(&mut self) {
         // Link by link, since a target that is missing for the moment cannot be resolved in one go.
         let target = |link: &PathBuf| real_folders(&link.parent()?.join(link.read_link().ok()?));
-        let chain = |seen: &Seen| std::iter::successors(real_folders(&seen.path), target).take(MAX_LINKS);
+        let chain =
+            |seen: &Seen| std::iter::successors(real_folders(&seen.path), target).take(MAX_LINKS);
         self.paths = self.seen.iter().flat_map(chain).collect();
-        let folder = |path: &PathBuf| path.ancestors().find(|folder| folder.is_dir()).map(Path::to_owned);
+        let folder = |path: &PathBuf| {
+            path.ancestors()
+                .find(|folder| folder.is_dir())
+                .map(Path::to_owned)
+        };
         let wanted: BTreeSet<PathBuf> = self.paths.iter().filter_map(folder).collect();
         // Either call fails if the folder has just gone, and the event for that arms again.
         for folder in self.watched.difference(&wanted) {
@@ -136,7 +164,13 @@ impl State {
 /// `path` with the folders that exist above it resolved, so that one folder never goes by two names.
 fn real_folders(path: &Path) -> Option<PathBuf> {
     let path = std::path::absolute(path).ok()?;
-    let resolve = |folder: &Path| Some(std::fs::canonicalize(folder).ok()?.join(path.strip_prefix(folder).ok()?));
+    let resolve = |folder: &Path| {
+        Some(
+            std::fs::canonicalize(folder)
+                .ok()?
+                .join(path.strip_prefix(folder).ok()?),
+        )
+    };
     path.ancestors().skip(1).find_map(resolve)
 }
 
@@ -155,7 +189,12 @@ mod tests {
         let watcher = Watcher::start(Files::default(), report).unwrap();
         watcher.add(Seen::new(&path, None));
         let sees = |content: Option<&str>| {
-            while changes.recv_timeout(Duration::from_secs(20)).expect("no change seen").as_deref() != content {}
+            while changes
+                .recv_timeout(Duration::from_secs(20))
+                .expect("no change seen")
+                .as_deref()
+                != content
+            {}
         };
 
         fs::create_dir(root.path().join("later")).unwrap();

@@ -28,8 +28,12 @@ struct Gltf<'a> {
 
 impl<'a> Gltf<'a> {
     fn view(&mut self, bytes: Cow<'a, [u8]>, target: Option<u32>) -> usize {
-        self.views.push(json!({"buffer": 0, "byteOffset": self.length, "byteLength": bytes.len()}));
-        target.zip(self.views.last_mut()).into_iter().for_each(|(target, view)| view["target"] = target.into());
+        self.views
+            .push(json!({"buffer": 0, "byteOffset": self.length, "byteLength": bytes.len()}));
+        target
+            .zip(self.views.last_mut())
+            .into_iter()
+            .for_each(|(target, view)| view["target"] = target.into());
         self.length += bytes.len().next_multiple_of(4);
         self.arrays.push(bytes);
         self.views.len() - 1
@@ -37,9 +41,21 @@ impl<'a> Gltf<'a> {
 
     /// An accessor of items with this many floats each, or of indices.
     fn accessor(&mut self, bytes: Cow<'a, [u8]>, floats: usize, target: Option<u32>) -> usize {
-        let (count, component) = (bytes.len() / 4 / floats, if target == INDICES { UNSIGNED_INT } else { FLOAT });
-        let (view, kind) = (self.view(bytes, target), ["SCALAR", "VEC2", "VEC3", "VEC4"][floats - 1]);
-        self.accessors.push(json!({"bufferView": view, "componentType": component, "count": count, "type": kind}));
+        let (count, component) = (
+            bytes.len() / 4 / floats,
+            if target == INDICES {
+                UNSIGNED_INT
+            } else {
+                FLOAT
+            },
+        );
+        let (view, kind) = (
+            self.view(bytes, target),
+            ["SCALAR", "VEC2", "VEC3", "VEC4"][floats - 1],
+        );
+        self.accessors.push(
+            json!({"bufferView": view, "componentType": component, "count": count, "type": kind}),
+        );
         self.accessors.len() - 1
     }
 
@@ -52,16 +68,26 @@ impl<'a> Gltf<'a> {
     fn primitive(&mut self, piece: &'a Piece) -> Value {
         let position = self.accessor(cast_slice(&piece.positions).into(), 3, VERTICES);
         let (min, max) = bounds(piece.positions.iter().copied());
-        (self.accessors[position]["min"], self.accessors[position]["max"]) =
-            (json!(min.to_array()), json!(max.to_array()));
-        let mut attributes =
-            json!({"POSITION": position, "NORMAL": self.accessor(cast_slice(&piece.normals).into(), 3, VERTICES)});
+        (
+            self.accessors[position]["min"],
+            self.accessors[position]["max"],
+        ) = (json!(min.to_array()), json!(max.to_array()));
+        let mut attributes = json!({"POSITION": position, "NORMAL": self.accessor(cast_slice(&piece.normals).into(), 3, VERTICES)});
         if !piece.uvs.is_empty() {
-            attributes["TEXCOORD_0"] =
-                self.made(piece.uvs.iter().map(|uv| Vec2::new(uv.x, 1.0 - uv.y)), VERTICES).into();
+            attributes["TEXCOORD_0"] = self
+                .made(
+                    piece.uvs.iter().map(|uv| Vec2::new(uv.x, 1.0 - uv.y)),
+                    VERTICES,
+                )
+                .into();
         }
-        for (set, weights) in (1..).zip(&piece.wind).filter(|(_, weights)| !weights.is_empty()) {
-            attributes[format!("TEXCOORD_{set}")] = self.accessor(cast_slice(weights).into(), 2, VERTICES).into();
+        for (set, weights) in (1..)
+            .zip(&piece.wind)
+            .filter(|(_, weights)| !weights.is_empty())
+        {
+            attributes[format!("TEXCOORD_{set}")] = self
+                .accessor(cast_slice(weights).into(), 2, VERTICES)
+                .into();
         }
         json!({"attributes": attributes, "indices": self.accessor(cast_slice(&piece.triangles).into(), 1, INDICES), "material": piece.material})
     }
@@ -69,18 +95,27 @@ impl<'a> Gltf<'a> {
     fn material(&mut self, material: &'a Material) -> Value {
         let mut texture = |png: &'a Vec<u8>| {
             let view = self.view(png.into(), None);
-            self.images.push(json!({"bufferView": view, "mimeType": "image/png"}));
+            self.images
+                .push(json!({"bufferView": view, "mimeType": "image/png"}));
             json!({"index": self.images.len() - 1})
         };
         let mut value = json!({"name": material.name, "doubleSided": material.leafy, "pbrMetallicRoughness": {"metallicFactor": 0, "roughnessFactor": 0.85}});
         match &material.texture {
             Some(png) => value["pbrMetallicRoughness"]["baseColorTexture"] = texture(png),
             None => {
-                value["pbrMetallicRoughness"]["baseColorFactor"] =
-                    json!(material.color.clamp(Vec3::ZERO, Vec3::ONE).extend(1.0).to_array())
+                value["pbrMetallicRoughness"]["baseColorFactor"] = json!(
+                    material
+                        .color
+                        .clamp(Vec3::ZERO, Vec3::ONE)
+                        .extend(1.0)
+                        .to_array()
+                )
             }
         }
-        material.normals.iter().for_each(|png| value["normalTexture"] = texture(png));
+        material
+            .normals
+            .iter()
+            .for_each(|png| value["normalTexture"] = texture(png));
         if material.leafy && material.texture.is_some() {
             value["alphaMode"] = "MASK".into();
         }
@@ -112,7 +147,11 @@ impl Write for Counter {
 
 pub fn write(model: &Model, plain_nodes: bool, path: &Path) -> Result<(), String> {
     let mut gltf = Gltf::default();
-    let materials: Vec<Value> = model.materials.iter().map(|material| gltf.material(material)).collect();
+    let materials: Vec<Value> = model
+        .materials
+        .iter()
+        .map(|material| gltf.material(material))
+        .collect();
     let mut meshes = Vec::new();
     for Object { name, pieces, .. } in &model.objects {
         meshes.push(json!({"name": name, "primitives": pieces.iter().map(|piece| gltf.primitive(piece)).collect::<Vec<Value>>()}));
@@ -122,14 +161,20 @@ pub fn write(model: &Model, plain_nodes: bool, path: &Path) -> Result<(), String
         match &object.instances {
             None => nodes.push(json!({"name": object.name, "mesh": mesh})),
             Some(frames) if plain_nodes => plain.push((mesh, frames)),
-            Some(frames) => {
-                nodes.push(json!({"name": object.name, "mesh": mesh, "extensions": gltf.instancing(frames)}))
-            }
+            Some(frames) => nodes.push(
+                json!({"name": object.name, "mesh": mesh, "extensions": gltf.instancing(frames)}),
+            ),
         }
     }
-    let instanced =
-        Vec::from_iter(nodes.iter().any(|node| node.get("extensions").is_some()).then(|| json!(INSTANCING)));
-    let textures = (0..gltf.images.len()).map(|source| json!({"source": source})).collect();
+    let instanced = Vec::from_iter(
+        nodes
+            .iter()
+            .any(|node| node.get("extensions").is_some())
+            .then(|| json!(INSTANCING)),
+    );
+    let textures = (0..gltf.images.len())
+        .map(|source| json!({"source": source}))
+        .collect();
     let buffers = Vec::from_iter((gltf.length > 0).then(|| json!({"byteLength": gltf.length})));
     let lists = [
         ("extensionsUsed", instanced),
@@ -143,31 +188,62 @@ pub fn write(model: &Model, plain_nodes: bool, path: &Path) -> Result<(), String
     ];
     // The nodes may be millions, so the JSON is written as it is made: once to learn its length, and once for good.
     let text = |out: &mut dyn Write| {
-        write!(out, r#"{{"asset":{{"version":"2.0","generator":"Spinney"}}"#)?;
+        write!(
+            out,
+            r#"{{"asset":{{"version":"2.0","generator":"Spinney"}}"#
+        )?;
         for (name, list) in lists.iter().filter(|list| !list.1.is_empty()) {
             write!(out, r#","{name}":"#)?;
             serde_json::to_writer(&mut *out, list)?;
         }
         let count = nodes.len() + plain.iter().map(|(_, frames)| frames.len()).sum::<usize>();
-        write!(out, r#","scene":0,"scenes":[{{"nodes":[{count}]}}],"nodes":["#)?;
+        write!(
+            out,
+            r#","scene":0,"scenes":[{{"nodes":[{count}]}}],"nodes":["#
+        )?;
         nodes.iter().try_for_each(|node| write!(out, "{node},"))?;
-        for (mesh, frame) in plain.iter().flat_map(|(mesh, frames)| frames.iter().map(move |frame| (mesh, frame))) {
-            let (place, turn, scale) =
-                (frame.position.to_array(), frame.quat().normalize().to_array(), [frame.scale; 3]);
-            write!(out, r#"{{"mesh":{mesh},"translation":{place:?},"rotation":{turn:?},"scale":{scale:?}}},"#)?;
+        for (mesh, frame) in plain
+            .iter()
+            .flat_map(|(mesh, frames)| frames.iter().map(move |frame| (mesh, frame)))
+        {
+            let (place, turn, scale) = (
+                frame.position.to_array(),
+                frame.quat().normalize().to_array(),
+                [frame.scale; 3],
+            );
+            write!(
+                out,
+                r#"{{"mesh":{mesh},"translation":{place:?},"rotation":{turn:?},"scale":{scale:?}}},"#
+            )?;
         }
         write!(out, r#"{{"name":{}"#, json!(model.name))?;
-        (0..count).try_for_each(|node| write!(out, "{}{node}", if node == 0 { r#","children":["# } else { "," }))?;
+        (0..count).try_for_each(|node| {
+            write!(
+                out,
+                "{}{node}",
+                if node == 0 { r#","children":["# } else { "," }
+            )
+        })?;
         write!(out, "{}}}]}}", if count > 0 { "]" } else { "" })
     };
     let mut counter = Counter(0);
     text(&mut counter).map_err(|error| error.to_string())?;
-    let (padded, binary) = (counter.0.next_multiple_of(4), if gltf.length > 0 { 8 + gltf.length } else { 0 });
+    let (padded, binary) = (
+        counter.0.next_multiple_of(4),
+        if gltf.length > 0 { 8 + gltf.length } else { 0 },
+    );
     let total = u32::try_from(20 + padded + binary)
         .map_err(|_| "a GLB file holds at most 4 GB; export tiles with `--region`, or use .usda")?;
     files::write(path, |out| {
         out.write_all(
-            &[*b"glTF", 2u32.to_le_bytes(), total.to_le_bytes(), (padded as u32).to_le_bytes(), *b"JSON"].concat(),
+            &[
+                *b"glTF",
+                2u32.to_le_bytes(),
+                total.to_le_bytes(),
+                (padded as u32).to_le_bytes(),
+                *b"JSON",
+            ]
+            .concat(),
         )?;
         text(out)?;
         out.write_all(&b"   "[..padded - counter.0])?;
@@ -175,7 +251,9 @@ pub fn write(model: &Model, plain_nodes: bool, path: &Path) -> Result<(), String
             out.write_all(&[(gltf.length as u32).to_le_bytes(), *b"BIN\0"].concat())?;
         }
         gltf.arrays.iter().try_for_each(|bytes| {
-            out.write_all(bytes).and_then(|()| out.write_all(&[0; 3][..bytes.len().next_multiple_of(4) - bytes.len()]))
+            out.write_all(bytes).and_then(|()| {
+                out.write_all(&[0; 3][..bytes.len().next_multiple_of(4) - bytes.len()])
+            })
         })
     })
 }

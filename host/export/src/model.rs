@@ -26,10 +26,19 @@ impl Piece {
         let mut normals = vec![Vec3::ZERO; mesh.positions.len()];
         for corners in mesh.triangles.iter() {
             let [a, b, c] = corners.map(|corner| mesh.positions[corner as usize]);
-            corners.iter().for_each(|&corner| normals[corner as usize] += (b - a).cross(c - a));
+            corners
+                .iter()
+                .for_each(|&corner| normals[corner as usize] += (b - a).cross(c - a));
         }
-        normals.iter_mut().for_each(|normal| *normal = normal.normalize_or(Vec3::Y));
-        Self { positions: mesh.positions.to_vec(), normals, triangles: mesh.triangles.to_vec(), ..Self::default() }
+        normals
+            .iter_mut()
+            .for_each(|normal| *normal = normal.normalize_or(Vec3::Y));
+        Self {
+            positions: mesh.positions.to_vec(),
+            normals,
+            triangles: mesh.triangles.to_vec(),
+            ..Self::default()
+        }
     }
 }
 
@@ -47,10 +56,21 @@ pub struct Material {
 
 impl Material {
     pub fn plain(name: &str, color: [f32; 3]) -> Self {
-        Self { name: name.to_owned(), color: color.into(), texture: None, normals: None, leafy: false }
+        Self {
+            name: name.to_owned(),
+            color: color.into(),
+            texture: None,
+            normals: None,
+            leafy: false,
+        }
     }
 
-    pub fn textured(name: String, texture: &Texture, normals: Option<&Texture>, leafy: bool) -> Self {
+    pub fn textured(
+        name: String,
+        texture: &Texture,
+        normals: Option<&Texture>,
+        leafy: bool,
+    ) -> Self {
         let png = |texture: &Texture| {
             let mut bytes = Vec::new();
             texture
@@ -59,7 +79,13 @@ impl Material {
                 .expect("a vector takes any bytes");
             bytes
         };
-        Self { name, color: texture.mean(), texture: Some(png(texture)), normals: normals.map(png), leafy }
+        Self {
+            name,
+            color: texture.mean(),
+            texture: Some(png(texture)),
+            normals: normals.map(png),
+            leafy,
+        }
     }
 
     /// Writes its textures beside `path`, and returns their file names.
@@ -68,7 +94,10 @@ impl Material {
             let name = format!("{}_{}{suffix}.png", companion_stem(path), self.name);
             bytes
                 .as_ref()
-                .map(|bytes| files::write(&path.with_file_name(&name), |out| out.write_all(bytes)).map(|()| name))
+                .map(|bytes| {
+                    files::write(&path.with_file_name(&name), |out| out.write_all(bytes))
+                        .map(|()| name)
+                })
                 .transpose()
         };
         Ok([write(&self.texture, "")?, write(&self.normals, "_normal")?])
@@ -91,7 +120,11 @@ pub struct Model {
 
 impl Model {
     pub fn of(name: &str, piece: Piece, material: Material) -> Self {
-        let mut model = Self { name: name.to_owned(), objects: Vec::new(), materials: vec![material] };
+        let mut model = Self {
+            name: name.to_owned(),
+            objects: Vec::new(),
+            materials: vec![material],
+        };
         model.add(name.to_owned(), vec![piece], None);
         model
     }
@@ -99,8 +132,16 @@ impl Model {
     /// Adds an object, unless there is nothing of it to see.
     pub fn add(&mut self, name: String, mut pieces: Vec<Piece>, instances: Option<Vec<Frame>>) {
         pieces.retain(|piece| !piece.triangles.is_empty());
-        if !pieces.is_empty() && instances.as_ref().is_none_or(|instances| !instances.is_empty()) {
-            self.objects.push(Object { name, pieces, instances });
+        if !pieces.is_empty()
+            && instances
+                .as_ref()
+                .is_none_or(|instances| !instances.is_empty())
+        {
+            self.objects.push(Object {
+                name,
+                pieces,
+                instances,
+            });
         }
     }
 }

@@ -27,7 +27,11 @@ pub struct Wardrobe<'a> {
 
 impl<'a> Wardrobe<'a> {
     pub fn new(look: &'a Look, prefix: String) -> Self {
-        Self { look, prefix, made: [None; 5] }
+        Self {
+            look,
+            prefix,
+            made: [None; 5],
+        }
     }
 
     fn material(&mut self, which: usize, model: &mut Model) -> Result<(usize, f32), Diagnostic> {
@@ -36,12 +40,25 @@ impl<'a> Wardrobe<'a> {
         }
         let name = format!("{}{}", self.prefix, MATERIALS[which]);
         let (material, width) = match MATERIALS[which] {
-            "bark" => {
-                Bark::of(self.look).map(|bark| (Material::textured(name, &bark.color, Some(&bark.normals), false), 1.0))
-            }
-            "facets" => Ok((Material { leafy: true, ..Material::plain(&name, self.look.palette.leaf.into()) }, 1.0)),
-            _ => Card::of(self.look, which as u32)
-                .map(|card| (Material::textured(name, &card.texture, None, true), card.width)),
+            "bark" => Bark::of(self.look).map(|bark| {
+                (
+                    Material::textured(name, &bark.color, Some(&bark.normals), false),
+                    1.0,
+                )
+            }),
+            "facets" => Ok((
+                Material {
+                    leafy: true,
+                    ..Material::plain(&name, self.look.palette.leaf.into())
+                },
+                1.0,
+            )),
+            _ => Card::of(self.look, which as u32).map(|card| {
+                (
+                    Material::textured(name, &card.texture, None, true),
+                    card.width,
+                )
+            }),
         }
         .map_err(Diagnostic::error)?;
         model.materials.push(material);
@@ -62,21 +79,32 @@ impl<'a> Wardrobe<'a> {
         pieces[0].material = self.material(BARK, model)?.0;
         for organ in 0..=FACETS {
             let kept = |(index, leaf): &(u64, &Leaf)| {
-                leaf.organ.min(FACETS) == organ && (organ == FACETS || Seed(*index).child(0).unit() < share)
+                leaf.organ.min(FACETS) == organ
+                    && (organ == FACETS || Seed(*index).child(0).unit() < share)
             };
             let mut kept = (0..).zip(leaves).filter(kept).peekable();
             if kept.peek().is_some() {
                 let (material, width) = self.material(organ as usize, model)?;
-                let mut piece = Piece { material, ..Piece::default() };
+                let mut piece = Piece {
+                    material,
+                    ..Piece::default()
+                };
                 kept.for_each(|(index, leaf)| {
-                    add_leaf(&mut piece, leaf, width, share.sqrt().recip(), Seed(index).child(1).unit())
+                    add_leaf(
+                        &mut piece,
+                        leaf,
+                        width,
+                        share.sqrt().recip(),
+                        Seed(index).child(1).unit(),
+                    )
                 });
                 pieces.push(piece);
             }
         }
         for piece in &mut pieces {
-            let weights =
-                |point: &Vec3| Vec2::new((point.y / size).powi(2), 2.0 * point.xz().length() / size).min(Vec2::ONE);
+            let weights = |point: &Vec3| {
+                Vec2::new((point.y / size).powi(2), 2.0 * point.xz().length() / size).min(Vec2::ONE)
+            };
             piece.wind[0] = piece.positions.iter().map(weights).collect();
             piece.wind[1].resize(piece.positions.len(), Vec2::ZERO);
         }
@@ -91,11 +119,18 @@ fn wood(limbs: &[Limb], size: f32, share: f32) -> Result<Piece, Diagnostic> {
         limbs.sort_by(|a, b| b.radii[0].total_cmp(&a.radii[0]));
         limbs.truncate((limbs.len() as f32 * share).ceil() as usize);
     }
-    let Surface { mut vertices, mut triangles } =
-        Surface::of(&limbs, size / FINENESS / share, &Serial).map_err(|error| Diagnostic::error(error.message))?;
+    let Surface {
+        mut vertices,
+        mut triangles,
+    } = Surface::of(&limbs, size / FINENESS / share, &Serial)
+        .map_err(|error| Diagnostic::error(error.message))?;
     if share < 1.0 && !triangles.is_empty() {
-        let adapter = meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&vertices), size_of_val(&vertices[0]), 0)
-            .map_err(|error| Diagnostic::error(error.to_string()))?;
+        let adapter = meshopt::VertexDataAdapter::new(
+            bytemuck::cast_slice(&vertices),
+            size_of_val(&vertices[0]),
+            0,
+        )
+        .map_err(|error| Diagnostic::error(error.to_string()))?;
         let options = meshopt::SimplifyOptions::LockBorder;
         let mut indices = meshopt::simplify(
             triangles.as_flattened(),
@@ -105,12 +140,21 @@ fn wood(limbs: &[Limb], size: f32, share: f32) -> Result<Piece, Diagnostic> {
             options,
             None,
         );
-        let used = meshopt::optimize_vertex_fetch(&mut indices, bytemuck::cast_slice::<_, [f32; 8]>(&vertices));
-        (vertices, triangles) = (bytemuck::cast_slice(&used).to_vec(), indices.as_chunks().0.to_vec());
+        let used = meshopt::optimize_vertex_fetch(
+            &mut indices,
+            bytemuck::cast_slice::<_, [f32; 8]>(&vertices),
+        );
+        (vertices, triangles) = (
+            bytemuck::cast_slice(&used).to_vec(),
+            indices.as_chunks().0.to_vec(),
+        );
     }
     Ok(Piece {
         positions: vertices.iter().map(|vertex| vertex.position).collect(),
-        normals: vertices.iter().map(|vertex| vertex.normal.normalize_or(Vec3::Y)).collect(),
+        normals: vertices
+            .iter()
+            .map(|vertex| vertex.normal.normalize_or(Vec3::Y))
+            .collect(),
         uvs: vertices.iter().map(|vertex| vertex.uv).collect(),
         triangles,
         ..Piece::default()
@@ -120,15 +164,25 @@ fn wood(limbs: &[Limb], size: f32, share: f32) -> Result<Piece, Diagnostic> {
 /// Adds a leaf that is `enlarged` about its middle.
 fn add_leaf(piece: &mut Piece, leaf: &Leaf, width: f32, enlarged: f32, phase: f32) {
     let first = piece.positions.len() as u32;
-    let card = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y]
-        .map(|uv| (((uv - 0.5) * Vec2::new(width, 1.0) * enlarged + Vec2::Y / 2.0).extend(0.0), uv));
-    let corners = leaf
-        .apex()
-        .map_or(card.to_vec(), |apex| [Vec3::ZERO, apex, Vec3::Y].map(|corner| (corner, corner.xy())).to_vec());
-    piece.triangles.extend((2..corners.len() as u32).map(|last| [first, first + last - 1, first + last]));
+    let card = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y].map(|uv| {
+        (
+            ((uv - 0.5) * Vec2::new(width, 1.0) * enlarged + Vec2::Y / 2.0).extend(0.0),
+            uv,
+        )
+    });
+    let corners = leaf.apex().map_or(card.to_vec(), |apex| {
+        [Vec3::ZERO, apex, Vec3::Y]
+            .map(|corner| (corner, corner.xy()))
+            .to_vec()
+    });
+    piece
+        .triangles
+        .extend((2..corners.len() as u32).map(|last| [first, first + last - 1, first + last]));
     for (corner, uv) in corners {
         piece.positions.push(leaf.frame.point(corner));
-        piece.normals.push((leaf.frame.quat() * Vec3::Z).normalize_or(Vec3::Z));
+        piece
+            .normals
+            .push((leaf.frame.quat() * Vec3::Z).normalize_or(Vec3::Z));
         piece.uvs.push(uv);
         piece.wind[1].push(Vec2::new(uv.y, phase));
     }
@@ -141,12 +195,25 @@ pub fn size(plant: &Plant) -> f32 {
 }
 
 pub fn model(plant: &Plant, name: &str, lods: u32) -> Result<Model, Diagnostic> {
-    let (mut model, mut wardrobe) =
-        (Model { name: name.to_owned(), ..Model::default() }, Wardrobe::new(&plant.look, String::new()));
+    let (mut model, mut wardrobe) = (
+        Model {
+            name: name.to_owned(),
+            ..Model::default()
+        },
+        Wardrobe::new(&plant.look, String::new()),
+    );
     let limbs = limbs(&plant.segments);
     for level in 0..lods {
         let pieces = wardrobe.pieces(&limbs, &plant.leaves, size(plant), level, &mut model)?;
-        model.add(if lods > 1 { format!("{name}_LOD{level}") } else { name.to_owned() }, pieces, None);
+        model.add(
+            if lods > 1 {
+                format!("{name}_LOD{level}")
+            } else {
+                name.to_owned()
+            },
+            pieces,
+            None,
+        );
     }
     Ok(model)
 }

@@ -19,12 +19,16 @@ impl Frustum {
     /// Whether any of a sphere may be in it.
     #[inline]
     pub fn holds(&self, center: Vec3, radius: f32) -> bool {
-        self.0.iter().all(|side| side.dot(center.extend(1.0)) >= -radius)
+        self.0
+            .iter()
+            .all(|side| side.dot(center.extend(1.0)) >= -radius)
     }
 
     /// Whether any of a box may be in it.
     pub fn touches(&self, min: Vec3, max: Vec3) -> bool {
-        self.0.iter().all(|side| side.dot(Vec3::select(side.truncate().cmpge(Vec3::ZERO), max, min).extend(1.0)) >= 0.0)
+        self.0.iter().all(|side| {
+            side.dot(Vec3::select(side.truncate().cmpge(Vec3::ZERO), max, min).extend(1.0)) >= 0.0
+        })
     }
 }
 
@@ -43,12 +47,18 @@ pub struct Eye {
 
 impl Eye {
     pub fn new(camera: &Camera, [width, height]: [u32; 2]) -> Self {
-        let (position, forward) = (camera.position, (camera.target - camera.position).normalize_or(Vec3::NEG_Z));
+        let (position, forward) = (
+            camera.position,
+            (camera.target - camera.position).normalize_or(Vec3::NEG_Z),
+        );
         let (right, up) = basis(forward);
-        let (aspect, half) = (width as f32 / height as f32, (camera.fov.to_radians() / 2.0).tan());
+        let (aspect, half) = (
+            width as f32 / height as f32,
+            (camera.fov.to_radians() / 2.0).tan(),
+        );
         let near = (position.distance(camera.target) / 100.0).clamp(1e-4, 0.1);
-        let to_clip =
-            perspective_infinite_reverse(camera.fov.to_radians(), aspect, near) * look_to_mat4(position, forward, up);
+        let to_clip = perspective_infinite_reverse(camera.fov.to_radians(), aspect, near)
+            * look_to_mat4(position, forward, up);
         let focal = height as f32 / 2.0 / half;
         Self {
             position,
@@ -63,7 +73,13 @@ impl Eye {
 
     /// `shared`, seen through it with this many samples along a side of a pixel.
     pub fn uniform(&self, shared: ViewUniform, samples: u32) -> ViewUniform {
-        let Self { to_clip, forward, right, up, .. } = *self;
+        let Self {
+            to_clip,
+            forward,
+            right,
+            up,
+            ..
+        } = *self;
         ViewUniform {
             to_clip,
             eye: self.position.extend(1.0),
@@ -85,5 +101,9 @@ pub fn basis(forward: Vec3) -> (Vec3, Vec3) {
 /// The direction at these degrees from -Z toward +X, and above the horizon.
 pub fn bearing(azimuth: f32, elevation: f32) -> Vec3 {
     let (azimuth, elevation) = (azimuth.to_radians(), elevation.to_radians());
-    Vec3::new(azimuth.sin() * elevation.cos(), elevation.sin(), -azimuth.cos() * elevation.cos())
+    Vec3::new(
+        azimuth.sin() * elevation.cos(),
+        elevation.sin(),
+        -azimuth.cos() * elevation.cos(),
+    )
 }

@@ -36,7 +36,10 @@ impl Species {
     /// The colour of its crown.
     #[inline]
     pub fn color(&self, season: Season, own: Vec3) -> Vec3 {
-        self.material.bark_color.lerp(self.material.uniform.leaf_color * self.tint(season, own), self.leafy)
+        self.material.bark_color.lerp(
+            self.material.uniform.leaf_color * self.tint(season, own),
+            self.leafy,
+        )
     }
 }
 
@@ -62,40 +65,96 @@ pub struct Dress {
 }
 
 impl Dress {
-    pub fn new(gpu: &Gpu, programs: &mut Programs, set: &Set, season: Season, shows_reuse: bool) -> Self {
+    pub fn new(
+        gpu: &Gpu,
+        programs: &mut Programs,
+        set: &Set,
+        season: Season,
+        shows_reuse: bool,
+    ) -> Self {
         let forest = &set.drawable.forest;
         let reuse = shows_reuse.then(|| {
             let uses = forest.reuse();
             let most = uses.iter().copied().fold(2.0, f64::max);
-            uses.iter().map(|count| count.max(1.0).log(most) as f32).collect()
+            uses.iter()
+                .map(|count| count.max(1.0).log(most) as f32)
+                .collect()
         });
         let conditions = Conditions { season, reuse };
         let describe = |index: usize| {
             let (palette, material) = (forest.looks[index].palette, set.materials.species[index]);
-            let extent = set.samples[index].first().map_or(Extent::default(), |sample| sample.1);
+            let extent = set.samples[index]
+                .first()
+                .map_or(Extent::default(), |sample| sample.1);
             let leaves = extent.leaf_area * material.opacity * season::foliage(&palette, season);
             let area = leaves + extent.wood_area;
             let cover = 1.0 - (-0.5 * area / (std::f32::consts::PI * extent.reach.powi(2))).exp();
-            Species { extent, cover, leafy: leaves / (leaves + 0.5 * extent.wood_area + 1e-9), palette, material }
+            Species {
+                extent,
+                cover,
+                leafy: leaves / (leaves + 0.5 * extent.wood_area + 1e-9),
+                palette,
+                material,
+            }
         };
         let species: Vec<Species> = (0..forest.looks.len()).map(describe).collect();
-        let landscape = Landscape::new(gpu, programs, forest, &set.ground.terrain, &species, set.usual.reach, season);
+        let landscape = Landscape::new(
+            gpu,
+            programs,
+            forest,
+            &set.ground.terrain,
+            &species,
+            set.usual.reach,
+            season,
+        );
 
         use wgpu::BindingResource::{Sampler, TextureView};
-        let [canopy, land] =
-            [&landscape.canopy_map, &landscape.land_map].map(|map| map.create_view(&Default::default()));
-        let (layouts, Set { materials, ground, .. }) = (&programs.layouts, set);
-        let views =
-            [&materials.colors, &materials.normals, &ground.heights, &ground.slopes, &canopy, &land].map(TextureView);
-        let textures = gpu
-            .bind(&layouts.stage, &[&[Sampler(&layouts.clamping), Sampler(&layouts.repeating)], &views[..]].concat());
+        let [canopy, land] = [&landscape.canopy_map, &landscape.land_map]
+            .map(|map| map.create_view(&Default::default()));
+        let (
+            layouts,
+            Set {
+                materials, ground, ..
+            },
+        ) = (&programs.layouts, set);
+        let views = [
+            &materials.colors,
+            &materials.normals,
+            &ground.heights,
+            &ground.slopes,
+            &canopy,
+            &land,
+        ]
+        .map(TextureView);
+        let textures = gpu.bind(
+            &layouts.stage,
+            &[
+                &[Sampler(&layouts.clamping), Sampler(&layouts.repeating)],
+                &views[..],
+            ]
+            .concat(),
+        );
         let no_atlas = bake::empty(gpu, programs);
 
         // What is queued is not the bakes' time. A device that has failed is found by the frame.
         let start = gpu.wait().map(|()| Instant::now());
-        let baker = bake::Baker { gpu, set, conditions: &conditions, textures: &textures, no_atlas: &no_atlas };
-        let atlases = set.drawable.bakes.iter().map(|bake| baker.bake(programs, bake)).collect();
-        let bake_seconds = gpu.wait().and(start).map_or(0.0, |start| start.elapsed().as_secs_f64());
+        let baker = bake::Baker {
+            gpu,
+            set,
+            conditions: &conditions,
+            textures: &textures,
+            no_atlas: &no_atlas,
+        };
+        let atlases = set
+            .drawable
+            .bakes
+            .iter()
+            .map(|bake| baker.bake(programs, bake))
+            .collect();
+        let bake_seconds = gpu
+            .wait()
+            .and(start)
+            .map_or(0.0, |start| start.elapsed().as_secs_f64());
         Self {
             conditions,
             species,
@@ -110,7 +169,8 @@ impl Dress {
     }
 
     pub fn suits(&self, take: &Take) -> bool {
-        (self.conditions.season, self.conditions.reuse.is_some()) == (take.view.season, take.mode == Mode::Reuse)
+        (self.conditions.season, self.conditions.reuse.is_some())
+            == (take.view.season, take.mode == Mode::Reuse)
     }
 
     /// The atlas that a level samples.
@@ -129,7 +189,12 @@ pub struct Expander<'a> {
 
 impl<'a> Expander<'a> {
     pub fn new(set: &'a Set, conditions: &'a Conditions) -> Self {
-        Self { forest: &set.drawable.forest, assembler: &set.assembler, materials: &set.materials.species, conditions }
+        Self {
+            forest: &set.drawable.forest,
+            assembler: &set.assembler,
+            materials: &set.materials.species,
+            conditions,
+        }
     }
 
     /// The tree with this index, with the leaves that the season leaves it.

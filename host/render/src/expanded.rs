@@ -44,19 +44,26 @@ impl Sorted {
         key: impl Fn(usize) -> f32,
         record: impl Fn(usize) -> T,
     ) -> Self {
-        let mut order: Vec<(f32, usize)> =
-            (0..count).map(|index| (key(index), index)).filter(|entry| entry.0 >= least).collect();
+        let mut order: Vec<(f32, usize)> = (0..count)
+            .map(|index| (key(index), index))
+            .filter(|entry| entry.0 >= least)
+            .collect();
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         // What does not fit in a buffer is the least of it.
         order.truncate(gpu.device.limits().max_buffer_size as usize / size_of::<T>());
         let records: Vec<T> = order.iter().map(|entry| record(entry.1)).collect();
-        let buffer = (!records.is_empty()).then(|| gpu.buffer(&records, wgpu::BufferUsages::VERTEX));
-        Self { buffer, keys: order.into_iter().map(|entry| entry.0).collect() }
+        let buffer =
+            (!records.is_empty()).then(|| gpu.buffer(&records, wgpu::BufferUsages::VERTEX));
+        Self {
+            buffer,
+            keys: order.into_iter().map(|entry| entry.0).collect(),
+        }
     }
 
     /// Those whose key is from `low` up to `high`.
     fn between(&self, low: f32, high: f32) -> Range<u32> {
-        let [start, end] = [high, low].map(|limit| self.keys.partition_point(|&key| key >= limit) as u32);
+        let [start, end] =
+            [high, low].map(|limit| self.keys.partition_point(|&key| key >= limit) as u32);
         start..end
     }
 }
@@ -74,15 +81,27 @@ struct Cut {
 impl Cut {
     fn of(level: &Level, detail: f32, leaf_size: f32) -> Self {
         let radius = |pixels: f32| (pixels / 2.0 / detail).min(f32::MAX);
-        let ([least, thickest], thinnest) = (level.segment_pixels.map(radius), radius(level.thin_below));
-        let kept =
-            if level.thin_below > 0.0 { (leaf_size * detail / level.thin_below).powi(2).clamp(0.01, 1.0) } else { 1.0 };
+        let ([least, thickest], thinnest) =
+            (level.segment_pixels.map(radius), radius(level.thin_below));
+        let kept = if level.thin_below > 0.0 {
+            (leaf_size * detail / level.thin_below)
+                .powi(2)
+                .clamp(0.01, 1.0)
+        } else {
+            1.0
+        };
         let (list, keys) = match level.elements {
             Elements::Segments if thinnest <= least => (0, [least, thickest]),
             Elements::Segments => (1, [thinnest, f32::INFINITY]),
             _ => (2, [1.0 - kept, f32::INFINITY]),
         };
-        Self { list, keys, kept, thinnest, thickest }
+        Self {
+            list,
+            keys,
+            kept,
+            thinnest,
+            thickest,
+        }
     }
 }
 
@@ -98,16 +117,32 @@ pub struct Expanded {
 
 impl Expanded {
     /// As much of a plant as `levels` draw at `detail`.
-    pub fn new<'a>(gpu: &Gpu, specimen: &Specimen, levels: impl Iterator<Item = &'a Level>, detail: f32) -> Self {
-        let Specimen { plant, material, reuse, rooted } = specimen;
+    pub fn new<'a>(
+        gpu: &Gpu,
+        specimen: &Specimen,
+        levels: impl Iterator<Item = &'a Level>,
+        detail: f32,
+    ) -> Self {
+        let Specimen {
+            plant,
+            material,
+            reuse,
+            rooted,
+        } = specimen;
         let extent = Extent::of(plant);
         let leaf_size = (extent.leaf_area / plant.leaves.len().max(1) as f32).sqrt();
         let mut least = [f32::INFINITY; 3];
-        for cut in levels.filter(|level| level.elements.are_expanded()).map(|level| Cut::of(level, detail, leaf_size)) {
+        for cut in levels
+            .filter(|level| level.elements.are_expanded())
+            .map(|level| Cut::of(level, detail, leaf_size))
+        {
             least[cut.list] = least[cut.list].min(cut.keys[0]);
         }
 
-        let (light, mut limbs) = (Occlusion::new(&plant.leaves, material.opacity, &extent), limbs(&plant.segments));
+        let (light, mut limbs) = (
+            Occlusion::new(&plant.leaves, material.opacity, &extent),
+            limbs(&plant.segments),
+        );
         let trunks = plant
             .segments
             .iter()
@@ -116,12 +151,23 @@ impl Expanded {
         limbs.extend(trunks.map(|(_, limb)| root(&limb)));
         let chance = |index: usize| Seed(index as u64).child(0).unit();
         let limit = |index: usize| {
-            limbs[index].radii[0].midpoint(limbs[index].radii[1]) / chance(index).max(1.0 / MOST_WIDENED)
+            limbs[index].radii[0].midpoint(limbs[index].radii[1])
+                / chance(index).max(1.0 / MOST_WIDENED)
         };
         let reused = |list: usize, index: usize| reuse[list].get(index).copied().unwrap_or(0.0);
         let segment = |index: usize| {
-            let Limb { points, radii, rotations, along } = limbs[index];
-            let more = Vec4::new(light.at(points[0]).w, light.at(points[1]).w, reused(0, index), chance(index));
+            let Limb {
+                points,
+                radii,
+                rotations,
+                along,
+            } = limbs[index];
+            let more = Vec4::new(
+                light.at(points[0]).w,
+                light.at(points[1]).w,
+                reused(0, index),
+                chance(index),
+            );
             SegmentRecord {
                 ends: [0, 1].map(|end| points[end].extend(radii[end])),
                 rotations: rotations.map(packed),
@@ -131,7 +177,9 @@ impl Expanded {
             }
         };
         // By the golden ratio, so that any first few are spread evenly through the crown.
-        let rank = |index: usize| (index as u32).wrapping_mul(0x9e37_79b9) as f32 / u32::MAX as f32 * 0.999;
+        let rank = |index: usize| {
+            (index as u32).wrapping_mul(0x9e37_79b9) as f32 / u32::MAX as f32 * 0.999
+        };
         let leaf = |index: usize| {
             let leaf = &plant.leaves[index];
             let apex = leaf.apex().unwrap_or_default();
@@ -142,21 +190,44 @@ impl Expanded {
                 outward_and_sky: (light.at(leaf.frame.point(Vec3::Y / 2.0)) * 127.0)
                     .to_array()
                     .map(|value| value as i8),
-                apex_rank_reuse: [apex.x, apex.y, rank(index), reused(1, index)].map(|value| (value * 65535.0) as u16),
+                apex_rank_reuse: [apex.x, apex.y, rank(index), reused(1, index)]
+                    .map(|value| (value * 65535.0) as u16),
                 organ_and_random: [
                     leaf.organ.min(FACET.into()) as u8,
-                    if leaf.apex().is_some() { 128 } else { (chance(index) * 256.0) as u8 },
+                    if leaf.apex().is_some() {
+                        128
+                    } else {
+                        (chance(index) * 256.0) as u8
+                    },
                     0,
                     0,
                 ],
             }
         };
         let lists = [
-            Sorted::new(gpu, limbs.len(), least[0], |index| limbs[index].radii[0], segment),
+            Sorted::new(
+                gpu,
+                limbs.len(),
+                least[0],
+                |index| limbs[index].radii[0],
+                segment,
+            ),
             Sorted::new(gpu, limbs.len(), least[1], limit, segment),
-            Sorted::new(gpu, plant.leaves.len(), least[2], |index| 1.0 - rank(index), leaf),
+            Sorted::new(
+                gpu,
+                plant.leaves.len(),
+                least[2],
+                |index| 1.0 - rank(index),
+                leaf,
+            ),
         ];
-        Self { detail, extent, material: *material, leaf_size, lists }
+        Self {
+            detail,
+            extent,
+            material: *material,
+            leaf_size,
+            lists,
+        }
     }
 
     /// What `level` draws of it, standing as `tree`, at `detail` pixels for each of its metres.
@@ -168,11 +239,33 @@ impl Expanded {
         marking: Vec4,
         uniforms: &mut Uniforms,
     ) -> Option<Run> {
-        let Cut { list, keys, kept, thinnest, thickest } = Cut::of(level, detail, self.leaf_size);
-        let range = Some(self.lists[list].between(keys[0], keys[1])).filter(|range| !range.is_empty())?;
-        let tree = TreeRecord { center: self.extent.center, radii: self.extent.radii, ..tree };
-        let uniform = uniforms.push(&DrawUniform { tree, marking, kept, thinnest, thickest, ..self.material.uniform });
-        Some(Run { instances: self.lists[list].buffer.clone()?, range, uniform })
+        let Cut {
+            list,
+            keys,
+            kept,
+            thinnest,
+            thickest,
+        } = Cut::of(level, detail, self.leaf_size);
+        let range =
+            Some(self.lists[list].between(keys[0], keys[1])).filter(|range| !range.is_empty())?;
+        let tree = TreeRecord {
+            center: self.extent.center,
+            radii: self.extent.radii,
+            ..tree
+        };
+        let uniform = uniforms.push(&DrawUniform {
+            tree,
+            marking,
+            kept,
+            thinnest,
+            thickest,
+            ..self.material.uniform
+        });
+        Some(Run {
+            instances: self.lists[list].buffer.clone()?,
+            range,
+            uniform,
+        })
     }
 
     /// How many elements `level` draws of it.
@@ -186,9 +279,16 @@ impl Expanded {
 fn root(trunk: &Limb) -> Limb {
     let (radius, rotation) = (trunk.radii[0], trunk.rotations[0]);
     let points = [rotation * Vec3::NEG_Y * 3.0 * radius, Vec3::ZERO];
-    Limb { points, radii: [1.6 * radius, radius], rotations: [rotation; 2], along: [-0.4, 0.0] }
+    Limb {
+        points,
+        radii: [1.6 * radius, radius],
+        rotations: [rotation; 2],
+        along: [-0.4, 0.0],
+    }
 }
 
 fn packed(rotation: Quat) -> [i16; 4] {
-    rotation.to_array().map(|part| (part * f32::from(i16::MAX)) as i16)
+    rotation
+        .to_array()
+        .map(|part| (part * f32::from(i16::MAX)) as i16)
 }

@@ -21,35 +21,64 @@ pub struct Extent {
 
 impl Default for Extent {
     fn default() -> Self {
-        Self { center: Vec3::Y, radii: Vec2::ONE, height: 2.0, reach: 1.0, leaf_area: 0.0, wood_area: 0.0, bottom: 0.0 }
+        Self {
+            center: Vec3::Y,
+            radii: Vec2::ONE,
+            height: 2.0,
+            reach: 1.0,
+            leaf_area: 0.0,
+            wood_area: 0.0,
+            bottom: 0.0,
+        }
     }
 }
 
 impl Extent {
     pub fn of(plant: &Plant) -> Self {
         // Balls that hold all of it.
-        let ends =
-            plant.segments.iter().flat_map(|segment| [(segment.start, segment.radius), (segment.end, segment.radius)]);
-        let leaves = plant.leaves.iter().map(|leaf| (leaf.frame.point(Vec3::Y / 2.0), leaf.frame.scale / 2.0));
+        let ends = plant.segments.iter().flat_map(|segment| {
+            [
+                (segment.start, segment.radius),
+                (segment.end, segment.radius),
+            ]
+        });
+        let leaves = plant
+            .leaves
+            .iter()
+            .map(|leaf| (leaf.frame.point(Vec3::Y / 2.0), leaf.frame.scale / 2.0));
         let balls: Vec<(Vec3, f32)> = ends.chain(leaves).collect();
-        let (min, max) = bounds(balls.iter().flat_map(|&(center, radius)| [center - radius, center + radius]));
+        let (min, max) = bounds(
+            balls
+                .iter()
+                .flat_map(|&(center, radius)| [center - radius, center + radius]),
+        );
         let (center, half) = (min.midpoint(max), (max - min) / 2.0);
         if half.max_element() < 1e-9 {
             return Self::default();
         }
-        let shape = Vec2::new(half.x.max(half.z), half.y).max(Vec2::splat(0.05 * half.max_element()));
+        let shape =
+            Vec2::new(half.x.max(half.z), half.y).max(Vec2::splat(0.05 * half.max_element()));
         let swell = balls
             .iter()
-            .map(|&(point, radius)| ((point - center) / shape.xyx()).length() + radius / shape.max_element())
+            .map(|&(point, radius)| {
+                ((point - center) / shape.xyx()).length() + radius / shape.max_element()
+            })
             .fold(1.0, f32::max);
-        let spread =
-            balls.iter().map(|ball| ball.0.xz().distance_squared(center.xz())).sum::<f32>() / balls.len() as f32;
+        let spread = balls
+            .iter()
+            .map(|ball| ball.0.xz().distance_squared(center.xz()))
+            .sum::<f32>()
+            / balls.len() as f32;
         Self {
             center,
             radii: shape * swell,
             height: max.y.max(0.01 * half.max_element()),
             reach: (2.2 * spread).sqrt().max(0.01 * half.max_element()),
-            leaf_area: plant.leaves.iter().map(|leaf| leaf.frame.scale.powi(2)).sum(),
+            leaf_area: plant
+                .leaves
+                .iter()
+                .map(|leaf| leaf.frame.scale.powi(2))
+                .sum(),
             wood_area: plant
                 .segments
                 .iter()

@@ -17,9 +17,12 @@ pub struct Gpu {
 impl Gpu {
     /// Opens the best adapter that works, among those that `WGPU_ADAPTER_NAME` is part of the name of.
     pub fn open() -> Result<Self, Diagnostic> {
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+        let instance =
+            wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
         let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-        let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
+        let name = std::env::var("WGPU_ADAPTER_NAME")
+            .unwrap_or_default()
+            .to_lowercase();
         adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&name));
         let rank = |adapter: &wgpu::Adapter| match adapter.get_info().device_type {
             wgpu::DeviceType::DiscreteGpu => 0,
@@ -28,11 +31,15 @@ impl Gpu {
         };
         adapters.sort_by_key(rank);
         let mut attempts = adapters.iter().map(|adapter| {
-            pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default()))
-                .map_err(|error| Diagnostic::error(format!("cannot use `{}`: {error}", adapter.get_info().name)))
+            pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).map_err(
+                |error| {
+                    Diagnostic::error(format!("cannot use `{}`: {error}", adapter.get_info().name))
+                },
+            )
         });
         let best = attempts.next().ok_or_else(|| {
-            let help = "install a Vulkan driver; Debian's `mesa-vulkan-drivers` has one that needs no GPU";
+            let help =
+                "install a Vulkan driver; Debian's `mesa-vulkan-drivers` has one that needs no GPU";
             Diagnostic::error("there is no graphics adapter").help(help)
         })?;
         let (device, queue) = best.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
@@ -41,7 +48,11 @@ impl Gpu {
         device.set_device_lost_callback(move |_, _| losing.store(true, Ordering::SeqCst));
         // In place of a panic. All that can fail by itself runs in `guard`.
         device.on_uncaptured_error(Arc::new(move |_| failing.store(true, Ordering::SeqCst)));
-        Ok(Self { device, queue, lost })
+        Ok(Self {
+            device,
+            queue,
+            lost,
+        })
     }
 
     /// Whether the device has stopped working, and must be opened again.
@@ -79,7 +90,9 @@ impl Gpu {
 
     /// The memory of all its buffers and textures, if the backend tells.
     pub fn allocated_bytes(&self) -> Option<u64> {
-        self.device.generate_allocator_report().map(|report| report.total_allocated_bytes)
+        self.device
+            .generate_allocator_report()
+            .map(|report| report.total_allocated_bytes)
     }
 
     /// Waits until all that was submitted is done.
@@ -92,31 +105,59 @@ impl Gpu {
     /// Runs `work`, and returns as an error what would otherwise make wgpu panic.
     pub(crate) fn guard<T>(&self, work: impl FnOnce() -> T) -> Result<T, Diagnostic> {
         self.check()?;
-        let filters = [wgpu::ErrorFilter::OutOfMemory, wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::Validation];
+        let filters = [
+            wgpu::ErrorFilter::OutOfMemory,
+            wgpu::ErrorFilter::Internal,
+            wgpu::ErrorFilter::Validation,
+        ];
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
         let result = work();
-        let errors: Vec<wgpu::Error> = scopes.into_iter().rev().filter_map(|s| pollster::block_on(s.pop())).collect();
+        let errors: Vec<wgpu::Error> = scopes
+            .into_iter()
+            .rev()
+            .filter_map(|s| pollster::block_on(s.pop()))
+            .collect();
         self.check()?;
-        errors.into_iter().next_back().map_or(Ok(result), |error| Err(failure(error)))
+        errors
+            .into_iter()
+            .next_back()
+            .map_or(Ok(result), |error| Err(failure(error)))
     }
 
     pub(crate) fn buffer<T: Pod>(&self, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
         let contents = bytemuck::cast_slice(items);
         // Not mapped at its creation, which panics on a device that is lost or full.
         let (size, usage) = (contents.len() as u64, usage | wgpu::BufferUsages::COPY_DST);
-        let buffer =
-            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage,
+            mapped_at_creation: false,
+        });
         self.queue.write_buffer(&buffer, 0, contents);
         buffer
     }
 
     /// A texture of `[width, height, layers]`.
-    pub(crate) fn texture(&self, size: [u32; 3], format: wgpu::TextureFormat, mips: u32) -> wgpu::Texture {
+    pub(crate) fn texture(
+        &self,
+        size: [u32; 3],
+        format: wgpu::TextureFormat,
+        mips: u32,
+    ) -> wgpu::Texture {
         use wgpu::TextureUsages as Usage;
-        let copied = if format.has_depth_aspect() { Usage::empty() } else { Usage::COPY_SRC | Usage::COPY_DST };
+        let copied = if format.has_depth_aspect() {
+            Usage::empty()
+        } else {
+            Usage::COPY_SRC | Usage::COPY_DST
+        };
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
-            size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: size[2] },
+            size: wgpu::Extent3d {
+                width: size[0],
+                height: size[1],
+                depth_or_array_layers: size[2],
+            },
             mip_level_count: mips,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
@@ -127,7 +168,13 @@ impl Gpu {
     }
 
     /// Fills one mip level of one layer.
-    pub(crate) fn fill<T: Pod>(&self, texture: &wgpu::Texture, layer: u32, mip_level: u32, texels: &[T]) {
+    pub(crate) fn fill<T: Pod>(
+        &self,
+        texture: &wgpu::Texture,
+        layer: u32,
+        mip_level: u32,
+        texels: &[T],
+    ) {
         let size = wgpu::Extent3d {
             width: texture.width() >> mip_level,
             height: texture.height() >> mip_level,
@@ -139,10 +186,15 @@ impl Gpu {
         };
         let place = wgpu::TexelCopyTextureInfo {
             mip_level,
-            origin: wgpu::Origin3d { x: 0, y: 0, z: layer },
+            origin: wgpu::Origin3d {
+                x: 0,
+                y: 0,
+                z: layer,
+            },
             ..texture.as_image_copy()
         };
-        self.queue.write_texture(place, bytemuck::cast_slice(texels), layout, size);
+        self.queue
+            .write_texture(place, bytemuck::cast_slice(texels), layout, size);
     }
 
     /// Waits for the largest mip level of a texture, and returns its rows, layer after layer.
@@ -153,8 +205,10 @@ impl Gpu {
             texture.height() * texture.depth_or_array_layers(),
         );
         let buffer = self.guard(|| {
-            let (size, usage) =
-                (u64::from(padded) * u64::from(rows), wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ);
+            let (size, usage) = (
+                u64::from(padded) * u64::from(rows),
+                wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
+            );
             let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
                 label: None,
                 size,
@@ -169,7 +223,10 @@ impl Gpu {
             let mut encoder = self.device.create_command_encoder(&Default::default());
             encoder.copy_texture_to_buffer(
                 texture.as_image_copy(),
-                wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+                wgpu::TexelCopyBufferInfo {
+                    buffer: &buffer,
+                    layout,
+                },
                 texture.size(),
             );
             self.queue.submit([encoder.finish()]);
@@ -179,14 +236,25 @@ impl Gpu {
         })?;
         self.wait()?;
         let bytes = buffer.get_mapped_range(..).map_err(failure)?;
-        Ok(bytes.chunks(padded as usize).map(|padded| &padded[..row as usize]).collect::<Vec<&[u8]>>().concat())
+        Ok(bytes
+            .chunks(padded as usize)
+            .map(|padded| &padded[..row as usize])
+            .collect::<Vec<&[u8]>>()
+            .concat())
     }
 
     /// A bind group with `resources` at bindings 0, 1 and so on.
-    pub(crate) fn bind(&self, layout: &wgpu::BindGroupLayout, resources: &[wgpu::BindingResource]) -> wgpu::BindGroup {
+    pub(crate) fn bind(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: &[wgpu::BindingResource],
+    ) -> wgpu::BindGroup {
         let entries = (0..)
             .zip(resources)
-            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource: resource.clone() });
+            .map(|(binding, resource)| wgpu::BindGroupEntry {
+                binding,
+                resource: resource.clone(),
+            });
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout,
@@ -196,7 +264,11 @@ impl Gpu {
 }
 
 pub(crate) fn failure(error: impl std::fmt::Display) -> Diagnostic {
-    let words = error.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    let words = error
+        .to_string()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
     Diagnostic::error(format!("the graphics adapter reports: {words}"))
 }
 

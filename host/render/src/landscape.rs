@@ -46,15 +46,27 @@ impl Landscape {
             .clamp(BAND, MAX_SIDE)
             .next_power_of_two();
         let (texel, low) = (terrain.size / side as f32, terrain.height_range().0);
-        let place = |at: usize| (Vec2::new((at % side) as f32, (at / side) as f32) + 0.5) * texel - terrain.size / 2.0;
-        let ground = (0..side * side).into_par_iter().map(|at| terrain.height_at(place(at)) - low).collect();
+        let place = |at: usize| {
+            (Vec2::new((at % side) as f32, (at / side) as f32) + 0.5) * texel - terrain.size / 2.0
+        };
+        let ground = (0..side * side)
+            .into_par_iter()
+            .map(|at| terrain.height_at(place(at)) - low)
+            .collect();
 
         let (mut tops, mut colors) = (vec![0.0; side * side], vec![[0u8; 4]; side * side]);
-        let widest = 2.0 * species.iter().map(|species| species.extent.reach).fold(0.0, f32::max);
-        let encoded: Vec<u8> =
-            (0..4096u16).map(|step| (255.5 * (f32::from(step) / 4095.0).powf(1.0 / 2.2)) as u8).collect();
-        tops.par_chunks_mut(BAND * side).zip(colors.par_chunks_mut(BAND * side)).enumerate().for_each(
-            |(band, (tops, colors))| {
+        let widest = 2.0
+            * species
+                .iter()
+                .map(|species| species.extent.reach)
+                .fold(0.0, f32::max);
+        let encoded: Vec<u8> = (0..4096u16)
+            .map(|step| (255.5 * (f32::from(step) / 4095.0).powf(1.0 / 2.2)) as u8)
+            .collect();
+        tops.par_chunks_mut(BAND * side)
+            .zip(colors.par_chunks_mut(BAND * side))
+            .enumerate()
+            .for_each(|(band, (tops, colors))| {
                 let mut crowns = Crowns {
                     origin: place(band * BAND * side),
                     texel,
@@ -64,7 +76,10 @@ impl Landscape {
                 };
                 let cells = &forest.sites.cells;
                 for tree in cells
-                    .touching(crowns.origin - widest, place((band + 1) * BAND * side - 1) + widest)
+                    .touching(
+                        crowns.origin - widest,
+                        place((band + 1) * BAND * side - 1) + widest,
+                    )
                     .flat_map(|cell| cells.sites(cell))
                 {
                     let (site, own) = (&forest.sites.sites[tree], &species[forest.species(tree)]);
@@ -79,18 +94,35 @@ impl Landscape {
                 }
                 for ((top, bytes), color) in crowns.tops.iter_mut().zip(colors).zip(crowns.colors) {
                     *top *= (1.3 * color.w).min(1.0);
-                    let [r, g, b] =
-                        (color.xyz() * color.w * 4095.0).to_array().map(|step| encoded[(step as usize).min(4095)]);
+                    let [r, g, b] = (color.xyz() * color.w * 4095.0)
+                        .to_array()
+                        .map(|step| encoded[(step as usize).min(4095)]);
                     *bytes = [r, g, b, (color.w * 255.0) as u8];
                 }
-            },
-        );
+            });
         let canopy_map = gpu.texture([side as u32, side as u32, 1], COLORS, side.ilog2() - 2);
         gpu.fill(&canopy_map, 0, 0, &colors);
         pass::mipmaps(gpu, programs, &canopy_map);
-        let canopy = blurred(&tops, side, ((1.5 * reach / texel.max_element()) as usize).clamp(1, side / 4));
-        let land_map = gpu.texture([side as u32, side as u32, 1], wgpu::TextureFormat::Rgba16Float, 1);
-        Self { side, texel, ground, tops, canopy, sun: None, canopy_map, land_map }
+        let canopy = blurred(
+            &tops,
+            side,
+            ((1.5 * reach / texel.max_element()) as usize).clamp(1, side / 4),
+        );
+        let land_map = gpu.texture(
+            [side as u32, side as u32, 1],
+            wgpu::TextureFormat::Rgba16Float,
+            1,
+        );
+        Self {
+            side,
+            texel,
+            ground,
+            tops,
+            canopy,
+            sun: None,
+            canopy_map,
+            land_map,
+        }
     }
 
     /// Puts the shadows of a sun in this direction into `land_map`.
@@ -103,11 +135,18 @@ impl Landscape {
             || self.shadows(sun, |at| self.ground[at]),
         );
         let mut texels = vec![[f16::ZERO; 4]; self.side * self.side];
-        texels.par_chunks_mut(self.side).enumerate().for_each(|(row, texels)| {
-            let texel = |at: usize| [self.ground[at], self.canopy[at], crowns[at], hills[at]];
-            let row: Vec<[f32; 4]> = (row * self.side..(row + 1) * self.side).map(texel).collect();
-            texels.as_flattened_mut().convert_from_f32_slice(row.as_flattened());
-        });
+        texels
+            .par_chunks_mut(self.side)
+            .enumerate()
+            .for_each(|(row, texels)| {
+                let texel = |at: usize| [self.ground[at], self.canopy[at], crowns[at], hills[at]];
+                let row: Vec<[f32; 4]> = (row * self.side..(row + 1) * self.side)
+                    .map(texel)
+                    .collect();
+                texels
+                    .as_flattened_mut()
+                    .convert_from_f32_slice(row.as_flattened());
+            });
         gpu.fill(&self.land_map, 0, 0, &texels);
     }
 
@@ -117,14 +156,26 @@ impl Landscape {
         let major = usize::from(toward.y.abs() > toward.x.abs());
         let step = toward / toward[major].abs();
         let fall = (sun.y / toward[major].abs()).min(1e4);
-        let (mut shadows, mut before, mut now) = (vec![0.0; side * side], vec![0.0f32; side], vec![0.0; side]);
-        for line in (0..side).map(|line| if step[major] > 0.0 { side - 1 - line } else { line }) {
+        let (mut shadows, mut before, mut now) =
+            (vec![0.0; side * side], vec![0.0f32; side], vec![0.0; side]);
+        for line in (0..side).map(|line| {
+            if step[major] > 0.0 {
+                side - 1 - line
+            } else {
+                line
+            }
+        }) {
             for (along, now) in now.iter_mut().enumerate() {
                 let from = (along as f32 + step[1 - major]).clamp(0.0, side as f32 - 1.001);
                 let shade = before[from as usize]
-                    + (before[from as usize + 1] - before[from as usize]) * (from - (from as usize) as f32)
+                    + (before[from as usize + 1] - before[from as usize])
+                        * (from - (from as usize) as f32)
                     - fall;
-                let at = if major == 0 { along * side + line } else { line * side + along };
+                let at = if major == 0 {
+                    along * side + line
+                } else {
+                    line * side + along
+                };
                 shadows[at] = (shade - self.ground[at]).max(0.0);
                 *now = shade.max(surface(at));
             }
@@ -149,22 +200,34 @@ impl Crowns<'_> {
     #[inline]
     fn add(&mut self, place: Vec2, radius: f32, height: f32, cover: f32, color: impl Fn() -> Vec3) {
         // A crown smaller than a texel covers its share of one.
-        let (center, reach) = ((place - self.origin) / self.texel, (radius / self.texel).max(Vec2::splat(0.75)));
+        let (center, reach) = (
+            (place - self.origin) / self.texel,
+            (radius / self.texel).max(Vec2::splat(0.75)),
+        );
         let (low, high) = ((center - reach + 1.0).max(Vec2::ZERO), center + reach + 1.0);
         let rows = low.y as usize..(high.y as usize).min(BAND);
         if rows.is_empty() {
             return;
         }
-        let (cover, color) = (cover * (radius / self.texel / reach).element_product(), color());
+        let (cover, color) = (
+            cover * (radius / self.texel / reach).element_product(),
+            color(),
+        );
         for y in rows {
             for x in low.x as usize..(high.x as usize).min(self.side) {
                 let off = ((Vec2::new(x as f32, y as f32) - center) / reach).length_squared();
                 let (at, top) = (y * self.side + x, height * (1.0 - 0.4 * off));
                 if off < 1.0 {
                     let old = self.colors[at];
-                    let shown = if top > self.tops[at] { color * (1.2 - 0.5 * off) } else { old.xyz() };
-                    (self.colors[at], self.tops[at]) =
-                        (shown.extend(old.w + (1.0 - old.w) * cover), top.max(self.tops[at]));
+                    let shown = if top > self.tops[at] {
+                        color * (1.2 - 0.5 * off)
+                    } else {
+                        old.xyz()
+                    };
+                    (self.colors[at], self.tops[at]) = (
+                        shown.extend(old.w + (1.0 - old.w) * cover),
+                        top.max(self.tops[at]),
+                    );
                 }
             }
         }
@@ -174,15 +237,27 @@ impl Crowns<'_> {
 /// The mean of the square that reaches `radius` texels around each.
 fn blurred(values: &[f32], side: usize, radius: usize) -> Vec<f32> {
     let mut result = vec![0.0; values.len()];
-    result.par_chunks_mut(side).enumerate().for_each(|(y, row)| {
-        let mut columns = vec![0.0; side];
-        for other in values.chunks(side).take(y + radius + 1).skip(y.saturating_sub(radius)) {
-            columns.iter_mut().zip(other).for_each(|(sum, value)| *sum += value);
-        }
-        for (x, mean) in row.iter_mut().enumerate() {
-            *mean = columns[x.saturating_sub(radius)..side.min(x + radius + 1)].iter().sum::<f32>()
-                / (2 * radius + 1).pow(2) as f32;
-        }
-    });
+    result
+        .par_chunks_mut(side)
+        .enumerate()
+        .for_each(|(y, row)| {
+            let mut columns = vec![0.0; side];
+            for other in values
+                .chunks(side)
+                .take(y + radius + 1)
+                .skip(y.saturating_sub(radius))
+            {
+                columns
+                    .iter_mut()
+                    .zip(other)
+                    .for_each(|(sum, value)| *sum += value);
+            }
+            for (x, mean) in row.iter_mut().enumerate() {
+                *mean = columns[x.saturating_sub(radius)..side.min(x + radius + 1)]
+                    .iter()
+                    .sum::<f32>()
+                    / (2 * radius + 1).pow(2) as f32;
+            }
+        });
     result
 }

@@ -4,7 +4,8 @@ use crate::Gpu;
 use crate::records::{LeafRecord, SegmentRecord, TreeRecord};
 use spinney_sdk::data::Elements;
 use wgpu::{
-    BindingType, SamplerBindingType, TextureFormat, TextureSampleType, TextureViewDimension, vertex_attr_array,
+    BindingType, SamplerBindingType, TextureFormat, TextureSampleType, TextureViewDimension,
+    vertex_attr_array,
 };
 
 /// Numbers from 0 to 1, or a finished picture.
@@ -41,11 +42,21 @@ impl Layouts {
                 count: None,
             };
             let entries: Vec<wgpu::BindGroupLayoutEntry> = (0..).zip(types).map(entry).collect();
-            gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+            gpu.device
+                .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                    label: None,
+                    entries: &entries,
+                })
         };
-        let texture =
-            |sample_type, view_dimension| BindingType::Texture { sample_type, view_dimension, multisampled: false };
-        let exact = texture(TextureSampleType::Float { filterable: false }, TextureViewDimension::D2);
+        let texture = |sample_type, view_dimension| BindingType::Texture {
+            sample_type,
+            view_dimension,
+            multisampled: false,
+        };
+        let exact = texture(
+            TextureSampleType::Float { filterable: false },
+            TextureViewDimension::D2,
+        );
         let [flat, layered] = [TextureViewDimension::D2, TextureViewDimension::D2Array]
             .map(|shape| texture(TextureSampleType::Float { filterable: true }, shape));
         let uniform = |has_dynamic_offset| BindingType::Buffer {
@@ -64,8 +75,11 @@ impl Layouts {
             ..Default::default()
         };
         // A software adapter pays for every texel that it reads.
-        let (mipmap_filter, anisotropy_clamp) =
-            if gpu.is_software() { (wgpu::MipmapFilterMode::Nearest, 1) } else { (wgpu::MipmapFilterMode::Linear, 8) };
+        let (mipmap_filter, anisotropy_clamp) = if gpu.is_software() {
+            (wgpu::MipmapFilterMode::Nearest, 1)
+        } else {
+            (wgpu::MipmapFilterMode::Linear, 8)
+        };
         let sampler = |mode| {
             gpu.device.create_sampler(&wgpu::SamplerDescriptor {
                 address_mode_u: mode,
@@ -77,7 +91,9 @@ impl Layouts {
         };
         Self {
             uniform: layout(&[uniform(true)]),
-            stage: layout(&[filtering, filtering, layered, layered, exact, flat, flat, flat]),
+            stage: layout(&[
+                filtering, filtering, layered, layered, exact, flat, flat, flat,
+            ]),
             atlas: layout(&[layered; 3]),
             lighting: layout(&[
                 exact,
@@ -102,10 +118,8 @@ impl Layouts {
 pub fn buffers(elements: Elements) -> [Option<wgpu::VertexBufferLayout<'static>>; 2] {
     const VERTEX: &[wgpu::VertexAttribute] = &vertex_attr_array![0 => Float32x4];
     const SEGMENT: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x3, 6 => Unorm8x4];
-    const LEAF: &[wgpu::VertexAttribute] =
-        &vertex_attr_array![1 => Float32x4, 2 => Snorm16x4, 3 => Snorm8x4, 4 => Unorm16x4, 5 => Uint8x4];
-    const TREE: &[wgpu::VertexAttribute] =
-        &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4];
+    const LEAF: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Snorm16x4, 3 => Snorm8x4, 4 => Unorm16x4, 5 => Uint8x4];
+    const TREE: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4];
     let (attributes, stride) = match elements {
         Elements::Segments => (SEGMENT, size_of::<SegmentRecord>()),
         Elements::Leaves => (LEAF, size_of::<LeafRecord>()),

@@ -36,7 +36,8 @@ impl Painted {
         for organ in [Leaf::FLOWER, Leaf::FRUIT].into_iter().filter(|_| organs) {
             colors.push(Card::of(look, organ)?.texture.mipmaps(true));
         }
-        let opacity = width * texture.texels.iter().map(|texel| texel.w).sum::<f32>() / texture.texels.len() as f32;
+        let opacity = width * texture.texels.iter().map(|texel| texel.w).sum::<f32>()
+            / texture.texels.len() as f32;
         Ok(Self {
             colors,
             normals: bark.normals.mipmaps(false),
@@ -73,37 +74,70 @@ pub struct Materials {
 
 impl Painter {
     /// The materials of a forest. `organs` says whether it has flowers or fruits.
-    pub fn materials(&mut self, gpu: &Gpu, forest: &Forest, organs: bool) -> Result<Materials, Diagnostic> {
+    pub fn materials(
+        &mut self,
+        gpu: &Gpu,
+        forest: &Forest,
+        organs: bool,
+    ) -> Result<Materials, Diagnostic> {
         let paint = |look: &Look| {
             let mut hasher = DefaultHasher::new();
-            (bytes_of(&look.palette), look.leaf_texture.as_deref(), look.bark_texture.as_deref(), organs)
+            (
+                bytes_of(&look.palette),
+                look.leaf_texture.as_deref(),
+                look.bark_texture.as_deref(),
+                organs,
+            )
                 .hash(&mut hasher);
-            let known = self.painted.iter().find(|painted| painted.0 == hasher.finish()).cloned();
-            known.map_or_else(|| Ok((hasher.finish(), Arc::new(Painted::of(look, organs)?))), Ok)
+            let known = self
+                .painted
+                .iter()
+                .find(|painted| painted.0 == hasher.finish())
+                .cloned();
+            known.map_or_else(
+                || Ok((hasher.finish(), Arc::new(Painted::of(look, organs)?))),
+                Ok,
+            )
         };
         let soil = || {
             self.soil.is_empty().then(Soil::paint).map(|soil| {
-                [soil.heights, soil.normals].iter().map(|texture: &Texture| texture.mipmaps(false)).collect()
+                [soil.heights, soil.normals]
+                    .iter()
+                    .map(|texture: &Texture| texture.mipmaps(false))
+                    .collect()
             })
         };
-        let (painted, soil) =
-            rayon::join(|| forest.looks.par_iter().map(paint).collect::<Result<Vec<_>, String>>(), soil);
+        let (painted, soil) = rayon::join(
+            || {
+                forest
+                    .looks
+                    .par_iter()
+                    .map(paint)
+                    .collect::<Result<Vec<_>, String>>()
+            },
+            soil,
+        );
         let painted = painted.map_err(Diagnostic::error)?;
         self.soil = soil.unwrap_or(std::mem::take(&mut self.soil));
-        self.painted.retain(|old| painted.iter().all(|new| new.0 != old.0));
+        self.painted
+            .retain(|old| painted.iter().all(|new| new.0 != old.0));
         self.painted.splice(0..0, painted.iter().cloned());
         self.painted.truncate(KEPT);
 
-        let (mut colors, mut normals): (Vec<&Mipmaps>, Vec<&Mipmaps>) = (Vec::new(), self.soil.iter().collect());
+        let (mut colors, mut normals): (Vec<&Mipmaps>, Vec<&Mipmaps>) =
+            (Vec::new(), self.soil.iter().collect());
         let mut species: Vec<Material> = Vec::new();
         for (index, (key, own)) in painted.iter().enumerate() {
-            if let Some(twin) = painted[..index].iter().position(|earlier| earlier.0 == *key) {
+            if let Some(twin) = painted[..index]
+                .iter()
+                .position(|earlier| earlier.0 == *key)
+            {
                 species.push(species[twin]);
                 continue;
             }
-            let layers = Vec4::from(
-                [0, 2, 3, 1].map(|layer| (colors.len() + if layer < own.colors.len() { layer } else { 0 }) as f32),
-            );
+            let layers = Vec4::from([0, 2, 3, 1].map(|layer| {
+                (colors.len() + if layer < own.colors.len() { layer } else { 0 }) as f32
+            }));
             let uniform = DrawUniform {
                 layers,
                 bark_normals: normals.len() as f32,
@@ -111,7 +145,11 @@ impl Painter {
                 leaf_color: own.leaf_color,
                 ..DrawUniform::plain()
             };
-            species.push(Material { uniform, bark_color: own.bark_color, opacity: own.opacity });
+            species.push(Material {
+                uniform,
+                bark_color: own.bark_color,
+                opacity: own.opacity,
+            });
             colors.extend(&own.colors);
             normals.push(&own.normals);
         }
@@ -123,13 +161,22 @@ impl Painter {
             )));
         }
         let upload = |layers: &[&Mipmaps], format: wgpu::TextureFormat| {
-            let texture =
-                gpu.texture([SIDE as u32, SIDE as u32, layers.len().max(1) as u32], format, self.soil[0].len() as u32);
+            let texture = gpu.texture(
+                [SIDE as u32, SIDE as u32, layers.len().max(1) as u32],
+                format,
+                self.soil[0].len() as u32,
+            );
             for (layer, mipmaps) in (0..).zip(layers) {
-                (0..).zip(mipmaps.iter()).for_each(|(mip, texels)| gpu.fill(&texture, layer, mip, texels));
+                (0..)
+                    .zip(mipmaps.iter())
+                    .for_each(|(mip, texels)| gpu.fill(&texture, layer, mip, texels));
             }
             gpu::layers(&texture)
         };
-        Ok(Materials { species, colors: upload(&colors, COLORS), normals: upload(&normals, BYTES) })
+        Ok(Materials {
+            species,
+            colors: upload(&colors, COLORS),
+            normals: upload(&normals, BYTES),
+        })
     }
 }

@@ -35,17 +35,23 @@ impl Occlusion {
             let cell = ((leaf.frame.point(Vec3::Y / 2.0) - grid.corner) / grid.cell)
                 .as_ivec3()
                 .clamp(IVec3::ZERO, IVec3::splat(SIDE - 1));
-            density[index(cell)] += PASSED_ON * opacity * leaf.frame.scale.powi(2) / 2.0 / grid.cell.element_product();
+            density[index(cell)] +=
+                PASSED_ON * opacity * leaf.frame.scale.powi(2) / 2.0 / grid.cell.element_product();
         }
         let (mut passed, mut total) = (vec![1.0f32; density.len()], 0.0);
-        for step in
-            (0..18).map(|way| IVec3::new(way % 3 - 1, way / 9, way / 3 % 3 - 1)).filter(|&step| step != IVec3::ZERO)
+        for step in (0..18)
+            .map(|way| IVec3::new(way % 3 - 1, way / 9, way / 3 % 3 - 1))
+            .filter(|&step| step != IVec3::ZERO)
         {
             let (way, weight) = (step.as_vec3() * grid.cell, 1.0 + step.y as f32);
             total += weight;
             // Each cell after the one that lies toward the light.
-            let order = |axis: usize| (0..SIDE).map(move |at| if step[axis] > 0 { SIDE - 1 - at } else { at });
-            for cell in order(1).flat_map(|y| order(2).flat_map(move |z| order(0).map(move |x| IVec3::new(x, y, z)))) {
+            let order = |axis: usize| {
+                (0..SIDE).map(move |at| if step[axis] > 0 { SIDE - 1 - at } else { at })
+            };
+            for cell in order(1).flat_map(|y| {
+                order(2).flat_map(move |z| order(0).map(move |x| IVec3::new(x, y, z)))
+            }) {
                 let next = cell + step;
                 let inside = next.min_element() >= 0 && next.max_element() < SIDE;
                 let (before, half) = (
@@ -53,23 +59,29 @@ impl Occlusion {
                     1.0 / (1.0 + 0.6 * density[index(cell)] * way.length()),
                 );
                 passed[index(cell)] = before * half * half;
-                grid.light[index(cell)] += (way.normalize() * weight).extend(weight) * before * half;
+                grid.light[index(cell)] +=
+                    (way.normalize() * weight).extend(weight) * before * half;
             }
         }
         grid.light.iter_mut().for_each(|light| {
-            *light = (light.xyz() * Vec3::new(2.0, 1.0, 2.0)).normalize_or(Vec3::Y).extend(light.w / total)
+            *light = (light.xyz() * Vec3::new(2.0, 1.0, 2.0))
+                .normalize_or(Vec3::Y)
+                .extend(light.w / total)
         });
         grid
     }
 
     /// The light at a point.
     pub fn at(&self, point: Vec3) -> Vec4 {
-        let place = ((point - self.corner) / self.cell - 0.5).clamp(Vec3::ZERO, Vec3::splat(SIDE as f32 - 1.001));
+        let place = ((point - self.corner) / self.cell - 0.5)
+            .clamp(Vec3::ZERO, Vec3::splat(SIDE as f32 - 1.001));
         let (cell, share) = (place.as_ivec3(), place - place.floor());
         let row = |y: i32, z: i32| {
             let at = index(cell + IVec3::new(0, y, z));
             self.light[at].lerp(self.light[at + 1], share.x)
         };
-        row(0, 0).lerp(row(0, 1), share.z).lerp(row(1, 0).lerp(row(1, 1), share.z), share.y)
+        row(0, 0)
+            .lerp(row(0, 1), share.z)
+            .lerp(row(1, 0).lerp(row(1, 1), share.z), share.y)
     }
 }

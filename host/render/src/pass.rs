@@ -31,7 +31,11 @@ impl Run {
     /// All of `instances`, if there are any.
     pub fn of<T: Pod>(gpu: &Gpu, instances: &[T], uniform: u32) -> Option<Self> {
         let upload = || gpu.buffer(instances, wgpu::BufferUsages::VERTEX);
-        (!instances.is_empty()).then(|| Self { instances: upload(), range: 0..instances.len() as u32, uniform })
+        (!instances.is_empty()).then(|| Self {
+            instances: upload(),
+            range: 0..instances.len() as u32,
+            uniform,
+        })
     }
 }
 
@@ -41,7 +45,12 @@ impl Shape {
             gpu.buffer(&level.vertices, wgpu::BufferUsages::VERTEX),
             gpu.buffer(&level.indices, wgpu::BufferUsages::INDEX),
         );
-        Self { level, vertices, triangles, edges: OnceCell::new() }
+        Self {
+            level,
+            vertices,
+            triangles,
+            edges: OnceCell::new(),
+        }
     }
 
     /// The draws of `runs`, unless there are none or its shader is broken.
@@ -55,14 +64,32 @@ impl Shape {
     ) -> Option<Batch> {
         let pipeline = (!runs.is_empty()).then(|| programs.level(&self.level, pass))??;
         let edges = || {
-            let edges: Vec<[u32; 6]> =
-                self.level.indices.as_chunks().0.iter().map(|&[a, b, c]| [a, b, b, c, c, a]).collect();
+            let edges: Vec<[u32; 6]> = self
+                .level
+                .indices
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[a, b, c]| [a, b, b, c, c, a])
+                .collect();
             gpu.buffer(&edges, wgpu::BufferUsages::INDEX)
         };
-        let indices = if pass == Pass::Wireframe { self.edges.get_or_init(edges) } else { &self.triangles }.clone();
-        let triangles =
-            runs.iter().map(|run| run.range.len() as u64).sum::<u64>() * (self.level.indices.len() / 3) as u64;
-        Some(Batch { pipeline, vertices: self.vertices.clone(), indices, atlas: atlas.clone(), runs, triangles })
+        let indices = if pass == Pass::Wireframe {
+            self.edges.get_or_init(edges)
+        } else {
+            &self.triangles
+        }
+        .clone();
+        let triangles = runs.iter().map(|run| run.range.len() as u64).sum::<u64>()
+            * (self.level.indices.len() / 3) as u64;
+        Some(Batch {
+            pipeline,
+            vertices: self.vertices.clone(),
+            indices,
+            atlas: atlas.clone(),
+            runs,
+            triangles,
+        })
     }
 }
 
@@ -107,7 +134,14 @@ impl Uniforms {
     pub fn upload(&self, gpu: &Gpu, layouts: &Layouts) -> wgpu::BindGroup {
         let buffer = &gpu.buffer(&self.0, wgpu::BufferUsages::UNIFORM);
         let size = wgpu::BufferSize::new(UNIFORM_BYTES as u64);
-        gpu.bind(&layouts.uniform, &[wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size })])
+        gpu.bind(
+            &layouts.uniform,
+            &[wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                buffer,
+                offset: 0,
+                size,
+            })],
+        )
     }
 }
 
@@ -117,11 +151,22 @@ pub fn begin<'a>(
     colors: &[wgpu::TextureView],
     depth: Option<&wgpu::TextureView>,
 ) -> wgpu::RenderPass<'a> {
-    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT), store: wgpu::StoreOp::Store };
-    let colors = colors
-        .iter()
-        .map(|view| Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops }));
-    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Store });
+    let ops = wgpu::Operations {
+        load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT),
+        store: wgpu::StoreOp::Store,
+    };
+    let colors = colors.iter().map(|view| {
+        Some(wgpu::RenderPassColorAttachment {
+            view,
+            depth_slice: None,
+            resolve_target: None,
+            ops,
+        })
+    });
+    let depth_ops = Some(wgpu::Operations {
+        load: wgpu::LoadOp::Clear(0.0),
+        store: wgpu::StoreOp::Store,
+    });
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &colors.collect::<Vec<_>>(),
         depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
@@ -142,13 +187,18 @@ pub fn filter(
     from: &wgpu::TextureView,
     to: &wgpu::TextureView,
 ) {
-    let Some(pipeline) = programs.file(shader, Purpose::Filter(to.texture().format())) else { return };
+    let Some(pipeline) = programs.file(shader, Purpose::Filter(to.texture().format())) else {
+        return;
+    };
     let sampler = wgpu::BindingResource::Sampler(&programs.layouts.clamping);
     let mut pass = begin(encoder, std::slice::from_ref(to), None);
     pass.set_pipeline(&pipeline);
     pass.set_bind_group(
         0,
-        &gpu.bind(&programs.layouts.filter, &[wgpu::BindingResource::TextureView(from), sampler]),
+        &gpu.bind(
+            &programs.layouts.filter,
+            &[wgpu::BindingResource::TextureView(from), sampler],
+        ),
         &[],
     );
     pass.draw(0..3, 0..1);

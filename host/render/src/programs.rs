@@ -37,15 +37,18 @@ impl Pass {
     pub fn entry(self, elements: Elements) -> String {
         let (output, value) = match self {
             Self::Store | Self::Wireframe => ("-> Stored", "return store(surface(in), in.clip.xy)"),
-            Self::Shadow if elements == Elements::Trees => {
-                ("-> @builtin(frag_depth) f32", "return shadow(surface(in), in.clip.xy)")
-            }
+            Self::Shadow if elements == Elements::Trees => (
+                "-> @builtin(frag_depth) f32",
+                "return shadow(surface(in), in.clip.xy)",
+            ),
             // Its surface lies on its triangles, so hidden fragments need not run.
             Self::Shadow => ("", "keep(surface(in), in.clip.xy)"),
             Self::Bake => ("-> Baked", "return bake(surface(in), in.clip.xy)"),
             Self::Overdraw => ("-> @location(0) vec4f", "return overdraw()"),
         };
-        format!("#include \"output.wgsl\"\n@fragment fn fragment(in: Fragment) {output} {{ {value}; }}")
+        format!(
+            "#include \"output.wgsl\"\n@fragment fn fragment(in: Fragment) {output} {{ {value}; }}"
+        )
     }
 }
 
@@ -69,7 +72,13 @@ pub struct Programs {
 
 impl Programs {
     pub fn new(gpu: &Gpu, shaders: Shaders) -> Self {
-        Self { gpu: gpu.clone(), shaders, layouts: Layouts::new(gpu), programs: Vec::new(), known: HashMap::new() }
+        Self {
+            gpu: gpu.clone(),
+            shaders,
+            layouts: Layouts::new(gpu),
+            programs: Vec::new(),
+            known: HashMap::new(),
+        }
     }
 
     /// The pipeline for a file of the shader folder.
@@ -79,27 +88,48 @@ impl Programs {
 
     /// The pipeline for a level.
     pub fn level(&mut self, level: &Level, pass: Pass) -> Option<wgpu::RenderPipeline> {
-        self.get(&level.name, &level.shader, Purpose::Level(pass, level.elements))
+        self.get(
+            &level.name,
+            &level.shader,
+            Purpose::Level(pass, level.elements),
+        )
     }
 
     /// The pipeline for `text`, unless it has never compiled. `name` is for messages.
     fn get(&mut self, name: &str, text: &str, purpose: Purpose) -> Option<wgpu::RenderPipeline> {
-        let index = *self.known.entry((text.to_owned(), purpose)).or_insert(self.programs.len());
+        let index = *self
+            .known
+            .entry((text.to_owned(), purpose))
+            .or_insert(self.programs.len());
         if index == self.programs.len() {
-            self.programs.push(Program { stale: true, ..Program::default() });
+            self.programs.push(Program {
+                stale: true,
+                ..Program::default()
+            });
         }
         if self.programs[index].stale {
             let mut composed = Composed::default();
             let result = self.compile(name, text, purpose, &mut composed);
-            let pipeline = result.as_ref().ok().or(self.programs[index].pipeline.as_ref()).cloned();
-            self.programs[index] = Program { pipeline, problem: result.err(), files: composed.files, stale: false };
+            let pipeline = result
+                .as_ref()
+                .ok()
+                .or(self.programs[index].pipeline.as_ref())
+                .cloned();
+            self.programs[index] = Program {
+                pipeline,
+                problem: result.err(),
+                files: composed.files,
+                stale: false,
+            };
         }
         self.programs[index].pipeline.clone()
     }
 
     /// Has every pipeline made again when it is next used.
     pub fn invalidate(&mut self) {
-        self.programs.iter_mut().for_each(|program| program.stale = true);
+        self.programs
+            .iter_mut()
+            .for_each(|program| program.stale = true);
     }
 
     fn current(&self) -> impl Iterator<Item = &Program> {
@@ -108,7 +138,10 @@ impl Programs {
 
     /// What is wrong with the shaders, each mistake once.
     pub fn problems(&self) -> Vec<Diagnostic> {
-        distinct(self.current().filter_map(|program| program.problem.as_ref()))
+        distinct(
+            self.current()
+                .filter_map(|program| program.problem.as_ref()),
+        )
     }
 
     /// The files that the pipelines were made from.
@@ -123,24 +156,53 @@ impl Programs {
         purpose: Purpose,
         composed: &mut Composed,
     ) -> Result<wgpu::RenderPipeline, Diagnostic> {
-        let entry = if let Purpose::Level(pass, elements) = purpose { pass.entry(elements) } else { String::new() };
+        let entry = if let Purpose::Level(pass, elements) = purpose {
+            pass.entry(elements)
+        } else {
+            String::new()
+        };
         self.shaders.program(name, text, &entry, composed)?;
-        let explain =
-            |error: Diagnostic| Diagnostic::error(format!("the shader of `{name}` does not fit: {}", error.message));
-        self.gpu.guard(|| self.pipeline(name, &composed.text, purpose)).map_err(explain)
+        let explain = |error: Diagnostic| {
+            Diagnostic::error(format!(
+                "the shader of `{name}` does not fit: {}",
+                error.message
+            ))
+        };
+        self.gpu
+            .guard(|| self.pipeline(name, &composed.text, purpose))
+            .map_err(explain)
     }
 
     fn pipeline(&self, name: &str, text: &str, purpose: Purpose) -> wgpu::RenderPipeline {
-        let (device, Layouts { uniform, stage, atlas, lighting, filter, .. }) = (&self.gpu.device, &self.layouts);
+        let (
+            device,
+            Layouts {
+                uniform,
+                stage,
+                atlas,
+                lighting,
+                filter,
+                ..
+            },
+        ) = (&self.gpu.device, &self.layouts);
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some(name),
             source: wgpu::ShaderSource::Wgsl(text.into()),
         });
         let groups = match purpose {
             Purpose::Filter(_) => vec![Some(filter)],
-            _ => {
-                [uniform, uniform, stage, if purpose == Purpose::Lighting { lighting } else { atlas }].map(Some).into()
-            }
+            _ => [
+                uniform,
+                uniform,
+                stage,
+                if purpose == Purpose::Lighting {
+                    lighting
+                } else {
+                    atlas
+                },
+            ]
+            .map(Some)
+            .into(),
         };
         let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             bind_group_layouts: &groups,
@@ -157,11 +219,23 @@ impl Programs {
             (_, Some(Pass::Shadow)) => &[],
             (_, Some(Pass::Overdraw) | None) => &[BYTES],
         };
-        let screen =
-            wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::OneMinusSrc, ..wgpu::BlendComponent::REPLACE };
-        let blend = (pass == Some(Pass::Overdraw)).then_some(wgpu::BlendState { color: screen, alpha: screen });
-        let targets: Vec<Option<wgpu::ColorTargetState>> =
-            formats.iter().map(|&format| Some(wgpu::ColorTargetState { blend, ..format.into() })).collect();
+        let screen = wgpu::BlendComponent {
+            dst_factor: wgpu::BlendFactor::OneMinusSrc,
+            ..wgpu::BlendComponent::REPLACE
+        };
+        let blend = (pass == Some(Pass::Overdraw)).then_some(wgpu::BlendState {
+            color: screen,
+            alpha: screen,
+        });
+        let targets: Vec<Option<wgpu::ColorTargetState>> = formats
+            .iter()
+            .map(|&format| {
+                Some(wgpu::ColorTargetState {
+                    blend,
+                    ..format.into()
+                })
+            })
+            .collect();
         // Depth is reversed: 1 at the camera and 0 at infinity.
         let depth = wgpu::DepthStencilState {
             format: DEPTH,
@@ -184,7 +258,10 @@ impl Programs {
                 compilation_options: Default::default(),
                 buffers: &buffers,
             },
-            primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+            primitive: wgpu::PrimitiveState {
+                topology,
+                ..Default::default()
+            },
             depth_stencil: pass.filter(|&pass| pass != Pass::Overdraw).map(|_| depth),
             multisample: Default::default(),
             fragment: Some(wgpu::FragmentState {

@@ -77,7 +77,10 @@ record!(LeafRecord {
     organ_and_random: [u8; 4],
 });
 
-record!(Cascades { to_map: [Mat4; 3], texels: Vec4 });
+record!(Cascades {
+    to_map: [Mat4; 3],
+    texels: Vec4
+});
 
 /// The fade of a tree that is wholly in its level.
 pub const WHOLE: Vec2 = Vec2::new(0.0, 2.0);
@@ -85,6 +88,12 @@ pub const WHOLE: Vec2 = Vec2::new(0.0, 2.0);
 impl DrawUniform {
     /// For a draw that belongs to no one tree.
     pub fn plain() -> Self {
-        Self { tree: TreeRecord { fade: WHOLE, ..TreeRecord::zeroed() }, ..Self::zeroed() }
+        Self {
+            tree: TreeRecord {
+                fade: WHOLE,
+                ..TreeRecord::zeroed()
+            },
+            ..Self::zeroed()
+        }
     }
 }

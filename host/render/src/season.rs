@@ -28,13 +28,18 @@ pub fn nature(site: &Site, height: f32) -> Vec3 {
         wave(x / 13.0 + 0.4 * wave(z / 17.0)) * wave(z / 11.0 + 0.4 * wave(x / 19.0)),
         wave((x + z) / 61.0 + 0.3 * wave((x - z) / 47.0)),
     );
-    0.65 * seed(site).in_cube() + Vec3::new(0.35 * far + 0.3 * near, 0.5 * near + 0.25 * far, 0.4 * near)
+    0.65 * seed(site).in_cube()
+        + Vec3::new(0.35 * far + 0.3 * near, 0.5 * near + 0.25 * far, 0.4 * near)
 }
 
 /// The share of a species' leaves that are on the tree.
 pub fn foliage(palette: &Palette, Season(season): Season) -> f32 {
     let (out, fallen) = (0.7 + 0.3 * ramp(0.0, 0.6, season), ramp(2.1, 2.85, season));
-    if palette.evergreen == 1 { 1.0 } else { out * (1.0 - fallen) + 0.7 * ramp(3.45, 4.0, season) }
+    if palette.evergreen == 1 {
+        1.0
+    } else {
+        out * (1.0 - fallen) + 0.7 * ramp(3.45, 4.0, season)
+    }
 }
 
 /// The factor that takes the mean colour `leaf` of a species' leaves to that of a tree with these three numbers from
@@ -45,7 +50,14 @@ pub fn tint(palette: &Palette, leaf: Vec3, Season(season): Season, own: Vec3) ->
     if palette.evergreen == 1 {
         return nature;
     }
-    let fresh = Vec3::ONE.lerp(Vec3::new(1.7, 1.55, 1.0), ramp(0.8, 0.0, season) + ramp(3.0, 3.4, season));
+    let fresh = Vec3::ONE.lerp(
+        Vec3::new(1.7, 1.55, 1.0),
+        ramp(0.8, 0.0, season) + ramp(3.0, 3.4, season),
+    );
     let turned = ramp(1.4, 2.05, season + 0.2 * own.z) * ramp(3.4, 3.0, season);
-    nature * fresh.lerp(palette.autumn * Vec3::new(1.0, 1.0 + 0.25 * own.x, 1.0) / leaf.max(Vec3::splat(0.004)), turned)
+    nature
+        * fresh.lerp(
+            palette.autumn * Vec3::new(1.0, 1.0 + 0.25 * own.x, 1.0) / leaf.max(Vec3::splat(0.004)),
+            turned,
+        )
 }

@@ -53,7 +53,11 @@ struct Visible {
 /// How far `pixels` is over `limit`, from 0 to 1 across the band.
 #[inline]
 fn over(pixels: f32, limit: f32) -> f32 {
-    if limit == 0.0 { 1.0 } else { ((pixels / limit - 1.0 / BAND) / (BAND - 1.0 / BAND)).clamp(0.0, 1.0) }
+    if limit == 0.0 {
+        1.0
+    } else {
+        ((pixels / limit - 1.0 / BAND) / (BAND - 1.0 / BAND)).clamp(0.0, 1.0)
+    }
 }
 
 impl Visible {
@@ -63,7 +67,8 @@ impl Visible {
         let ([low, high], [stand_low, stand_high]) = (level.tree_pixels, level.stand_pixels);
         let from = over(self.pixels, high).max(over(self.stand, stand_high));
         let to = over(self.pixels, low).min(over(self.stand, stand_low));
-        (from < to && self.distance < level.max_distance).then(|| Vec2::new(from, if to == 1.0 { WHOLE.y } else { to }))
+        (from < to && self.distance < level.max_distance)
+            .then(|| Vec2::new(from, if to == 1.0 { WHOLE.y } else { to }))
     }
 }
 
@@ -87,12 +92,22 @@ fn marking(level: usize, mode: Mode) -> Vec4 {
 }
 
 impl Chooser<'_> {
-    pub fn select(&self, gpu: &Gpu, set: &Set, dress: &mut Dress, uniforms: &mut Uniforms) -> Selection {
+    pub fn select(
+        &self,
+        gpu: &Gpu,
+        set: &Set,
+        dress: &mut Dress,
+        uniforms: &mut Uniforms,
+    ) -> Selection {
         let levels = &set.drawable.levels;
         let seen = self.trees(set, dress);
         let near: Vec<&Visible> = seen
             .iter()
-            .filter(|seen| levels.iter().any(|level| level.elements.are_expanded() && seen.fade(level).is_some()))
+            .filter(|seen| {
+                levels
+                    .iter()
+                    .any(|level| level.elements.are_expanded() && seen.fade(level).is_some())
+            })
             .collect();
         let expanded = expand(gpu, set, dress, &near);
         let (drawn, beyond) = near.split_at(expanded);
@@ -112,7 +127,8 @@ impl Chooser<'_> {
             runs.push(match level.elements {
                 Elements::Segments | Elements::Leaves => {
                     let run = |seen: &&Visible| {
-                        let (tree, fade) = (set.drawable.forest.trees[seen.index], seen.fade(level)?);
+                        let (tree, fade) =
+                            (set.drawable.forest.trees[seen.index], seen.fade(level)?);
                         dress.expanded[&(tree.trunk, tree.seed)].0.run(
                             level,
                             seen.detail,
@@ -142,69 +158,100 @@ impl Chooser<'_> {
                     let records: Vec<TreeRecord> = seen
                         .iter()
                         .filter_map(record)
-                        .take(gpu.device.limits().max_buffer_size as usize / size_of::<TreeRecord>())
+                        .take(
+                            gpu.device.limits().max_buffer_size as usize / size_of::<TreeRecord>(),
+                        )
                         .collect();
                     Vec::from_iter(Run::of(
                         gpu,
                         &records,
-                        uniforms.push(&DrawUniform { marking, ..DrawUniform::plain() }),
+                        uniforms.push(&DrawUniform {
+                            marking,
+                            ..DrawUniform::plain()
+                        }),
                     ))
                 }
                 Elements::Cells => {
                     let reach = set.usual.size() * self.focal / level.stand_pixels[1];
                     let (half, mut cells) = (
                         set.ground.terrain.size / 2.0,
-                        set.ground.cells(&self.frustum, self.fineness, 2.0 * set.largest.height),
+                        set.ground
+                            .cells(&self.frustum, self.fineness, 2.0 * set.largest.height),
                     );
                     cells.retain(|cell| {
                         let min = Vec2::new(cell.x, cell.y);
                         min.cmplt(half).all()
                             && (min + cell.z).cmpgt(-half).all()
-                            && (cell.w + 1.5 * cell.z)
-                                .hypot(self.fineness.altitude + set.ground.range.1 - set.ground.range.0)
-                                > reach / 1.5
+                            && (cell.w + 1.5 * cell.z).hypot(
+                                self.fineness.altitude + set.ground.range.1 - set.ground.range.0,
+                            ) > reach / 1.5
                     });
                     Vec::from_iter(Run::of(
                         gpu,
                         &cells,
-                        uniforms.push(&DrawUniform { marking, reach, ..DrawUniform::plain() }),
+                        uniforms.push(&DrawUniform {
+                            marking,
+                            reach,
+                            ..DrawUniform::plain()
+                        }),
                     ))
                 }
             });
         }
-        Selection { runs, expanded, left_out: if fallback.is_some() { 0 } else { beyond.len() } }
+        Selection {
+            runs,
+            expanded,
+            left_out: if fallback.is_some() { 0 } else { beyond.len() },
+        }
     }
 
     /// The trees that some level may draw, nearest first.
     fn trees(&self, set: &Set, dress: &Dress) -> Vec<Visible> {
-        let (forest, eye, usual) = (&set.drawable.forest, self.fineness.eye, set.usual.size() * self.focal);
+        let (forest, eye, usual) = (
+            &set.drawable.forest,
+            self.fineness.eye,
+            set.usual.size() * self.focal,
+        );
         let margin = (1.3 * set.largest.radius() + set.largest.center.length()) * set.largest_scale;
         let range = |level: &Level| level.max_distance.min(BAND * usual / level.stand_pixels[0]);
-        let shown = set
-            .drawable
-            .levels
-            .iter()
-            .filter(|level| level.elements != Elements::Cells && level.tree_pixels != Level::NEVER);
+        let shown =
+            set.drawable.levels.iter().filter(|level| {
+                level.elements != Elements::Cells && level.tree_pixels != Level::NEVER
+            });
         let farthest = shown.map(range).fold(0.0, f32::max);
-        let (frustum, focal, most_detail, species) =
-            (self.frustum, self.focal, self.most_detail.unwrap_or(f32::MAX), &dress.species);
+        let (frustum, focal, most_detail, species) = (
+            self.frustum,
+            self.focal,
+            self.most_detail.unwrap_or(f32::MAX),
+            &dress.species,
+        );
         let see = |index: usize| {
-            let (site, extent) = (&forest.sites.sites[index], &species[forest.species(index)].extent);
-            let (center, radius) =
-                (site.position + Vec3::Y * extent.center.y * site.scale, extent.radius() * site.scale);
+            let (site, extent) = (
+                &forest.sites.sites[index],
+                &species[forest.species(index)].extent,
+            );
+            let (center, radius) = (
+                site.position + Vec3::Y * extent.center.y * site.scale,
+                extent.radius() * site.scale,
+            );
             let distance = eye.distance(center);
             let detail = |distance: f32| (focal / distance).min(most_detail) * site.scale;
-            (distance < farthest && frustum.holds(center, 1.3 * radius + extent.center.xz().length() * site.scale))
-                .then(|| Visible {
-                    index,
-                    distance,
-                    pixels: extent.size() * detail(distance),
-                    stand: usual / distance,
-                    detail: detail((distance - 0.5 * radius).max(0.15 * radius)),
-                })
+            (distance < farthest
+                && frustum.holds(
+                    center,
+                    1.3 * radius + extent.center.xz().length() * site.scale,
+                ))
+            .then(|| Visible {
+                index,
+                distance,
+                pixels: extent.size() * detail(distance),
+                stand: usual / distance,
+                detail: detail((distance - 0.5 * radius).max(0.15 * radius)),
+            })
         };
         let touched = |(_, (min, max)): &(usize, &(Vec3, Vec3))| {
-            eye.distance(eye.clamp(*min, *max)) - margin < farthest && frustum.touches(min - margin, max + margin)
+            eye.distance(eye.clamp(*min, *max)) - margin < farthest
+                && frustum.touches(min - margin, max + margin)
         };
         let mut seen: Vec<Visible> = set
             .cell_boxes
@@ -217,23 +264,35 @@ impl Chooser<'_> {
         seen
     }
 
-    fn record(&self, set: &Set, dress: &Dress, seen: &Visible, fade: Vec2, bake: Option<u32>) -> TreeRecord {
+    fn record(
+        &self,
+        set: &Set,
+        dress: &Dress,
+        seen: &Visible,
+        fade: Vec2,
+        bake: Option<u32>,
+    ) -> TreeRecord {
         let forest = &set.drawable.forest;
         let (site, species) = (&forest.sites.sites[seen.index], forest.species(seen.index));
         let seed = season::seed(site);
         // A plant on its own is shown as it is.
-        let [own, more] = [season::nature(site, dress.species[species].extent.height), seed.child(0).in_cube()]
-            .map(|numbers| numbers * f32::from(forest.trees.len() > 1));
-        let variants = bake.map_or(&[][..], |bake| &dress.atlases[bake as usize].variants[species]);
-        let itself = variants.iter().find(|variant| variant.tree == forest.trees[seen.index]);
+        let [own, more] = [
+            season::nature(site, dress.species[species].extent.height),
+            seed.child(0).in_cube(),
+        ]
+        .map(|numbers| numbers * f32::from(forest.trees.len() > 1));
+        let variants = bake.map_or(&[][..], |bake| {
+            &dress.atlases[bake as usize].variants[species]
+        });
+        let itself = variants
+            .iter()
+            .find(|variant| variant.tree == forest.trees[seen.index]);
         let variant = itself.or(variants.get(seed.child(1).below(variants.len() as u32) as usize));
         let extent = variant.map_or(&dress.species[species].extent, |variant| &variant.extent);
         let place = site.position.xz();
-        let sunk = forest
-            .sites
-            .terrain
-            .as_ref()
-            .map_or(0.0, |terrain| set.ground.drawn_height(place, self.fineness) - terrain.height_at(place));
+        let sunk = forest.sites.terrain.as_ref().map_or(0.0, |terrain| {
+            set.ground.drawn_height(place, self.fineness) - terrain.height_at(place)
+        });
         TreeRecord {
             root: site.position + Vec3::Y * sunk,
             scale: site.scale,
@@ -258,22 +317,34 @@ fn expand(gpu: &Gpu, set: &Set, dress: &mut Dress, near: &[&Visible]) -> usize {
     let (levels, trees) = (&set.drawable.levels, &set.drawable.forest.trees);
     let key = |seen: &Visible| (trees[seen.index].trunk, trees[seen.index].seed);
     let frame = dress.frame;
-    dress.expanded.retain(|_, (_, last)| *last + PATIENCE > frame);
-    let (expander, mut room, mut count) =
-        (Expander::new(set, &dress.conditions), set.drawable.max_elements as usize, 0);
+    dress
+        .expanded
+        .retain(|_, (_, last)| *last + PATIENCE > frame);
+    let (expander, mut room, mut count) = (
+        Expander::new(set, &dress.conditions),
+        set.drawable.max_elements as usize,
+        0,
+    );
     for chunk in near.chunks(16) {
         let mut missing: Vec<&Visible> = chunk
             .iter()
             .copied()
-            .filter(|seen| dress.expanded.get(&key(seen)).is_none_or(|known| known.0.detail < seen.detail))
+            .filter(|seen| {
+                dress
+                    .expanded
+                    .get(&key(seen))
+                    .is_none_or(|known| known.0.detail < seen.detail)
+            })
             .collect();
         missing.sort_by(|a, b| key(a).cmp(&key(b)).then(b.detail.total_cmp(&a.detail)));
         missing.dedup_by_key(|seen| key(seen));
         let make = |seen: &&Visible| {
-            let shown = levels.iter().filter(|level| level.tree_pixels != Level::NEVER);
-            let thinned = shown
-                .clone()
-                .any(|level| level.elements.are_expanded() && level.thin_below + level.segment_pixels[0] > 0.0);
+            let shown = levels
+                .iter()
+                .filter(|level| level.tree_pixels != Level::NEVER);
+            let thinned = shown.clone().any(|level| {
+                level.elements.are_expanded() && level.thin_below + level.segment_pixels[0] > 0.0
+            });
             (
                 key(seen),
                 (
@@ -281,7 +352,11 @@ fn expand(gpu: &Gpu, set: &Set, dress: &mut Dress, near: &[&Visible]) -> usize {
                         gpu,
                         &expander.specimen(seen.index),
                         shown,
-                        if thinned { HEADROOM * seen.detail } else { f32::MAX },
+                        if thinned {
+                            HEADROOM * seen.detail
+                        } else {
+                            f32::MAX
+                        },
                     ),
                     frame,
                 ),
@@ -289,9 +364,17 @@ fn expand(gpu: &Gpu, set: &Set, dress: &mut Dress, near: &[&Visible]) -> usize {
         };
         dress.expanded.par_extend(missing.par_iter().map(make));
         for seen in chunk {
-            let Some((expanded, last)) = dress.expanded.get_mut(&key(seen)) else { return count };
-            let drawing = levels.iter().filter(|level| level.elements.are_expanded() && seen.fade(level).is_some());
-            let Some(left) = room.checked_sub(drawing.map(|level| expanded.count(level, seen.detail)).sum()) else {
+            let Some((expanded, last)) = dress.expanded.get_mut(&key(seen)) else {
+                return count;
+            };
+            let drawing = levels
+                .iter()
+                .filter(|level| level.elements.are_expanded() && seen.fade(level).is_some());
+            let Some(left) = room.checked_sub(
+                drawing
+                    .map(|level| expanded.count(level, seen.detail))
+                    .sum(),
+            ) else {
                 return count;
             };
             (room, *last, count) = (left, frame, count + 1);

@@ -20,29 +20,44 @@ pub struct Cascade {
 
 /// The texels along a side of a map.
 pub fn resolution(quality: f32) -> u32 {
-    [(0.35, 512), (1.0, 1024)].into_iter().find(|step| quality < step.0).map_or(2048, |step| step.1)
+    [(0.35, 512), (1.0, 1024)]
+        .into_iter()
+        .find(|step| quality < step.0)
+        .map_or(2048, |step| step.1)
 }
 
 /// The cascades for `eye`, finest first.
 pub fn cascades(set: &Set, eye: &Eye, sun: Vec3, quality: f32) -> Vec<Cascade> {
     let tree = set.largest.radius() * set.largest_scale;
-    let (middle, lift) =
-        (set.largest.center.length() * set.largest_scale, Vec3::Y * set.largest.center.y * set.largest_scale);
+    let (middle, lift) = (
+        set.largest.center.length() * set.largest_scale,
+        Vec3::Y * set.largest.center.y * set.largest_scale,
+    );
     let cells = &set.drawable.forest.sites.cells;
-    let boxes =
-        (0..).zip(&set.cell_boxes).filter(|(cell, _)| !cells.sites(*cell).is_empty()).map(|(_, corners)| *corners);
-    let Some(nearest) =
-        boxes.clone().map(|(min, max)| eye.position.distance(eye.position.clamp(min, max))).reduce(f32::min)
+    let boxes = (0..)
+        .zip(&set.cell_boxes)
+        .filter(|(cell, _)| !cells.sites(*cell).is_empty())
+        .map(|(_, corners)| *corners);
+    let Some(nearest) = boxes
+        .clone()
+        .map(|(min, max)| eye.position.distance(eye.position.clamp(min, max)))
+        .reduce(f32::min)
     else {
         return Vec::new();
     };
     let (min, max) = spinney_sdk::data::bounds(boxes.flat_map(|(min, max)| [min, max]));
     let off_axis = (set.largest.center * Vec3::new(1.0, 0.0, 1.0)).length() * set.largest_scale;
-    let whole = (min.midpoint(max) + lift, min.distance(max) / 2.0 + 1.15 * tree + off_axis);
+    let whole = (
+        min.midpoint(max) + lift,
+        min.distance(max) / 2.0 + 1.15 * tree + off_axis,
+    );
 
     let side = resolution(quality) as f32;
     let cascade = |center: Vec3, radius: f32| {
-        let (texel, rotation) = (2.0 * radius / side, look_to_mat4(Vec3::ZERO, -sun, basis(-sun).1));
+        let (texel, rotation) = (
+            2.0 * radius / side,
+            look_to_mat4(Vec3::ZERO, -sun, basis(-sun).1),
+        );
         // On whole texels, so that edges do not crawl as the camera moves.
         let center = (rotation.transform_point3(center) / texel).round() * texel;
         let depth = 2.0 * radius + 8.0 * (tree + middle);

@@ -56,13 +56,29 @@ impl Stage {
         let assembler = Assembler::new(forest);
         let mut counts = vec![0; forest.looks.len()];
         (0..forest.trees.len()).for_each(|tree| counts[forest.species(tree)] += 1);
-        let chosen = forest.samples(drawable.bakes.iter().fold(SAMPLES, |most, bake| most.max(bake.variants)) as usize);
+        let chosen = forest.samples(
+            drawable
+                .bakes
+                .iter()
+                .fold(SAMPLES, |most, bake| most.max(bake.variants)) as usize,
+        );
         let measure = |&tree: &usize| (tree, Extent::of(&assembler.expand(tree, Frame::IDENTITY)));
-        let samples: Vec<Vec<(usize, Extent)>> =
-            chosen.par_iter().map(|trees| trees.iter().map(measure).collect()).collect();
-        let firsts = || samples.iter().zip(&counts).filter_map(|(samples, &count)| Some((samples.first()?.1, count)));
-        let ground_covered = |(extent, count): &(Extent, usize)| *count as f32 * extent.reach.powi(2);
-        let usual = firsts().max_by(|a, b| ground_covered(a).total_cmp(&ground_covered(b))).unwrap_or_default().0;
+        let samples: Vec<Vec<(usize, Extent)>> = chosen
+            .par_iter()
+            .map(|trees| trees.iter().map(measure).collect())
+            .collect();
+        let firsts = || {
+            samples
+                .iter()
+                .zip(&counts)
+                .filter_map(|(samples, &count)| Some((samples.first()?.1, count)))
+        };
+        let ground_covered =
+            |(extent, count): &(Extent, usize)| *count as f32 * extent.reach.powi(2);
+        let usual = firsts()
+            .max_by(|a, b| ground_covered(a).total_cmp(&ground_covered(b)))
+            .unwrap_or_default()
+            .0;
         let largest = samples
             .iter()
             .flatten()
@@ -70,7 +86,11 @@ impl Stage {
             .max_by(|a, b| a.radius().total_cmp(&b.radius()))
             .unwrap_or_default();
 
-        let organs = forest.parts.leaves.iter().any(|leaf| matches!(leaf.organ, Leaf::FLOWER | Leaf::FRUIT));
+        let organs = forest
+            .parts
+            .leaves
+            .iter()
+            .any(|leaf| matches!(leaf.organ, Leaf::FLOWER | Leaf::FRUIT));
         let (cell_boxes, largest_scale) = survey(forest);
         let set = Set {
             cell_boxes,
@@ -78,14 +98,22 @@ impl Stage {
             replanted: false,
             ground: Ground::new(gpu, programs, &forest.sites, &largest),
             materials: painter.materials(gpu, forest, organs)?,
-            shapes: drawable.levels.iter().map(|level| Shape::new(gpu, level.clone())).collect(),
+            shapes: drawable
+                .levels
+                .iter()
+                .map(|level| Shape::new(gpu, level.clone()))
+                .collect(),
             drawable,
             assembler,
             samples,
             usual,
             largest,
         };
-        Ok(Self { set, dress: None, effort: 1.0 })
+        Ok(Self {
+            set,
+            dress: None,
+            effort: 1.0,
+        })
     }
 
     /// Takes the trees of `drawable`, if it differs in nothing else, which is far quicker than a new stage. The maps of
@@ -93,14 +121,22 @@ impl Stage {
     pub fn replant(&mut self, drawable: &Drawable) -> bool {
         let (old, new) = (&self.set.drawable.forest, &drawable.forest);
         let rest = |drawable: &Drawable| {
-            let (levels, forest) =
-                (Table::default().with("", &drawable.levels).with("", &drawable.bakes), &drawable.forest);
+            let (levels, forest) = (
+                Table::default()
+                    .with("", &drawable.levels)
+                    .with("", &drawable.bakes),
+                &drawable.forest,
+            );
             let table = levels
                 .with("", &forest.looks)
                 .with("", &forest.jitter)
                 .with("", &drawable.quality)
                 .with("", &drawable.max_elements);
-            table.columns.iter().map(|column| column.bytes.to_vec()).collect::<Vec<Vec<u8>>>()
+            table
+                .columns
+                .iter()
+                .map(|column| column.bytes.to_vec())
+                .collect::<Vec<Vec<u8>>>()
         };
         let same_ground = old
             .sites
@@ -109,8 +145,10 @@ impl Stage {
             .zip(new.sites.terrain.as_ref())
             .is_some_and(|(a, b)| a.heights.is(&b.heights) && a.size == b.size);
         let sampled = self.set.samples.iter().all(|samples| !samples.is_empty());
-        let fits =
-            same_ground && sampled && rest(&self.set.drawable) == rest(drawable) && self.set.assembler.replant(new);
+        let fits = same_ground
+            && sampled
+            && rest(&self.set.drawable) == rest(drawable)
+            && self.set.assembler.replant(new);
         if fits {
             (self.set.cell_boxes, self.set.largest_scale) = survey(new);
             (self.set.drawable, self.set.replanted) = (drawable.clone(), true);
@@ -131,22 +169,39 @@ impl Stage {
     /// The camera that `tour` has reached at `time`. It stays out of the ground.
     pub fn touring(&self, tour: &Tour, time: f32) -> Camera {
         let mut camera = tour.at(time, |stop| self.settle(stop));
-        camera.position.y = camera.position.y.max(self.ground_height(camera.position.xz()) + 0.3);
+        camera.position.y = camera
+            .position
+            .y
+            .max(self.ground_height(camera.position.xz()) + 0.3);
         camera
     }
 
     /// `camera`, with heights that no longer count from the ground.
     pub fn settle(&self, camera: Camera) -> Camera {
-        let lifted =
-            |point: Vec3| point + Vec3::Y * if camera.above_ground { self.ground_height(point.xz()) } else { 0.0 };
-        Camera { position: lifted(camera.position), target: lifted(camera.target), above_ground: false, ..camera }
+        let lifted = |point: Vec3| {
+            point
+                + Vec3::Y
+                    * if camera.above_ground {
+                        self.ground_height(point.xz())
+                    } else {
+                        0.0
+                    }
+        };
+        Camera {
+            position: lifted(camera.position),
+            target: lifted(camera.target),
+            above_ground: false,
+            ..camera
+        }
     }
 }
 
 /// The box around the sites of each cell, and the largest scale of a site.
 fn survey(forest: &Forest) -> (Vec<(Vec3, Vec3)>, f32) {
     let (sites, cells) = (&forest.sites.sites, &forest.sites.cells);
-    let cell_box = |cell: usize| spinney_sdk::data::bounds(sites[cells.sites(cell)].iter().map(|site| site.position));
+    let cell_box = |cell: usize| {
+        spinney_sdk::data::bounds(sites[cells.sites(cell)].iter().map(|site| site.position))
+    };
     rayon::join(
         || (0..cells.ends.len()).map(cell_box).collect(),
         || sites.iter().map(|site| site.scale).fold(0.0, f32::max),

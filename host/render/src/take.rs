@@ -54,7 +54,13 @@ pub struct Take {
 impl Take {
     /// The picture at time 0.
     pub fn new(camera: Camera, view: &View) -> Self {
-        Self { camera, chooser: None, view: view.clone(), time: 0.0, mode: Mode::Lit }
+        Self {
+            camera,
+            chooser: None,
+            view: view.clone(),
+            time: 0.0,
+            mode: Mode::Lit,
+        }
     }
 }
 
@@ -78,8 +84,11 @@ pub struct FrameStats {
 impl FrameStats {
     /// A warning, if trees were left out.
     pub fn warning(&self) -> Option<Diagnostic> {
-        let message =
-            format!("only the nearest {} trees are drawn, and {} are left out", self.expanded_trees, self.left_out);
-        (self.left_out > 0).then(|| Diagnostic::warning(message).help("raise `max_elements`, or use AutoLod"))
+        let message = format!(
+            "only the nearest {} trees are drawn, and {} are left out",
+            self.expanded_trees, self.left_out
+        );
+        (self.left_out > 0)
+            .then(|| Diagnostic::warning(message).help("raise `max_elements`, or use AutoLod"))
     }
 }

@@ -32,7 +32,11 @@ impl Target {
         let samples = if fine && fits { 2 } else { 1 };
         gpu.guard(|| {
             let view = |format: wgpu::TextureFormat| {
-                single(&gpu.texture([samples * width, samples * height, 1], format, 1), 0, 0)
+                single(
+                    &gpu.texture([samples * width, samples * height, 1], format, 1),
+                    0,
+                    0,
+                )
             };
             let texture = gpu.texture([width, height, 1], BYTES, 1);
             Self {
@@ -54,9 +58,15 @@ impl Target {
     /// Waits for the picture, and returns it.
     pub fn read(&self, gpu: &Gpu) -> Result<RgbImage, Diagnostic> {
         let [width, height] = self.size();
-        let pixels: Vec<[u8; 3]> =
-            gpu.read(&self.texture)?.as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
-        RgbImage::from_raw(width, height, pixels.into_flattened()).ok_or_else(|| failure("the picture is incomplete"))
+        let pixels: Vec<[u8; 3]> = gpu
+            .read(&self.texture)?
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[r, g, b, _]| [r, g, b])
+            .collect();
+        RgbImage::from_raw(width, height, pixels.into_flattened())
+            .ok_or_else(|| failure("the picture is incomplete"))
     }
 }
 
@@ -66,7 +76,9 @@ pub fn write_png<P: image::PixelWithColorType<Subpixel = u8>>(
     path: &std::path::Path,
 ) -> Result<(), Diagnostic> {
     let encode = |out: &mut dyn std::io::Write| {
-        picture.write_with_encoder(image::codecs::png::PngEncoder::new(out)).map_err(std::io::Error::other)
+        picture
+            .write_with_encoder(image::codecs::png::PngEncoder::new(out))
+            .map_err(std::io::Error::other)
     };
     spinney_engine::files::write(path, encode).map_err(Diagnostic::error)
 }

@@ -47,39 +47,65 @@ impl Brush {
 
     pub fn fill(&mut self, outline: impl IntoIterator<Item = Vec2>, color: Vec3) {
         if let Some(path) = path(outline) {
-            self.pixmap.fill_path(&path, &paint(color), FillRule::Winding, self.transform, None);
+            self.pixmap.fill_path(
+                &path,
+                &paint(color),
+                FillRule::Winding,
+                self.transform,
+                None,
+            );
         }
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = Vec2>, width: f32, color: Vec3) {
         if let Some(path) = path(points) {
-            let stroke = Stroke { width, line_cap: LineCap::Round, ..Stroke::default() };
-            self.pixmap.stroke_path(&path, &paint(color), &stroke, self.transform, None);
+            let stroke = Stroke {
+                width,
+                line_cap: LineCap::Round,
+                ..Stroke::default()
+            };
+            self.pixmap
+                .stroke_path(&path, &paint(color), &stroke, self.transform, None);
         }
     }
 
     pub fn disc(&mut self, center: Vec2, radius: f32, color: Vec3) {
-        self.fill((0..24u8).map(|step| center + heading(15.0 * f32::from(step)) * radius), color);
+        self.fill(
+            (0..24u8).map(|step| center + heading(15.0 * f32::from(step)) * radius),
+            color,
+        );
     }
 
     /// The card, with `color` as its mean.
     pub fn finish(self, color: Vec3) -> Card {
         let pixels = self.pixmap.pixels().iter().map(|pixel| pixel.demultiply());
-        let texture = Texture::from_srgb(pixels.map(|pixel| [pixel.red(), pixel.green(), pixel.blue(), pixel.alpha()]));
-        Card { texture: texture.dyed(color).bled(), width: self.width }
+        let texture = Texture::from_srgb(
+            pixels.map(|pixel| [pixel.red(), pixel.green(), pixel.blue(), pixel.alpha()]),
+        );
+        Card {
+            texture: texture.dyed(color).bled(),
+            width: self.width,
+        }
     }
 }
 
 fn path(points: impl IntoIterator<Item = Vec2>) -> Option<Path> {
     let mut path = PathBuilder::new();
     for point in points {
-        if path.is_empty() { path.move_to(point.x, point.y) } else { path.line_to(point.x, point.y) }
+        if path.is_empty() {
+            path.move_to(point.x, point.y)
+        } else {
+            path.line_to(point.x, point.y)
+        }
     }
     path.finish()
 }
 
 fn paint(color: Vec3) -> Paint<'static> {
-    let ([r, g, b], mut paint) = ((color * 255.0).to_array().map(|value| value as u8), Paint::default());
+    let ([r, g, b], mut paint) = (
+        (color * 255.0).to_array().map(|value| value as u8),
+        Paint::default(),
+    );
     paint.set_color_rgba8(r, g, b, 255);
     paint
 }

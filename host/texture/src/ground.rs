@@ -26,9 +26,15 @@ impl Soil {
                 0.8 * layered(place, [6, 6]) + 0.2 * layered(place, [41, 41]),
             )
         });
-        let (mut normals, bare) =
-            (heights.normals(|texel| 0.005 * texel.x), heights.normals(|texel| 0.003 * texel.y + 0.008 * texel.z));
-        normals.texels.iter_mut().zip(bare.texels).for_each(|(texel, bare)| (texel.z, texel.w) = (bare.x, bare.y));
+        let (mut normals, bare) = (
+            heights.normals(|texel| 0.005 * texel.x),
+            heights.normals(|texel| 0.003 * texel.y + 0.008 * texel.z),
+        );
+        normals
+            .texels
+            .iter_mut()
+            .zip(bare.texels)
+            .for_each(|(texel, bare)| (texel.z, texel.w) = (bare.x, bare.y));
         Self { normals, heights }
     }
 }

@@ -30,9 +30,12 @@ impl Card {
             (Leaf::FLOWER, _) => leaves::flower().finish(palette.flower),
             (Leaf::FRUIT, _) => leaves::fruit().finish(palette.fruit),
             (_, Some(file)) => {
-                let (texture, width) =
-                    Texture::decode(file).map_err(|error| format!("cannot read `leaf_texture`: {error}"))?;
-                Self { texture: texture.bled(), width }
+                let (texture, width) = Texture::decode(file)
+                    .map_err(|error| format!("cannot read `leaf_texture`: {error}"))?;
+                Self {
+                    texture: texture.bled(),
+                    width,
+                }
             }
             (_, None) => match LEAF_SHAPES[palette.leaf_shape as usize] {
                 "spruce" => needles::spruce(),
@@ -53,15 +56,28 @@ mod tests {
     fn every_leaf_has_its_colour_and_keeps_its_coverage_when_small() {
         let mut seen = Vec::new();
         for leaf_shape in 0..LEAF_SHAPES.len() as u32 {
-            let look = Look { palette: Palette { leaf_shape, ..Palette::default() }, ..Look::default() };
+            let look = Look {
+                palette: Palette {
+                    leaf_shape,
+                    ..Palette::default()
+                },
+                ..Look::default()
+            };
             let texture = Card::of(&look, Leaf::LEAF).unwrap().texture;
-            assert!(texture.mean().abs_diff_eq(look.palette.leaf, 0.005), "{leaf_shape}");
+            assert!(
+                texture.mean().abs_diff_eq(look.palette.leaf, 0.005),
+                "{leaf_shape}"
+            );
             let levels = texture.mipmaps(true);
-            let covered =
-                |level: &Vec<[u8; 4]>| level.iter().filter(|texel| texel[3] >= 128).count() as f32 / level.len() as f32;
+            let covered = |level: &Vec<[u8; 4]>| {
+                level.iter().filter(|texel| texel[3] >= 128).count() as f32 / level.len() as f32
+            };
             let full = covered(&levels[0]);
             assert!(
-                full > 0.15 && levels.iter().all(|level| (covered(level) - full).abs() < 0.03),
+                full > 0.15
+                    && levels
+                        .iter()
+                        .all(|level| (covered(level) - full).abs() < 0.03),
                 "{leaf_shape}: {full}"
             );
             assert!(!seen.contains(&levels[0]));
@@ -72,16 +88,27 @@ mod tests {
     #[test]
     fn every_bark_tiles() {
         for bark_pattern in 0..BARK_PATTERNS.len() as u32 {
-            let look = Look { palette: Palette { bark_pattern, ..Palette::default() }, ..Look::default() };
+            let look = Look {
+                palette: Palette {
+                    bark_pattern,
+                    ..Palette::default()
+                },
+                ..Look::default()
+            };
             let texels = Bark::of(&look).unwrap().color.texels;
             let step = |a: usize, b: usize, along: usize| {
-                (0..SIDE).map(|at| texels[a + at * along].distance(texels[b + at * along])).sum::<f32>()
+                (0..SIDE)
+                    .map(|at| texels[a + at * along].distance(texels[b + at * along]))
+                    .sum::<f32>()
             };
             let most = |across: usize, along: usize| {
-                (1..SIDE).map(|at| step((at - 1) * across, at * across, along)).fold(0.0, f32::max)
+                (1..SIDE)
+                    .map(|at| step((at - 1) * across, at * across, along))
+                    .fold(0.0, f32::max)
             };
             assert!(
-                step(0, SIDE - 1, SIDE) <= 1.2 * most(1, SIDE) && step(0, SIDE * (SIDE - 1), 1) <= 1.2 * most(SIDE, 1),
+                step(0, SIDE - 1, SIDE) <= 1.2 * most(1, SIDE)
+                    && step(0, SIDE * (SIDE - 1), 1) <= 1.2 * most(SIDE, 1),
                 "{bark_pattern}"
             );
         }

@@ -15,7 +15,9 @@ pub fn smooth(place: Vec2, counts: [i32; 2]) -> f32 {
     let (cell, t) = (grid.floor().as_ivec2(), grid - grid.floor());
     let t = t * t * (3.0 - 2.0 * t);
     let row = |y: i32| [0, 1].map(|x| seed(cell + IVec2::new(x, y), counts).unit());
-    let [near, far] = [0, 1].map(row).map(|[left, right]| left + (right - left) * t.x);
+    let [near, far] = [0, 1]
+        .map(row)
+        .map(|[left, right]| left + (right - left) * t.x);
     near + (far - near) * t.y
 }
 
@@ -29,7 +31,13 @@ pub fn layered(place: Vec2, [across, down]: [i32; 2]) -> f32 {
 
 /// `place`, pushed about by up to `amount`.
 pub fn warped(place: Vec2, [across, down]: [i32; 2], amount: f32) -> Vec2 {
-    place + (Vec2::new(layered(place, [across, down]), layered(place, [across + 1, down + 1])) - 0.5) * 2.0 * amount
+    place
+        + (Vec2::new(
+            layered(place, [across, down]),
+            layered(place, [across + 1, down + 1]),
+        ) - 0.5)
+            * 2.0
+            * amount
 }
 
 /// Worley's cells: how far `place` is from the edge of its cell, in cells, and the cell's own number from 0 to 1.
@@ -37,7 +45,9 @@ pub fn cells(place: Vec2, counts: [i32; 2]) -> (f32, f32) {
     let counts = IVec2::from(counts);
     let grid = place * counts.as_vec2();
     let (mut first, mut second, mut own) = (f32::MAX, f32::MAX, 0.0);
-    for cell in (0..9).map(|index| grid.floor().as_ivec2() + IVec2::new(index % 3 - 1, index / 3 - 1)) {
+    for cell in
+        (0..9).map(|index| grid.floor().as_ivec2() + IVec2::new(index % 3 - 1, index / 3 - 1))
+    {
         let draw = seed(cell, counts).in_cube();
         let distance = grid.distance(cell.as_vec2() + 0.5 + 0.45 * draw.truncate());
         second = second.min(distance.max(first));

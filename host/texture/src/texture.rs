@@ -23,27 +23,47 @@ pub struct Texture {
 impl Texture {
     /// What `texel` gives for each place from 0 to 1.
     pub(crate) fn from_fn(colored: bool, texel: impl Fn(Vec2) -> Vec4) -> Self {
-        let place = |index: usize| (Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) + 0.5) / SIDE as f32;
-        Self { texels: (0..SIDE * SIDE).map(place).map(texel).collect(), colored }
+        let place = |index: usize| {
+            (Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) + 0.5) / SIDE as f32
+        };
+        Self {
+            texels: (0..SIDE * SIDE).map(place).map(texel).collect(),
+            colored,
+        }
     }
 
     /// A PNG or a JPEG, and its width as a share of its height.
     pub(crate) fn decode(file: &[u8]) -> image::ImageResult<(Self, f32)> {
-        let (mut reader, mut limits) =
-            (ImageReader::new(std::io::Cursor::new(file)).with_guessed_format()?, Limits::default());
+        let (mut reader, mut limits) = (
+            ImageReader::new(std::io::Cursor::new(file)).with_guessed_format()?,
+            Limits::default(),
+        );
         (limits.max_image_width, limits.max_image_height) = (Some(MAX_SIDE), Some(MAX_SIDE));
         reader.limits(limits);
         let picture = reader.decode()?.into_rgba8();
-        let square = imageops::resize(&picture, SIDE as u32, SIDE as u32, imageops::FilterType::Triangle);
-        Ok((Self::from_srgb(square.pixels().map(|pixel| pixel.0)), picture.width() as f32 / picture.height() as f32))
+        let square = imageops::resize(
+            &picture,
+            SIDE as u32,
+            SIDE as u32,
+            imageops::FilterType::Triangle,
+        );
+        Ok((
+            Self::from_srgb(square.pixels().map(|pixel| pixel.0)),
+            picture.width() as f32 / picture.height() as f32,
+        ))
     }
 
     pub(crate) fn from_srgb(pixels: impl Iterator<Item = [u8; 4]>) -> Self {
-        let linear: Vec<f32> = (0..=255u8).map(|byte| Color(Vec3::splat(f32::from(byte) / 255.0)).linear().x).collect();
+        let linear: Vec<f32> = (0..=255u8)
+            .map(|byte| Color(Vec3::splat(f32::from(byte) / 255.0)).linear().x)
+            .collect();
         let texel = |[r, g, b, a]: [u8; 4]| {
             Vec3::from([r, g, b].map(|byte| linear[usize::from(byte)])).extend(f32::from(a) / 255.0)
         };
-        Self { texels: pixels.map(texel).collect(), colored: true }
+        Self {
+            texels: pixels.map(texel).collect(),
+            colored: true,
+        }
     }
 
     /// The mean colour of what is opaque.
@@ -60,55 +80,99 @@ impl Texture {
     /// With `color` as its mean.
     pub(crate) fn dyed(mut self, color: Vec3) -> Self {
         let factor = (color / self.mean().max(Vec3::splat(1e-6))).extend(1.0);
-        self.texels.iter_mut().for_each(|texel| *texel = (*texel * factor).min(Vec4::ONE));
+        self.texels
+            .iter_mut()
+            .for_each(|texel| *texel = (*texel * factor).min(Vec4::ONE));
         self
     }
 
     /// With the mean colour where it is clear, so that filtering gives edges no dark rim.
     pub(crate) fn bled(mut self) -> Self {
         let mean = self.mean();
-        self.texels.iter_mut().filter(|texel| texel.w < 0.1).for_each(|texel| *texel = mean.extend(texel.w));
+        self.texels
+            .iter_mut()
+            .filter(|texel| texel.w < 0.1)
+            .for_each(|texel| *texel = mean.extend(texel.w));
         self
     }
 
     /// The normals of the surface whose height, as a share of the side, `height` gives for each texel. It wraps around.
     pub(crate) fn normals(&self, height: impl Fn(Vec4) -> f32) -> Self {
-        let at = |x: usize, y: usize| height(self.texels[y % SIDE * SIDE + x % SIDE]) * SIDE as f32 / 2.0;
+        let at = |x: usize, y: usize| {
+            height(self.texels[y % SIDE * SIDE + x % SIDE]) * SIDE as f32 / 2.0
+        };
         let normal = |index: usize| {
             let (x, y) = (index % SIDE + SIDE, index / SIDE + SIDE);
-            (Vec3::new(at(x - 1, y) - at(x + 1, y), at(x, y + 1) - at(x, y - 1), 1.0).normalize() / 2.0 + 0.5)
+            (Vec3::new(
+                at(x - 1, y) - at(x + 1, y),
+                at(x, y + 1) - at(x, y - 1),
+                1.0,
+            )
+            .normalize()
+                / 2.0
+                + 0.5)
                 .extend(1.0)
         };
-        Self { texels: (0..SIDE * SIDE).map(normal).collect(), colored: false }
+        Self {
+            texels: (0..SIDE * SIDE).map(normal).collect(),
+            colored: false,
+        }
     }
 
     fn bytes(&self, texel: Vec4) -> [u8; 4] {
-        let encode = |c: f32| if c <= 0.003_130_8 { 12.92 * c } else { 1.055 * c.powf(1.0 / 2.4) - 0.055 };
-        let texel = if self.colored { texel.xyz().map(encode).extend(texel.w) } else { texel };
+        let encode = |c: f32| {
+            if c <= 0.003_130_8 {
+                12.92 * c
+            } else {
+                1.055 * c.powf(1.0 / 2.4) - 0.055
+            }
+        };
+        let texel = if self.colored {
+            texel.xyz().map(encode).extend(texel.w)
+        } else {
+            texel
+        };
         (texel * 255.0 + 0.5).to_array().map(|value| value as u8)
     }
 
     /// As an image to save.
     pub fn image(&self) -> RgbaImage {
         RgbaImage::from_fn(SIDE as u32, SIDE as u32, |x, y| {
-            self.bytes(self.texels[y as usize * SIDE + x as usize]).into()
+            self.bytes(self.texels[y as usize * SIDE + x as usize])
+                .into()
         })
     }
 
     /// Its mip levels, the largest first. For a `cutout`, the same share of each has an alpha over a half (Castaño,
     /// *Computing Alpha Mipmaps*, 2010).
     pub fn mipmaps(&self, cutout: bool) -> Vec<Vec<[u8; 4]>> {
-        let coverage = self.texels.iter().filter(|texel| texel.w >= 0.5).count() as f32 / self.texels.len() as f32;
+        let coverage = self.texels.iter().filter(|texel| texel.w >= 0.5).count() as f32
+            / self.texels.len() as f32;
         let (mut texels, mut levels) = (self.texels.clone(), Vec::new());
-        for side in (SMALLEST.ilog2()..=SIDE.ilog2()).rev().map(|power| 1usize << power) {
+        for side in (SMALLEST.ilog2()..=SIDE.ilog2())
+            .rev()
+            .map(|power| 1usize << power)
+        {
             let mut alphas: Vec<f32> = texels.iter().map(|texel| texel.w).collect();
             let clear = (((1.0 - coverage) * alphas.len() as f32) as usize).min(alphas.len() - 1);
-            let edge =
-                if cutout && side < SIDE { *alphas.select_nth_unstable_by(clear, f32::total_cmp).1 } else { 0.5 };
-            levels.push(texels.iter().map(|texel| self.bytes(texel.with_w(texel.w * 0.5 / edge.max(0.02)))).collect());
+            let edge = if cutout && side < SIDE {
+                *alphas.select_nth_unstable_by(clear, f32::total_cmp).1
+            } else {
+                0.5
+            };
+            levels.push(
+                texels
+                    .iter()
+                    .map(|texel| self.bytes(texel.with_w(texel.w * 0.5 / edge.max(0.02))))
+                    .collect(),
+            );
             let quad = |index: usize| {
                 let corner = 2 * (index / (side / 2) * side + index % (side / 2));
-                [0, 1, side, side + 1].map(|offset| texels[corner + offset]).iter().sum::<Vec4>() / 4.0
+                [0, 1, side, side + 1]
+                    .map(|offset| texels[corner + offset])
+                    .iter()
+                    .sum::<Vec4>()
+                    / 4.0
             };
             texels = (0..side * side / 4).map(quad).collect();
         }

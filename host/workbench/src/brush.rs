@@ -28,16 +28,29 @@ pub struct Brush {
 
 impl Default for Brush {
     fn default() -> Self {
-        Self { tool: None, species: None, radius: 12.0, density: 1.0, stroke: Vec::new() }
+        Self {
+            tool: None,
+            species: None,
+            radius: 12.0,
+            density: 1.0,
+            stroke: Vec::new(),
+        }
     }
 }
 
 /// The node above `pane` that takes strokes.
 fn canvas(session: &Session, pane: &str) -> Option<String> {
     let takes = |node: &String| {
-        session.type_of(node).is_some_and(|node_type| node_type.parameters.iter().any(|known| known.name == "strokes"))
+        session.type_of(node).is_some_and(|node_type| {
+            node_type
+                .parameters
+                .iter()
+                .any(|known| known.name == "strokes")
+        })
     };
-    rewire::upstream(session, rewire::node_of(pane)).into_iter().rfind(takes)
+    rewire::upstream(session, rewire::node_of(pane))
+        .into_iter()
+        .rfind(takes)
 }
 
 impl Brush {
@@ -51,7 +64,11 @@ impl Brush {
 
     /// Its buttons, if there is anything to paint on.
     pub fn toolbar(&mut self, ui: &mut egui::Ui, session: &Session) {
-        let Some(pane) = session.shown().into_iter().find(|pane| canvas(session, pane).is_some()) else {
+        let Some(pane) = session
+            .shown()
+            .into_iter()
+            .find(|pane| canvas(session, pane).is_some())
+        else {
             return self.tool = None;
         };
         if ui.input(|input| input.key_pressed(egui::Key::Escape)) {
@@ -59,7 +76,11 @@ impl Brush {
         }
         ui.separator();
         for (tool, label, help) in TOOLS {
-            if ui.selectable_label(self.tool == Some(tool), label).on_hover_text(help).clicked() {
+            if ui
+                .selectable_label(self.tool == Some(tool), label)
+                .on_hover_text(help)
+                .clicked()
+            {
                 self.tool = (self.tool != Some(tool)).then_some(tool);
             }
         }
@@ -74,23 +95,32 @@ impl Brush {
             )
             .filter(|names| !names.is_empty())
         };
-        let names = rewire::upstream(session, rewire::node_of(&pane)).iter().rev().find_map(listed).unwrap_or_default();
+        let names = rewire::upstream(session, rewire::node_of(&pane))
+            .iter()
+            .rev()
+            .find_map(listed)
+            .unwrap_or_default();
         self.species.take_if(|species| *species >= names.len());
         egui::ComboBox::from_id_salt("species")
             .width(90.0)
             .selected_text(self.species.map_or("any species", |index| &names[index]))
             .show_ui(ui, |ui| {
                 ui.selectable_value(&mut self.species, None, "any species");
-                names
-                    .iter()
-                    .enumerate()
-                    .for_each(|(index, name)| drop(ui.selectable_value(&mut self.species, Some(index), name)));
+                names.iter().enumerate().for_each(|(index, name)| {
+                    drop(ui.selectable_value(&mut self.species, Some(index), name))
+                });
             });
         if tool != "place" {
             ui.spacing_mut().slider_width = 60.0;
-            ui.add(egui::Slider::new(&mut self.radius, 1.0..=300.0).logarithmic(true).max_decimals(0).suffix(" m"))
-                .on_hover_text("Radius");
-            ui.add(egui::Slider::new(&mut self.density, 0.01..=1.0).max_decimals(2)).on_hover_text("Density");
+            ui.add(
+                egui::Slider::new(&mut self.radius, 1.0..=300.0)
+                    .logarithmic(true)
+                    .max_decimals(0)
+                    .suffix(" m"),
+            )
+            .on_hover_text("Radius");
+            ui.add(egui::Slider::new(&mut self.density, 0.01..=1.0).max_decimals(2))
+                .on_hover_text("Density");
         }
     }
 
@@ -104,7 +134,8 @@ impl Brush {
         session: &mut Session,
     ) {
         let (down, clicked) = (
-            response.is_pointer_button_down_on() && response.ctx.input(|input| input.pointer.primary_down()),
+            response.is_pointer_button_down_on()
+                && response.ctx.input(|input| input.pointer.primary_down()),
             response.clicked(),
         );
         let fresh_click = clicked && self.stroke.is_empty();
@@ -113,7 +144,10 @@ impl Brush {
         {
             self.stroke.clear();
         }
-        let (Some(tool), Some(terrain), Some(picture)) = (self.tool, &pane.terrain, &pane.picture) else { return };
+        let (Some(tool), Some(terrain), Some(picture)) = (self.tool, &pane.terrain, &pane.picture)
+        else {
+            return;
+        };
         let lens = Lens::new(picture.camera, rect);
         let Some((place, node)) = response
             .hover_pos()
@@ -124,14 +158,32 @@ impl Brush {
             return;
         };
         let radius = if tool == "place" { 1.5 } else { self.radius };
-        let rim =
-            (0..=48u8).map(|step| place + Vec2::from_angle(f32::from(step) * std::f32::consts::TAU / 48.0) * radius);
-        let rim: Vec<Pos2> =
-            rim.filter_map(|point| lens.project(Vec3::new(point.x, terrain.height_at(point), point.y))).collect();
-        painter.line(rim.clone(), egui::Stroke::new(4.0, Color32::from_black_alpha(120)));
-        painter.line(rim, egui::Stroke::new(2.0, if tool == "erase" { theme::AMBER } else { Color32::WHITE }));
+        let rim = (0..=48u8).map(|step| {
+            place + Vec2::from_angle(f32::from(step) * std::f32::consts::TAU / 48.0) * radius
+        });
+        let rim: Vec<Pos2> = rim
+            .filter_map(|point| lens.project(Vec3::new(point.x, terrain.height_at(point), point.y)))
+            .collect();
+        painter.line(
+            rim.clone(),
+            egui::Stroke::new(4.0, Color32::from_black_alpha(120)),
+        );
+        painter.line(
+            rim,
+            egui::Stroke::new(
+                2.0,
+                if tool == "erase" {
+                    theme::AMBER
+                } else {
+                    Color32::WHITE
+                },
+            ),
+        );
 
-        let moved = self.stroke.last().is_none_or(|last| tool != "place" && last.distance(place) > 0.35 * radius);
+        let moved = self
+            .stroke
+            .last()
+            .is_none_or(|last| tool != "place" && last.distance(place) > 0.35 * radius);
         if (down || fresh_click) && moved {
             self.stroke.push(place);
             self.write(tool, &node, session);
@@ -141,17 +193,29 @@ impl Brush {
 
     /// Writes the stroke as it is so far.
     fn write(&self, tool: &str, node: &str, session: &mut Session) {
-        let points: Vec<String> = self.stroke.iter().map(|point| format!("{:.1}, {:.1}", point.x, point.y)).collect();
+        let points: Vec<String> = self
+            .stroke
+            .iter()
+            .map(|point| format!("{:.1}, {:.1}", point.x, point.y))
+            .collect();
         let fields = [
             (tool != "paint").then(|| format!("tool: {tool}")),
             self.species.map(|species| format!("species: {species}")),
             (tool != "place").then(|| format!("radius: {:.0}", self.radius)),
-            (tool != "place" && self.density < 1.0).then(|| format!("density: {:.2}", self.density)),
+            (tool != "place" && self.density < 1.0)
+                .then(|| format!("density: {:.2}", self.density)),
             Some(format!("points: [{}]", points.join(", "))),
         ];
         let (path, stroke) = (
             ["nodes", node, "strokes"],
-            format!("Stroke({})", fields.into_iter().flatten().collect::<Vec<String>>().join(", ")),
+            format!(
+                "Stroke({})",
+                fields
+                    .into_iter()
+                    .flatten()
+                    .collect::<Vec<String>>()
+                    .join(", ")
+            ),
         );
         match session
             .value(&path)
@@ -159,8 +223,14 @@ impl Brush {
             .checked_sub(1)
             .filter(|_| self.stroke.len() > 1)
         {
-            Some(last) => session.set(&[&path[..], &[&last.to_string()]].concat(), Some(&stroke), Some("stroke")),
-            None => session.change(Some("stroke"), |root| edit::push(root, &path, &stroke, true)),
+            Some(last) => session.set(
+                &[&path[..], &[&last.to_string()]].concat(),
+                Some(&stroke),
+                Some("stroke"),
+            ),
+            None => session.change(Some("stroke"), |root| {
+                edit::push(root, &path, &stroke, true)
+            }),
         }
     }
 }
@@ -176,8 +246,10 @@ struct Lens {
 impl Lens {
     fn new(camera: Camera, rect: Rect) -> Self {
         let forward = (camera.target - camera.position).normalize_or(Vec3::NEG_Z);
-        let ((right, up), step) =
-            (spinney_render::basis(forward), 2.0 * (camera.fov.to_radians() / 2.0).tan() / rect.height());
+        let ((right, up), step) = (
+            spinney_render::basis(forward),
+            2.0 * (camera.fov.to_radians() / 2.0).tan() / rect.height(),
+        );
         Self {
             eye: camera.position,
             axes: spinney_sdk::glam::Mat3::from_cols(right * step, -up * step, forward),
@@ -192,12 +264,22 @@ impl Lens {
 
     /// The place on the terrain that is seen at `pointer`.
     fn pick(&self, pointer: Pos2, terrain: &Terrain) -> Option<Vec2> {
-        let ray = (self.axes * Vec3::new(pointer.x - self.center.x, pointer.y - self.center.y, 1.0)).normalize();
+        let ray = (self.axes
+            * Vec3::new(pointer.x - self.center.x, pointer.y - self.center.y, 1.0))
+        .normalize();
         let (mut point, far) = (self.eye, self.eye.length() + terrain.size.length());
         while point.distance(self.eye) < far {
-            let (height, fine) = (point.y - terrain.height_at(point.xz()), 1e-3 * point.distance(self.eye) + 0.01);
+            let (height, fine) = (
+                point.y - terrain.height_at(point.xz()),
+                1e-3 * point.distance(self.eye) + 0.01,
+            );
             if height < fine {
-                return point.xz().abs().cmple(terrain.size / 2.0).all().then_some(point.xz());
+                return point
+                    .xz()
+                    .abs()
+                    .cmple(terrain.size / 2.0)
+                    .all()
+                    .then_some(point.xz());
             }
             point += ray * 0.4 * height;
         }

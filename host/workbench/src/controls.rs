@@ -41,24 +41,43 @@ impl Motion {
                 Vec2::ZERO
             }
         };
-        let (primary, middle, secondary) =
-            (drag(PointerButton::Primary), drag(PointerButton::Middle), drag(PointerButton::Secondary));
-        let (primary, secondary) = if painting { (secondary, Vec2::ZERO) } else { (primary, secondary) };
+        let (primary, middle, secondary) = (
+            drag(PointerButton::Primary),
+            drag(PointerButton::Middle),
+            drag(PointerButton::Secondary),
+        );
+        let (primary, secondary) = if painting {
+            (secondary, Vec2::ZERO)
+        } else {
+            (primary, secondary)
+        };
         let (hovered, typing) = (response.hovered(), ui.ctx().egui_wants_keyboard_input());
         ui.input(|input| {
             let shift = input.modifiers.shift;
-            let axis = |more: Key, less: Key| f32::from(input.key_down(more)) - f32::from(input.key_down(less));
+            let axis = |more: Key, less: Key| {
+                f32::from(input.key_down(more)) - f32::from(input.key_down(less))
+            };
             let keys = if typing || input.modifiers.command || !(hovered || response.dragged()) {
                 Vec3::ZERO
             } else {
-                Vec3::new(axis(Key::D, Key::A), axis(Key::E, Key::Q), axis(Key::W, Key::S))
+                Vec3::new(
+                    axis(Key::D, Key::A),
+                    axis(Key::E, Key::Q),
+                    axis(Key::W, Key::S),
+                )
             };
-            let pan = (middle + if shift { primary } else { Vec2::ZERO }) / response.rect.height() * 0.83;
+            let pan =
+                (middle + if shift { primary } else { Vec2::ZERO }) / response.rect.height() * 0.83;
             Self {
                 orbit: if shift { Vec2::ZERO } else { primary * TURN },
                 look: secondary * TURN / 2.0,
-                slide: keys * input.stable_dt.min(0.25) * if shift { 3.0 } else { 0.6 } + Vec3::new(-pan.x, pan.y, 0.0),
-                zoom: if hovered { -0.003 * input.smooth_scroll_delta.y - input.zoom_delta().ln() } else { 0.0 },
+                slide: keys * input.stable_dt.min(0.25) * if shift { 3.0 } else { 0.6 }
+                    + Vec3::new(-pan.x, pan.y, 0.0),
+                zoom: if hovered {
+                    -0.003 * input.smooth_scroll_delta.y - input.zoom_delta().ln()
+                } else {
+                    0.0
+                },
             }
         })
     }
@@ -68,14 +87,22 @@ impl Motion {
         let offset = camera.target - camera.position;
         let (distance, forward) = (offset.length(), offset.normalize_or(Vec3::NEG_Z));
         let turned = |by: Vec2| {
-            let (yaw, pitch) = ((-forward.x).atan2(-forward.z), forward.y.clamp(-1.0, 1.0).asin());
-            Quat::from_rotation_y(yaw - by.x) * Quat::from_rotation_x((pitch - by.y).clamp(-MAX_PITCH, MAX_PITCH))
+            let (yaw, pitch) = (
+                (-forward.x).atan2(-forward.z),
+                forward.y.clamp(-1.0, 1.0).asin(),
+            );
+            Quat::from_rotation_y(yaw - by.x)
+                * Quat::from_rotation_x((pitch - by.y).clamp(-MAX_PITCH, MAX_PITCH))
         };
         let target = camera.position + turned(self.look) * Vec3::NEG_Z * distance;
         let rotation = turned(self.look + self.orbit);
         let target = target + rotation * (self.slide * Vec3::new(1.0, 1.0, -1.0)) * distance;
         let position = target + rotation * Vec3::Z * (distance * self.zoom.exp()).clamp(0.01, 1e6);
-        Camera { position, target, ..camera }
+        Camera {
+            position,
+            target,
+            ..camera
+        }
     }
 }
 
@@ -94,30 +121,62 @@ mod tests {
     fn assert_moves(motion: Motion, position: [f32; 3], target: [f32; 3]) {
         let moved = motion.apply(CAMERA);
         assert!(
-            moved.position.distance(position.into()) < 1e-3 && moved.target.distance(target.into()) < 1e-3,
+            moved.position.distance(position.into()) < 1e-3
+                && moved.target.distance(target.into()) < 1e-3,
             "{moved:?}"
         );
     }
 
     #[test]
     fn orbiting_keeps_the_target_and_looking_keeps_the_position() {
-        assert_moves(Motion { orbit: Vec2::X * FRAC_PI_2, ..Motion::default() }, [-10.0, 2.0, 0.0], [0.0, 2.0, 0.0]);
-        assert_moves(Motion { look: Vec2::X * FRAC_PI_2, ..Motion::default() }, [0.0, 2.0, 10.0], [10.0, 2.0, 10.0]);
+        assert_moves(
+            Motion {
+                orbit: Vec2::X * FRAC_PI_2,
+                ..Motion::default()
+            },
+            [-10.0, 2.0, 0.0],
+            [0.0, 2.0, 0.0],
+        );
+        assert_moves(
+            Motion {
+                look: Vec2::X * FRAC_PI_2,
+                ..Motion::default()
+            },
+            [0.0, 2.0, 10.0],
+            [10.0, 2.0, 10.0],
+        );
     }
 
     #[test]
     fn flying_moves_both_and_zooming_only_the_position() {
         assert_moves(
-            Motion { slide: Vec3::new(0.1, 0.0, 0.5), ..Motion::default() },
+            Motion {
+                slide: Vec3::new(0.1, 0.0, 0.5),
+                ..Motion::default()
+            },
             [1.0, 2.0, 5.0],
             [1.0, 2.0, -5.0],
         );
-        assert_moves(Motion { zoom: 0.5f32.ln(), ..Motion::default() }, [0.0, 2.0, 5.0], [0.0, 2.0, 0.0]);
+        assert_moves(
+            Motion {
+                zoom: 0.5f32.ln(),
+                ..Motion::default()
+            },
+            [0.0, 2.0, 5.0],
+            [0.0, 2.0, 0.0],
+        );
     }
 
     #[test]
     fn the_camera_never_tips_over() {
-        let moved = Motion { orbit: Vec2::Y * 3.0, ..Motion::default() }.apply(CAMERA);
-        assert!(moved.position.z > 0.0 && moved.position.y > 11.9, "{moved:?}");
+        let moved = Motion {
+            orbit: Vec2::Y * 3.0,
+            ..Motion::default()
+        }
+        .apply(CAMERA);
+        assert!(
+            moved.position.z > 0.0 && moved.position.y > 11.9,
+            "{moved:?}"
+        );
     }
 }

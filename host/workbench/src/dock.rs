@@ -31,17 +31,36 @@ pub struct Dock {
 impl Dock {
     /// Leads to a problem's line, or else to the list.
     pub fn go_to(&mut self, problem: &Diagnostic, session: &mut Session) {
-        session.selected = problem.node.clone().filter(|node| session.node(node).is_some()).or(session.selected.take());
-        self.tab = if problem.location.is_some() { Tab::Editor } else { Tab::Problems };
-        problem.location.iter().for_each(|location| self.editor.go_to(location, session));
+        session.selected = problem
+            .node
+            .clone()
+            .filter(|node| session.node(node).is_some())
+            .or(session.selected.take());
+        self.tab = if problem.location.is_some() {
+            Tab::Editor
+        } else {
+            Tab::Problems
+        };
+        problem
+            .location
+            .iter()
+            .for_each(|location| self.editor.go_to(location, session));
     }
 
-    pub fn ui(&mut self, ui: &mut egui::Ui, session: &mut Session, panes: &Panes, problems: &[Diagnostic], log: &Log) {
+    pub fn ui(
+        &mut self,
+        ui: &mut egui::Ui,
+        session: &mut Session,
+        panes: &Panes,
+        problems: &[Diagnostic],
+        log: &Log,
+    ) {
         ui.set_min_height(ui.available_height());
         ui.add_space(2.0);
         ui.horizontal(|ui| {
             let count = problems.first().map_or(RichText::new("Problems"), |worst| {
-                RichText::new(format!("Problems ({})", problems.len())).color(theme::severity_color(worst.severity))
+                RichText::new(format!("Problems ({})", problems.len()))
+                    .color(theme::severity_color(worst.severity))
             });
             for (tab, label) in [
                 (Tab::Nodes, "Nodes".into()),
@@ -55,21 +74,27 @@ impl Dock {
             if self.tab == Tab::Nodes {
                 ui.menu_button("Add node", |ui| graph::add_menu(ui, session, None));
             }
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| self.timeline.ui(ui, session));
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                self.timeline.ui(ui, session)
+            });
         });
         match self.tab {
             Tab::Nodes => self.graph.ui(ui, session),
             Tab::Editor => self.editor.ui(ui, session, problems),
-            Tab::Problems => drop(egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                if problems.is_empty() {
-                    ui.weak("No problems.");
-                }
-                for one in problems {
-                    if problem(ui, one) {
-                        self.go_to(one, session);
-                    }
-                }
-            })),
+            Tab::Problems => drop(
+                egui::ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| {
+                        if problems.is_empty() {
+                            ui.weak("No problems.");
+                        }
+                        for one in problems {
+                            if problem(ui, one) {
+                                self.go_to(one, session);
+                            }
+                        }
+                    }),
+            ),
             Tab::Plugins => plugins(ui, session, log),
             Tab::Frames => frames(ui, panes),
         }
@@ -79,11 +104,17 @@ impl Dock {
 /// Shows a problem. Returns whether the user asks to be led to it.
 pub fn problem(ui: &mut egui::Ui, problem: &Diagnostic) -> bool {
     let row = ui.horizontal_wrapped(|ui| {
-        ui.label(RichText::new(problem.severity.to_string()).color(theme::severity_color(problem.severity)));
-        let place = problem
-            .location
-            .as_ref()
-            .map(|at| format!("{}:{}", theme::file_name(at.source.name.as_ref()), at.line_and_column().0));
+        ui.label(
+            RichText::new(problem.severity.to_string())
+                .color(theme::severity_color(problem.severity)),
+        );
+        let place = problem.location.as_ref().map(|at| {
+            format!(
+                "{}:{}",
+                theme::file_name(at.source.name.as_ref()),
+                at.line_and_column().0
+            )
+        });
         let clicked = place.is_some_and(|place| ui.link(place).clicked());
         ui.strong(&problem.message);
         ui.label(&problem.help);
@@ -94,17 +125,35 @@ pub fn problem(ui: &mut egui::Ui, problem: &Diagnostic) -> bool {
 
 fn plugins(ui: &mut egui::Ui, session: &Session, log: &Log) {
     egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-        egui::Grid::new("plugins").striped(true).spacing([18.0, 3.0]).show(ui, |ui| {
-            for plugin in session.plugins() {
-                let library =
-                    plugin.library.as_ref().map_or("Linked into Spinney".to_owned(), |path| path.display().to_string());
-                ui.strong(&plugin.name).on_hover_text(library);
-                ui.label(&plugin.version);
-                ui.weak(if plugin.isolated { "in a worker" } else { "in this process" });
-                ui.label(plugin.nodes.iter().map(|node| node.name.as_str()).collect::<Vec<&str>>().join(", "));
-                ui.end_row();
-            }
-        });
+        egui::Grid::new("plugins")
+            .striped(true)
+            .spacing([18.0, 3.0])
+            .show(ui, |ui| {
+                for plugin in session.plugins() {
+                    let library = plugin
+                        .library
+                        .as_ref()
+                        .map_or("Linked into Spinney".to_owned(), |path| {
+                            path.display().to_string()
+                        });
+                    ui.strong(&plugin.name).on_hover_text(library);
+                    ui.label(&plugin.version);
+                    ui.weak(if plugin.isolated {
+                        "in a worker"
+                    } else {
+                        "in this process"
+                    });
+                    ui.label(
+                        plugin
+                            .nodes
+                            .iter()
+                            .map(|node| node.name.as_str())
+                            .collect::<Vec<&str>>()
+                            .join(", "),
+                    );
+                    ui.end_row();
+                }
+            });
         let lines = log.lines();
         if !lines.is_empty() {
             theme::heading(ui, "What plugins have printed");
@@ -114,14 +163,22 @@ fn plugins(ui: &mut egui::Ui, session: &Session, log: &Log) {
 }
 
 fn frames(ui: &mut egui::Ui, panes: &Panes) {
-    ui.weak(format!("The last {} pictures, bakes included, on {}", panes.times.len(), panes.adapter));
-    let points: Vec<[f64; 2]> =
-        (0..).zip(&panes.times).map(|(frame, seconds): (u32, _)| [frame.into(), 1e3 * seconds]).collect();
+    ui.weak(format!(
+        "The last {} pictures, bakes included, on {}",
+        panes.times.len(),
+        panes.adapter
+    ));
+    let points: Vec<[f64; 2]> = (0..)
+        .zip(&panes.times)
+        .map(|(frame, seconds): (u32, _)| [frame.into(), 1e3 * seconds])
+        .collect();
     let plot = egui_plot::Plot::new("frames")
         .include_y(0.0)
         .y_axis_label("ms")
         .allow_zoom(false)
         .allow_drag(false)
         .allow_scroll(false);
-    plot.show(ui, |plot| plot.line(egui_plot::Line::new("frame", points).color(theme::GREEN)));
+    plot.show(ui, |plot| {
+        plot.line(egui_plot::Line::new("frame", points).color(theme::GREEN))
+    });
 }

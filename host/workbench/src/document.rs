@@ -31,8 +31,18 @@ struct Change {
 
 impl Change {
     fn between(path: &Path, old: &str, new: &str) -> Self {
-        let at = old.floor_char_boundary(old.bytes().zip(new.bytes()).take_while(|(a, b)| a == b).count());
-        let same = old[at..].bytes().rev().zip(new[at..].bytes().rev()).take_while(|(a, b)| a == b).count();
+        let at = old.floor_char_boundary(
+            old.bytes()
+                .zip(new.bytes())
+                .take_while(|(a, b)| a == b)
+                .count(),
+        );
+        let same = old[at..]
+            .bytes()
+            .rev()
+            .zip(new[at..].bytes().rev())
+            .take_while(|(a, b)| a == b)
+            .count();
         let same = old.len() - old.ceil_char_boundary(old.len() - same);
         Self {
             path: path.to_owned(),
@@ -61,20 +71,35 @@ impl Document {
     pub fn open(&mut self, path: &Path, absent: &str) -> &Text {
         self.texts.entry(path.to_owned()).or_insert_with(|| {
             let bytes = Files::default().read(path).ok();
-            let text: Arc<str> = bytes.as_deref().map_or(absent.to_owned(), files::decode).into();
-            Text { saved: text.clone(), text, bytes, conflict: false }
+            let text: Arc<str> = bytes
+                .as_deref()
+                .map_or(absent.to_owned(), files::decode)
+                .into();
+            Text {
+                saved: text.clone(),
+                text,
+                bytes,
+                conflict: false,
+            }
         })
     }
 
     /// Replaces the text of an open file. Edits by one `gesture` in a row are undone together.
     pub fn edit(&mut self, path: &Path, new: &str, gesture: Option<&str>) {
-        let Some(text) = self.texts.get_mut(path).filter(|text| *text.text != *new) else { return };
+        let Some(text) = self.texts.get_mut(path).filter(|text| *text.text != *new) else {
+            return;
+        };
         let change = Change::between(path, &text.text, new);
-        match self.done.last_mut().filter(|_| gesture.is_some() && gesture == self.gesture.as_deref()) {
+        match self
+            .done
+            .last_mut()
+            .filter(|_| gesture.is_some() && gesture == self.gesture.as_deref())
+        {
             Some(step) => step.push(change),
             None => self.done.push(vec![change]),
         }
-        (text.text, self.gesture, self.revision) = (new.into(), gesture.map(str::to_owned), self.revision + 1);
+        (text.text, self.gesture, self.revision) =
+            (new.into(), gesture.map(str::to_owned), self.revision + 1);
         self.undone.clear();
     }
 
@@ -89,13 +114,24 @@ impl Document {
 
     /// Undoes a step, or with `redo` does it again.
     pub fn undo(&mut self, redo: bool) {
-        let (from, to) = if redo { (&mut self.undone, &mut self.done) } else { (&mut self.done, &mut self.undone) };
+        let (from, to) = if redo {
+            (&mut self.undone, &mut self.done)
+        } else {
+            (&mut self.done, &mut self.undone)
+        };
         let Some(step) = from.pop() else { return };
         let revert = |Change { path, at, old, new }: Change| {
             if let Some(text) = self.texts.get_mut(&path) {
-                text.text = [&text.text[..at], &old, &text.text[at + new.len()..]].concat().into();
+                text.text = [&text.text[..at], &old, &text.text[at + new.len()..]]
+                    .concat()
+                    .into();
             }
-            Change { path, at, old: new, new: old }
+            Change {
+                path,
+                at,
+                old: new,
+                new: old,
+            }
         };
         to.push(step.into_iter().rev().map(revert).collect());
         (self.gesture, self.revision) = (None, self.revision + 1);
@@ -110,20 +146,34 @@ impl Document {
     }
 
     pub fn drafts(&self) -> Vec<(PathBuf, Arc<str>)> {
-        self.texts.iter().map(|(path, text)| (path.clone(), text.text.clone())).collect()
+        self.texts
+            .iter()
+            .map(|(path, text)| (path.clone(), text.text.clone()))
+            .collect()
     }
 
     /// The files as they were last seen on disk.
     pub fn seen(&self) -> Vec<Seen> {
-        self.texts.iter().map(|(path, text)| Seen::new(path, text.bytes.as_deref())).collect()
+        self.texts
+            .iter()
+            .map(|(path, text)| Seen::new(path, text.bytes.as_deref()))
+            .collect()
     }
 
     /// Takes what has changed on disk, as a step that can be undone, or marks a conflict. A file that is gone keeps
     /// its text.
     pub fn follow_disk(&mut self) {
         for path in self.texts.keys().cloned().collect::<Vec<PathBuf>>() {
-            let (bytes, Some(text)) = (Files::default().read(&path).ok(), self.texts.get_mut(&path)) else { continue };
-            let Some(new) = bytes.as_deref().filter(|_| bytes != text.bytes).map(files::decode) else {
+            let (bytes, Some(text)) =
+                (Files::default().read(&path).ok(), self.texts.get_mut(&path))
+            else {
+                continue;
+            };
+            let Some(new) = bytes
+                .as_deref()
+                .filter(|_| bytes != text.bytes)
+                .map(files::decode)
+            else {
                 text.bytes = bytes;
                 continue;
             };
@@ -138,7 +188,9 @@ impl Document {
 
     /// Ends a conflict. Whichever is dropped, the edits can be had back by undoing.
     pub fn resolve(&mut self, path: &Path, keep_edits: bool) {
-        let Some(text) = self.texts.get_mut(path) else { return };
+        let Some(text) = self.texts.get_mut(path) else {
+            return;
+        };
         let saved = text.saved.clone();
         text.conflict = false;
         if !keep_edits {
@@ -150,8 +202,10 @@ impl Document {
     pub fn save(&mut self, always: &Path) -> Result<(), String> {
         self.follow_disk();
         self.gesture = None;
-        let due =
-            self.texts.iter_mut().filter(|(path, text)| text.is_edited() || text.bytes.is_none() && *path == always);
+        let due = self
+            .texts
+            .iter_mut()
+            .filter(|(path, text)| text.is_edited() || text.bytes.is_none() && *path == always);
         let write = |(path, text): (&PathBuf, &mut Text)| {
             if text.conflict {
                 return Err(format!("`{}` has changed on disk", path.display()));
@@ -161,7 +215,10 @@ impl Document {
             (text.bytes, text.saved) = (Some(bytes), text.text.clone());
             Ok(())
         };
-        due.map(write).collect::<Vec<Result<(), String>>>().into_iter().collect()
+        due.map(write)
+            .collect::<Vec<Result<(), String>>>()
+            .into_iter()
+            .collect()
     }
 }
 
@@ -183,9 +240,18 @@ mod tests {
         for (text, gesture) in [("è 1", None), ("è 12", Some("drag")), ("è 3", Some("drag"))] {
             document.edit(&path, text, gesture);
         }
-        for (redo, text) in [(false, "è 1"), (false, "é 1"), (false, "é 1"), (true, "è 1"), (true, "è 3")] {
+        for (redo, text) in [
+            (false, "è 1"),
+            (false, "é 1"),
+            (false, "é 1"),
+            (true, "è 1"),
+            (true, "è 3"),
+        ] {
             document.undo(redo);
-            assert_eq!((&*document.texts[&path].text, document.is_edited()), (text, text != "é 1"));
+            assert_eq!(
+                (&*document.texts[&path].text, document.is_edited()),
+                (text, text != "é 1")
+            );
         }
     }
 
@@ -199,7 +265,10 @@ mod tests {
         std::fs::write(&path, "theirs").unwrap();
         assert!(document.save(&path).is_err() && document.texts[&path].conflict);
         document.resolve(&path, false);
-        assert_eq!((&*document.texts[&path].text, document.is_edited()), ("theirs", false));
+        assert_eq!(
+            (&*document.texts[&path].text, document.is_edited()),
+            ("theirs", false)
+        );
         document.undo(false);
         assert_eq!(&*document.texts[&path].text, "mine");
     }

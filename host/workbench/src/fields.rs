@@ -22,7 +22,15 @@ pub struct Field<'a> {
 impl Field<'_> {
     /// Shows it, and writes what the user changes into the scene.
     pub fn ui(&self, ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
-        let (Declaration { name, help, default, .. }, written) = (self.declaration, session.value(self.path).cloned());
+        let (
+            Declaration {
+                name,
+                help,
+                default,
+                ..
+            },
+            written,
+        ) = (self.declaration, session.value(self.path).cloned());
         let value = written
             .clone()
             .or_else(|| Value::parse(&Source::new("", default)).ok())
@@ -32,16 +40,27 @@ impl Field<'_> {
                 let text = RichText::new(name.replace('_', " "));
                 let label = ui.allocate_ui(egui::vec2(LABEL_WIDTH, 18.0), |ui| {
                     ui.set_min_width(LABEL_WIDTH);
-                    ui.add(egui::Label::new(if written.is_some() { text.strong() } else { text }).truncate())
-                        .on_hover_text(help)
+                    ui.add(
+                        egui::Label::new(if written.is_some() {
+                            text.strong()
+                        } else {
+                            text
+                        })
+                        .truncate(),
+                    )
+                    .on_hover_text(help)
                 });
                 let room = ui.available_width() - 26.0;
                 // In a Ui of its own: a widget that overflows would widen the panel, and so itself, frame after frame.
-                let (place, _) = ui.allocate_exact_size(egui::vec2(room, 20.0), egui::Sense::hover());
+                let (place, _) =
+                    ui.allocate_exact_size(egui::vec2(room, 20.0), egui::Sense::hover());
                 let changed = {
                     let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(place));
-                    (ui.spacing_mut().slider_width, ui.spacing_mut().combo_width, ui.spacing_mut().text_edit_width) =
-                        (room - 74.0, room, room - 8.0);
+                    (
+                        ui.spacing_mut().slider_width,
+                        ui.spacing_mut().combo_width,
+                        ui.spacing_mut().text_edit_width,
+                    ) = (room - 74.0, room, room - 8.0);
                     let (response, changed) = self.widget(ui, value.as_ref(), session, actions);
                     response.labelled_by(label.inner.id);
                     changed
@@ -50,9 +69,15 @@ impl Field<'_> {
                     session.set(self.path, Some(&new), Some(&self.path.join(".")));
                 }
                 if written.is_some() && !default.is_empty() {
-                    let reset = ui.add(egui::Button::new("⟲").frame(false)).on_hover_text("Reset");
+                    let reset = ui
+                        .add(egui::Button::new("⟲").frame(false))
+                        .on_hover_text("Reset");
                     reset.widget_info(|| {
-                        egui::WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Reset {name}"))
+                        egui::WidgetInfo::labeled(
+                            egui::WidgetType::Button,
+                            true,
+                            format!("Reset {name}"),
+                        )
                     });
                     if reset.clicked() {
                         session.set(self.path, None, None);
@@ -70,11 +95,17 @@ impl Field<'_> {
         session: &Session,
         actions: &mut Vec<Action>,
     ) -> (egui::Response, Option<String>) {
-        let (declaration, word) = (self.declaration, value.and_then(|value| value.name("").ok()));
+        let (declaration, word) = (
+            self.declaration,
+            value.and_then(|value| value.name("").ok()),
+        );
         match declaration.kind {
-            kind::INTEGER | kind::NUMBER => {
-                self.number(ui, value.and_then(|value| value.number("", f64::MIN, f64::MAX).ok()).or(self.usual))
-            }
+            kind::INTEGER | kind::NUMBER => self.number(
+                ui,
+                value
+                    .and_then(|value| value.number("", f64::MIN, f64::MAX).ok())
+                    .or(self.usual),
+            ),
             kind::BOOL => {
                 let mut on = word == Some("true");
                 let response = ui.checkbox(&mut on, "");
@@ -83,9 +114,9 @@ impl Field<'_> {
             kind::CHOICE => choice(ui, word, &declaration.options),
             kind::INPUT => {
                 let fits = |node: &&spinney_engine::scene::Node| {
-                    let kind_fits = session
-                        .gives(&node.name)
-                        .is_some_and(|gives| declaration.options.iter().any(|option| option == gives));
+                    let kind_fits = session.gives(&node.name).is_some_and(|gives| {
+                        declaration.options.iter().any(|option| option == gives)
+                    });
                     kind_fits
                         && rewire::upstream(session, &node.name)
                             .iter()
@@ -102,35 +133,52 @@ impl Field<'_> {
                 (response, chosen.map(|name| edit::quoted(&name)))
             }
             kind::FILE => {
-                let label = word.map_or("Choose…".to_owned(), |path| crate::theme::file_name(path.as_ref()));
+                let label = word.map_or("Choose…".to_owned(), |path| {
+                    crate::theme::file_name(path.as_ref())
+                });
                 let response = ui
-                    .add_sized([ui.available_width(), 18.0], egui::Button::new(label).truncate())
+                    .add_sized(
+                        [ui.available_width(), 18.0],
+                        egui::Button::new(label).truncate(),
+                    )
                     .on_hover_text(word.unwrap_or("Choose a file"));
-                actions.extend(
-                    response
-                        .clicked()
-                        .then(|| Action::PickFor(self.path.iter().map(|&step| step.to_owned()).collect())),
-                );
+                actions.extend(response.clicked().then(|| {
+                    Action::PickFor(self.path.iter().map(|&step| step.to_owned()).collect())
+                }));
                 (response, None)
             }
             kind::COLOR => {
-                let color = word
-                    .and_then(Color::parse)
-                    .map(|color| (color.0 * 255.0).round().to_array().map(|channel| channel as u8));
+                let color = word.and_then(Color::parse).map(|color| {
+                    (color.0 * 255.0)
+                        .round()
+                        .to_array()
+                        .map(|channel| channel as u8)
+                });
                 let mut rgb = color.unwrap_or([90, 100, 70]);
                 let response = ui.color_edit_button_srgb(&mut rgb);
                 ui.weak(word.unwrap_or("the plant's own"));
                 (
                     response.clone(),
-                    response.changed().then(|| format!("\"#{:02x}{:02x}{:02x}\"", rgb[0], rgb[1], rgb[2])),
+                    response
+                        .changed()
+                        .then(|| format!("\"#{:02x}{:02x}{:02x}\"", rgb[0], rgb[1], rgb[2])),
                 )
             }
             kind::TEXT => {
                 let mut text = value
-                    .and_then(|value| if let Form::Text(text) = &value.form { Some(text.clone()) } else { None })
+                    .and_then(|value| {
+                        if let Form::Text(text) = &value.form {
+                            Some(text.clone())
+                        } else {
+                            None
+                        }
+                    })
                     .unwrap_or_default();
                 let response = ui.text_edit_singleline(&mut text);
-                (response.clone(), response.changed().then(|| edit::quoted(&text)))
+                (
+                    response.clone(),
+                    response.changed().then(|| edit::quoted(&text)),
+                )
             }
             // As it is written. It is taken once it can be read.
             _ => {
@@ -141,61 +189,112 @@ impl Field<'_> {
                 let response = ui.text_edit_singleline(&mut text);
                 // Asked before egui is locked for its data: asking locks it too.
                 let typing = response.has_focus();
-                ui.data_mut(
-                    |data| {
-                        if typing { _ = data.insert_temp(id, text.clone()) } else { data.remove::<String>(id) }
-                    },
-                );
-                let parsed = Value::parse(&Source::new("", &text)).ok().filter(|_| response.changed());
+                ui.data_mut(|data| {
+                    if typing {
+                        _ = data.insert_temp(id, text.clone())
+                    } else {
+                        data.remove::<String>(id)
+                    }
+                });
+                let parsed = Value::parse(&Source::new("", &text))
+                    .ok()
+                    .filter(|_| response.changed());
                 (response, parsed.map(|value| value.at.text().to_owned()))
             }
         }
     }
 
     fn number(&self, ui: &mut egui::Ui, value: Option<f64>) -> (egui::Response, Option<String>) {
-        let &Declaration { min, max, kind, ref unit, .. } = self.declaration;
-        let (whole, suffix) =
-            (kind == kind::INTEGER, if unit.is_empty() || unit == "°" { unit.clone() } else { format!(" {unit}") });
+        let &Declaration {
+            min,
+            max,
+            kind,
+            ref unit,
+            ..
+        } = self.declaration;
+        let (whole, suffix) = (
+            kind == kind::INTEGER,
+            if unit.is_empty() || unit == "°" {
+                unit.clone()
+            } else {
+                format!(" {unit}")
+            },
+        );
         let Some(before) = value else {
             let response = ui.button("automatic").on_hover_text("Click to set a value");
-            return (response.clone(), response.clicked().then(|| 1f64.clamp(min, max).to_string()));
+            return (
+                response.clone(),
+                response.clicked().then(|| 1f64.clamp(min, max).to_string()),
+            );
         };
         // A wide range is cut down to the values around the one that the drag started from.
         let id = ui.id().with("anchor");
         let anchor = ui
             .data(|data| data.get_temp::<f64>(id))
-            .filter(|anchor| ui.input(|input| input.pointer.any_down()) || (0.2..5.0).contains(&(before / anchor)))
+            .filter(|anchor| {
+                ui.input(|input| input.pointer.any_down())
+                    || (0.2..5.0).contains(&(before / anchor))
+            })
             .unwrap_or(before);
         ui.data_mut(|data| data.insert_temp(id, anchor));
         let (reach, wide) = (
             4.0 * anchor.abs().max(if whole { 2.0 } else { 0.05 }),
             max - min > 1000.0 || max > 100.0 * anchor.abs() && min > 0.0,
         );
-        let range = if wide { min.max(if anchor < 0.0 { -reach } else { 0.0 })..=max.min(reach) } else { min..=max };
+        let range = if wide {
+            min.max(if anchor < 0.0 { -reach } else { 0.0 })..=max.min(reach)
+        } else {
+            min..=max
+        };
         let (mut number, decimals) = (
             before,
-            if whole { 0 } else { (2.0 - (range.end() - range.start()).log10().floor()).clamp(0.0, 6.0) as usize },
+            if whole {
+                0
+            } else {
+                (2.0 - (range.end() - range.start()).log10().floor()).clamp(0.0, 6.0) as usize
+            },
         );
         let slider = egui::Slider::new(&mut number, range)
             .clamping(egui::SliderClamping::Never)
             .suffix(suffix)
             .min_decimals(0)
-            .custom_formatter(|number, _| format!("{number:.5e}").parse().unwrap_or(number).to_string());
+            .custom_formatter(|number, _| {
+                format!("{number:.5e}")
+                    .parse()
+                    .unwrap_or(number)
+                    .to_string()
+            });
         let response = ui.add(slider);
         let dragged = response.dragged() || response.clicked() || whole;
-        let number =
-            if dragged { format!("{number:.decimals$}").parse().unwrap_or(number) } else { number }.clamp(min, max);
-        (response.clone(), (response.changed() && number != before).then(|| number.to_string()))
+        let number = if dragged {
+            format!("{number:.decimals$}").parse().unwrap_or(number)
+        } else {
+            number
+        }
+        .clamp(min, max);
+        (
+            response.clone(),
+            (response.changed() && number != before).then(|| number.to_string()),
+        )
     }
 }
 
 /// A list to choose from, and what was chosen.
-pub fn choice(ui: &mut egui::Ui, current: Option<&str>, options: &[String]) -> (egui::Response, Option<String>) {
+pub fn choice(
+    ui: &mut egui::Ui,
+    current: Option<&str>,
+    options: &[String],
+) -> (egui::Response, Option<String>) {
     let mut chosen = None;
-    let shown =
-        egui::ComboBox::from_id_salt("choice").truncate().selected_text(current.unwrap_or("–")).show_ui(ui, |ui| {
+    let shown = egui::ComboBox::from_id_salt("choice")
+        .truncate()
+        .selected_text(current.unwrap_or("–"))
+        .show_ui(ui, |ui| {
             for option in options {
-                if ui.selectable_label(current == Some(option), option).clicked() {
+                if ui
+                    .selectable_label(current == Some(option), option)
+                    .clicked()
+                {
                     chosen = Some(option.clone());
                 }
             }

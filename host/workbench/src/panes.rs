@@ -86,7 +86,10 @@ impl Panes {
         self.view = view.clone();
         let mut old = std::mem::take(&mut self.all);
         for wanted in &build.wanted {
-            let kept = old.iter().position(|pane| pane.name == wanted.name).map(|at| old.remove(at));
+            let kept = old
+                .iter()
+                .position(|pane| pane.name == wanted.name)
+                .map(|at| old.remove(at));
             let (output, terrain, camera, picture, texture, drawn, problem) = Default::default();
             let mut pane = kept.unwrap_or(Pane {
                 name: wanted.name.clone(),
@@ -100,10 +103,14 @@ impl Panes {
                 problem,
             });
             pane.output = wanted.output.clone().or(pane.output);
-            pane.terrain = pane.output.as_ref().and_then(|output| output.get::<Drawable>()?.forest.sites.terrain);
+            pane.terrain = pane
+                .output
+                .as_ref()
+                .and_then(|output| output.get::<Drawable>()?.forest.sites.terrain);
             self.all.push(pane);
         }
-        self.studio.keep(self.all.iter().map(|pane| pane.name.clone()).collect());
+        self.studio
+            .keep(self.all.iter().map(|pane| pane.name.clone()).collect());
     }
 
     /// Puts every camera there, or back to the first view.
@@ -113,7 +120,9 @@ impl Panes {
 
     /// The camera of the first picture.
     pub fn camera(&self) -> Option<Camera> {
-        self.all.iter().find_map(|pane| Some(pane.picture.as_ref()?.camera))
+        self.all
+            .iter()
+            .find_map(|pane| Some(pane.picture.as_ref()?.camera))
     }
 
     pub fn is_drawing(&self) -> bool {
@@ -121,16 +130,24 @@ impl Panes {
     }
 
     pub fn problems(&self) -> impl Iterator<Item = Diagnostic> {
-        let own = self
-            .all
-            .iter()
-            .flat_map(|pane| [pane.problem.clone(), pane.picture.as_ref().and_then(|picture| picture.stats.warning())]);
+        let own = self.all.iter().flat_map(|pane| {
+            [
+                pane.problem.clone(),
+                pane.picture
+                    .as_ref()
+                    .and_then(|picture| picture.stats.warning()),
+            ]
+        });
         self.shader_problems.iter().cloned().chain(own.flatten())
     }
 
     /// All pictures, side by side.
     pub fn screenshot(&self) -> Option<image::RgbImage> {
-        let images = || self.all.iter().filter_map(|pane| Some(&pane.picture.as_ref()?.image));
+        let images = || {
+            self.all
+                .iter()
+                .filter_map(|pane| Some(&pane.picture.as_ref()?.image))
+        };
         let (mut sheet, mut left) = (
             image::RgbImage::new(
                 images().map(|image| image.width()).sum(),
@@ -148,15 +165,22 @@ impl Panes {
     pub fn take_news(&mut self, egui: &egui::Context) {
         for news in self.studio.news.try_iter() {
             match news {
-                News::State(adapter, problems) => (self.adapter, self.shader_problems) = (adapter, problems),
+                News::State(adapter, problems) => {
+                    (self.adapter, self.shader_problems) = (adapter, problems)
+                }
                 News::ShadersChanged => self.all.iter_mut().for_each(|pane| pane.drawn = None),
                 News::Drawn(order, picture) => {
-                    let Some(pane) = self.all.iter_mut().find(|pane| pane.name == order.pane && pane.waiting) else {
+                    let Some(pane) = self
+                        .all
+                        .iter_mut()
+                        .find(|pane| pane.name == order.pane && pane.waiting)
+                    else {
                         continue;
                     };
                     (pane.waiting, pane.problem) = (false, picture.as_ref().err().cloned());
                     if let Ok(picture) = picture {
-                        let size = [picture.image.width(), picture.image.height()].map(|side| side as usize);
+                        let size = [picture.image.width(), picture.image.height()]
+                            .map(|side| side as usize);
                         pane.texture = Some(egui.load_texture(
                             &pane.name,
                             egui::ColorImage::from_rgb(size, &picture.image),
@@ -164,7 +188,8 @@ impl Panes {
                         ));
                         // From here on it stays, whatever becomes of the output.
                         pane.camera =
-                            pane.camera.or((order.sight.viewpoint == Viewpoint::Suiting).then_some(picture.camera));
+                            pane.camera.or((order.sight.viewpoint == Viewpoint::Suiting)
+                                .then_some(picture.camera));
                         self.times.push_back(picture.seconds);
                         self.times.drain(..self.times.len().saturating_sub(HISTORY));
                         pane.picture = Some(picture);
@@ -175,19 +200,48 @@ impl Panes {
         }
     }
 
-    pub fn ui(&mut self, ui: &mut egui::Ui, session: &mut Session, brush: &mut Brush, moment: &Moment) {
+    pub fn ui(
+        &mut self,
+        ui: &mut egui::Ui,
+        session: &mut Session,
+        brush: &mut Brush,
+        moment: &Moment,
+    ) {
         let (whole, count) = (ui.available_rect_before_wrap(), self.all.len());
         ui.painter().rect_filled(whole, 0, theme::WELL);
-        let wipe = self.wipe.filter(|_| count > 1).map(|share| whole.left() + share * whole.width());
+        let wipe = self
+            .wipe
+            .filter(|_| count > 1)
+            .map(|share| whole.left() + share * whole.width());
         if ui.input(|input| input.key_pressed(Key::Home)) && !ui.ctx().egui_wants_keyboard_input() {
             self.look_through(None);
         }
         for index in 0..if wipe.is_some() { 2 } else { count } {
-            let rect = if wipe.is_some() { whole } else { cell(whole, index, count) };
-            let visible = wipe.map_or(rect, |x| if index == 0 { rect.with_max_x(x) } else { rect.with_min_x(x) });
-            let response = ui.interact(visible, ui.id().with(("pane", index)), egui::Sense::click_and_drag());
+            let rect = if wipe.is_some() {
+                whole
+            } else {
+                cell(whole, index, count)
+            };
+            let visible = wipe.map_or(rect, |x| {
+                if index == 0 {
+                    rect.with_max_x(x)
+                } else {
+                    rect.with_min_x(x)
+                }
+            });
+            let response = ui.interact(
+                visible,
+                ui.id().with(("pane", index)),
+                egui::Sense::click_and_drag(),
+            );
             let moving = self.steer(ui, index, &response, brush.is_active(), wipe.is_some());
-            self.order(index, rect.size() * ui.pixels_per_point(), moment, moment.hurried || moving, wipe.is_some());
+            self.order(
+                index,
+                rect.size() * ui.pixels_per_point(),
+                moment,
+                moment.hurried || moving,
+                wipe.is_some(),
+            );
             let (pane, painter) = (&self.all[index], ui.painter_at(visible));
             match &pane.texture {
                 Some(texture) => drop(painter.image(
@@ -199,7 +253,11 @@ impl Panes {
                 None => drop(painter.text(
                     visible.center(),
                     egui::Align2::CENTER_CENTER,
-                    if pane.output.is_some() { "Drawing…" } else { "Nothing to show yet" },
+                    if pane.output.is_some() {
+                        "Drawing…"
+                    } else {
+                        "Nothing to show yet"
+                    },
                     egui::FontId::proportional(16.0),
                     Color32::GRAY,
                 )),
@@ -211,14 +269,24 @@ impl Panes {
             caption(ui, visible, pane, session, count > 1);
         }
         if let Some(x) = wipe {
-            let grip =
-                ui.interact(whole.with_min_x(x - 6.0).with_max_x(x + 6.0), ui.id().with("wipe"), egui::Sense::drag());
-            self.wipe = Some(((x + grip.drag_delta().x - whole.left()) / whole.width()).clamp(0.02, 0.98));
+            let grip = ui.interact(
+                whole.with_min_x(x - 6.0).with_max_x(x + 6.0),
+                ui.id().with("wipe"),
+                egui::Sense::drag(),
+            );
+            self.wipe =
+                Some(((x + grip.drag_delta().x - whole.left()) / whole.width()).clamp(0.02, 0.98));
             grip.on_hover_cursor(egui::CursorIcon::ResizeHorizontal);
-            ui.painter().vline(x, whole.y_range(), egui::Stroke::new(2.0, Color32::WHITE));
-            ui.painter().circle_filled(egui::pos2(x, whole.center().y), 7.0, Color32::WHITE);
+            ui.painter()
+                .vline(x, whole.y_range(), egui::Stroke::new(2.0, Color32::WHITE));
+            ui.painter()
+                .circle_filled(egui::pos2(x, whole.center().y), 7.0, Color32::WHITE);
         } else if count == 0 {
-            let text = if session.building.is_some() { "Growing…" } else { "Nothing to show. Add a node below." };
+            let text = if session.building.is_some() {
+                "Growing…"
+            } else {
+                "Nothing to show. Add a node below."
+            };
             ui.painter().text(
                 whole.center(),
                 egui::Align2::CENTER_CENTER,
@@ -230,16 +298,33 @@ impl Panes {
     }
 
     /// Moves the cameras as the user asks over one pane. Returns whether the user is at it.
-    fn steer(&mut self, ui: &egui::Ui, index: usize, response: &egui::Response, painting: bool, wiping: bool) -> bool {
+    fn steer(
+        &mut self,
+        ui: &egui::Ui,
+        index: usize,
+        response: &egui::Response,
+        painting: bool,
+        wiping: bool,
+    ) -> bool {
         let motion = Motion::read(ui, response, painting);
         let pane = &self.all[index];
-        let from =
-            pane.camera.filter(|camera| !camera.above_ground).or(pane.picture.as_ref().map(|picture| picture.camera));
-        if let Some(mut camera) = from.filter(|_| motion != Motion::default()).map(|camera| motion.apply(camera)) {
-            let floor =
-                pane.terrain.as_ref().map_or(f32::MIN, |terrain| terrain.height_at(camera.position.xz()) + CLEARANCE);
+        let from = pane
+            .camera
+            .filter(|camera| !camera.above_ground)
+            .or(pane.picture.as_ref().map(|picture| picture.camera));
+        if let Some(mut camera) = from
+            .filter(|_| motion != Motion::default())
+            .map(|camera| motion.apply(camera))
+        {
+            let floor = pane.terrain.as_ref().map_or(f32::MIN, |terrain| {
+                terrain.height_at(camera.position.xz()) + CLEARANCE
+            });
             camera.position.y = camera.position.y.max(floor);
-            let moved = self.all.iter_mut().enumerate().filter(|(other, _)| self.linked || wiping || *other == index);
+            let moved = self
+                .all
+                .iter_mut()
+                .enumerate()
+                .filter(|(other, _)| self.linked || wiping || *other == index);
             moved.for_each(|(_, pane)| pane.camera = Some(camera));
             ui.ctx().request_repaint();
         }
@@ -247,20 +332,38 @@ impl Panes {
     }
 
     /// Asks for a pane's picture, if it is out of date and none is on its way.
-    fn order(&mut self, index: usize, pixels: egui::Vec2, moment: &Moment, hurried: bool, wiping: bool) {
+    fn order(
+        &mut self,
+        index: usize,
+        pixels: egui::Vec2,
+        moment: &Moment,
+        hurried: bool,
+        wiping: bool,
+    ) {
         let leader = if self.linked || wiping {
-            self.all.iter().position(|pane| pane.output.is_some()).unwrap_or(0)
+            self.all
+                .iter()
+                .position(|pane| pane.output.is_some())
+                .unwrap_or(0)
         } else {
             index
         };
-        let camera = self.all[leader].camera.or(self.view.cameras.first().map(|first| first.1));
+        let camera = self.all[leader]
+            .camera
+            .or(self.view.cameras.first().map(|first| first.1));
         let pane = &mut self.all[index];
-        let Some(output) = pane.output.clone().filter(|_| !pane.waiting && (camera.is_some() || leader == index))
+        let Some(output) = pane
+            .output
+            .clone()
+            .filter(|_| !pane.waiting && (camera.is_some() || leader == index))
         else {
             return;
         };
         let sight = Sight {
-            viewpoint: moment.touring.clone().unwrap_or(camera.map_or(Viewpoint::Suiting, Viewpoint::At)),
+            viewpoint: moment
+                .touring
+                .clone()
+                .unwrap_or(camera.map_or(Viewpoint::Suiting, Viewpoint::At)),
             chooser: self.frozen,
             view: self.view.clone(),
             time: moment.time,
@@ -268,20 +371,33 @@ impl Panes {
             size: [pixels.x, pixels.y].map(|side| (side.round() as u32).clamp(1, Target::MAX_SIDE)),
         };
         // Anything new is first drawn in a hurry, and well once all is still.
-        let current = pane.drawn.as_ref().filter(|drawn| Arc::ptr_eq(&drawn.output, &output) && drawn.sight == sight);
+        let current = pane
+            .drawn
+            .as_ref()
+            .filter(|drawn| Arc::ptr_eq(&drawn.output, &output) && drawn.sight == sight);
         if current.is_none_or(|drawn| drawn.hurried && !hurried) {
             pane.waiting = true;
-            self.studio.order(Order { pane: pane.name.clone(), output, sight, hurried: current.is_none() });
+            self.studio.order(Order {
+                pane: pane.name.clone(),
+                output,
+                sight,
+                hurried: current.is_none(),
+            });
         }
     }
 }
 
 /// A pane's place in the grid that makes the panes most nearly square.
 fn cell(whole: Rect, index: usize, count: usize) -> Rect {
-    let side =
-        |columns: &usize| (whole.width() / *columns as f32).min(1.2 * whole.height() / count.div_ceil(*columns) as f32);
-    let columns = (1..=count).max_by(|a, b| side(a).total_cmp(&side(b))).unwrap_or(1);
-    let size = (whole.size() + egui::Vec2::splat(2.0)) / egui::vec2(columns as f32, count.div_ceil(columns) as f32);
+    let side = |columns: &usize| {
+        (whole.width() / *columns as f32)
+            .min(1.2 * whole.height() / count.div_ceil(*columns) as f32)
+    };
+    let columns = (1..=count)
+        .max_by(|a, b| side(a).total_cmp(&side(b)))
+        .unwrap_or(1);
+    let size = (whole.size() + egui::Vec2::splat(2.0))
+        / egui::vec2(columns as f32, count.div_ceil(columns) as f32);
     let corner = whole.min + size * egui::vec2((index % columns) as f32, (index / columns) as f32);
     Rect::from_min_size(corner.round(), (size - egui::Vec2::splat(2.0)).round())
 }
@@ -307,7 +423,12 @@ fn caption(ui: &mut egui::Ui, rect: Rect, pane: &Pane, session: &mut Session, cl
     };
     plate.show(&mut layer(egui::Layout::top_down(egui::Align::Min)), |ui| {
         ui.horizontal(|ui| {
-            theme::dot(ui, session.report(name).map_or(Color32::GRAY, |node| theme::state_color(node.state)));
+            theme::dot(
+                ui,
+                session
+                    .report(name)
+                    .map_or(Color32::GRAY, |node| theme::state_color(node.state)),
+            );
             ui.label(RichText::new(&pane.name).color(Color32::WHITE));
             ui.visuals_mut().button_frame = false;
             ui.menu_button("Duplicate…", |ui| variants(ui, &pane.name, session))
@@ -318,62 +439,119 @@ fn caption(ui: &mut egui::Ui, rect: Rect, pane: &Pane, session: &mut Session, cl
             }
         })
     });
-    let (Some(node), Some(picture)) = (session.report(name), &pane.picture) else { return };
-    let above: Vec<_> = rewire::upstream(session, name).iter().rev().filter_map(|name| session.report(name)).collect();
-    let counts = |stat: &str| -> Vec<u64> { above.iter().filter_map(|node| node.stats.get(stat)?.as_u64()).collect() };
+    let (Some(node), Some(picture)) = (session.report(name), &pane.picture) else {
+        return;
+    };
+    let above: Vec<_> = rewire::upstream(session, name)
+        .iter()
+        .rev()
+        .filter_map(|name| session.report(name))
+        .collect();
+    let counts = |stat: &str| -> Vec<u64> {
+        above
+            .iter()
+            .filter_map(|node| node.stats.get(stat)?.as_u64())
+            .collect()
+    };
     let (trees, segments) = (counts("trees"), counts("segments"));
     let size = segments.first().map(|&nearest| match trees.first() {
         // Each species has grown one plant to go by.
         Some(&trees) => {
             let mean = segments.iter().sum::<u64>() / segments.len() as u64;
-            format!("{} trees of about {} segments", grouped(trees), grouped(mean))
+            format!(
+                "{} trees of about {} segments",
+                grouped(trees),
+                grouped(mean)
+            )
         }
         None => format!("{} segments", grouped(nearest)),
     });
     // A LOD scheme takes no time or memory of its own, so its pane shows those of its trees.
-    let maker = above.iter().find(|node| session.gives(&node.name) != Some("Drawable")).unwrap_or(&node);
-    let made = [Some(maker.time()), Some(format!("{:.1} MB", maker.bytes() as f64 / 1e6)), size];
-    let drawn = format!("{} triangles  ·  {} draws", grouped(picture.stats.triangles), picture.stats.draw_calls);
-    let text =
-        format!("{}\n{}\n{drawn}", node.type_name, made.into_iter().flatten().collect::<Vec<String>>().join("  ·  "));
-    plate.show(&mut layer(egui::Layout::bottom_up(egui::Align::Min)), |ui| {
-        ui.add(egui::Label::new(RichText::new(text).small().color(Color32::from_gray(225))).extend())
-    });
+    let maker = above
+        .iter()
+        .find(|node| session.gives(&node.name) != Some("Drawable"))
+        .unwrap_or(&node);
+    let made = [
+        Some(maker.time()),
+        Some(format!("{:.1} MB", maker.bytes() as f64 / 1e6)),
+        size,
+    ];
+    let drawn = format!(
+        "{} triangles  ·  {} draws",
+        grouped(picture.stats.triangles),
+        picture.stats.draw_calls
+    );
+    let text = format!(
+        "{}\n{}\n{drawn}",
+        node.type_name,
+        made.into_iter()
+            .flatten()
+            .collect::<Vec<String>>()
+            .join("  ·  ")
+    );
+    plate.show(
+        &mut layer(egui::Layout::bottom_up(egui::Align::Min)),
+        |ui| {
+            ui.add(
+                egui::Label::new(RichText::new(text).small().color(Color32::from_gray(225)))
+                    .extend(),
+            )
+        },
+    );
 }
 
 /// The ways to duplicate a pane.
 fn variants(ui: &mut egui::Ui, pane: &str, session: &mut Session) {
     ui.set_min_width(190.0);
-    egui::ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
-        let gives = session.gives(node_of(pane)).unwrap_or_default().to_owned();
-        let nodes = rewire::upstream(session, node_of(pane));
-        for node in nodes
-            .iter()
-            .rev()
-            .filter(|node| matches!(session.gives(node), Some("Plant" | "Forest" | "Drawable")))
-            .cloned()
-            .collect::<Vec<String>>()
-        {
-            theme::heading(ui, &format!("With {node} as"));
-            for other in rewire::alternatives(session, &node) {
-                if ui.button(&other.name).on_hover_text(&other.help).clicked() {
-                    rewire::duplicate(session, pane, &node, &other);
+    egui::ScrollArea::vertical()
+        .max_height(420.0)
+        .show(ui, |ui| {
+            let gives = session.gives(node_of(pane)).unwrap_or_default().to_owned();
+            let nodes = rewire::upstream(session, node_of(pane));
+            for node in nodes
+                .iter()
+                .rev()
+                .filter(|node| matches!(session.gives(node), Some("Plant" | "Forest" | "Drawable")))
+                .cloned()
+                .collect::<Vec<String>>()
+            {
+                theme::heading(ui, &format!("With {node} as"));
+                for other in rewire::alternatives(session, &node) {
+                    if ui.button(&other.name).on_hover_text(&other.help).clicked() {
+                        rewire::duplicate(session, pane, &node, &other);
+                    }
                 }
             }
-        }
-        let takes = |scheme: &&Arc<spinney_engine::plugins::NodeType>| {
-            scheme.outputs[0].kind == "Drawable"
-                && scheme.parameters.first().is_some_and(|first| first.options.contains(&gives))
-        };
-        for (index, scheme) in session.types().filter(takes).cloned().collect::<Vec<_>>().iter().enumerate() {
-            if index == 0 {
-                theme::heading(ui, "Drawn by");
+            let takes = |scheme: &&Arc<spinney_engine::plugins::NodeType>| {
+                scheme.outputs[0].kind == "Drawable"
+                    && scheme
+                        .parameters
+                        .first()
+                        .is_some_and(|first| first.options.contains(&gives))
+            };
+            for (index, scheme) in session
+                .types()
+                .filter(takes)
+                .cloned()
+                .collect::<Vec<_>>()
+                .iter()
+                .enumerate()
+            {
+                if index == 0 {
+                    theme::heading(ui, "Drawn by");
+                }
+                if ui
+                    .button(&scheme.name)
+                    .on_hover_text(&scheme.help)
+                    .clicked()
+                {
+                    let given = [(
+                        scheme.parameters[0].name.clone(),
+                        spinney_engine::scene::edit::quoted(pane),
+                    )];
+                    let name = rewire::add(session, scheme, &scheme.name, &given);
+                    rewire::show(session, Some(&name));
+                }
             }
-            if ui.button(&scheme.name).on_hover_text(&scheme.help).clicked() {
-                let given = [(scheme.parameters[0].name.clone(), spinney_engine::scene::edit::quoted(pane))];
-                let name = rewire::add(session, scheme, &scheme.name, &given);
-                rewire::show(session, Some(&name));
-            }
-        }
-    });
+        });
 }

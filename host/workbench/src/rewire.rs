@@ -20,27 +20,43 @@ pub fn node_of(output: &str) -> &str {
 
 /// The outputs that feed a node, each with its parameter.
 pub fn sources(session: &Session, node: &str) -> Vec<(String, String)> {
-    let (Some(written), Some(node_type)) = (session.node(node), session.type_of(node)) else { return Vec::new() };
-    let inputs = written
-        .parameters
-        .iter()
-        .filter(|entry| node_type.parameters.iter().any(|known| known.name == entry.name && is_input(known)));
-    let names = inputs.flat_map(|entry| {
-        entry.value.items().iter().filter_map(|item| Some((entry.name.clone(), item.name("").ok()?.to_owned())))
+    let (Some(written), Some(node_type)) = (session.node(node), session.type_of(node)) else {
+        return Vec::new();
+    };
+    let inputs = written.parameters.iter().filter(|entry| {
+        node_type
+            .parameters
+            .iter()
+            .any(|known| known.name == entry.name && is_input(known))
     });
-    names.filter(|(_, output)| session.node(node_of(output)).is_some()).collect()
+    let names = inputs.flat_map(|entry| {
+        entry
+            .value
+            .items()
+            .iter()
+            .filter_map(|item| Some((entry.name.clone(), item.name("").ok()?.to_owned())))
+    });
+    names
+        .filter(|(_, output)| session.node(node_of(output)).is_some())
+        .collect()
 }
 
 /// A node and all that it depends on, each after its inputs.
 pub fn upstream(session: &Session, node: &str) -> Vec<String> {
-    let (mut order, mut seen, mut pending) = (Vec::new(), Vec::new(), vec![(node.to_owned(), false)]);
+    let (mut order, mut seen, mut pending) =
+        (Vec::new(), Vec::new(), vec![(node.to_owned(), false)]);
     while let Some((name, finished)) = pending.pop() {
         if finished {
             order.push(name);
         } else if !seen.contains(&name) {
             seen.push(name.clone());
             pending.push((name.clone(), true));
-            pending.extend(sources(session, &name).iter().rev().map(|source| (node_of(&source.1).to_owned(), false)));
+            pending.extend(
+                sources(session, &name)
+                    .iter()
+                    .rev()
+                    .map(|source| (node_of(&source.1).to_owned(), false)),
+            );
         }
     }
     order
@@ -51,10 +67,16 @@ pub fn files(session: &Session) -> Vec<Value> {
     fn within(value: &Value, declarations: &[Declaration], found: &mut Vec<Value>) {
         for entry in value.children() {
             match declarations.iter().find(|known| known.name == entry.name) {
-                Some(known) if known.kind == kind::FILE && matches!(entry.value.form, Form::Text(_)) => {
+                Some(known)
+                    if known.kind == kind::FILE && matches!(entry.value.form, Form::Text(_)) =>
+                {
                     found.push(entry.value.clone())
                 }
-                Some(known) => entry.value.items().iter().for_each(|item| within(item, &known.fields, found)),
+                Some(known) => entry
+                    .value
+                    .items()
+                    .iter()
+                    .for_each(|item| within(item, &known.fields, found)),
                 None => {}
             }
         }
@@ -72,10 +94,22 @@ pub fn files(session: &Session) -> Vec<Value> {
 /// A name that no node has, made from `wish`.
 fn fresh_name(session: &Session, wish: &str) -> String {
     let mut stem = String::new();
-    for (index, c) in wish.char_indices().filter(|(_, c)| !matches!(c, '.' | '=' | '*')) {
-        stem.extend((c.is_uppercase() && index > 1).then_some('_').into_iter().chain(c.to_lowercase()));
+    for (index, c) in wish
+        .char_indices()
+        .filter(|(_, c)| !matches!(c, '.' | '=' | '*'))
+    {
+        stem.extend(
+            (c.is_uppercase() && index > 1)
+                .then_some('_')
+                .into_iter()
+                .chain(c.to_lowercase()),
+        );
     }
-    let stem = if stem.is_empty() { "node".to_owned() } else { stem };
+    let stem = if stem.is_empty() {
+        "node".to_owned()
+    } else {
+        stem
+    };
     [stem.clone()]
         .into_iter()
         .chain((2..).map(|number: u32| format!("{stem}_{number}")))
@@ -84,16 +118,23 @@ fn fresh_name(session: &Session, wish: &str) -> String {
 }
 
 /// Adds a node, and returns its name. Each input that it needs takes the last node that fits.
-pub fn add(session: &mut Session, node_type: &NodeType, wish: &str, given: &[(String, String)]) -> String {
+pub fn add(
+    session: &mut Session,
+    node_type: &NodeType,
+    wish: &str,
+    given: &[(String, String)],
+) -> String {
     let (name, mut parameters) = (fresh_name(session, wish), given.to_vec());
-    for input in node_type
-        .parameters
-        .iter()
-        .filter(|input| is_input(input) && input.default.is_empty() && given.iter().all(|given| given.0 != input.name))
-    {
+    for input in node_type.parameters.iter().filter(|input| {
+        is_input(input)
+            && input.default.is_empty()
+            && given.iter().all(|given| given.0 != input.name)
+    }) {
         let nodes = session.scene.iter().flat_map(|scene| &scene.nodes);
         let fitting = nodes.rev().find(|node| {
-            session.gives(&node.name).is_some_and(|gives| input.options.iter().any(|option| option == gives))
+            session
+                .gives(&node.name)
+                .is_some_and(|gives| input.options.iter().any(|option| option == gives))
         });
         parameters.extend(fitting.map(|node| {
             (
@@ -108,36 +149,65 @@ pub fn add(session: &mut Session, node_type: &NodeType, wish: &str, given: &[(St
     }
     // Without `show` the last node is shown, and that must not change.
     show(session, None);
-    let parameters: Vec<String> = parameters.iter().map(|(name, value)| format!("{name}: {value}")).collect();
-    session.set(&["nodes", &name], Some(&format!("{}({})", node_type.name, parameters.join(", "))), STEP);
+    let parameters: Vec<String> = parameters
+        .iter()
+        .map(|(name, value)| format!("{name}: {value}"))
+        .collect();
+    session.set(
+        &["nodes", &name],
+        Some(&format!("{}({})", node_type.name, parameters.join(", "))),
+        STEP,
+    );
     session.selected = Some(name.clone());
     name
 }
 
 /// Writes `show` out if it is implied, and adds a pane.
 pub fn show(session: &mut Session, more: Option<&str>) {
-    let implied =
-        session.shown().into_iter().filter(|_| session.scene.as_ref().is_some_and(|scene| scene.show.is_empty()));
+    let implied = session.shown().into_iter().filter(|_| {
+        session
+            .scene
+            .as_ref()
+            .is_some_and(|scene| scene.show.is_empty())
+    });
     let mut names: Vec<String> = implied.collect();
-    names.extend(more.filter(|more| session.shown().iter().all(|shown| shown != more)).map(str::to_owned));
-    names.iter().for_each(|name| session.change(STEP, |root| edit::push(root, &["show"], &edit::quoted(name), false)));
+    names.extend(
+        more.filter(|more| session.shown().iter().all(|shown| shown != more))
+            .map(str::to_owned),
+    );
+    names.iter().for_each(|name| {
+        session.change(STEP, |root| {
+            edit::push(root, &["show"], &edit::quoted(name), false)
+        })
+    });
 }
 
 /// Removes from a list, or from a single value, the names that pass `test`.
 pub fn drop_names(session: &mut Session, path: &[&str], test: impl Fn(&str) -> bool) {
-    let Some(value) = session.value(path).cloned() else { return };
-    let doomed: Vec<usize> =
-        (0..value.items().len()).filter(|&index| value.items()[index].name("").is_ok_and(&test)).collect();
+    let Some(value) = session.value(path).cloned() else {
+        return;
+    };
+    let doomed: Vec<usize> = (0..value.items().len())
+        .filter(|&index| value.items()[index].name("").is_ok_and(&test))
+        .collect();
     if !doomed.is_empty() && doomed.len() == value.items().len() {
         return session.set(path, None, STEP);
     }
-    doomed.iter().rev().for_each(|index| session.set(&[path, &[&index.to_string()]].concat(), None, STEP));
+    doomed
+        .iter()
+        .rev()
+        .for_each(|index| session.set(&[path, &[&index.to_string()]].concat(), None, STEP));
 }
 
 pub fn delete(session: &mut Session, name: &str) {
     for other in session.scene.clone().iter().flat_map(|scene| &scene.nodes) {
-        for (parameter, _) in sources(session, &other.name).iter().filter(|source| node_of(&source.1) == name) {
-            drop_names(session, &["nodes", &other.name, parameter], |output| node_of(output) == name);
+        for (parameter, _) in sources(session, &other.name)
+            .iter()
+            .filter(|source| node_of(&source.1) == name)
+        {
+            drop_names(session, &["nodes", &other.name, parameter], |output| {
+                node_of(output) == name
+            });
         }
     }
     drop_names(session, &["show"], |output| node_of(output) == name);
@@ -151,15 +221,22 @@ pub fn connect(session: &mut Session, output: &str, node: &str, input: &Declarat
     let path = ["nodes", node, &input.name];
     let known = sources(session, node).contains(&(input.name.clone(), output.to_owned()));
     match input.kind {
-        _ if known || upstream(session, node_of(output)).iter().any(|above| above == node) => {}
-        kind::SPECIES => session.change(STEP, |root| edit::push(root, &path, &edit::quoted(output), false)),
+        _ if known
+            || upstream(session, node_of(output))
+                .iter()
+                .any(|above| above == node) => {}
+        kind::SPECIES => session.change(STEP, |root| {
+            edit::push(root, &path, &edit::quoted(output), false)
+        }),
         _ => session.set(&path, Some(&edit::quoted(output)), STEP),
     }
 }
 
 /// The other node types that give what `node` gives.
 pub fn alternatives(session: &Session, node: &str) -> Vec<Arc<NodeType>> {
-    let (Some(own), gives) = (session.type_of(node), session.gives(node)) else { return Vec::new() };
+    let (Some(own), gives) = (session.type_of(node), session.gives(node)) else {
+        return Vec::new();
+    };
     // One that must be fed something else altogether is no alternative.
     let feeds = |other: &NodeType| {
         other
@@ -170,19 +247,25 @@ pub fn alternatives(session: &Session, node: &str) -> Vec<Arc<NodeType>> {
     };
     session
         .types()
-        .filter(|other| other.name != own.name && Some(other.outputs[0].kind.as_str()) == gives && feeds(other))
+        .filter(|other| {
+            other.name != own.name && Some(other.outputs[0].kind.as_str()) == gives && feeds(other)
+        })
         .cloned()
         .collect()
 }
 
 /// The parameters of `node` that mean the same to `other`, as they are written.
 fn fitting(session: &Session, node: &str, other: &NodeType) -> Vec<(String, String)> {
-    let (Some(written), Some(own)) = (session.node(node), session.type_of(node)) else { return Vec::new() };
+    let (Some(written), Some(own)) = (session.node(node), session.type_of(node)) else {
+        return Vec::new();
+    };
     let fits = |name: &str| {
-        let [a, b] = [&**own, other].map(|node_type| node_type.parameters.iter().find(|known| known.name == name));
+        let [a, b] = [&**own, other]
+            .map(|node_type| node_type.parameters.iter().find(|known| known.name == name));
         a.zip(b).is_some_and(|(a, b)| {
             a.kind == b.kind
-                && (is_input(a) || (a.min, a.max, &a.options, &a.unit) == (b.min, b.max, &b.options, &b.unit))
+                && (is_input(a)
+                    || (a.min, a.max, &a.options, &a.unit) == (b.min, b.max, &b.options, &b.unit))
         })
     };
     written
@@ -195,13 +278,27 @@ fn fitting(session: &Session, node: &str, other: &NodeType) -> Vec<(String, Stri
 
 /// Gives a node another type, and keeps the parameters that fit.
 pub fn swap(session: &mut Session, node: &str, other: &NodeType) {
-    let (kept, Some(written)) = (fitting(session, node, other), session.node(node).cloned()) else { return };
-    for entry in written.parameters.iter().filter(|entry| kept.iter().all(|kept| kept.0 != entry.name)) {
+    let (kept, Some(written)) = (fitting(session, node, other), session.node(node).cloned()) else {
+        return;
+    };
+    for entry in written
+        .parameters
+        .iter()
+        .filter(|entry| kept.iter().all(|kept| kept.0 != entry.name))
+    {
         session.set(&["nodes", node, &entry.name], None, STEP);
     }
-    let Some(at) = session.node(node).map(|node| node.at.bytes.clone()) else { return };
-    session
-        .change(STEP, |root| [&root.at.source.text[..at.start], &other.name, &root.at.source.text[at.end..]].concat());
+    let Some(at) = session.node(node).map(|node| node.at.bytes.clone()) else {
+        return;
+    };
+    session.change(STEP, |root| {
+        [
+            &root.at.source.text[..at.start],
+            &other.name,
+            &root.at.source.text[at.end..],
+        ]
+        .concat()
+    });
 }
 
 /// Adds a pane like `pane` in which `node` is of another type. The nodes between the two are copied.
@@ -209,8 +306,16 @@ pub fn duplicate(session: &mut Session, pane: &str, node: &str, other: &NodeType
     let first = add(session, other, &other.name, &fitting(session, node, other));
     let mut copies = vec![(node.to_owned(), first.clone())];
     for name in upstream(session, node_of(pane)) {
-        let copied = |output: &str| copies.iter().find(|copy| copy.0 == output).map(|copy| copy.1.clone());
-        let (inputs, Some(node_type)) = (sources(session, &name), session.type_of(&name).cloned()) else { continue };
+        let copied = |output: &str| {
+            copies
+                .iter()
+                .find(|copy| copy.0 == output)
+                .map(|copy| copy.1.clone())
+        };
+        let (inputs, Some(node_type)) = (sources(session, &name), session.type_of(&name).cloned())
+        else {
+            continue;
+        };
         if inputs.iter().any(|input| copied(&input.1).is_some()) {
             let mut parameters = fitting(session, &name, &node_type);
             for (parameter, value) in &mut parameters {

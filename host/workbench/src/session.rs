@@ -3,7 +3,9 @@
 use crate::document::Document;
 use spinney_engine::plugins::{NodeType, Plugin};
 use spinney_engine::scene::{Scene, Setting, Value, edit};
-use spinney_engine::{Build, Diagnostic, Engine, Event, NodeReport, Pipeline, Request, Source, Watcher, files};
+use spinney_engine::{
+    Build, Diagnostic, Engine, Event, NodeReport, Pipeline, Request, Source, Watcher, files,
+};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -44,7 +46,10 @@ impl Session {
         request: Request,
         wake: impl Fn() + Clone + Send + Sync + 'static,
     ) -> Result<Self, Diagnostic> {
-        let (disk_changed, plugins) = (Arc::new(AtomicBool::new(false)), engine.registry().plugins().to_vec());
+        let (disk_changed, plugins) = (
+            Arc::new(AtomicBool::new(false)),
+            engine.registry().plugins().to_vec(),
+        );
         let (changed, waker) = (disk_changed.clone(), wake.clone());
         let watcher = Watcher::start(files::Files::default(), move || {
             changed.store(true, Ordering::SeqCst);
@@ -75,30 +80,56 @@ impl Session {
 
     /// Opens a scene, or for a file that a node type opens, a new scene beside it.
     pub fn open(&mut self, path: &Path) {
-        let (mut text, mut scene) = ("Scene(\n    version: 1,\n    nodes: {\n    },\n)\n".to_owned(), path.to_owned());
+        let (mut text, mut scene) = (
+            "Scene(\n    version: 1,\n    nodes: {\n    },\n)\n".to_owned(),
+            path.to_owned(),
+        );
         if let Some((type_name, parameter)) = self.opener(path) {
             let file = edit::quoted(&crate::theme::file_name(path));
-            text = text.replace("    },", &format!("        \"main\": {type_name}({parameter}: {file}),\n    }},"));
+            text = text.replace(
+                "    },",
+                &format!("        \"main\": {type_name}({parameter}: {file}),\n    }},"),
+            );
             scene = files::unused(&path.with_extension("ron"));
         }
         if !self.path.as_os_str().is_empty() {
             // The command line's values were for the first scene.
             (self.request.settings, self.request.seed) = (Vec::new(), None);
         }
-        (self.document, self.root, self.scene, self.selected, self.playing, self.nodes, self.build) =
-            Default::default();
+        (
+            self.document,
+            self.root,
+            self.scene,
+            self.selected,
+            self.playing,
+            self.nodes,
+            self.build,
+        ) = Default::default();
         self.document.open(&scene, &text);
         (self.path, self.building) = (scene, None);
         self.reread();
         self.selected = self.scene.as_ref().and_then(|scene| {
-            Some(scene.nodes.iter().find(|node| self.gives(&node.name) == Some("Plant"))?.name.clone())
+            Some(
+                scene
+                    .nodes
+                    .iter()
+                    .find(|node| self.gives(&node.name) == Some("Plant"))?
+                    .name
+                    .clone(),
+            )
         });
     }
 
     /// The node type that opens a file, and the parameter that takes it.
     pub fn opener(&self, path: &Path) -> Option<(String, String)> {
-        let node_type = self.types().filter(|node_type| node_type.opens.contains(&files::extension(path))).last()?;
-        Some((node_type.name.clone(), node_type.parameters.first()?.name.clone()))
+        let node_type = self
+            .types()
+            .filter(|node_type| node_type.opens.contains(&files::extension(path)))
+            .last()?;
+        Some((
+            node_type.name.clone(),
+            node_type.parameters.first()?.name.clone(),
+        ))
     }
 
     /// Takes the pipeline's news and the disk's, and asks for a build if one is due. Returns a build that has finished.
@@ -115,23 +146,33 @@ impl Session {
                             .cloned()
                             .unwrap_or(new)
                     };
-                    (self.nodes, self.building) =
-                        (nodes.into_iter().map(old).collect(), self.building.or(Some(Instant::now())));
+                    (self.nodes, self.building) = (
+                        nodes.into_iter().map(old).collect(),
+                        self.building.or(Some(Instant::now())),
+                    );
                 }
-                Event::Node(index, state) => self.nodes.get_mut(index).into_iter().for_each(|node| node.state = state),
+                Event::Node(index, state) => self
+                    .nodes
+                    .get_mut(index)
+                    .into_iter()
+                    .for_each(|node| node.state = state),
                 Event::Read(_) => {}
                 Event::Finished(build) if build.files.iter().any(|seen| seen.path == self.path) => {
                     if build.view.is_some() {
                         // A node that fails keeps its figures, and with them its sliders.
                         let known = |new: &NodeReport| {
-                            let old = self
-                                .report(&new.name)
-                                .filter(|old| new.outputs.is_empty() && old.type_name == new.type_name);
-                            NodeReport { stats: old.unwrap_or(new).stats.clone(), ..new.clone() }
+                            let old = self.report(&new.name).filter(|old| {
+                                new.outputs.is_empty() && old.type_name == new.type_name
+                            });
+                            NodeReport {
+                                stats: old.unwrap_or(new).stats.clone(),
+                                ..new.clone()
+                            }
                         };
                         self.nodes = build.nodes.iter().map(known).collect();
                     }
-                    (self.plugins, self.building, self.build) = (build.plugins.clone(), None, build.clone());
+                    (self.plugins, self.building, self.build) =
+                        (build.plugins.clone(), None, build.clone());
                     finished = Some(build);
                 }
                 Event::Finished(_) => {}
@@ -142,7 +183,11 @@ impl Session {
             self.watch();
         }
         self.follow_edits();
-        if self.stale && self.building.is_none_or(|since| !patient && since.elapsed() > PATIENCE) {
+        if self.stale
+            && self
+                .building
+                .is_none_or(|since| !patient && since.elapsed() > PATIENCE)
+        {
             let settings = [&self.request.settings[..], &self.playing].concat();
             self.pipeline.submit(Request {
                 scene: self.path.clone(),
@@ -178,13 +223,22 @@ impl Session {
 
     fn reread(&mut self) {
         let text = &self.document.open(&self.path, "").text;
-        if self.root.as_ref().is_none_or(|root| root.at.source.text != **text) {
+        if self
+            .root
+            .as_ref()
+            .is_none_or(|root| root.at.source.text != **text)
+        {
             let root = Value::parse(&Source::new(self.path.to_string_lossy(), &**text)).ok();
-            if let Some((scene, root)) = root.and_then(|root| Some((Scene::read(&root).ok()?, root))) {
+            if let Some((scene, root)) =
+                root.and_then(|root| Some((Scene::read(&root).ok()?, root)))
+            {
                 (self.root, self.scene) = (Some(root), Some(Arc::new(scene)));
             }
         }
-        self.readable = self.root.as_ref().is_some_and(|root| root.at.source.text == **text);
+        self.readable = self
+            .root
+            .as_ref()
+            .is_some_and(|root| root.at.source.text == **text);
         (self.read, self.stale) = (self.document.revision, true);
         self.watch();
     }
@@ -212,13 +266,20 @@ impl Session {
         self.playing.retain(|setting| !hides(setting));
         self.request.seed.take_if(|_| path == ["seed"]);
         self.change(gesture, |root| {
-            value.map_or_else(|| edit::remove(root, path), |value| edit::set(root, path, value))
+            value.map_or_else(
+                || edit::remove(root, path),
+                |value| edit::set(root, path, value),
+            )
         });
     }
 
     /// The command line's values that still hold, as options.
     pub fn overrides(&self) -> impl Iterator<Item = String> {
-        let settings = self.request.settings.iter().map(|setting| format!("--set={}", setting.text()));
+        let settings = self
+            .request
+            .settings
+            .iter()
+            .map(|setting| format!("--set={}", setting.text()));
         settings.chain(self.request.seed.map(|seed| format!("--seed={seed}")))
     }
 
@@ -235,12 +296,17 @@ impl Session {
     }
 
     pub fn node(&self, name: &str) -> Option<&spinney_engine::scene::Node> {
-        self.scene.as_ref()?.nodes.iter().find(|node| node.name == name)
+        self.scene
+            .as_ref()?
+            .nodes
+            .iter()
+            .find(|node| node.name == name)
     }
 
     pub fn type_of(&self, name: &str) -> Option<&Arc<NodeType>> {
         let node = self.node(name)?;
-        self.types().find(|node_type| node_type.name == node.type_name)
+        self.types()
+            .find(|node_type| node_type.name == node.type_name)
     }
 
     /// The kind of a node's first output.
@@ -254,9 +320,20 @@ impl Session {
 
     /// The names in `show`, or else that of the last node.
     pub fn shown(&self) -> Vec<String> {
-        let Some(scene) = &self.scene else { return Vec::new() };
-        let names: Vec<String> = scene.show.iter().filter_map(|name| name.name("").ok()).map(str::to_owned).collect();
-        if names.is_empty() { Vec::from_iter(scene.nodes.last().map(|node| node.name.clone())) } else { names }
+        let Some(scene) = &self.scene else {
+            return Vec::new();
+        };
+        let names: Vec<String> = scene
+            .show
+            .iter()
+            .filter_map(|name| name.name("").ok())
+            .map(str::to_owned)
+            .collect();
+        if names.is_empty() {
+            Vec::from_iter(scene.nodes.last().map(|node| node.name.clone()))
+        } else {
+            names
+        }
     }
 
     /// The file that a path in the scene means.
@@ -271,7 +348,9 @@ impl Session {
 
     /// Writes what is edited, and with `whole` also a scene that is only missing.
     pub fn save(&mut self, whole: bool) -> Result<(), String> {
-        let saved = self.document.save(if whole { &self.path } else { Path::new("") });
+        let saved = self
+            .document
+            .save(if whole { &self.path } else { Path::new("") });
         self.watch();
         saved
     }
@@ -279,16 +358,30 @@ impl Session {
     /// Saves the scene under another name, with its paths still leading to the same files, and opens that.
     pub fn save_as(&mut self, path: &Path) -> Result<(), String> {
         if self.opener(path).is_some() {
-            return Err(format!("a scene cannot be saved as {}; end its name in .ron", crate::theme::file_name(path)));
+            return Err(format!(
+                "a scene cannot be saved as {}; end its name in .ron",
+                crate::theme::file_name(path)
+            ));
         }
-        let path =
-            &if path.extension().is_none() { files::unused(&path.with_extension("ron")) } else { path.to_owned() };
-        let (path, mut text) = (files::identity(path), self.document.open(&self.path, "").text.to_string());
-        for value in
-            crate::rewire::files(self).iter().rev().filter(|_| self.readable && path.parent() != self.path.parent())
+        let path = &if path.extension().is_none() {
+            files::unused(&path.with_extension("ron"))
+        } else {
+            path.to_owned()
+        };
+        let (path, mut text) = (
+            files::identity(path),
+            self.document.open(&self.path, "").text.to_string(),
+        );
+        for value in crate::rewire::files(self)
+            .iter()
+            .rev()
+            .filter(|_| self.readable && path.parent() != self.path.parent())
         {
             let file = self.resolve(value.name("").unwrap_or_default());
-            text.replace_range(value.at.bytes.clone(), &edit::quoted(&relative(&path, &file)));
+            text.replace_range(
+                value.at.bytes.clone(),
+                &edit::quoted(&relative(&path, &file)),
+            );
         }
         files::write(&path, |out| out.write_all(text.as_bytes()))?;
         let old = self.document.texts.remove(&self.path);
@@ -296,7 +389,9 @@ impl Session {
         if others.is_ok() {
             self.open(&path);
         } else {
-            self.document.texts.extend(old.map(|old| (self.path.clone(), old)));
+            self.document
+                .texts
+                .extend(old.map(|old| (self.path.clone(), old)));
         }
         others
     }
@@ -305,8 +400,14 @@ impl Session {
 /// The way from the folder of `scene` to `file`, with `/` between its parts.
 fn relative(scene: &Path, file: &Path) -> String {
     let (file, folder) = (files::identity(file), scene.parent().unwrap_or(scene));
-    let way = folder.ancestors().enumerate().find_map(|(up, above)| Some((up, file.strip_prefix(above).ok()?)));
+    let way = folder
+        .ancestors()
+        .enumerate()
+        .find_map(|(up, above)| Some((up, file.strip_prefix(above).ok()?)));
     way.map_or(file.to_string_lossy().into_owned(), |(up, rest)| {
-        "../".repeat(up) + &rest.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+        "../".repeat(up)
+            + &rest
+                .to_string_lossy()
+                .replace(std::path::MAIN_SEPARATOR, "/")
     })
 }

@@ -23,7 +23,11 @@ pub fn examples(folder: &Path, files: &Files) -> Vec<Example> {
             .join(" ");
         Example {
             path: folder.join(embedded.components().skip(2).collect::<PathBuf>()),
-            about: comment.split_inclusive(". ").next().unwrap_or_default().to_owned(),
+            about: comment
+                .split_inclusive(". ")
+                .next()
+                .unwrap_or_default()
+                .to_owned(),
         }
     };
     let mut examples: Vec<Example> = files
@@ -33,7 +37,11 @@ pub fn examples(folder: &Path, files: &Files) -> Vec<Example> {
         .map(example)
         .collect();
     examples.sort_by_key(|example| {
-        (example.path.parent().map(Path::to_owned), files::extension(&example.path) != "ron", example.path.clone())
+        (
+            example.path.parent().map(Path::to_owned),
+            files::extension(&example.path) != "ron",
+            example.path.clone(),
+        )
     });
     examples
 }

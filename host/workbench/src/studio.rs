@@ -68,9 +68,14 @@ pub struct Studio {
 
 impl Studio {
     pub fn start(shaders: Shaders, wake: impl Fn() + Send + 'static) -> Result<Self, Diagnostic> {
-        let ((orders, messages), (sender, news)) = (crossbeam_channel::unbounded(), crossbeam_channel::unbounded());
+        let ((orders, messages), (sender, news)) = (
+            crossbeam_channel::unbounded(),
+            crossbeam_channel::unbounded(),
+        );
         let reload = orders.clone();
-        let watcher = Watcher::start(shaders.files.clone(), move || drop(reload.send(Message::Reload)))?;
+        let watcher = Watcher::start(shaders.files.clone(), move || {
+            drop(reload.send(Message::Reload))
+        })?;
         let send = move |news: News| sender.send(news).map_or((), |()| wake());
         let thread = std::thread::Builder::new().name("studio".to_owned());
         thread
@@ -110,11 +115,16 @@ fn serve(shaders: &Shaders, messages: &Receiver<Message>, watcher: &Watcher, sen
             }
             Message::Draw(order) => {
                 // A device that is lost is opened again.
-                if renderer.take_if(|renderer| renderer.gpu.is_lost()).is_some() {
+                if renderer
+                    .take_if(|renderer| renderer.gpu.is_lost())
+                    .is_some()
+                {
                     sets.clear();
                 }
-                let opened =
-                    renderer.take().map_or_else(|| Gpu::open().map(|gpu| Renderer::new(gpu, shaders.clone())), Ok);
+                let opened = renderer.take().map_or_else(
+                    || Gpu::open().map(|gpu| Renderer::new(gpu, shaders.clone())),
+                    Ok,
+                );
                 let picture = opened.and_then(|opened| {
                     let renderer = renderer.insert(opened);
                     let picture = draw(renderer, &mut sets, &order);
@@ -128,23 +138,46 @@ fn serve(shaders: &Shaders, messages: &Receiver<Message>, watcher: &Watcher, sen
     }
 }
 
-fn draw(renderer: &mut Renderer, sets: &mut HashMap<String, Set>, order: &Order) -> Result<Picture, Diagnostic> {
-    let Order { pane, output, sight, hurried } = order;
-    let drawable: Drawable = output.get().ok_or_else(|| Diagnostic::error("this output cannot be drawn"))?;
-    let (stage, targets) = sets.remove(pane).map_or((None, [None, None]), |(staged, mut stage, targets)| {
-        let serves = if *hurried {
-            Arc::ptr_eq(&staged, output) || stage.replant(&drawable)
-        } else {
-            Arc::ptr_eq(&staged, output) && !stage.is_replanted()
-        };
-        (serves.then_some(stage), targets)
-    });
-    let set = (output.clone(), stage.map_or_else(|| renderer.stage(drawable), Ok)?, targets);
+fn draw(
+    renderer: &mut Renderer,
+    sets: &mut HashMap<String, Set>,
+    order: &Order,
+) -> Result<Picture, Diagnostic> {
+    let Order {
+        pane,
+        output,
+        sight,
+        hurried,
+    } = order;
+    let drawable: Drawable = output
+        .get()
+        .ok_or_else(|| Diagnostic::error("this output cannot be drawn"))?;
+    let (stage, targets) =
+        sets.remove(pane)
+            .map_or((None, [None, None]), |(staged, mut stage, targets)| {
+                let serves = if *hurried {
+                    Arc::ptr_eq(&staged, output) || stage.replant(&drawable)
+                } else {
+                    Arc::ptr_eq(&staged, output) && !stage.is_replanted()
+                };
+                (serves.then_some(stage), targets)
+            });
+    let set = (
+        output.clone(),
+        stage.map_or_else(|| renderer.stage(drawable), Ok)?,
+        targets,
+    );
     let (_, stage, targets) = sets.entry(pane.clone()).or_insert(set);
 
     // A software adapter hurries with a quarter of the pixels, and takes four samples only of a small picture.
     let (software, [width, height]) = (renderer.gpu.is_software(), sight.size);
-    let size = sight.size.map(|side| if software && *hurried { side.div_ceil(2) } else { side });
+    let size = sight.size.map(|side| {
+        if software && *hurried {
+            side.div_ceil(2)
+        } else {
+            side
+        }
+    });
     let fine = !hurried && (!software || width * height < 300_000);
     let slot = &mut targets[usize::from(*hurried)];
     let target = slot
@@ -157,7 +190,18 @@ fn draw(renderer: &mut Renderer, sets: &mut HashMap<String, Set>, order: &Order)
         Viewpoint::At(camera) => stage.settle(*camera),
         Viewpoint::Touring(tour) => stage.touring(tour, sight.time),
     };
-    let take = Take { camera, chooser: sight.chooser, view: sight.view.clone(), time: sight.time, mode: sight.mode };
+    let take = Take {
+        camera,
+        chooser: sight.chooser,
+        view: sight.view.clone(),
+        time: sight.time,
+        mode: sight.mode,
+    };
     let (image, stats, seconds) = renderer.photograph(stage, &take, slot.insert(target))?;
-    Ok(Picture { image, camera, stats, seconds })
+    Ok(Picture {
+        image,
+        camera,
+        stats,
+        seconds,
+    })
 }

@@ -15,25 +15,37 @@ pub fn apply(egui: &egui::Context) {
     egui.set_theme(egui::Theme::Dark);
     egui.all_styles_mut(|style| {
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill) = (Color32::from_rgb(30, 33, 36), Color32::from_rgb(36, 39, 43));
+        (visuals.panel_fill, visuals.window_fill) =
+            (Color32::from_rgb(30, 33, 36), Color32::from_rgb(36, 39, 43));
         (visuals.faint_bg_color, visuals.extreme_bg_color) = (CARD, WELL);
-        (visuals.selection.bg_fill, visuals.selection.stroke.color) = (Color32::from_rgb(58, 102, 66), Color32::WHITE);
+        (visuals.selection.bg_fill, visuals.selection.stroke.color) =
+            (Color32::from_rgb(58, 102, 66), Color32::WHITE);
         (visuals.slider_trailing_fill, visuals.hyperlink_color) = (true, BLUE);
         visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(205);
         visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(210);
-        (visuals.widgets.inactive.weak_bg_fill, visuals.widgets.inactive.bg_fill) =
-            (Color32::from_rgb(52, 56, 61), Color32::from_rgb(52, 56, 61));
+        (
+            visuals.widgets.inactive.weak_bg_fill,
+            visuals.widgets.inactive.bg_fill,
+        ) = (Color32::from_rgb(52, 56, 61), Color32::from_rgb(52, 56, 61));
         // A blinking cursor would keep an idle window drawing.
         visuals.text_cursor.blink = false;
-        (style.spacing.item_spacing, style.spacing.button_padding) = (egui::vec2(6.0, 4.0), egui::vec2(7.0, 2.0));
+        (style.spacing.item_spacing, style.spacing.button_padding) =
+            (egui::vec2(6.0, 4.0), egui::vec2(7.0, 2.0));
         style.interaction.selectable_labels = false;
-        style.text_styles.insert(egui::TextStyle::Small, egui::FontId::proportional(11.0));
+        style
+            .text_styles
+            .insert(egui::TextStyle::Small, egui::FontId::proportional(11.0));
     });
 }
 
 pub fn heading(ui: &mut egui::Ui, text: &str) {
     ui.add_space(8.0);
-    ui.label(RichText::new(text.to_uppercase()).small().weak().extra_letter_spacing(1.0));
+    ui.label(
+        RichText::new(text.to_uppercase())
+            .small()
+            .weak()
+            .extra_letter_spacing(1.0),
+    );
 }
 
 pub fn dot(ui: &mut egui::Ui, color: Color32) {
@@ -60,5 +72,8 @@ pub fn severity_color(severity: Severity) -> Color32 {
 
 /// The last part of a path.
 pub fn file_name(path: &std::path::Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }

@@ -4,7 +4,8 @@ use crate::trim;
 use spinney_sdk::data::{Appearance, Look, Plant, Volume};
 use spinney_sdk::glam::{UVec3, Vec3};
 use spinney_sdk::{
-    Context, Declaration, Error, Finish, Parameters, Result, Seed, Skeleton, Table, parameters, portable,
+    Context, Declaration, Error, Finish, Parameters, Result, Seed, Skeleton, Table, parameters,
+    portable,
 };
 
 /// The most segments in a trunk.
@@ -36,17 +37,41 @@ pub struct Crown {
 impl Crown {
     /// The parameters of a generator whose own are `P`.
     pub fn declare<P: Parameters>() -> Vec<Declaration> {
-        [Request::declarations(), P::declarations(), Finish::declarations(), Appearance::declarations()].concat()
+        [
+            Request::declarations(),
+            P::declarations(),
+            Finish::declarations(),
+            Appearance::declarations(),
+        ]
+        .concat()
     }
 
     pub fn read(parameters: &Table, cx: &Context) -> Result<Self> {
-        let Request { crown, branches, prune } = Request::read(parameters)?;
+        let Request {
+            crown,
+            branches,
+            prune,
+        } = Request::read(parameters)?;
         let inside = |point: Vec3| point.distance(Vec3::Y * 5.5) < 3.5;
-        let volume = crown.unwrap_or_else(|| Volume::from_fn(Vec3::new(-3.5, 2.0, -3.5), 7.0 / 48.0, [48; 3], inside));
-        let entry = entry(&volume).ok_or_else(|| Error::new("the crown has no filled voxel").parameter("crown"))?;
+        let volume = crown.unwrap_or_else(|| {
+            Volume::from_fn(Vec3::new(-3.5, 2.0, -3.5), 7.0 / 48.0, [48; 3], inside)
+        });
+        let entry = entry(&volume)
+            .ok_or_else(|| Error::new("the crown has no filled voxel").parameter("crown"))?;
         let capacity = volume.filled() as f32 * volume.voxel_size.powi(3);
-        let (finish, look) = (Finish::read(parameters)?, Appearance::read(parameters)?.look(cx)?);
-        Ok(Self { volume, capacity, entry, branches: branches as usize, prune, finish, look })
+        let (finish, look) = (
+            Finish::read(parameters)?,
+            Appearance::read(parameters)?.look(cx)?,
+        );
+        Ok(Self {
+            volume,
+            capacity,
+            entry,
+            branches: branches as usize,
+            prune,
+            finish,
+            look,
+        })
     }
 
     /// The distance between `count` points that are spread evenly through it.
@@ -59,11 +84,18 @@ impl Crown {
         let (mut skeleton, length) = (Skeleton::default(), self.entry.length());
         let count = (length / (1.5 * self.spacing(self.branches))).ceil() as usize;
         let count = count.min(TRUNK_SEGMENTS).min(self.branches.div_ceil(20));
-        let sway = |salt: u64| seed.named("trunk").child(salt).in_cube().with_y(0.0) * 0.05 * length;
-        let (low, high) = (Vec3::Y * length / 3.0 + sway(0), self.entry - Vec3::Y * length / 3.0 + sway(1));
+        let sway =
+            |salt: u64| seed.named("trunk").child(salt).in_cube().with_y(0.0) * 0.05 * length;
+        let (low, high) = (
+            Vec3::Y * length / 3.0 + sway(0),
+            self.entry - Vec3::Y * length / 3.0 + sway(1),
+        );
         for index in 0..count {
             let t = (index + 1) as f32 / count as f32;
-            skeleton.grow(index as u32, 3.0 * t * (1.0 - t) * low.lerp(high, t) + self.entry * t.powi(3));
+            skeleton.grow(
+                index as u32,
+                3.0 * t * (1.0 - t) * low.lerp(high, t) + self.entry * t.powi(3),
+            );
         }
         skeleton
     }
@@ -78,8 +110,17 @@ impl Crown {
         }
         trim::fit(&mut skeleton, self.branches);
         let usual = (1.3 * self.spacing(self.branches)).min(self.spacing(200));
-        let finish = Finish { leaf_size: self.finish.leaf_size.or(Some(usual)), ..self.finish.clone() };
-        cx.output(0, &Plant { look: self.look.clone(), ..skeleton.plant(&finish, cx.seed.named("leaves"), cx)? });
+        let finish = Finish {
+            leaf_size: self.finish.leaf_size.or(Some(usual)),
+            ..self.finish.clone()
+        };
+        cx.output(
+            0,
+            &Plant {
+                look: self.look.clone(),
+                ..skeleton.plant(&finish, cx.seed.named("leaves"), cx)?
+            },
+        );
         Ok(())
     }
 }
@@ -91,8 +132,14 @@ fn entry(volume: &Volume) -> Option<Vec3> {
     // Of each word, only the voxels on either side of the axis can be the best.
     let nearest = |(first, word): (UVec3, u64)| {
         let from = u64::MAX.unbounded_shl(axis.saturating_sub(first.x));
-        let sides = [(word & !from).checked_ilog2(), Some((word & from).trailing_zeros()).filter(|&x| x < 64)];
-        sides.into_iter().flatten().map(move |x| volume.center(first + UVec3::X * x))
+        let sides = [
+            (word & !from).checked_ilog2(),
+            Some((word & from).trailing_zeros()).filter(|&x| x < 64),
+        ];
+        sides
+            .into_iter()
+            .flatten()
+            .map(move |x| volume.center(first + UVec3::X * x))
     };
     let mut best = (f32::MAX, None);
     for (first, word) in volume.words() {

@@ -28,8 +28,17 @@ impl Grid {
         }
         let counts = ((max - min) * scale).as_uvec3() + 1;
         let last = (counts - 1).as_vec3a();
-        let mut grid = Self { origin: min.into(), scale: scale.into(), last, counts, starts: Vec::new() };
-        let cells: Vec<usize> = points.iter().map(|&point| grid.index(grid.cell(point.into()))).collect();
+        let mut grid = Self {
+            origin: min.into(),
+            scale: scale.into(),
+            last,
+            counts,
+            starts: Vec::new(),
+        };
+        let cells: Vec<usize> = points
+            .iter()
+            .map(|&point| grid.index(grid.cell(point.into())))
+            .collect();
         grid.starts = vec![0; counts.element_product() as usize + 1];
         cells.iter().for_each(|&cell| grid.starts[cell] += 1);
         grid.starts.iter_mut().fold(0, |sum, start| {
@@ -46,7 +55,10 @@ impl Grid {
 
     #[inline]
     fn cell(&self, point: Vec3A) -> UVec3 {
-        ((point - self.origin) * self.scale).clamp(Vec3A::ZERO, self.last).as_ivec3().as_uvec3()
+        ((point - self.origin) * self.scale)
+            .clamp(Vec3A::ZERO, self.last)
+            .as_ivec3()
+            .as_uvec3()
     }
 
     #[inline]
@@ -57,11 +69,17 @@ impl Grid {
     /// Calls `visit` with runs of the sorted order that hold every point within `reach` of `center`, and some more.
     #[inline]
     pub fn near(&self, center: Vec3, reach: f32, mut visit: impl FnMut(Range<usize>)) {
-        let (low, high) = (self.cell(Vec3A::from(center) - reach), self.cell(Vec3A::from(center) + reach));
+        let (low, high) = (
+            self.cell(Vec3A::from(center) - reach),
+            self.cell(Vec3A::from(center) + reach),
+        );
         for z in low.z..high.z + 1 {
             for y in low.y..high.y + 1 {
                 let row = self.index(UVec3::new(0, y, z));
-                let (start, end) = (self.starts[row + low.x as usize], self.starts[row + high.x as usize + 1]);
+                let (start, end) = (
+                    self.starts[row + low.x as usize],
+                    self.starts[row + high.x as usize + 1],
+                );
                 if start < end {
                     visit(start as usize..end as usize);
                 }

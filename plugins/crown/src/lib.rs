@@ -9,4 +9,8 @@ mod grid;
 mod guided;
 mod trim;
 
-spinney_sdk::export_plugin!(colonization::SpaceColonization, flow::ParticleFlow, guided::GuidedLSystem);
+spinney_sdk::export_plugin!(
+    colonization::SpaceColonization,
+    flow::ParticleFlow,
+    guided::GuidedLSystem
+);

@@ -11,7 +11,10 @@ fn retain(skeleton: &mut Skeleton, keep: &[bool]) {
         let joint = skeleton.joints[index];
         places[index] = places[joint.parent as usize];
         if keep[index] {
-            skeleton.joints[count] = Joint { parent: places[index], ..joint };
+            skeleton.joints[count] = Joint {
+                parent: places[index],
+                ..joint
+            };
             places[index] = count as u32;
             count += 1;
         }
@@ -48,9 +51,16 @@ pub fn smooth(skeleton: &mut Skeleton, crown: &Volume) {
             stems[count] = stems[at];
             count += usize::from(tips[stems[at] as usize] >= least);
         }
-        for (index, heir) in stems[..count].iter().map(|&index| (index as usize, heirs[index as usize] as usize)) {
+        for (index, heir) in stems[..count]
+            .iter()
+            .map(|&index| (index as usize, heirs[index as usize] as usize))
+        {
             let Joint { position, parent } = skeleton.joints[index];
-            let moved = position.midpoint(skeleton.position(parent).midpoint(skeleton.joints[heir].position));
+            let moved = position.midpoint(
+                skeleton
+                    .position(parent)
+                    .midpoint(skeleton.joints[heir].position),
+            );
             if crown.contains(moved) && crown.contains(position) {
                 skeleton.joints[index].position = moved;
             }
@@ -64,7 +74,10 @@ pub fn fit(skeleton: &mut Skeleton, segments: usize) {
         remove(skeleton, skeleton.segments() - segments);
     }
     while skeleton.segments() < segments {
-        split(skeleton, (segments - skeleton.segments()).min(skeleton.segments().div_ceil(2)));
+        split(
+            skeleton,
+            (segments - skeleton.segments()).min(skeleton.segments().div_ceil(2)),
+        );
     }
 }
 
@@ -80,24 +93,36 @@ fn least(mut scores: Vec<(f32, u32)>, count: usize) -> impl Iterator<Item = usiz
 /// Removes up to `count` joints: the shortest tips, and those in the shortest and straightest stretches.
 fn remove(skeleton: &mut Skeleton, count: usize) {
     let joints = &skeleton.joints;
-    let (mut children, mut odd) = (vec![(0, Vec3::ZERO); joints.len()], vec![false; joints.len()]);
+    let (mut children, mut odd) = (
+        vec![(0, Vec3::ZERO); joints.len()],
+        vec![false; joints.len()],
+    );
     for (index, joint) in joints.iter().enumerate().skip(1) {
         let parent = joint.parent as usize;
         (children[parent], odd[index]) = ((children[parent].0 + 1, joint.position), !odd[parent]);
     }
     let loss = |index: usize| {
-        let (here, before) = (joints[index].position, skeleton.position(joints[index].parent));
+        let (here, before) = (
+            joints[index].position,
+            skeleton.position(joints[index].parent),
+        );
         match children[index] {
             (0, _) => Some((here.distance(before), index as u32)),
             // Never two in a row.
             (1, after) if odd[index] => {
-                let (through, direct) = (before.distance(here) + here.distance(after), before.distance(after));
+                let (through, direct) = (
+                    before.distance(here) + here.distance(after),
+                    before.distance(after),
+                );
                 Some((0.25 * through + 2.0 * (through - direct), index as u32))
             }
             _ => None,
         }
     };
-    let (losses, mut keep): (Vec<_>, _) = ((1..joints.len()).filter_map(loss).collect(), vec![true; joints.len()]);
+    let (losses, mut keep): (Vec<_>, _) = (
+        (1..joints.len()).filter_map(loss).collect(),
+        vec![true; joints.len()],
+    );
     let count = count.min(losses.len().div_ceil(2));
     least(losses, count).for_each(|index| keep[index] = false);
     retain(skeleton, &keep);
@@ -106,9 +131,12 @@ fn remove(skeleton: &mut Skeleton, count: usize) {
 /// Halves the `count` longest segments.
 fn split(skeleton: &mut Skeleton, count: usize) {
     let old = std::mem::take(skeleton);
-    let length = |(index, joint): (u32, &Joint)| (-joint.position.distance(old.position(joint.parent)), index);
+    let length = |(index, joint): (u32, &Joint)| {
+        (-joint.position.distance(old.position(joint.parent)), index)
+    };
     let (mut halved, mut places) = (vec![false; old.joints.len()], vec![0; old.joints.len()]);
-    least((0..).zip(&old.joints).skip(1).map(length).collect(), count).for_each(|index| halved[index] = true);
+    least((0..).zip(&old.joints).skip(1).map(length).collect(), count)
+        .for_each(|index| halved[index] = true);
     for (index, joint) in old.joints.iter().enumerate().skip(1) {
         let mut parent = places[joint.parent as usize];
         if halved[index] {

@@ -23,7 +23,8 @@ parameters! {
 
 impl Node for UniqueTrees {
     const NAME: &str = "UniqueTrees";
-    const HELP: &str = "Grows a tree of its own for every site: the most variety, at the most time and memory.";
+    const HELP: &str =
+        "Grows a tree of its own for every site: the most variety, at the most time and memory.";
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
@@ -32,7 +33,10 @@ impl Node for UniqueTrees {
         let mut next: Vec<u32> = stock.trunks.iter().map(|trunks| trunks.first).collect();
         let tree = |&species: &u16| {
             let trunk = &mut next[usize::from(species)];
-            Tree { trunk: std::mem::replace(trunk, *trunk + 1), seed: 0 }
+            Tree {
+                trunk: std::mem::replace(trunk, *trunk + 1),
+                seed: 0,
+            }
         };
         let trees = planting.species.iter().map(tree).collect();
         cx.output(0, &stock.forest(planting.sites, trees));
@@ -60,9 +64,16 @@ impl Node for WholeTreeInstances {
 
     fn run(&self, cx: &Context) -> Result<()> {
         let planting = Planting::new(&self.sites, self.species.len(), cx)?;
-        let counts: Vec<usize> = planting.counts.iter().map(|&count| count.min(self.variants as usize)).collect();
+        let counts: Vec<usize> = planting
+            .counts
+            .iter()
+            .map(|&count| count.min(self.variants as usize))
+            .collect();
         let stock = Stock::grow(&self.species, &counts, self.budget_mb, cx)?;
-        let trees = planting.trees(cx, |species, seed| Tree { trunk: stock.trunks[species].pick(seed), seed: 0 })?;
+        let trees = planting.trees(cx, |species, seed| Tree {
+            trunk: stock.trunks[species].pick(seed),
+            seed: 0,
+        })?;
         cx.output(0, &stock.forest(planting.sites, trees));
         Ok(())
     }
@@ -83,17 +94,27 @@ parameters! {
 
 impl Node for JitteredTrees {
     const NAME: &str = "JitteredTrees";
-    const HELP: &str =
-        "Grows one plant of each species, and gives every tree its own turn at each joint (Malheiros and Walter).";
+    const HELP: &str = "Grows one plant of each species, and gives every tree its own turn at each joint (Malheiros and Walter).";
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
         let planting = Planting::new(&self.sites, self.species.len(), cx)?;
         let stock = Stock::grow(&self.species, &vec![1; self.species.len()], f32::MAX, cx)?;
-        let trees =
-            planting.trees(cx, |species, seed| Tree { trunk: stock.trunks[species].first, seed: seed.0 as u32 })?;
-        let jitter = (self.angle > 0.0 || self.skip > 0.0).then_some(Jitter { angle: self.angle, skip: self.skip });
-        cx.output(0, &Forest { jitter, ..stock.forest(planting.sites, trees) });
+        let trees = planting.trees(cx, |species, seed| Tree {
+            trunk: stock.trunks[species].first,
+            seed: seed.0 as u32,
+        })?;
+        let jitter = (self.angle > 0.0 || self.skip > 0.0).then_some(Jitter {
+            angle: self.angle,
+            skip: self.skip,
+        });
+        cx.output(
+            0,
+            &Forest {
+                jitter,
+                ..stock.forest(planting.sites, trees)
+            },
+        );
         Ok(())
     }
 }
@@ -114,18 +135,33 @@ impl Stock {
         let start = Instant::now();
         let (mut stock, total) = (Self::default(), counts.iter().sum::<usize>());
         for (index, &count) in counts.iter().enumerate() {
-            stock.trunks.push(Link { first: stock.branches.len() as u32, count: count as u32 });
+            stock.trunks.push(Link {
+                first: stock.branches.len() as u32,
+                count: count as u32,
+            });
             let (mut nursery, mut look) = (Nursery::new(species, index), Look::default());
             // The memory of all that it has grown, stored or not: time runs out even where every plant is the same.
             let (before, mut grown_bytes) = (stock.store.bytes, 0);
             while nursery.count < count {
                 for grown in nursery.grow(count, None, cx)? {
-                    let parts = grown.parts().map(|(part, fingerprint)| stock.store.add(part, fingerprint));
-                    stock.branches.extend(parts.map(|part| Branch { part, links: 0 }));
-                    (look, grown_bytes) = (grown.hero.look.clone(), grown_bytes + grown.hero.parts.bytes());
+                    let parts = grown
+                        .parts()
+                        .map(|(part, fingerprint)| stock.store.add(part, fingerprint));
+                    stock
+                        .branches
+                        .extend(parts.map(|part| Branch { part, links: 0 }));
+                    (look, grown_bytes) = (
+                        grown.hero.look.clone(),
+                        grown_bytes + grown.hero.parts.bytes(),
+                    );
                 }
-                let expected =
-                    before + grown_bytes / nursery.count * if nursery.count < SAMPLE { nursery.count } else { count };
+                let expected = before
+                    + grown_bytes / nursery.count
+                        * if nursery.count < SAMPLE {
+                            nursery.count
+                        } else {
+                            count
+                        };
                 if expected > megabytes(budget_mb) {
                     let message = format!(
                         "the trees would take about {} MB, and `budget_mb` is {budget_mb}",
@@ -145,7 +181,12 @@ impl Stock {
     }
 
     fn forest(self, sites: Sites, trees: Vec<Tree>) -> Forest {
-        let Self { store, branches, looks, .. } = self;
+        let Self {
+            store,
+            branches,
+            looks,
+            ..
+        } = self;
         Forest {
             sites,
             trees: trees.into(),

@@ -56,27 +56,45 @@ impl BranchCache {
     /// Grows heroes into a cache, always for the species that has the least of it. Each batch is stored while the
     /// next one grows.
     fn breed(&self, counts: &[usize], cx: &Context) -> Result<(Cache, Vec<Breed>)> {
-        let (mut cache, mut breeds) = (Cache::new(counts.len()), vec![Breed::default(); counts.len()]);
-        let mut nurseries: Vec<Nursery> = (0..counts.len()).map(|index| Nursery::new(&self.species, index)).collect();
-        let wanted = |index: usize| self.heroes.filter(|_| counts[index] > 0).map_or(counts[index], |n| n as usize);
+        let (mut cache, mut breeds) = (
+            Cache::new(counts.len()),
+            vec![Breed::default(); counts.len()],
+        );
+        let mut nurseries: Vec<Nursery> = (0..counts.len())
+            .map(|index| Nursery::new(&self.species, index))
+            .collect();
+        let wanted = |index: usize| {
+            self.heroes
+                .filter(|_| counts[index] > 0)
+                .map_or(counts[index], |n| n as usize)
+        };
         let mut batch: (usize, Vec<Grown>) = (0, Vec::new());
         loop {
             let active = |&index: &usize| {
                 let Breed { stale, full, .. } = breeds[index];
-                let exhausted = self.heroes.is_none() && (stale.0 >= STALE_HEROES || stale.1 >= STALE_BYTES);
+                let exhausted =
+                    self.heroes.is_none() && (stale.0 >= STALE_HEROES || stale.1 >= STALE_BYTES);
                 nurseries[index].count < wanted(index) && !full && !exhausted
             };
             let need = |&index: &usize| (nurseries[index].count > 0, breeds[index].bytes);
             let (species, grown) = batch;
             let Some(next) = (0..counts.len()).filter(active).min_by_key(need) else {
                 self.store(&grown, species, &mut breeds[species], &mut cache)?;
-                breeds.iter_mut().zip(&nurseries).for_each(|(breed, nursery)| breed.grown = nursery.count);
+                breeds
+                    .iter_mut()
+                    .zip(&nurseries)
+                    .for_each(|(breed, nursery)| breed.grown = nursery.count);
                 return Ok((cache, breeds));
             };
             let used = cache.bytes() as f32 / megabytes(self.budget_mb) as f32;
             cx.progress(0.9 * used);
-            let probability = self.probability.unwrap_or(PROBABILITY[0] + (PROBABILITY[1] - PROBABILITY[0]) * used);
-            let request = HeroRequest { probability, filled: cache.filled(next) };
+            let probability = self
+                .probability
+                .unwrap_or(PROBABILITY[0] + (PROBABILITY[1] - PROBABILITY[0]) * used);
+            let request = HeroRequest {
+                probability,
+                filled: cache.filled(next),
+            };
             let store = || self.store(&grown, species, &mut breeds[species], &mut cache);
             let grow = || nurseries[next].grow(wanted(next), Some(request), cx);
             batch = (next, cx.join(store, grow)?.1);
@@ -84,7 +102,13 @@ impl BranchCache {
     }
 
     /// Adds heroes to the cache until one does not fit. A later, smaller one is not tried: that would favour small trees.
-    fn store(&self, heroes: &[Grown], species: usize, breed: &mut Breed, cache: &mut Cache) -> Result<()> {
+    fn store(
+        &self,
+        heroes: &[Grown],
+        species: usize,
+        breed: &mut Breed,
+        cache: &mut Cache,
+    ) -> Result<()> {
         for grown in heroes {
             let (bytes, parts) = (cache.bytes(), cache.parts());
             match cache.excess(grown, megabytes(self.budget_mb) - bytes) {
@@ -99,7 +123,11 @@ impl BranchCache {
             breed.bytes += cache.bytes() - bytes;
             breed.look.clone_from(&grown.hero.look);
             let (heroes, memory) = breed.stale;
-            breed.stale = if cache.parts() > parts { (0, 0) } else { (heroes + 1, memory + grown.hero.parts.bytes()) };
+            breed.stale = if cache.parts() > parts {
+                (0, 0)
+            } else {
+                (heroes + 1, memory + grown.hero.parts.bytes())
+            };
         }
         Ok(())
     }
@@ -108,12 +136,25 @@ impl BranchCache {
     fn stand(&self, counts: &[usize], cx: &Context) -> Result<Stand> {
         let (cache, breeds) = self.breed(counts, cx)?;
         let heroes: usize = breeds.iter().map(|breed| breed.heroes).sum();
-        let sharing = cache.sharing(heroes).filter(|_| heroes > 2 * breeds.len()).unwrap_or(f32::MAX);
-        let Finished { parts, branches, links, trunks } = cache.finish()?;
-        let (forms, grown) =
-            (Twins::forms(&parts, &branches, &links), breeds.iter().map(|breed| breed.grown as u64).collect());
+        let sharing = cache
+            .sharing(heroes)
+            .filter(|_| heroes > 2 * breeds.len())
+            .unwrap_or(f32::MAX);
+        let Finished {
+            parts,
+            branches,
+            links,
+            trunks,
+        } = cache.finish()?;
+        let (forms, grown) = (
+            Twins::forms(&parts, &branches, &links),
+            breeds.iter().map(|breed| breed.grown as u64).collect(),
+        );
         let (sites, looks) = (
-            Sites { sites: Default::default(), ..Sites::origin() },
+            Sites {
+                sites: Default::default(),
+                ..Sites::origin()
+            },
             breeds.into_iter().map(|breed| breed.look).collect(),
         );
         let forest = Forest {
@@ -140,26 +181,37 @@ impl BranchCache {
     /// Whether these numbers of trees would have led to the very cache of `stand`.
     fn suits(&self, stand: &Stand, counts: &[usize]) -> Result<bool> {
         let before = Planting::of(&stand.forest.sites, counts.len())?.counts;
-        let unlimited = |count: usize, grown: u64| if self.heroes.is_some() { count > 0 } else { count as u64 > grown };
+        let unlimited = |count: usize, grown: u64| {
+            if self.heroes.is_some() {
+                count > 0
+            } else {
+                count as u64 > grown
+            }
+        };
         Ok(counts
             .iter()
             .zip(before)
             .zip(stand.grown.iter())
-            .all(|((&now, before), &grown)| now == before || unlimited(now, grown) && unlimited(before, grown)))
+            .all(|((&now, before), &grown)| {
+                now == before || unlimited(now, grown) && unlimited(before, grown)
+            }))
     }
 
     fn too_small(&self, needed: usize) -> Error {
         let needed = (needed as f64 / 1e4).ceil() / 100.0;
-        let message =
-            format!("one tree of each species takes at least {needed} MB, and `budget_mb` is {}", self.budget_mb);
-        Error::new(message).help("raise `budget_mb`").parameter("budget_mb")
+        let message = format!(
+            "one tree of each species takes at least {needed} MB, and `budget_mb` is {}",
+            self.budget_mb
+        );
+        Error::new(message)
+            .help("raise `budget_mb`")
+            .parameter("budget_mb")
     }
 }
 
 impl Node for BranchCache {
     const NAME: &str = "BranchCache";
-    const HELP: &str =
-        "Assembles a different tree for every site from the branches of a few hero trees, within a memory budget.";
+    const HELP: &str = "Assembles a different tree for every site from the branches of a few hero trees, within a memory budget.";
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
@@ -171,7 +223,11 @@ impl Node for BranchCache {
         };
         if self.heroes.is_some() && stand.heroes < stand.grown.iter().sum() {
             let message = format!("only {} heroes fit the budget", stand.heroes);
-            cx.warn(&Error::new(message).help("raise `budget_mb`").parameter("heroes"));
+            cx.warn(
+                &Error::new(message)
+                    .help("raise `budget_mb`")
+                    .parameter("heroes"),
+            );
         }
         if stand.sharing < 1.5 {
             let message = "few branches are alike enough to replace each other, so mostly whole trees are repeated";
@@ -179,20 +235,29 @@ impl Node for BranchCache {
         }
         let hero_seconds = start.elapsed().as_secs_f64();
 
-        for index in
-            (0..self.species.len()).filter(|&index| planting.counts[index] > 1 && stand.twins().has_one_form(index))
+        for index in (0..self.species.len())
+            .filter(|&index| planting.counts[index] > 1 && stand.twins().has_one_form(index))
         {
-            let message = format!("every tree of species {index}, counted from 0, has the same structure");
-            cx.note(&Error::new(message).help("give its generator something random").parameter("species"));
+            let message =
+                format!("every tree of species {index}, counted from 0, has the same structure");
+            cx.note(
+                &Error::new(message)
+                    .help("give its generator something random")
+                    .parameter("species"),
+            );
         }
         // In steps of 9%, so that a few more trees seldom change it.
-        let spacing = (self.sites.cells.size.element_product() / self.sites.sites.len().max(1) as f32).sqrt();
-        let distance =
-            self.twin_distance.unwrap_or(portable::exp2((8.0 * portable::log2(NEIGHBOURHOOD * spacing)).ceil() / 8.0));
+        let spacing =
+            (self.sites.cells.size.element_product() / self.sites.sites.len().max(1) as f32).sqrt();
+        let distance = self.twin_distance.unwrap_or(portable::exp2(
+            (8.0 * portable::log2(NEIGHBOURHOOD * spacing)).ceil() / 8.0,
+        ));
         let (stand, cells) = stand.replanted(planting, distance, cx)?;
         let left = stand.twins;
         if left > 0 {
-            let message = format!("{left} trees have a twin within {distance:.1} m, since their species has few forms");
+            let message = format!(
+                "{left} trees have a twin within {distance:.1} m, since their species has few forms"
+            );
             cx.note(&Error::new(message).parameter("species"));
         }
 
@@ -200,7 +265,10 @@ impl Node for BranchCache {
         cx.stat("parts", stand.forest.parts.ends.len() as f64);
         cx.stat("planted_cells", cells as f64);
         cx.stat("hero_seconds", hero_seconds);
-        cx.stat("placement_seconds", start.elapsed().as_secs_f64() - hero_seconds);
+        cx.stat(
+            "placement_seconds",
+            start.elapsed().as_secs_f64() - hero_seconds,
+        );
         cx.output(0, &stand.forest);
         cx.remember(&stand);
         Ok(())

@@ -54,7 +54,13 @@ pub struct Finished {
 impl Cache {
     pub fn new(species: usize) -> Self {
         let kinds = (0..species).map(|_| Kind::default()).collect();
-        Self { store: Store::default(), kinds, slots: species as u32, entries: Vec::new(), fillings: Vec::new() }
+        Self {
+            store: Store::default(),
+            kinds,
+            slots: species as u32,
+            entries: Vec::new(),
+            fillings: Vec::new(),
+        }
     }
 
     /// The most memory that it takes once it is finished.
@@ -86,9 +92,14 @@ impl Cache {
 
     /// The memory that adding `grown` takes, if that is more than `room`.
     pub fn excess(&self, grown: &Grown, room: usize) -> Option<usize> {
-        let (parts, index) = (&grown.hero.parts, index_bytes(grown.hero.parts.ends.len(), grown.hero.fills.len()));
+        let (parts, index) = (
+            &grown.hero.parts,
+            index_bytes(grown.hero.parts.ends.len(), grown.hero.fills.len()),
+        );
         // Only a hero that might not fit is worth looking up.
-        (parts.bytes() + index > room).then(|| self.store.cost(grown.parts()) + index).filter(|&cost| cost > room)
+        (parts.bytes() + index > room)
+            .then(|| self.store.cost(grown.parts()) + index)
+            .filter(|&cost| cost > room)
     }
 
     /// Adds a hero's trunk and every branch that it grew.
@@ -104,7 +115,10 @@ impl Cache {
             };
             for fill in fills.by_ref().take(part.exits.len()) {
                 let grown = u32::try_from(fill.part).ok().map(|part| first + part);
-                let slot = *self.kinds[species].slots.entry(fill.slot).or_insert(self.slots);
+                let slot = *self.kinds[species]
+                    .slots
+                    .entry(fill.slot)
+                    .or_insert(self.slots);
                 if slot == self.slots {
                     grown.ok_or_else(|| misuse("skipped a branch whose slot is empty"))?;
                     self.slots += 1;
@@ -112,7 +126,10 @@ impl Cache {
                 if let Some(grown) = grown {
                     self.entries[grown as usize].slot = slot;
                 }
-                self.fillings.push(Filling { slot, only: grown.filter(|_| fill.open == 0) });
+                self.fillings.push(Filling {
+                    slot,
+                    only: grown.filter(|_| fill.open == 0),
+                });
             }
             self.entries.push(entry);
         }
@@ -120,7 +137,10 @@ impl Cache {
     }
 
     fn fillings_of(&self, entry: u32) -> &[Filling] {
-        let end = self.entries.get(entry as usize + 1).map_or(self.fillings.len(), |next| next.fillings as usize);
+        let end = self
+            .entries
+            .get(entry as usize + 1)
+            .map_or(self.fillings.len(), |next| next.fillings as usize);
         &self.fillings[self.entries[entry as usize].fillings as usize..end]
     }
 
@@ -130,43 +150,78 @@ impl Cache {
         for (index, entry) in (0..).zip(&self.entries) {
             members[entry.slot as usize].push(index);
         }
-        let (mut branches, mut links) =
-            (Vec::with_capacity(self.entries.len()), Vec::with_capacity(self.fillings.len()));
+        let (mut branches, mut links) = (
+            Vec::with_capacity(self.entries.len()),
+            Vec::with_capacity(self.fillings.len()),
+        );
         let mut runs = vec![Link::default(); members.len()];
         // Whether all of a slot's branches are the same all the way out, so that one can stand for them.
         let mut uniform = vec![false; members.len()];
         let mut places = vec![0; self.entries.len()];
         for slot in self.leaves_first(&members)? {
             let entries = &members[slot];
-            let below = |entry: u32| self.fillings_of(entry).iter().map(|filling| filling.slot as usize);
+            let below = |entry: u32| {
+                self.fillings_of(entry)
+                    .iter()
+                    .map(|filling| filling.slot as usize)
+            };
             let alike = |first: u32, entry: u32| {
-                let same_below = below(entry).zip(below(first)).all(|(a, b)| a == b && uniform[a]);
+                let same_below = below(entry)
+                    .zip(below(first))
+                    .all(|(a, b)| a == b && uniform[a]);
                 self.entries[entry as usize].part == self.entries[first as usize].part && same_below
             };
-            uniform[slot] = entries.first().is_some_and(|&first| entries.iter().all(|&entry| alike(first, entry)));
-            let kept = if uniform[slot] { &entries[..1] } else { entries };
-            runs[slot] = Link { first: branches.len() as u32, count: kept.len() as u32 };
+            uniform[slot] = entries
+                .first()
+                .is_some_and(|&first| entries.iter().all(|&entry| alike(first, entry)));
+            let kept = if uniform[slot] {
+                &entries[..1]
+            } else {
+                entries
+            };
+            runs[slot] = Link {
+                first: branches.len() as u32,
+                count: kept.len() as u32,
+            };
             for &entry in kept {
                 places[entry as usize] = branches.len() as u32;
-                branches.push(Branch { part: self.entries[entry as usize].part, links: links.len() as u32 });
-                links.extend(self.fillings_of(entry).iter().map(|&Filling { slot, only }| match only {
-                    Some(entry) if !uniform[slot as usize] => Link { first: places[entry as usize], count: 1 },
-                    _ => runs[slot as usize],
-                }));
+                branches.push(Branch {
+                    part: self.entries[entry as usize].part,
+                    links: links.len() as u32,
+                });
+                links.extend(self.fillings_of(entry).iter().map(
+                    |&Filling { slot, only }| match only {
+                        Some(entry) if !uniform[slot as usize] => Link {
+                            first: places[entry as usize],
+                            count: 1,
+                        },
+                        _ => runs[slot as usize],
+                    },
+                ));
             }
         }
         runs.truncate(self.kinds.len());
-        Ok(Finished { parts: self.store.finish(), branches, links, trunks: runs })
+        Ok(Finished {
+            parts: self.store.finish(),
+            branches,
+            links,
+            trunks: runs,
+        })
     }
 
     /// The slots, each after those that its exits lead to.
     fn leaves_first(&self, members: &[Vec<u32>]) -> Result<Vec<usize>> {
         let mut claims = vec![0u32; members.len()];
-        self.fillings.iter().for_each(|filling| claims[filling.slot as usize] += 1);
+        self.fillings
+            .iter()
+            .for_each(|filling| claims[filling.slot as usize] += 1);
         let mut order: Vec<usize> = (0..self.kinds.len()).collect();
         let mut next = 0;
         while let Some(&slot) = order.get(next) {
-            for filling in members[slot].iter().flat_map(|&entry| self.fillings_of(entry)) {
+            for filling in members[slot]
+                .iter()
+                .flat_map(|&entry| self.fillings_of(entry))
+            {
                 claims[filling.slot as usize] -= 1;
                 if claims[filling.slot as usize] == 0 {
                     order.push(filling.slot as usize);
@@ -175,7 +230,11 @@ impl Cache {
             next += 1;
         }
         order.reverse();
-        if order.len() == members.len() { Ok(order) } else { Err(misuse("put a branch inside one of the same slot")) }
+        if order.len() == members.len() {
+            Ok(order)
+        } else {
+            Err(misuse("put a branch inside one of the same slot"))
+        }
     }
 }
 

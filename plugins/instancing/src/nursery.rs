@@ -16,7 +16,10 @@ pub struct Grown {
 
 impl Grown {
     pub fn parts(&self) -> impl Iterator<Item = (Part<'_>, Fingerprint)> {
-        self.hero.parts.iter().zip(self.fingerprints.iter().copied())
+        self.hero
+            .parts
+            .iter()
+            .zip(self.fingerprints.iter().copied())
     }
 }
 
@@ -34,11 +37,21 @@ pub struct Nursery {
 impl Nursery {
     /// The nursery of the species with this index.
     pub fn new(species: &[Species], index: usize) -> Self {
-        Self { species: species[index], index, count: 0, batch: 1 }
+        Self {
+            species: species[index],
+            index,
+            count: 0,
+            batch: 1,
+        }
     }
 
     /// The next plants, at most as many as bring the count to `total`. They are whole unless there is a `request`.
-    pub fn grow(&mut self, total: usize, request: Option<HeroRequest>, cx: &Context) -> Result<Vec<Grown>> {
+    pub fn grow(
+        &mut self,
+        total: usize,
+        request: Option<HeroRequest>,
+        cx: &Context,
+    ) -> Result<Vec<Grown>> {
         let numbers: Range<usize> = self.count..total.min(self.count + self.batch);
         let seed = cx.seed.named("plants").child(self.index as u64);
         let hints = Table::default().with(HeroRequest::HINT, &request);
@@ -48,14 +61,21 @@ impl Nursery {
             let hero = match &request {
                 None => Hero::from(&Plant::from_table(&table)?),
                 Some(_) if table.kind() == Hero::KIND => Hero::from_table(&table)?,
-                Some(request) => {
-                    crate::forks::cut(&Plant::from_table(&table)?, request.probability, seed.named("open"))
-                }
+                Some(request) => crate::forks::cut(
+                    &Plant::from_table(&table)?,
+                    request.probability,
+                    seed.named("open"),
+                ),
             };
-            Ok(Grown { fingerprints: hero.parts.iter().map(Fingerprint::of).collect(), hero })
+            Ok(Grown {
+                fingerprints: hero.parts.iter().map(Fingerprint::of).collect(),
+                hero,
+            })
         })?;
         let bytes: usize = batch.iter().map(|grown| grown.hero.parts.bytes()).sum();
-        self.batch = (BATCH_BYTES * batch.len() / bytes.max(1)).clamp(2, 96).min(2 * self.batch);
+        self.batch = (BATCH_BYTES * batch.len() / bytes.max(1))
+            .clamp(2, 96)
+            .min(2 * self.batch);
         self.count = numbers.end;
         Ok(batch)
     }

@@ -13,17 +13,28 @@ pub struct Phases<'a> {
 impl<'a> Phases<'a> {
     /// For cells that look `distance` beyond their borders.
     pub fn new(cells: &'a Cells, distance: f32) -> Self {
-        Self { cells, distance, strides: (distance / cells.cell_size()).to_array().map(|reach| reach as usize + 2) }
+        Self {
+            cells,
+            distance,
+            strides: (distance / cells.cell_size())
+                .to_array()
+                .map(|reach| reach as usize + 2),
+        }
     }
 
     pub fn of(&self, cell: usize) -> (usize, usize) {
         let columns = self.cells.counts[0] as usize;
-        (cell % columns % self.strides[0], cell / columns % self.strides[1])
+        (
+            cell % columns % self.strides[0],
+            cell / columns % self.strides[1],
+        )
     }
 
     /// The cells that are `wanted`, by phase.
     pub fn order(&self, wanted: impl Fn(usize) -> bool) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.cells.ends.len()).filter(|&cell| wanted(cell)).collect();
+        let mut order: Vec<usize> = (0..self.cells.ends.len())
+            .filter(|&cell| wanted(cell))
+            .collect();
         order.sort_by_key(|&cell| self.of(cell));
         order
     }
@@ -31,7 +42,10 @@ impl<'a> Phases<'a> {
     /// The cells whose work `cell` sees.
     pub fn before(&self, cell: usize) -> impl Iterator<Item = usize> {
         let corner = self.cells.corner(cell);
-        let around = self.cells.touching(corner - self.distance, corner + self.cells.cell_size() + self.distance);
+        let around = self.cells.touching(
+            corner - self.distance,
+            corner + self.cells.cell_size() + self.distance,
+        );
         around.filter(move |&other| self.of(other) < self.of(cell))
     }
 

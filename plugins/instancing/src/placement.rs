@@ -27,37 +27,79 @@ columns! {
 
 impl Stand {
     pub fn twins(&self) -> Twins<'_> {
-        Twins::new(&self.forest.branches, &self.forest.links, &self.trunks, &self.forms)
+        Twins::new(
+            &self.forest.branches,
+            &self.forest.links,
+            &self.trunks,
+            &self.forms,
+        )
     }
 
     /// The stand on the sites of `planting`, and how many cells were planted anew.
-    pub fn replanted(&self, planting: Planting, distance: f32, cx: &Context) -> Result<(Self, usize)> {
+    pub fn replanted(
+        &self,
+        planting: Planting,
+        distance: f32,
+        cx: &Context,
+    ) -> Result<(Self, usize)> {
         let (twins, cells) = (self.twins(), &planting.sites.cells);
         let choose = |species: usize, seed| twins.tree(species, seed);
         let (trees, found, planted) = match self.patched(&planting, distance, cx)? {
             Some((trees, changed)) => (trees, 0, changed),
             None => {
                 let mut trees = planting.trees(cx, choose)?;
-                let found = twins.separate(&mut trees, &planting, distance, &vec![true; cells.ends.len()], cx)?;
+                let found = twins.separate(
+                    &mut trees,
+                    &planting,
+                    distance,
+                    &vec![true; cells.ends.len()],
+                    cx,
+                )?;
                 (trees, found, cells.ends.len())
             }
         };
-        let forest = Forest { sites: planting.sites, trees: trees.into(), ..self.forest.clone() };
-        Ok((Self { forest, twins: found as u32, distance, ..self.clone() }, planted))
+        let forest = Forest {
+            sites: planting.sites,
+            trees: trees.into(),
+            ..self.forest.clone()
+        };
+        Ok((
+            Self {
+                forest,
+                twins: found as u32,
+                distance,
+                ..self.clone()
+            },
+            planted,
+        ))
     }
 
     /// The trees, with those copied that no changed cell can reach, and how many cells were planted again. The twins
     /// that are left are not counted by cell, so there must be none.
-    fn patched(&self, planting: &Planting, distance: f32, cx: &Context) -> Result<Option<(Vec<Tree>, usize)>> {
+    fn patched(
+        &self,
+        planting: &Planting,
+        distance: f32,
+        cx: &Context,
+    ) -> Result<Option<(Vec<Tree>, usize)>> {
         let (old, cells) = (&self.forest.sites, &planting.sites.cells);
-        let same_grid = (old.cells.size, old.cells.counts, self.distance) == (cells.size, cells.counts, distance);
-        let (true, 0, Some(species)) = (same_grid && !old.sites.is_empty(), self.twins, &old.species) else {
+        let same_grid = (old.cells.size, old.cells.counts, self.distance)
+            == (cells.size, cells.counts, distance);
+        let (true, 0, Some(species)) =
+            (same_grid && !old.sites.is_empty(), self.twins, &old.species)
+        else {
             return Ok(None);
         };
         let mut changed = cx.map(0..cells.ends.len(), |cell| {
-            let (before, now, bytes) = (old.cells.sites(cell), cells.sites(cell), bytemuck::cast_slice::<_, u8>);
-            Ok(bytes(&old.sites[before.clone()]) != bytes(&planting.sites.sites[now.clone()])
-                || species[before] != planting.species[now])
+            let (before, now, bytes) = (
+                old.cells.sites(cell),
+                cells.sites(cell),
+                bytemuck::cast_slice::<_, u8>,
+            );
+            Ok(
+                bytes(&old.sites[before.clone()]) != bytes(&planting.sites.sites[now.clone()])
+                    || species[before] != planting.species[now],
+            )
         })?;
         if distance > 0.0 {
             Phases::new(cells, distance).spread(&mut changed);
@@ -65,7 +107,9 @@ impl Stand {
         let twins = self.twins();
         let (mut trees, _) = planting.by_cell(cx, |cell, trees| {
             if changed[cell] {
-                planting.plant(cell, trees, cx.seed, |species, seed| twins.tree(species, seed));
+                planting.plant(cell, trees, cx.seed, |species, seed| {
+                    twins.tree(species, seed)
+                });
             } else {
                 trees.copy_from_slice(&self.forest.trees[old.cells.sites(cell)]);
             }

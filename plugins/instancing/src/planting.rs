@@ -15,17 +15,26 @@ impl Planting {
     /// As [`Planting::of`], with a note on each species that the sites leave out.
     pub fn new(sites: &Sites, kinds: usize, cx: &Context) -> Result<Self> {
         let planting = Self::of(sites, kinds)?;
-        for index in (0..kinds).filter(|&index| planting.counts[index] == 0 && sites.sites.len() >= kinds) {
+        for index in
+            (0..kinds).filter(|&index| planting.counts[index] == 0 && sites.sites.len() >= kinds)
+        {
             let note = Error::new(format!("no site is for species {index}, counted from 0"));
-            cx.note(&note.help("the Scatter needs a rule for it, or a stroke").parameter("species"));
+            cx.note(
+                &note
+                    .help("the Scatter needs a rule for it, or a stroke")
+                    .parameter("species"),
+            );
         }
         Ok(planting)
     }
 
     /// Shares the sites evenly among `kinds` species, unless they name their own.
     pub fn of(sites: &Sites, kinds: usize) -> Result<Self> {
-        let turns = u16::try_from(kinds).ok().filter(|&kinds| kinds < Sites::TURNS);
-        let turns = turns.ok_or_else(|| Error::new("there are too many species").parameter("species"))?;
+        let turns = u16::try_from(kinds)
+            .ok()
+            .filter(|&kinds| kinds < Sites::TURNS);
+        let turns =
+            turns.ok_or_else(|| Error::new("there are too many species").parameter("species"))?;
         // The order of the sites is random, so taking turns mixes the species.
         let mut by_given: Vec<u16> = (0..Sites::TURNS).collect();
         by_given.extend((0..turns).cycle().take(Sites::TURNS.into()));
@@ -33,23 +42,43 @@ impl Planting {
         let species: Buffer<u16> = match &sites.species {
             Some(given) if given.iter().copied().max() < Some(Sites::TURNS) => given.clone(),
             Some(given) => given.iter().copied().map(resolve).collect(),
-            None => (0..sites.sites.len()).map(Sites::any_species).map(resolve).collect(),
+            None => (0..sites.sites.len())
+                .map(Sites::any_species)
+                .map(resolve)
+                .collect(),
         };
         if let Some(last) = species.iter().copied().max().filter(|&last| last >= turns) {
-            let message = format!("the sites ask for species {last}, counted from 0, and only {kinds} are given");
+            let message = format!(
+                "the sites ask for species {last}, counted from 0, and only {kinds} are given"
+            );
             return Err(Error::new(message).parameter("species"));
         }
         let mut counts = vec![0; kinds];
         match &mut counts[..] {
             [only] => *only = species.len(),
-            counts => species.iter().for_each(|&one| counts[usize::from(one)] += 1),
+            counts => species
+                .iter()
+                .for_each(|&one| counts[usize::from(one)] += 1),
         }
-        Ok(Self { sites: Sites { species: Some(species.clone()), ..sites.clone() }, species, counts })
+        Ok(Self {
+            sites: Sites {
+                species: Some(species.clone()),
+                ..sites.clone()
+            },
+            species,
+            counts,
+        })
     }
 
     /// The tree that `choose` gives for each site's species and seed.
-    pub fn trees(&self, cx: &Context, choose: impl Fn(usize, Seed) -> Tree + Sync) -> Result<Vec<Tree>> {
-        Ok(self.by_cell(cx, |cell, trees| self.plant(cell, trees, cx.seed, &choose))?.0)
+    pub fn trees(
+        &self,
+        cx: &Context,
+        choose: impl Fn(usize, Seed) -> Tree + Sync,
+    ) -> Result<Vec<Tree>> {
+        Ok(self
+            .by_cell(cx, |cell, trees| self.plant(cell, trees, cx.seed, &choose))?
+            .0)
     }
 
     /// A tree for every site, which `fill` sets cell by cell, and what it returns for each cell.
@@ -59,16 +88,27 @@ impl Planting {
         fill: impl Fn(usize, &mut [Tree]) -> R + Sync,
     ) -> Result<(Vec<Tree>, Vec<R>)> {
         let mut trees: Vec<Tree> = bytemuck::zeroed_vec(self.species.len());
-        let results =
-            cx.map(self.sites.cells.split(&mut trees).into_iter().enumerate(), |(cell, trees)| Ok(fill(cell, trees)))?;
+        let results = cx.map(
+            self.sites.cells.split(&mut trees).into_iter().enumerate(),
+            |(cell, trees)| Ok(fill(cell, trees)),
+        )?;
         Ok((trees, results))
     }
 
     /// Sets the `trees` of one cell. `seed` is the node's.
-    pub fn plant(&self, cell: usize, trees: &mut [Tree], seed: Seed, choose: impl Fn(usize, Seed) -> Tree) {
+    pub fn plant(
+        &self,
+        cell: usize,
+        trees: &mut [Tree],
+        seed: Seed,
+        choose: impl Fn(usize, Seed) -> Tree,
+    ) {
         let seed = seed.named("trees");
         for (index, tree) in self.sites.cells.sites(cell).zip(trees) {
-            *tree = choose(self.species[index].into(), seed_at(seed, &self.sites.sites[index]));
+            *tree = choose(
+                self.species[index].into(),
+                seed_at(seed, &self.sites.sites[index]),
+            );
         }
     }
 }

@@ -32,8 +32,14 @@ pub struct Fingerprint([u32; 3]);
 
 impl Fingerprint {
     pub fn of(part: Part) -> Self {
-        let columns: [&[u8]; 3] = [cast_slice(part.segments), cast_slice(part.leaves), cast_slice(part.exits)];
-        let hash = columns.into_iter().fold(0, |hash, bytes| hash ^ xxh3_128_with_seed(bytes, hash as u64));
+        let columns: [&[u8]; 3] = [
+            cast_slice(part.segments),
+            cast_slice(part.leaves),
+            cast_slice(part.exits),
+        ];
+        let hash = columns.into_iter().fold(0, |hash, bytes| {
+            hash ^ xxh3_128_with_seed(bytes, hash as u64)
+        });
         Self([0, 32, 64].map(|shift| (hash >> shift) as u32))
     }
 }

@@ -23,8 +23,7 @@ parameters! {
 
 impl Node for AutoLod {
     const NAME: &str = "AutoLod";
-    const HELP: &str =
-        "Chooses by size on screen: curved branches, simpler ones, impostors, and a merged canopy at the horizon.";
+    const HELP: &str = "Chooses by size on screen: curved branches, simpler ones, impostors, and a merged canopy at the horizon.";
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
     const DEFAULT_VIEW: bool = true;
 
@@ -32,13 +31,24 @@ impl Node for AutoLod {
         let forest = crate::forest(&self.forest)?;
         // One plant costs little, and is there to be looked at.
         let (alone, merged) = (forest.trees.len() == 1, forest.trees.len() >= CANOPY_TREES);
-        let near = |level: Level| Level { tree_pixels: [if alone { 0.0 } else { IMPOSTOR_PIXELS }, f32::MAX], ..level };
-        let wood = |level: Level, segment_pixels: [f32; 2]| near(Level { segment_pixels, ..level });
+        let near = |level: Level| Level {
+            tree_pixels: [if alone { 0.0 } else { IMPOSTOR_PIXELS }, f32::MAX],
+            ..level
+        };
+        let wood = |level: Level, segment_pixels: [f32; 2]| {
+            near(Level {
+                segment_pixels,
+                ..level
+            })
+        };
         let mut levels = levels::for_baking();
         levels.extend([
             wood(levels::tubes("limbs", 12, 5), [9.0, f32::MAX]),
             wood(levels::tubes("branches", 5, 3), [3.0, 9.0]),
-            wood(levels::ribbons("twigs", if alone { 0.1 } else { 0.6 }), [0.0, 3.0]),
+            wood(
+                levels::ribbons("twigs", if alone { 0.1 } else { 0.6 }),
+                [0.0, 3.0],
+            ),
             near(levels::leaves("leaves", if alone { 1.0 } else { 9.0 })),
         ]);
         let (impostors, bake) = octahedral::impostors(6, 128, 4);
@@ -48,14 +58,32 @@ impl Node for AutoLod {
             stand_pixels,
             ..impostors
         }));
-        let canopy =
-            Level::grid("canopy", &levels::include("canopy.wgsl"), Elements::Cells, [17, 17], |x, z| [x, z, 0.0, 0.0]);
-        levels.extend(merged.then_some(Level { stand_pixels: [0.0, CANOPY_PIXELS[1]], ..canopy }));
-        let max_elements = if alone { u32::MAX } else { (2e6 * self.quality.unwrap_or(1.0).max(1.0)) as u32 };
+        let canopy = Level::grid(
+            "canopy",
+            &levels::include("canopy.wgsl"),
+            Elements::Cells,
+            [17, 17],
+            |x, z| [x, z, 0.0, 0.0],
+        );
+        levels.extend(merged.then_some(Level {
+            stand_pixels: [0.0, CANOPY_PIXELS[1]],
+            ..canopy
+        }));
+        let max_elements = if alone {
+            u32::MAX
+        } else {
+            (2e6 * self.quality.unwrap_or(1.0).max(1.0)) as u32
+        };
         let quality = self.quality.or(alone.then_some(1.5));
         cx.output(
             0,
-            &Drawable { forest, levels, bakes: Vec::from_iter((!alone).then_some(bake)), max_elements, quality },
+            &Drawable {
+                forest,
+                levels,
+                bakes: Vec::from_iter((!alone).then_some(bake)),
+                max_elements,
+                quality,
+            },
         );
         Ok(())
     }

@@ -19,11 +19,15 @@ parameters! {
 
 impl Node for FullGeometry {
     const NAME: &str = "FullGeometry";
-    const HELP: &str = "Draws every segment and leaf at any distance: the reference for the other schemes.";
+    const HELP: &str =
+        "Draws every segment and leaf at any distance: the reference for the other schemes.";
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let levels = vec![levels::tubes("wood", self.sides, self.rings), levels::leaves("leaves", 0.0)];
+        let levels = vec![
+            levels::tubes("wood", self.sides, self.rings),
+            levels::leaves("leaves", 0.0),
+        ];
         cx.output(
             0,
             &Drawable {

@@ -27,20 +27,42 @@ impl Node for HybridBillboards {
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let leaves = |name: &str, shade: f32| levels::strip(name, "facing_leaf.wgsl", Elements::Leaves, shade);
+        let leaves = |name: &str, shade: f32| {
+            levels::strip(name, "facing_leaf.wgsl", Elements::Leaves, shade)
+        };
         let near = [self.stamp_below, f32::MAX];
         let levels = vec![
-            Level { tree_pixels: near, ..levels::ribbons("segments", 0.0) },
-            Level { tree_pixels: Level::NEVER, ..leaves("stamped leaves", STAMP_SHADE) },
-            Level { tree_pixels: near, ..leaves("leaves", 0.0) },
+            Level {
+                tree_pixels: near,
+                ..levels::ribbons("segments", 0.0)
+            },
+            Level {
+                tree_pixels: Level::NEVER,
+                ..leaves("stamped leaves", STAMP_SHADE)
+            },
+            Level {
+                tree_pixels: near,
+                ..leaves("leaves", 0.0)
+            },
             Level {
                 tree_pixels: [0.0, self.stamp_below],
                 thin_below: 3.0,
                 ..levels::card("stamps", "stamp.wgsl", 0.0)
             },
         ];
-        let shots = vec![Shot { direction: Vec3::Z, slab: [-1.0, 1.0], tile: 0, levels: 0b11 }].into();
-        let bakes = vec![Bake { variants: self.variants, tile: self.pixels.next_power_of_two(), columns: 1, shots }];
+        let shots = vec![Shot {
+            direction: Vec3::Z,
+            slab: [-1.0, 1.0],
+            tile: 0,
+            levels: 0b11,
+        }]
+        .into();
+        let bakes = vec![Bake {
+            variants: self.variants,
+            tile: self.pixels.next_power_of_two(),
+            columns: 1,
+            shots,
+        }];
         cx.output(
             0,
             &Drawable {

@@ -11,35 +11,62 @@ pub fn include(shader: &str) -> String {
 /// Segments as tubes with this many sides and rings. With more than two rings they are curved.
 pub fn tubes(name: &str, sides: u32, rings: u32) -> Level {
     let flag = if rings > 2 { 1.0 } else { -1.0 };
-    let vertex = |around: f32, along: f32| [(around * TAU).cos(), (around * TAU).sin(), along, flag * (1.0 + around)];
-    Level::grid(name, &include("bark.wgsl"), Elements::Segments, [sides + 1, rings], vertex)
+    let vertex = |around: f32, along: f32| {
+        [
+            (around * TAU).cos(),
+            (around * TAU).sin(),
+            along,
+            flag * (1.0 + around),
+        ]
+    };
+    Level::grid(
+        name,
+        &include("bark.wgsl"),
+        Elements::Segments,
+        [sides + 1, rings],
+        vertex,
+    )
 }
 
 /// A quad from -1 to 1 across and from 0 to 1 along, with one more number for the shader.
 pub fn strip(name: &str, shader: &str, elements: Elements, more: f32) -> Level {
-    Level::grid(name, &include(shader), elements, [2, 2], |across, along| [2.0 * across - 1.0, along, more, 0.0])
+    Level::grid(name, &include(shader), elements, [2, 2], |across, along| {
+        [2.0 * across - 1.0, along, more, 0.0]
+    })
 }
 
 /// Segments as quads that face the camera. Those narrower than `thin_below` are thinned.
 pub fn ribbons(name: &str, thin_below: f32) -> Level {
-    Level { thin_below, ..strip(name, "ribbon.wgsl", Elements::Segments, 0.0) }
+    Level {
+        thin_below,
+        ..strip(name, "ribbon.wgsl", Elements::Segments, 0.0)
+    }
 }
 
 /// Leaves as they grew. Those shorter than `thin_below` are thinned.
 pub fn leaves(name: &str, thin_below: f32) -> Level {
-    Level { thin_below, ..strip(name, "leaf.wgsl", Elements::Leaves, 0.0) }
+    Level {
+        thin_below,
+        ..strip(name, "leaf.wgsl", Elements::Leaves, 0.0)
+    }
 }
 
 /// A quad for each tree, from -1 to 1 both ways, that shows the first bake.
 pub fn card(name: &str, shader: &str, more: f32) -> Level {
     let vertex = |across: f32, up: f32| [2.0 * across - 1.0, 2.0 * up - 1.0, more, 0.0];
-    Level { bake: Some(0), ..Level::grid(name, &include(shader), Elements::Trees, [2, 2], vertex) }
+    Level {
+        bake: Some(0),
+        ..Level::grid(name, &include(shader), Elements::Trees, [2, 2], vertex)
+    }
 }
 
 /// The wood and the leaves as bakes draw them: as cheaply as a tile cannot tell. They must be the first two levels.
 pub fn for_baking() -> Vec<Level> {
     [ribbons("baked wood", 0.6), leaves("baked leaves", 4.0)]
-        .map(|level| Level { tree_pixels: Level::NEVER, ..level })
+        .map(|level| Level {
+            tree_pixels: Level::NEVER,
+            ..level
+        })
         .into()
 }
 

@@ -17,7 +17,10 @@ const TREES: &[&str] = &[Forest::KIND, Plant::KIND];
 /// A Forest as it is, and a Plant as a forest of one.
 fn forest(trees: &Table) -> Result<Forest> {
     if trees.kind() == Plant::KIND {
-        return Ok(Forest::of_plant(&Plant::from_table(trees)?, Sites::origin()));
+        return Ok(Forest::of_plant(
+            &Plant::from_table(trees)?,
+            Sites::origin(),
+        ));
     }
     Forest::from_table(trees)
 }

@@ -45,8 +45,16 @@ impl SliceImpostors {
             let (yaw, place) = (FRAC_PI_2 * (index % 2) as f32, index / 2);
             let level = place.div_ceil(2);
             let step = level as f32 * if place % 2 == 0 { 1.0 } else { -1.0 } / self.slices as f32;
-            let (yaw, offset) = if self.layout == "star" { (yaw + step * PI / 2.0, 0.0) } else { (yaw, 2.0 * step) };
-            Slice { yaw, offset, level: level as usize }
+            let (yaw, offset) = if self.layout == "star" {
+                (yaw + step * PI / 2.0, 0.0)
+            } else {
+                (yaw, 2.0 * step)
+            };
+            Slice {
+                yaw,
+                offset,
+                level: level as usize,
+            }
         };
         (0..2 * self.slices).map(slice).collect()
     }
@@ -61,7 +69,14 @@ impl SliceImpostors {
                 levels,
             };
             let own = 1.0 / self.slices as f32;
-            shots.push(shot(if slice.level == 0 { own.max(self.base_depth) } else { own }, BAKED_LEAVES));
+            shots.push(shot(
+                if slice.level == 0 {
+                    own.max(self.base_depth)
+                } else {
+                    own
+                },
+                BAKED_LEAVES,
+            ));
             shots.extend((slice.level == 0).then(|| shot(1.0, BAKED_WOOD)));
         }
         shots
@@ -70,23 +85,30 @@ impl SliceImpostors {
 
 impl Node for SliceImpostors {
     const NAME: &str = "SliceImpostors";
-    const HELP: &str =
-        "Draws each tree as crossed slices of its crown, and fewer of them with distance (Truelsen and Bonding).";
+    const HELP: &str = "Draws each tree as crossed slices of its crown, and fewer of them with distance (Truelsen and Bonding).";
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
 
     fn run(&self, cx: &Context) -> Result<()> {
         if self.slices.is_multiple_of(2) {
-            return Err(Error::new("`slices` must be odd, so that one passes through the trunk").parameter("slices"));
+            return Err(
+                Error::new("`slices` must be odd, so that one passes through the trunk")
+                    .parameter("slices"),
+            );
         }
-        let last = self
-            .distances
-            .last()
-            .ok_or_else(|| Error::new("`distances` needs at least one number").parameter("distances"))?;
+        let last = self.distances.last().ok_or_else(|| {
+            Error::new("`distances` needs at least one number").parameter("distances")
+        })?;
         let slices = self.slices();
         let columns = (slices.len() as f32).sqrt().ceil() as u32;
-        let tiles: Vec<String> =
-            slices.iter().map(|slice| format!("vec2f({:?}, {:?})", slice.yaw, slice.offset)).collect();
-        let (include, tiles, gradient) = (levels::include("slice.wgsl"), tiles.join(", "), self.gradient);
+        let tiles: Vec<String> = slices
+            .iter()
+            .map(|slice| format!("vec2f({:?}, {:?})", slice.yaw, slice.offset))
+            .collect();
+        let (include, tiles, gradient) = (
+            levels::include("slice.wgsl"),
+            tiles.join(", "),
+            self.gradient,
+        );
         let shader = format!(
             "{include}var<private> slices = array({tiles});
             @vertex fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {{
@@ -96,19 +118,28 @@ impl Node for SliceImpostors {
         let mut levels = levels::for_baking();
         for level in 0..=self.slices as usize / 2 {
             let max_distance = *self.distances.get(level).unwrap_or(last) as f32;
-            let tiles: Vec<usize> = (0..slices.len()).filter(|&tile| slices[tile].level == level).collect();
+            let tiles: Vec<usize> = (0..slices.len())
+                .filter(|&tile| slices[tile].level == level)
+                .collect();
             // A far tree has only its base slices, and there triangles cost more than the empty corners of a square.
             let corners: u32 = if level == 0 { 4 } else { 8 };
             let outline = |&tile: &usize| {
                 // Around the circle that the sphere has across its slab.
-                let inner = (1.0 - (slices[tile].offset.abs() - 1.0 / self.slices as f32).max(0.0).powi(2)).sqrt();
+                let inner = (1.0
+                    - (slices[tile].offset.abs() - 1.0 / self.slices as f32)
+                        .max(0.0)
+                        .powi(2))
+                .sqrt();
                 let half = PI / corners as f32;
                 (0..corners).map(move |corner| {
-                    let point = Vec2::from_angle((2 * corner + 1) as f32 * half) * inner / half.cos();
+                    let point =
+                        Vec2::from_angle((2 * corner + 1) as f32 * half) * inner / half.cos();
                     [point.x, point.y, tile as f32, max_distance]
                 })
             };
-            let fan = |tile: u32| (2..corners).flat_map(move |last| [0, last - 1, last].map(|at| corners * tile + at));
+            let fan = |tile: u32| {
+                (2..corners).flat_map(move |last| [0, last - 1, last].map(|at| corners * tile + at))
+            };
             levels.push(Level {
                 vertices: tiles.iter().flat_map(outline).collect(),
                 indices: (0..tiles.len() as u32).flat_map(fan).collect(),
@@ -116,7 +147,13 @@ impl Node for SliceImpostors {
                 thin_below: if level == 0 { 3.0 } else { 0.0 },
                 casts_shadow: (level == 0).into(),
                 bake: Some(0),
-                ..Level::grid(&format!("slices {level}"), &shader, Elements::Trees, [2, 2], |_, _| [0.0; 4])
+                ..Level::grid(
+                    &format!("slices {level}"),
+                    &shader,
+                    Elements::Trees,
+                    [2, 2],
+                    |_, _| [0.0; 4],
+                )
             });
         }
         let bakes = vec![Bake {
@@ -127,7 +164,13 @@ impl Node for SliceImpostors {
         }];
         cx.output(
             0,
-            &Drawable { forest: crate::forest(&self.forest)?, levels, bakes, max_elements: 0, quality: Some(1.0) },
+            &Drawable {
+                forest: crate::forest(&self.forest)?,
+                levels,
+                bakes,
+                max_elements: 0,
+                quality: Some(1.0),
+            },
         );
         Ok(())
     }

@@ -61,7 +61,12 @@ impl BitOrAssign for Traits {
 }
 
 /// Fills in each operation's salt, `close` and branch. Returns the axiom's traits, and notes on sharing.
-pub fn annotate(ops: &mut [Op], rules: &[Rules], axiom: &Successor, settings: &Settings) -> (Traits, Vec<Problem>) {
+pub fn annotate(
+    ops: &mut [Op],
+    rules: &[Rules],
+    axiom: &Successor,
+    settings: &Settings,
+) -> (Traits, Vec<Problem>) {
     let pulled = settings.pull() != Vec3::ZERO;
     let mut analysis = Analysis {
         pulled,
@@ -71,13 +76,15 @@ pub fn annotate(ops: &mut [Op], rules: &[Rules], axiom: &Successor, settings: &S
     };
     analysis.spread(ops, rules);
     let productions = || rules.iter().flat_map(|rules| &rules.productions);
-    analysis.everywhere =
-        Traits::CONTEXT.when(productions().any(|rule| rule.right.iter().any(|next| next.symbol == '[')));
+    analysis.everywhere = Traits::CONTEXT
+        .when(productions().any(|rule| rule.right.iter().any(|next| next.symbol == '[')));
     for word in productions().map(|rule| &rule.successor).chain([axiom]) {
         analysis.find_branches(ops, word);
     }
     // A wide tolerance is the author's answer to the note on tilts.
-    analysis.notes.retain(|note| settings.tilt_tolerance < 1.0 || !note.message.ends_with(TILT));
+    analysis
+        .notes
+        .retain(|note| settings.tilt_tolerance < 1.0 || !note.message.ends_with(TILT));
     (analysis.of_word(&ops[axiom.ops.clone()]), analysis.notes)
 }
 
@@ -112,18 +119,33 @@ impl Analysis {
             Command::Cut => Traits::CUTS,
             _ => Traits::default(),
         };
-        let grown = op.rules.iter().flatten().map(|&group| self.groups[group as usize]);
-        op.arguments.iter().map(Traits::of_expression).chain(grown).fold(own, BitOr::bitor)
+        let grown = op
+            .rules
+            .iter()
+            .flatten()
+            .map(|&group| self.groups[group as usize]);
+        op.arguments
+            .iter()
+            .map(Traits::of_expression)
+            .chain(grown)
+            .fold(own, BitOr::bitor)
     }
 
     fn of_word(&self, ops: &[Op]) -> Traits {
-        let open = ops.iter().try_fold(0u32, |open, op| open.checked_add_signed(polygons_opened(op)));
-        ops.iter().map(|op| self.of_op(op)).fold(Traits::LOOSE.when(open != Some(0)), BitOr::bitor)
+        let open = ops.iter().try_fold(0u32, |open, op| {
+            open.checked_add_signed(polygons_opened(op))
+        });
+        ops.iter()
+            .map(|op| self.of_op(op))
+            .fold(Traits::LOOSE.when(open != Some(0)), BitOr::bitor)
     }
 
     fn of_rule(&self, rule: &Production, ops: &[Op]) -> Traits {
-        let own = Traits::CONTEXT.when(!rule.left.is_empty()) | self.of_word(&ops[rule.successor.ops.clone()]);
-        rule.tests().map(Traits::of_expression).fold(own, BitOr::bitor)
+        let own = Traits::CONTEXT.when(!rule.left.is_empty())
+            | self.of_word(&ops[rule.successor.ops.clone()]);
+        rule.tests()
+            .map(Traits::of_expression)
+            .fold(own, BitOr::bitor)
     }
 
     /// Gives each set of rules its own traits, and those of every set that it leads to.
@@ -132,7 +154,10 @@ impl Analysis {
         for (index, group) in rules.iter().enumerate() {
             for rule in &group.productions {
                 self.groups[index] = self.groups[index] | self.of_rule(rule, ops);
-                let used = ops[rule.successor.ops.clone()].iter().flat_map(|op| op.rules).flatten();
+                let used = ops[rule.successor.ops.clone()]
+                    .iter()
+                    .flat_map(|op| op.rules)
+                    .flatten();
                 used.for_each(|used| users[used as usize].push(index));
             }
         }
@@ -154,20 +179,30 @@ impl Analysis {
         for index in word.ops.clone() {
             let op = &ops[index];
             if op.command == Command::Push {
-                outer.push(std::mem::replace(&mut inner, Contents { start: index, ..Contents::default() }));
+                outer.push(std::mem::replace(
+                    &mut inner,
+                    Contents {
+                        start: index,
+                        ..Contents::default()
+                    },
+                ));
             }
-            inner.id = inner.id.child(op.symbol.into()).named(&format!("{:?}", op.arguments));
+            inner.id = inner
+                .id
+                .child(op.symbol.into())
+                .named(&format!("{:?}", op.arguments));
             inner.traits |= self.of_op(op);
             inner.grows |= op.rules[0].is_some();
             inner.polygons.0 += polygons_opened(op);
             inner.polygons.1 = inner.polygons.1.min(inner.polygons.0);
             for argument in &op.arguments {
                 argument.walk(&mut |term| {
-                    inner.parameters |= if let Expression::Parameter(read) | Expression::Linear(read, ..) = term {
-                        1 << read
-                    } else {
-                        0
-                    }
+                    inner.parameters |=
+                        if let Expression::Parameter(read) | Expression::Linear(read, ..) = term {
+                            1 << read
+                        } else {
+                            0
+                        }
                 });
             }
             if op.command == Command::Pop {
@@ -178,8 +213,10 @@ impl Analysis {
                 inner.traits |= closed.traits;
                 inner.grows |= closed.grows;
                 inner.parameters |= closed.parameters;
-                inner.polygons =
-                    (inner.polygons.0 + closed.polygons.0, inner.polygons.1.min(inner.polygons.0 + closed.polygons.1));
+                inner.polygons = (
+                    inner.polygons.0 + closed.polygons.0,
+                    inner.polygons.1.min(inner.polygons.0 + closed.polygons.1),
+                );
             }
         }
         leafy.sort_unstable();
@@ -195,14 +232,27 @@ impl Analysis {
     }
 
     fn branch(&mut self, contents: &Contents, bracket: &Op, end: usize) -> Option<Box<Branch>> {
-        let traits = contents.traits | self.everywhere | Traits::LOOSE.when(contents.polygons != (0, 0));
+        let traits =
+            contents.traits | self.everywhere | Traits::LOOSE.when(contents.polygons != (0, 0));
         let reasons = [
-            (Traits::PLACED, "depends on where it grows, so it is shared only as part of a whole tree"),
-            (Traits::CONTEXT, "depends on its context, so it is shared only as part of a whole tree"),
-            (Traits::LOOSE, "holds only part of a polygon, so it is shared only with what holds the rest"),
+            (
+                Traits::PLACED,
+                "depends on where it grows, so it is shared only as part of a whole tree",
+            ),
+            (
+                Traits::CONTEXT,
+                "depends on its context, so it is shared only as part of a whole tree",
+            ),
+            (
+                Traits::LOOSE,
+                "holds only part of a polygon, so it is shared only with what holds the rest",
+            ),
             (Traits::GRAVITY, TILT),
         ];
-        let reason = reasons.iter().find(|reason| traits.has(reason.0)).filter(|_| contents.grows);
+        let reason = reasons
+            .iter()
+            .find(|reason| traits.has(reason.0))
+            .filter(|_| contents.grows);
         if let Some(message) = reason.map(|reason| format!("this branch {}", reason.1))
             && self.notes.iter().all(|note| note.message != message)
         {
@@ -210,7 +260,12 @@ impl Analysis {
         }
         let movable = contents.grows && reason.is_none_or(|reason| reason.0 == Traits::GRAVITY);
         movable.then(|| {
-            Box::new(Branch { id: contents.id, end, parameters: contents.parameters, feels_gravity: reason.is_some() })
+            Box::new(Branch {
+                id: contents.id,
+                end,
+                parameters: contents.parameters,
+                feels_gravity: reason.is_some(),
+            })
         })
     }
 }
@@ -225,8 +280,16 @@ fn salt(ops: &mut [Op], word: &Successor, leafy: &[usize]) {
     let (mut path, mut counts) = (vec![Seed(0)], HashMap::new());
     for index in word.ops.clone() {
         let (op, bracket) = (&mut ops[index], path.last().copied().unwrap_or_default());
-        let kind = bracket.child(u64::from(op.symbol) << 1 | u64::from(leafy.binary_search(&index).is_ok()));
-        op.salt = kind.child(*counts.entry(kind.0).and_modify(|count| *count += 1).or_default()).0;
+        let kind = bracket
+            .child(u64::from(op.symbol) << 1 | u64::from(leafy.binary_search(&index).is_ok()));
+        op.salt = kind
+            .child(
+                *counts
+                    .entry(kind.0)
+                    .and_modify(|count| *count += 1)
+                    .or_default(),
+            )
+            .0;
         match op.command {
             Command::Push => path.push(Seed(op.salt)),
             Command::Pop => drop(path.pop()),

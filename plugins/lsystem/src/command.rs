@@ -7,11 +7,19 @@ use spinney_sdk::data::Leaf;
 use spinney_sdk::glam::{Quat, Vec3};
 
 /// The query modules, each with the character that stands for it, which no grammar may use.
-pub const QUERIES: [(&str, char); 4] = [("?P", '\u{e000}'), ("?H", '\u{e001}'), ("?L", '\u{e002}'), ("?U", '\u{e003}')];
+pub const QUERIES: [(&str, char); 4] = [
+    ("?P", '\u{e000}'),
+    ("?H", '\u{e001}'),
+    ("?L", '\u{e002}'),
+    ("?U", '\u{e003}'),
+];
 
 /// A symbol as it is written.
 pub fn spelling(symbol: char) -> String {
-    QUERIES.iter().find(|query| query.1 == symbol).map_or(symbol.to_string(), |query| query.0.to_owned())
+    QUERIES
+        .iter()
+        .find(|query| query.1 == symbol)
+        .map_or(symbol.to_string(), |query| query.0.to_owned())
 }
 
 /// A quantity that branches inherit.
@@ -91,7 +99,9 @@ impl Command {
             ('.', _) => Self::Vertex,
             ('}', _) => Self::ClosePolygon,
             _ => match QUERIES.iter().position(|query| query.1 == symbol) {
-                Some(index) => Self::Query([None, Some(Vec3::Y), Some(Vec3::NEG_X), Some(Vec3::Z)][index]),
+                Some(index) => {
+                    Self::Query([None, Some(Vec3::Y), Some(Vec3::NEG_X), Some(Vec3::Z)][index])
+                }
                 None => Self::Nothing,
             },
         }

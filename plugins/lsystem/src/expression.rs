@@ -172,14 +172,31 @@ impl Expression {
 
     fn compute(&self, scope: &Scope) -> f64 {
         match self {
-            Self::Binary(operator, sides) => operator.apply(sides[0].evaluate(scope), sides[1].evaluate(scope)),
+            Self::Binary(operator, sides) => {
+                operator.apply(sides[0].evaluate(scope), sides[1].evaluate(scope))
+            }
             Self::Unary(operator, x) => operator.apply(x.evaluate(scope)),
-            Self::If(parts) => parts[if parts[0].evaluate(scope) != 0.0 { 1 } else { 2 }].evaluate(scope),
+            Self::If(parts) => parts[if parts[0].evaluate(scope) != 0.0 {
+                1
+            } else {
+                2
+            }]
+            .evaluate(scope),
             Self::Generation => scope.generation,
-            Self::Position(axis) => scope.place.map_or(0.0, |place| place.position[*axis].into()),
+            Self::Position(axis) => scope
+                .place
+                .map_or(0.0, |place| place.position[*axis].into()),
             Self::Inside(point) => {
-                let point = Vec3::from(point.each_ref().map(|coordinate| coordinate.evaluate(scope) as f32));
-                scope.place.and_then(|place| place.crown).is_none_or(|crown| crown.contains(point)).into()
+                let point = Vec3::from(
+                    point
+                        .each_ref()
+                        .map(|coordinate| coordinate.evaluate(scope) as f32),
+                );
+                scope
+                    .place
+                    .and_then(|place| place.crown)
+                    .is_none_or(|crown| crown.contains(point))
+                    .into()
             }
             Self::Random(salt) => scope.seed.child(*salt).unit().into(),
             Self::Number(_) | Self::Parameter(_) | Self::Linear(..) => self.evaluate(scope),
@@ -230,7 +247,11 @@ impl Expression {
                 Self::Unary(..) | Self::Binary(Binary::Power | Binary::Atan2, _) => 2,
                 // The time of `%` grows with the difference of its sides' exponents.
                 Self::Binary(Binary::Remainder, _) => 4,
-                Self::Binary(..) | Self::Linear(..) | Self::Random(_) | Self::If(_) | Self::Inside(_) => 1,
+                Self::Binary(..)
+                | Self::Linear(..)
+                | Self::Random(_)
+                | Self::If(_)
+                | Self::Inside(_) => 1,
                 _ => 0,
             }
         });

@@ -29,13 +29,23 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(limits: Limits, cancelled: &'a dyn Fn() -> bool, span: Span) -> Self {
-        Self { limits, cancelled, span, used: 0, next_check: 0 }
+        Self {
+            limits,
+            cancelled,
+            span,
+            used: 0,
+            next_check: 0,
+        }
     }
 
     #[inline]
     pub fn charge(&mut self, symbols: u64) -> Outcome<()> {
         self.used += symbols;
-        if self.used < self.next_check { Ok(()) } else { self.check() }
+        if self.used < self.next_check {
+            Ok(())
+        } else {
+            self.check()
+        }
     }
 
     #[cold]
@@ -45,7 +55,11 @@ impl<'a> Meter<'a> {
             return Err(self.exceeded("symbols", "max_symbols", limit));
         }
         self.next_check = (self.used + INTERVAL).min(limit + 1);
-        if (self.cancelled)() { Err(Box::default()) } else { Ok(()) }
+        if (self.cancelled)() {
+            Err(Box::default())
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]

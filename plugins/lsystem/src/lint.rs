@@ -12,11 +12,19 @@ pub fn check(grammar: &Grammar, problems: &mut Vec<Problem>) {
     let mut arities: BTreeMap<char, BTreeSet<usize>> = BTreeMap::new();
     for rule in &grammar.rules {
         for pattern in patterns(rule) {
-            arities.entry(pattern.symbol).or_default().insert(pattern.arity);
+            arities
+                .entry(pattern.symbol)
+                .or_default()
+                .insert(pattern.arity);
         }
     }
     let unread: BTreeSet<char> = grammar.unread.chars().collect();
-    let modules = || grammar.axiom.iter().chain(grammar.rules.iter().flat_map(|rule| &rule.successor));
+    let modules = || {
+        grammar
+            .axiom
+            .iter()
+            .chain(grammar.rules.iter().flat_map(|rule| &rule.successor))
+    };
     let mut miscounted = BTreeSet::new();
     for module in modules().filter(|module| !unread.contains(&module.symbol)) {
         if let Some(problem) = arguments(module, arities.get(&module.symbol)) {
@@ -25,14 +33,20 @@ pub fn check(grammar: &Grammar, problems: &mut Vec<Problem>) {
         }
     }
 
-    let reached = reachable(grammar, &|symbol| unread.contains(&symbol) || miscounted.contains(&symbol));
+    let reached = reachable(grammar, &|symbol| {
+        unread.contains(&symbol) || miscounted.contains(&symbol)
+    });
     let mut winners = BTreeSet::new();
     let mut weighted = BTreeSet::new();
     for rule in &grammar.rules {
         let group = (rule.stage, &rule.predecessor);
-        let overruled = winners.contains(&group) && (rule.weight.is_none() || !weighted.contains(&group));
+        let overruled =
+            winners.contains(&group) && (rule.weight.is_none() || !weighted.contains(&group));
         if let Some(reason) = never_applies(rule, grammar, &reached, overruled) {
-            problems.push(Problem::warning(rule.span.clone(), format!("this rule can never apply: {reason}")));
+            problems.push(Problem::warning(
+                rule.span.clone(),
+                format!("this rule can never apply: {reason}"),
+            ));
         }
         if rule.weight.is_some() && !winners.contains(&group) {
             weighted.insert(group);
@@ -47,10 +61,16 @@ pub fn check(grammar: &Grammar, problems: &mut Vec<Problem>) {
 
     let made = || modules().filter(|module| reached.contains(&pattern(module)));
     let draws = |module: &Module| {
-        matches!(module.meaning.command, Command::Draw(_) | Command::Organ(_) | Command::ClosePolygon)
+        matches!(
+            module.meaning.command,
+            Command::Draw(_) | Command::Organ(_) | Command::ClosePolygon
+        )
     };
     if problems.iter().all(|problem| problem.warning) && !made().any(draws) {
-        let at = grammar.axiom.first().map_or(0..0, |module| module.span.clone());
+        let at = grammar
+            .axiom
+            .first()
+            .map_or(0..0, |module| module.span.clone());
         let help = "`F` draws a segment; `map A = F` makes another symbol do so";
         problems.push(Problem::warning(at, "the grammar draws nothing").help(help));
     }
@@ -60,27 +80,47 @@ pub fn check(grammar: &Grammar, problems: &mut Vec<Problem>) {
             && module.meaning.preset[0].is_nan()
             && !arities.contains_key(&module.symbol)
     };
-    if let Some(module) = made().find(limp).filter(|_| grammar.settings.gravity == 0.0) {
+    if let Some(module) = made()
+        .find(limp)
+        .filter(|_| grammar.settings.gravity == 0.0)
+    {
         problems.push(
-            Problem::warning(module.span.clone(), "this bends nothing, since `gravity` is 0")
-                .help("set `gravity`, or write `T(10)`"),
+            Problem::warning(
+                module.span.clone(),
+                "this bends nothing, since `gravity` is 0",
+            )
+            .help("set `gravity`, or write `T(10)`"),
         );
     }
 }
 
 fn patterns(rule: &Rule) -> impl Iterator<Item = Pattern> {
-    rule.left.iter().chain(&rule.predecessor).chain(&rule.right).copied()
+    rule.left
+        .iter()
+        .chain(&rule.predecessor)
+        .chain(&rule.right)
+        .copied()
 }
 
 fn pattern(module: &Module) -> Pattern {
-    Pattern { symbol: module.symbol, arity: module.arguments.len() }
+    Pattern {
+        symbol: module.symbol,
+        arity: module.arguments.len(),
+    }
 }
 
 /// The error, if neither a rule nor the turtle takes this many arguments. `known` are the numbers that rules take.
 fn arguments(module: &Module, known: Option<&BTreeSet<usize>>) -> Option<Problem> {
-    let (count, command, symbol) = (module.arguments.len(), module.meaning.command, spelling(module.symbol));
+    let (count, command, symbol) = (
+        module.arguments.len(),
+        module.meaning.command,
+        spelling(module.symbol),
+    );
     let has = |takes: String| {
-        Problem::new(module.span.clone(), format!("`{symbol}` has {} here, but {takes}", counted(count)))
+        Problem::new(
+            module.span.clone(),
+            format!("`{symbol}` has {} here, but {takes}", counted(count)),
+        )
     };
     match known {
         Some(known) if known.contains(&count) => None,
@@ -89,26 +129,47 @@ fn arguments(module: &Module, known: Option<&BTreeSet<usize>>) -> Option<Problem
             Some(has(format!("its rules take {}", known.join(" or "))))
         }
         _ if count > command.arity() => {
-            let numbers = module.arguments.iter().all(|argument| matches!(argument, Expression::Number(_)));
-            Some(has(format!("takes at most {}", command.arity())).help(if numbers { DECIMAL_COMMA } else { "" }))
+            let numbers = module
+                .arguments
+                .iter()
+                .all(|argument| matches!(argument, Expression::Number(_)));
+            Some(
+                has(format!("takes at most {}", command.arity())).help(if numbers {
+                    DECIMAL_COMMA
+                } else {
+                    ""
+                }),
+            )
         }
         _ => None,
     }
 }
 
 fn counted(arguments: usize) -> String {
-    format!("{arguments} argument{}", if arguments == 1 { "" } else { "s" })
+    format!(
+        "{arguments} argument{}",
+        if arguments == 1 { "" } else { "s" }
+    )
 }
 
 /// The modules that some generation might hold. Any module of a `doubtful` symbol might.
 fn reachable(grammar: &Grammar, doubtful: &dyn Fn(char) -> bool) -> BTreeSet<Pattern> {
     let mut successors: BTreeMap<Pattern, Vec<Pattern>> = BTreeMap::new();
     for rule in &grammar.rules {
-        successors.entry(rule.predecessor[0]).or_default().extend(rule.successor.iter().map(pattern));
+        successors
+            .entry(rule.predecessor[0])
+            .or_default()
+            .extend(rule.successor.iter().map(pattern));
     }
-    let guessed = grammar.rules.iter().flat_map(patterns).filter(|pattern| doubtful(pattern.symbol));
-    let (mut reached, mut next): (_, Vec<Pattern>) =
-        (BTreeSet::new(), grammar.axiom.iter().map(pattern).chain(guessed).collect());
+    let guessed = grammar
+        .rules
+        .iter()
+        .flat_map(patterns)
+        .filter(|pattern| doubtful(pattern.symbol));
+    let (mut reached, mut next): (_, Vec<Pattern>) = (
+        BTreeSet::new(),
+        grammar.axiom.iter().map(pattern).chain(guessed).collect(),
+    );
     while let Some(pattern) = next.pop() {
         if reached.insert(pattern) {
             next.extend(successors.remove(&pattern).unwrap_or_default());
@@ -117,12 +178,21 @@ fn reachable(grammar: &Grammar, doubtful: &dyn Fn(char) -> bool) -> BTreeSet<Pat
     reached
 }
 
-fn never_applies(rule: &Rule, grammar: &Grammar, reached: &BTreeSet<Pattern>, overruled: bool) -> Option<String> {
+fn never_applies(
+    rule: &Rule,
+    grammar: &Grammar,
+    reached: &BTreeSet<Pattern>,
+    overruled: bool,
+) -> Option<String> {
     let zero = Some(Expression::Number(0.0));
-    let mut context = rule.left.iter().chain(&rule.right).filter(|pattern| !matches!(pattern.symbol, '[' | ']'));
+    let mut context = rule
+        .left
+        .iter()
+        .chain(&rule.right)
+        .filter(|pattern| !matches!(pattern.symbol, '[' | ']'));
     Some(
-        if let Some(Pattern { symbol, arity }) =
-            patterns(rule).find(|pattern| !reached.contains(pattern) && !matches!(pattern.symbol, '[' | ']'))
+        if let Some(Pattern { symbol, arity }) = patterns(rule)
+            .find(|pattern| !reached.contains(pattern) && !matches!(pattern.symbol, '[' | ']'))
         {
             let with = if reached.iter().any(|other| other.symbol == symbol) {
                 format!(" with {}", counted(arity))
@@ -130,7 +200,8 @@ fn never_applies(rule: &Rule, grammar: &Grammar, reached: &BTreeSet<Pattern>, ov
                 String::new()
             };
             format!("nothing makes `{}`{with}", spelling(symbol))
-        } else if let Some(skipped) = context.find(|pattern| grammar.settings.skips(pattern.symbol)) {
+        } else if let Some(skipped) = context.find(|pattern| grammar.settings.skips(pattern.symbol))
+        {
             format!("context skips `{}`", spelling(skipped.symbol))
         } else if rule.condition == zero {
             "its condition is false".to_owned()
@@ -138,7 +209,8 @@ fn never_applies(rule: &Rule, grammar: &Grammar, reached: &BTreeSet<Pattern>, ov
             "its weight is 0".to_owned()
         } else if overruled {
             "an earlier rule with no condition and no weight always wins".to_owned()
-        } else if grammar.depths[rule.stage as usize] == Some(0) && rule.stage != Stage::Production {
+        } else if grammar.depths[rule.stage as usize] == Some(0) && rule.stage != Stage::Production
+        {
             "`maximum depth` is 0".to_owned()
         } else {
             return None;

@@ -4,7 +4,8 @@ use crate::analysis::Traits;
 use crate::{Limits, Problem, Program, settings, syntax};
 use spinney_sdk::data::{HeroRequest, Plant, Text, Volume};
 use spinney_sdk::{
-    Context, Declaration, Error, File, Node, Parameters, Port, Result, Setup, Table, Threads, parameters,
+    Context, Declaration, Error, File, Node, Parameters, Port, Result, Setup, Table, Threads,
+    parameters,
 };
 
 /// What grows when the node names no grammar.
@@ -41,7 +42,11 @@ impl Origin {
 
     fn report(&self, problems: Vec<Problem>, cx: &Context) {
         for problem in problems.into_iter().take(MAX_REPORTS) {
-            if problem.warning { cx.warn(&self.error(problem)) } else { cx.error(&self.error(problem)) }
+            if problem.warning {
+                cx.warn(&self.error(problem))
+            } else {
+                cx.error(&self.error(problem))
+            }
         }
     }
 }
@@ -59,17 +64,34 @@ impl Setup for LSystem {
         let overriding = |setting: Declaration| {
             let help = match setting.default.as_str() {
                 "None" => format!("{} Overrides the grammar's.", setting.help),
-                default => format!("{} Overrides the grammar's, which is {default} unless it is set.", setting.help),
+                default => format!(
+                    "{} Overrides the grammar's, which is {default} unless it is set.",
+                    setting.help
+                ),
             };
-            Declaration { help, default: "None".to_owned(), ..setting }
+            Declaration {
+                help,
+                default: "None".to_owned(),
+                ..setting
+            }
         };
         let settings = settings::declarations().into_iter().map(overriding);
-        Source::declarations().into_iter().chain(settings).chain(Limits::declarations()).collect()
+        Source::declarations()
+            .into_iter()
+            .chain(settings)
+            .chain(Limits::declarations())
+            .collect()
     }
 
     fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
-        let Source { grammar: file, crown, .. } = Source::read(parameters)?;
-        let text = file.as_ref().map_or(Ok(SAPLING.to_owned()), |file| cx.read_text(file))?;
+        let Source {
+            grammar: file,
+            crown,
+            ..
+        } = Source::read(parameters)?;
+        let text = file
+            .as_ref()
+            .map_or(Ok(SAPLING.to_owned()), |file| cx.read_text(file))?;
         let origin = Origin(file);
         let mut program = Program::compile(&text, parameters)
             .map_err(|mut problems| {
@@ -80,17 +102,30 @@ impl Setup for LSystem {
             .with_crown(crown);
         origin.report(std::mem::take(&mut program.warnings), cx);
         if program.traits.has(Traits::ASKS_CROWN) && program.crown.is_none() {
-            cx.warn(&Error::new("the node has no `crown`, so `in(x,y,z)` is true everywhere").parameter("grammar"));
+            cx.warn(
+                &Error::new("the node has no `crown`, so `in(x,y,z)` is true everywhere")
+                    .parameter("grammar"),
+            );
         }
         // A texture that the grammar names lies beside the grammar.
         let look = &mut program.appearance;
-        for (name, texture) in [("leaf_texture", &mut look.leaf_texture), ("bark_texture", &mut look.bark_texture)] {
-            if let (Some(texture), Some(grammar), false) = (texture, &origin.0, parameters.has(name)) {
+        for (name, texture) in [
+            ("leaf_texture", &mut look.leaf_texture),
+            ("bark_texture", &mut look.bark_texture),
+        ] {
+            if let (Some(texture), Some(grammar), false) =
+                (texture, &origin.0, parameters.has(name))
+            {
                 *texture = grammar.sibling(&texture.path);
             }
         }
         program.look = program.appearance.look(cx)?;
-        Ok(Self { program, limits: Limits::read(parameters)?, origin, sets_generations: parameters.has("generations") })
+        Ok(Self {
+            program,
+            limits: Limits::read(parameters)?,
+            origin,
+            sets_generations: parameters.has("generations"),
+        })
     }
 }
 
@@ -101,10 +136,20 @@ impl Node for LSystem {
     const OPENS: &[&str] = &["lsys", "xml"];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let Self { program, limits, origin, .. } = self;
+        let Self {
+            program,
+            limits,
+            origin,
+            ..
+        } = self;
         let cancelled = || cx.check_cancelled().is_err();
         let failure = |problem: Problem| match problem {
-            Problem { message, help, span, .. } if self.sets_generations && span == program.generations => {
+            Problem {
+                message,
+                help,
+                span,
+                ..
+            } if self.sets_generations && span == program.generations => {
                 Error::new(message).help(help).parameter("generations")
             }
             problem => origin.error(problem),
@@ -115,8 +160,16 @@ impl Node for LSystem {
                 let message = "a branch that is pruned to a crown fits nowhere else, so whole trees are shared";
                 cx.note(&Error::new(message).parameter("crown"));
             }
-            program.notes.iter().for_each(|note| cx.note(&origin.error(note.clone())));
-            cx.output(0, &program.hero(cx.seed, &request, *limits, &cancelled).map_err(failure)?);
+            program
+                .notes
+                .iter()
+                .for_each(|note| cx.note(&origin.error(note.clone())));
+            cx.output(
+                0,
+                &program
+                    .hero(cx.seed, &request, *limits, &cancelled)
+                    .map_err(failure)?,
+            );
         } else if cx.wants(0) {
             let settings = &program.settings;
             cx.stat("values.generations", settings.generations);
@@ -134,14 +187,32 @@ impl Node for LSystem {
                 ("gravity", settings.gravity),
                 ("tilt_tolerance", settings.tilt_tolerance),
             ] {
-                cx.stat(&format!("values.{name}"), value.to_string().parse().unwrap_or_default());
+                cx.stat(
+                    &format!("values.{name}"),
+                    value.to_string().parse().unwrap_or_default(),
+                );
             }
-            program.constants.iter().for_each(|(name, value)| cx.stat(&format!("constants.{name}"), *value));
-            cx.output(0, &program.plant(cx.seed, *limits, &cancelled).map_err(failure)?);
+            program
+                .constants
+                .iter()
+                .for_each(|(name, value)| cx.stat(&format!("constants.{name}"), *value));
+            cx.output(
+                0,
+                &program
+                    .plant(cx.seed, *limits, &cancelled)
+                    .map_err(failure)?,
+            );
         }
         if cx.wants(1) {
-            let word = program.word(cx.seed, *limits, &cancelled).map_err(failure)?;
-            cx.output(1, &Text { bytes: word.into_bytes().into() });
+            let word = program
+                .word(cx.seed, *limits, &cancelled)
+                .map_err(failure)?;
+            cx.output(
+                1,
+                &Text {
+                    bytes: word.into_bytes().into(),
+                },
+            );
         }
         Ok(())
     }

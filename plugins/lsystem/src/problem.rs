@@ -20,15 +20,26 @@ pub struct Problem {
 
 impl Problem {
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: String::new(), span, warning: false }
+        Self {
+            message: message.into(),
+            help: String::new(),
+            span,
+            warning: false,
+        }
     }
 
     pub(crate) fn warning(span: Span, message: impl Into<String>) -> Self {
-        Self { warning: true, ..Self::new(span, message) }
+        Self {
+            warning: true,
+            ..Self::new(span, message)
+        }
     }
 
     pub(crate) fn help(self, help: impl Into<String>) -> Self {
-        Self { help: help.into(), ..self }
+        Self {
+            help: help.into(),
+            ..self
+        }
     }
 
     /// Replaces its help with the name among `valid` that `name` may be a slip for, if there is one.
@@ -43,8 +54,13 @@ impl Problem {
 /// The name among `valid` that is nearest to `name`, if it is close.
 pub(crate) fn nearest<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name: String = name.chars().take(100).collect();
-    let distances = valid.into_iter().map(|other| (strsim::damerau_levenshtein(&name, other), other));
-    distances.min_by_key(|pair| pair.0).filter(|pair| pair.0 <= (name.len() + 1) / 3).map(|pair| pair.1)
+    let distances = valid
+        .into_iter()
+        .map(|other| (strsim::damerau_levenshtein(&name, other), other));
+    distances
+        .min_by_key(|pair| pair.0)
+        .filter(|pair| pair.0 <= (name.len() + 1) / 3)
+        .map(|pair| pair.1)
 }
 
 /// Boxed, to keep the results of the inner loops small.

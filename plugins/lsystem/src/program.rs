@@ -35,7 +35,10 @@ pub(crate) struct Op {
 
 impl Op {
     pub fn pattern(&self) -> Pattern {
-        Pattern { symbol: self.symbol, arity: self.arguments.len() }
+        Pattern {
+            symbol: self.symbol,
+            arity: self.arguments.len(),
+        }
     }
 }
 
@@ -57,8 +60,13 @@ impl Branch {
     /// Kenwood's key of id and age, with the parameters that it reads.
     #[inline]
     pub fn key(&self, generation: u32, parameters: &[f64]) -> Seed {
-        let read = parameters.iter().enumerate().filter(|(index, _)| self.parameters >> index & 1 == 1);
-        read.fold(self.id.child(generation.into()), |key, (_, value)| key.child(value.to_bits()))
+        let read = parameters
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.parameters >> index & 1 == 1);
+        read.fold(self.id.child(generation.into()), |key, (_, value)| {
+            key.child(value.to_bits())
+        })
     }
 }
 
@@ -139,7 +147,10 @@ impl Program {
         let program = program.map_err(|problem| problems.push(problem));
         problems.sort_by_key(|problem| problem.span.start);
         match program {
-            Ok(program) if problems.iter().all(|problem| problem.warning) => Ok(Self { warnings: problems, ..program }),
+            Ok(program) if problems.iter().all(|problem| problem.warning) => Ok(Self {
+                warnings: problems,
+                ..program
+            }),
             _ => Err(problems),
         }
     }
@@ -148,22 +159,54 @@ impl Program {
         if grammar.settings.dialect() == Dialect::Forestgen {
             take_turns(&mut grammar.rules);
         }
-        let Grammar { settings, appearance, constants, depths, generations, .. } = grammar;
+        let Grammar {
+            settings,
+            appearance,
+            constants,
+            depths,
+            generations,
+            ..
+        } = grammar;
         let mut groups = BTreeMap::new();
         for rule in &grammar.rules {
             let next = groups.len() as u32;
-            groups.entry((rule.stage, rule.predecessor[0])).or_insert(next);
+            groups
+                .entry((rule.stage, rule.predecessor[0]))
+                .or_insert(next);
         }
-        let mut compiler = Compiler { noisy: settings.angle_noise > 0.0, groups, ops: Vec::new() };
+        let mut compiler = Compiler {
+            noisy: settings.angle_noise > 0.0,
+            groups,
+            ops: Vec::new(),
+        };
         let axiom = compiler.word(grammar.axiom);
         let mut rules: Vec<Rules> = compiler.groups.keys().map(|_| Rules::default()).collect();
         let mut streams = settings.generations.fract() == 0.0;
-        for Rule { stage, left, mut predecessor, right, condition, successor, weight, span } in grammar.rules {
+        for Rule {
+            stage,
+            left,
+            mut predecessor,
+            right,
+            condition,
+            successor,
+            weight,
+            span,
+        } in grammar.rules
+        {
             let rules = &mut rules[compiler.groups[&(stage, predecessor.remove(0))] as usize];
             let successor = compiler.word(successor);
-            let production = Production { left, further: predecessor, right, condition, weight, successor, span };
+            let production = Production {
+                left,
+                further: predecessor,
+                right,
+                condition,
+                weight,
+                successor,
+                span,
+            };
             for test in production.tests() {
-                rules.patient |= test.holds(|inner| matches!(inner, Expression::Generation | Expression::Random(_)));
+                rules.patient |= test
+                    .holds(|inner| matches!(inner, Expression::Generation | Expression::Random(_)));
                 rules.cost += test.cost();
             }
             streams &= stage == Stage::Production && !production.has_context();
@@ -173,7 +216,10 @@ impl Program {
         }
         let mut ops = compiler.ops;
         let (traits, notes) = analysis::annotate(&mut ops, &rules, &axiom, &settings);
-        let look = Look { palette: appearance.palette(), ..Look::default() };
+        let look = Look {
+            palette: appearance.palette(),
+            ..Look::default()
+        };
         let streams = streams && !traits.has(Traits::PLACED);
         Self {
             warnings: Vec::new(),
@@ -195,7 +241,10 @@ impl Program {
 
     /// How many valid branches the grammar has, counting those that are written alike once.
     pub fn branch_ids(&self) -> usize {
-        let ids = self.ops.iter().filter_map(|op| Some(op.branch.as_ref()?.id.0));
+        let ids = self
+            .ops
+            .iter()
+            .filter_map(|op| Some(op.branch.as_ref()?.id.0));
         ids.collect::<std::collections::BTreeSet<u64>>().len()
     }
 
@@ -207,7 +256,9 @@ impl Program {
 
     /// The crown, unless the grammar asks about it itself.
     pub(crate) fn pruning(&self) -> Option<&Volume> {
-        self.crown.as_ref().filter(|_| !self.traits.has(Traits::ASKS_CROWN))
+        self.crown
+            .as_ref()
+            .filter(|_| !self.traits.has(Traits::ASKS_CROWN))
     }
 }
 
@@ -218,11 +269,19 @@ fn take_turns(rules: &mut [Rule]) {
         let next = turns.len() + 1;
         turns.entry(rule.predecessor.clone()).or_insert(next);
     }
-    for rule in rules.iter_mut().filter(|rule| rule.stage == Stage::Production) {
+    for rule in rules
+        .iter_mut()
+        .filter(|rule| rule.stage == Stage::Production)
+    {
         let number = |number: usize| Expression::Number(number as f64);
         let phase = Binary::Remainder.of(Expression::Generation, number(turns.len()));
         let turn = Binary::Equal.of(phase, number(turns[&rule.predecessor] % turns.len()));
-        rule.condition = Some(rule.condition.take().into_iter().fold(turn, |turn, own| Binary::And.of(turn, own)));
+        rule.condition = Some(
+            rule.condition
+                .take()
+                .into_iter()
+                .fold(turn, |turn, own| Binary::And.of(turn, own)),
+        );
         rule.weight.get_or_insert(number(1));
     }
 }
@@ -238,11 +297,22 @@ struct Compiler {
 impl Compiler {
     fn word(&mut self, modules: Vec<Module>) -> Successor {
         let (start, mut cost) = (self.ops.len(), 0);
-        for Module { symbol, meaning, arguments, span } in modules {
+        for Module {
+            symbol,
+            meaning,
+            arguments,
+            span,
+        } in modules
+        {
             let (mut command, mut preset) = (meaning.command, meaning.preset);
             match (command, arguments.first()) {
-                (Command::Turn(axis), Some(Expression::Number(angle))) if !angle.is_nan() && !self.noisy => {
-                    command = Command::Rotate(Quat::from_axis_angle(axis, (angle % 360.0).to_radians() as f32));
+                (Command::Turn(axis), Some(Expression::Number(angle)))
+                    if !angle.is_nan() && !self.noisy =>
+                {
+                    command = Command::Rotate(Quat::from_axis_angle(
+                        axis,
+                        (angle % 360.0).to_radians() as f32,
+                    ));
                 }
                 (Command::Rotate(rotation), None) if self.noisy && !matches!(symbol, '|' | '*') => {
                     let (axis, angle) = rotation.to_axis_angle();
@@ -250,12 +320,23 @@ impl Compiler {
                 }
                 _ => {}
             }
-            cost += command.cost() + arguments.len() as u64 / 2 + arguments.iter().map(Expression::cost).sum::<u64>();
-            let pattern = Pattern { symbol, arity: arguments.len() };
-            let stages = [Stage::Production, Stage::Decomposition, Stage::Interpretation];
+            cost += command.cost()
+                + arguments.len() as u64 / 2
+                + arguments.iter().map(Expression::cost).sum::<u64>();
+            let pattern = Pattern {
+                symbol,
+                arity: arguments.len(),
+            };
+            let stages = [
+                Stage::Production,
+                Stage::Decomposition,
+                Stage::Interpretation,
+            ];
             let rules = stages.map(|stage| self.groups.get(&(stage, pattern)).copied());
             let known = arguments.is_empty() && !matches!(command, Command::Push | Command::Cut)
-                || matches!(command, Command::Rotate(_)) && arguments.len() == 1 && meaning.command != command;
+                || matches!(command, Command::Rotate(_))
+                    && arguments.len() == 1
+                    && meaning.command != command;
             let (bare, arguments) = (known && rules == [None; 3], arguments.into());
             self.ops.push(Op {
                 command,
@@ -270,6 +351,9 @@ impl Compiler {
                 span,
             });
         }
-        Successor { ops: start..self.ops.len(), cost }
+        Successor {
+            ops: start..self.ops.len(),
+            cost,
+        }
     }
 }

@@ -94,8 +94,13 @@ impl Settings {
 
     /// Whether context skips `symbol`.
     pub fn skips(&self, symbol: char) -> bool {
-        self.ignore.as_ref().is_some_and(|list| list.contains(symbol))
-            || self.consider.as_ref().is_some_and(|list| !list.contains(symbol))
+        self.ignore
+            .as_ref()
+            .is_some_and(|list| list.contains(symbol))
+            || self
+                .consider
+                .as_ref()
+                .is_some_and(|list| !list.contains(symbol))
     }
 
     /// The tropism vector times the elasticity.

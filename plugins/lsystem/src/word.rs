@@ -16,9 +16,19 @@ const NUMBER_COST: u64 = 8;
 
 impl Program {
     /// The word of the last generation.
-    pub fn word(&self, seed: Seed, limits: Limits, cancelled: &dyn Fn() -> bool) -> Result<String, Problem> {
-        let (mut word, mut meter) = (String::new(), Meter::new(limits, cancelled, self.generations.clone()));
-        let plain = self.streams && !self.traits.has(Traits::CUTS) && self.ops.iter().all(|op| op.arguments.is_empty());
+    pub fn word(
+        &self,
+        seed: Seed,
+        limits: Limits,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<String, Problem> {
+        let (mut word, mut meter) = (
+            String::new(),
+            Meter::new(limits, cancelled, self.generations.clone()),
+        );
+        let plain = self.streams
+            && !self.traits.has(Traits::CUTS)
+            && self.ops.iter().all(|op| op.arguments.is_empty());
         let done = if plain && self.rules.iter().all(|rules| rules.certain) {
             self.copy(&mut word, &mut meter)
         } else {
@@ -42,7 +52,12 @@ impl Program {
             };
             meter.charge(1)?;
             let rules = op.rules[0].filter(|_| generation < self.settings.last() as usize);
-            match rules.map(|rules| (&self.rules[rules as usize], known.get(&(op.symbol, generation + 1)))) {
+            match rules.map(|rules| {
+                (
+                    &self.rules[rules as usize],
+                    known.get(&(op.symbol, generation + 1)),
+                )
+            }) {
                 None => word.push(op.symbol),
                 Some((_, Some(text))) => {
                     meter.charge(text.len() as u64)?;
@@ -50,7 +65,11 @@ impl Program {
                 }
                 Some((rules, None)) => {
                     meter.charge(NUMBER_COST)?;
-                    frames.push((rules.productions[0].successor.ops.clone(), op.symbol, word.len()));
+                    frames.push((
+                        rules.productions[0].successor.ops.clone(),
+                        op.symbol,
+                        word.len(),
+                    ));
                 }
             }
         }
@@ -62,7 +81,12 @@ impl Sink for String {
     const DRAWS: bool = false;
 
     #[inline]
-    fn module(&mut self, Module { op, arguments, .. }: Module, _: Option<&Fade>, meter: &mut Meter) -> Outcome<()> {
+    fn module(
+        &mut self,
+        Module { op, arguments, .. }: Module,
+        _: Option<&Fade>,
+        meter: &mut Meter,
+    ) -> Outcome<()> {
         match op.command {
             Command::Query(_) => self.push_str(&spelling(op.symbol)),
             _ => self.push(op.symbol),

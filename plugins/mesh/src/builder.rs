@@ -23,7 +23,10 @@ pub type Outcome<T> = Result<T, Fault>;
 impl Fault {
     /// A fault of the file as a whole.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), span: None }
+        Self {
+            message: message.into(),
+            span: None,
+        }
     }
 }
 
@@ -40,7 +43,9 @@ impl Builder {
     pub fn expect(&self, more: usize) -> Outcome<()> {
         let triangles = self.corners.len() - 2 * self.sizes.len();
         if triangles.max(self.positions.len()).saturating_add(more) > MAX_TRIANGLES {
-            return Err(Fault::new(format!("a mesh is limited to {MAX_TRIANGLES} triangles, and as many vertices")));
+            return Err(Fault::new(format!(
+                "a mesh is limited to {MAX_TRIANGLES} triangles, and as many vertices"
+            )));
         }
         Ok(())
     }
@@ -48,7 +53,9 @@ impl Builder {
     /// Adds a polygon, whose vertices may come later. One with under three corners has no area, and is dropped.
     pub fn polygon(&mut self, corners: &[u32]) -> Outcome<()> {
         if corners.len() > MAX_CORNERS {
-            return Err(Fault::new(format!("a face is limited to {MAX_CORNERS} corners")));
+            return Err(Fault::new(format!(
+                "a face is limited to {MAX_CORNERS} corners"
+            )));
         } else if corners.len() >= 3 {
             self.expect(corners.len() - 2)?;
             self.corners.extend(corners);
@@ -60,19 +67,30 @@ impl Builder {
     /// Adds a triangle for each three corners in a row, all wound alike.
     pub fn strip(&mut self, corners: &[u32]) -> Outcome<()> {
         let mut triangles = corners.windows(3).enumerate();
-        triangles.try_for_each(|(index, at)| self.polygon(&[at[index % 2], at[1 - index % 2], at[2]]))
+        triangles
+            .try_for_each(|(index, at)| self.polygon(&[at[index % 2], at[1 - index % 2], at[2]]))
     }
 
     /// The triangles, with only the vertices that they use.
     pub fn finish(mut self) -> Outcome<Mesh> {
         if self.sizes.is_empty() {
-            let points = if self.positions.is_empty() { "" } else { ", only points or lines" };
-            return Err(Fault::new(format!("the mesh is empty: it has no faces{points}")));
+            let points = if self.positions.is_empty() {
+                ""
+            } else {
+                ", only points or lines"
+            };
+            return Err(Fault::new(format!(
+                "the mesh is empty: it has no faces{points}"
+            )));
         }
         let (count, mut positions) = (self.positions.len(), Vec::new());
         let mut places = vec![u32::MAX; count];
         for corner in &mut self.corners {
-            let missing = || Fault::new(format!("the index {corner} is out of range: there are {count} vertices"));
+            let missing = || {
+                Fault::new(format!(
+                    "the index {corner} is out of range: there are {count} vertices"
+                ))
+            };
             let place = places.get_mut(*corner as usize).ok_or_else(missing)?;
             if *place == u32::MAX {
                 *place = positions.len() as u32;
@@ -87,13 +105,21 @@ impl Builder {
         let mut triangles = Vec::with_capacity(self.corners.len() - 2 * self.sizes.len());
         let mut rest = &self.corners[..];
         for size in self.sizes {
-            let (corners, end) = (&rest[..size.into()], triangles.len() + usize::from(size) - 2);
+            let (corners, end) = (
+                &rest[..size.into()],
+                triangles.len() + usize::from(size) - 2,
+            );
             rest = &rest[size.into()..];
             let position = |index: usize| positions[corners[index] as usize];
-            triangulate(corners.len(), position, |triangle| triangles.push(triangle.map(|index| corners[index])));
+            triangulate(corners.len(), position, |triangle| {
+                triangles.push(triangle.map(|index| corners[index]))
+            });
             // Slivers are kept as empty triangles, so that the count is the one that other programs show.
             triangles.resize(end, [corners[0]; 3]);
         }
-        Ok(Mesh { positions: positions.into(), triangles: triangles.into() })
+        Ok(Mesh {
+            positions: positions.into(),
+            triangles: triangles.into(),
+        })
     }
 }

@@ -20,11 +20,17 @@ use spinney_sdk::data::Mesh;
 pub const EXTENSIONS: &[&str] = &["obj", "stl", "ply", "gltf", "glb"];
 
 /// Reads a mesh. Text must be UTF-8. `sibling` gives the bytes of a file that this one names.
-pub fn read(extension: &str, bytes: &[u8], sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>) -> Outcome<Mesh> {
+pub fn read(
+    extension: &str,
+    bytes: &[u8],
+    sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>,
+) -> Outcome<Mesh> {
     if bytes.trim_ascii().is_empty() {
         return Err(Fault::new("the file is empty"));
     } else if bytes.starts_with(b"version https://git-lfs") {
-        return Err(Fault::new("the file is a Git LFS pointer, not the mesh itself"));
+        return Err(Fault::new(
+            "the file is a Git LFS pointer, not the mesh itself",
+        ));
     }
     let mut builder = builder::Builder::default();
     match extension {
@@ -32,7 +38,10 @@ pub fn read(extension: &str, bytes: &[u8], sibling: &dyn Fn(&str) -> Outcome<Vec
         "stl" => stl::read(bytes, &mut builder),
         "ply" => ply::read(bytes, &mut builder),
         "gltf" | "glb" => gltf::read(bytes, sibling, &mut builder),
-        _ => Err(Fault::new(format!("a mesh's name must end in .{}", EXTENSIONS.join(", .")))),
+        _ => Err(Fault::new(format!(
+            "a mesh's name must end in .{}",
+            EXTENSIONS.join(", .")
+        ))),
     }?;
     builder.finish()
 }

@@ -21,18 +21,31 @@ parameters! {
 impl MeshFile {
     fn read(&self, cx: &Context) -> Result<Mesh> {
         let (extension, mut bytes) = (self.path.extension(), cx.read(&self.path)?);
-        let marked = [&b"\xef\xbb\xbf"[..], b"\xff\xfe", b"\xfe\xff"].iter().any(|mark| bytes.starts_with(mark));
-        let wide = matches!(bytes[..], [1..=127, 0, 1..=127, 0, ..] | [0, 1..=127, 0, 1..=127, ..]);
+        let marked = [&b"\xef\xbb\xbf"[..], b"\xff\xfe", b"\xfe\xff"]
+            .iter()
+            .any(|mark| bytes.starts_with(mark));
+        let wide = matches!(
+            bytes[..],
+            [1..=127, 0, 1..=127, 0, ..] | [0, 1..=127, 0, 1..=127, ..]
+        );
         if extension == "obj" || ((marked || wide) && !stl::has_binary_size(&bytes)) {
             bytes = cx.read_text(&self.path)?.into_bytes().into();
         }
         let sibling = |name: &str| {
-            cx.read(&self.path.sibling(name)).map(|bytes| bytes.to_vec()).map_err(|error| Fault::new(error.message))
+            cx.read(&self.path.sibling(name))
+                .map(|bytes| bytes.to_vec())
+                .map_err(|error| Fault::new(error.message))
         };
         crate::read(&extension, &bytes, &sibling).map_err(|fault| match fault.span {
             // A place is only of use where the host's text has the same bytes.
-            Some(span) if std::str::from_utf8(&bytes).is_ok() => Error::new(fault.message).at(&self.path.path, span),
-            _ => Error::new(format!("cannot read `{}`: {}", self.path.path, fault.message)).parameter("path"),
+            Some(span) if std::str::from_utf8(&bytes).is_ok() => {
+                Error::new(fault.message).at(&self.path.path, span)
+            }
+            _ => Error::new(format!(
+                "cannot read `{}`: {}",
+                self.path.path, fault.message
+            ))
+            .parameter("path"),
         })
     }
 }
@@ -46,17 +59,27 @@ impl Node for MeshFile {
     fn run(&self, cx: &Context) -> Result<()> {
         let mut mesh = self.read(cx)?;
         if self.up == "Z" {
-            mesh.positions = mesh.positions.iter().map(|point| Vec3::new(point.x, point.z, -point.y)).collect();
+            mesh.positions = mesh
+                .positions
+                .iter()
+                .map(|point| Vec3::new(point.x, point.z, -point.y))
+                .collect();
         }
         if let Some(height) = self.height {
             let (min, max) = mesh.bounds();
             let (bottom, scale) = (min.midpoint(max).with_y(min.y), height / (max.y - min.y));
             if !((max - min) * scale).is_finite() || scale == 0.0 {
-                let error = Error::new("the mesh is flat, or too large, so it cannot be scaled to a height");
+                let error = Error::new(
+                    "the mesh is flat, or too large, so it cannot be scaled to a height",
+                );
                 return Err(error.help("check `up`").parameter("height"));
             }
             let base = Vec3::Y * self.base.unwrap_or(0.0);
-            mesh.positions = mesh.positions.iter().map(|&point| (point - bottom) * scale + base).collect();
+            mesh.positions = mesh
+                .positions
+                .iter()
+                .map(|&point| (point - bottom) * scale + base)
+                .collect();
         } else if self.base.is_some() {
             cx.warn(&Error::new("`base` has no effect without `height`").parameter("base"));
         }

@@ -32,18 +32,19 @@ enum Body<'a> {
 
 impl Scalar {
     fn named(name: Option<&[u8]>, words: &Words) -> Outcome<Self> {
-        let (size, value): (usize, fn(u64) -> f64) = match name.ok_or_else(|| words.missing("a type"))? {
-            b"char" | b"int8" => (1, |bits| (bits as i8).into()),
-            b"uchar" | b"uint8" => (1, |bits| bits as f64),
-            b"short" | b"int16" => (2, |bits| (bits as i16).into()),
-            b"ushort" | b"uint16" => (2, |bits| bits as f64),
-            b"int" | b"int32" => (4, |bits| (bits as i32).into()),
-            b"uint" | b"uint32" => (4, |bits| bits as f64),
-            b"int64" | b"uint64" => (8, |bits| bits as i64 as f64),
-            b"float" | b"float32" => (4, |bits| f32::from_bits(bits as u32).into()),
-            b"double" | b"float64" => (8, f64::from_bits),
-            _ => return Err(words.fault("this is no type of PLY")),
-        };
+        let (size, value): (usize, fn(u64) -> f64) =
+            match name.ok_or_else(|| words.missing("a type"))? {
+                b"char" | b"int8" => (1, |bits| (bits as i8).into()),
+                b"uchar" | b"uint8" => (1, |bits| bits as f64),
+                b"short" | b"int16" => (2, |bits| (bits as i16).into()),
+                b"ushort" | b"uint16" => (2, |bits| bits as f64),
+                b"int" | b"int32" => (4, |bits| (bits as i32).into()),
+                b"uint" | b"uint32" => (4, |bits| bits as f64),
+                b"int64" | b"uint64" => (8, |bits| bits as i64 as f64),
+                b"float" | b"float32" => (4, |bits| f32::from_bits(bits as u32).into()),
+                b"double" | b"float64" => (8, f64::from_bits),
+                _ => return Err(words.fault("this is no type of PLY")),
+            };
         Ok(Self { size, value })
     }
 }
@@ -52,10 +53,17 @@ impl Body<'_> {
     /// The next number, unless the file has ended.
     fn next(&mut self, scalar: Scalar) -> Outcome<Option<f64>> {
         match self {
-            Self::Text(words) => words.word().map(|word| words.parse(word, "a number")).transpose(),
+            Self::Text(words) => words
+                .word()
+                .map(|word| words.parse(word, "a number"))
+                .transpose(),
             Self::Binary { rest, big_endian } => Ok(rest.split_off(..scalar.size).map(|bytes| {
                 let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-                (scalar.value)(if *big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) })
+                (scalar.value)(if *big_endian {
+                    bytes.iter().fold(0, push)
+                } else {
+                    bytes.iter().rfold(0, push)
+                })
             })),
         }
     }
@@ -63,26 +71,40 @@ impl Body<'_> {
 
 fn header(bytes: &[u8]) -> Outcome<(Vec<Element<'_>>, Body<'_>)> {
     let (mut words, mut elements, mut format) = (Words::new(bytes, true), Vec::new(), None);
-    if !words.word().is_some_and(|word| word.eq_ignore_ascii_case(b"ply")) {
+    if !words
+        .word()
+        .is_some_and(|word| word.eq_ignore_ascii_case(b"ply"))
+    {
         return Err(Fault::new("a PLY file must start with `ply`"));
     }
     loop {
         if !words.next_line() {
-            return Err(Fault::new("the file is truncated: it ends within its header"));
+            return Err(Fault::new(
+                "the file is truncated: it ends within its header",
+            ));
         }
         match words.word().unwrap_or_default() {
             b"format" => format = words.word(),
             b"element" => {
                 let name = words.word().ok_or_else(|| words.missing("a name"))?;
-                elements.push(Element { name, count: words.number("a count")?, properties: Vec::new() });
+                elements.push(Element {
+                    name,
+                    count: words.number("a count")?,
+                    properties: Vec::new(),
+                });
             }
             b"property" => {
                 let (length, item) = match words.word() {
-                    Some(b"list") => (Some(Scalar::named(words.word(), &words)?), Scalar::named(words.word(), &words)?),
+                    Some(b"list") => (
+                        Some(Scalar::named(words.word(), &words)?),
+                        Scalar::named(words.word(), &words)?,
+                    ),
                     name => (None, Scalar::named(name, &words)?),
                 };
                 let name = words.word().ok_or_else(|| words.missing("a name"))?;
-                let element = elements.last_mut().ok_or_else(|| words.fault("this property has no element"))?;
+                let element = elements
+                    .last_mut()
+                    .ok_or_else(|| words.fault("this property has no element"))?;
                 element.properties.push(Property { name, length, item });
             }
             b"end_header" => break,
@@ -92,8 +114,14 @@ fn header(bytes: &[u8]) -> Outcome<(Vec<Element<'_>>, Body<'_>)> {
     words.next_line();
     let body = match format.unwrap_or_default() {
         b"ascii" => Body::Text(words.flowing()),
-        b"binary_little_endian" => Body::Binary { rest: words.rest(), big_endian: false },
-        b"binary_big_endian" => Body::Binary { rest: words.rest(), big_endian: true },
+        b"binary_little_endian" => Body::Binary {
+            rest: words.rest(),
+            big_endian: false,
+        },
+        b"binary_big_endian" => Body::Binary {
+            rest: words.rest(),
+            big_endian: true,
+        },
         _ => return Err(Fault::new("the header names no known `format`")),
     };
     Ok((elements, body))
@@ -102,8 +130,19 @@ fn header(bytes: &[u8]) -> Outcome<(Vec<Element<'_>>, Body<'_>)> {
 pub fn read(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
     let (elements, mut body) = header(bytes)?;
     let (mut values, mut corners) = (Vec::new(), Vec::new());
-    for Element { name, count, properties } in elements.iter().filter(|element| !element.properties.is_empty()) {
-        let axes = [b"x", b"y", b"z"].map(|axis| properties.iter().position(|p| p.name.eq_ignore_ascii_case(axis)));
+    for Element {
+        name,
+        count,
+        properties,
+    } in elements
+        .iter()
+        .filter(|element| !element.properties.is_empty())
+    {
+        let axes = [b"x", b"y", b"z"].map(|axis| {
+            properties
+                .iter()
+                .position(|p| p.name.eq_ignore_ascii_case(axis))
+        });
         for index in 0..*count {
             let truncated = || {
                 let name = String::from_utf8_lossy(name);
@@ -119,18 +158,25 @@ pub fn read(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
                 values.push(first as f32);
                 for _ in 0..property.length.map_or(0, |_| first as u64) {
                     let item = next(property.item)?;
-                    corners.extend(matches!(property.name, b"vertex_indices" | b"vertex_index").then_some(item));
+                    corners.extend(
+                        matches!(property.name, b"vertex_indices" | b"vertex_index")
+                            .then_some(item),
+                    );
                 }
             }
             match (*name, axes) {
                 (b"vertex", [Some(x), Some(y), Some(z)]) => {
                     builder.expect(1)?;
-                    builder.positions.push(Vec3::new(values[x], values[y], values[z]));
+                    builder
+                        .positions
+                        .push(Vec3::new(values[x], values[y], values[z]));
                 }
                 (b"vertex", _) => return Err(Fault::new("the vertices have no `x`, `y` and `z`")),
                 (b"face", _) => builder.polygon(&indices(&corners)?)?,
                 (b"tristrips", _) => {
-                    corners.split(|&index| index == -1.0).try_for_each(|strip| builder.strip(&indices(strip)?))?;
+                    corners
+                        .split(|&index| index == -1.0)
+                        .try_for_each(|strip| builder.strip(&indices(strip)?))?;
                 }
                 _ => {}
             }

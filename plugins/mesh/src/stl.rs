@@ -15,28 +15,43 @@ fn claimed(bytes: &[u8]) -> Option<u64> {
 
 /// Whether the file has just the size that a binary one with its header would have.
 pub fn has_binary_size(bytes: &[u8]) -> bool {
-    claimed(bytes).is_some_and(|count| HEADER as u64 + TRIANGLE as u64 * count == bytes.len() as u64)
+    claimed(bytes)
+        .is_some_and(|count| HEADER as u64 + TRIANGLE as u64 * count == bytes.len() as u64)
 }
 
 pub fn read(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
-    let solid = bytes.trim_ascii_start().get(..5).is_some_and(|word| word.eq_ignore_ascii_case(b"solid"));
+    let solid = bytes
+        .trim_ascii_start()
+        .get(..5)
+        .is_some_and(|word| word.eq_ignore_ascii_case(b"solid"));
     let zeros = bytes.iter().take(HEADER).any(|&byte| byte == 0);
-    if solid && !zeros && !has_binary_size(bytes) { text(bytes, builder) } else { binary(bytes, builder) }
+    if solid && !zeros && !has_binary_size(bytes) {
+        text(bytes, builder)
+    } else {
+        binary(bytes, builder)
+    }
 }
 
 fn binary(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
-    let claimed = claimed(bytes).ok_or_else(|| Fault::new("the file is truncated: it ends within its header"))?;
+    let claimed = claimed(bytes)
+        .ok_or_else(|| Fault::new("the file is truncated: it ends within its header"))?;
     let records = bytes[HEADER..].as_chunks::<TRIANGLE>().0;
     let held = records.len();
     if claimed > held as u64 {
-        let message = format!("the file is truncated: its header claims {claimed} triangles, and it holds {held}");
+        let message = format!(
+            "the file is truncated: its header claims {claimed} triangles, and it holds {held}"
+        );
         return Err(Fault::new(message));
     }
     // Programs that stream their output leave the count at 0.
     for record in &records[..if claimed == 0 { held } else { claimed as usize }] {
         let (numbers, first) = (record.as_chunks::<4>().0, builder.positions.len() as u32);
         let corners = numbers[3..12].as_chunks::<3>().0;
-        builder.positions.extend(corners.iter().map(|corner| Vec3::from(corner.map(f32::from_le_bytes))));
+        builder.positions.extend(
+            corners
+                .iter()
+                .map(|corner| Vec3::from(corner.map(f32::from_le_bytes))),
+        );
         builder.polygon(&[first, first + 1, first + 2])?;
     }
     Ok(())
@@ -55,11 +70,22 @@ fn text(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
         } else if is("solid") || is("endsolid") {
             open = is("solid");
             // The name may be any words, but a file on one line has none.
-            let line = words.rest().split(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
-            if !line[..line.len().min(400)].windows(12).any(|text| text == b"facet normal") {
+            let line = words
+                .rest()
+                .split(|byte| matches!(byte, b'\n' | b'\r'))
+                .next()
+                .unwrap_or_default();
+            if !line[..line.len().min(400)]
+                .windows(12)
+                .any(|text| text == b"facet normal")
+            {
                 words.next_line();
             }
         }
     }
-    if open { Err(words.missing("`endsolid`")) } else { Ok(()) }
+    if open {
+        Err(words.missing("`endsolid`"))
+    } else {
+        Ok(())
+    }
 }

@@ -12,35 +12,73 @@ use spinney_sdk::glam::Vec3;
 type Soup = Vec<[[f32; 3]; 3]>;
 
 fn read(extension: &str, bytes: impl AsRef<[u8]>) -> Outcome<Mesh> {
-    spinney_mesh::read(extension, bytes.as_ref(), &|name| Err(Fault::new(format!("no {name}"))))
+    spinney_mesh::read(extension, bytes.as_ref(), &|name| {
+        Err(Fault::new(format!("no {name}")))
+    })
 }
 
 fn soup(mesh: &Mesh) -> Soup {
-    mesh.triangles.iter().map(|corners| corners.map(|corner| mesh.positions[corner as usize].to_array())).collect()
+    mesh.triangles
+        .iter()
+        .map(|corners| corners.map(|corner| mesh.positions[corner as usize].to_array()))
+        .collect()
 }
 
 fn glb(document: serde_json::Value, chunk: &[u8]) -> Vec<u8> {
     let text = document.to_string();
-    let words = |words: &[usize]| words.iter().flat_map(|&word| (word as u32).to_le_bytes()).collect::<Vec<u8>>();
+    let words = |words: &[usize]| {
+        words
+            .iter()
+            .flat_map(|&word| (word as u32).to_le_bytes())
+            .collect::<Vec<u8>>()
+    };
     let head = words(&[2, 28 + text.len() + chunk.len(), text.len()]);
-    [b"glTF", &head[..], b"JSON", text.as_bytes(), &words(&[chunk.len()]), b"BIN\0", chunk].concat()
+    [
+        b"glTF",
+        &head[..],
+        b"JSON",
+        text.as_bytes(),
+        &words(&[chunk.len()]),
+        b"BIN\0",
+        chunk,
+    ]
+    .concat()
 }
 
 /// The same triangles in every format and encoding.
 fn files(soup: &Soup) -> Vec<(&'static str, Vec<u8>)> {
     let (count, numbers) = (soup.len(), soup.as_flattened().as_flattened());
     let lines = |prefix: &str, triangle: &[[f32; 3]; 3]| {
-        triangle.map(|[x, y, z]| format!("{prefix}{x} {y:e}\t{z}\r\n")).concat()
+        triangle
+            .map(|[x, y, z]| format!("{prefix}{x} {y:e}\t{z}\r\n"))
+            .concat()
     };
-    let little: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
+    let little: Vec<u8> = numbers
+        .iter()
+        .flat_map(|number| number.to_le_bytes())
+        .collect();
     let ply = |format: &str, scalar: &str| {
-        let vertex = ["x", "y", "z"].map(|axis| format!("property {scalar} {axis}\n")).concat();
+        let vertex = ["x", "y", "z"]
+            .map(|axis| format!("property {scalar} {axis}\n"))
+            .concat();
         let face = format!("element face {count}\nproperty list uchar int vertex_indices");
-        format!("ply\nformat {format} 1.0\nelement vertex {}\n{vertex}{face}\nend_header\n", 3 * count).into_bytes()
+        format!(
+            "ply\nformat {format} 1.0\nelement vertex {}\n{vertex}{face}\nend_header\n",
+            3 * count
+        )
+        .into_bytes()
     };
     let faces = |bytes: fn(u32) -> [u8; 4]| -> Vec<u8> {
         (0..count as u32)
-            .flat_map(|f| [&[3][..], &bytes(3 * f), &bytes(3 * f + 1), &bytes(3 * f + 2)].concat())
+            .flat_map(|f| {
+                [
+                    &[3][..],
+                    &bytes(3 * f),
+                    &bytes(3 * f + 1),
+                    &bytes(3 * f + 2),
+                ]
+                .concat()
+            })
             .collect()
     };
     let gltf = |buffer: serde_json::Value| {
@@ -48,29 +86,84 @@ fn files(soup: &Soup) -> Vec<(&'static str, Vec<u8>)> {
             "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3 * count}],
             "bufferViews": [{"byteLength": little.len()}], "buffers": [buffer]})
     };
-    let uri = format!("data:;base64,{}", base64::engine::general_purpose::STANDARD.encode(&little));
-    let facets: String =
-        soup.iter().map(|t| format!("facet normal 0 0 0\nouter loop\n{}endloop\n", lines("vertex ", t))).collect();
-    let records: Vec<u8> = little.chunks(36).flat_map(|corners| [&[0; 12], corners, &[0; 2]].concat()).collect();
-    let listed: String = (0..count).map(|f| format!("3 {} {} {}\n", 3 * f, 3 * f + 1, 3 * f + 2)).collect();
-    let doubles = numbers.iter().flat_map(|&number| f64::from(number).to_be_bytes()).collect();
+    let uri = format!(
+        "data:;base64,{}",
+        base64::engine::general_purpose::STANDARD.encode(&little)
+    );
+    let facets: String = soup
+        .iter()
+        .map(|t| {
+            format!(
+                "facet normal 0 0 0\nouter loop\n{}endloop\n",
+                lines("vertex ", t)
+            )
+        })
+        .collect();
+    let records: Vec<u8> = little
+        .chunks(36)
+        .flat_map(|corners| [&[0; 12], corners, &[0; 2]].concat())
+        .collect();
+    let listed: String = (0..count)
+        .map(|f| format!("3 {} {} {}\n", 3 * f, 3 * f + 1, 3 * f + 2))
+        .collect();
+    let doubles = numbers
+        .iter()
+        .flat_map(|&number| f64::from(number).to_be_bytes())
+        .collect();
     vec![
-        ("obj", soup.iter().map(|t| lines("v ", t) + "f -3/1 \\\r\n-2//1 -1 # face\n").collect::<String>().into()),
+        (
+            "obj",
+            soup.iter()
+                .map(|t| lines("v ", t) + "f -3/1 \\\r\n-2//1 -1 # face\n")
+                .collect::<String>()
+                .into(),
+        ),
         ("stl", format!("solid a vertex\n{facets}endsolid").into()),
-        ("stl", [format!("{:80}", "solid").as_bytes(), &(count as u32).to_le_bytes(), &records].concat()),
+        (
+            "stl",
+            [
+                format!("{:80}", "solid").as_bytes(),
+                &(count as u32).to_le_bytes(),
+                &records,
+            ]
+            .concat(),
+        ),
         (
             "ply",
-            [ply("ascii", "float"), (soup.iter().map(|t| lines("", t)).collect::<String>() + &listed).into()].concat(),
+            [
+                ply("ascii", "float"),
+                (soup.iter().map(|t| lines("", t)).collect::<String>() + &listed).into(),
+            ]
+            .concat(),
         ),
-        ("ply", [ply("binary_little_endian", "float32"), little.clone(), faces(u32::to_le_bytes)].concat()),
-        ("ply", [ply("binary_big_endian", "double"), doubles, faces(u32::to_be_bytes)].concat()),
+        (
+            "ply",
+            [
+                ply("binary_little_endian", "float32"),
+                little.clone(),
+                faces(u32::to_le_bytes),
+            ]
+            .concat(),
+        ),
+        (
+            "ply",
+            [
+                ply("binary_big_endian", "double"),
+                doubles,
+                faces(u32::to_be_bytes),
+            ]
+            .concat(),
+        ),
         ("gltf", gltf(json!({"uri": uri})).to_string().into()),
         ("glb", glb(gltf(json!({})), &little)),
     ]
 }
 
 fn soups() -> impl Strategy<Value = Soup> {
-    prop::collection::vec(prop::array::uniform3(prop::array::uniform3(-1e6f32..1e6)), 1..5)
+    prop::collection::vec(
+        prop::array::uniform3(prop::array::uniform3(-1e6f32..1e6)),
+        1..5,
+    )
 }
 
 proptest! {
@@ -114,10 +207,17 @@ proptest! {
 fn every_truncation_is_refused() {
     for (extension, bytes) in files(&vec![[[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]]) {
         // What follows the last number of a text file says nothing.
-        let needed =
-            bytes.len() - if extension == "obj" { " # face\n".len() } else { usize::from(bytes.ends_with(b"\n")) };
+        let needed = bytes.len()
+            - if extension == "obj" {
+                " # face\n".len()
+            } else {
+                usize::from(bytes.ends_with(b"\n"))
+            };
         for length in 0..needed {
-            assert!(read(extension, &bytes[..length]).is_err(), "{extension} cut to {length}");
+            assert!(
+                read(extension, &bytes[..length]).is_err(),
+                "{extension} cut to {length}"
+            );
         }
     }
 }
@@ -127,17 +227,45 @@ fn a_refusal_names_its_cause() {
     let ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
                element face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0 1 0 0 0 1 0 3 0 1 2\n";
     let cases: [(&str, Vec<u8>, &str); 12] = [
-        ("obj", "v 0 0 0\nf 1 2 7\n".into(), "index 7 is out of range"),
-        ("obj", "v 0 0 0\nf 1 1 -2\n".into(), "index -2 is out of range"),
+        (
+            "obj",
+            "v 0 0 0\nf 1 2 7\n".into(),
+            "index 7 is out of range",
+        ),
+        (
+            "obj",
+            "v 0 0 0\nf 1 1 -2\n".into(),
+            "index -2 is out of range",
+        ),
         ("obj", "v 0 0 0\n".into(), "no faces"),
         ("obj", "v 0,5 0 0\n".into(), "decimal comma"),
         ("obj", "v nan 0 0\nf 1 1 1\n".into(), "not finite"),
         ("obj", " \n".into(), "empty"),
-        ("ply", ply.replace("0 1 2", "0 1 3").into(), "index 3 is out of range"),
-        ("ply", ply.replace("vertex 3", "vertex 4000000000").into(), "claims 4000000000"),
-        ("stl", [[0; 80].as_slice(), &[255; 4], &[0; 50]].concat(), "claims 4294967295 triangles, and it holds 1"),
-        ("gltf", r#"{"extensionsRequired": ["KHR_draco_mesh_compression"]}"#.into(), "compressed"),
-        ("gltf", r#"{"scenes": [{"nodes": [0]}], "nodes": [{"children": [0]}]}"#.into(), "its own ancestor"),
+        (
+            "ply",
+            ply.replace("0 1 2", "0 1 3").into(),
+            "index 3 is out of range",
+        ),
+        (
+            "ply",
+            ply.replace("vertex 3", "vertex 4000000000").into(),
+            "claims 4000000000",
+        ),
+        (
+            "stl",
+            [[0; 80].as_slice(), &[255; 4], &[0; 50]].concat(),
+            "claims 4294967295 triangles, and it holds 1",
+        ),
+        (
+            "gltf",
+            r#"{"extensionsRequired": ["KHR_draco_mesh_compression"]}"#.into(),
+            "compressed",
+        ),
+        (
+            "gltf",
+            r#"{"scenes": [{"nodes": [0]}], "nodes": [{"children": [0]}]}"#.into(),
+            "its own ancestor",
+        ),
         ("fbx", "x".into(), ".obj, .stl"),
     ];
     for (extension, bytes, cause) in cases {
@@ -150,8 +278,7 @@ fn a_refusal_names_its_cause() {
 fn gltf_is_read_quantised_sparse_instanced_and_mirrored() {
     // Three positions as normalised bytes; a sparse index and its value; two translations as bytes.
     let chunk = [0, 0, 0, 255, 0, 0, 0, 0, 0, 2, 0, 255, 0, 0, 0, 0, 0, 0, 5];
-    let at =
-        |offset: u32, count: u32| json!({"bufferView": 0, "byteOffset": offset, "componentType": 5121, "count": count});
+    let at = |offset: u32, count: u32| json!({"bufferView": 0, "byteOffset": offset, "componentType": 5121, "count": count});
     let mut positions = at(0, 3);
     positions["normalized"] = true.into();
     positions["sparse"] = json!({"count": 1, "indices": at(9, 1), "values": at(10, 1)});

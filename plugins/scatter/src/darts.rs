@@ -24,9 +24,18 @@ impl Board {
     pub fn new(min: Vec2, max: Vec2, radius: f32) -> Self {
         let squares_per_metre = SQUARES / radius;
         let squares = (max - min) * squares_per_metre;
-        let [columns, rows] = squares.to_array().map(|count| (count + 2.0 * BORDER) as usize + 2);
+        let [columns, rows] = squares
+            .to_array()
+            .map(|count| (count + 2.0 * BORDER) as usize + 2);
         let empty = vec![EMPTY; columns * rows];
-        Self { origin: min, squares_per_metre, columns, radius_squared: radius * radius, xs: empty.clone(), zs: empty }
+        Self {
+            origin: min,
+            squares_per_metre,
+            columns,
+            radius_squared: radius * radius,
+            xs: empty.clone(),
+            zs: empty,
+        }
     }
 
     /// The square that is `shift` squares from `point` along both axes.
@@ -34,7 +43,8 @@ impl Board {
     fn square(&self, point: Vec2, shift: f32) -> usize {
         let grid = (point - self.origin) * self.squares_per_metre + (BORDER + shift);
         // Past 2^23 a float's low bits are its whole part, which spares a cast with its tests of range.
-        let whole = |number: f32| ((number - 0.5 + 1.5 * (1 << 23) as f32).to_bits() & 0x3f_ffff) as usize;
+        let whole =
+            |number: f32| ((number - 0.5 + 1.5 * (1 << 23) as f32).to_bits() & 0x3f_ffff) as usize;
         whole(grid.y) * self.columns + whole(grid.x)
     }
 
@@ -56,7 +66,9 @@ impl Board {
             let dz = Vec4::from_slice(&self.zs[squares]) - point.y;
             dx * dx + dz * dz
         };
-        let nearest = distances(0).min(distances(1)).min(distances(2).min(distances(3)));
+        let nearest = distances(0)
+            .min(distances(1))
+            .min(distances(2).min(distances(3)));
         nearest.cmpge(Vec4::splat(self.radius_squared)).all()
     }
 }

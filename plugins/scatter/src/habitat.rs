@@ -86,8 +86,11 @@ fn map(file: &Option<File>, cx: &Context) -> Result<Option<GrayImage>> {
     let mut reader = ImageReader::with_format(std::io::Cursor::new(&*bytes), ImageFormat::Png);
     reader.limits(limits);
     let wrong = |error| {
-        Error::new(format!("`{}` is no whole PNG of at most {MAX_SIDE} pixels a side: {error}", file.path))
-            .parameter("density_map")
+        Error::new(format!(
+            "`{}` is no whole PNG of at most {MAX_SIDE} pixels a side: {error}",
+            file.path
+        ))
+        .parameter("density_map")
     };
     Ok(Some(reader.decode().map_err(wrong)?.into_luma8()))
 }
@@ -96,15 +99,21 @@ fn limits(name: &str, given: &Option<Vec<f64>>) -> Result<Option<Vec2>> {
     match given.as_deref() {
         None => Ok(None),
         Some(&[low, high]) if low <= high => Ok(Some(Vec2::new(low as f32, high as f32))),
-        Some(_) => {
-            Err(Error::new(format!("a species' `{name}` must be two numbers, the lower first")).parameter("species"))
-        }
+        Some(_) => Err(Error::new(format!(
+            "a species' `{name}` must be two numbers, the lower first"
+        ))
+        .parameter("species")),
     }
 }
 
 impl<'a> Habitat<'a> {
     /// The habitat, unless `rules` let anything grow anywhere.
-    pub fn new(rules: &Rules, terrain: &'a Terrain, seed: Seed, cx: &Context) -> Result<Option<Self>> {
+    pub fn new(
+        rules: &Rules,
+        terrain: &'a Terrain,
+        seed: Seed,
+        cx: &Context,
+    ) -> Result<Option<Self>> {
         if rules.species.0.is_empty() && rules.density_map.is_none() && rules.clearings == 0.0 {
             return Ok(None);
         }
@@ -129,11 +138,19 @@ impl<'a> Habitat<'a> {
         };
         let clearings = (rules.clearings > 0.0).then(|| {
             let noise = noise(seed.named("clearings"), rules.clearing_size);
-            let mut values: Vec<f32> = probes(terrain.size).map(|place| noise.get_noise_2d(place.x, place.y)).collect();
+            let mut values: Vec<f32> = probes(terrain.size)
+                .map(|place| noise.get_noise_2d(place.x, place.y))
+                .collect();
             values.sort_by(f32::total_cmp);
-            (noise, values[(rules.clearings * values.len() as f32) as usize])
+            (
+                noise,
+                values[(rules.clearings * values.len() as f32) as usize],
+            )
         });
-        let niches = (0..).zip(&rules.species.0).map(niche).collect::<Result<_>>()?;
+        let niches = (0..)
+            .zip(&rules.species.0)
+            .map(niche)
+            .collect::<Result<_>>()?;
         Ok(Some(Self {
             terrain,
             niches,
@@ -149,7 +166,9 @@ impl<'a> Habitat<'a> {
 
     /// The mean density over the terrain.
     pub fn share(&self) -> f32 {
-        let densities: Vec<f32> = probes(self.terrain.size).map(|place| self.at(place, 0.0).density).collect();
+        let densities: Vec<f32> = probes(self.terrain.size)
+            .map(|place| self.at(place, 0.0).density)
+            .collect();
         densities.iter().sum::<f32>() / densities.len() as f32
     }
 
@@ -162,52 +181,73 @@ impl<'a> Habitat<'a> {
 
     /// What grows at `place`. `draw`, from 0 to 1, picks among the species.
     pub fn at(&self, place: Vec2, draw: f32) -> Growth {
-        let wooded = self
-            .clearings
-            .as_ref()
-            .map_or(1.0, |(noise, edge)| (0.5 + 9.0 * (noise.get_noise_2d(place.x, place.y) - edge)).clamp(0.0, 1.0));
-        let mut growth = Growth { density: wooded * self.grey(&self.map, place), species: None, scale: 1.0 };
+        let wooded = self.clearings.as_ref().map_or(1.0, |(noise, edge)| {
+            (0.5 + 9.0 * (noise.get_noise_2d(place.x, place.y) - edge)).clamp(0.0, 1.0)
+        });
+        let mut growth = Growth {
+            density: wooded * self.grey(&self.map, place),
+            species: None,
+            scale: 1.0,
+        };
         if self.niches.is_empty() || growth.density == 0.0 {
             return growth;
         }
-        let (height, step) =
-            (self.terrain.height_at(place), self.terrain.size.x / (self.terrain.samples[0] - 1) as f32);
+        let (height, step) = (
+            self.terrain.height_at(place),
+            self.terrain.size.x / (self.terrain.samples[0] - 1) as f32,
+        );
         let rise = |way: Vec2| {
-            (self.terrain.height_at(place + way * step / 2.0) - self.terrain.height_at(place - way * step / 2.0)) / step
+            (self.terrain.height_at(place + way * step / 2.0)
+                - self.terrain.height_at(place - way * step / 2.0))
+                / step
         };
         let slope = portable::atan(Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length()).to_degrees();
         let inside = |range: Option<Vec2>, value: f32, fringe: f32| {
             range.map_or(1.0, |range| {
-                ((value - range.x).min(range.y - value) / fringe.min((range.y - range.x) / 2.0 + 1e-6)).clamp(0.0, 1.0)
+                ((value - range.x).min(range.y - value)
+                    / fringe.min((range.y - range.x) / 2.0 + 1e-6))
+                .clamp(0.0, 1.0)
             })
         };
         let (mut total, mut best, mut draw) = (0.0, 0.0f32, draw);
         for (index, niche) in (0..).zip(&self.niches) {
-            let vigour = inside(niche.altitude, height, self.fringe) * inside(niche.slope, slope, 5.0);
+            let vigour =
+                inside(niche.altitude, height, self.fringe) * inside(niche.slope, slope, 5.0);
             let fit = vigour * self.grey(&niche.map, place);
             if fit * niche.weight > 0.0 {
                 let claim = fit
                     * niche.weight
-                    * portable::exp(9.0 * niche.clustering * niche.stands.get_noise_2d(place.x, place.y));
+                    * portable::exp(
+                        9.0 * niche.clustering * niche.stands.get_noise_2d(place.x, place.y),
+                    );
                 (total, best) = (total + claim, best.max(fit));
                 // One draw serves for all: it is stretched back to its whole range after each choice.
                 let share = claim / total;
                 if draw <= share {
-                    (growth.species, growth.scale, draw) =
-                        (Some(index), niche.scale * (0.6 + 0.4 * vigour), draw / share);
+                    (growth.species, growth.scale, draw) = (
+                        Some(index),
+                        niche.scale * (0.6 + 0.4 * vigour),
+                        draw / share,
+                    );
                 } else {
                     draw = (draw - share) / (1.0 - share);
                 }
             }
         }
-        Growth { density: growth.density * best, ..growth }
+        Growth {
+            density: growth.density * best,
+            ..growth
+        }
     }
 }
 
 /// Places spread evenly over a terrain.
 fn probes(size: Vec2) -> impl Iterator<Item = Vec2> {
     (0..20_000).map(move |index| {
-        ((spinney_sdk::glam::DVec2::new(0.754_877_666_2, 0.569_840_291) * f64::from(index)).fract().as_vec2() - 0.5)
+        ((spinney_sdk::glam::DVec2::new(0.754_877_666_2, 0.569_840_291) * f64::from(index))
+            .fract()
+            .as_vec2()
+            - 0.5)
             * size
     })
 }

@@ -13,8 +13,8 @@ use paint::{Painter, Planted, Stroke};
 use sow::Sower;
 use spinney_sdk::data::{Cells, Sites, Terrain};
 use spinney_sdk::{
-    Buffer, Context, Declaration, Error, Node, Parameters, Port, Records, Result, Seed, Setup, Table, Threads,
-    bytemuck, columns, export_plugin, parameters,
+    Buffer, Context, Declaration, Error, Node, Parameters, Port, Records, Result, Seed, Setup,
+    Table, Threads, bytemuck, columns, export_plugin, parameters,
 };
 
 /// The most sites: a forest of them takes 3 GB.
@@ -52,7 +52,12 @@ struct Scatter {
 
 impl Setup for Scatter {
     fn declare() -> Vec<Declaration> {
-        [Cover::declarations(), Rules::declarations(), Painting::declarations()].concat()
+        [
+            Cover::declarations(),
+            Rules::declarations(),
+            Painting::declarations(),
+        ]
+        .concat()
     }
 
     fn prepare(parameters: &Table, _: &Context) -> Result<Self> {
@@ -67,7 +72,9 @@ impl Setup for Scatter {
 impl Cover {
     fn amount(&self) -> Result<Amount> {
         match (self.count, self.spacing) {
-            (Some(_), Some(_)) => Err(Error::new("`count` and `spacing` cannot both be given").parameter("spacing")),
+            (Some(_), Some(_)) => {
+                Err(Error::new("`count` and `spacing` cannot both be given").parameter("spacing"))
+            }
             (Some(count), None) => Ok(Amount::Count(count)),
             (None, spacing) => {
                 let amount = Amount::Spacing(spacing.unwrap_or(SPACING));
@@ -75,8 +82,11 @@ impl Cover {
                 if expected <= MAX_SITES.into() {
                     return Ok(amount);
                 }
-                let message = format!("this gives about {expected:.0} sites, and the limit is {MAX_SITES}");
-                Err(Error::new(message).help("raise `spacing`, or give a `count`").parameter("spacing"))
+                let message =
+                    format!("this gives about {expected:.0} sites, and the limit is {MAX_SITES}");
+                Err(Error::new(message)
+                    .help("raise `spacing`, or give a `count`")
+                    .parameter("spacing"))
             }
         }
     }
@@ -97,21 +107,39 @@ impl Scatter {
     fn paint(&self, before: &Memory, sower: &Sower, cx: &Context) -> Result<Memory> {
         let (base, cells) = (&before.base, &before.base.cells);
         let area = cells.size.element_product();
-        let usual = (area / self.cover.amount()?.expected(cells.size).max(1.0) as f32).sqrt().min(8.0);
+        let usual = (area / self.cover.amount()?.expected(cells.size).max(1.0) as f32)
+            .sqrt()
+            .min(8.0);
         let spacing = self.painting.paint_spacing.unwrap_or(usual);
         if area / spacing.powi(2) > 10.0 * MAX_SITES as f32 {
-            return Err(Error::new("`paint_spacing` is too small for this terrain").parameter("paint_spacing"));
+            return Err(Error::new("`paint_spacing` is too small for this terrain")
+                .parameter("paint_spacing"));
         }
         let dabs = paint::dabs(&self.painting.strokes.0, cells, spacing)?;
-        let hashes: Buffer<u64> =
-            dabs.iter().map(|dabs| dabs.iter().fold(Seed(0), |seed, dab| dab.hash(seed)).0).collect();
-        let painter = Painter { cells, spacing, seed: cx.seed.named("paint"), site: &|place| sower.site(place, 1.0) };
-        let species = |sites: &Sites, index: usize| {
-            sites.species.as_ref().map_or(Sites::any_species(index), |species| species[index])
+        let hashes: Buffer<u64> = dabs
+            .iter()
+            .map(|dabs| dabs.iter().fold(Seed(0), |seed, dab| dab.hash(seed)).0)
+            .collect();
+        let painter = Painter {
+            cells,
+            spacing,
+            seed: cx.seed.named("paint"),
+            site: &|place| sower.site(place, 1.0),
         };
-        let changed: Vec<usize> = (0..dabs.len()).filter(|&cell| hashes[cell] != before.dabs[cell]).collect();
+        let species = |sites: &Sites, index: usize| {
+            sites
+                .species
+                .as_ref()
+                .map_or(Sites::any_species(index), |species| species[index])
+        };
+        let changed: Vec<usize> = (0..dabs.len())
+            .filter(|&cell| hashes[cell] != before.dabs[cell])
+            .collect();
         let repainted: Vec<Vec<Planted>> = cx.map(&changed, |&cell| {
-            let mut trees = cells.sites(cell).map(|index| (base.sites[index], species(base, index))).collect();
+            let mut trees = cells
+                .sites(cell)
+                .map(|index| (base.sites[index], species(base, index)))
+                .collect();
             painter.paint(&dabs[cell], cell, &mut trees);
             Ok(trees)
         })?;
@@ -123,36 +151,69 @@ impl Scatter {
             end += new(cell).map_or(old.cells.sites(cell).len(), Vec::len);
             end as u32
         });
-        let cells = Cells { ends: ends.collect(), ..cells.clone() };
+        let cells = Cells {
+            ends: ends.collect(),
+            ..cells.clone()
+        };
         let (mut sites, mut kinds) = (bytemuck::zeroed_vec(end), vec![0; end]);
         cx.map(
-            cells.split(&mut sites).into_iter().zip(cells.split(&mut kinds)).enumerate(),
+            cells
+                .split(&mut sites)
+                .into_iter()
+                .zip(cells.split(&mut kinds))
+                .enumerate(),
             |(cell, (sites, kinds))| {
                 if let Some(trees) = new(cell) {
-                    sites.iter_mut().zip(kinds).zip(trees).for_each(|((site, kind), tree)| (*site, *kind) = *tree);
+                    sites
+                        .iter_mut()
+                        .zip(kinds)
+                        .zip(trees)
+                        .for_each(|((site, kind), tree)| (*site, *kind) = *tree);
                 } else {
                     sites.copy_from_slice(&old.sites[old.cells.sites(cell)]);
-                    kinds.iter_mut().zip(old.cells.sites(cell)).for_each(|(kind, index)| *kind = species(old, index));
+                    kinds
+                        .iter_mut()
+                        .zip(old.cells.sites(cell))
+                        .for_each(|(kind, index)| *kind = species(old, index));
                 }
                 Ok(())
             },
         )?;
-        let painted = Sites { sites: sites.into(), cells, species: Some(kinds.into()), terrain: base.terrain.clone() };
-        Ok(Memory { base: base.clone(), painted, dabs: hashes })
+        let painted = Sites {
+            sites: sites.into(),
+            cells,
+            species: Some(kinds.into()),
+            terrain: base.terrain.clone(),
+        };
+        Ok(Memory {
+            base: base.clone(),
+            painted,
+            dabs: hashes,
+        })
     }
 }
 
 /// The sites of all cells, in one.
-fn gathered(cells: &Cells, planted: &[Vec<Planted>], with_species: bool, terrain: &Terrain) -> Sites {
+fn gathered(
+    cells: &Cells,
+    planted: &[Vec<Planted>],
+    with_species: bool,
+    terrain: &Terrain,
+) -> Sites {
     let ends = planted.iter().scan(0, |end, trees| {
         *end += trees.len() as u32;
         Some(*end)
     });
     let mut sites = Vec::with_capacity(planted.iter().map(Vec::len).sum());
-    planted.iter().for_each(|trees| sites.extend(trees.iter().map(|tree| tree.0)));
+    planted
+        .iter()
+        .for_each(|trees| sites.extend(trees.iter().map(|tree| tree.0)));
     Sites {
         sites: sites.into(),
-        cells: Cells { ends: ends.collect(), ..cells.clone() },
+        cells: Cells {
+            ends: ends.collect(),
+            ..cells.clone()
+        },
         species: with_species.then(|| planted.iter().flatten().map(|tree| tree.1).collect()),
         terrain: Some(terrain.clone()),
     }
@@ -164,8 +225,16 @@ impl Node for Scatter {
     const OUTPUTS: &[Port] = &[Port::of::<Sites>("sites")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let Cover { terrain, scale_spread, .. } = &self.cover;
-        let sower = Sower { terrain, scale_spread: *scale_spread, poses: cx.seed.named("poses") };
+        let Cover {
+            terrain,
+            scale_spread,
+            ..
+        } = &self.cover;
+        let sower = Sower {
+            terrain,
+            scale_spread: *scale_spread,
+            poses: cx.seed.named("poses"),
+        };
         let habitat = Habitat::new(&self.rules, terrain, cx.seed.named("habitat"), cx)?;
         let remembered = cx.recall::<Memory>(&["strokes"]);
         let base = match (&remembered, habitat) {
@@ -173,7 +242,11 @@ impl Node for Scatter {
             (None, None) => sower.evenly(self.cover.amount()?, cx)?,
             (None, Some(habitat)) => sower.by_habitat(self.cover.amount()?, &habitat, cx)?,
         };
-        let bare = Memory { dabs: vec![0; base.cells.ends.len()].into(), painted: base.clone(), base };
+        let bare = Memory {
+            dabs: vec![0; base.cells.ends.len()].into(),
+            painted: base.clone(),
+            base,
+        };
         let memory = if self.painting.strokes.0.is_empty() {
             bare
         } else {

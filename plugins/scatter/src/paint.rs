@@ -40,22 +40,46 @@ pub struct Dab<'a> {
 impl Dab<'_> {
     fn covers(&self, point: Vec2) -> bool {
         let along = self.to - self.from;
-        let share = ((point - self.from).dot(along) / (along.length_squared() + 1e-12)).clamp(0.0, 1.0);
+        let share =
+            ((point - self.from).dot(along) / (along.length_squared() + 1e-12)).clamp(0.0, 1.0);
         point.distance_squared(self.from + along * share) <= self.stroke.radius.powi(2)
     }
 
     fn bounds(&self, margin: f32) -> (Vec2, Vec2) {
-        let reach = margin + if self.stroke.tool == "place" { 0.0 } else { self.stroke.radius };
-        (self.from.min(self.to) - reach, self.from.max(self.to) + reach)
+        let reach = margin
+            + if self.stroke.tool == "place" {
+                0.0
+            } else {
+                self.stroke.radius
+            };
+        (
+            self.from.min(self.to) - reach,
+            self.from.max(self.to) + reach,
+        )
     }
 
     /// A hash of `seed` and of all that decides what it does.
     pub fn hash(&self, seed: Seed) -> Seed {
-        let Stroke { tool, species, radius, density, .. } = self.stroke;
-        let numbers = [self.from.x, self.from.y, self.to.x, self.to.y, *radius, *density].map(f32::to_bits);
-        numbers
-            .into_iter()
-            .fold(seed.named(tool).child(species.map_or(u64::MAX, u64::from)), |seed, bits| seed.child(bits.into()))
+        let Stroke {
+            tool,
+            species,
+            radius,
+            density,
+            ..
+        } = self.stroke;
+        let numbers = [
+            self.from.x,
+            self.from.y,
+            self.to.x,
+            self.to.y,
+            *radius,
+            *density,
+        ]
+        .map(f32::to_bits);
+        numbers.into_iter().fold(
+            seed.named(tool).child(species.map_or(u64::MAX, u64::from)),
+            |seed, bits| seed.child(bits.into()),
+        )
     }
 }
 
@@ -64,17 +88,25 @@ pub fn dabs<'a>(strokes: &'a [Stroke], cells: &Cells, spacing: f32) -> Result<Ve
     let mut touching = vec![Vec::new(); cells.ends.len()];
     for (index, stroke) in strokes.iter().enumerate() {
         let (pairs, []) = stroke.points.as_chunks() else {
-            return Err(
-                Error::new(format!("stroke {} has an X without a Z in its `points`", index + 1)).parameter("strokes")
-            );
+            return Err(Error::new(format!(
+                "stroke {} has an X without a Z in its `points`",
+                index + 1
+            ))
+            .parameter("strokes"));
         };
         let point = |at: usize| Vec2::from(pairs[at].map(|number| number as f32));
         let places = stroke.tool == "place";
         // A line covers the dab at its start.
         for at in usize::from(!places && pairs.len() > 1)..pairs.len() {
-            let dab = Dab { stroke, from: point(if places { at } else { at.saturating_sub(1) }), to: point(at) };
+            let dab = Dab {
+                stroke,
+                from: point(if places { at } else { at.saturating_sub(1) }),
+                to: point(at),
+            };
             let (min, max) = dab.bounds(ROOM * spacing);
-            cells.touching(min, max).for_each(|cell| touching[cell].push(dab));
+            cells
+                .touching(min, max)
+                .for_each(|cell| touching[cell].push(dab));
         }
     }
     Ok(touching)
@@ -113,12 +145,20 @@ impl Painter<'_> {
     /// The tree that `dab` plants at `place`, if that is in `cell`.
     fn tree(&self, dab: &Dab, cell: usize, place: Vec2) -> Option<Planted> {
         let any = || Sites::any_species(self.chance(place).child(2).0 as usize);
-        (self.cells.touching(place, place).next() == Some(cell))
-            .then(|| ((self.site)(place), dab.stroke.species.map_or_else(any, |species| species as u16)))
+        (self.cells.touching(place, place).next() == Some(cell)).then(|| {
+            (
+                (self.site)(place),
+                dab.stroke
+                    .species
+                    .map_or_else(any, |species| species as u16),
+            )
+        })
     }
 
     fn erase(&self, dab: &Dab, trees: &mut Vec<Planted>) {
-        let Stroke { species, density, .. } = *dab.stroke;
+        let Stroke {
+            species, density, ..
+        } = *dab.stroke;
         remove(trees, dab.bounds(0.01), |place, own| {
             species.is_none_or(|species| species == u32::from(own))
                 && dab.covers(place)
@@ -131,7 +171,8 @@ impl Painter<'_> {
         let room = ROOM * self.spacing;
         if self.on_terrain(dab.to) {
             remove(trees, dab.bounds(room), |place, _| {
-                place == dab.to || place.distance_squared(dab.to) < room * room && !placed.contains(&place)
+                place == dab.to
+                    || place.distance_squared(dab.to) < room * room && !placed.contains(&place)
             });
             trees.extend(self.tree(dab, cell, dab.to));
             placed.push(dab.to);
@@ -139,14 +180,22 @@ impl Painter<'_> {
     }
 
     fn fill(&self, dab: &Dab, cell: usize, trees: &mut Vec<Planted>) {
-        let (room, corner, (min, max)) = (ROOM * self.spacing, self.cells.corner(cell), dab.bounds(0.0));
+        let (room, corner, (min, max)) = (
+            ROOM * self.spacing,
+            self.cells.corner(cell),
+            dab.bounds(0.0),
+        );
         // One lattice for all strokes, so that painting twice adds nothing.
         let square = |point: Vec2| (point / self.spacing).floor().as_ivec2();
         let spot = |square: IVec2| {
-            (square.as_vec2() + 0.5 + JITTER * self.chance(square.as_vec2()).in_cube().xy()) * self.spacing
+            (square.as_vec2() + 0.5 + JITTER * self.chance(square.as_vec2()).in_cube().xy())
+                * self.spacing
         };
-        let is_painted =
-            |place: Vec2| self.on_terrain(place) && dab.covers(place) && self.chance(place).unit() < dab.stroke.density;
+        let is_painted = |place: Vec2| {
+            self.on_terrain(place)
+                && dab.covers(place)
+                && self.chance(place).unit() < dab.stroke.density
+        };
         remove(trees, dab.bounds(room), |place, _| {
             let crowded = |new: Vec2| new.distance_squared(place) < room * room && is_painted(new);
             let own = square(place);
@@ -155,12 +204,25 @@ impl Painter<'_> {
             if spot(own) == place {
                 is_painted(place)
             } else {
-                [4, 1, 3, 5, 7, 0, 2, 6, 8].into_iter().map(near).any(crowded)
+                [4, 1, 3, 5, 7, 0, 2, 6, 8]
+                    .into_iter()
+                    .map(near)
+                    .any(crowded)
             }
         });
-        let [low, high] = [min.max(corner - room), max.min(corner + self.cells.cell_size() + room)].map(square);
-        let spots = (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| IVec2::new(x, y))).map(spot);
-        trees.extend(spots.filter(|&place| is_painted(place)).filter_map(|place| self.tree(dab, cell, place)));
+        let [low, high] = [
+            min.max(corner - room),
+            max.min(corner + self.cells.cell_size() + room),
+        ]
+        .map(square);
+        let spots = (low.y..=high.y)
+            .flat_map(|y| (low.x..=high.x).map(move |x| IVec2::new(x, y)))
+            .map(spot);
+        trees.extend(
+            spots
+                .filter(|&place| is_painted(place))
+                .filter_map(|place| self.tree(dab, cell, place)),
+        );
     }
 }
 
@@ -170,6 +232,11 @@ fn remove(trees: &mut Vec<Planted>, (min, max): (Vec2, Vec2), goes: impl Fn(Vec2
     let (middle, reach) = (min.midpoint(max), (max - min) / 2.0 + 1e-3);
     trees.retain(|&(site, species)| {
         let beyond = (site.position.xz() - middle).abs() - reach;
-        (if beyond.x > beyond.y { beyond.x } else { beyond.y }) > 0.0 || !goes(site.position.xz(), species)
+        (if beyond.x > beyond.y {
+            beyond.x
+        } else {
+            beyond.y
+        }) > 0.0
+            || !goes(site.position.xz(), species)
     });
 }

@@ -24,8 +24,23 @@ macro_rules! records {
     )+};
 }
 
-records!(u8 = "B", u16 = "H", u32 = "I", u64 = "Q", i64 = "q", f32 = "f", f64 = "d");
-records!([u32; 2] = "II", [u32; 3] = "III", [f32; 2] = "ff", [f32; 4] = "ffff", glam::Vec2 = "ff", glam::Vec3 = "fff");
+records!(
+    u8 = "B",
+    u16 = "H",
+    u32 = "I",
+    u64 = "Q",
+    i64 = "q",
+    f32 = "f",
+    f64 = "d"
+);
+records!(
+    [u32; 2] = "II",
+    [u32; 3] = "III",
+    [f32; 2] = "ff",
+    [f32; 4] = "ffff",
+    glam::Vec2 = "ff",
+    glam::Vec3 = "fff"
+);
 
 /// Whatever keeps a buffer's memory alive. Boxed, so that a pointer to it is thin.
 type Owner = Box<dyn Send + Sync>;
@@ -53,7 +68,10 @@ impl<T: Record> Buffer<T> {
             return Some(Buffer::default());
         }
         let items: &[U] = bytemuck::try_cast_slice(self).ok()?;
-        Some(Buffer { items, owner: self.owner.clone() })
+        Some(Buffer {
+            items,
+            owner: self.owner.clone(),
+        })
     }
 }
 
@@ -61,7 +79,10 @@ impl Buffer<u8> {
     /// The bytes that `owner` holds, such as a mapped file, without a copy.
     pub fn owned_by(owner: impl Deref<Target = [u8]> + Send + Sync + 'static) -> Self {
         let owner = Arc::new(owner);
-        Self { items: &**owner, owner: Arc::new(Box::new(owner)) }
+        Self {
+            items: &**owner,
+            owner: Arc::new(Box::new(owner)),
+        }
     }
 
     /// Lends the bytes as a column, valid while `self`, `name` and `layout` live.
@@ -94,13 +115,22 @@ impl Buffer<u8> {
         if let (Some(retain), Some(release)) = (column.retain, column.release) {
             // SAFETY: the column's own function and owner.
             unsafe { retain(column.owner) };
-            return Self { items: bytes, owner: Arc::new(Box::new(Retained { owner: column.owner, release })) };
+            return Self {
+                items: bytes,
+                owner: Arc::new(Box::new(Retained {
+                    owner: column.owner,
+                    release,
+                })),
+            };
         }
         // Copied into words, so that any record is aligned.
         let mut words = vec![0u64; bytes.len().div_ceil(8)];
         bytemuck::cast_slice_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
         let words = Buffer::from(words);
-        Self { items: &bytemuck::cast_slice(&words)[..bytes.len()], owner: words.owner.clone() }
+        Self {
+            items: &bytemuck::cast_slice(&words)[..bytes.len()],
+            owner: words.owner.clone(),
+        }
     }
 }
 
@@ -124,7 +154,10 @@ impl Drop for Retained {
 
 impl<T: Record> From<Vec<T>> for Buffer<T> {
     fn from(items: Vec<T>) -> Self {
-        Self { items: items.as_slice(), owner: Arc::new(Box::new(items)) }
+        Self {
+            items: items.as_slice(),
+            owner: Arc::new(Box::new(items)),
+        }
     }
 }
 
@@ -142,7 +175,10 @@ impl<T: Record> Default for Buffer<T> {
 
 impl<T> Clone for Buffer<T> {
     fn clone(&self) -> Self {
-        Self { items: self.items, owner: self.owner.clone() }
+        Self {
+            items: self.items,
+            owner: self.owner.clone(),
+        }
     }
 }
 

@@ -33,7 +33,11 @@ impl<'host> Context<'host> {
     /// `host` must keep the ABI's contract for `'host`.
     pub(crate) unsafe fn new(host: *const abi::Host, seed: Seed, hints: Table) -> Self {
         // SAFETY: the caller's promise.
-        Self { host: unsafe { &*host }, seed, hints }
+        Self {
+            host: unsafe { &*host },
+            seed,
+            hints,
+        }
     }
 
     /// Whether the output with this index must be made.
@@ -43,18 +47,24 @@ impl<'host> Context<'host> {
 
     /// Hands over the output with this index.
     pub fn output(&self, port: u32, data: &impl Data) {
-        data.to_table().lend(|table| call!(self, output, port, table));
+        data.to_table()
+            .lend(|table| call!(self, output, port, table));
     }
 
     /// Leaves something for the node's next run, to spare it work. The result must be the same without it.
     pub fn remember(&self, memory: &impl Field) {
-        Table::default().with("", memory).lend(|table| call!(self, output, abi::MEMORY_PORT, table));
+        Table::default()
+            .with("", memory)
+            .lend(|table| call!(self, output, abi::MEMORY_PORT, table));
     }
 
     /// What the last run remembered, if nothing but these parameters has changed since.
     pub fn recall<T: Field>(&self, parameters: &[&str]) -> Option<T> {
         let changed: String = self.hints.get("changed").ok()?;
-        changed.split_terminator('|').all(|name| parameters.contains(&name)).then(|| self.hints.get("memory").ok())?
+        changed
+            .split_terminator('|')
+            .all(|name| parameters.contains(&name))
+            .then(|| self.hints.get("memory").ok())?
     }
 
     /// Adds a figure to the node's `stats`. With a dot in its name it is nested. The inspector shows `values.NAME` as
@@ -75,7 +85,13 @@ impl<'host> Context<'host> {
 
     fn read_file(&self, file: &File, as_text: bool) -> Result<Table> {
         let mut table = Table::default();
-        call!(self, read_file, file.path.as_str().into(), as_text, receiver(&mut table));
+        call!(
+            self,
+            read_file,
+            file.path.as_str().into(),
+            as_text,
+            receiver(&mut table)
+        );
         match table.get::<Option<String>>("error")? {
             Some(reason) => Err(Error::new(reason).parameter(&file.parameter)),
             None => Ok(table),
@@ -85,8 +101,13 @@ impl<'host> Context<'host> {
     /// Runs a species with another seed, and returns its output: a Plant, unless it follows a hint.
     pub fn grow(&self, species: Species, seed: Seed, hints: &Table) -> Result<Table> {
         let mut table = Table::default();
-        let grown = hints.lend(|hints| call!(self, grow, species.0, seed.0, hints, receiver(&mut table)));
-        if grown { Ok(table) } else { Err(Error::stopped()) }
+        let grown =
+            hints.lend(|hints| call!(self, grow, species.0, seed.0, hints, receiver(&mut table)));
+        if grown {
+            Ok(table)
+        } else {
+            Err(Error::stopped())
+        }
     }
 
     /// Reports an error and goes on, so that the user sees several at once. The node must then fail.
@@ -140,7 +161,13 @@ impl Threads for Context<'_> {
                 *panic = Some(payload);
             }
         };
-        call!(self, parallel_for, count, trampoline, (&raw const guarded).cast());
+        call!(
+            self,
+            parallel_for,
+            count,
+            trampoline,
+            (&raw const guarded).cast()
+        );
         if let Ok(Some(payload)) = panic.into_inner() {
             resume_unwind(payload);
         }
@@ -148,7 +175,11 @@ impl Threads for Context<'_> {
     }
 
     fn check_cancelled(&self) -> Result<()> {
-        if call!(self, cancelled) { Err(Error::stopped()) } else { Ok(()) }
+        if call!(self, cancelled) {
+            Err(Error::stopped())
+        } else {
+            Ok(())
+        }
     }
 
     fn progress(&self, fraction: f32) {
@@ -162,5 +193,8 @@ fn receiver(table: &mut Table) -> abi::Receiver {
         // SAFETY: `target` is the table above, and the host lends a valid one.
         unsafe { *target.cast::<Table>() = Table::keep(table) }
     }
-    abi::Receiver { target: std::ptr::from_mut(table).cast(), receive }
+    abi::Receiver {
+        target: std::ptr::from_mut(table).cast(),
+        receive,
+    }
 }

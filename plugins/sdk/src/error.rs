@@ -21,7 +21,10 @@ pub struct Error {
 impl Error {
     /// An error that points at the node.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), ..Self::default() }
+        Self {
+            message: message.into(),
+            ..Self::default()
+        }
     }
 
     /// The work was cancelled, or failed for a reason that is already reported.
@@ -32,19 +35,28 @@ impl Error {
     /// Adds what to do about it.
     #[must_use]
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: help.into(), ..self }
+        Self {
+            help: help.into(),
+            ..self
+        }
     }
 
     /// Points at a parameter of the node.
     #[must_use]
     pub fn parameter(self, name: &str) -> Self {
-        Self { parameter: name.to_owned(), ..self }
+        Self {
+            parameter: name.to_owned(),
+            ..self
+        }
     }
 
     /// Points at bytes of a file that was read with [`Context::read_text`](crate::Context::read_text).
     #[must_use]
     pub fn at(self, path: &str, bytes: Range<usize>) -> Self {
-        Self { place: Some((path.to_owned(), bytes)), ..self }
+        Self {
+            place: Some((path.to_owned(), bytes)),
+            ..self
+        }
     }
 }
 
@@ -58,5 +70,9 @@ impl std::error::Error for Error {}
 
 /// Fails with `message` unless `condition` holds.
 pub(crate) fn ensure(condition: bool, message: &str) -> Result<()> {
-    if condition { Ok(()) } else { Err(Error::new(message)) }
+    if condition {
+        Ok(())
+    } else {
+        Err(Error::new(message))
+    }
 }

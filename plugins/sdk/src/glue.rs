@@ -100,33 +100,66 @@ fn leak(text: String) -> abi::Str {
 }
 
 fn leak_list<T>(items: impl IntoIterator<Item = T>) -> abi::Slice<*const T> {
-    let pointers: Vec<*const T> = items.into_iter().map(|item| Box::into_raw(Box::new(item)).cast_const()).collect();
+    let pointers: Vec<*const T> = items
+        .into_iter()
+        .map(|item| Box::into_raw(Box::new(item)).cast_const())
+        .collect();
     abi::Slice::new(pointers.leak())
 }
 
 /// Runs `work` for the node type `N`, and reports its error or its panic.
 fn guard<N, T>(cx: &Context, work: impl FnOnce() -> Result<T>) -> Option<T> {
     let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
         // A plugin is named after its crate.
-        let plugin = std::any::type_name::<N>().split("::").next().unwrap_or_default();
-        Err(Error::new(format!("the plugin `{plugin}` panicked: {}", text.unwrap_or("no message"))))
+        let plugin = std::any::type_name::<N>()
+            .split("::")
+            .next()
+            .unwrap_or_default();
+        Err(Error::new(format!(
+            "the plugin `{plugin}` panicked: {}",
+            text.unwrap_or("no message")
+        )))
     });
     result.inspect_err(|error| cx.error(error)).ok()
 }
 
-unsafe extern "C" fn prepare<N: Node>(host: *const abi::Host, parameters: abi::Table, state: *mut *mut c_void) -> bool {
+unsafe extern "C" fn prepare<N: Node>(
+    host: *const abi::Host,
+    parameters: abi::Table,
+    state: *mut *mut c_void,
+) -> bool {
     // SAFETY: the host lends both for this call.
-    let (cx, parameters) = unsafe { (Context::new(host, Seed(0), Table::default()), Table::keep(parameters)) };
-    let Some(node) = guard::<N, _>(&cx, || N::prepare(&parameters, &cx)) else { return false };
+    let (cx, parameters) = unsafe {
+        (
+            Context::new(host, Seed(0), Table::default()),
+            Table::keep(parameters),
+        )
+    };
+    let Some(node) = guard::<N, _>(&cx, || N::prepare(&parameters, &cx)) else {
+        return false;
+    };
     // SAFETY: the host passes a place for the state.
     unsafe { *state = Box::into_raw(Box::new(node)).cast() };
     true
 }
 
-unsafe extern "C" fn run<N: Node>(host: *const abi::Host, state: *const c_void, seed: u64, hints: abi::Table) -> bool {
+unsafe extern "C" fn run<N: Node>(
+    host: *const abi::Host,
+    state: *const c_void,
+    seed: u64,
+    hints: abi::Table,
+) -> bool {
     // SAFETY: the host lends itself and the hints for this call, and `state` is the box from `prepare`.
-    let (cx, node) = unsafe { (Context::new(host, Seed(seed), Table::keep(hints)), &*state.cast::<N>()) };
+    let (cx, node) = unsafe {
+        (
+            Context::new(host, Seed(seed), Table::keep(hints)),
+            &*state.cast::<N>(),
+        )
+    };
     guard::<N, _>(&cx, || node.run(&cx)).is_some()
 }
 

@@ -56,6 +56,9 @@ pub struct Port {
 impl Port {
     /// An output of the kind `D`.
     pub const fn of<D: Data>(name: &'static str) -> Self {
-        Self { name, kind: D::KIND }
+        Self {
+            name,
+            kind: D::KIND,
+        }
     }
 }

@@ -25,7 +25,10 @@ pub trait Threads: Sync {
         items: impl IntoIterator<Item = I>,
         task: impl Fn(I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+        let slots: Vec<_> = items
+            .into_iter()
+            .map(|item| Mutex::new((Some(item), None)))
+            .collect();
         let failed = AtomicBool::new(false);
         self.each(slots.len(), &|index| {
             if let (false, Ok(mut slot)) = (failed.load(Ordering::Relaxed), slots[index].lock()) {
@@ -33,7 +36,10 @@ pub trait Threads: Sync {
                 failed.fetch_or(matches!(slot.1, Some(Err(_))), Ordering::Relaxed);
             }
         })?;
-        let result = |slot: Mutex<(Option<I>, _)>| slot.into_inner().map_or(Some(Err(Error::stopped())), |s| s.1);
+        let result = |slot: Mutex<(Option<I>, _)>| {
+            slot.into_inner()
+                .map_or(Some(Err(Error::stopped())), |s| s.1)
+        };
         slots.into_iter().filter_map(result).collect()
     }
 
@@ -44,8 +50,10 @@ pub trait Threads: Sync {
         second: impl FnOnce() -> Result<B> + Send,
     ) -> Result<(A, B)> {
         let (mut a, mut b) = (None, None);
-        let tasks: [Box<dyn FnOnce() -> Result<()> + Send>; 2] =
-            [Box::new(|| first().map(|result| a = Some(result))), Box::new(|| second().map(|result| b = Some(result)))];
+        let tasks: [Box<dyn FnOnce() -> Result<()> + Send>; 2] = [
+            Box::new(|| first().map(|result| a = Some(result))),
+            Box::new(|| second().map(|result| b = Some(result))),
+        ];
         self.map(tasks, |task| task())?;
         a.zip(b).ok_or_else(Error::stopped)
     }

@@ -5,7 +5,10 @@
 
 use glam::Vec2;
 
-pub use libm::{atanf as atan, cbrtf as cbrt, exp2f as exp2, expf as exp, log2f as log2, logf as ln, powf as pow};
+pub use libm::{
+    atanf as atan, cbrtf as cbrt, exp2f as exp2, expf as exp, log2f as log2, logf as ln,
+    powf as pow,
+};
 
 /// The cosine and the sine of an angle in radians.
 #[inline]

@@ -16,7 +16,9 @@ impl Seed {
     #[must_use]
     pub fn child(self, salt: u64) -> Self {
         // SplitMix64's output function, on the state that it has after `salt + 1` steps.
-        let mut z = self.0.wrapping_add(salt.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let mut z = self
+            .0
+            .wrapping_add(salt.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         Self(z ^ (z >> 31))
@@ -25,7 +27,10 @@ impl Seed {
     /// An independent seed for each name.
     #[must_use]
     pub fn named(self, name: &str) -> Self {
-        name.bytes().fold(self.child(name.len() as u64), |seed, byte| seed.child(byte.into()))
+        name.bytes()
+            .fold(self.child(name.len() as u64), |seed, byte| {
+                seed.child(byte.into())
+            })
     }
 
     /// The seed as a number in `0.0..1.0`. Take a [`child`](Self::child) for each number needed.

@@ -45,7 +45,12 @@ pub struct Skeleton {
 impl Default for Skeleton {
     /// Only the root.
     fn default() -> Self {
-        Self { joints: vec![Joint { position: Vec3::ZERO, parent: 0 }] }
+        Self {
+            joints: vec![Joint {
+                position: Vec3::ZERO,
+                parent: 0,
+            }],
+        }
     }
 }
 
@@ -80,34 +85,64 @@ impl Skeleton {
 
     /// The plant, with radii by the pipe model (Nuić and Mihajlović 2019, equation 8), and the usual look.
     pub fn plant(&self, finish: &Finish, seed: Seed, threads: &impl Threads) -> Result<Plant> {
-        let bounds = || Ok(crate::data::bounds(self.joints.iter().map(|joint| joint.position)));
+        let bounds = || {
+            Ok(crate::data::bounds(
+                self.joints.iter().map(|joint| joint.position),
+            ))
+        };
         let (tips, (min, max)) = threads.join(|| Ok(self.tips()), bounds)?;
         let trunk = finish.trunk_radius.unwrap_or(min.distance(max) / 65.0);
-        let radius = |carried: u32| trunk * (carried as f32 / tips[0] as f32).powf(finish.pipe_exponent.recip());
+        let radius = |carried: u32| {
+            trunk * (carried as f32 / tips[0] as f32).powf(finish.pipe_exponent.recip())
+        };
         // Nearly all segments carry few tips, and a power is slow.
         let thin: Vec<f32> = (0..64).map(radius).collect();
         let segment = |(joint, &carried): (&Joint, &u32)| Segment {
             start: self.position(joint.parent),
             end: joint.position,
-            radius: thin.get(carried as usize).copied().unwrap_or_else(|| radius(carried)),
+            radius: thin
+                .get(carried as usize)
+                .copied()
+                .unwrap_or_else(|| radius(carried)),
             parent: joint.parent as i32 - 1,
         };
         let wood = || Ok(self.joints.iter().zip(&tips).skip(1).map(segment).collect());
-        let size = finish.leaf_size.unwrap_or(0.8 * min.distance(max) / (self.segments().max(500) as f32).cbrt());
-        let (segments, leaves) = threads.join(wood, || self.leaves(&tips, finish.leaves, size, seed, threads))?;
-        Ok(Plant { segments, leaves: leaves.into(), look: Look::default() })
+        let size = finish
+            .leaf_size
+            .unwrap_or(0.8 * min.distance(max) / (self.segments().max(500) as f32).cbrt());
+        let (segments, leaves) = threads.join(wood, || {
+            self.leaves(&tips, finish.leaves, size, seed, threads)
+        })?;
+        Ok(Plant {
+            segments,
+            leaves: leaves.into(),
+            look: Look::default(),
+        })
     }
 
-    fn leaves(&self, tips: &[u32], each: f32, size: f32, seed: Seed, threads: &impl Threads) -> Result<Vec<Leaf>> {
+    fn leaves(
+        &self,
+        tips: &[u32],
+        each: f32,
+        size: f32,
+        seed: Seed,
+        threads: &impl Threads,
+    ) -> Result<Vec<Leaf>> {
         let count = |joint: usize| {
-            u64::from(tips[joint] <= TWIG_TIPS) * u64::from((each + seed.child(joint as u64).unit()) as u32)
+            u64::from(tips[joint] <= TWIG_TIPS)
+                * u64::from((each + seed.child(joint as u64).unit()) as u32)
         };
-        let chunks = (1..tips.len()).step_by(CHUNK).map(|first| first..tips.len().min(first + CHUNK));
+        let chunks = (1..tips.len())
+            .step_by(CHUNK)
+            .map(|first| first..tips.len().min(first + CHUNK));
         let counts: Vec<u64> = threads.map(chunks.clone(), |joints| Ok(joints.map(count).sum()))?;
         let mut leaves: Vec<Leaf> = bytemuck::zeroed_vec(counts.iter().sum::<u64>() as usize);
         let mut rest = &mut leaves[..];
         threads.map(
-            counts.iter().filter_map(|&count| rest.split_off_mut(..count as usize)).zip(chunks),
+            counts
+                .iter()
+                .filter_map(|&count| rest.split_off_mut(..count as usize))
+                .zip(chunks),
             |(leaves, joints)| {
                 let mut next = 0;
                 for joint in joints {
@@ -122,19 +157,33 @@ impl Skeleton {
                 };
                 for (block, leaves) in (0..).zip(leaves.chunks_mut(BLOCK)) {
                     let mut ways = [[Vec3A::ZERO; 2]; BLOCK];
-                    ways.iter_mut().zip(&*leaves).for_each(|(ends, leaf)| *ends = twig(leaf));
-                    for ((index, leaf), way) in (block * BLOCK as u64..).zip(&mut *leaves).zip(&mut ways) {
-                        let ([start, end], seed) = (*way, seed.child((leaf.parent as u64) << 32 | index));
-                        let (draw, own) = (Vec3A::from(seed.in_cube()), Vec3A::from(seed.child(0).in_cube()));
-                        (leaf.frame.position, leaf.frame.scale) =
-                            (start.lerp(end, 0.5 + 0.5 * own.x).into(), size * (1.0 + 0.25 * own.y));
-                        *way = [(end - start) * (0.7 / (start.distance(end) + 1e-20)) + draw + 1e-6, own];
+                    ways.iter_mut()
+                        .zip(&*leaves)
+                        .for_each(|(ends, leaf)| *ends = twig(leaf));
+                    for ((index, leaf), way) in
+                        (block * BLOCK as u64..).zip(&mut *leaves).zip(&mut ways)
+                    {
+                        let ([start, end], seed) =
+                            (*way, seed.child((leaf.parent as u64) << 32 | index));
+                        let (draw, own) = (
+                            Vec3A::from(seed.in_cube()),
+                            Vec3A::from(seed.child(0).in_cube()),
+                        );
+                        (leaf.frame.position, leaf.frame.scale) = (
+                            start.lerp(end, 0.5 + 0.5 * own.x).into(),
+                            size * (1.0 + 0.25 * own.y),
+                        );
+                        *way = [
+                            (end - start) * (0.7 / (start.distance(end) + 1e-20)) + draw + 1e-6,
+                            own,
+                        ];
                     }
-                    leaves
-                        .iter_mut()
-                        .zip(ways)
-                        .for_each(|(leaf, [way, own])| leaf.frame.rotation = facing_up(way, own.z).to_array());
-                    leaves.iter_mut().for_each(|leaf| leaf.frame.rotation = leaf.frame.quat().normalize().to_array());
+                    leaves.iter_mut().zip(ways).for_each(|(leaf, [way, own])| {
+                        leaf.frame.rotation = facing_up(way, own.z).to_array()
+                    });
+                    leaves.iter_mut().for_each(|leaf| {
+                        leaf.frame.rotation = leaf.frame.quat().normalize().to_array()
+                    });
                 }
                 Ok(())
             },

@@ -39,7 +39,10 @@ pub trait Data: Field {
 
     /// The value as a table that names its kind.
     fn to_table(&self) -> Table {
-        let mut table = Table { columns: Vec::with_capacity(16) }.with("kind", &Self::KIND.to_owned());
+        let mut table = Table {
+            columns: Vec::with_capacity(16),
+        }
+        .with("kind", &Self::KIND.to_owned());
         self.put("", &mut table);
         table
     }
@@ -48,7 +51,10 @@ pub trait Data: Field {
     fn from_table(table: &Table) -> Result<Self> {
         match table.kind() {
             kind if kind == Self::KIND => Self::take("", table),
-            kind => Err(Error::new(format!("expected a {}, found `{kind}`", Self::KIND))),
+            kind => Err(Error::new(format!(
+                "expected a {}, found `{kind}`",
+                Self::KIND
+            ))),
         }
     }
 }
@@ -69,7 +75,9 @@ impl Table {
     /// Whether there is a column called `name`, or one nested under it.
     pub fn has(&self, name: &str) -> bool {
         let under = |rest: &str| name.is_empty() || rest.is_empty() || rest.starts_with('.');
-        self.columns.iter().any(|column| column.name.strip_prefix(name).is_some_and(under))
+        self.columns
+            .iter()
+            .any(|column| column.name.strip_prefix(name).is_some_and(under))
     }
 
     /// The kind of data that the table holds, or nothing.
@@ -79,7 +87,11 @@ impl Table {
 
     /// Lends the table across the ABI for the length of `call`.
     pub fn lend<R>(&self, call: impl FnOnce(abi::Table) -> R) -> R {
-        let columns: Vec<abi::Column> = self.columns.iter().map(|c| c.bytes.lend(&c.name, &c.layout)).collect();
+        let columns: Vec<abi::Column> = self
+            .columns
+            .iter()
+            .map(|c| c.bytes.lend(&c.name, &c.layout))
+            .collect();
         call(abi::Table::new(&columns))
     }
 
@@ -96,27 +108,42 @@ impl Table {
                 layout: column.layout.text().into_owned().into(),
                 bytes: Buffer::keep(column),
             };
-            Self { columns: table.get().iter().map(keep).collect() }
+            Self {
+                columns: table.get().iter().map(keep).collect(),
+            }
         }
     }
 }
 
 /// `inner` nested under `outer`.
 pub fn nested(outer: &str, inner: &str) -> String {
-    if outer.is_empty() { inner.to_owned() } else { [outer, inner].join(".") }
+    if outer.is_empty() {
+        inner.to_owned()
+    } else {
+        [outer, inner].join(".")
+    }
 }
 
 impl<T: Record> Field for Buffer<T> {
     fn put(&self, name: &str, table: &mut Table) {
         let bytes = self.cast().expect("any record can be read as bytes");
-        table.columns.push(Column { name: name.to_owned(), layout: T::LAYOUT.into(), bytes });
+        table.columns.push(Column {
+            name: name.to_owned(),
+            layout: T::LAYOUT.into(),
+            bytes,
+        });
     }
 
     fn take(name: &str, table: &Table) -> Result<Self> {
         let column = table.columns.iter().find(|column| column.name == name);
         let column = column.ok_or_else(|| Error::new(format!("the column `{name}` is missing")))?;
         let records = column.bytes.cast().filter(|_| column.layout == T::LAYOUT);
-        records.ok_or_else(|| Error::new(format!("the column `{name}` must hold aligned `{}` records", T::LAYOUT)))
+        records.ok_or_else(|| {
+            Error::new(format!(
+                "the column `{name}` must hold aligned `{}` records",
+                T::LAYOUT
+            ))
+        })
     }
 }
 
@@ -128,7 +155,9 @@ impl<T: Record> Field for T {
     fn take(name: &str, table: &Table) -> Result<Self> {
         match *Buffer::<T>::take(name, table)? {
             [record] => Ok(record),
-            _ => Err(Error::new(format!("the column `{name}` must hold one record"))),
+            _ => Err(Error::new(format!(
+                "the column `{name}` must hold one record"
+            ))),
         }
     }
 }
@@ -145,13 +174,23 @@ impl Field for String {
 
 impl Field for Table {
     fn put(&self, name: &str, table: &mut Table) {
-        table.columns.extend(self.columns.iter().map(|c| Column { name: nested(name, &c.name), ..c.clone() }));
+        table.columns.extend(self.columns.iter().map(|c| Column {
+            name: nested(name, &c.name),
+            ..c.clone()
+        }));
     }
 
     fn take(name: &str, table: &Table) -> Result<Self> {
         let prefix = nested(name, "");
-        let inner = |c: &Column| Some(Column { name: c.name.strip_prefix(&prefix)?.to_owned(), ..c.clone() });
-        Ok(Self { columns: table.columns.iter().filter_map(inner).collect() })
+        let inner = |c: &Column| {
+            Some(Column {
+                name: c.name.strip_prefix(&prefix)?.to_owned(),
+                ..c.clone()
+            })
+        };
+        Ok(Self {
+            columns: table.columns.iter().filter_map(inner).collect(),
+        })
     }
 }
 
@@ -177,7 +216,10 @@ impl<T: Field> Field for Vec<T> {
 
     fn take(name: &str, table: &Table) -> Result<Self> {
         let names = (0usize..).map(|index| nested(name, &index.to_string()));
-        names.take_while(|name| table.has(name)).map(|name| T::take(&name, table)).collect()
+        names
+            .take_while(|name| table.has(name))
+            .map(|name| T::take(&name, table))
+            .collect()
     }
 }
 
@@ -240,7 +282,13 @@ mod tests {
     #[test]
     fn a_column_of_another_layout_is_refused() {
         let table = Table::default().with("x", &1.0f32);
-        assert!(table.get::<u32>("x").unwrap_err().message.contains("`I` records"));
+        assert!(
+            table
+                .get::<u32>("x")
+                .unwrap_err()
+                .message
+                .contains("`I` records")
+        );
     }
 
     #[test]

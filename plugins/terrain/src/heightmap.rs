@@ -18,7 +18,10 @@ pub fn decode(extension: &str, bytes: &[u8]) -> Result<Heights, String> {
         (_, [b'I', b'I', 42 | 43, ..] | [b'M', b'M', 0, ..]) => {
             tiff(bytes).map_err(|error| format!("it is not a TIFF that can be read ({error})"))?
         }
-        _ => Err("it is neither a PNG nor a TIFF, and its name does not end in .raw, .r16 or .r32".to_owned()),
+        _ => Err(
+            "it is neither a PNG nor a TIFF, and its name does not end in .raw, .r16 or .r32"
+                .to_owned(),
+        ),
     }?;
     if samples.iter().any(|&side| side < 2) {
         return Err("it needs at least 2 by 2 pixels".to_owned());
@@ -40,7 +43,14 @@ fn png(bytes: &[u8]) -> Result<Heights, String> {
         image::ImageError::Limits(_) => too_large(),
         error => format!("it is not a whole PNG ({error})"),
     })?;
-    Ok(([image.width(), image.height()], image.into_luma16().iter().map(|&grey| f32::from(grey) / 65535.0).collect()))
+    Ok((
+        [image.width(), image.height()],
+        image
+            .into_luma16()
+            .iter()
+            .map(|&grey| f32::from(grey) / 65535.0)
+            .collect(),
+    ))
 }
 
 fn tiff(bytes: &[u8]) -> tiff::TiffResult<Result<Heights, String>> {
@@ -50,24 +60,40 @@ fn tiff(bytes: &[u8]) -> tiff::TiffResult<Result<Heights, String>> {
         return Ok(Err(too_large()));
     }
     let values: Vec<f32> = match decoder.read_image()? {
-        DecodingResult::U8(values) => values.iter().map(|&value| f32::from(value) / 255.0).collect(),
-        DecodingResult::U16(values) => values.iter().map(|&value| f32::from(value) / 65535.0).collect(),
-        DecodingResult::I16(values) => stretched(values.iter().map(|&value| value.into()).collect()),
+        DecodingResult::U8(values) => values
+            .iter()
+            .map(|&value| f32::from(value) / 255.0)
+            .collect(),
+        DecodingResult::U16(values) => values
+            .iter()
+            .map(|&value| f32::from(value) / 65535.0)
+            .collect(),
+        DecodingResult::I16(values) => {
+            stretched(values.iter().map(|&value| value.into()).collect())
+        }
         DecodingResult::F32(values) => stretched(values),
         _ => Vec::new(),
     };
     // Of several channels, the first.
-    Ok(match values.len().checked_div(width as usize * height as usize) {
-        Some(channels @ 1..) => Ok(([width, height], values.into_iter().step_by(channels).collect())),
-        _ => Err("its samples are not 8-bit, 16-bit or 32-bit floating-point numbers".to_owned()),
-    })
+    Ok(
+        match values.len().checked_div(width as usize * height as usize) {
+            Some(channels @ 1..) => Ok((
+                [width, height],
+                values.into_iter().step_by(channels).collect(),
+            )),
+            _ => {
+                Err("its samples are not 8-bit, 16-bit or 32-bit floating-point numbers".to_owned())
+            }
+        },
+    )
 }
 
 /// A RAW file has no header. Its size tells its depth, and the order of bytes that gives the smoother ground is taken.
 fn raw(extension: &str, bytes: &[u8]) -> Result<Heights, String> {
     let depths: &[usize] = if extension == "r32" { &[4] } else { &[2, 1] };
     let square = |&depth: &usize| {
-        Some((depth, (bytes.len() / depth).isqrt())).filter(|(_, side)| side * side * depth == bytes.len())
+        Some((depth, (bytes.len() / depth).isqrt()))
+            .filter(|(_, side)| side * side * depth == bytes.len())
     };
     let (depth, side) = depths
         .iter()
@@ -77,16 +103,34 @@ fn raw(extension: &str, bytes: &[u8]) -> Result<Heights, String> {
         return Err(too_large());
     }
     let words = |read: fn([u8; 2]) -> u16| {
-        bytes.as_chunks().0.iter().map(|&word| f32::from(read(word)) / 65535.0).collect::<Vec<f32>>()
+        bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&word| f32::from(read(word)) / 65535.0)
+            .collect::<Vec<f32>>()
     };
-    let roughness =
-        |heights: &Vec<f32>| heights.windows(2).map(|pair| f64::from((pair[0] - pair[1]).abs())).sum::<f64>();
+    let roughness = |heights: &Vec<f32>| {
+        heights
+            .windows(2)
+            .map(|pair| f64::from((pair[0] - pair[1]).abs()))
+            .sum::<f64>()
+    };
     let heights = match depth {
         1 => bytes.iter().map(|&byte| f32::from(byte) / 255.0).collect(),
-        2 => std::cmp::min_by(words(u16::from_le_bytes), words(u16::from_be_bytes), |a, b| {
-            roughness(a).total_cmp(&roughness(b))
-        }),
-        _ => stretched(bytes.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word)).collect()),
+        2 => std::cmp::min_by(
+            words(u16::from_le_bytes),
+            words(u16::from_be_bytes),
+            |a, b| roughness(a).total_cmp(&roughness(b)),
+        ),
+        _ => stretched(
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&word| f32::from_le_bytes(word))
+                .collect(),
+        ),
     };
     Ok(([side as u32; 2], heights))
 }
@@ -96,10 +140,16 @@ fn stretched(mut heights: Vec<f32>) -> Vec<f32> {
     let (low, high) = heights
         .iter()
         .filter(|&&height| known(height))
-        .fold((f32::MAX, f32::MIN), |(low, high), &height| (low.min(height), high.max(height)));
-    heights
-        .iter_mut()
-        .for_each(|height| *height = if known(*height) && high > low { (*height - low) / (high - low) } else { 0.0 });
+        .fold((f32::MAX, f32::MIN), |(low, high), &height| {
+            (low.min(height), high.max(height))
+        });
+    heights.iter_mut().for_each(|height| {
+        *height = if known(*height) && high > low {
+            (*height - low) / (high - low)
+        } else {
+            0.0
+        }
+    });
     heights
 }
 
@@ -108,9 +158,16 @@ mod tests {
     use super::*;
 
     fn png(width: u32, greys: &[u16]) -> Vec<u8> {
-        let image = image::ImageBuffer::<image::Luma<u16>, _>::from_raw(width, greys.len() as u32 / width, greys);
+        let image = image::ImageBuffer::<image::Luma<u16>, _>::from_raw(
+            width,
+            greys.len() as u32 / width,
+            greys,
+        );
         let mut bytes = std::io::Cursor::new(Vec::new());
-        image.unwrap().write_to(&mut bytes, ImageFormat::Png).unwrap();
+        image
+            .unwrap()
+            .write_to(&mut bytes, ImageFormat::Png)
+            .unwrap();
         bytes.into_inner()
     }
 
@@ -119,16 +176,31 @@ mod tests {
         let (samples, heights) = decode("png", &png(3, &[0, 1, 2, 257, 65534, 65535])).unwrap();
         assert_eq!(samples, [3, 2]);
         assert_eq!(
-            heights.iter().map(|h| (h * 65535.0).round()).collect::<Vec<_>>(),
+            heights
+                .iter()
+                .map(|h| (h * 65535.0).round())
+                .collect::<Vec<_>>(),
             [0., 1., 2., 257., 65534., 65535.]
         );
     }
 
     #[test]
     fn what_cannot_be_ground_is_refused() {
-        assert!(decode("png", &png(1, &[0, 1])).unwrap_err().contains("2 by 2"));
-        assert!(decode("png", &png(9000, &[0; 18000])).unwrap_err().contains("8193"));
-        assert!(decode("png", &png(2, &[0; 4])[..50]).unwrap_err().contains("not a whole PNG"));
+        assert!(
+            decode("png", &png(1, &[0, 1]))
+                .unwrap_err()
+                .contains("2 by 2")
+        );
+        assert!(
+            decode("png", &png(9000, &[0; 18000]))
+                .unwrap_err()
+                .contains("8193")
+        );
+        assert!(
+            decode("png", &png(2, &[0; 4])[..50])
+                .unwrap_err()
+                .contains("not a whole PNG")
+        );
     }
 
     #[test]
@@ -142,15 +214,31 @@ mod tests {
             .unwrap();
         assert_eq!(decode("tif", file.get_ref()), expected);
         for order in [u16::to_le_bytes, u16::to_be_bytes] {
-            assert_eq!(decode("raw", &greys.iter().copied().flat_map(order).collect::<Vec<u8>>()), expected);
+            assert_eq!(
+                decode(
+                    "raw",
+                    &greys.iter().copied().flat_map(order).collect::<Vec<u8>>()
+                ),
+                expected
+            );
         }
-        assert!(decode("raw", &[0; 51]).unwrap_err().contains("not a square"));
+        assert!(
+            decode("raw", &[0; 51])
+                .unwrap_err()
+                .contains("not a square")
+        );
     }
 
     #[test]
     fn an_eight_bit_slope_has_no_terraces() {
-        let greys: Vec<u16> = (0..200 * 200).map(|at| (50 + at % 200 / 12) as u16 * 257).collect();
+        let greys: Vec<u16> = (0..200 * 200)
+            .map(|at| (50 + at % 200 / 12) as u16 * 257)
+            .collect();
         let row = &decode("png", &png(200, &greys)).unwrap().1[20_040..20_160];
-        assert!(row.windows(2).all(|pair| ((pair[1] - pair[0]) * 255.0 * 12.0 - 1.0).abs() < 0.25), "{row:?}");
+        assert!(
+            row.windows(2)
+                .all(|pair| ((pair[1] - pair[0]) * 255.0 * 12.0 - 1.0).abs() < 0.25),
+            "{row:?}"
+        );
     }
 }

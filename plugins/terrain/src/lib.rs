@@ -32,23 +32,49 @@ impl Node for Ground {
     const OUTPUTS: &[Port] = &[Port::of::<Terrain>("terrain")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let of_noise = [("hill_size", self.hill_size.is_some()), ("resolution", self.resolution.is_some())];
-        for (name, _) in of_noise.into_iter().filter(|given| given.1 && self.heightmap.is_some()) {
-            cx.warn(&Error::new(format!("`{name}` has no effect with a `heightmap`")).parameter(name));
+        let of_noise = [
+            ("hill_size", self.hill_size.is_some()),
+            ("resolution", self.resolution.is_some()),
+        ];
+        for (name, _) in of_noise
+            .into_iter()
+            .filter(|given| given.1 && self.heightmap.is_some())
+        {
+            cx.warn(
+                &Error::new(format!("`{name}` has no effect with a `heightmap`")).parameter(name),
+            );
         }
         let (samples, mut heights) = match &self.heightmap {
-            Some(file) => heightmap::decode(&file.extension(), &cx.read(file)?).map_err(|reason| {
-                Error::new(format!("`{}` is no usable heightmap: {reason}", file.path)).parameter("heightmap")
-            })?,
+            Some(file) => {
+                heightmap::decode(&file.extension(), &cx.read(file)?).map_err(|reason| {
+                    Error::new(format!("`{}` is no usable heightmap: {reason}", file.path))
+                        .parameter("heightmap")
+                })?
+            }
             None => {
-                let side = self.resolution.unwrap_or(((self.size / 2.0) as u32).clamp(128, 1024) + 1);
-                let hills = self.size / self.hill_size.unwrap_or((7.0 * self.height).clamp(1.0, self.size));
-                ([side; 2], noise::hills(side as usize, hills, self.roughness, cx.seed, cx)?)
+                let side = self
+                    .resolution
+                    .unwrap_or(((self.size / 2.0) as u32).clamp(128, 1024) + 1);
+                let hills = self.size
+                    / self
+                        .hill_size
+                        .unwrap_or((7.0 * self.height).clamp(1.0, self.size));
+                (
+                    [side; 2],
+                    noise::hills(side as usize, hills, self.roughness, cx.seed, cx)?,
+                )
             }
         };
         heights.iter_mut().for_each(|height| *height *= self.height);
         let spans = Vec2::new(samples[0] as f32, samples[1] as f32) - 1.0;
-        cx.output(0, &Terrain { size: spans / spans.max_element() * self.size, samples, heights: heights.into() });
+        cx.output(
+            0,
+            &Terrain {
+                size: spans / spans.max_element() * self.size,
+                samples,
+                heights: heights.into(),
+            },
+        );
         Ok(())
     }
 }

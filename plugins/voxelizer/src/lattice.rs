@@ -38,11 +38,22 @@ impl Lattice {
         let shift = BITS - resolution.ilog2();
         let (first, units) = (origin + voxel / 2.0, f64::from(1 << shift) / voxel);
         // Rounded by a cast, after a move that makes every coordinate positive.
-        let snap = |point: DVec3| ((point - first) * units + f64::from(1 << BITS) + 0.5).as_ivec3() - (1 << BITS);
+        let snap = |point: DVec3| {
+            ((point - first) * units + f64::from(1 << BITS) + 0.5).as_ivec3() - (1 << BITS)
+        };
         let counts = counts.as_uvec3().to_array();
         Ok(Self {
-            volume: Volume { origin: origin.as_vec3(), voxel_size: voxel as f32, counts, bits: Buffer::default() },
-            points: mesh.positions.iter().map(|point| snap(point.as_dvec3())).collect(),
+            volume: Volume {
+                origin: origin.as_vec3(),
+                voxel_size: voxel as f32,
+                counts,
+                bits: Buffer::default(),
+            },
+            points: mesh
+                .positions
+                .iter()
+                .map(|point| snap(point.as_dvec3()))
+                .collect(),
             shift,
         })
     }
@@ -55,8 +66,13 @@ impl Lattice {
     /// The voxels along `axis` whose centres lie between a triangle's corners.
     #[inline]
     pub fn span(&self, [a, b, c]: [IVec3; 3], axis: usize) -> Range<u32> {
-        let (low, high) = (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
-        let after = |units: i32| ((units >> self.shift) + 1).clamp(0, self.volume.counts[axis] as i32) as u32;
+        let (low, high) = (
+            a[axis].min(b[axis]).min(c[axis]),
+            a[axis].max(b[axis]).max(c[axis]),
+        );
+        let after = |units: i32| {
+            ((units >> self.shift) + 1).clamp(0, self.volume.counts[axis] as i32) as u32
+        };
         after(low - 1)..after(high)
     }
 
@@ -69,7 +85,12 @@ impl Lattice {
     /// one past the last, and with 1 or -1 for the side that faces the ray. Only rays in `layers` of Z are cast,
     /// unless they run along Z.
     #[inline]
-    pub fn cast<const AXIS: usize>(&self, triangle: Triangle, layers: Range<u32>, mut cross: impl FnMut(UVec3, i32)) {
+    pub fn cast<const AXIS: usize>(
+        &self,
+        triangle: Triangle,
+        layers: Range<u32>,
+        mut cross: impl FnMut(UVec3, i32),
+    ) {
         let (u, v, corners) = ((AXIS + 1) % 3, (AXIS + 2) % 3, self.corners(triangle));
         let span = |axis: usize| match self.span(corners, axis) {
             span if axis == 2 => span.start.max(layers.start)..span.end.min(layers.end),
@@ -81,17 +102,26 @@ impl Lattice {
         if columns.is_empty() || rows.is_empty() || area == 0 {
             return;
         }
-        let edges = [0, 1, 2].map(|index| (flat[(index + 2) % 3] - flat[(index + 1) % 3]) * area.signum());
+        let edges =
+            [0, 1, 2].map(|index| (flat[(index + 2) % 3] - flat[(index + 1) % 3]) * area.signum());
         // Of the two triangles beside an edge, it belongs to one: they run along it in opposite directions.
         let least = edges.map(|edge| i64::from((edge.y, edge.x) < (0, 0)));
-        let depths = corners.map(|corner| f64::from(corner[AXIS]) / (area.abs() as f64 * f64::from(1 << self.shift)));
+        let depths = corners.map(|corner| {
+            f64::from(corner[AXIS]) / (area.abs() as f64 * f64::from(1 << self.shift))
+        });
         for (row, column) in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
             let ray = I64Vec2::new(column.into(), row.into()) << self.shift;
             let weights = [0, 1, 2].map(|index| edges[index].perp_dot(ray - flat[(index + 1) % 3]));
             if (0..3).all(|index| weights[index] >= least[index]) {
-                let depth: f64 = (0..3).map(|index| weights[index] as f64 * depths[index]).sum();
+                let depth: f64 = (0..3)
+                    .map(|index| weights[index] as f64 * depths[index])
+                    .sum();
                 let mut voxel = UVec3::ZERO;
-                (voxel[AXIS], voxel[u], voxel[v]) = (((depth + 1.0) as u32).min(self.volume.counts[AXIS]), column, row);
+                (voxel[AXIS], voxel[u], voxel[v]) = (
+                    ((depth + 1.0) as u32).min(self.volume.counts[AXIS]),
+                    column,
+                    row,
+                );
                 cross(voxel, -area.signum() as i32);
             }
         }

@@ -25,7 +25,8 @@ parameters! {
 
 impl Node for Voxelize {
     const NAME: &str = "Voxelize";
-    const HELP: &str = "Fills a mesh with voxels, which makes it a crown that generators can grow into.";
+    const HELP: &str =
+        "Fills a mesh with voxels, which makes it a crown that generators can grow into.";
     const OUTPUTS: &[Port] = &[Port::of::<Volume>("volume")];
 
     fn run(&self, cx: &Context) -> Result<()> {
@@ -38,7 +39,9 @@ impl Node for Voxelize {
 pub fn voxelize(mesh: &Mesh, resolution: u32, threads: &impl Threads) -> Result<Volume> {
     let mut lattice = Lattice::new(mesh, resolution)?;
     let sound = repair::is_closed(&lattice.points, &mesh.triangles);
-    let direct = sound.then(|| winding::fill(&lattice, &mesh.triangles, threads)).transpose()?;
+    let direct = sound
+        .then(|| winding::fill(&lattice, &mesh.triangles, threads))
+        .transpose()?;
     let bits = match direct.filter(|fill| !fill.has_both_signs() && !fill.has_sheets()) {
         Some(fill) => fill.bits,
         None => {
@@ -47,7 +50,9 @@ pub fn voxelize(mesh: &Mesh, resolution: u32, threads: &impl Threads) -> Result<
             let mut fill = winding::fill(&lattice, &bodies.concat(), threads)?;
             // A body that is inside out is a cavity if it lies within the others, and a mistake if it does not.
             if fill.has_both_signs() {
-                bodies.iter_mut().for_each(|body| repair::turn_outward(&lattice.points, body));
+                bodies
+                    .iter_mut()
+                    .for_each(|body| repair::turn_outward(&lattice.points, body));
                 fill = winding::fill(&lattice, &bodies.concat(), threads)?;
             }
             vote::add_enclosed(&lattice, &surface, &mut fill.bits, threads)?;
@@ -55,10 +60,17 @@ pub fn voxelize(mesh: &Mesh, resolution: u32, threads: &impl Threads) -> Result<
         }
     };
     if bits.iter().all(|&word| word == 0) {
-        let error = Error::new("the mesh encloses no voxel: it is flat, an open sheet, or thinner than a voxel");
-        return Err(error.help("raise `resolution`, or give the mesh a thickness").parameter("mesh"));
+        let error = Error::new(
+            "the mesh encloses no voxel: it is flat, an open sheet, or thinner than a voxel",
+        );
+        return Err(error
+            .help("raise `resolution`, or give the mesh a thickness")
+            .parameter("mesh"));
     }
-    Ok(Volume { bits: bits.into(), ..lattice.volume })
+    Ok(Volume {
+        bits: bits.into(),
+        ..lattice.volume
+    })
 }
 
 spinney_sdk::export_plugin!(Voxelize);

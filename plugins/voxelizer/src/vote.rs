@@ -15,7 +15,12 @@ struct Parity {
 }
 
 /// Fills the voxels of `bits` that have four votes or more.
-pub fn add_enclosed(lattice: &Lattice, surface: &[Triangle], bits: &mut [u64], threads: &impl Threads) -> Result<()> {
+pub fn add_enclosed(
+    lattice: &Lattice,
+    surface: &[Triangle],
+    bits: &mut [u64],
+    threads: &impl Threads,
+) -> Result<()> {
     let casts: [fn(&Lattice, &[Triangle]) -> Parity; 3] = [parity::<0>, parity::<1>, parity::<2>];
     let axes = threads.map(casts, |cast| Ok(cast(lattice, surface)))?;
     for (word, bits) in bits.iter_mut().enumerate() {
@@ -39,7 +44,11 @@ fn ray(lattice: &Lattice, axis: usize, word: usize) -> usize {
 }
 
 fn parity<const AXIS: usize>(lattice: &Lattice, surface: &[Triangle]) -> Parity {
-    let (counts, row, layer) = (lattice.volume.counts, lattice.volume.row_words(), lattice.layer_words());
+    let (counts, row, layer) = (
+        lattice.volume.counts,
+        lattice.volume.row_words(),
+        lattice.layer_words(),
+    );
     let mut before = vec![0u64; layer * counts[2] as usize];
     let mut whole = vec![0u64; ray(lattice, AXIS, before.len() - 1) + 1];
     for &triangle in surface {
@@ -48,7 +57,11 @@ fn parity<const AXIS: usize>(lattice: &Lattice, surface: &[Triangle]) -> Parity 
             voxel[AXIS] -= u32::from(past);
             let word = voxel.z as usize * layer + voxel.y as usize * row + voxel.x as usize / 64;
             before[word] ^= u64::from(!past) << (voxel.x % 64);
-            whole[ray(lattice, AXIS, word)] ^= if AXIS == 0 { u64::MAX } else { 1 << (voxel.x % 64) };
+            whole[ray(lattice, AXIS, word)] ^= if AXIS == 0 {
+                u64::MAX
+            } else {
+                1 << (voxel.x % 64)
+            };
         });
     }
     // So far `before` holds the crossings themselves. Each is carried on along its ray.
@@ -57,7 +70,9 @@ fn parity<const AXIS: usize>(lattice: &Lattice, surface: &[Triangle]) -> Parity 
         for index in 0..run {
             let earlier = index.checked_sub(step).map_or(0, |earlier| words[earlier]);
             words[index] = match AXIS {
-                0 => (0..6).fold(words[index] ^ earlier >> 63, |word, power| word ^ word << (1 << power)),
+                0 => (0..6).fold(words[index] ^ earlier >> 63, |word, power| {
+                    word ^ word << (1 << power)
+                }),
                 _ => words[index] ^ earlier,
             };
         }

@@ -47,13 +47,18 @@ pub fn fill(lattice: &Lattice, triangles: &[Triangle], threads: &impl Threads) -
     }
 
     let mut bits = vec![0; lattice.layer_words() * layers];
-    let slabs = bits.chunks_mut(SLAB * lattice.layer_words()).zip(by_layer.chunks(SLAB)).enumerate();
+    let slabs = bits
+        .chunks_mut(SLAB * lattice.layer_words())
+        .zip(by_layer.chunks(SLAB))
+        .enumerate();
     let tallies = threads.map(slabs, |(slab, (bits, starting))| {
         // The change of the winding number before each voxel of a layer, and a bit where there was a crossing.
-        let (mut steps, marks_per_row) = (vec![0i32; (columns + 1) * rows], (columns + 1).div_ceil(64));
+        let (mut steps, marks_per_row) =
+            (vec![0i32; (columns + 1) * rows], (columns + 1).div_ceil(64));
         let mut marks = vec![0u64; marks_per_row * rows];
         let (mut tally, mut active) = (Tally::default(), Vec::new());
-        for (z, (bits, starting)) in ((slab * SLAB) as u32..).zip(bits.chunks_mut(lattice.layer_words()).zip(starting))
+        for (z, (bits, starting)) in
+            ((slab * SLAB) as u32..).zip(bits.chunks_mut(lattice.layer_words()).zip(starting))
         {
             active.retain(|&(_, end)| end > z);
             active.extend(starting);
@@ -64,15 +69,22 @@ pub fn fill(lattice: &Lattice, triangles: &[Triangle], threads: &impl Threads) -
                     marks[y * marks_per_row + x / 64] |= 1 << (x % 64);
                 });
             }
-            let crossings = steps.chunks_mut(columns + 1).zip(marks.chunks_mut(marks_per_row));
-            for (row, (steps, marks)) in bits.chunks_mut(lattice.volume.row_words()).zip(crossings) {
+            let crossings = steps
+                .chunks_mut(columns + 1)
+                .zip(marks.chunks_mut(marks_per_row));
+            for (row, (steps, marks)) in bits.chunks_mut(lattice.volume.row_words()).zip(crossings)
+            {
                 fill_row(row, steps, marks, &mut tally);
             }
         }
         Ok(tally)
     })?;
     let sum = |count: fn(&Tally) -> usize| tallies.iter().map(count).sum();
-    let tally = Tally { positive: sum(|t| t.positive), negative: sum(|t| t.negative), sheets: sum(|t| t.sheets) };
+    let tally = Tally {
+        positive: sum(|t| t.positive),
+        negative: sum(|t| t.negative),
+        sheets: sum(|t| t.sheets),
+    };
     Ok(Fill { bits, tally })
 }
 
@@ -86,8 +98,14 @@ fn fill_row(row: &mut [u64], steps: &mut [i32], marks: &mut [u64], tally: &mut T
             let before = winding;
             winding += std::mem::take(&mut steps[x]);
             if before != 0 {
-                for (word, bits) in row.iter_mut().enumerate().take(x.div_ceil(64)).skip(start / 64) {
-                    let below = |x: usize| !u64::MAX.unbounded_shl(x.saturating_sub(64 * word) as u32);
+                for (word, bits) in row
+                    .iter_mut()
+                    .enumerate()
+                    .take(x.div_ceil(64))
+                    .skip(start / 64)
+                {
+                    let below =
+                        |x: usize| !u64::MAX.unbounded_shl(x.saturating_sub(64 * word) as u32);
                     *bits |= below(x) & !below(start);
                 }
             }

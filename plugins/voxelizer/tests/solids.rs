@@ -8,8 +8,17 @@ use std::f32::consts::{PI, TAU};
 type Soup = Vec<[Vec3; 3]>;
 
 fn try_voxelize(soup: &Soup, resolution: u32) -> spinney_sdk::Result<Volume> {
-    let triangles = (0..soup.len() as u32).map(|index| [3 * index, 3 * index + 1, 3 * index + 2]).collect();
-    spinney_voxelizer::voxelize(&Mesh { positions: soup.concat().into(), triangles }, resolution, &Serial)
+    let triangles = (0..soup.len() as u32)
+        .map(|index| [3 * index, 3 * index + 1, 3 * index + 2])
+        .collect();
+    spinney_voxelizer::voxelize(
+        &Mesh {
+            positions: soup.concat().into(),
+            triangles,
+        },
+        resolution,
+        &Serial,
+    )
 }
 
 fn voxelize(soup: &Soup, resolution: u32) -> Volume {
@@ -25,18 +34,32 @@ fn cube(center: Vec3, half: f32) -> Soup {
             .map(|(s, t)| center + (normal + u * s + normal.cross(u) * t) * half);
         [[a, b, c], [a, c, d]]
     };
-    Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).flat_map(face).collect()
+    Vec3::AXES
+        .into_iter()
+        .flat_map(|axis| [axis, -axis])
+        .flat_map(face)
+        .collect()
 }
 
 fn sphere() -> Soup {
     let point = |ring: u32, side: u32| {
         let (down, around) = (PI * ring as f32 / 48.0, TAU * (side % 96) as f32 / 96.0);
-        Vec3::new(down.sin().max(0.0) * around.cos(), down.cos(), down.sin().max(0.0) * around.sin())
+        Vec3::new(
+            down.sin().max(0.0) * around.cos(),
+            down.cos(),
+            down.sin().max(0.0) * around.sin(),
+        )
     };
     let quad = |(r, s)| {
-        [[point(r, s), point(r, s + 1), point(r + 1, s)], [point(r, s + 1), point(r + 1, s + 1), point(r + 1, s)]]
+        [
+            [point(r, s), point(r, s + 1), point(r + 1, s)],
+            [point(r, s + 1), point(r + 1, s + 1), point(r + 1, s)],
+        ]
     };
-    (0..48 * 96).map(|at| (at / 96, at % 96)).flat_map(quad).collect()
+    (0..48 * 96)
+        .map(|at| (at / 96, at % 96))
+        .flat_map(quad)
+        .collect()
 }
 
 fn inverted(soup: Soup) -> Soup {
@@ -50,7 +73,10 @@ fn assert_fills(volume: &Volume, margin: f32, depth: impl Fn(Vec3) -> f32) {
     for at in 0..columns * rows * layers {
         let voxel = UVec3::new(at % columns, at / columns % rows, at / columns / rows);
         let depth = depth(volume.center(voxel));
-        assert!(depth.abs() <= margin || volume.get(voxel) == (depth > 0.0), "{voxel} of {columns}, {depth} deep");
+        assert!(
+            depth.abs() <= margin || volume.get(voxel) == (depth > 0.0),
+            "{voxel} of {columns}, {depth} deep"
+        );
     }
 }
 
@@ -61,8 +87,14 @@ fn in_cube(point: Vec3, center: Vec3, half: f32) -> f32 {
 #[test]
 fn a_cube_fills_every_voxel_though_rays_pass_through_its_diagonals() {
     for resolution in [1, 2, 3, 5, 8, 17, 63, 64, 65, 129] {
-        for soup in [cube(Vec3::new(3.0, -7.0, 0.1), 0.7), inverted(cube(Vec3::ZERO, 1.0))] {
-            assert_eq!(voxelize(&soup, resolution).filled(), u64::from(resolution).pow(3));
+        for soup in [
+            cube(Vec3::new(3.0, -7.0, 0.1), 0.7),
+            inverted(cube(Vec3::ZERO, 1.0)),
+        ] {
+            assert_eq!(
+                voxelize(&soup, resolution).filled(),
+                u64::from(resolution).pow(3)
+            );
         }
     }
 }
@@ -70,7 +102,9 @@ fn a_cube_fills_every_voxel_though_rays_pass_through_its_diagonals() {
 #[test]
 fn a_sphere_is_right_though_rays_pass_through_its_vertices() {
     for resolution in [1, 2, 3, 4, 7, 15, 33, 64, 71] {
-        assert_fills(&voxelize(&sphere(), resolution), 0.002, |point| 1.0 - point.length());
+        assert_fills(&voxelize(&sphere(), resolution), 0.002, |point| {
+            1.0 - point.length()
+        });
     }
 }
 
@@ -78,11 +112,21 @@ fn a_sphere_is_right_though_rays_pass_through_its_vertices() {
 fn holes_and_wrong_winding_leave_no_streak() {
     let chance = |index: usize, share: f32| Seed(5).child(index as u64).unit() < share;
     let each = |change: &dyn Fn(usize, [Vec3; 3]) -> Option<[Vec3; 3]>| -> Soup {
-        sphere().into_iter().enumerate().filter_map(|(index, triangle)| change(index, triangle)).collect()
+        sphere()
+            .into_iter()
+            .enumerate()
+            .filter_map(|(index, triangle)| change(index, triangle))
+            .collect()
     };
     for soup in [
         each(&|index, triangle| (!chance(index, 0.1)).then_some(triangle)),
-        each(&|index, [a, b, c]| Some(if chance(index, 0.5) { [a, c, b] } else { [a, b, c] })),
+        each(&|index, [a, b, c]| {
+            Some(if chance(index, 0.5) {
+                [a, c, b]
+            } else {
+                [a, b, c]
+            })
+        }),
         each(&|_, triangle| (triangle[0].x < 0.98).then_some(triangle)),
         [sphere(), inverted(sphere())].concat(),
     ] {
@@ -92,33 +136,53 @@ fn holes_and_wrong_winding_leave_no_streak() {
 
 #[test]
 fn loose_sheets_enclose_what_is_between_them() {
-    let shrunk = |triangle: [Vec3; 3]| triangle.map(|corner| corner.lerp(triangle.iter().sum::<Vec3>() / 3.0, 0.002));
+    let shrunk = |triangle: [Vec3; 3]| {
+        triangle.map(|corner| corner.lerp(triangle.iter().sum::<Vec3>() / 3.0, 0.002))
+    };
     let volume = voxelize(&sphere().into_iter().map(shrunk).collect(), 40);
     let expected = voxelize(&sphere(), 40).filled() as f32;
     assert!((volume.filled() as f32 / expected - 1.0).abs() < 0.01);
-    assert_eq!(voxelize(&cube(Vec3::ZERO, 1.0)[2..].to_vec(), 21).filled(), 21 * 21 * 21, "a box with no lid");
+    assert_eq!(
+        voxelize(&cube(Vec3::ZERO, 1.0)[2..].to_vec(), 21).filled(),
+        21 * 21 * 21,
+        "a box with no lid"
+    );
 }
 
 #[test]
 fn overlapping_bodies_are_joined_whichever_way_they_are_wound() {
     let (a, b) = (Vec3::ZERO, Vec3::new(1.0, 0.6, 0.4));
-    for second in [cube(b, 1.0), inverted(cube(b, 1.0)), cube(b, 1.0)[2..].to_vec()] {
+    for second in [
+        cube(b, 1.0),
+        inverted(cube(b, 1.0)),
+        cube(b, 1.0)[2..].to_vec(),
+    ] {
         let volume = voxelize(&[cube(a, 1.0), second].concat(), 31);
-        assert_fills(&volume, 1e-3, |point| in_cube(point, a, 1.0).max(in_cube(point, b, 1.0)));
+        assert_fills(&volume, 1e-3, |point| {
+            in_cube(point, a, 1.0).max(in_cube(point, b, 1.0))
+        });
     }
 }
 
 #[test]
 fn a_surface_that_faces_inward_within_another_is_a_cavity() {
-    let volume = voxelize(&[cube(Vec3::ZERO, 1.0), inverted(cube(Vec3::ZERO, 0.5))].concat(), 20);
+    let volume = voxelize(
+        &[cube(Vec3::ZERO, 1.0), inverted(cube(Vec3::ZERO, 0.5))].concat(),
+        20,
+    );
     assert_eq!(volume.filled(), 20 * 20 * 20 - 10 * 10 * 10);
 }
 
 #[test]
 fn what_has_no_inside_is_refused() {
-    for (soup, cause) in
-        [(vec![], "empty"), (vec![[Vec3::ZERO, Vec3::X, Vec3::Y]], "flat"), (vec![Vec3::AXES], "encloses no voxel")]
-    {
-        assert!(try_voxelize(&soup, 16).unwrap_err().message.contains(cause), "{cause}");
+    for (soup, cause) in [
+        (vec![], "empty"),
+        (vec![[Vec3::ZERO, Vec3::X, Vec3::Y]], "flat"),
+        (vec![Vec3::AXES], "encloses no voxel"),
+    ] {
+        assert!(
+            try_voxelize(&soup, 16).unwrap_err().message.contains(cause),
+            "{cause}"
+        );
     }
 }

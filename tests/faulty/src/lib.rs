@@ -3,7 +3,9 @@
 
 use spinney_sdk::data::{Plant, Segment};
 use spinney_sdk::glam::Vec3;
-use spinney_sdk::{Context, Node, Port, Result, Species, Table, Threads, export_plugin, parameters};
+use spinney_sdk::{
+    Context, Node, Port, Result, Species, Table, Threads, export_plugin, parameters,
+};
 use std::hint::black_box;
 
 parameters! {
@@ -14,7 +16,11 @@ parameters! {
 }
 
 fn recurse(depth: u64) -> u64 {
-    if black_box(true) { recurse(depth + 1) + black_box([depth; 64])[7] } else { 0 }
+    if black_box(true) {
+        recurse(depth + 1) + black_box([depth; 64])[7]
+    } else {
+        0
+    }
 }
 
 impl Node for Faulty {
@@ -23,15 +29,24 @@ impl Node for Faulty {
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let mut pole = Segment { start: Vec3::ZERO, end: Vec3::Y, radius: 0.1, parent: -1 };
+        let mut pole = Segment {
+            start: Vec3::ZERO,
+            end: Vec3::Y,
+            radius: 0.1,
+            parent: -1,
+        };
         match self.fault.as_str() {
             "panic" => panic!("on purpose"),
             // SAFETY: it is not safe, which is its purpose.
-            "segfault" => unsafe { std::ptr::without_provenance_mut::<u64>(black_box(8)).write_volatile(1) },
+            "segfault" => unsafe {
+                std::ptr::without_provenance_mut::<u64>(black_box(8)).write_volatile(1)
+            },
             "abort" => std::process::abort(),
             "recursion" => pole.radius = recurse(0) as f32,
             "loop" => while black_box(true) {},
-            "hoard" => (0..u64::MAX).for_each(|_| std::mem::forget(black_box(vec![1u8; 20_000_000]))),
+            "hoard" => {
+                (0..u64::MAX).for_each(|_| std::mem::forget(black_box(vec![1u8; 20_000_000])))
+            }
             "exit" => std::process::exit(3),
             "print" => println!("chatter {{"),
             "orphan" => pole.parent = 5,
@@ -39,7 +54,13 @@ impl Node for Faulty {
         }
         // In parallel, as a real generator would.
         cx.map(0..2, Ok)?;
-        cx.output(0, &Plant { segments: vec![pole].into(), ..Plant::default() });
+        cx.output(
+            0,
+            &Plant {
+                segments: vec![pole].into(),
+                ..Plant::default()
+            },
+        );
         Ok(())
     }
 }
@@ -57,8 +78,13 @@ impl Node for Nested {
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        cx.map(0..64, |turn| cx.grow(self.inner[0], cx.seed.child(turn), &Table::default()))?;
-        Faulty { fault: "none".to_owned() }.run(cx)
+        cx.map(0..64, |turn| {
+            cx.grow(self.inner[0], cx.seed.child(turn), &Table::default())
+        })?;
+        Faulty {
+            fault: "none".to_owned(),
+        }
+        .run(cx)
     }
 }
 

@@ -30,10 +30,15 @@ struct Trial<'a> {
 }
 
 pub fn run(library: &Path, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-    files::Files::default().read(library).map_err(Diagnostic::error)?;
+    files::Files::default()
+        .read(library)
+        .map_err(Diagnostic::error)?;
     let engine = |threads: usize| {
         let mut registry = installation::linked(common)?;
-        registry.isolation.iter_mut().for_each(|isolation| (isolation.threads, isolation.grace) = (threads, GRACE));
+        registry
+            .isolation
+            .iter_mut()
+            .for_each(|isolation| (isolation.threads, isolation.grace) = (threads, GRACE));
         registry.add(library, false);
         registry
             .refresh()
@@ -42,8 +47,15 @@ pub fn run(library: &Path, common: &Common, report: &mut Report) -> Result<(), D
             .try_for_each(|refusal| Err(Diagnostic::error(refusal.message)))?;
         Engine::new(registry, files::Files::default(), threads)
     };
-    let mut trial = Trial { engines: [engine(1)?, engine(2)?], common };
-    let plugins = trial.engines[0].registry().plugins().iter().filter(|plugin| plugin.library.is_some());
+    let mut trial = Trial {
+        engines: [engine(1)?, engine(2)?],
+        common,
+    };
+    let plugins = trial.engines[0]
+        .registry()
+        .plugins()
+        .iter()
+        .filter(|plugin| plugin.library.is_some());
     let nodes: Vec<Arc<NodeType>> = plugins.flat_map(|plugin| plugin.nodes.clone()).collect();
     if nodes.is_empty() {
         return Err(Diagnostic::error("the library has no node types"));
@@ -51,9 +63,17 @@ pub fn run(library: &Path, common: &Common, report: &mut Report) -> Result<(), D
     let mut results = serde_json::Map::new();
     for node in nodes {
         let faults = trial.node(&node);
-        report.lines.push(format!("{}: {}", node.name, if faults.is_empty() { "ok" } else { "failed" }));
+        report.lines.push(format!(
+            "{}: {}",
+            node.name,
+            if faults.is_empty() { "ok" } else { "failed" }
+        ));
         results.insert(node.name.clone(), faults.is_empty().into());
-        report.add(faults.iter().map(|fault| Diagnostic::error(format!("{}: {fault}", node.name))));
+        report.add(
+            faults
+                .iter()
+                .map(|fault| Diagnostic::error(format!("{}: {fault}", node.name))),
+        );
     }
     report.set("checked", results);
     Ok(())
@@ -66,17 +86,40 @@ fn declarations(node: &NodeType) -> Vec<String> {
             && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     };
     let mut faults = Vec::from_iter(
-        (!is_word(&node.name) || node.help.is_empty()).then(|| "it needs a name that is one word, and help".to_owned()),
+        (!is_word(&node.name) || node.help.is_empty())
+            .then(|| "it needs a name that is one word, and help".to_owned()),
     );
-    for (index, Declaration { name, help, kind, options, .. }) in node.parameters.iter().enumerate() {
+    for (
+        index,
+        Declaration {
+            name,
+            help,
+            kind,
+            options,
+            ..
+        },
+    ) in node.parameters.iter().enumerate()
+    {
         let checks = [
             (is_word(name), "is no name that a scene can write"),
             (!help.is_empty(), "has no help"),
-            (!options.is_empty() || !matches!(*kind, kind::CHOICE | kind::INPUT | kind::SPECIES), "has no options"),
-            (node.parameters[..index].iter().all(|other| other.name != *name), "is declared twice"),
+            (
+                !options.is_empty() || !matches!(*kind, kind::CHOICE | kind::INPUT | kind::SPECIES),
+                "has no options",
+            ),
+            (
+                node.parameters[..index]
+                    .iter()
+                    .all(|other| other.name != *name),
+                "is declared twice",
+            ),
         ];
-        faults
-            .extend(checks.iter().filter(|check| !check.0).map(|check| format!("the parameter `{name}` {}", check.1)));
+        faults.extend(
+            checks
+                .iter()
+                .filter(|check| !check.0)
+                .map(|check| format!("the parameter `{name}` {}", check.1)),
+        );
     }
     faults
 }
@@ -84,7 +127,10 @@ fn declarations(node: &NodeType) -> Vec<String> {
 /// The values to try: the ends of a range, or every choice.
 fn extremes(parameter: &Declaration) -> Vec<String> {
     match parameter.kind {
-        kind::INTEGER | kind::NUMBER => vec![format!("{:?}", parameter.min), format!("{:?}", parameter.max)],
+        kind::INTEGER | kind::NUMBER => vec![
+            format!("{:?}", parameter.min),
+            format!("{:?}", parameter.max),
+        ],
         kind::BOOL => vec!["true".to_owned(), "false".to_owned()],
         kind::CHOICE => parameter.options.clone(),
         _ => Vec::new(),
@@ -92,7 +138,11 @@ fn extremes(parameter: &Declaration) -> Vec<String> {
 }
 
 fn errors(build: &Build) -> impl Iterator<Item = &str> {
-    build.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(|error| error.message.as_str())
+    build
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.is_error())
+        .map(|error| error.message.as_str())
 }
 
 impl Trial<'_> {
@@ -100,12 +150,20 @@ impl Trial<'_> {
         let mut faults = declarations(node);
         let first = self.build(0, node, None, "it", None);
         faults.extend(errors(&first).map(|error| format!("with its defaults: {error}")));
-        let (true, Some(output)) = (faults.is_empty(), first.wanted.first().and_then(|wanted| wanted.output.clone()))
-        else {
+        let (true, Some(output)) = (
+            faults.is_empty(),
+            first
+                .wanted
+                .first()
+                .and_then(|wanted| wanted.output.clone()),
+        ) else {
             return faults;
         };
 
-        for (engine, how) in [(0, "when it is run again"), (1, "with another number of threads")] {
+        for (engine, how) in [
+            (0, "when it is run again"),
+            (1, "with another number of threads"),
+        ] {
             self.engines[engine].forget();
             let again = self.build(engine, node, None, "it", None);
             if again
@@ -125,10 +183,15 @@ impl Trial<'_> {
         }
         if node.outputs[0].kind == "Plant" {
             faults.extend(
-                errors(&self.build(1, node, None, "as species", None)).map(|error| format!("as a species: {error}")),
+                errors(&self.build(1, node, None, "as species", None))
+                    .map(|error| format!("as a species: {error}")),
             );
         }
-        for level in output.get::<Drawable>().map(|drawable| drawable.levels).unwrap_or_default() {
+        for level in output
+            .get::<Drawable>()
+            .map(|drawable| drawable.levels)
+            .unwrap_or_default()
+        {
             faults.extend(
                 installation::shaders(self.common)
                     .and_then(|shaders| shaders.check_level(&level))
@@ -137,16 +200,17 @@ impl Trial<'_> {
             );
         }
         // A value may be refused with a message. What the host blames on the plugin is a fault.
-        for (parameter, value) in node
-            .parameters
-            .iter()
-            .flat_map(|parameter| extremes(parameter).into_iter().map(move |value| (&parameter.name, value)))
-        {
+        for (parameter, value) in node.parameters.iter().flat_map(|parameter| {
+            extremes(parameter)
+                .into_iter()
+                .map(move |value| (&parameter.name, value))
+        }) {
             let start = Instant::now();
             let build = self.build(1, node, Some((parameter, &value)), "it", Some(RUN));
             // A run that is cancelled owes no reason.
             let mute = |error: &str| error.ends_with("without saying why") && start.elapsed() < RUN;
-            let blamed = errors(&build).filter(|error| error.starts_with("the plugin") || mute(error));
+            let blamed =
+                errors(&build).filter(|error| error.starts_with("the plugin") || mute(error));
             faults.extend(blamed.map(|error| format!("with `{parameter}: {value}`: {error}")));
         }
         faults
@@ -164,7 +228,9 @@ impl Trial<'_> {
         let value = |parameter: &Declaration| match (given, parameter.kind) {
             (Some((name, value)), _) if name == parameter.name => Some(value.to_owned()),
             _ if !parameter.default.is_empty() => None,
-            (_, kind::INPUT | kind::SPECIES) => parameter.options.first().map(|kind| format!("\"{kind}\"")),
+            (_, kind::INPUT | kind::SPECIES) => {
+                parameter.options.first().map(|kind| format!("\"{kind}\""))
+            }
             (_, kind::FILE) => Some("\"checked.obj\"".to_owned()),
             _ => extremes(parameter).into_iter().next(),
         };
@@ -178,13 +244,26 @@ impl Trial<'_> {
         } else {
             ""
         };
-        let text = format!("Scene(nodes: {{{INPUTS}, \"it\": {}({}), {species}}})", node.name, values.join(", "));
-        let [scene, file] = ["checked.ron", "checked.obj"].map(|name| files::identity(name.as_ref()));
+        let text = format!(
+            "Scene(nodes: {{{INPUTS}, \"it\": {}({}), {species}}})",
+            node.name,
+            values.join(", ")
+        );
+        let [scene, file] =
+            ["checked.ron", "checked.obj"].map(|name| files::identity(name.as_ref()));
         let drafts = vec![(scene.clone(), text.into()), (file, FILE.into())];
         let (request, start) = (
-            Request { scene, drafts, want: Want::Output(want.to_owned()), only_wanted: true, ..Request::default() },
+            Request {
+                scene,
+                drafts,
+                want: Want::Output(want.to_owned()),
+                only_wanted: true,
+                ..Request::default()
+            },
             Instant::now(),
         );
-        self.engines[engine].build_until(&request, &|| limit.is_some_and(|limit| start.elapsed() > limit))
+        self.engines[engine].build_until(&request, &|| {
+            limit.is_some_and(|limit| start.elapsed() > limit)
+        })
     }
 }

@@ -23,13 +23,18 @@ pub fn run(markdown: bool, common: &Common, report: &mut Report) -> Result<(), D
                 library.as_deref().unwrap_or("linked in")
             ));
         }
-        report.lines.extend(plugin.nodes.iter().flat_map(|node| if markdown { section(node) } else { listing(node) }));
+        report.lines.extend(plugin.nodes.iter().flat_map(|node| {
+            if markdown {
+                section(node)
+            } else {
+                listing(node)
+            }
+        }));
         let nodes: Vec<Value> = plugin.nodes.iter().map(|node| describe(node)).collect();
         plugins.push(json!({"name": plugin.name, "version": plugin.version, "library": library, "isolated": plugin.isolated, "nodes": nodes}));
     }
     if markdown {
-        let preface =
-            "# Node reference\n\n`spinney plugin list --markdown` writes this page from the plugins' declarations.";
+        let preface = "# Node reference\n\n`spinney plugin list --markdown` writes this page from the plugins' declarations.";
         report.lines.insert(0, preface.to_owned());
     }
     report.set("plugins", plugins);
@@ -37,9 +42,21 @@ pub fn run(markdown: bool, common: &Common, report: &mut Report) -> Result<(), D
 }
 
 fn listing(node: &NodeType) -> Vec<String> {
-    let parameter = |p: &Declaration| format!("    {}: {} ({})\n        {}", p.name, values(p), default(p), p.help);
+    let parameter = |p: &Declaration| {
+        format!(
+            "    {}: {} ({})\n        {}",
+            p.name,
+            values(p),
+            default(p),
+            p.help
+        )
+    };
     let title = format!("  {} -> {}\n    {}", node.name, outputs(node), node.help);
-    [title].into_iter().chain(node.parameters.iter().map(parameter)).chain([String::new()]).collect()
+    [title]
+        .into_iter()
+        .chain(node.parameters.iter().map(parameter))
+        .chain([String::new()])
+        .collect()
 }
 
 fn section(node: &NodeType) -> Vec<String> {
@@ -63,9 +80,20 @@ fn section(node: &NodeType) -> Vec<String> {
             name: format!("{}: {}", list.options.join(""), field.name),
             ..field.clone()
         };
-        [list.clone()].into_iter().chain(list.fields.iter().map(named)).collect::<Vec<Declaration>>()
+        [list.clone()]
+            .into_iter()
+            .chain(list.fields.iter().map(named))
+            .collect::<Vec<Declaration>>()
     };
-    [title].into_iter().chain(node.parameters.iter().flat_map(fields).map(|parameter| row(&parameter))).collect()
+    [title]
+        .into_iter()
+        .chain(
+            node.parameters
+                .iter()
+                .flat_map(fields)
+                .map(|parameter| row(&parameter)),
+        )
+        .collect()
 }
 
 fn parameter(p: &Declaration) -> Value {
@@ -79,12 +107,20 @@ fn parameter(p: &Declaration) -> Value {
 }
 
 fn describe(node: &NodeType) -> Value {
-    let outputs: Vec<Value> = node.outputs.iter().map(|port| json!({"name": port.name, "kind": port.kind})).collect();
+    let outputs: Vec<Value> = node
+        .outputs
+        .iter()
+        .map(|port| json!({"name": port.name, "kind": port.kind}))
+        .collect();
     json!({"name": node.name, "help": node.help, "parameters": node.parameters.iter().map(parameter).collect::<Vec<_>>(), "outputs": outputs})
 }
 
 fn outputs(node: &NodeType) -> String {
-    node.outputs.iter().map(|port| format!("{} ({})", port.name, port.kind)).collect::<Vec<_>>().join(", ")
+    node.outputs
+        .iter()
+        .map(|port| format!("{} ({})", port.name, port.kind))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn is_number(parameter: &Declaration) -> bool {
@@ -112,12 +148,20 @@ fn type_name(parameter: &Declaration) -> &'static str {
 
 /// What a parameter accepts, in words.
 fn values(parameter: &Declaration) -> String {
-    let Declaration { min, max, unit, options, .. } = parameter;
+    let Declaration {
+        min,
+        max,
+        unit,
+        options,
+        ..
+    } = parameter;
     match parameter.kind {
         kind::CHOICE | kind::INPUT => options.join(" or "),
         kind::SPECIES | kind::RECORDS => format!("list of {}", options.join(" or ")),
         _ if is_number(parameter) && *max < 1e30 => {
-            format!("{}, {min} to {max} {unit}", type_name(parameter)).trim_end().to_owned()
+            format!("{}, {min} to {max} {unit}", type_name(parameter))
+                .trim_end()
+                .to_owned()
         }
         _ if !unit.is_empty() => format!("{}, in {unit}", type_name(parameter)),
         _ => type_name(parameter).to_owned(),

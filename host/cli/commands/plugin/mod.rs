@@ -41,9 +41,8 @@ impl Plugin {
             Self::List { markdown } => list::run(*markdown, common, report),
             Self::New { name, kind } => new::run(name, *kind, common, report),
             Self::Check { library } => check::run(library, common, report),
-            Self::Serve { megabytes, cores } => {
-                spinney_engine::plugins::serve(*megabytes, *cores).map_err(|error| Diagnostic::error(error.to_string()))
-            }
+            Self::Serve { megabytes, cores } => spinney_engine::plugins::serve(*megabytes, *cores)
+                .map_err(|error| Diagnostic::error(error.to_string())),
         }
     }
 }

@@ -12,8 +12,19 @@ static SDK: Dir = include_dir!("$CARGO_MANIFEST_DIR/plugins/sdk/src");
 const SDK_MANIFEST: &str = include_str!("../../../../plugins/sdk/Cargo.toml");
 const WORKSPACE_MANIFEST: &str = include_str!("../../../../Cargo.toml");
 /// Names that a crate or a struct in it cannot have, whatever the example holds.
-const RESERVED: &[&str] =
-    &["alloc", "box", "core", "option", "result", "self", "spinney_sdk", "std", "string", "test", "vec"];
+const RESERVED: &[&str] = &[
+    "alloc",
+    "box",
+    "core",
+    "option",
+    "result",
+    "self",
+    "spinney_sdk",
+    "std",
+    "string",
+    "test",
+    "vec",
+];
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Kind {
@@ -37,27 +48,65 @@ impl Kind {
 }
 
 fn all_files(folder: &'static Dir) -> Vec<&'static include_dir::File<'static>> {
-    folder.files().chain(folder.dirs().flat_map(all_files)).collect()
+    folder
+        .files()
+        .chain(folder.dirs().flat_map(all_files))
+        .collect()
 }
 
 /// The SDK's manifest, with what it inherits from the workspace written out.
 fn sdk_manifest() -> String {
-    let shared = WORKSPACE_MANIFEST.split_once("[workspace.package]").unwrap_or_default().1;
-    let inherited = |name: &str| shared.lines().find(|line| line.starts_with(&format!("{name} = ")));
-    let own = SDK_MANIFEST.split("\n[lints]").next().unwrap_or_default().lines();
-    own.flat_map(|line| [line.strip_suffix(".workspace = true").and_then(inherited).unwrap_or(line), "\n"]).collect()
+    let shared = WORKSPACE_MANIFEST
+        .split_once("[workspace.package]")
+        .unwrap_or_default()
+        .1;
+    let inherited = |name: &str| {
+        shared
+            .lines()
+            .find(|line| line.starts_with(&format!("{name} = ")))
+    };
+    let own = SDK_MANIFEST
+        .split("\n[lints]")
+        .next()
+        .unwrap_or_default()
+        .lines();
+    own.flat_map(|line| {
+        [
+            line.strip_suffix(".workspace = true")
+                .and_then(inherited)
+                .unwrap_or(line),
+            "\n",
+        ]
+    })
+    .collect()
 }
 
-pub fn run(folder: &Path, kind: Kind, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
+pub fn run(
+    folder: &Path,
+    kind: Kind,
+    common: &Common,
+    report: &mut Report,
+) -> Result<(), Diagnostic> {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     let library = name.to_lowercase().replace('-', "_");
     if !name.starts_with(|c: char| c.is_ascii_alphabetic())
-        || !library.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        || !library
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || c == '_')
     {
-        return Err(Diagnostic::error(format!("`{name}` cannot be a plugin's name"))
-            .help("start with a letter, and use only letters, digits, `-` and `_`"));
-    } else if folder.exists() && folder.read_dir().map_or(true, |mut entries| entries.next().is_some()) {
-        return Err(Diagnostic::error(format!("`{}` exists already", folder.display())));
+        return Err(
+            Diagnostic::error(format!("`{name}` cannot be a plugin's name"))
+                .help("start with a letter, and use only letters, digits, `-` and `_`"),
+        );
+    } else if folder.exists()
+        && folder
+            .read_dir()
+            .map_or(true, |mut entries| entries.next().is_some())
+    {
+        return Err(Diagnostic::error(format!(
+            "`{}` exists already",
+            folder.display()
+        )));
     }
     let (example, old_node) = kind.example();
     let text = |file: &include_dir::File| file.contents_utf8().unwrap_or_default().to_owned();
@@ -68,13 +117,26 @@ pub fn run(folder: &Path, kind: Kind, common: &Common, report: &mut Report) -> R
         .collect();
     let node: String = library
         .split('_')
-        .flat_map(|word| word.char_indices().map(|(at, c)| if at == 0 { c.to_ascii_uppercase() } else { c }))
+        .flat_map(|word| {
+            word.char_indices()
+                .map(|(at, c)| if at == 0 { c.to_ascii_uppercase() } else { c })
+        })
         .collect();
-    let words = own.iter().flat_map(|file| file.1.split(|c: char| !c.is_alphanumeric()));
+    let words = own
+        .iter()
+        .flat_map(|file| file.1.split(|c: char| !c.is_alphanumeric()));
     let taken = RESERVED.contains(&library.as_str())
-        || words.filter(|&word| word != old_node).any(|word| word == node)
-        || installation::linked(common)?.types().any(|known| known.name == node);
-    let (library, node) = if taken { (format!("my_{library}"), format!("My{node}")) } else { (library, node) };
+        || words
+            .filter(|&word| word != old_node)
+            .any(|word| word == node)
+        || installation::linked(common)?
+            .types()
+            .any(|known| known.name == node);
+    let (library, node) = if taken {
+        (format!("my_{library}"), format!("My{node}"))
+    } else {
+        (library, node)
+    };
 
     let manifest = format!(
         "[package]\nname = \"{library}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\n[lib]\ncrate-type = [\"cdylib\"]\n\n\
@@ -97,11 +159,20 @@ pub fn run(folder: &Path, kind: Kind, common: &Common, report: &mut Report) -> R
     ]
     .map(|(path, text)| (path.into(), text))
     .into();
-    texts.extend(all_files(&SDK).iter().map(|file| (Path::new("sdk/src").join(file.path()), text(file))));
-    texts.extend(own.iter().map(|(path, text)| (path.to_path_buf(), text.replace(old_node, &node))));
+    texts.extend(
+        all_files(&SDK)
+            .iter()
+            .map(|file| (Path::new("sdk/src").join(file.path()), text(file))),
+    );
+    texts.extend(
+        own.iter()
+            .map(|(path, text)| (path.to_path_buf(), text.replace(old_node, &node))),
+    );
     texts
         .iter()
-        .try_for_each(|(path, text)| files::write(&folder.join(path), |out| out.write_all(text.as_bytes())))
+        .try_for_each(|(path, text)| {
+            files::write(&folder.join(path), |out| out.write_all(text.as_bytes()))
+        })
         .map_err(Diagnostic::error)?;
     report.lines.push(format!("wrote {0}, with the node type {node}. Next:\n  cd {0}\n  cargo build\n  spinney scene.ron --plugin-dir target/debug", folder.display()));
     report.set("output", folder.to_string_lossy());

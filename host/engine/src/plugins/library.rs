@@ -18,7 +18,9 @@ pub fn link(entry: extern "C" fn() -> *const abi::Plugin) -> Result<Plugin, Stri
 /// The name of the crate that a library is named after.
 pub fn name(path: &Path) -> String {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    stem.strip_prefix(DLL_PREFIX).unwrap_or(&stem).replace('-', "_")
+    stem.strip_prefix(DLL_PREFIX)
+        .unwrap_or(&stem)
+        .replace('-', "_")
 }
 
 /// Loads the library at `path`, whose content is `bytes`, into this process.
@@ -34,23 +36,38 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
     let stem = format!("{PREFIX}{}-{}", std::process::id(), name(path));
     // A copy under a new name, so that a rebuild neither changes mapped code nor is taken for the loaded library.
     let copy = || -> std::io::Result<tempfile::TempPath> {
-        let copy = tempfile::Builder::new().prefix(&format!("{stem}-")).suffix(DLL_SUFFIX).tempfile()?.into_temp_path();
+        let copy = tempfile::Builder::new()
+            .prefix(&format!("{stem}-"))
+            .suffix(DLL_SUFFIX)
+            .tempfile()?
+            .into_temp_path();
         std::fs::write(&copy, bytes)?;
         Ok(copy)
     };
-    let copy = copy().map_err(|error| format!("cannot be copied to the temporary folder: {error}"))?;
+    let copy =
+        copy().map_err(|error| format!("cannot be copied to the temporary folder: {error}"))?;
     // SAFETY: loading runs the library's code, which the user vouched for by installing or naming it.
     let library = unsafe { libloading::Library::new(copy.as_os_str()) }.map_err(|error| {
-        let cause = std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
-        format!("cannot be loaded: {}", cause.trim_start_matches(&format!("{}: ", copy.display())))
+        let cause =
+            std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
+        format!(
+            "cannot be loaded: {}",
+            cause.trim_start_matches(&format!("{}: ", copy.display()))
+        )
     })?;
     // Never unloaded: Rust libraries leave destructors behind, and outputs point into them.
     let library = Box::leak(Box::new(library));
 
     let symbol = format!("spinney_plugin_{}", name(path));
     // SAFETY: the ABI gives a symbol of either name this type.
-    let entry = unsafe { library.get::<abi::Entry>(symbol.as_bytes()).or_else(|_| library.get(b"spinney_plugin")) }
-        .map_err(|_| format!("is no plugin, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`"))?;
+    let entry = unsafe {
+        library
+            .get::<abi::Entry>(symbol.as_bytes())
+            .or_else(|_| library.get(b"spinney_plugin"))
+    }
+    .map_err(|_| {
+        format!("is no plugin, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`")
+    })?;
     // SAFETY: an entry returns a table that keeps the ABI's contract.
     unsafe { read(entry(), Some(path), xxhash_rust::xxh3::xxh3_64(bytes)) }
 }
@@ -58,9 +75,13 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
 /// Windows lets no process remove a library that is loaded, so the copies of earlier runs are removed by later ones.
 fn remove_old_copies(folder: &Path) {
     // A fresh one may be about to be loaded.
-    let is_old = |copy: &Path| Some(copy.metadata().ok()?.modified().ok()?.elapsed().ok()? > Duration::from_secs(60));
+    let is_old = |copy: &Path| {
+        Some(copy.metadata().ok()?.modified().ok()?.elapsed().ok()? > Duration::from_secs(60))
+    };
     for copy in crate::files::libraries(folder) {
-        if copy.file_name().is_some_and(|name| name.to_string_lossy().starts_with(PREFIX))
+        if copy
+            .file_name()
+            .is_some_and(|name| name.to_string_lossy().starts_with(PREFIX))
             && is_old(&copy) == Some(true)
         {
             let _ = std::fs::remove_file(copy);
@@ -70,16 +91,26 @@ fn remove_old_copies(folder: &Path) {
 
 /// # Safety
 /// `table` must be null or keep the ABI's contract.
-unsafe fn read(table: *const abi::Plugin, library: Option<&Path>, build: u64) -> Result<Plugin, String> {
+unsafe fn read(
+    table: *const abi::Plugin,
+    library: Option<&Path>,
+    build: u64,
+) -> Result<Plugin, String> {
     // SAFETY: the caller's promise. Only the version is read before the version is known to be right.
     unsafe {
         let table = sized(table)?;
         if table.abi_version != abi::VERSION {
             let (theirs, ours) = (table.abi_version, abi::VERSION);
-            return Err(format!("was built for ABI version {theirs}, and this Spinney has version {ours}"));
+            return Err(format!(
+                "was built for ABI version {theirs}, and this Spinney has version {ours}"
+            ));
         }
         let name = table.name.text().into_owned();
-        let nodes = table.nodes.get().iter().map(|&node| NodeType::read(node, &name, build).map(Arc::new));
+        let nodes = table
+            .nodes
+            .get()
+            .iter()
+            .map(|&node| NodeType::read(node, &name, build).map(Arc::new));
         let nodes = nodes.collect::<Result<_, _>>()?;
         Ok(Plugin {
             name,
@@ -94,7 +125,11 @@ unsafe fn read(table: *const abi::Plugin, library: Option<&Path>, build: u64) ->
 /// Whether `bytes` start as a 64-bit ELF file and end before its section headers do, which the linker writes last.
 fn is_truncated(bytes: &[u8]) -> bool {
     let number = |at: usize, size: usize| {
-        bytes.get(at..at + size).map(|field| field.iter().rfold(0u64, |sum, &byte| sum << 8 | u64::from(byte)))
+        bytes.get(at..at + size).map(|field| {
+            field
+                .iter()
+                .rfold(0u64, |sum, &byte| sum << 8 | u64::from(byte))
+        })
     };
     let end = || number(0x28, 8)?.checked_add(number(0x3a, 2)? * number(0x3c, 2)?);
     bytes.starts_with(b"\x7fELF\x02\x01") && end().is_none_or(|end| end > bytes.len() as u64)
@@ -106,7 +141,10 @@ fn only_old_copies_of_ours_are_removed() {
     let paths = [(PREFIX, 100), (PREFIX, 0), ("theirs-", 100)].map(|(prefix, age)| {
         let path = folder.path().join(format!("{prefix}{age}{DLL_SUFFIX}"));
         let time = std::time::SystemTime::now() - Duration::from_secs(age);
-        std::fs::File::create(&path).unwrap().set_modified(time).unwrap();
+        std::fs::File::create(&path)
+            .unwrap()
+            .set_modified(time)
+            .unwrap();
         path
     });
     remove_old_copies(folder.path());

@@ -56,9 +56,14 @@ pub struct Registry {
 
 impl Registry {
     /// Adds a plugin that is linked into the executable.
-    pub fn link(&mut self, entry: extern "C" fn() -> *const spinney_sdk::abi::Plugin) -> Result<(), Diagnostic> {
-        self.linked
-            .push(library::link(entry).map_err(|reason| Diagnostic::error(format!("a built-in plugin {reason}")))?);
+    pub fn link(
+        &mut self,
+        entry: extern "C" fn() -> *const spinney_sdk::abi::Plugin,
+    ) -> Result<(), Diagnostic> {
+        self.linked.push(
+            library::link(entry)
+                .map_err(|reason| Diagnostic::error(format!("a built-in plugin {reason}")))?,
+        );
         self.gather();
         Ok(())
     }
@@ -75,24 +80,48 @@ impl Registry {
         let (files, mut old) = (Files::default(), std::mem::take(&mut self.libraries));
         for (place, built_in) in &mut self.places {
             *place = files.see(&place.path);
-            let paths = if place.path.is_dir() { files::libraries(&place.path) } else { vec![place.path.clone()] };
-            for seen in paths.iter().map(|path| files.see(path)).filter(|seen| seen.hash.is_some()) {
-                let before = old.iter().position(|library| library.seen.path == seen.path).map(|at| old.remove(at));
+            let paths = if place.path.is_dir() {
+                files::libraries(&place.path)
+            } else {
+                vec![place.path.clone()]
+            };
+            for seen in paths
+                .iter()
+                .map(|path| files.see(path))
+                .filter(|seen| seen.hash.is_some())
+            {
+                let before = old
+                    .iter()
+                    .position(|library| library.seen.path == seen.path)
+                    .map(|at| old.remove(at));
                 if before.as_ref().is_some_and(|before| before.seen == seen) {
                     self.libraries.extend(before);
                     continue;
                 }
-                let twin = self.linked.iter().any(|plugin| plugin.name == library::name(&seen.path));
-                let isolation = self.isolation.as_ref().filter(|_| self.refreshed || !(*built_in && twin));
-                let loaded =
-                    files.read(&seen.path).map_err(|reason| format!("is not loaded: {reason}")).and_then(|bytes| {
-                        match isolation {
-                            Some(isolation) => remote::load(&seen.path, bytes, isolation),
-                            None => library::load(&seen.path, &bytes),
-                        }
+                let twin = self
+                    .linked
+                    .iter()
+                    .any(|plugin| plugin.name == library::name(&seen.path));
+                let isolation = self
+                    .isolation
+                    .as_ref()
+                    .filter(|_| self.refreshed || !(*built_in && twin));
+                let loaded = files
+                    .read(&seen.path)
+                    .map_err(|reason| format!("is not loaded: {reason}"))
+                    .and_then(|bytes| match isolation {
+                        Some(isolation) => remote::load(&seen.path, bytes, isolation),
+                        None => library::load(&seen.path, &bytes),
                     });
-                let plugin = loaded.clone().ok().or(before.and_then(|before| before.plugin));
-                self.libraries.push(Library { seen, plugin, refusal: loaded.err() });
+                let plugin = loaded
+                    .clone()
+                    .ok()
+                    .or(before.and_then(|before| before.plugin));
+                self.libraries.push(Library {
+                    seen,
+                    plugin,
+                    refusal: loaded.err(),
+                });
             }
         }
         self.refreshed = true;
@@ -103,9 +132,17 @@ impl Registry {
                 library.seen.path.display(),
                 library.refusal.as_ref()?
             ));
-            Some(warning.help(if library.plugin.is_some() { "its previous build is still used" } else { "" }))
+            Some(warning.help(if library.plugin.is_some() {
+                "its previous build is still used"
+            } else {
+                ""
+            }))
         };
-        self.libraries.iter().filter_map(warning).chain(notes).collect()
+        self.libraries
+            .iter()
+            .filter_map(warning)
+            .chain(notes)
+            .collect()
     }
 
     /// The libraries and folders to watch, as the last refresh saw them.
@@ -116,14 +153,29 @@ impl Registry {
     fn gather(&mut self) -> Vec<Diagnostic> {
         let mut notes = Vec::new();
         self.plugins.clear();
-        for plugin in self.linked.iter().chain(self.libraries.iter().filter_map(|library| library.plugin.as_ref())) {
+        for plugin in self.linked.iter().chain(
+            self.libraries
+                .iter()
+                .filter_map(|library| library.plugin.as_ref()),
+        ) {
             for old in &mut self.plugins {
-                let replaced = old.nodes.extract_if(.., |node| plugin.nodes.iter().any(|new| new.name == node.name));
-                notes.extend(replaced.filter(|node| node.plugin != plugin.name).map(|node| {
-                    let message =
-                        format!("`{}` of the plugin `{}` replaces that of `{}`", node.name, plugin.name, node.plugin);
-                    Diagnostic { severity: Severity::Note, ..Diagnostic::error(message) }
-                }));
+                let replaced = old.nodes.extract_if(.., |node| {
+                    plugin.nodes.iter().any(|new| new.name == node.name)
+                });
+                notes.extend(
+                    replaced
+                        .filter(|node| node.plugin != plugin.name)
+                        .map(|node| {
+                            let message = format!(
+                                "`{}` of the plugin `{}` replaces that of `{}`",
+                                node.name, plugin.name, node.plugin
+                            );
+                            Diagnostic {
+                                severity: Severity::Note,
+                                ..Diagnostic::error(message)
+                            }
+                        }),
+                );
             }
             match self.plugins.iter_mut().find(|old| old.name == plugin.name) {
                 Some(old) => *old = plugin.clone(),

@@ -70,32 +70,64 @@ pub(crate) unsafe fn sized<T: Copy>(table: *const T) -> Result<T, String> {
 impl NodeType {
     /// # Safety
     /// `table` must be null or keep the ABI's contract.
-    pub(super) unsafe fn read(table: *const abi::Node, plugin: &str, build: u64) -> Result<Self, String> {
+    pub(super) unsafe fn read(
+        table: *const abi::Node,
+        plugin: &str,
+        build: u64,
+    ) -> Result<Self, String> {
         // SAFETY: the caller's promise covers everything that the table points to.
         unsafe {
             let text = |text: abi::Str| text.text().into_owned();
-            let list = |list: abi::Str| list.text().split_terminator('|').map(str::to_owned).collect();
+            let list = |list: abi::Str| {
+                list.text()
+                    .split_terminator('|')
+                    .map(str::to_owned)
+                    .collect()
+            };
             let field = |parameter: abi::Parameter| {
                 let (name, plain) = (text(parameter.name), Declaration::of_kind(parameter.kind));
                 let ranged = match (parameter.min, parameter.max) {
-                    (0.0, 0.0) if parameter.kind == abi::parameter_kind::INTEGER => plain.range(i32::MIN, i32::MAX),
+                    (0.0, 0.0) if parameter.kind == abi::parameter_kind::INTEGER => {
+                        plain.range(i32::MIN, i32::MAX)
+                    }
                     (0.0, 0.0) => plain,
                     (min, max) if min <= max => plain.range(min, max),
                     _ => return Err(format!("has a parameter `{name}` with an empty range")),
                 };
-                let [help, unit, default] = [parameter.help, parameter.unit, parameter.default].map(text);
-                Ok(Declaration { name, help, unit, default, options: list(parameter.options), ..ranged })
+                let [help, unit, default] =
+                    [parameter.help, parameter.unit, parameter.default].map(text);
+                Ok(Declaration {
+                    name,
+                    help,
+                    unit,
+                    default,
+                    options: list(parameter.options),
+                    ..ranged
+                })
             };
             let parameter = |parameter: abi::Parameter| {
-                let fields = parameter.fields.get().iter().map(|&p| sized(p).and_then(field));
-                Ok(Declaration { fields: fields.collect::<Result<_, _>>()?, ..field(parameter)? })
+                let fields = parameter
+                    .fields
+                    .get()
+                    .iter()
+                    .map(|&p| sized(p).and_then(field));
+                Ok(Declaration {
+                    fields: fields.collect::<Result<_, _>>()?,
+                    ..field(parameter)?
+                })
             };
-            let port = |port: abi::Port| Port { name: text(port.name), kind: text(port.kind) };
+            let port = |port: abi::Port| Port {
+                name: text(port.name),
+                kind: text(port.kind),
+            };
 
             let table = sized(table)?;
             let name = text(table.name);
-            let (Some(prepare), Some(run), 1..) = (table.prepare, table.run, table.outputs.count) else {
-                return Err(format!("has a node type `{name}` without `prepare`, `run` or an output"));
+            let (Some(prepare), Some(run), 1..) = (table.prepare, table.run, table.outputs.count)
+            else {
+                return Err(format!(
+                    "has a node type `{name}` without `prepare`, `run` or an output"
+                ));
             };
             Ok(Self {
                 name,
@@ -107,7 +139,12 @@ impl NodeType {
                     .iter()
                     .map(|&p| sized(p).and_then(parameter))
                     .collect::<Result<_, _>>()?,
-                outputs: table.outputs.get().iter().map(|&p| sized(p).map(port)).collect::<Result<_, _>>()?,
+                outputs: table
+                    .outputs
+                    .get()
+                    .iter()
+                    .map(|&p| sized(p).map(port))
+                    .collect::<Result<_, _>>()?,
                 opens: list(table.opens),
                 default_view: table.default_view != 0,
                 build,
@@ -116,7 +153,13 @@ impl NodeType {
         }
     }
 
-    pub(super) fn remote(node: Described, plugin: &str, build: u64, remote: &Arc<Remote>, index: u32) -> Self {
+    pub(super) fn remote(
+        node: Described,
+        plugin: &str,
+        build: u64,
+        remote: &Arc<Remote>,
+        index: u32,
+    ) -> Self {
         let port = |port: Vec<String>| Port {
             name: port.first().cloned().unwrap_or_default(),
             kind: port.get(1).cloned().unwrap_or_default(),
@@ -125,7 +168,11 @@ impl NodeType {
             name: node.name,
             help: node.help,
             plugin: plugin.to_owned(),
-            parameters: node.parameters.into_iter().map(|declared| declared.0).collect(),
+            parameters: node
+                .parameters
+                .into_iter()
+                .map(|declared| declared.0)
+                .collect(),
             outputs: node.outputs.into_iter().map(port).collect(),
             opens: node.opens,
             default_view: node.default_view != 0,
@@ -143,7 +190,8 @@ impl NodeType {
             Code::Here(prepare, run, destroy) => {
                 let mut pointer = std::ptr::null_mut();
                 // SAFETY: the arguments live through the call.
-                let prepared = parameters.lend(|parameters| unsafe { prepare(host, parameters, &mut pointer) });
+                let prepared = parameters
+                    .lend(|parameters| unsafe { prepare(host, parameters, &mut pointer) });
                 prepared.then(|| State::Here(pointer, run, destroy))
             }
         }

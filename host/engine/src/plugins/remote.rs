@@ -35,26 +35,54 @@ impl std::fmt::Debug for Remote {
 pub fn load(path: &Path, bytes: Vec<u8>, isolation: &Isolation) -> Result<Plugin, String> {
     let (build, bytes) = (xxhash_rust::xxh3::xxh3_64(&bytes), Buffer::from(bytes));
     let (worker, hello) = start(path, &bytes, isolation)?;
-    let remote =
-        Arc::new(Remote { path: path.to_owned(), bytes, isolation: isolation.clone(), worker: Mutex::new(worker) });
+    let remote = Arc::new(Remote {
+        path: path.to_owned(),
+        bytes,
+        isolation: isolation.clone(),
+        worker: Mutex::new(worker),
+    });
     let read = || -> spinney_sdk::Result<Plugin> {
         let name: String = hello.get("name")?;
-        let node = |(index, node): (u32, Described)| Arc::new(NodeType::remote(node, &name, build, &remote, index));
-        let nodes = (0..).zip(hello.get::<Vec<Described>>("nodes")?).map(node).collect();
-        Ok(Plugin { name, version: hello.get("version")?, library: Some(path.to_owned()), isolated: true, nodes })
+        let node = |(index, node): (u32, Described)| {
+            Arc::new(NodeType::remote(node, &name, build, &remote, index))
+        };
+        let nodes = (0..)
+            .zip(hello.get::<Vec<Described>>("nodes")?)
+            .map(node)
+            .collect();
+        Ok(Plugin {
+            name,
+            version: hello.get("version")?,
+            library: Some(path.to_owned()),
+            isolated: true,
+            nodes,
+        })
     };
     read().map_err(|error| format!("describes itself wrongly: {error}"))
 }
 
-fn start(path: &Path, bytes: &Buffer<u8>, isolation: &Isolation) -> Result<(Arc<Worker>, Table), String> {
+fn start(
+    path: &Path,
+    bytes: &Buffer<u8>,
+    isolation: &Isolation,
+) -> Result<(Arc<Worker>, Table), String> {
     let worker = Worker::start(path, isolation)?;
     let (id, messages) = worker.open();
-    worker.send(&message("load", id).with("path", &path.to_string_lossy().into_owned()).with("bytes", bytes));
+    worker.send(
+        &message("load", id)
+            .with("path", &path.to_string_lossy().into_owned())
+            .with("bytes", bytes),
+    );
     let hello = messages.recv_timeout(isolation.timeout).map_err(|error| {
-        format!("{} while it was loaded", worker.end(error.is_timeout().then(|| "hung".to_owned())))
+        format!(
+            "{} while it was loaded",
+            worker.end(error.is_timeout().then(|| "hung".to_owned()))
+        )
     })?;
     worker.close(id);
-    hello.get::<String>("refusal").map_or(Ok((Arc::new(worker), hello)), Err)
+    hello
+        .get::<String>("refusal")
+        .map_or(Ok((Arc::new(worker), hello)), Err)
 }
 
 /// A node that is prepared in a worker, and again in the next if that one ends.
@@ -68,7 +96,13 @@ pub struct RemoteState {
 }
 
 impl RemoteState {
-    pub fn new(remote: &Arc<Remote>, node: u32, plugin: &str, host: &abi::Host, parameters: &Table) -> Option<Self> {
+    pub fn new(
+        remote: &Arc<Remote>,
+        node: u32,
+        plugin: &str,
+        host: &abi::Host,
+        parameters: &Table,
+    ) -> Option<Self> {
         let state = Self {
             remote: remote.clone(),
             node,
@@ -84,10 +118,18 @@ impl RemoteState {
         if let Some(worker) = place.0.upgrade().filter(|worker| worker.is_alive()) {
             return Some((worker, place.1));
         }
-        let Remote { path, bytes, isolation, worker } = &*self.remote;
+        let Remote {
+            path,
+            bytes,
+            isolation,
+            worker,
+        } = &*self.remote;
         let mut current = lock(worker);
         if !current.is_alive() {
-            *current = start(path, bytes, isolation).map_err(|reason| self.blame(host, &reason)).ok()?.0;
+            *current = start(path, bytes, isolation)
+                .map_err(|reason| self.blame(host, &reason))
+                .ok()?
+                .0;
         }
         let worker = current.clone();
         drop(current);
@@ -95,19 +137,27 @@ impl RemoteState {
             &worker,
             host,
             "prepare",
-            Table::default().with("node", &self.node).with("parameters", &self.parameters),
+            Table::default()
+                .with("node", &self.node)
+                .with("parameters", &self.parameters),
         )?;
         *place = (Arc::downgrade(&worker), id);
         Some((worker, id))
     }
 
     pub fn run(&self, host: &abi::Host, seed: Seed, hints: &Table) -> bool {
-        let Some((worker, state)) = self.place(Services(host)) else { return false };
+        let Some((worker, state)) = self.place(Services(host)) else {
+            return false;
+        };
         // SAFETY: the host is that of a running call.
-        let wants =
-            (0..PORTS).fold(0u64, |bits, port| bits | u64::from(unsafe { (host.wants)(host.context, port) }) << port);
-        let request =
-            Table::default().with("state", &state).with("seed", &seed.0).with("wants", &wants).with("hints", hints);
+        let wants = (0..PORTS).fold(0u64, |bits, port| {
+            bits | u64::from(unsafe { (host.wants)(host.context, port) }) << port
+        });
+        let request = Table::default()
+            .with("state", &state)
+            .with("seed", &seed.0)
+            .with("wants", &wants)
+            .with("hints", hints);
         self.call(&worker, Services(host), "run", request).is_some()
     }
 
@@ -115,7 +165,8 @@ impl RemoteState {
     fn call(&self, worker: &Worker, host: Services, what: &str, request: Table) -> Option<u64> {
         let (id, messages) = worker.open();
         worker.send(&message(what, id).with("", &request));
-        let (mut alive, mut cancelled, timeout) = (Instant::now(), None, self.remote.isolation.timeout);
+        let (mut alive, mut cancelled, timeout) =
+            (Instant::now(), None, self.remote.isolation.timeout);
         let outcome = std::thread::scope(|scope| {
             // The species that are being grown for it, during which it is not the one that takes long.
             let mut growing = Vec::new();
@@ -125,7 +176,9 @@ impl RemoteState {
                         alive = Instant::now();
                         match wire::heading(&message).0.as_str() {
                             "done" => return Ok(message.get::<u8>("ok") == Ok(1)),
-                            "grow" => growing.push(scope.spawn(move || host.serve(&message, worker))),
+                            "grow" => {
+                                growing.push(scope.spawn(move || host.serve(&message, worker)))
+                            }
                             _ => drop(host.serve(&message, worker)),
                         }
                     }
@@ -160,14 +213,21 @@ impl RemoteState {
     }
 
     fn blame(&self, host: Services, fault: &str) {
-        host.report(abi::severity::ERROR, [&format!("the plugin `{}` {fault}", self.plugin), "", "", ""], [0, 0]);
+        host.report(
+            abi::severity::ERROR,
+            [&format!("the plugin `{}` {fault}", self.plugin), "", "", ""],
+            [0, 0],
+        );
     }
 }
 
 impl Drop for RemoteState {
     fn drop(&mut self) {
         let (worker, id) = &*lock(&self.place);
-        worker.upgrade().into_iter().for_each(|worker| worker.send(&message("destroy", *id)));
+        worker
+            .upgrade()
+            .into_iter()
+            .for_each(|worker| worker.send(&message("destroy", *id)));
     }
 }
 
@@ -185,9 +245,18 @@ impl Services<'_> {
     }
 
     fn report(self, severity: u32, texts: [&str; 4], [start, end]: [u64; 2]) {
-        let ([message, help, parameter, file], size) = (texts.map(abi::Str::from), size_of::<abi::Report>() as u32);
-        let report =
-            abi::Report { size, severity, message, help, parameter, file, start: start as usize, end: end as usize };
+        let ([message, help, parameter, file], size) =
+            (texts.map(abi::Str::from), size_of::<abi::Report>() as u32);
+        let report = abi::Report {
+            size,
+            severity,
+            message,
+            help,
+            parameter,
+            file,
+            start: start as usize,
+            end: end as usize,
+        };
         // SAFETY: the host is that of a running call, and the report outlives this one.
         unsafe { (self.0.report)(self.0.context, &report) }
     }
@@ -199,22 +268,45 @@ impl Services<'_> {
             unsafe { *target.cast::<Table>() = Table::keep(table) }
         }
         let (host, mut answer, mut ok) = (self.0, Table::default(), true);
-        let (to, text) =
-            (abi::Receiver { target: (&raw mut answer).cast(), receive }, |name: &str| message.get::<String>(name));
-        let (table, number) = (message.get::<Table>("table")?, || message.get::<u64>("number"));
+        let (to, text) = (
+            abi::Receiver {
+                target: (&raw mut answer).cast(),
+                receive,
+            },
+            |name: &str| message.get::<String>(name),
+        );
+        let (table, number) = (message.get::<Table>("table")?, || {
+            message.get::<u64>("number")
+        });
         // SAFETY: the host is that of a running call, and all arguments outlive these calls.
         unsafe {
             match wire::heading(message).0.as_str() {
-                "read" => (host.read_file)(host.context, text("text")?.as_str().into(), number()? == 1, to),
+                "read" => (host.read_file)(
+                    host.context,
+                    text("text")?.as_str().into(),
+                    number()? == 1,
+                    to,
+                ),
                 "progress" => (host.progress)(host.context, number()? as f32 / 1e6),
-                "stat" => (host.stat)(host.context, text("text")?.as_str().into(), f64::from_bits(number()?)),
-                "output" => number().map(|port| table.lend(|table| (host.output)(host.context, port as u32, table)))?,
+                "stat" => (host.stat)(
+                    host.context,
+                    text("text")?.as_str().into(),
+                    f64::from_bits(number()?),
+                ),
+                "output" => number().map(|port| {
+                    table.lend(|table| (host.output)(host.context, port as u32, table))
+                })?,
                 "grow" => {
                     let (species, seed) = (message.get("species")?, number()?);
                     ok = table.lend(|hints| (host.grow)(host.context, species, seed, hints, to));
                 }
                 _ => {
-                    let texts = [text("text")?, text("help")?, text("parameter")?, text("file")?];
+                    let texts = [
+                        text("text")?,
+                        text("help")?,
+                        text("parameter")?,
+                        text("file")?,
+                    ];
                     self.report(
                         number()? as u32,
                         texts.each_ref().map(String::as_str),
@@ -224,7 +316,11 @@ impl Services<'_> {
             }
         }
         if let Ok(question) = message.get("question") {
-            worker.send(&wire::message("answer", question).with("ok", &u8::from(ok)).with("table", &answer));
+            worker.send(
+                &wire::message("answer", question)
+                    .with("ok", &u8::from(ok))
+                    .with("table", &answer),
+            );
         }
         Ok(())
     }

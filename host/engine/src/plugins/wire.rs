@@ -15,21 +15,31 @@ pub const PREFIX: &str = "spinney-worker-";
 
 /// A message: what it is, and the call or the question that it belongs to.
 pub fn message(what: &str, id: u64) -> Table {
-    Table::default().with("what", &what.to_owned()).with("id", &id)
+    Table::default()
+        .with("what", &what.to_owned())
+        .with("id", &id)
 }
 
 pub fn heading(message: &Table) -> (String, u64) {
-    (message.get("what").unwrap_or_default(), message.get("id").unwrap_or_default())
+    (
+        message.get("what").unwrap_or_default(),
+        message.get("id").unwrap_or_default(),
+    )
 }
 
 fn shared_folder() -> PathBuf {
-    Some(PathBuf::from("/dev/shm")).filter(|folder| folder.is_dir()).unwrap_or_else(std::env::temp_dir)
+    Some(PathBuf::from("/dev/shm"))
+        .filter(|folder| folder.is_dir())
+        .unwrap_or_else(std::env::temp_dir)
 }
 
 /// Removes the temporary files that the worker with this process id has left, or never took.
 pub fn sweep(worker: u32) {
-    let stale =
-        |file: &std::fs::DirEntry| file.file_name().to_string_lossy().starts_with(&format!("{PREFIX}{worker}-"));
+    let stale = |file: &std::fs::DirEntry| {
+        file.file_name()
+            .to_string_lossy()
+            .starts_with(&format!("{PREFIX}{worker}-"))
+    };
     [shared_folder(), std::env::temp_dir()]
         .iter()
         .flat_map(|folder| folder.read_dir())
@@ -42,28 +52,55 @@ pub fn sweep(worker: u32) {
 /// `table` as it goes into the pipe to or from the worker with this process id.
 pub fn encode(table: &Table, worker: u32) -> Vec<u8> {
     let mut out = (table.columns.len() as u64).to_le_bytes().to_vec();
-    let put = |out: &mut Vec<u8>, bytes: &[u8]| out.extend((bytes.len() as u64).to_le_bytes().iter().chain(bytes));
+    let put = |out: &mut Vec<u8>, bytes: &[u8]| {
+        out.extend((bytes.len() as u64).to_le_bytes().iter().chain(bytes))
+    };
     let share = |bytes: &[u8]| -> io::Result<PathBuf> {
-        let mut file = tempfile::Builder::new().prefix(&format!("{PREFIX}{worker}-")).tempfile_in(shared_folder())?;
+        let mut file = tempfile::Builder::new()
+            .prefix(&format!("{PREFIX}{worker}-"))
+            .tempfile_in(shared_folder())?;
         file.write_all(bytes)?;
         Ok(file.keep()?.1)
     };
     // In parallel: these copies are most of what a worker costs.
-    let large: Vec<&Column> = table.columns.iter().filter(|column| column.bytes.len() >= LARGE).collect();
+    let large: Vec<&Column> = table
+        .columns
+        .iter()
+        .filter(|column| column.bytes.len() >= LARGE)
+        .collect();
     let shared: Vec<io::Result<PathBuf>> = std::thread::scope(|scope| {
         let start = |column| std::thread::Builder::new().spawn_scoped(scope, move || share(column));
-        let threads: Vec<_> = large.iter().skip(1).map(|column| start(&column.bytes)).collect();
-        let others = threads.into_iter().map(|thread| thread?.join().unwrap_or(Err(io::ErrorKind::Other.into())));
-        large.first().map(|column| share(&column.bytes)).into_iter().chain(others).collect()
+        let threads: Vec<_> = large
+            .iter()
+            .skip(1)
+            .map(|column| start(&column.bytes))
+            .collect();
+        let others = threads
+            .into_iter()
+            .map(|thread| thread?.join().unwrap_or(Err(io::ErrorKind::Other.into())));
+        large
+            .first()
+            .map(|column| share(&column.bytes))
+            .into_iter()
+            .chain(others)
+            .collect()
     });
     let mut shared = shared.into_iter();
-    for Column { name, layout, bytes } in &table.columns {
+    for Column {
+        name,
+        layout,
+        bytes,
+    } in &table.columns
+    {
         put(&mut out, name.as_bytes());
         put(&mut out, layout.as_bytes());
         match (bytes.len() >= LARGE).then(|| shared.next()).flatten() {
             Some(Ok(path)) => {
                 out.extend(SHARED.to_le_bytes());
-                put(&mut out, path.file_name().unwrap_or_default().as_encoded_bytes());
+                put(
+                    &mut out,
+                    path.file_name().unwrap_or_default().as_encoded_bytes(),
+                );
             }
             _ => put(&mut out, bytes),
         }
@@ -74,7 +111,8 @@ pub fn encode(table: &Table, worker: u32) -> Vec<u8> {
 pub fn decode(pipe: &mut impl Read) -> io::Result<Table> {
     fn number(pipe: &mut impl Read) -> io::Result<u64> {
         let mut bytes = [0; 8];
-        pipe.read_exact(&mut bytes).map(|()| u64::from_le_bytes(bytes))
+        pipe.read_exact(&mut bytes)
+            .map(|()| u64::from_le_bytes(bytes))
     }
     fn bytes(pipe: &mut impl Read, length: u64) -> io::Result<Buffer<u8>> {
         if length > LONGEST {
@@ -85,7 +123,9 @@ pub fn decode(pipe: &mut impl Read) -> io::Result<Table> {
         Ok(Buffer::owned_by(aligned))
     }
     fn text(pipe: &mut impl Read) -> io::Result<String> {
-        number(pipe).and_then(|length| bytes(pipe, length)).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+        number(pipe)
+            .and_then(|length| bytes(pipe, length))
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
     }
     let mut table = Table::default();
     for _ in 0..number(pipe)? {
@@ -94,7 +134,11 @@ pub fn decode(pipe: &mut impl Read) -> io::Result<Table> {
             SHARED => map(&text(pipe)?)?,
             length => bytes(pipe, length)?,
         };
-        table.columns.push(Column { name, layout, bytes });
+        table.columns.push(Column {
+            name,
+            layout,
+            bytes,
+        });
     }
     Ok(table)
 }
@@ -107,7 +151,9 @@ fn map(name: &str) -> io::Result<Buffer<u8>> {
     let file = std::fs::File::open(&path)?;
     std::fs::remove_file(&path)?;
     // SAFETY: the sender has closed the file, and it has no name any more, so nothing changes it.
-    Ok(Buffer::owned_by(unsafe { memmap2::MmapOptions::new().populate().map(&file) }?))
+    Ok(Buffer::owned_by(unsafe {
+        memmap2::MmapOptions::new().populate().map(&file)
+    }?))
 }
 
 /// Bytes that are aligned for any record, and how many there are.
@@ -127,8 +173,22 @@ pub struct Declared(pub Declaration);
 
 impl Field for Declared {
     fn put(&self, name: &str, table: &mut Table) {
-        let Declaration { name: own, kind, help, unit, default, options, min, max, fields } = &self.0;
-        let texts: Vec<String> = [own, help, unit, default].into_iter().chain(options).cloned().collect();
+        let Declaration {
+            name: own,
+            kind,
+            help,
+            unit,
+            default,
+            options,
+            min,
+            max,
+            fields,
+        } = &self.0;
+        let texts: Vec<String> = [own, help, unit, default]
+            .into_iter()
+            .chain(options)
+            .cloned()
+            .collect();
         let fields: Vec<Self> = fields.iter().cloned().map(Self).collect();
         Table::default()
             .with("texts", &texts)
@@ -143,7 +203,11 @@ impl Field for Declared {
         let table: Table = table.get(name)?;
         let mut texts = table.get::<Vec<String>>("texts")?.into_iter();
         let [name, help, unit, default] = std::array::from_fn(|_| texts.next().unwrap_or_default());
-        let fields = table.get::<Vec<Self>>("fields")?.into_iter().map(|field| field.0).collect();
+        let fields = table
+            .get::<Vec<Self>>("fields")?
+            .into_iter()
+            .map(|field| field.0)
+            .collect();
         Ok(Self(Declaration {
             name,
             kind: table.get("kind")?,

@@ -71,11 +71,23 @@ impl Worker {
     /// Starts a worker for the library at `path`.
     pub fn start(path: &Path, isolation: &Isolation) -> Result<Self, String> {
         let mut command = Command::new(&isolation.executable);
-        command.args(["plugin", "serve", &isolation.megabytes.to_string(), &isolation.threads.to_string()]);
-        let failure = |error: std::io::Error| format!("needs a worker process, which cannot be started: {error}");
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map_err(failure)?;
-        let (Some(input), Some(output), Some(errors)) = (child.stdin.take(), child.stdout.take(), child.stderr.take())
+        command.args([
+            "plugin",
+            "serve",
+            &isolation.megabytes.to_string(),
+            &isolation.threads.to_string(),
+        ]);
+        let failure = |error: std::io::Error| {
+            format!("needs a worker process, which cannot be started: {error}")
+        };
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .map_err(failure)?;
+        let (Some(input), Some(output), Some(errors)) =
+            (child.stdin.take(), child.stdout.take(), child.stderr.take())
         else {
             return Err(failure(std::io::ErrorKind::BrokenPipe.into()));
         };
@@ -84,15 +96,26 @@ impl Worker {
         std::thread::spawn(move || {
             let mut output = BufReader::new(output);
             while let Ok(message) = wire::decode(&mut output) {
-                let route = lock(&routing).as_ref().and_then(|routes| routes.get(&wire::heading(&message).1).cloned());
+                let route = lock(&routing)
+                    .as_ref()
+                    .and_then(|routes| routes.get(&wire::heading(&message).1).cloned());
                 route.map(|route| route.send(message));
             }
             *lock(&routing) = None;
         });
-        let (name, log, megabytes) = (super::library::name(path), isolation.log.clone(), isolation.megabytes);
+        let (name, log, megabytes) = (
+            super::library::name(path),
+            isolation.log.clone(),
+            isolation.megabytes,
+        );
         let listener = std::thread::spawn(move || {
             let (mut errors, mut line, mut cause) = (BufReader::new(errors), Vec::new(), None);
-            while errors.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line).is_ok_and(|read| read > 0) {
+            while errors
+                .by_ref()
+                .take(LINE_BYTES)
+                .read_until(b'\n', &mut line)
+                .is_ok_and(|read| read > 0)
+            {
                 let text = String::from_utf8_lossy(&line);
                 if text.contains("overflowed its stack") {
                     cause = Some("overflowed its stack".to_owned());
@@ -124,8 +147,13 @@ impl Worker {
 
     /// A new call's id, and the messages for it. They end when the worker does.
     pub fn open(&self) -> (u64, Receiver<Table>) {
-        let (id, (sender, messages)) = (self.next.fetch_add(1, Ordering::Relaxed), crossbeam_channel::unbounded());
-        lock(&self.routes).as_mut().map(|routes| routes.insert(id, sender));
+        let (id, (sender, messages)) = (
+            self.next.fetch_add(1, Ordering::Relaxed),
+            crossbeam_channel::unbounded(),
+        );
+        lock(&self.routes)
+            .as_mut()
+            .map(|routes| routes.insert(id, sender));
         (id, messages)
     }
 
@@ -186,5 +214,8 @@ fn describe(status: ExitStatus) -> String {
         Some(0xc000_0409) => Some("an abort"),
         _ => None,
     };
-    cause.map_or_else(|| format!("ended its process ({status})"), |cause| format!("crashed with {cause}"))
+    cause.map_or_else(
+        || format!("ended its process ({status})"),
+        |cause| format!("crashed with {cause}"),
+    )
 }

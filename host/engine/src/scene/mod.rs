@@ -47,7 +47,9 @@ impl Scene {
     pub fn parse(source: &Arc<Source>) -> Result<Self, Diagnostic> {
         if source.text.trim().is_empty() {
             let example = "a scene looks like `Scene(version: 1, nodes: {\"tree\": LSystem()}, show: [\"tree\"])`";
-            return Err(Location::new(source, 0..0).error("the scene is empty").help(example));
+            return Err(Location::new(source, 0..0)
+                .error("the scene is empty")
+                .help(example));
         }
         Self::read(&Value::parse(source)?)
     }
@@ -57,37 +59,80 @@ impl Scene {
         check_version(root)?;
         let fields = root.fields(
             "Scene",
-            &["version", "seed", "nodes", "show", "cameras", "tours", "sun", "fog", "wind", "season", "layout"],
+            &[
+                "version", "seed", "nodes", "show", "cameras", "tours", "sun", "fog", "wind",
+                "season", "layout",
+            ],
         )?;
-        let nodes = fields.get("nodes").map(|nodes| nodes.entries("{\"tree\": LSystem()}")).transpose()?;
-        let seed = fields.get("seed").map(|seed| seed.integer("seed", 0.0, u64::MAX as f64)).transpose()?;
+        let nodes = fields
+            .get("nodes")
+            .map(|nodes| nodes.entries("{\"tree\": LSystem()}"))
+            .transpose()?;
+        let seed = fields
+            .get("seed")
+            .map(|seed| seed.integer("seed", 0.0, u64::MAX as f64))
+            .transpose()?;
         Ok(Self {
             seed: seed.unwrap_or(0) as u64,
-            nodes: nodes.unwrap_or_default().iter().map(Node::parse).collect::<Result<_, _>>()?,
-            show: fields.get("show").map_or(Vec::new(), |show| show.items().to_vec()),
+            nodes: nodes
+                .unwrap_or_default()
+                .iter()
+                .map(Node::parse)
+                .collect::<Result<_, _>>()?,
+            show: fields
+                .get("show")
+                .map_or(Vec::new(), |show| show.items().to_vec()),
             view: View::parse(&fields)?,
         })
     }
 
     /// The scene that a grammar or a mesh file stands for: one node, `main`, with `file` as `parameter`.
-    pub(crate) fn of_file(source: &Arc<Source>, file: &str, type_name: &str, parameter: &str) -> Self {
+    pub(crate) fn of_file(
+        source: &Arc<Source>,
+        file: &str,
+        type_name: &str,
+        parameter: &str,
+    ) -> Self {
         let at = Location::new(source, 0..0);
-        let value = Value { form: Form::Text(file.to_owned()), at: at.clone() };
-        let parameters = vec![Entry { name: parameter.to_owned(), at: at.clone(), value }];
-        let node = Node { name: "main".to_owned(), type_name: type_name.to_owned(), at, parameters };
-        Self { seed: 0, nodes: vec![node], show: Vec::new(), view: View::default() }
+        let value = Value {
+            form: Form::Text(file.to_owned()),
+            at: at.clone(),
+        };
+        let parameters = vec![Entry {
+            name: parameter.to_owned(),
+            at: at.clone(),
+            value,
+        }];
+        let node = Node {
+            name: "main".to_owned(),
+            type_name: type_name.to_owned(),
+            at,
+            parameters,
+        };
+        Self {
+            seed: 0,
+            nodes: vec![node],
+            show: Vec::new(),
+            view: View::default(),
+        }
     }
 }
 
 /// Checked before anything else, since a newer scene may hold anything.
 fn check_version(root: &Value) -> Result<(), Diagnostic> {
-    let Form::Struct(_, fields) = &root.form else { return Ok(()) };
-    let Some(Entry { value, .. }) = fields.iter().find(|field| field.name == "version") else { return Ok(()) };
+    let Form::Struct(_, fields) = &root.form else {
+        return Ok(());
+    };
+    let Some(Entry { value, .. }) = fields.iter().find(|field| field.name == "version") else {
+        return Ok(());
+    };
     match value.integer("version", 1.0, f64::MAX)? {
         ..=VERSION => Ok(()),
         version => Err(value
             .at
-            .error(format!("the scene has version {version}, and this Spinney reads up to version {VERSION}"))
+            .error(format!(
+                "the scene has version {version}, and this Spinney reads up to version {VERSION}"
+            ))
             .help("open it with a newer Spinney")),
     }
 }
@@ -96,7 +141,10 @@ impl Node {
     fn parse(entry: &Entry) -> Result<Self, Diagnostic> {
         if entry.name.is_empty() || entry.name == "*" || entry.name.contains(['.', '=']) {
             let help = "a name is not empty or `*`, and holds no `.` or `=`";
-            return Err(entry.at.error(format!("`{}` cannot be a node's name", entry.name)).help(help));
+            return Err(entry
+                .at
+                .error(format!("`{}` cannot be a node's name", entry.name))
+                .help(help));
         }
         let (type_name, parameters) = match &entry.value.form {
             Form::Struct(name, fields) if !name.is_empty() => (name.clone(), fields.clone()),
@@ -105,7 +153,12 @@ impl Node {
         };
         let Location { source, bytes } = &entry.value.at;
         let at = Location::new(source, bytes.start..bytes.start + type_name.len());
-        Ok(Self { name: entry.name.clone(), type_name, at, parameters })
+        Ok(Self {
+            name: entry.name.clone(),
+            type_name,
+            at,
+            parameters,
+        })
     }
 }
 
@@ -125,9 +178,21 @@ mod tests {
         assert_eq!(scene.seed, u64::MAX);
         let types: Vec<_> = scene.nodes.iter().map(|node| node.at.text()).collect();
         assert_eq!(types, ["T", "U", "V"]);
-        let [x, y, z] = &scene.nodes[0].parameters[..] else { panic!("{scene:?}") };
-        assert_eq!((x.at.to_string().as_str(), x.value.at.text()), ("a.ron:4:10", "5"));
-        assert_eq!(y.value.items().iter().map(|item| item.at.text()).collect::<Vec<_>>(), ["1.5", "\"s\"", "w"]);
+        let [x, y, z] = &scene.nodes[0].parameters[..] else {
+            panic!("{scene:?}")
+        };
+        assert_eq!(
+            (x.at.to_string().as_str(), x.value.at.text()),
+            ("a.ron:4:10", "5")
+        );
+        assert_eq!(
+            y.value
+                .items()
+                .iter()
+                .map(|item| item.at.text())
+                .collect::<Vec<_>>(),
+            ["1.5", "\"s\"", "w"]
+        );
         assert_eq!(z.value.items().len(), 2);
     }
 
@@ -135,9 +200,21 @@ mod tests {
     fn mistakes_are_found_where_they_are() {
         for (text, start, says) in [
             ("", "1:1", "empty"),
-            ("Scene(\n nodes: {\n  \"a\": T(x: 1 y: 2),\n })", "3:15", "comma"),
-            ("Scene(\n nodes: {\n  \"a\": T(x: 1)\n  \"b\": T() })", "4:3", "comma"),
-            ("Scene(nodes: {\"a\": T(x: “s”)})", "1:25", "straight quotes"),
+            (
+                "Scene(\n nodes: {\n  \"a\": T(x: 1 y: 2),\n })",
+                "3:15",
+                "comma",
+            ),
+            (
+                "Scene(\n nodes: {\n  \"a\": T(x: 1)\n  \"b\": T() })",
+                "4:3",
+                "comma",
+            ),
+            (
+                "Scene(nodes: {\"a\": T(x: “s”)})",
+                "1:25",
+                "straight quotes",
+            ),
             ("Scene(nodes: {\"a\": T(), \"a\": T()})", "1:25", "twice"),
             ("Scene(nodes: {\"a\": T(x: 1, x: 2)})", "1:28", "twice"),
             ("Scene(nodes: {\"a.b\": T()})", "1:15", "cannot be"),
@@ -146,10 +223,17 @@ mod tests {
             ("Scene(version: 2, moon: 1)", "1:16", "newer Spinney"),
             ("Scene(seed: -1)", "1:13", "at least 0"),
             ("Scene(sun: Sun(elevation: NaN))", "1:27", "finite"),
-            ("Scene(cameras: {\"c\": Camera(position: (0, 1, 0), target: (0, 1, 0))})", "1:22", "same point"),
+            (
+                "Scene(cameras: {\"c\": Camera(position: (0, 1, 0), target: (0, 1, 0))})",
+                "1:22",
+                "same point",
+            ),
         ] {
             let error = parse(text).unwrap_err();
-            assert!(error.starts_with(&format!("a.ron:{start}:")) && error.contains(says), "{text}\n{error}");
+            assert!(
+                error.starts_with(&format!("a.ron:{start}:")) && error.contains(says),
+                "{text}\n{error}"
+            );
         }
     }
 
@@ -159,6 +243,13 @@ mod tests {
         for (end, _) in text.char_indices() {
             assert!(parse(&text[..end]).is_err(), "{}", &text[..end]);
         }
-        assert!(parse(&format!("Scene(show: {}{})", "[".repeat(50_000), "]".repeat(50_000))).is_err());
+        assert!(
+            parse(&format!(
+                "Scene(show: {}{})",
+                "[".repeat(50_000),
+                "]".repeat(50_000)
+            ))
+            .is_err()
+        );
     }
 }

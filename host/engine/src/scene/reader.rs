@@ -13,7 +13,11 @@ pub fn read(source: &Arc<Source>) -> Result<Value, Diagnostic> {
     // This also bounds the depth.
     ron::from_str::<IgnoredAny>(&source.text).map_err(syntax)?;
     // What follows any `#![enable(...)]`.
-    let at = source.text.len() - ron::Deserializer::from_str(&source.text).map_err(syntax)?.remainder().len();
+    let at = source.text.len()
+        - ron::Deserializer::from_str(&source.text)
+            .map_err(syntax)?
+            .remainder()
+            .len();
     Reader { source, at }.value()
 }
 
@@ -45,7 +49,9 @@ impl<'a> Reader<'a> {
                     depth -= 1;
                     2
                 }
-                [b'/', b'/', ..] if depth == 0 => self.rest().find('\n').unwrap_or(self.rest().len()),
+                [b'/', b'/', ..] if depth == 0 => {
+                    self.rest().find('\n').unwrap_or(self.rest().len())
+                }
                 _ if depth > 0 || is_space(next) => next.len_utf8(),
                 _ => return,
             };
@@ -64,7 +70,9 @@ impl<'a> Reader<'a> {
     /// Passes a string, a number or a word, which may be empty.
     fn atom(&mut self) -> &'a str {
         let rest = self.rest();
-        let word = rest.find(|c: char| is_space(c) || ",:()[]{}/\"'".contains(c)).unwrap_or(rest.len());
+        let word = rest
+            .find(|c: char| is_space(c) || ",:()[]{}/\"'".contains(c))
+            .unwrap_or(rest.len());
         let length = match rest[word..].strip_prefix('"') {
             None => word,
             Some(inside) if word == 0 => {
@@ -96,7 +104,9 @@ impl<'a> Reader<'a> {
                 (items, fields) if items.is_empty() => Form::Struct(name.to_owned(), fields),
                 (items, _) if name.is_empty() => Form::List(items.into()),
                 _ => {
-                    let error = self.since(start).error(format!("the values in `{name}(...)` need names"));
+                    let error = self
+                        .since(start)
+                        .error(format!("the values in `{name}(...)` need names"));
                     return Err(error.help("write `name: value`"));
                 }
             }
@@ -106,9 +116,15 @@ impl<'a> Reader<'a> {
             Form::Map(self.members('}')?.1)
         } else {
             let form = scalar(atom, name).filter(|_| !self.rest().starts_with('\''));
-            form.ok_or_else(|| self.since(start).error("a scene has no use for this kind of value"))?
+            form.ok_or_else(|| {
+                self.since(start)
+                    .error("a scene has no use for this kind of value")
+            })?
         };
-        Ok(Value { form, at: self.since(start) })
+        Ok(Value {
+            form,
+            at: self.since(start),
+        })
     }
 
     /// What comes before `close`: either items or entries.
@@ -118,10 +134,18 @@ impl<'a> Reader<'a> {
             let first = self.value()?;
             if self.take(':') {
                 // A field may be called `inf`.
-                let name = first
-                    .name("a name in quotes")
-                    .or_else(|error| if close == ')' { Ok(first.at.text()) } else { Err(error) })?;
-                entries.push(Entry { name: name.to_owned(), at: first.at, value: self.value()? });
+                let name = first.name("a name in quotes").or_else(|error| {
+                    if close == ')' {
+                        Ok(first.at.text())
+                    } else {
+                        Err(error)
+                    }
+                })?;
+                entries.push(Entry {
+                    name: name.to_owned(),
+                    at: first.at,
+                    value: self.value()?,
+                });
             } else {
                 items.push(first);
             }
@@ -141,13 +165,28 @@ fn scalar(atom: &str, name: &str) -> Option<Form> {
     if atom.ends_with(['"', '#']) {
         ron::from_str(atom).ok().map(Form::Text)
     } else if atom.starts_with(|c: char| c.is_alphabetic() || c == '_') {
-        let special = (atom.starts_with("inf") || atom.starts_with("NaN")).then(|| ron::from_str(atom).ok());
-        Some(special.flatten().map_or_else(|| Form::Word(name.to_owned()), Form::Number))
+        let special =
+            (atom.starts_with("inf") || atom.starts_with("NaN")).then(|| ron::from_str(atom).ok());
+        Some(
+            special
+                .flatten()
+                .map_or_else(|| Form::Word(name.to_owned()), Form::Number),
+        )
     } else {
         // The standard library is quicker, and knows neither `1_000` nor `0xff`.
-        let plain = atom.parse().map(Form::Integer).or_else(|_| atom.parse().map(Form::Number));
-        let integer = || ron::from_str::<i64>(atom).map(i128::from).or(ron::from_str::<u64>(atom).map(i128::from));
-        plain.or_else(|_| integer().map(Form::Integer)).or_else(|_| ron::from_str(atom).map(Form::Number)).ok()
+        let plain = atom
+            .parse()
+            .map(Form::Integer)
+            .or_else(|_| atom.parse().map(Form::Number));
+        let integer = || {
+            ron::from_str::<i64>(atom)
+                .map(i128::from)
+                .or(ron::from_str::<u64>(atom).map(i128::from))
+        };
+        plain
+            .or_else(|_| integer().map(Form::Integer))
+            .or_else(|_| ron::from_str(atom).map(Form::Number))
+            .ok()
     }
 }
 
@@ -156,7 +195,10 @@ fn distinct(entries: Vec<Entry>) -> Result<Vec<Entry>, Diagnostic> {
     for entry in &entries {
         if let Some(first) = seen.insert(&entry.name, &entry.at) {
             let help = format!("it is also on line {}", first.line_and_column().0);
-            return Err(entry.at.error(format!("`{}` is given twice", entry.name)).help(help));
+            return Err(entry
+                .at
+                .error(format!("`{}` is given twice", entry.name))
+                .help(help));
         }
     }
     Ok(entries)
@@ -164,20 +206,37 @@ fn distinct(entries: Vec<Entry>) -> Result<Vec<Entry>, Diagnostic> {
 
 fn syntax_error(source: &Arc<Source>, error: &ron::error::SpannedError) -> Diagnostic {
     let (text, position) = (&source.text, error.span.end);
-    let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
-    let column: usize = text[line..].chars().take(position.col.saturating_sub(1)).map(char::len_utf8).sum();
-    let at = Location::new(source, line + column..text.ceil_char_boundary(line + column + 1));
+    let line: usize = text
+        .split_inclusive('\n')
+        .take(position.line.saturating_sub(1))
+        .map(str::len)
+        .sum();
+    let column: usize = text[line..]
+        .chars()
+        .take(position.col.saturating_sub(1))
+        .map(char::len_utf8)
+        .sum();
+    let at = Location::new(
+        source,
+        line + column..text.ceil_char_boundary(line + column + 1),
+    );
     if error.code == ron::Error::ExceededRecursionLimit {
         return at.error("brackets nest deeper than the limit of about 60");
     }
     let message = error.code.to_string();
-    let diagnostic = at.error(format!("this is not valid RON: {}{}", message[..1].to_lowercase(), &message[1..]));
+    let diagnostic = at.error(format!(
+        "this is not valid RON: {}{}",
+        message[..1].to_lowercase(),
+        &message[1..]
+    ));
     match (&error.code, at.text()) {
         _ if text.contains('\r') && !text.contains('\n') => {
             diagnostic.help("its lines end in CR alone; save it with LF or CRLF")
         }
         (_, "“" | "”" | "‘" | "’") => diagnostic.help("use straight quotes: \""),
-        (ron::Error::InvalidEscape(_), _) => diagnostic.help("write a path with `/`, or double each `\\`"),
+        (ron::Error::InvalidEscape(_), _) => {
+            diagnostic.help("write a path with `/`, or double each `\\`")
+        }
         _ => diagnostic,
     }
 }
@@ -188,22 +247,45 @@ mod tests {
 
     fn forms(list: &str) -> Result<Vec<String>, String> {
         let value = read(&Source::new("", list)).map_err(|error| error.message)?;
-        Ok(value.items().iter().map(|item| format!("{:?}", item.form)).collect())
+        Ok(value
+            .items()
+            .iter()
+            .map(|item| format!("{:?}", item.form))
+            .collect())
     }
 
     #[test]
     fn every_way_to_write_a_scalar_is_read() {
-        let numbers = ["Integer(1000)", "Integer(-255)", "Number(100.0)", "Number(0.5)", "Number(1.0)", "Number(inf)"];
+        let numbers = [
+            "Integer(1000)",
+            "Integer(-255)",
+            "Number(100.0)",
+            "Number(0.5)",
+            "Number(1.0)",
+            "Number(inf)",
+        ];
         assert_eq!(forms("[1_000,-0xff , 1e2,.5,+1.,inf]").unwrap(), numbers);
-        let texts = [r#"Text("a\\")"#, r#"Text("\"]//")"#, r#"Text("\"x\\")"#, r#"Word("info")"#, r#"Word("r")"#];
-        assert_eq!(forms(r##"["a\\","\"]//"/* a /* ] */ // */, r#""x\"#, info, r#r,]"##).unwrap(), texts);
+        let texts = [
+            r#"Text("a\\")"#,
+            r#"Text("\"]//")"#,
+            r#"Text("\"x\\")"#,
+            r#"Word("info")"#,
+            r#"Word("r")"#,
+        ];
+        assert_eq!(
+            forms(r##"["a\\","\"]//"/* a /* ] */ // */, r#""x\"#, info, r#r,]"##).unwrap(),
+            texts
+        );
     }
 
     #[test]
     fn ron_that_no_scene_needs_is_refused() {
         for value in ["'c'", "b'c'", "b\"c\"", "1..2", "..", "{[1]: 2}", "{1: 2}"] {
             let error = forms(&format!("[{value}]")).unwrap_err();
-            assert!(error.contains("no use") || error.contains("a name in quotes"), "{value}: {error}");
+            assert!(
+                error.contains("no use") || error.contains("a name in quotes"),
+                "{value}: {error}"
+            );
         }
     }
 }

@@ -19,9 +19,11 @@ impl Setting {
     /// Reads `text`, which was given to `flag`.
     pub fn parse(flag: &str, text: &str) -> Result<Self, String> {
         let name = text.split_once('=').map(|(name, _)| name);
-        let parts =
-            name.and_then(|name| name.split_once('.')).filter(|parts| !parts.0.is_empty() && !parts.1.is_empty());
-        let (node, parameter) = parts.ok_or("expected NODE.PARAMETER=VALUE, such as sites.count=1000")?;
+        let parts = name
+            .and_then(|name| name.split_once('.'))
+            .filter(|parts| !parts.0.is_empty() && !parts.1.is_empty());
+        let (node, parameter) =
+            parts.ok_or("expected NODE.PARAMETER=VALUE, such as sites.count=1000")?;
         let source = Source::new(flag, text);
         let equals = node.len() + 1 + parameter.len();
         Ok(Self {
@@ -42,39 +44,67 @@ impl Setting {
     }
 
     /// The value for a parameter that has had the value `old`.
-    pub(crate) fn value(&self, declaration: &Declaration, old: Option<&Value>) -> Result<Value, Diagnostic> {
+    pub(crate) fn value(
+        &self,
+        declaration: &Declaration,
+        old: Option<&Value>,
+    ) -> Result<Value, Diagnostic> {
         let value = self.typed(declaration)?;
-        let Some((name, key)) = self.parameter.text().split_once('.') else { return Ok(value) };
+        let Some((name, key)) = self.parameter.text().split_once('.') else {
+            return Ok(value);
+        };
         if declaration.kind != kind::NUMBERS {
             return Err(self
                 .parameter
                 .error(format!("`{name}` is one value, and has no `{key}`"))
                 .help("set it as a whole"));
         }
-        let mut entries = old.and_then(|old| old.named_values("").ok()).unwrap_or_default().to_vec();
+        let mut entries = old
+            .and_then(|old| old.named_values("").ok())
+            .unwrap_or_default()
+            .to_vec();
         entries.retain(|entry| entry.name != key);
-        entries.push(Entry { name: key.to_owned(), at: self.parameter.clone(), value });
-        Ok(Value { form: Form::Map(entries), at: self.parameter.clone() })
+        entries.push(Entry {
+            name: key.to_owned(),
+            at: self.parameter.clone(),
+            value,
+        });
+        Ok(Value {
+            form: Form::Map(entries),
+            at: self.parameter.clone(),
+        })
     }
 
     /// A shell eats quotes, so text needs none, and a list of names needs no brackets.
     fn typed(&self, declaration: &Declaration) -> Result<Value, Diagnostic> {
         let text = self.value.text();
-        let plain = |text: &str| Value { form: Form::Text(text.to_owned()), at: self.value.clone() };
+        let plain = |text: &str| Value {
+            form: Form::Text(text.to_owned()),
+            at: self.value.clone(),
+        };
         match declaration.kind {
             _ if text == "None" => {}
             // An axiom may start with the symbol `"`, so only a whole string counts as quoted.
             kind::TEXT | kind::CHOICE | kind::FILE | kind::COLOR | kind::INPUT => {
-                return Ok(plain(&ron::from_str(text).unwrap_or_else(|_| text.to_owned())));
+                return Ok(plain(
+                    &ron::from_str(text).unwrap_or_else(|_| text.to_owned()),
+                ));
             }
             kind::SPECIES if !text.starts_with(['[', '"']) => {
                 let names = text.split(',').map(str::trim).map(plain).collect();
-                return Ok(Value { form: Form::List(names), at: self.value.clone() });
+                return Ok(Value {
+                    form: Form::List(names),
+                    at: self.value.clone(),
+                });
             }
             _ => {}
         }
         // Blanks in place of the name keep the columns in messages right.
-        let padded = " ".repeat(self.value.source.text[..self.value.bytes.start].chars().count()) + text;
+        let padded = " ".repeat(
+            self.value.source.text[..self.value.bytes.start]
+                .chars()
+                .count(),
+        ) + text;
         Value::parse(&Source::new(&self.value.source.name, padded))
     }
 }

@@ -69,9 +69,20 @@ impl Value {
         if (min..=max).contains(&number) {
             return Ok(number);
         }
-        let (side, limit) = if number < min { ("least", min) } else { ("most", max) };
-        let limit = if limit.abs() < 1e15 { limit.to_string() } else { format!("{limit:.1e}") };
-        Err(self.at.error(format!("`{name}` must be at {side} {limit}, but is {}", self.at.text())))
+        let (side, limit) = if number < min {
+            ("least", min)
+        } else {
+            ("most", max)
+        };
+        let limit = if limit.abs() < 1e15 {
+            limit.to_string()
+        } else {
+            format!("{limit:.1e}")
+        };
+        Err(self.at.error(format!(
+            "`{name}` must be at {side} {limit}, but is {}",
+            self.at.text()
+        )))
     }
 
     /// The value as a whole number from `min` to `max`, however it is written.
@@ -103,7 +114,11 @@ impl Value {
     pub fn find(&self, path: &[&str]) -> Option<&Self> {
         path.iter().try_fold(self, |value, step| match &value.form {
             Form::List(items) => items.get(step.parse::<usize>().ok()?),
-            _ => value.children().iter().find(|entry| entry.name == *step).map(|entry| &entry.value),
+            _ => value
+                .children()
+                .iter()
+                .find(|entry| entry.name == *step)
+                .map(|entry| &entry.value),
         })
     }
 
@@ -135,9 +150,16 @@ impl Value {
     pub fn fields(&self, name: &str, known: &[&str]) -> Result<Fields<'_>, Diagnostic> {
         let fields = match &self.form {
             Form::Struct(written, fields) if written == name || written.is_empty() => fields,
-            _ => return Err(self.expected(&format!("`{name}({}: ...)`", known.first().unwrap_or(&"")))),
+            _ => {
+                return Err(
+                    self.expected(&format!("`{name}({}: ...)`", known.first().unwrap_or(&"")))
+                );
+            }
         };
-        match fields.iter().find(|field| !known.contains(&field.name.as_str())) {
+        match fields
+            .iter()
+            .find(|field| !known.contains(&field.name.as_str()))
+        {
             None => Ok(Fields(fields)),
             Some(field) => Err(field
                 .at
@@ -153,11 +175,16 @@ pub struct Fields<'a>(&'a [Entry]);
 impl<'a> Fields<'a> {
     /// The value of a field, if it is given.
     pub fn get(&self, name: &str) -> Option<&'a Value> {
-        self.0.iter().find(|field| field.name == name).map(|field| &field.value)
+        self.0
+            .iter()
+            .find(|field| field.name == name)
+            .map(|field| &field.value)
     }
 
     /// A field as a number from `min` to `max`, if it is given.
     pub fn number(&self, name: &str, min: f64, max: f64) -> Result<Option<f32>, Diagnostic> {
-        self.get(name).map(|value| Ok(value.number(name, min, max)? as f32)).transpose()
+        self.get(name)
+            .map(|value| Ok(value.number(name, min, max)? as f32))
+            .transpose()
     }
 }

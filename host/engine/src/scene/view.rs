@@ -40,7 +40,12 @@ impl Camera {
 
     /// A camera with the usual field of view.
     pub fn new(position: Vec3, target: Vec3) -> Self {
-        Self { position, target, fov: Self::FOV, above_ground: false }
+        Self {
+            position,
+            target,
+            fov: Self::FOV,
+            above_ground: false,
+        }
     }
 }
 
@@ -59,16 +64,26 @@ impl Tour {
         let last = self.stops.len() - 1;
         let along = (time / self.seconds).clamp(0.0, 1.0) * last as f32;
         let (leg, t) = (along as usize, along.fract());
-        let weights =
-            [-t * (1.0 - t).powi(2), 2.0 + t * t * (3.0 * t - 5.0), t * (1.0 + t * (4.0 - 3.0 * t)), t * t * (t - 1.0)];
-        let mut camera = Camera { fov: 0.0, ..Camera::new(Vec3::ZERO, Vec3::ZERO) };
+        let weights = [
+            -t * (1.0 - t).powi(2),
+            2.0 + t * t * (3.0 * t - 5.0),
+            t * (1.0 + t * (4.0 - 3.0 * t)),
+            t * t * (t - 1.0),
+        ];
+        let mut camera = Camera {
+            fov: 0.0,
+            ..Camera::new(Vec3::ZERO, Vec3::ZERO)
+        };
         for (tap, weight) in weights.into_iter().enumerate() {
             let stop = settle(self.stops[(leg + tap).saturating_sub(1).min(last)]);
             camera.position += stop.position * weight / 2.0;
             camera.target += stop.target * weight / 2.0;
             camera.fov += stop.fov * weight / 2.0;
         }
-        Camera { fov: camera.fov.clamp(1.0, 150.0), ..camera }
+        Camera {
+            fov: camera.fov.clamp(1.0, 150.0),
+            ..camera
+        }
     }
 }
 
@@ -100,9 +115,19 @@ impl std::str::FromStr for Season {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let named = Self::NAMES.iter().position(|name| name.eq_ignore_ascii_case(text)).map(|index| index as f32);
-        let season = named.or(text.parse().ok()).filter(|season| (0.0..=4.0).contains(season));
-        season.map(Self).ok_or_else(|| format!("a season is {}, or a number from 0 to 4", Self::NAMES.join(", ")))
+        let named = Self::NAMES
+            .iter()
+            .position(|name| name.eq_ignore_ascii_case(text))
+            .map(|index| index as f32);
+        let season = named
+            .or(text.parse().ok())
+            .filter(|season| (0.0..=4.0).contains(season));
+        season.map(Self).ok_or_else(|| {
+            format!(
+                "a season is {}, or a number from 0 to 4",
+                Self::NAMES.join(", ")
+            )
+        })
     }
 }
 
@@ -117,7 +142,10 @@ pub struct Sun {
 
 impl Default for Sun {
     fn default() -> Self {
-        Self { azimuth: 108.0, elevation: 33.0 }
+        Self {
+            azimuth: 108.0,
+            elevation: 33.0,
+        }
     }
 }
 
@@ -138,18 +166,27 @@ impl View {
     pub(super) fn parse(scene: &Fields) -> Result<Self, Diagnostic> {
         let mut view = Self::default();
         if let Some(cameras) = scene.get("cameras") {
-            for entry in cameras.entries("{\"near\": Camera(position: (0, 2, 10), target: (0, 3, 0))}")? {
-                view.cameras.push((entry.name.clone(), camera(&entry.value)?));
+            for entry in
+                cameras.entries("{\"near\": Camera(position: (0, 2, 10), target: (0, 3, 0))}")?
+            {
+                view.cameras
+                    .push((entry.name.clone(), camera(&entry.value)?));
             }
         }
         if let Some(sun) = scene.get("sun") {
             let sun = sun.fields("Sun", &["azimuth", "elevation"])?;
-            view.sun.azimuth = sun.number("azimuth", -360.0, 360.0)?.unwrap_or(view.sun.azimuth);
-            view.sun.elevation = sun.number("elevation", 0.0, 90.0)?.unwrap_or(view.sun.elevation);
+            view.sun.azimuth = sun
+                .number("azimuth", -360.0, 360.0)?
+                .unwrap_or(view.sun.azimuth);
+            view.sun.elevation = sun
+                .number("elevation", 0.0, 90.0)?
+                .unwrap_or(view.sun.elevation);
         }
         if let Some(fog) = scene.get("fog") {
             let fog = fog.fields("Fog", &["distance"])?;
-            view.fog.distance = fog.number("distance", 1.0, 1e9)?.unwrap_or(view.fog.distance);
+            view.fog.distance = fog
+                .number("distance", 1.0, 1e9)?
+                .unwrap_or(view.fog.distance);
         }
         if let Some(wind) = scene.get("wind") {
             let wind = wind.fields("Wind", &["speed", "azimuth"])?;
@@ -157,12 +194,21 @@ impl View {
             view.wind.azimuth = wind.number("azimuth", -360.0, 360.0)?.unwrap_or(90.0);
         }
         if let Some(season) = scene.get("season") {
-            let text = if let Form::Text(text) = &season.form { text } else { season.at.text() };
-            view.season = text.parse().map_err(|reason: String| season.at.error(reason))?;
+            let text = if let Form::Text(text) = &season.form {
+                text
+            } else {
+                season.at.text()
+            };
+            view.season = text
+                .parse()
+                .map_err(|reason: String| season.at.error(reason))?;
         }
         if let Some(tours) = scene.get("tours") {
-            for entry in tours.entries("{\"flight\": Tour(cameras: [\"near\", \"far\"], seconds: 20)}")? {
-                view.tours.push((entry.name.clone(), view.tour(&entry.value)?));
+            for entry in
+                tours.entries("{\"flight\": Tour(cameras: [\"near\", \"far\"], seconds: 20)}")?
+            {
+                view.tours
+                    .push((entry.name.clone(), view.tour(&entry.value)?));
             }
         }
         Ok(view)
@@ -171,38 +217,68 @@ impl View {
     fn tour(&self, value: &Value) -> Result<Tour, Diagnostic> {
         let fields = value.fields("Tour", &["cameras", "seconds"])?;
         let stop = |stop: &Value| match &stop.form {
-            Form::Text(name) => {
-                self.cameras.iter().find(|camera| camera.0 == *name).map(|camera| camera.1).ok_or_else(|| {
+            Form::Text(name) => self
+                .cameras
+                .iter()
+                .find(|camera| camera.0 == *name)
+                .map(|camera| camera.1)
+                .ok_or_else(|| {
                     let help = suggest(name, self.cameras.iter().map(|camera| camera.0.as_str()));
-                    stop.at.error(format!("the scene has no camera `{name}`")).help(help)
-                })
-            }
+                    stop.at
+                        .error(format!("the scene has no camera `{name}`"))
+                        .help(help)
+                }),
             _ => camera(stop),
         };
-        let stops: Vec<Camera> =
-            fields.get("cameras").map_or(&[][..], Value::items).iter().map(stop).collect::<Result<_, _>>()?;
+        let stops: Vec<Camera> = fields
+            .get("cameras")
+            .map_or(&[][..], Value::items)
+            .iter()
+            .map(stop)
+            .collect::<Result<_, _>>()?;
         if stops.len() < 2 {
             return Err(value.at.error("a tour needs at least two `cameras`"));
         }
-        Ok(Tour { seconds: fields.number("seconds", 0.01, 1e6)?.unwrap_or(5.0 * (stops.len() - 1) as f32), stops })
+        Ok(Tour {
+            seconds: fields
+                .number("seconds", 0.01, 1e6)?
+                .unwrap_or(5.0 * (stops.len() - 1) as f32),
+            stops,
+        })
     }
 }
 
 fn camera(value: &Value) -> Result<Camera, Diagnostic> {
     let fields = value.fields("Camera", &["position", "target", "fov", "above_ground"])?;
-    let point = |name: &str, default: Vec3| match fields.get(name).map(|point| (point, point.items())) {
-        None => Ok(default),
-        Some((_, [x, y, z])) => {
-            let [x, y, z] = [x, y, z].map(|part| part.number(name, -1e7, 1e7));
-            Ok(Vec3::new(x? as f32, y? as f32, z? as f32))
-        }
-        Some((point, _)) => Err(point.expected(&format!("`(x, y, z)` for `{name}`"))),
-    };
-    let (position, target) = (point("position", Vec3::new(0.0, 2.0, 15.0))?, point("target", Vec3::ZERO)?);
+    let point =
+        |name: &str, default: Vec3| match fields.get(name).map(|point| (point, point.items())) {
+            None => Ok(default),
+            Some((_, [x, y, z])) => {
+                let [x, y, z] = [x, y, z].map(|part| part.number(name, -1e7, 1e7));
+                Ok(Vec3::new(x? as f32, y? as f32, z? as f32))
+            }
+            Some((point, _)) => Err(point.expected(&format!("`(x, y, z)` for `{name}`"))),
+        };
+    let (position, target) = (
+        point("position", Vec3::new(0.0, 2.0, 15.0))?,
+        point("target", Vec3::ZERO)?,
+    );
     if position.distance(target) < 1e-4 {
-        return Err(value.at.error("the camera's `position` and `target` are the same point"));
+        return Err(value
+            .at
+            .error("the camera's `position` and `target` are the same point"));
     }
-    let flag = |flag: &Value| flag.at.text().parse().map_err(|_| flag.expected("`true` or `false`"));
+    let flag = |flag: &Value| {
+        flag.at
+            .text()
+            .parse()
+            .map_err(|_| flag.expected("`true` or `false`"))
+    };
     let above_ground = fields.get("above_ground").map_or(Ok(false), flag)?;
-    Ok(Camera { position, target, fov: fields.number("fov", 1.0, 150.0)?.unwrap_or(Camera::FOV), above_ground })
+    Ok(Camera {
+        position,
+        target,
+        fov: fields.number("fov", 1.0, 150.0)?.unwrap_or(Camera::FOV),
+        above_ground,
+    })
 }

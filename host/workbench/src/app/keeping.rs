@@ -28,8 +28,13 @@ impl App {
             self.home.note(&path);
         }
         self.recovered = self.home.unsaved(&path);
-        (self.opened, self.dock, self.at_start, self.edited, self.status) =
-            (path, Dock::default(), false, (0, None), None);
+        (
+            self.opened,
+            self.dock,
+            self.at_start,
+            self.edited,
+            self.status,
+        ) = (path, Dock::default(), false, (0, None), None);
         (self.panes.all, self.panes.frozen) = (Vec::new(), None);
     }
 
@@ -38,7 +43,11 @@ impl App {
         match departure {
             Departure::Open(path) => self.open(&path),
             Departure::New => {
-                self.open(&files::unused(&std::env::current_dir().unwrap_or_default().join("untitled.ron")));
+                self.open(&files::unused(
+                    &std::env::current_dir()
+                        .unwrap_or_default()
+                        .join("untitled.ron"),
+                ));
                 self.session.selected = None;
             }
             Departure::Quit => self.quitting = true,
@@ -55,7 +64,10 @@ impl App {
         }
         self.edited.1 = None;
         self.status = Some(
-            self.home.keep(&self.opened, Some(&self.session.document)).and(saved.clone()).map(|()| "Saved".to_owned()),
+            self.home
+                .keep(&self.opened, Some(&self.session.document))
+                .and(saved.clone())
+                .map(|()| "Saved".to_owned()),
         );
         saved.is_ok()
     }
@@ -63,7 +75,13 @@ impl App {
     /// A scene is opened; any other file that a node type opens joins the scene.
     pub(super) fn take_dropped(&mut self, path: &Path, actions: &mut Vec<Action>) {
         let opener = self.session.opener(path).and_then(|(name, parameter)| {
-            Some((self.session.types().find(|known| known.name == name)?.clone(), parameter))
+            Some((
+                self.session
+                    .types()
+                    .find(|known| known.name == name)?
+                    .clone(),
+                parameter,
+            ))
         });
         match opener {
             Some((node_type, parameter)) if !self.at_start && self.session.readable => {
@@ -77,20 +95,29 @@ impl App {
                 rewire::show(&mut self.session, Some(&name));
             }
             None if files::extension(path) != "ron" => {
-                self.status = Some(Err(format!("{} is no scene, grammar or mesh", theme::file_name(path))))
+                self.status = Some(Err(format!(
+                    "{} is no scene, grammar or mesh",
+                    theme::file_name(path)
+                )))
             }
             _ => actions.push(Action::Leave(Departure::Open(path.to_owned()))),
         }
     }
 
     pub(super) fn pick(&mut self, egui: &egui::Context, actions: &mut Vec<Action>) {
-        let Some((dialog, action)) = &mut self.picker else { return };
+        let Some((dialog, action)) = &mut self.picker else {
+            return;
+        };
         dialog.update(egui);
         match (dialog.take_picked(), &*action) {
             (None, _) => {}
             (Some(path), Action::PickFor(steps)) => {
                 let value = self.session.relative(&path);
-                self.session.set(&steps.iter().map(String::as_str).collect::<Vec<&str>>(), Some(&value), None);
+                self.session.set(
+                    &steps.iter().map(String::as_str).collect::<Vec<&str>>(),
+                    Some(&value),
+                    None,
+                );
             }
             (Some(path), Action::SaveAs) => match self.session.save_as(&path) {
                 Ok(()) => {
@@ -105,26 +132,59 @@ impl App {
 
     /// Asks whatever must be asked so that nothing is lost.
     pub(super) fn question(&mut self, egui: &egui::Context) {
-        let conflict = self.session.document.texts.iter().find(|(_, text)| text.conflict).map(|(path, _)| path.clone());
+        let conflict = self
+            .session
+            .document
+            .texts
+            .iter()
+            .find(|(_, text)| text.conflict)
+            .map(|(path, _)| path.clone());
         if !self.recovered.is_empty() {
-            let names: Vec<String> = self.recovered.iter().map(|(path, _)| theme::file_name(path)).collect();
-            let text = format!("Spinney ended while {} had unsaved edits.", names.join(" and "));
-            let Some(answer) = ask(egui, "Unsaved work was found", &text, &["Restore it", "Discard it"]) else {
+            let names: Vec<String> = self
+                .recovered
+                .iter()
+                .map(|(path, _)| theme::file_name(path))
+                .collect();
+            let text = format!(
+                "Spinney ended while {} had unsaved edits.",
+                names.join(" and ")
+            );
+            let Some(answer) = ask(
+                egui,
+                "Unsaved work was found",
+                &text,
+                &["Restore it", "Discard it"],
+            ) else {
                 return;
             };
-            for (path, text) in std::mem::take(&mut self.recovered).iter().filter(|_| answer == 0) {
+            for (path, text) in std::mem::take(&mut self.recovered)
+                .iter()
+                .filter(|_| answer == 0)
+            {
                 self.session.document.open(path, "");
                 self.session.document.edit(path, text, Some("recovery"));
             }
             self.edited.1 = Some(Instant::now());
         } else if let Some(path) = conflict {
-            let text =
-                format!("{} was changed by another program, and has unsaved edits here.", theme::file_name(&path));
-            ask(egui, "A file has changed on disk", &text, &["Keep my edits", "Take the file"])
-                .into_iter()
-                .for_each(|answer| self.session.document.resolve(&path, answer == 0));
+            let text = format!(
+                "{} was changed by another program, and has unsaved edits here.",
+                theme::file_name(&path)
+            );
+            ask(
+                egui,
+                "A file has changed on disk",
+                &text,
+                &["Keep my edits", "Take the file"],
+            )
+            .into_iter()
+            .for_each(|answer| self.session.document.resolve(&path, answer == 0));
         } else if let Some(departure) = self.leaving.clone() {
-            let names: Vec<String> = self.session.document.edited().map(|(path, _)| theme::file_name(path)).collect();
+            let names: Vec<String> = self
+                .session
+                .document
+                .edited()
+                .map(|(path, _)| theme::file_name(path))
+                .collect();
             let Some(answer) = ask(
                 egui,
                 "Save your edits?",
@@ -149,7 +209,10 @@ impl App {
             self.quitting &= self.outbox.running == 0;
         }
         let held = egui.input(|input| input.pointer.any_down());
-        if !held && egui.input(|input| input.pointer.any_released() || !input.raw.dropped_files.is_empty()) {
+        if !held
+            && egui
+                .input(|input| input.pointer.any_released() || !input.raw.dropped_files.is_empty())
+        {
             document.end_gesture();
         }
         match self.edited.1 {
@@ -157,12 +220,20 @@ impl App {
             Some(_) if self.recovered.is_empty() => {
                 document.end_gesture();
                 self.edited.1 = None;
-                self.status = self.home.keep(&self.opened, Some(document)).err().map(Err).or(self.status.take());
+                self.status = self
+                    .home
+                    .keep(&self.opened, Some(document))
+                    .err()
+                    .map(Err)
+                    .or(self.status.take());
             }
             _ => {}
         }
-        let title =
-            format!("{}{} - Spinney", theme::file_name(&self.opened), if document.is_edited() { " •" } else { "" });
+        let title = format!(
+            "{}{} - Spinney",
+            theme::file_name(&self.opened),
+            if document.is_edited() { " •" } else { "" }
+        );
         if std::mem::replace(&mut self.title, title.clone()) != title {
             egui.send_viewport_cmd(ViewportCommand::Title(title));
         }
@@ -177,7 +248,13 @@ fn ask(egui: &egui::Context, title: &str, text: &str, answers: &[&str]) -> Optio
         ui.add_space(4.0);
         ui.label(text);
         ui.add_space(10.0);
-        ui.horizontal(|ui| answers.iter().map(|&answer| ui.button(answer).clicked()).collect::<Vec<bool>>()).inner
+        ui.horizontal(|ui| {
+            answers
+                .iter()
+                .map(|&answer| ui.button(answer).clicked())
+                .collect::<Vec<bool>>()
+        })
+        .inner
     });
     modal.inner.iter().position(|&clicked| clicked)
 }

@@ -67,10 +67,30 @@ impl App {
     /// A window that has opened its first scene.
     pub fn new(egui: &egui::Context, setup: Setup) -> Result<Self, Diagnostic> {
         theme::apply(egui);
-        let (waker, Setup { engine, shaders, request, examples, home, environment }) = (egui.clone(), setup);
-        let (wake, first, files) = (move || waker.request_repaint(), request.scene.clone(), shaders.files.clone());
-        let log = engine.registry().isolation.as_ref().map(|isolation| isolation.log.clone()).unwrap_or_default();
-        let (dock, brush, picker, leaving, recovered, opened, edited, status, title) = Default::default();
+        let (
+            waker,
+            Setup {
+                engine,
+                shaders,
+                request,
+                examples,
+                home,
+                environment,
+            },
+        ) = (egui.clone(), setup);
+        let (wake, first, files) = (
+            move || waker.request_repaint(),
+            request.scene.clone(),
+            shaders.files.clone(),
+        );
+        let log = engine
+            .registry()
+            .isolation
+            .as_ref()
+            .map(|isolation| isolation.log.clone())
+            .unwrap_or_default();
+        let (dock, brush, picker, leaving, recovered, opened, edited, status, title) =
+            Default::default();
         let mut app = Self {
             session: Session::new(engine, request, wake.clone())?,
             panes: Panes::new(Studio::start(shaders, wake)?),
@@ -112,7 +132,9 @@ impl App {
             Action::Undo(redo) => self.session.document.undo(redo),
             Action::Export => self.outbox.export(&self.session),
             Action::Compare => self.outbox.compare(&self.session),
-            Action::Leave(departure) if self.session.document.is_edited() => self.leaving = Some(departure),
+            Action::Leave(departure) if self.session.document.is_edited() => {
+                self.leaving = Some(departure)
+            }
             Action::Leave(departure) if self.recovered.is_empty() => self.leave(departure),
             // Work that is still on offer stays for the next time.
             Action::Leave(departure) => {
@@ -120,14 +142,23 @@ impl App {
                 self.leave(departure);
             }
             Action::Screenshot => {
-                let (picture, path) =
-                    (self.panes.screenshot(), files::unused(&self.session.path.with_extension("png")));
-                let write = |picture| spinney_render::write_png(&picture, &path).map_err(|error| error.message);
-                self.status = picture.map(|picture| write(picture).map(|()| format!("Wrote {}", path.display())));
+                let (picture, path) = (
+                    self.panes.screenshot(),
+                    files::unused(&self.session.path.with_extension("png")),
+                );
+                let write = |picture| {
+                    spinney_render::write_png(&picture, &path).map_err(|error| error.message)
+                };
+                self.status = picture
+                    .map(|picture| write(picture).map(|()| format!("Wrote {}", path.display())));
             }
             Action::Open | Action::SaveAs | Action::PickFor(_) => {
                 let (folder, name) = (
-                    self.session.path.parent().unwrap_or(Path::new(".")).to_owned(),
+                    self.session
+                        .path
+                        .parent()
+                        .unwrap_or(Path::new("."))
+                        .to_owned(),
                     theme::file_name(&self.session.path),
                 );
                 let mut dialog = FileDialog::new()
@@ -145,7 +176,11 @@ impl App {
     }
 
     fn status(&self, ui: &mut egui::Ui) {
-        let unsaved = if self.session.document.is_edited() { "  •  unsaved" } else { "" };
+        let unsaved = if self.session.document.is_edited() {
+            "  •  unsaved"
+        } else {
+            ""
+        };
         ui.label(theme::file_name(&self.opened) + unsaved);
         let (text, color) = match &self.status {
             Some(Err(reason)) => (reason.as_str(), theme::RED),
@@ -162,7 +197,10 @@ impl App {
     /// What must go on while the window is hidden and lays out nothing. It comes before [`App::show`].
     pub fn tend(&mut self, egui: &egui::Context) {
         self.status = self.outbox.finished().or(self.status.take());
-        let (asked, free) = (egui.input(|input| input.viewport().close_requested()), self.outbox.running == 0);
+        let (asked, free) = (
+            egui.input(|input| input.viewport().close_requested()),
+            self.outbox.running == 0,
+        );
         if asked && !self.quitting {
             self.obey(Action::Leave(Departure::Quit));
         }
@@ -170,8 +208,14 @@ impl App {
         if self.quitting && free {
             egui.send_viewport_cmd(ViewportCommand::Close);
         } else if asked {
-            let commands = [ViewportCommand::CancelClose, ViewportCommand::Minimized(false), ViewportCommand::Focus];
-            commands.into_iter().for_each(|command| egui.send_viewport_cmd(command));
+            let commands = [
+                ViewportCommand::CancelClose,
+                ViewportCommand::Minimized(false),
+                ViewportCommand::Focus,
+            ];
+            commands
+                .into_iter()
+                .for_each(|command| egui.send_viewport_cmd(command));
         }
     }
 
@@ -179,56 +223,88 @@ impl App {
     pub fn show(&mut self, ui: &mut egui::Ui) {
         let (egui, mut actions) = (&ui.ctx().clone(), Vec::new());
         let patient = self.brush.is_painting() || self.dock.timeline.is_playing();
-        self.session.update(patient).into_iter().for_each(|build| self.panes.follow(&build));
+        self.session
+            .update(patient)
+            .into_iter()
+            .for_each(|build| self.panes.follow(&build));
         self.panes.take_news(egui);
         let drawing = self.panes.is_drawing();
         menu::shortcuts(egui, &mut actions);
         for file in egui.input(|input| input.raw.dropped_files.clone()) {
             self.take_dropped(file.path(), &mut actions);
         }
-        let mut problems: Vec<Diagnostic> =
-            self.session.build.diagnostics.iter().cloned().chain(self.panes.problems()).collect();
+        let mut problems: Vec<Diagnostic> = self
+            .session
+            .build
+            .diagnostics
+            .iter()
+            .cloned()
+            .chain(self.panes.problems())
+            .collect();
         problems.dedup();
         problems.sort_by_key(|problem| !problem.is_error());
 
         egui::Panel::top("menu").show(ui, |ui| {
             egui::MenuBar::new().ui(ui, |ui| {
-                menu::ui(ui, &mut self.session, &mut self.panes, &self.home.recent, &mut actions);
+                menu::ui(
+                    ui,
+                    &mut self.session,
+                    &mut self.panes,
+                    &self.home.recent,
+                    &mut actions,
+                );
                 self.brush.toolbar(ui, &self.session);
-                ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| self.status(ui));
+                ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                    self.status(ui)
+                });
             })
         });
         if self.at_start {
-            egui::CentralPanel::default().show(ui, |ui| start::ui(ui, &self.examples, &self.home.recent, &mut actions));
+            egui::CentralPanel::default().show(ui, |ui| {
+                start::ui(ui, &self.examples, &self.home.recent, &mut actions)
+            });
         } else {
             egui::Panel::right("inspector")
                 .default_size(310.0)
                 .size_range(280.0..=520.0)
                 .show(ui, |ui| inspector::ui(ui, &mut self.session, &mut actions));
-            let dock = egui::Panel::bottom("dock").resizable(true).default_size(270.0).min_size(60.0);
-            dock.show(ui, |ui| self.dock.ui(ui, &mut self.session, &self.panes, &problems, &self.log));
+            let dock = egui::Panel::bottom("dock")
+                .resizable(true)
+                .default_size(270.0)
+                .min_size(60.0);
+            dock.show(ui, |ui| {
+                self.dock
+                    .ui(ui, &mut self.session, &self.panes, &problems, &self.log)
+            });
             let changing = self.session.building.is_some()
                 || self.session.is_stale()
                 || egui.input(|input| input.pointer.any_down());
             let moment = self.dock.timeline.moment(&self.session, changing);
             let pictures = egui::CentralPanel::no_frame().show(ui, |ui| {
                 let room = ui.available_rect_before_wrap();
-                self.panes.ui(ui, &mut self.session, &mut self.brush, &moment);
+                self.panes
+                    .ui(ui, &mut self.session, &mut self.brush, &moment);
                 room
             });
             // Over the pictures and above their figures, so that a broken save does not resize them.
-            if let (Some(error), rect) =
-                (problems.first().filter(|problem| problem.is_error()), pictures.inner.shrink(6.0))
-            {
+            if let (Some(error), rect) = (
+                problems.first().filter(|problem| problem.is_error()),
+                pictures.inner.shrink(6.0),
+            ) {
                 egui::Area::new("error".into())
                     .pivot(egui::Align2::LEFT_BOTTOM)
                     .fixed_pos(rect.left_bottom() - egui::vec2(0.0, 48.0))
                     .show(egui, |ui| {
-                        let clicked = egui::Frame::popup(ui.style()).inner_margin(8).show(ui, |ui| {
-                            ui.set_width(rect.width() - 18.0);
-                            dock::problem(ui, error)
-                        });
-                        clicked.inner.then(|| self.dock.go_to(error, &mut self.session))
+                        let clicked =
+                            egui::Frame::popup(ui.style())
+                                .inner_margin(8)
+                                .show(ui, |ui| {
+                                    ui.set_width(rect.width() - 18.0);
+                                    dock::problem(ui, error)
+                                });
+                        clicked
+                            .inner
+                            .then(|| self.dock.go_to(error, &mut self.session))
                     });
             }
         }
@@ -243,7 +319,11 @@ impl App {
             || self.quitting && self.outbox.running == 0
             || self.session.is_stale()
         {
-            egui.request_repaint_after(Duration::from_millis(if self.session.building.is_some() { 30 } else { 0 }));
+            egui.request_repaint_after(Duration::from_millis(if self.session.building.is_some() {
+                30
+            } else {
+                0
+            }));
         }
         actions.into_iter().for_each(|action| self.obey(action));
     }

@@ -27,12 +27,22 @@ pub struct Attractors {
 impl Attractors {
     pub fn new(points: &[Vec3], influence: f32) -> Self {
         let (grid, order) = Grid::new(points, influence);
-        let axis = |axis: usize| order.iter().map(|&at| points[at as usize][axis]).chain([0.0; PADDING]).collect();
+        let axis = |axis: usize| {
+            order
+                .iter()
+                .map(|&at| points[at as usize][axis])
+                .chain([0.0; PADDING])
+                .collect()
+        };
         Self {
             grid,
             influence,
             axes: [0, 1, 2].map(axis),
-            squares: order.iter().map(|_| influence * influence).chain([DEAD; PADDING]).collect(),
+            squares: order
+                .iter()
+                .map(|_| influence * influence)
+                .chain([DEAD; PADDING])
+                .collect(),
             joints: vec![u32::MAX; order.len() + PADDING],
             active: Vec::new(),
             alive: points.len(),
@@ -41,18 +51,31 @@ impl Attractors {
 
     #[inline]
     fn point(&self, index: usize) -> Vec3 {
-        Vec3::new(self.axes[0][index], self.axes[1][index], self.axes[2][index])
+        Vec3::new(
+            self.axes[0][index],
+            self.axes[1][index],
+            self.axes[2][index],
+        )
     }
 
     /// The points that are not used up.
     pub fn remaining(&self) -> impl Iterator<Item = Vec3> {
-        (0..self.squares.len()).filter(|&index| self.squares[index] != DEAD).map(|index| self.point(index))
+        (0..self.squares.len())
+            .filter(|&index| self.squares[index] != DEAD)
+            .map(|index| self.point(index))
     }
 
     /// Makes a new joint the nearest of the points that have none nearer.
     #[inline]
     pub fn tell(&mut self, joint: u32, position: Vec3) {
-        let Self { grid, axes: [xs, ys, zs], squares, joints, active, .. } = self;
+        let Self {
+            grid,
+            axes: [xs, ys, zs],
+            squares,
+            joints,
+            active,
+            ..
+        } = self;
         let [x, y, z] = position.to_array().map(Vec4::splat);
         grid.near(position, self.influence, |run| {
             // Going a little past the run's end does no harm: those are points too.
@@ -98,13 +121,19 @@ impl Attractors {
         let (mut places, mut count) = (Vec::with_capacity(self.squares.len()), 0);
         for index in 0..self.squares.len() {
             places.push(count as u32);
-            self.axes.iter_mut().for_each(|axis| axis[count] = axis[index]);
+            self.axes
+                .iter_mut()
+                .for_each(|axis| axis[count] = axis[index]);
             (self.squares[count], self.joints[count]) = (self.squares[index], self.joints[index]);
             count += usize::from(self.squares[index] != DEAD);
         }
         self.squares.truncate(count);
         self.squares.extend([DEAD; PADDING]);
-        self.grid.starts.iter_mut().chain(&mut self.active).for_each(|index| *index = places[*index as usize]);
+        self.grid
+            .starts
+            .iter_mut()
+            .chain(&mut self.active)
+            .for_each(|index| *index = places[*index as usize]);
         self.active.sort_unstable();
     }
 }

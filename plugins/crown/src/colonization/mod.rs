@@ -10,7 +10,8 @@ use crate::trim;
 use spinney_sdk::data::{Plant, Volume};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{
-    Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Skeleton, Table, parameters, portable,
+    Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Skeleton, Table, parameters,
+    portable,
 };
 
 /// How often the tree is grown, at most, to find the length of segment that gives about `branches`.
@@ -47,15 +48,23 @@ impl Setup for SpaceColonization {
 
 impl Node for SpaceColonization {
     const NAME: &str = "SpaceColonization";
-    const HELP: &str = "Grows branches toward points in a crown until all are reached: the most even fill.";
+    const HELP: &str =
+        "Grows branches toward points in a crown until all are reached: the most even fill.";
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
 
     fn run(&self, cx: &Context) -> Result<()> {
         let Self(crown, own) = self;
-        let count = own.points.map_or(2 * crown.branches.max(10), |points| points as usize);
+        let count = own
+            .points
+            .map_or(2 * crown.branches.max(10), |points| points as usize);
         let shell = (count as f32 * own.surface) as usize;
         let mut points = crown.volume.sample(count - shell, cx.seed.named("points"));
-        points.extend(under_surface(&crown.volume, shell, crown.spacing(count), cx.seed.named("surface")));
+        points.extend(under_surface(
+            &crown.volume,
+            shell,
+            crown.spacing(count),
+            cx.seed.named("surface"),
+        ));
 
         // Measured on a ball. Other crowns and parameters may need another try.
         let mut step = crown.spacing(crown.branches) * 0.7 / portable::pow(own.kill, 0.6);

@@ -32,26 +32,66 @@ struct Bodies {
 impl Bodies {
     fn new(bodies: &[Body], indices: &[u32]) -> Self {
         let body = |index: u32| &bodies[index as usize];
-        let reach = indices.iter().map(|&index| body(index).reach).fold(f32::MIN_POSITIVE, f32::max);
-        let (grid, mut order) =
-            Grid::new(&indices.iter().map(|&index| body(index).position).collect::<Vec<_>>(), reach);
-        order.iter_mut().for_each(|place| *place = indices[*place as usize]);
-        let column = |part: fn(&Body) -> f32| order.iter().map(|&index| part(body(index))).chain([0.0; 3]).collect();
-        let parts: [fn(&Body) -> f32; 5] =
-            [|b| b.position.x, |b| b.position.y, |b| b.position.z, |b| b.mass, |b| b.reach.powi(-2)];
-        Self { columns: parts.map(column), grid, order, reach }
+        let reach = indices
+            .iter()
+            .map(|&index| body(index).reach)
+            .fold(f32::MIN_POSITIVE, f32::max);
+        let (grid, mut order) = Grid::new(
+            &indices
+                .iter()
+                .map(|&index| body(index).position)
+                .collect::<Vec<_>>(),
+            reach,
+        );
+        order
+            .iter_mut()
+            .for_each(|place| *place = indices[*place as usize]);
+        let column = |part: fn(&Body) -> f32| {
+            order
+                .iter()
+                .map(|&index| part(body(index)))
+                .chain([0.0; 3])
+                .collect()
+        };
+        let parts: [fn(&Body) -> f32; 5] = [
+            |b| b.position.x,
+            |b| b.position.y,
+            |b| b.position.z,
+            |b| b.mass,
+            |b| b.reach.powi(-2),
+        ];
+        Self {
+            columns: parts.map(column),
+            grid,
+            order,
+            reach,
+        }
     }
 
     /// Adds the attraction of a run to `sum`, and calls `touch` with those within `contact` times the reach.
     #[inline]
-    fn add(&self, on: &Body, run: Range<usize>, contact: f32, sum: &mut [Vec4; 3], touch: &mut impl FnMut(u32)) {
-        let ([x, y, z], own) = (on.position.to_array().map(Vec4::splat), Vec4::splat(on.reach.powi(-2)));
+    fn add(
+        &self,
+        on: &Body,
+        run: Range<usize>,
+        contact: f32,
+        sum: &mut [Vec4; 3],
+        touch: &mut impl FnMut(u32),
+    ) {
+        let ([x, y, z], own) = (
+            on.position.to_array().map(Vec4::splat),
+            Vec4::splat(on.reach.powi(-2)),
+        );
         for first in run.clone().step_by(4) {
-            let [xs, ys, zs, mass, inverse] =
-                self.columns.each_ref().map(|all| Vec4::from_slice(&all[first..first + 4]));
-            let within = Vec4::new(0.0, 1.0, 2.0, 3.0).cmplt(Vec4::splat((run.end - first) as i32 as f32));
+            let [xs, ys, zs, mass, inverse] = self
+                .columns
+                .each_ref()
+                .map(|all| Vec4::from_slice(&all[first..first + 4]));
+            let within =
+                Vec4::new(0.0, 1.0, 2.0, 3.0).cmplt(Vec4::splat((run.end - first) as i32 as f32));
             let (offset, inverse) = ([xs - x, ys - y, zs - z], inverse.max(own));
-            let square = (offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]) * inverse;
+            let square =
+                (offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]) * inverse;
             let fade = Vec4::select(within, (1.0 - square).max(Vec4::ZERO), Vec4::ZERO);
             let weight = mass * inverse * fade / (square + SOFTENING * SOFTENING);
             (0..3).for_each(|axis| sum[axis] += offset[axis] * weight);
@@ -72,15 +112,25 @@ pub struct Forces {
 
 impl Forces {
     pub fn new(bodies: &[Body], exact: bool) -> Self {
-        let least = bodies.iter().map(|body| body.reach).fold(f32::MAX, f32::min);
+        let least = bodies
+            .iter()
+            .map(|body| body.reach)
+            .fold(f32::MAX, f32::min);
         let mut classes: Vec<Vec<u32>> = Vec::new();
         for (index, body) in (0..).zip(bodies) {
-            let class = if exact { 0 } else { ((body.reach / least) as u32).max(1).ilog2().min(2) as usize };
+            let class = if exact {
+                0
+            } else {
+                ((body.reach / least) as u32).max(1).ilog2().min(2) as usize
+            };
             classes.resize(classes.len().max(class + 1), Vec::new());
             classes[class].push(index);
         }
         let classes = classes.iter().filter(|class| !class.is_empty());
-        Self { classes: classes.map(|class| Bodies::new(bodies, class)).collect(), exact }
+        Self {
+            classes: classes.map(|class| Bodies::new(bodies, class)).collect(),
+            exact,
+        }
     }
 
     /// The sum of mass over distance, toward each body. Calls `touch` with those within `contact` times the reach.
@@ -92,7 +142,9 @@ impl Forces {
             if self.exact {
                 add(0..class.order.len())
             } else {
-                class.grid.near(body.position, body.reach.min(class.reach), add)
+                class
+                    .grid
+                    .near(body.position, body.reach.min(class.reach), add)
             }
         }
         Vec3::from(sum.map(Vec4::element_sum))
@@ -102,7 +154,9 @@ impl Forces {
     pub fn places(&self) -> Vec<u32> {
         let order = self.classes.first().map_or(&[][..], |class| &class.order);
         let mut places = vec![0; order.len()];
-        (0..).zip(order).for_each(|(place, &index)| places[index as usize] = place);
+        (0..)
+            .zip(order)
+            .for_each(|(place, &index)| places[index as usize] = place);
         places
     }
 
@@ -134,13 +188,18 @@ mod tests {
             for (index, other) in (0..).zip(&bodies) {
                 let (offset, reach) = (other.position - on.position, on.reach.min(other.reach));
                 let fade = (1.0 - offset.length_squared() / reach.powi(2)).max(0.0);
-                expected += other.mass * offset / (offset.length_squared() + (SOFTENING * reach).powi(2)) * fade;
+                expected += other.mass * offset
+                    / (offset.length_squared() + (SOFTENING * reach).powi(2))
+                    * fade;
                 near.extend((offset.length() < 0.5 * reach).then_some(index));
             }
             for forces in [&grid, &exact] {
                 let mut touched = Vec::new();
                 let force = forces.on(on, 0.5, |index| touched.push(index));
-                assert!(force.distance(expected) < 1e-3 * (1.0 + expected.length()), "{force} for {expected}");
+                assert!(
+                    force.distance(expected) < 1e-3 * (1.0 + expected.length()),
+                    "{force} for {expected}"
+                );
                 touched.sort_unstable();
                 assert_eq!(touched, near);
             }

@@ -47,18 +47,38 @@ impl Setup for ParticleFlow {
 
 impl Node for ParticleFlow {
     const NAME: &str = "ParticleFlow";
-    const HELP: &str = "Lets particles flow from the crown to the root, merging as they go: long, sweeping limbs.";
+    const HELP: &str =
+        "Lets particles flow from the crown to the root, merging as they go: long, sweeping limbs.";
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
 
     fn run(&self, cx: &Context) -> Result<()> {
         let Self(crown, own, field) = self;
-        let count =
-            own.particles.map_or((crown.branches as f32 / TRAIL).ceil() as usize, |particles| particles as usize);
-        let Own { attraction, reach, merge, .. } = *own;
+        let count = own.particles.map_or(
+            (crown.branches as f32 / TRAIL).ceil() as usize,
+            |particles| particles as usize,
+        );
+        let Own {
+            attraction,
+            reach,
+            merge,
+            ..
+        } = *own;
         let (volume, spacing) = (&crown.volume, crown.spacing(count));
-        let flow = Flow { volume, field, spacing, attraction, reach, merge, exact: own.forces == "exact" };
+        let flow = Flow {
+            volume,
+            field,
+            spacing,
+            attraction,
+            reach,
+            merge,
+            exact: own.forces == "exact",
+        };
         let mut skeleton = crown.trunk(cx.seed);
-        flow.run(&volume.sample(count, cx.seed.named("particles")), &mut skeleton, cx)?;
+        flow.run(
+            &volume.sample(count, cx.seed.named("particles")),
+            &mut skeleton,
+            cx,
+        )?;
         trim::smooth(&mut skeleton, volume);
         crown.output(skeleton, cx)
     }

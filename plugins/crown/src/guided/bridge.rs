@@ -14,11 +14,19 @@ impl Round<'_> {
         let step = (room.cell / self.pieces as f32).max(field.cell / 4.0);
         let back = |&point: &Vec3| Some(point + field.at(point).0.normalize_or_zero() * step);
         let free = |point: &Vec3| room.is_free(room.cell_of((*point).into()));
-        let way: Vec<Vec3> = std::iter::successors(Some(goal), back).take_while(free).take(LONGEST).collect();
-        let fits = way.len() < LONGEST && skeleton.segments() + way.len() <= self.node.crown.branches;
-        let Some(start) = way.last().filter(|_| fits) else { return false };
+        let way: Vec<Vec3> = std::iter::successors(Some(goal), back)
+            .take_while(free)
+            .take(LONGEST)
+            .collect();
+        let fits =
+            way.len() < LONGEST && skeleton.segments() + way.len() <= self.node.crown.branches;
+        let Some(start) = way.last().filter(|_| fits) else {
+            return false;
+        };
         let distance = |&joint: &u32| skeleton.position(joint).distance_squared(*start).to_bits();
-        let nearest = (entry..skeleton.joints.len() as u32).min_by_key(distance).unwrap_or(entry);
+        let nearest = (entry..skeleton.joints.len() as u32)
+            .min_by_key(distance)
+            .unwrap_or(entry);
         way.iter().rev().fold(nearest, |parent, &point| {
             room.take(room.cell_of(point.into()));
             skeleton.grow(parent, point)

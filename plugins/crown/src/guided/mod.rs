@@ -16,7 +16,9 @@ use round::Round;
 use spinney_sdk::data::Plant;
 use spinney_sdk::glam::{Vec3, Vec3A};
 use spinney_sdk::portable::{ln, on_circle, pow};
-use spinney_sdk::{Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Table, Threads, parameters};
+use spinney_sdk::{
+    Context, Declaration, Node, Parameters, Port, Result, Seed, Setup, Table, Threads, parameters,
+};
 use std::f32::consts::TAU;
 
 /// Enough to tell limbs the way around a bend.
@@ -101,26 +103,43 @@ impl Setup for GuidedLSystem {
         let mut crown = Crown::read(parameters, cx)?;
         // No branch ends outside it to begin with.
         crown.prune = false;
-        let (own, field) = (Own::read(parameters)?, || Ok(Field::new(&crown.volume, crown.entry, FIELD_CELLS, 0.0)));
+        let (own, field) = (Own::read(parameters)?, || {
+            Ok(Field::new(&crown.volume, crown.entry, FIELD_CELLS, 0.0))
+        });
         let (field, mut probes) = cx.join(field, || Ok(crown.volume.sample(PROBES, Seed(0))))?;
         let broods = std::array::from_fn(|index| own.brood((index as f32 + 0.5) / DRAWS as f32));
         let ways = std::array::from_fn(|index| own.way(Seed(0).child(index as u64)));
         probes.sort_by_cached_key(|&probe| field.at(probe).1.to_bits());
-        Ok(Self { crown, own, field, broods, ways, probes })
+        Ok(Self {
+            crown,
+            own,
+            field,
+            broods,
+            ways,
+            probes,
+        })
     }
 }
 
 impl Node for GuidedLSystem {
     const NAME: &str = "GuidedLSystem";
-    const HELP: &str = "Sprouts random branches, and keeps those that stay in a crown: by far the fastest.";
+    const HELP: &str =
+        "Sprouts random branches, and keeps those that stay in a crown: by far the fastest.";
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
 
     fn run(&self, cx: &Context) -> Result<()> {
         let Self { crown, own, .. } = self;
         let mut skeleton = crown.trunk(cx.seed);
-        let (entry, finest) = (skeleton.segments() as u32, crown.spacing(crown.branches) * FINEST);
+        let (entry, finest) = (
+            skeleton.segments() as u32,
+            crown.spacing(crown.branches) * FINEST,
+        );
         skeleton.joints.reserve(crown.branches);
-        let coarse = if own.avoid { ((ln(finest / crown.spacing(60)) / ln(SHRINK)) as i32).max(0) } else { 0 };
+        let coarse = if own.avoid {
+            ((ln(finest / crown.spacing(60)) / ln(SHRINK)) as i32).max(0)
+        } else {
+            0
+        };
         for round in -coarse..ROUNDS {
             // Past the finest cells, only a crown that is hard to fill goes on.
             let cell = finest * pow(if round < 0 { SHRINK } else { 0.9 }, round as f32);
@@ -129,15 +148,26 @@ impl Node for GuidedLSystem {
                 room.take(room.cell_of(joint.position.into()));
             }
             let pieces = (0.5 * cell / finest).ceil() as u32;
-            let mut sprouting = Round { node: self, room, pieces, seed: cx.seed.child(round as u64) };
+            let mut sprouting = Round {
+                node: self,
+                room,
+                pieces,
+                seed: cx.seed.child(round as u64),
+            };
             // While limbs are few, chance may leave a whole side bare.
-            for _ in 0..if own.avoid && skeleton.segments() < FEW { TRIES } else { 1 } {
+            for _ in 0..if own.avoid && skeleton.segments() < FEW {
+                TRIES
+            } else {
+                1
+            } {
                 sprouting.run(&mut skeleton, entry, cx)?;
                 sprouting.seed = sprouting.seed.named("again");
             }
             for &probe in self.probes.iter().filter(|_| own.avoid && round < 0) {
                 let first = skeleton.joints.len() as u32;
-                if sprouting.room.is_bare(probe.into()) && sprouting.bridge(probe, &mut skeleton, entry) {
+                if sprouting.room.is_bare(probe.into())
+                    && sprouting.bridge(probe, &mut skeleton, entry)
+                {
                     sprouting.run(&mut skeleton, first, cx)?;
                 }
             }

@@ -31,7 +31,8 @@ impl Room {
     #[inline]
     pub fn cell_of(&self, point: Vec3A) -> u32 {
         // Past 2^23 a float's low bits are its whole part, which spares three casts with their tests of range.
-        let place = ((point - self.origin) * self.per_metre - 0.5).clamp(Vec3A::ZERO, self.last) + (1 << 23) as f32;
+        let place = ((point - self.origin) * self.per_metre - 0.5).clamp(Vec3A::ZERO, self.last)
+            + (1 << 23) as f32;
         (UVec3::from(place.to_array().map(f32::to_bits)) & 0xffff).dot(self.strides)
     }
 
@@ -42,7 +43,8 @@ impl Room {
 
     /// Whether the cell of `point` is free, and all around it.
     pub fn is_bare(&self, point: Vec3A) -> bool {
-        let offset = |at: u32| (UVec3::new(at % 3, at / 3 % 3, at / 9).as_vec3a() - 1.0) * self.cell;
+        let offset =
+            |at: u32| (UVec3::new(at % 3, at / 3 % 3, at / 9).as_vec3a() - 1.0) * self.cell;
         (0..27).all(|at| self.is_free(self.cell_of(point + offset(at))))
     }
 

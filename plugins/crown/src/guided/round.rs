@@ -49,29 +49,42 @@ impl Round<'_> {
         let GuidedLSystem { crown, own, .. } = self.node;
         // In several passes, so that a round that is cut short has been fair to the whole crown.
         let joints = skeleton.joints.len() as u32;
-        let runs = (0..PASSES).flat_map(|pass| (first + pass * RUN..joints).step_by((PASSES * RUN) as usize));
-        let mut active: VecDeque<u32> = runs.flat_map(|start| start..joints.min(start + RUN)).collect();
+        let runs = (0..PASSES)
+            .flat_map(|pass| (first + pass * RUN..joints).step_by((PASSES * RUN) as usize));
+        let mut active: VecDeque<u32> = runs
+            .flat_map(|start| start..joints.min(start + RUN))
+            .collect();
         while !active.is_empty() {
             let batch: Vec<u32> = match own.order.as_str() {
                 "newest" => active.pop_back().into_iter().collect(),
                 "random" => {
-                    let (seed, count) =
-                        (self.seed.child(!(skeleton.segments() as u64)), active.len().div_ceil(4).min(BATCH));
+                    let (seed, count) = (
+                        self.seed.child(!(skeleton.segments() as u64)),
+                        active.len().div_ceil(4).min(BATCH),
+                    );
                     let pick = |turn: usize| {
-                        active.swap_remove_back(seed.child(turn as u64).below(active.len() as u32) as usize)
+                        active.swap_remove_back(
+                            seed.child(turn as u64).below(active.len() as u32) as usize
+                        )
                     };
                     (0..count).filter_map(pick).collect()
                 }
                 _ => active.drain(..active.len().min(BATCH)).collect(),
             };
-            let offers = cx.map(batch.chunks(TASK), |parents| Ok(self.children(parents, skeleton)))?;
-            for &Offer { end, from, cell, .. } in offers.iter().flatten() {
+            let offers = cx.map(batch.chunks(TASK), |parents| {
+                Ok(self.children(parents, skeleton))
+            })?;
+            for &Offer {
+                end, from, cell, ..
+            } in offers.iter().flatten()
+            {
                 if skeleton.segments() + self.pieces as usize > crown.branches {
                     return Ok(());
                 } else if self.room.take(cell) || !own.avoid {
                     let (start, pieces) = (skeleton.position(from), self.pieces as f32);
-                    let piece =
-                        |parent: u32, piece: u32| skeleton.grow(parent, start.lerp(end.into(), piece as f32 / pieces));
+                    let piece = |parent: u32, piece: u32| {
+                        skeleton.grow(parent, start.lerp(end.into(), piece as f32 / pieces))
+                    };
                     let last = (1..self.pieces).fold(from, piece);
                     active.push_back(skeleton.grow(last, end.into()));
                 }
@@ -86,39 +99,60 @@ impl Round<'_> {
     fn buds(&self, parents: &[u32], skeleton: &Skeleton) -> Vec<Bud> {
         let GuidedLSystem { own, field, .. } = self.node;
         let bud = |&joint: &u32| {
-            let [before, start] =
-                [skeleton.joints[joint as usize].parent, joint].map(|end| Vec3A::from(skeleton.position(end)));
-            Bud { joint, start, heading: start - before, away: Vec3A::ZERO }
+            let [before, start] = [skeleton.joints[joint as usize].parent, joint]
+                .map(|end| Vec3A::from(skeleton.position(end)));
+            Bud {
+                joint,
+                start,
+                heading: start - before,
+                away: Vec3A::ZERO,
+            }
         };
         let mut buds: Vec<Bud> = parents.iter().map(bud).collect();
-        buds.iter_mut().for_each(|bud| bud.away = -field.roughly(bud.start));
-        buds.iter_mut().for_each(|bud| bud.heading = unit(bud.heading) + bud.away * own.outward + Vec3A::Y * own.lift);
-        buds.iter_mut().for_each(|bud| bud.heading = bud.heading.normalize_or(Vec3A::Y));
+        buds.iter_mut()
+            .for_each(|bud| bud.away = -field.roughly(bud.start));
+        buds.iter_mut().for_each(|bud| {
+            bud.heading = unit(bud.heading) + bud.away * own.outward + Vec3A::Y * own.lift
+        });
+        buds.iter_mut()
+            .for_each(|bud| bud.heading = bud.heading.normalize_or(Vec3A::Y));
         buds
     }
 
     /// Every child of `buds`.
     fn sprout(&self, buds: &[Bud]) -> Vec<Offer> {
-        let GuidedLSystem { own, broods, ways, .. } = self.node;
+        let GuidedLSystem {
+            own, broods, ways, ..
+        } = self.node;
         let mut drawn = Vec::with_capacity(3 * buds.len());
         for (from, bud) in (0..).zip(buds) {
             let seed = self.seed.child(bud.joint.into());
             let children = 0..broods[seed.below(DRAWS as u32) as usize];
-            drawn.extend(children.map(|child| (from, seed.child(child.into()).below(DRAWS as u32))));
+            drawn
+                .extend(children.map(|child| (from, seed.child(child.into()).below(DRAWS as u32))));
         }
         let axes = |bud: &Bud| {
             let (x, y) = bud.heading.any_orthonormal_pair();
             Mat3A::from_cols(x, y, bud.heading)
         };
-        let (axes, onward): (Vec<Mat3A>, _) =
-            (buds.iter().map(axes).collect(), if own.avoid { ONWARD } else { f32::MIN });
+        let (axes, onward): (Vec<Mat3A>, _) = (
+            buds.iter().map(axes).collect(),
+            if own.avoid { ONWARD } else { f32::MIN },
+        );
         let offer = |&(from, way): &(u32, u32)| {
-            let (Bud { start, away, .. }, way) = (buds[from as usize], axes[from as usize] * ways[way as usize]);
-            let end = start + (way + away * (onward - way.dot_into_vec(away)).max(Vec3A::ZERO)) * self.room.cell;
+            let (Bud { start, away, .. }, way) = (
+                buds[from as usize],
+                axes[from as usize] * ways[way as usize],
+            );
+            let end = start
+                + (way + away * (onward - way.dot_into_vec(away)).max(Vec3A::ZERO))
+                    * self.room.cell;
             Offer { end, from, cell: 0 }
         };
         let mut offers: Vec<Offer> = drawn.iter().map(offer).collect();
-        offers.iter_mut().for_each(|offer| offer.cell = self.room.cell_of(offer.end));
+        offers
+            .iter_mut()
+            .for_each(|offer| offer.cell = self.room.cell_of(offer.end));
         offers
     }
 
@@ -127,24 +161,42 @@ impl Round<'_> {
         let (GuidedLSystem { crown, own, .. }, room) = (self.node, &self.room);
         let buds = self.buds(parents, skeleton);
         let mut offers = self.sprout(&buds);
-        let free: Vec<bool> = offers.iter().map(|offer| room.is_free(offer.cell) | !own.avoid).collect();
+        let free: Vec<bool> = offers
+            .iter()
+            .map(|offer| room.is_free(offer.cell) | !own.avoid)
+            .collect();
         keep(&mut offers, &free);
 
         let inside = |offer: &Offer| {
-            let on_the_way =
-                |piece: u32| buds[offer.from as usize].start.lerp(offer.end, piece as f32 / self.pieces as f32).into();
+            let on_the_way = |piece: u32| {
+                buds[offer.from as usize]
+                    .start
+                    .lerp(offer.end, piece as f32 / self.pieces as f32)
+                    .into()
+            };
             crown.volume.contains(offer.end.into())
-                & (1..self.pieces).map(on_the_way).all(|point| crown.volume.contains(point))
+                & (1..self.pieces)
+                    .map(on_the_way)
+                    .all(|point| crown.volume.contains(point))
         };
         let mut living: Vec<bool> = offers.iter().map(inside).collect();
         // One that meets the surface tries another way onward, which leads growth along thin parts.
-        for (offer, lives) in offers.iter_mut().zip(&mut living).filter(|child| own.avoid && !*child.1) {
-            let (bud, seed) = (&buds[offer.from as usize], self.seed.child(offer.cell.into()).child(1));
+        for (offer, lives) in offers
+            .iter_mut()
+            .zip(&mut living)
+            .filter(|child| own.avoid && !*child.1)
+        {
+            let (bud, seed) = (
+                &buds[offer.from as usize],
+                self.seed.child(offer.cell.into()).child(1),
+            );
             offer.end = bud.start + unit(bud.away + Vec3A::from(seed.in_cube())) * room.cell;
             (offer.cell, *lives) = (room.cell_of(offer.end), inside(offer));
         }
         keep(&mut offers, &living);
-        offers.iter_mut().for_each(|offer| offer.from = buds[offer.from as usize].joint);
+        offers
+            .iter_mut()
+            .for_each(|offer| offer.from = buds[offer.from as usize].joint);
         offers
     }
 }

@@ -3,7 +3,9 @@
 
 use spinney_sdk::data::Plant;
 use spinney_sdk::glam::{IVec3, Vec3};
-use spinney_sdk::{Context, Finish, Node, Port, Result, Seed, Skeleton, Threads, export_plugin, parameters};
+use spinney_sdk::{
+    Context, Finish, Node, Port, Result, Seed, Skeleton, Threads, export_plugin, parameters,
+};
 use std::collections::HashMap;
 
 parameters! {
@@ -26,7 +28,10 @@ struct Cluster {
 
 impl Cluster {
     fn add(&mut self, point: Vec3, joint: u32) {
-        self.cubes.entry(point.floor().as_ivec3()).or_default().push((point, joint));
+        self.cubes
+            .entry(point.floor().as_ivec3())
+            .or_default()
+            .push((point, joint));
         self.radius = self.radius.max(point.length());
     }
 
@@ -39,8 +44,13 @@ impl Cluster {
             // It cannot touch anything nearer than the cluster's rim, so it may leap that far.
             let leap = (particle.length() - self.radius - 1.0).max(0.8);
             let lost = particle.length() > 2.0 * self.radius + 6.0 || particle.y < -1.0;
-            particle = if lost { way.with_y(way.y.abs()) * (self.radius + 2.0) } else { particle + way * leap };
-            let around = (0..27).map(|at| particle.floor().as_ivec3() + IVec3::new(at % 3, at / 3 % 3, at / 9) - 1);
+            particle = if lost {
+                way.with_y(way.y.abs()) * (self.radius + 2.0)
+            } else {
+                particle + way * leap
+            };
+            let around = (0..27)
+                .map(|at| particle.floor().as_ivec3() + IVec3::new(at % 3, at / 3 % 3, at / 9) - 1);
             let mut near = around
                 .filter(|_| particle.length() < self.radius + 1.0)
                 .filter_map(|cube| self.cubes.get(&cube))
@@ -54,13 +64,20 @@ impl Cluster {
 
 impl Aggregation {
     fn skeleton(&self, seed: Seed, threads: &impl Threads) -> Result<Skeleton> {
-        let (mut skeleton, mut cluster, top) = (Skeleton::default(), Cluster::default(), Vec3::Y * self.trunk);
+        let (mut skeleton, mut cluster, top) = (
+            Skeleton::default(),
+            Cluster::default(),
+            Vec3::Y * self.trunk,
+        );
         cluster.add(Vec3::ZERO, skeleton.grow(0, top));
         for particle in 0..self.particles {
             threads.check_cancelled()?;
             threads.progress(particle as f32 / self.particles as f32);
             let (point, joint, way) = cluster.wander(seed.child(particle.into()));
-            cluster.add(point + way, skeleton.grow(joint, top + (point + way) * self.step));
+            cluster.add(
+                point + way,
+                skeleton.grow(joint, top + (point + way) * self.step),
+            );
         }
         Ok(skeleton)
     }
@@ -72,8 +89,18 @@ impl Node for Aggregation {
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let finish = Finish { trunk_radius: None, pipe_exponent: 2.2, leaves: 0.8, leaf_size: Some(2.2 * self.step) };
-        cx.output(0, &self.skeleton(cx.seed, cx)?.plant(&finish, cx.seed.named("leaves"), cx)?);
+        let finish = Finish {
+            trunk_radius: None,
+            pipe_exponent: 2.2,
+            leaves: 0.8,
+            leaf_size: Some(2.2 * self.step),
+        };
+        cx.output(
+            0,
+            &self
+                .skeleton(cx.seed, cx)?
+                .plant(&finish, cx.seed.named("leaves"), cx)?,
+        );
         Ok(())
     }
 }
@@ -83,9 +110,19 @@ export_plugin!(Aggregation);
 #[test]
 fn the_cluster_is_a_fractal_of_about_two_and_a_half_dimensions() {
     let reach = |particles: u32| {
-        let joints =
-            Aggregation { particles, step: 1.0, trunk: 0.1 }.skeleton(Seed(1), &spinney_sdk::Serial).unwrap().joints;
-        joints.iter().map(|joint| joint.position.length()).sum::<f32>() / particles as f32
+        let joints = Aggregation {
+            particles,
+            step: 1.0,
+            trunk: 0.1,
+        }
+        .skeleton(Seed(1), &spinney_sdk::Serial)
+        .unwrap()
+        .joints;
+        joints
+            .iter()
+            .map(|joint| joint.position.length())
+            .sum::<f32>()
+            / particles as f32
     };
     assert!((2.1..2.9).contains(&10f32.log(reach(4000) / reach(400))));
 }

@@ -24,15 +24,32 @@ fn cards(count: u32) -> (Bake, Level) {
         levels: 0b11,
     };
     let corners = |card: u32| {
-        [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]].map(|[x, y]| [x, y, card as f32, count as f32])
+        [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]]
+            .map(|[x, y]| [x, y, card as f32, count as f32])
     };
     let level = Level {
         vertices: (0..count).flat_map(corners).collect(),
-        indices: (0..count).flat_map(|card| [0, 1, 2, 1, 3, 2].map(|corner| 4 * card + corner)).collect(),
+        indices: (0..count)
+            .flat_map(|card| [0, 1, 2, 1, 3, 2].map(|corner| 4 * card + corner))
+            .collect(),
         bake: Some(0),
-        ..Level::grid("cards", include_str!("cards.wgsl"), Elements::Trees, [2, 2], |_, _| [0.0; 4])
+        ..Level::grid(
+            "cards",
+            include_str!("cards.wgsl"),
+            Elements::Trees,
+            [2, 2],
+            |_, _| [0.0; 4],
+        )
     };
-    (Bake { variants: 4, tile: 256, columns: count, shots: (0..count).map(shot).collect() }, level)
+    (
+        Bake {
+            variants: 4,
+            tile: 256,
+            columns: count,
+            shots: (0..count).map(shot).collect(),
+        },
+        level,
+    )
 }
 
 impl Node for CrossedCards {
@@ -44,15 +61,29 @@ impl Node for CrossedCards {
         // The host's own shaders draw the wood and the leaves into the bake.
         let baked = |shader: &str, elements: Elements| Level {
             tree_pixels: Level::NEVER,
-            ..Level::grid(shader, &format!("#include \"{shader}\""), elements, [2, 2], |x, y| {
-                [2.0 * x - 1.0, y, 0.0, 0.0]
-            })
+            ..Level::grid(
+                shader,
+                &format!("#include \"{shader}\""),
+                elements,
+                [2, 2],
+                |x, y| [2.0 * x - 1.0, y, 0.0, 0.0],
+            )
         };
         let (bake, level) = cards(self.cards);
-        let levels = vec![baked("ribbon.wgsl", Elements::Segments), baked("leaf.wgsl", Elements::Leaves), level];
+        let levels = vec![
+            baked("ribbon.wgsl", Elements::Segments),
+            baked("leaf.wgsl", Elements::Leaves),
+            level,
+        ];
         cx.output(
             0,
-            &Drawable { forest: self.forest.clone(), levels, bakes: vec![bake], max_elements: 0, quality: Some(1.0) },
+            &Drawable {
+                forest: self.forest.clone(),
+                levels,
+                bakes: vec![bake],
+                max_elements: 0,
+                quality: Some(1.0),
+            },
         );
         Ok(())
     }

@@ -23,7 +23,11 @@ pub enum Verdict {
 /// The seed that a module is rewritten with, after it has been left as it is for some generations.
 #[inline]
 pub fn attempt(own: Seed, waited: u32) -> Seed {
-    if waited == 0 { own } else { own.child(RETRY).child(waited.into()) }
+    if waited == 0 {
+        own
+    } else {
+        own.child(RETRY).child(waited.into())
+    }
 }
 
 impl Rules {
@@ -49,7 +53,11 @@ impl Rules {
             matches.push((total, rule));
         }
         let draw = f64::from(seed.child(CHOICE).unit()) * total;
-        Ok(matches.iter().find(|entry| draw < entry.0).or(matches.last()).map(|entry| entry.1))
+        Ok(matches
+            .iter()
+            .find(|entry| draw < entry.0)
+            .or(matches.last())
+            .map(|entry| entry.1))
     }
 }
 
@@ -57,8 +65,15 @@ impl Production {
     /// What its condition and its weight say. `index` is its place among its rules.
     #[inline]
     pub(super) fn verdict(&self, index: usize, scope: &Scope) -> Outcome<Verdict> {
-        let test = |salt: u64| Scope { seed: Seed(scope.seed.0 ^ (TESTS + 2 * index as u64 + salt) << 32), ..*scope };
-        match self.condition.as_ref().map_or(1.0, |condition| condition.evaluate(&test(0))) {
+        let test = |salt: u64| Scope {
+            seed: Seed(scope.seed.0 ^ (TESTS + 2 * index as u64 + salt) << 32),
+            ..*scope
+        };
+        match self
+            .condition
+            .as_ref()
+            .map_or(1.0, |condition| condition.evaluate(&test(0)))
+        {
             0.0 => return Ok(Verdict::No),
             truth if truth.is_nan() => return Err(self.fault("condition", truth)),
             _ => {}
@@ -73,6 +88,10 @@ impl Production {
 
     #[cold]
     fn fault(&self, what: &str, value: f64) -> Box<Problem> {
-        Problem::new(self.span.clone(), format!("this rule's {what} comes out as {value}")).into()
+        Problem::new(
+            self.span.clone(),
+            format!("this rule's {what} comes out as {value}"),
+        )
+        .into()
     }
 }

@@ -27,12 +27,17 @@ struct Links {
 
 impl<'a> Surroundings<'a> {
     pub fn new(word: &'a Word<'a>, settings: &'a Settings) -> Self {
-        Self { word, settings, links: OnceCell::new() }
+        Self {
+            word,
+            settings,
+            links: OnceCell::new(),
+        }
     }
 
     fn links(&self) -> Links {
         let (items, nowhere) = (&self.word.items, self.word.items.len() as u32);
-        let (mut last, mut saved, mut left) = (nowhere, Vec::new(), Vec::with_capacity(items.len()));
+        let (mut last, mut saved, mut left) =
+            (nowhere, Vec::new(), Vec::with_capacity(items.len()));
         for (index, item) in (0..).zip(items) {
             left.push(last);
             match item.op.command {
@@ -42,20 +47,36 @@ impl<'a> Surroundings<'a> {
                 _ => last = index,
             }
         }
-        let (mut right, mut close) = (vec![nowhere; items.len() + 2], vec![nowhere; items.len() + 2]);
+        let (mut right, mut close) = (
+            vec![nowhere; items.len() + 2],
+            vec![nowhere; items.len() + 2],
+        );
         for (index, item) in items.iter().enumerate().rev() {
             let bracket = matches!(item.op.command, Command::Push | Command::Pop);
-            right[index] =
-                if bracket || !self.settings.skips(item.op.symbol) { index as u32 } else { right[index + 1] };
+            right[index] = if bracket || !self.settings.skips(item.op.symbol) {
+                index as u32
+            } else {
+                right[index + 1]
+            };
             saved.extend((item.op.command == Command::Pop).then_some(index as u32));
-            close[index] =
-                if item.op.command == Command::Push { saved.pop() } else { saved.last().copied() }.unwrap_or(nowhere);
+            close[index] = if item.op.command == Command::Push {
+                saved.pop()
+            } else {
+                saved.last().copied()
+            }
+            .unwrap_or(nowhere);
         }
         Links { left, right, close }
     }
 
     /// Whether all that `rule` names stands at and around `index`. If so, `parameters` holds its arguments.
-    pub fn bind(&self, rule: &Production, index: usize, parameters: &mut Vec<f64>, meter: &mut Meter) -> Outcome<bool> {
+    pub fn bind(
+        &self,
+        rule: &Production,
+        index: usize,
+        parameters: &mut Vec<f64>,
+        meter: &mut Meter,
+    ) -> Outcome<bool> {
         parameters.clear();
         if !rule.has_context() {
             parameters.extend(self.word.module(index).arguments);
@@ -64,20 +85,27 @@ impl<'a> Surroundings<'a> {
         meter.charge((rule.left.len() + rule.further.len() + rule.right.len()) as u64)?;
         let (links, items) = (self.links.get_or_init(|| self.links()), &self.word.items);
         let arguments = |at: usize, pattern: &Pattern| {
-            items.get(at).filter(|item| item.op.pattern() == *pattern).map(|_| self.word.module(at).arguments)
+            items
+                .get(at)
+                .filter(|item| item.op.pattern() == *pattern)
+                .map(|_| self.word.module(at).arguments)
         };
         let command = |at: usize| items.get(at).map(|item| item.op.command);
 
         let mut at = index;
         for pattern in rule.left.iter().rev() {
             at = links.left[at] as usize;
-            let Some(found) = arguments(at, pattern) else { return Ok(false) };
+            let Some(found) = arguments(at, pattern) else {
+                return Ok(false);
+            };
             parameters.extend(found.iter().rev());
         }
         parameters.reverse();
         parameters.extend(self.word.module(index).arguments);
         for (at, pattern) in (index + 1..).zip(&rule.further) {
-            let Some(found) = arguments(at, pattern) else { return Ok(false) };
+            let Some(found) = arguments(at, pattern) else {
+                return Ok(false);
+            };
             parameters.extend(found);
         }
         let mut next = index + 1 + rule.further.len();

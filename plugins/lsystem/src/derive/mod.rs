@@ -67,17 +67,34 @@ pub(crate) trait Sink {
 
     /// Is told, before its `[`, of a valid branch that had generations to grow, with its [`Branch::key`] and its
     /// bracket's seed. Returns whether to leave the branch out.
-    fn skips(&mut self, _branch: &Branch, _key: Seed, _seed: Seed, _meter: &mut Meter) -> Outcome<bool> {
+    fn skips(
+        &mut self,
+        _branch: &Branch,
+        _key: Seed,
+        _seed: Seed,
+        _meter: &mut Meter,
+    ) -> Outcome<bool> {
         Ok(false)
     }
 }
 
 impl Program {
-    pub(crate) fn derive(&self, seed: Seed, sink: &mut impl Sink, meter: &mut Meter) -> Outcome<()> {
+    pub(crate) fn derive(
+        &self,
+        seed: Seed,
+        sink: &mut impl Sink,
+        meter: &mut Meter,
+    ) -> Outcome<()> {
         if self.streams {
             self.stream(seed, sink, meter)
         } else {
-            self.walk(&self.store(seed, meter)?, self.settings.generations, sink, meter, |_| {})
+            self.walk(
+                &self.store(seed, meter)?,
+                self.settings.generations,
+                sink,
+                meter,
+                |_| {},
+            )
         }
     }
 }
@@ -98,7 +115,11 @@ impl Op {
 
     #[cold]
     fn not_finite(&self, index: usize, value: f64) -> Box<Problem> {
-        let message = format!("argument {} of `{}` comes out as {value}, which is not finite", index + 1, self.symbol);
+        let message = format!(
+            "argument {} of `{}` comes out as {value}, which is not finite",
+            index + 1,
+            self.symbol
+        );
         Problem::new(self.span.clone(), message).into()
     }
 }

@@ -50,8 +50,14 @@ pub struct Word<'p> {
 
 impl<'p> Word<'p> {
     pub fn module(&self, index: usize) -> Module<'_> {
-        let Item { op, values, origin, .. } = self.items[index];
-        Module { op, arguments: &self.values[values..][..op.arguments.len()], origin }
+        let Item {
+            op, values, origin, ..
+        } = self.items[index];
+        Module {
+            op,
+            arguments: &self.values[values..][..op.arguments.len()],
+            origin,
+        }
     }
 
     /// The key of the valid branch that starts at `index`.
@@ -62,9 +68,14 @@ impl<'p> Word<'p> {
     /// Adds the item at `index` of `word`.
     fn copy(&mut self, word: &Self, index: usize) {
         let item = word.items[index];
-        self.items.push(Item { values: self.values.len(), ..item });
-        self.values
-            .extend(&word.values[item.values..][..item.op.arguments.len() + usize::from(item.op.branch.is_some())]);
+        self.items.push(Item {
+            values: self.values.len(),
+            ..item
+        });
+        self.values.extend(
+            &word.values[item.values..]
+                [..item.op.arguments.len() + usize::from(item.op.branch.is_some())],
+        );
     }
 
     /// Removes each `%` and the rest of its branch.
@@ -89,15 +100,25 @@ impl<'p> Word<'p> {
         let interpreted = |op: &Op| op.rules[Stage::Interpretation as usize].is_some();
         let heir = (start..self.items.len()).find(|&at| {
             let item = &self.items[at];
-            depth += i32::from(item.op.command == Command::Push) - i32::from(item.op.command == Command::Pop);
-            let taken = item.role != Role::New || at > start && self.items[at - 1].role == Role::Forebear;
-            depth == 0 && !taken && item.op.symbol == op.symbol && !interpreted(item.op) && !interpreted(op)
+            depth += i32::from(item.op.command == Command::Push)
+                - i32::from(item.op.command == Command::Pop);
+            let taken =
+                item.role != Role::New || at > start && self.items[at - 1].role == Role::Forebear;
+            depth == 0
+                && !taken
+                && item.op.symbol == op.symbol
+                && !interpreted(item.op)
+                && !interpreted(op)
         });
         if op.command != Command::Nothing || interpreted(op) {
             self.copy(old, index);
             let at = heir.unwrap_or(start);
             self.items[at..].rotate_right(1);
-            self.items[at].role = if heir.is_some() { Role::Forebear } else { Role::Ghost };
+            self.items[at].role = if heir.is_some() {
+                Role::Forebear
+            } else {
+                Role::Ghost
+            };
         }
     }
 }
@@ -116,8 +137,13 @@ impl Program {
     /// The word of the last generation.
     pub(super) fn store(&self, seed: Seed, meter: &mut Meter) -> Outcome<Word<'_>> {
         let unfolder = Unfolder::new(self, Stage::Decomposition);
-        let mut rewriter =
-            Rewriter { program: self, next: Word::default(), generation: 0, role: Role::Grown, unfolder };
+        let mut rewriter = Rewriter {
+            program: self,
+            next: Word::default(),
+            generation: 0,
+            role: Role::Grown,
+            unfolder,
+        };
         rewriter.append(&self.axiom, &[], seed, Vec3::ZERO, meter)?;
         let mut word = Word::default();
         loop {
@@ -126,8 +152,11 @@ impl Program {
                 word.cut();
             }
             let age = self.settings.generations.min(rewriter.generation.into());
-            let positions =
-                if self.traits.has(Traits::PLACED) { self.survey(&mut word, age, meter)? } else { Vec::new() };
+            let positions = if self.traits.has(Traits::PLACED) {
+                self.survey(&mut word, age, meter)?
+            } else {
+                Vec::new()
+            };
             if rewriter.generation == self.settings.last() {
                 return Ok(word);
             }
@@ -143,12 +172,20 @@ impl Program {
     fn survey(&self, word: &mut Word, age: f64, meter: &mut Meter) -> Outcome<Vec<Vec3>> {
         let mut poses = Vec::with_capacity(word.items.len());
         meter.charge(STORE_COST * word.items.len() as u64)?;
-        self.walk(word, age, &mut Turtle::new(self, None), meter, |pose| poses.push(pose))?;
+        self.walk(word, age, &mut Turtle::new(self, None), meter, |pose| {
+            poses.push(pose)
+        })?;
         for (item, pose) in word.items.iter().zip(&poses) {
             if let Command::Query(vector) = item.op.command {
-                let answer = vector.map_or(pose.position, |vector| pose.quat() * vector).as_dvec3().to_array();
+                let answer = vector
+                    .map_or(pose.position, |vector| pose.quat() * vector)
+                    .as_dvec3()
+                    .to_array();
                 let values = &mut word.values[item.values..][..item.op.arguments.len()];
-                values.iter_mut().zip(answer).for_each(|(value, answer)| *value = answer);
+                values
+                    .iter_mut()
+                    .zip(answer)
+                    .for_each(|(value, answer)| *value = answer);
             }
         }
         Ok(poses.iter().map(|pose| pose.position).collect())
@@ -160,13 +197,18 @@ impl<'p> Rewriter<'p> {
         let program = self.program;
         self.next.items.clear();
         self.next.values.clear();
-        let (surroundings, mut matches, mut parameters) =
-            (Surroundings::new(word, &program.settings), Matches::new(), Vec::new());
+        let (surroundings, mut matches, mut parameters) = (
+            Surroundings::new(word, &program.settings),
+            Matches::new(),
+            Vec::new(),
+        );
         let mut index = 0;
         meter.charge(1)?;
         while let Some(item) = word.items.get(index) {
-            let place =
-                Place { position: positions.get(index).copied().unwrap_or_default(), crown: program.crown.as_ref() };
+            let place = Place {
+                position: positions.get(index).copied().unwrap_or_default(),
+                crown: program.crown.as_ref(),
+            };
             let mut chosen = None;
             if let Some(rules) = item.op.rules[0].map(|rules| &program.rules[rules as usize]) {
                 meter.charge(rules.cost)?;
@@ -215,19 +257,40 @@ impl<'p> Rewriter<'p> {
         meter: &mut Meter,
     ) -> Outcome<()> {
         let (next, born, role) = (&mut self.next, self.generation, self.role);
-        let setting =
-            Setting { generation: born.into(), place: Place { position, crown: self.program.crown.as_ref() } };
-        self.unfolder.successor(successor, parameters, seed, &setting, meter, &mut |op, made, meter| {
-            meter.charge(STORE_COST + made.arguments.len() as u64)?;
-            next.items.push(Item { op, values: next.values.len(), born, role, origin: made.origin });
-            next.values.extend(made.arguments);
-            // With the depth, so that no branch holds one with its own key.
-            next.values.extend(
-                op.branch
-                    .as_ref()
-                    .map(|branch| f64::from_bits(branch.key(born, made.parameters).0.wrapping_add(made.depth as u64))),
-            );
-            Ok(())
-        })
+        let setting = Setting {
+            generation: born.into(),
+            place: Place {
+                position,
+                crown: self.program.crown.as_ref(),
+            },
+        };
+        self.unfolder.successor(
+            successor,
+            parameters,
+            seed,
+            &setting,
+            meter,
+            &mut |op, made, meter| {
+                meter.charge(STORE_COST + made.arguments.len() as u64)?;
+                next.items.push(Item {
+                    op,
+                    values: next.values.len(),
+                    born,
+                    role,
+                    origin: made.origin,
+                });
+                next.values.extend(made.arguments);
+                // With the depth, so that no branch holds one with its own key.
+                next.values.extend(op.branch.as_ref().map(|branch| {
+                    f64::from_bits(
+                        branch
+                            .key(born, made.parameters)
+                            .0
+                            .wrapping_add(made.depth as u64),
+                    )
+                }));
+                Ok(())
+            },
+        )
     }
 }

@@ -24,10 +24,20 @@ struct Frame {
 }
 
 impl Program {
-    pub(super) fn stream<S: Sink>(&self, seed: Seed, sink: &mut S, meter: &mut Meter) -> Outcome<()> {
+    pub(super) fn stream<S: Sink>(
+        &self,
+        seed: Seed,
+        sink: &mut S,
+        meter: &mut Meter,
+    ) -> Outcome<()> {
         let (last, cuts_parts) = (self.settings.last(), sink.cuts_parts());
-        let mut frame =
-            Frame { next: self.axiom.ops.start, end: self.axiom.ops.end, parameters: 0, generation: 0, seed };
+        let mut frame = Frame {
+            next: self.axiom.ops.start,
+            end: self.axiom.ops.end,
+            parameters: 0,
+            generation: 0,
+            seed,
+        };
         let mut frames: Vec<Frame> = Vec::with_capacity(16);
         // The parameters of every frame, then the arguments of the module in hand.
         let mut values: Vec<f64> = Vec::new();
@@ -36,14 +46,24 @@ impl Program {
         loop {
             if frame.next == frame.end {
                 values.truncate(frame.parameters);
-                let Some(outer) = frames.pop() else { return Ok(()) };
+                let Some(outer) = frames.pop() else {
+                    return Ok(());
+                };
                 frame = outer;
                 continue;
             }
             let op = &self.ops[frame.next];
             frame.next += 1;
             if op.bare && S::DRAWS {
-                sink.module(Module { op, arguments: &[], origin: frame.seed }, None, meter)?;
+                sink.module(
+                    Module {
+                        op,
+                        arguments: &[],
+                        origin: frame.seed,
+                    },
+                    None,
+                    meter,
+                )?;
                 continue;
             }
             let (growing, base) = (frame.generation < last && !sink.is_cut(), values.len());
@@ -57,24 +77,53 @@ impl Program {
             }
             for (index, argument) in op.arguments.iter().enumerate() {
                 let parameters = &values[frame.parameters..];
-                let scope = || Scope { parameters, generation: frame.generation.into(), seed: frame.seed, place: None };
-                values.push(argument.quick(parameters).map_or_else(|| op.argument(index, scope()), Ok)?);
+                let scope = || Scope {
+                    parameters,
+                    generation: frame.generation.into(),
+                    seed: frame.seed,
+                    place: None,
+                };
+                values.push(
+                    argument
+                        .quick(parameters)
+                        .map_or_else(|| op.argument(index, scope()), Ok)?,
+                );
             }
             if let (true, Some(rules)) = (growing, op.rules[0]) {
                 let (rules, seed) = (&self.rules[rules as usize], frame.seed.child(op.salt));
-                let found = rules.first_match(&values[base..], seed, frame.generation..last, &mut matches, meter)?;
+                let found = rules.first_match(
+                    &values[base..],
+                    seed,
+                    frame.generation..last,
+                    &mut matches,
+                    meter,
+                )?;
                 if let Some((rule, generation, seed)) = found {
                     meter.charge(rule.successor.cost)?;
                     frames.push(frame);
                     let ops = &rule.successor.ops;
-                    frame = Frame { next: ops.start, end: ops.end, parameters: base, generation, seed };
+                    frame = Frame {
+                        next: ops.start,
+                        end: ops.end,
+                        parameters: base,
+                        generation,
+                        seed,
+                    };
                     continue;
                 }
             }
             if matches!(op.command, Command::Cut) {
                 self.cut(&mut frame, &mut frames, meter)?;
             } else {
-                sink.module(Module { op, arguments: &values[base..], origin: frame.seed }, None, meter)?;
+                sink.module(
+                    Module {
+                        op,
+                        arguments: &values[base..],
+                        origin: frame.seed,
+                    },
+                    None,
+                    meter,
+                )?;
             }
             values.truncate(base);
         }
@@ -111,8 +160,15 @@ impl Rules {
         }
         for (waited, before) in (0..).zip(life) {
             meter.charge(self.cost)?;
-            let scope = Scope { parameters, generation: (before + 1).into(), seed: attempt(own, waited), place: None };
-            match self.choose(scope.seed, matches, |index, rule| rule.verdict(index, &scope))? {
+            let scope = Scope {
+                parameters,
+                generation: (before + 1).into(),
+                seed: attempt(own, waited),
+                place: None,
+            };
+            match self.choose(scope.seed, matches, |index, rule| {
+                rule.verdict(index, &scope)
+            })? {
                 Some(rule) => return Ok(Some((rule, before + 1, scope.seed))),
                 None if self.patient => {}
                 None => break,

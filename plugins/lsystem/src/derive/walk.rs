@@ -21,39 +21,61 @@ impl Program {
         meter: &mut Meter,
         mut visit: impl FnMut(Frame),
     ) -> Outcome<()> {
-        let (mut unfolder, amount) = (Unfolder::new(self, Stage::Interpretation), age.fract() as f32);
+        let (mut unfolder, amount) = (
+            Unfolder::new(self, Stage::Interpretation),
+            age.fract() as f32,
+        );
         // How many brackets are open in the branch that is being left out.
         let mut skipping = 0;
         for (index, item) in word.items.iter().enumerate() {
             visit(sink.pose());
             let module = word.module(index);
-            if let Some(branch) = item
-                .op
-                .branch
-                .as_ref()
-                .filter(|_| skipping == 0 && sink.cuts_parts() && item.born < self.settings.last())
+            if let Some(branch) =
+                item.op.branch.as_ref().filter(|_| {
+                    skipping == 0 && sink.cuts_parts() && item.born < self.settings.last()
+                })
                 && sink.skips(branch, word.key(index), module.seed(), meter)?
             {
                 skipping = 1;
                 continue;
             } else if skipping > 0 {
-                skipping += i32::from(item.op.command == Command::Push) - i32::from(item.op.command == Command::Pop);
+                skipping += i32::from(item.op.command == Command::Push)
+                    - i32::from(item.op.command == Command::Pop);
                 continue;
             }
-            let forebear = index.checked_sub(1).filter(|&before| word.items[before].role == Role::Forebear);
+            let forebear = index
+                .checked_sub(1)
+                .filter(|&before| word.items[before].role == Role::Forebear);
             let fade = match item.role {
                 Role::Grown => None,
-                Role::New => Some(Fade { amount, from: forebear.map(|before| word.module(before)) }),
-                Role::Ghost if S::DRAWS => Some(Fade { amount: 1.0 - amount, from: None }),
+                Role::New => Some(Fade {
+                    amount,
+                    from: forebear.map(|before| word.module(before)),
+                }),
+                Role::Ghost if S::DRAWS => Some(Fade {
+                    amount: 1.0 - amount,
+                    from: None,
+                }),
                 Role::Ghost | Role::Forebear => continue,
             };
             let setting = Setting {
                 generation: age,
-                place: Place { position: sink.pose().position, crown: self.crown.as_ref() },
+                place: Place {
+                    position: sink.pose().position,
+                    crown: self.crown.as_ref(),
+                },
             };
             let interpreted = S::DRAWS
                 && unfolder.module(module, &setting, meter, &mut |op, made, meter| {
-                    sink.module(Module { op, arguments: made.arguments, origin: made.origin }, fade.as_ref(), meter)
+                    sink.module(
+                        Module {
+                            op,
+                            arguments: made.arguments,
+                            origin: made.origin,
+                        },
+                        fade.as_ref(),
+                        meter,
+                    )
                 })?;
             if !interpreted {
                 sink.module(module, fade.as_ref(), meter)?;

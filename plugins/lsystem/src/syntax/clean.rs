@@ -17,7 +17,9 @@ impl Clean {
         let mut clean = Self::default();
         for (index, c) in text.char_indices() {
             let origin = [start + index, start + index + c.len_utf8()].map(|byte| byte as u32);
-            clean.text.push_str(spelt_out(c).unwrap_or(plain(c).encode_utf8(&mut [0; 4])));
+            clean
+                .text
+                .push_str(spelt_out(c).unwrap_or(plain(c).encode_utf8(&mut [0; 4])));
             clean.origins.resize(clean.text.len(), origin);
         }
         clean
@@ -28,13 +30,23 @@ impl Clean {
     pub fn without_block_comments(mut self) -> Self {
         let mut from = 0;
         while let Some(start) = self.text[from..].find("/*").map(|start| from + start) {
-            let Some(end) = self.text[start + 2..].find("*/").map(|end| start + end + 4) else { break };
-            let opens = self.text[..start].chars().next_back().is_none_or(char::is_whitespace);
+            let Some(end) = self.text[start + 2..].find("*/").map(|end| start + end + 4) else {
+                break;
+            };
+            let opens = self.text[..start]
+                .chars()
+                .next_back()
+                .is_none_or(char::is_whitespace);
             let inside = &self.text[start + 2..end - 2];
-            let worded = inside.as_bytes().windows(2).any(|pair| pair.iter().all(u8::is_ascii_lowercase));
+            let worded = inside
+                .as_bytes()
+                .windows(2)
+                .any(|pair| pair.iter().all(u8::is_ascii_lowercase));
             if opens && (worded || inside.starts_with(' ') && inside.ends_with(' ')) {
-                let blank: String =
-                    self.text[start..end].bytes().map(|b| if b == b'\n' { '\n' } else { ' ' }).collect();
+                let blank: String = self.text[start..end]
+                    .bytes()
+                    .map(|b| if b == b'\n' { '\n' } else { ' ' })
+                    .collect();
                 self.text.replace_range(start..end, &blank);
             }
             from = end;
@@ -53,7 +65,11 @@ impl Clean {
     }
 
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor::new(&self.text, &self.origins, self.origins.last().map_or(0, |last| last[1] as usize))
+        Cursor::new(
+            &self.text,
+            &self.origins,
+            self.origins.last().map_or(0, |last| last[1] as usize),
+        )
     }
 
     /// Its lines, each with the depth of its indentation.
@@ -62,7 +78,10 @@ impl Clean {
         self.text.split('\n').map(move |line| {
             let range: Span = start..start + line.len();
             start = range.end + 1;
-            (line.len() - line.trim_start().len(), Cursor::new(line, &self.origins[range], 0))
+            (
+                line.len() - line.trim_start().len(),
+                Cursor::new(line, &self.origins[range], 0),
+            )
         })
     }
 }
@@ -76,7 +95,9 @@ fn spelt_out(c: char) -> Option<&'static str> {
         '≠' => "!=",
         '…' => "...",
         '\t' => "    ",
-        '°' | '◦' | 'º' | '˚' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => "",
+        '°' | '◦' | 'º' | '˚' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+            ""
+        }
         _ => return None,
     })
 }

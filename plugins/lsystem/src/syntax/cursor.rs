@@ -15,7 +15,11 @@ pub struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str, origins: &'a [[u32; 2]], end: usize) -> Self {
         let (start, rest) = (text.len() - text.trim_start().len(), text.trim());
-        Self { rest, origins: &origins[start..start + rest.len()], end }
+        Self {
+            rest,
+            origins: &origins[start..start + rest.len()],
+            end,
+        }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -27,12 +31,20 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn span(&self) -> Span {
-        self.here().start..self.origins.last().map_or(self.end, |last| last[1] as usize)
+        self.here().start
+            ..self
+                .origins
+                .last()
+                .map_or(self.end, |last| last[1] as usize)
     }
 
     /// The next character, or the place where it would be.
     pub fn here(&self) -> Span {
-        self.origins.first().map_or(self.end..self.end, |&[start, end]| start as usize..end as usize)
+        self.origins
+            .first()
+            .map_or(self.end..self.end, |&[start, end]| {
+                start as usize..end as usize
+            })
     }
 
     pub fn peek(&self) -> Option<char> {
@@ -57,9 +69,15 @@ impl<'a> Cursor<'a> {
 
     /// Takes a name, which is empty if none comes next.
     pub fn name(&mut self) -> Self {
-        let other =
-            |(index, c): &(usize, char)| !(c.is_alphabetic() || *c == '_' || (*index > 0 && c.is_ascii_digit()));
-        self.take(self.rest.char_indices().find(other).map_or(self.rest.len(), |(index, _)| index))
+        let other = |(index, c): &(usize, char)| {
+            !(c.is_alphabetic() || *c == '_' || (*index > 0 && c.is_ascii_digit()))
+        };
+        self.take(
+            self.rest
+                .char_indices()
+                .find(other)
+                .map_or(self.rest.len(), |(index, _)| index),
+        )
     }
 
     /// The offsets at which `text` stands outside parentheses.
@@ -82,7 +100,10 @@ impl<'a> Cursor<'a> {
 
     /// What comes before the first `text` outside parentheses, and what comes after it if it is there.
     pub fn split(&self, text: &'a str) -> (Self, Option<Self>) {
-        let sides = self.find(text).next().map(|offset| self.around(offset, text.len()));
+        let sides = self
+            .find(text)
+            .next()
+            .map(|offset| self.around(offset, text.len()));
         sides.map_or((*self, None), |(before, after)| (before, Some(after)))
     }
 
@@ -99,7 +120,11 @@ impl<'a> Cursor<'a> {
     /// What is inside, if it starts with `(` and ends with `)`; or else all of it.
     pub fn unwrapped(&self) -> Self {
         let wrapped = self.rest.starts_with('(') && self.rest.ends_with(')');
-        if wrapped { self.around(self.rest.len() - 1, 1).0.around(0, 1).1 } else { *self }
+        if wrapped {
+            self.around(self.rest.len() - 1, 1).0.around(0, 1).1
+        } else {
+            *self
+        }
     }
 
     /// An error that says what should come next.

@@ -74,16 +74,27 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn constant(constants: &'a Constants) -> Self {
-        Self { parameters: &[], constants, dialect: Dialect::Houdini }
+        Self {
+            parameters: &[],
+            constants,
+            dialect: Dialect::Houdini,
+        }
     }
 
     /// Reads the expression that comes next.
     pub fn expression(self, cursor: &mut Cursor) -> Result<Expression, Problem> {
         let start = cursor.here().start;
-        match (Reader { names: self, cursor, terms: 0 }).binary(0)? {
-            Expression::Number(number) if !number.is_finite() => {
-                Err(Problem::new(start..cursor.here().start, "this value is not finite"))
-            }
+        match (Reader {
+            names: self,
+            cursor,
+            terms: 0,
+        })
+        .binary(0)?
+        {
+            Expression::Number(number) if !number.is_finite() => Err(Problem::new(
+                start..cursor.here().start,
+                "this value is not finite",
+            )),
             expression => Ok(expression),
         }
     }
@@ -93,10 +104,11 @@ impl<'a> Names<'a> {
         let expression = self.expression(&mut cursor)?;
         match cursor.peek() {
             None => Ok(expression),
-            Some(',') => {
-                Err(Problem::new(cursor.here(), "expected an operator, found what looks like a decimal comma")
-                    .help(DECIMAL_COMMA))
-            }
+            Some(',') => Err(Problem::new(
+                cursor.here(),
+                "expected an operator, found what looks like a decimal comma",
+            )
+            .help(DECIMAL_COMMA)),
             Some(_) => Err(cursor.expected("an operator")),
         }
     }
@@ -105,7 +117,10 @@ impl<'a> Names<'a> {
     pub fn number(self, cursor: Cursor) -> Result<f64, Problem> {
         match self.whole(cursor)? {
             Expression::Number(number) => Ok(number),
-            _ => Err(Problem::new(cursor.span(), "this must be a constant, without `t`, `rand` or a position")),
+            _ => Err(Problem::new(
+                cursor.span(),
+                "this must be a constant, without `t`, `rand` or a position",
+            )),
         }
     }
 }
@@ -120,7 +135,9 @@ impl Reader<'_, '_> {
     /// Reads terms joined by operators that bind at least as tightly as `tightness`.
     fn binary(&mut self, tightness: u8) -> Result<Expression, Problem> {
         let mut left = self.term()?;
-        while let Some(&(text, operator, binds)) = OPERATORS.iter().find(|op| self.cursor.rest().starts_with(op.0))
+        while let Some(&(text, operator, binds)) = OPERATORS
+            .iter()
+            .find(|op| self.cursor.rest().starts_with(op.0))
             && binds >= tightness
         {
             self.cursor.eat(text);
@@ -143,8 +160,16 @@ impl Reader<'_, '_> {
             self.term()
         } else if self.cursor.eat("(") {
             let inner = self.binary(0)?;
-            if self.cursor.eat(")") { Ok(inner) } else { Err(self.cursor.expected("`)`")) }
-        } else if self.cursor.peek().is_some_and(|c| c.is_ascii_digit() || c == '.') {
+            if self.cursor.eat(")") {
+                Ok(inner)
+            } else {
+                Err(self.cursor.expected("`)`"))
+            }
+        } else if self
+            .cursor
+            .peek()
+            .is_some_and(|c| c.is_ascii_digit() || c == '.')
+        {
             self.number()
         } else {
             self.named()
@@ -153,20 +178,43 @@ impl Reader<'_, '_> {
 
     fn number(&mut self) -> Result<Expression, Problem> {
         let text = self.cursor.rest();
-        let digits = |from: usize| from + text[from..].bytes().take_while(|b| b.is_ascii_digit() || *b == b'.').count();
+        let digits = |from: usize| {
+            from + text[from..]
+                .bytes()
+                .take_while(|b| b.is_ascii_digit() || *b == b'.')
+                .count()
+        };
         let mut end = digits(0);
         if text[end..].starts_with(['e', 'E']) {
             let exponent = end + 1 + usize::from(text[end + 1..].starts_with(['+', '-']));
-            end = Some(digits(exponent)).filter(|&after| after > exponent).unwrap_or(end);
+            end = Some(digits(exponent))
+                .filter(|&after| after > exponent)
+                .unwrap_or(end);
         }
         let number = self.cursor.take(end);
-        let invalid = |_| Problem::new(number.span(), format!("`{}` is not a number", number.rest()));
-        number.rest().parse().map(Expression::Number).map_err(invalid)
+        let invalid = |_| {
+            Problem::new(
+                number.span(),
+                format!("`{}` is not a number", number.rest()),
+            )
+        };
+        number
+            .rest()
+            .parse()
+            .map(Expression::Number)
+            .map_err(invalid)
     }
 
     fn named(&mut self) -> Result<Expression, Problem> {
         let at = self.cursor.name();
-        let (name, Names { parameters, constants, .. }) = (at.rest(), self.names);
+        let (
+            name,
+            Names {
+                parameters,
+                constants,
+                ..
+            },
+        ) = (at.rest(), self.names);
         if name.is_empty() {
             Err(self.cursor.expected("a number or a name"))
         } else if self.cursor.eat("(") {
@@ -177,20 +225,30 @@ impl Reader<'_, '_> {
             Ok(Expression::Number(*value))
         } else if name == "t" {
             Ok(Expression::Generation)
-        } else if let Some(axis) =
-            ["x", "y", "z"].iter().position(|&axis| axis == name && self.names.dialect != Dialect::Abop)
+        } else if let Some(axis) = ["x", "y", "z"]
+            .iter()
+            .position(|&axis| axis == name && self.names.dialect != Dialect::Abop)
         {
             Ok(Expression::Position(axis))
         } else if matches!(name, "pi" | "PI" | "π") {
             Ok(Expression::Number(std::f64::consts::PI))
         } else if USER_VALUES.contains(&name) {
-            Err(Problem::new(at.span(), format!("there is no parameter or constant `{name}`"))
-                .help(format!("give it a value with a line such as `{name}: 30`")))
+            Err(Problem::new(
+                at.span(),
+                format!("there is no parameter or constant `{name}`"),
+            )
+            .help(format!("give it a value with a line such as `{name}: 30`")))
         } else {
-            let known = parameters.iter().copied().chain(constants.keys().map(String::as_str).take(1000));
-            Err(Problem::new(at.span(), format!("there is no parameter or constant `{name}`"))
-                .help(format!("a line such as `const {name} = 1` defines one"))
-                .suggest(name, known))
+            let known = parameters
+                .iter()
+                .copied()
+                .chain(constants.keys().map(String::as_str).take(1000));
+            Err(Problem::new(
+                at.span(),
+                format!("there is no parameter or constant `{name}`"),
+            )
+            .help(format!("a line such as `const {name} = 1` defines one"))
+            .suggest(name, known))
         }
     }
 
@@ -211,7 +269,8 @@ impl Reader<'_, '_> {
             let [a, b] = arguments.try_into().map_err(|_| takes("two arguments"))?;
             Ok(function.of(a, b))
         } else if matches!(name, "if" | "in" | "clamp" | "lerp") {
-            let parts: [Expression; 3] = arguments.try_into().map_err(|_| takes("three arguments"))?;
+            let parts: [Expression; 3] =
+                arguments.try_into().map_err(|_| takes("three arguments"))?;
             Ok(match (name, parts) {
                 ("if", [Expression::Number(truth), yes, no]) => {
                     if truth != 0.0 {
@@ -231,39 +290,64 @@ impl Reader<'_, '_> {
             let mut arguments = arguments.into_iter();
             match (name, arguments.next(), arguments.next(), arguments.next()) {
                 ("rand", None, ..) => Ok(random),
-                ("rand", Some(seed), None, _) if self.names.dialect != Dialect::Abop => Ok(Unary::Hash.of(seed)),
+                ("rand", Some(seed), None, _) if self.names.dialect != Dialect::Abop => {
+                    Ok(Unary::Hash.of(seed))
+                }
                 ("rand" | "ran", Some(most), None, _) => Ok(Binary::Multiply.of(most, random)),
                 ("rand", Some(low), Some(high), None) => self.blend(low, high, random),
                 ("nran", Some(mean), Some(deviation), None) => {
                     // Box and Muller's method.
-                    let times = |factor: f64, x: Expression| Binary::Multiply.of(Expression::Number(factor), x);
-                    let radius = Unary::Sqrt
-                        .of(times(-2.0, Unary::Log.of(Binary::Subtract.of(Expression::Number(1.0), random))));
+                    let times = |factor: f64, x: Expression| {
+                        Binary::Multiply.of(Expression::Number(factor), x)
+                    };
+                    let radius = Unary::Sqrt.of(times(
+                        -2.0,
+                        Unary::Log.of(Binary::Subtract.of(Expression::Number(1.0), random)),
+                    ));
                     let normal = Binary::Multiply.of(radius, Unary::Cos.of(times(360.0, second)));
                     Ok(Binary::Add.of(mean, Binary::Multiply.of(deviation, normal)))
                 }
                 ("rand", ..) => Err(takes("at most two arguments")),
-                _ => Err(takes(if name == "ran" { "one argument" } else { "two arguments" })),
+                _ => Err(takes(if name == "ran" {
+                    "one argument"
+                } else {
+                    "two arguments"
+                })),
             }
         } else {
             let known = UNARY.iter().map(|f| f.0).chain(BINARY.iter().map(|f| f.0));
             let known = known.chain(["if", "in", "clamp", "lerp", "rand", "ran", "nran"]);
-            Err(Problem::new(at.span(), format!("there is no function `{name}`")).suggest(name, known))
+            Err(
+                Problem::new(at.span(), format!("there is no function `{name}`"))
+                    .suggest(name, known),
+            )
         }
     }
 
     /// What lies `share` of the way from `low` to `high`.
-    fn blend(&mut self, low: Expression, high: Expression, share: Expression) -> Result<Expression, Problem> {
+    fn blend(
+        &mut self,
+        low: Expression,
+        high: Expression,
+        share: Expression,
+    ) -> Result<Expression, Problem> {
         // It is written out twice, and nesting must not double the size at each level unnoticed.
         share.walk(&mut |_| self.terms += 1);
         self.check_size()?;
         let rest = Binary::Subtract.of(Expression::Number(1.0), share.clone());
-        Ok(Binary::Add.of(Binary::Multiply.of(low, rest), Binary::Multiply.of(high, share)))
+        Ok(Binary::Add.of(
+            Binary::Multiply.of(low, rest),
+            Binary::Multiply.of(high, share),
+        ))
     }
 
     fn check_size(&self) -> Result<(), Problem> {
         let message = || format!("an expression is limited to {MAX_TERMS} terms");
-        if self.terms > MAX_TERMS { Err(Problem::new(self.cursor.here(), message())) } else { Ok(()) }
+        if self.terms > MAX_TERMS {
+            Err(Problem::new(self.cursor.here(), message()))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -288,7 +372,11 @@ mod tests {
             ("max(1, sin(90)*k)", 3.0),
         ] {
             let constants = Constants::from([("k".to_owned(), 3.0)]);
-            assert_eq!(Names::constant(&constants).number(Clean::new(text, 0).cursor()), Ok(value), "{text}");
+            assert_eq!(
+                Names::constant(&constants).number(Clean::new(text, 0).cursor()),
+                Ok(value),
+                "{text}"
+            );
         }
     }
 }

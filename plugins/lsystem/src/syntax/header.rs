@@ -31,11 +31,18 @@ impl<'a> Header<'a> {
         let (mut table, mut written) = (overrides.clone(), BTreeMap::new());
         let names = Names::constant(&constants);
         for statement in statements {
-            let Kind::Setting(name, at) = &statement.kind else { continue };
+            let Kind::Setting(name, at) = &statement.kind else {
+                continue;
+            };
             let value = statement.text.cursor();
-            let result = match declarations.iter().find(|declaration| declaration.name == *name) {
+            let result = match declarations
+                .iter()
+                .find(|declaration| declaration.name == *name)
+            {
                 None => {
-                    let known = declarations.iter().map(|declaration| declaration.name.as_str());
+                    let known = declarations
+                        .iter()
+                        .map(|declaration| declaration.name.as_str());
                     Err(Problem::new(at.clone(), format!("there is no setting `{name}`"))
                         .help("a constant is written `const name = 1`; limits and inputs are set in the scene")
                         .suggest(name, known))
@@ -54,15 +61,33 @@ impl<'a> Header<'a> {
             };
             problems.extend(result.err());
         }
-        for declaration in declarations.iter().filter(|declaration| declaration.default != "None") {
-            problems
-                .extend(setting(declaration, Clean::new(&declaration.default, 0).cursor(), names, &mut table).err());
+        for declaration in declarations
+            .iter()
+            .filter(|declaration| declaration.default != "None")
+        {
+            problems.extend(
+                setting(
+                    declaration,
+                    Clean::new(&declaration.default, 0).cursor(),
+                    names,
+                    &mut table,
+                )
+                .err(),
+            );
         }
-        Self { constants, table, written }
+        Self {
+            constants,
+            table,
+            written,
+        }
     }
 }
 
-fn constants(statements: &[Statement], overrides: &Table, problems: &mut Vec<Problem>) -> Constants {
+fn constants(
+    statements: &[Statement],
+    overrides: &Table,
+    problems: &mut Vec<Problem>,
+) -> Constants {
     let mut given: Constants = Parameter::read("constants", overrides).unwrap_or_default();
     let mut constants = Constants::new();
     for name in USER_VALUES {
@@ -89,21 +114,37 @@ fn constants(statements: &[Statement], overrides: &Table, problems: &mut Vec<Pro
             problems.push(Problem::new(at, format!("`{name}` is defined twice")));
         } else {
             // Defined even if its value is wrong, so that its uses are not errors too.
-            let own =
-                Names::constant(&constants).number(value).map_err(|problem| problems.push(problem)).unwrap_or(1.0);
+            let own = Names::constant(&constants)
+                .number(value)
+                .map_err(|problem| problems.push(problem))
+                .unwrap_or(1.0);
             constants.insert(name.to_owned(), given.get(name).copied().unwrap_or(own));
         }
     }
     for name in given.keys().filter(|name| !constants.contains_key(*name)) {
-        let problem = Problem::new(override_span("constants"), format!("the grammar has no constant `{name}`"));
+        let problem = Problem::new(
+            override_span("constants"),
+            format!("the grammar has no constant `{name}`"),
+        );
         problems.push(problem.suggest(name, constants.keys().map(String::as_str)));
     }
     constants
 }
 
 /// Checks a setting's value and adds it to `table`, as the host does for a parameter.
-pub fn setting(declaration: &Declaration, value: Cursor, names: Names, table: &mut Table) -> Result<(), Problem> {
-    let Declaration { name, min, max, options, .. } = declaration;
+pub fn setting(
+    declaration: &Declaration,
+    value: Cursor,
+    names: Names,
+    table: &mut Table,
+) -> Result<(), Problem> {
+    let Declaration {
+        name,
+        min,
+        max,
+        options,
+        ..
+    } = declaration;
     let wrong = |what: &str| Problem::new(value.span(), format!("`{name}` must be {what}"));
     let number = |value: Cursor| match names.number(value)? {
         number if (*min..=*max).contains(&number) => Ok(number),
@@ -113,17 +154,30 @@ pub fn setting(declaration: &Declaration, value: Cursor, names: Names, table: &m
     match declaration.kind {
         kind::NUMBER => number(value)?.put(name, table),
         kind::VECTOR => match value.unwrapped().pieces()[..] {
-            [x, y, z] => Vec3::new(number(x)? as f32, number(y)? as f32, number(z)? as f32).put(name, table),
+            [x, y, z] => {
+                Vec3::new(number(x)? as f32, number(y)? as f32, number(z)? as f32).put(name, table)
+            }
             _ => return Err(wrong("three numbers such as `0, -1, 0`")),
         },
-        kind::BOOL => {
-            u8::from(unquoted.to_lowercase().parse::<bool>().map_err(|_| wrong("`true` or `false`"))?).put(name, table)
-        }
+        kind::BOOL => u8::from(
+            unquoted
+                .to_lowercase()
+                .parse::<bool>()
+                .map_err(|_| wrong("`true` or `false`"))?,
+        )
+        .put(name, table),
         kind::CHOICE => {
-            let choice = options.iter().find(|option| option.eq_ignore_ascii_case(unquoted));
-            choice.ok_or_else(|| wrong(&format!("one of `{}`", options.join("`, `"))))?.put(name, table);
+            let choice = options
+                .iter()
+                .find(|option| option.eq_ignore_ascii_case(unquoted));
+            choice
+                .ok_or_else(|| wrong(&format!("one of `{}`", options.join("`, `"))))?
+                .put(name, table);
         }
-        kind::COLOR => Color::parse(unquoted).ok_or_else(|| wrong("a colour such as `#5a7d32`"))?.0.put(name, table),
+        kind::COLOR => Color::parse(unquoted)
+            .ok_or_else(|| wrong("a colour such as `#5a7d32`"))?
+            .0
+            .put(name, table),
         kind::FILE => unquoted.to_owned().put(name, table),
         _ => value.rest().to_owned().put(name, table),
     }

@@ -61,36 +61,65 @@ pub struct Grammar {
 const OVERRIDES: [&str; 2] = ["constants", "axiom"];
 
 fn override_span(parameter: &str) -> Span {
-    let start = (2 + OVERRIDES.iter().position(|&known| known == parameter).unwrap_or(0)) * MAX_BYTES;
+    let start = (2 + OVERRIDES
+        .iter()
+        .position(|&known| known == parameter)
+        .unwrap_or(0))
+        * MAX_BYTES;
     start..start
 }
 
 /// The parameter of the node that `span` stands for, if it is not in the text.
 pub fn parameter_at(span: &Span) -> Option<&'static str> {
-    OVERRIDES.into_iter().rfind(|parameter| span.start >= override_span(parameter).start)
+    OVERRIDES
+        .into_iter()
+        .rfind(|parameter| span.start >= override_span(parameter).start)
 }
 
 /// Reads as much of `text` as can be read. The settings in `overrides` replace its own.
-pub fn parse(text: &str, overrides: &Table, problems: &mut Vec<Problem>) -> Result<Grammar, Problem> {
+pub fn parse(
+    text: &str,
+    overrides: &Table,
+    problems: &mut Vec<Problem>,
+) -> Result<Grammar, Problem> {
     if text.len() > MAX_BYTES {
-        return Err(Problem::new(0..0, format!("a grammar is limited to {MAX_BYTES} bytes")));
+        return Err(Problem::new(
+            0..0,
+            format!("a grammar is limited to {MAX_BYTES} bytes"),
+        ));
     } else if xml::is_xml(text) {
         return xml::parse(text, overrides, problems);
     }
     let declarations = settings::declarations();
-    let settings: Vec<&str> = declarations.iter().map(|declaration| declaration.name.as_str()).collect();
-    let statements = lines::statements(&Clean::new(text, 0).without_block_comments(), &settings, problems);
-    for statement in statements.iter().filter(|statement| statement.kind == Kind::Version) {
+    let settings: Vec<&str> = declarations
+        .iter()
+        .map(|declaration| declaration.name.as_str())
+        .collect();
+    let statements = lines::statements(
+        &Clean::new(text, 0).without_block_comments(),
+        &settings,
+        problems,
+    );
+    for statement in statements
+        .iter()
+        .filter(|statement| statement.kind == Kind::Version)
+    {
         // A newer grammar may hold anything, so nothing else is said of it.
         version(statement.text.cursor()).inspect_err(|_| problems.clear())?;
     }
     let header = Header::read(&statements, &declarations, overrides, problems);
     let mut grammar = Grammar::new(&header)?;
-    let names = Names { dialect: grammar.settings.dialect(), ..Names::constant(&header.constants) };
+    let names = Names {
+        dialect: grammar.settings.dialect(),
+        ..Names::constant(&header.constants)
+    };
     slips::check(&statements, &settings, names.dialect, problems);
 
     let mut alphabet = Alphabet::new(Some(names.dialect));
-    for statement in statements.iter().filter(|statement| statement.kind == Kind::Map) {
+    for statement in statements
+        .iter()
+        .filter(|statement| statement.kind == Kind::Map)
+    {
         problems.extend(alphabet.map(statement.text.cursor(), names).err());
     }
     let mut stage = Stage::Production;
@@ -101,8 +130,11 @@ pub fn parse(text: &str, overrides: &Table, problems: &mut Vec<Problem>) -> Resu
                 stage = next;
                 Ok(())
             }
-            Kind::Depth => depth(text, stage, names).map(|depth| grammar.depths[stage as usize] = Some(depth)),
-            Kind::Rule => rule::rule(text, stage, &alphabet, names, problems).map(|rule| grammar.rules.push(rule)),
+            Kind::Depth => {
+                depth(text, stage, names).map(|depth| grammar.depths[stage as usize] = Some(depth))
+            }
+            Kind::Rule => rule::rule(text, stage, &alphabet, names, problems)
+                .map(|rule| grammar.rules.push(rule)),
             _ => Ok(()),
         };
         if let Err(problem) = result {
@@ -112,7 +144,11 @@ pub fn parse(text: &str, overrides: &Table, problems: &mut Vec<Problem>) -> Resu
     }
 
     let given = grammar.given_axiom(overrides);
-    match given.as_ref().map(Clean::cursor).or(header.written.get("axiom").copied()) {
+    match given
+        .as_ref()
+        .map(Clean::cursor)
+        .or(header.written.get("axiom").copied())
+    {
         Some(axiom) => match alphabet.word(axiom, names, problems) {
             Ok(modules) => grammar.axiom = modules,
             Err(problem) => {
@@ -122,7 +158,10 @@ pub fn parse(text: &str, overrides: &Table, problems: &mut Vec<Problem>) -> Resu
         },
         // A line that could not be read may be the axiom.
         None if problems.iter().any(|problem| !problem.warning) => grammar.unread += text,
-        None => return Err(Problem::new(0..0, "the grammar has no axiom").help("add a line such as `axiom: FA`")),
+        None => {
+            return Err(Problem::new(0..0, "the grammar has no axiom")
+                .help("add a line such as `axiom: FA`"));
+        }
     }
     Ok(grammar)
 }
@@ -131,20 +170,31 @@ fn version(text: cursor::Cursor) -> Result<(), Problem> {
     match text.rest().parse::<u32>() {
         Ok(1..=VERSION) => Ok(()),
         Ok(version @ 1..) => {
-            let message = format!("the grammar has version {version}, and this Spinney reads up to version {VERSION}");
+            let message = format!(
+                "the grammar has version {version}, and this Spinney reads up to version {VERSION}"
+            );
             Err(Problem::new(text.span(), message).help("open it with a newer Spinney"))
         }
-        _ => Err(Problem::new(text.span(), "`version` must be a whole number from 1")),
+        _ => Err(Problem::new(
+            text.span(),
+            "`version` must be a whole number from 1",
+        )),
     }
 }
 
 fn depth(text: cursor::Cursor, stage: Stage, names: Names) -> Result<u32, Problem> {
     match names.number(text)? {
-        _ if stage == Stage::Production => {
-            Err(Problem::new(text.span(), "`maximum depth` belongs under `decomposition` or `interpretation`"))
+        _ if stage == Stage::Production => Err(Problem::new(
+            text.span(),
+            "`maximum depth` belongs under `decomposition` or `interpretation`",
+        )),
+        depth if depth.fract() == 0.0 && (0.0..=MAX_DEPTH.into()).contains(&depth) => {
+            Ok(depth as u32)
         }
-        depth if depth.fract() == 0.0 && (0.0..=MAX_DEPTH.into()).contains(&depth) => Ok(depth as u32),
-        _ => Err(Problem::new(text.span(), format!("`maximum depth` must be a whole number up to {MAX_DEPTH}"))),
+        _ => Err(Problem::new(
+            text.span(),
+            format!("`maximum depth` must be a whole number up to {MAX_DEPTH}"),
+        )),
     }
 }
 
@@ -153,7 +203,10 @@ impl Grammar {
     fn new(header: &Header) -> Result<Self, Problem> {
         let unreadable = |error: spinney_sdk::Error| Problem::new(0..0, error.message);
         let mut settings = Settings::read(&header.table).map_err(unreadable)?;
-        for symbols in [&mut settings.ignore, &mut settings.consider].into_iter().flatten() {
+        for symbols in [&mut settings.ignore, &mut settings.consider]
+            .into_iter()
+            .flatten()
+        {
             *symbols = word::symbols(Clean::new(symbols, 0).cursor().rest());
         }
         Ok(Self {
@@ -163,14 +216,21 @@ impl Grammar {
             axiom: Vec::new(),
             rules: Vec::new(),
             depths: [None; 3],
-            generations: header.written.get("generations").map_or(0..0, cursor::Cursor::span),
+            generations: header
+                .written
+                .get("generations")
+                .map_or(0..0, cursor::Cursor::span),
             unread: String::new(),
         })
     }
 
     /// The axiom, if the node sets it.
     fn given_axiom(&self, overrides: &Table) -> Option<Clean> {
-        let axiom = self.settings.axiom.as_ref().filter(|_| overrides.has("axiom"))?;
+        let axiom = self
+            .settings
+            .axiom
+            .as_ref()
+            .filter(|_| overrides.has("axiom"))?;
         Some(Clean::new(axiom, override_span("axiom").start))
     }
 }

@@ -36,13 +36,19 @@ pub struct Rule {
 
 /// Where the `=` or the arrow of a rule is, and its length.
 pub fn arrow(line: &Cursor) -> Option<(usize, usize)> {
-    let arrow = ["-->", "->", "=>"].into_iter().find_map(|arrow| Some((line.find(arrow).last()?, arrow.len())));
+    let arrow = ["-->", "->", "=>"]
+        .into_iter()
+        .find_map(|arrow| Some((line.find(arrow).last()?, arrow.len())));
     let (text, colon) = (line.rest(), line.find(":").next().unwrap_or(usize::MAX));
-    let compares =
-        |at: usize| at > colon && (text[..at].ends_with(['<', '>', '!', '=']) || text[at + 1..].starts_with('='));
+    let compares = |at: usize| {
+        at > colon
+            && (text[..at].ends_with(['<', '>', '!', '=']) || text[at + 1..].starts_with('='))
+    };
     // The last, since a condition may hold `=` and a successor may not.
     let equals = line.find("=").filter(|&at| !compares(at)).last();
-    let equals = equals.filter(|&equals| arrow.is_none_or(|(at, _)| equals > at && !text[at..equals].contains(':')));
+    let equals = equals.filter(|&equals| {
+        arrow.is_none_or(|(at, _)| equals > at && !text[at..equals].contains(':'))
+    });
     equals.map(|equals| (equals, 1)).or(arrow)
 }
 
@@ -64,7 +70,10 @@ pub fn rule(
     let mut weights = [before, after, weight].into_iter().flatten();
     let weight = weights.next();
     if let Some(second) = weights.next() {
-        return Err(Problem::new(second.span(), "this rule has a weight already"));
+        return Err(Problem::new(
+            second.span(),
+            "this rule has a weight already",
+        ));
     }
 
     let (left, rest) = match head.split("<") {
@@ -72,34 +81,65 @@ pub fn rule(
         (rest, None) => (None, rest),
     };
     let (strict, right) = rest.split(">");
-    let mut reader = Head { alphabet, parameters: Vec::new() };
+    let mut reader = Head {
+        alphabet,
+        parameters: Vec::new(),
+    };
     let left = reader.context(left, false)?;
     let predecessor = reader.predecessor(strict, stage, names.dialect)?;
     let right = reader.context(right, true)?;
     if stage != Stage::Production && left.len() + right.len() > 0 {
-        return Err(Problem::new(head.span(), "only a production can have a context"));
+        return Err(Problem::new(
+            head.span(),
+            "only a production can have a context",
+        ));
     }
 
-    let names = Names { parameters: &reader.parameters, ..names };
+    let names = Names {
+        parameters: &reader.parameters,
+        ..names
+    };
     let condition = condition.filter(|condition| !matches!(condition.rest(), "*" | ""));
     let condition = condition.map(|text| names.whole(text)).transpose()?;
     let successor = alphabet.word(successor, names, warnings)?;
     let weight = weight.map(|text| names.whole(text)).transpose()?;
-    Ok(Rule { stage, left, predecessor, right, condition, successor, weight, span: line.span() })
+    Ok(Rule {
+        stage,
+        left,
+        predecessor,
+        right,
+        condition,
+        successor,
+        weight,
+        span: line.span(),
+    })
 }
 
 /// `F .33 -> ...` and `F (0.33) -> ...`: the books' way, with the probability over the arrow.
 fn weight_before_arrow(head: Cursor) -> (Cursor, Option<Cursor>) {
-    let Some(start) = head.rest().rfind(['(', ' ']).filter(|&start| start > 0) else { return (head, None) };
+    let Some(start) = head.rest().rfind(['(', ' ']).filter(|&start| start > 0) else {
+        return (head, None);
+    };
     let (rest, weight) = head.around(start, 0);
     let number = weight.unwrapped().rest();
-    if number.contains('.') && number.parse::<f64>().is_ok() { (rest, Some(weight)) } else { (head, None) }
+    if number.contains('.') && number.parse::<f64>().is_ok() {
+        (rest, Some(weight))
+    } else {
+        (head, None)
+    }
 }
 
 /// `F ->(0.33) ...`.
 fn weight_after_arrow(successor: Cursor) -> (Cursor, Option<Cursor>) {
-    match successor.find(")").next().filter(|_| successor.peek() == Some('(')) {
-        Some(end) => (successor.around(end, 1).1, Some(successor.around(end + 1, 0).0)),
+    match successor
+        .find(")")
+        .next()
+        .filter(|_| successor.peek() == Some('('))
+    {
+        Some(end) => (
+            successor.around(end, 1).1,
+            Some(successor.around(end + 1, 0).0),
+        ),
         None => (successor, None),
     }
 }
@@ -112,25 +152,41 @@ struct Head<'a, 't> {
 
 impl<'t> Head<'_, 't> {
     fn context(&mut self, text: Option<Cursor<'t>>, right: bool) -> Result<Vec<Pattern>, Problem> {
-        let Some(mut text) = text.filter(|text| text.rest() != "*") else { return Ok(Vec::new()) };
+        let Some(mut text) = text.filter(|text| text.rest() != "*") else {
+            return Ok(Vec::new());
+        };
         let (mut patterns, mut depth, whole) = (Vec::new(), 0, text.span());
         while text.peek().is_some() || patterns.is_empty() {
             let (at, mut pattern) = (text.here(), self.pattern(&mut text)?);
             match self.alphabet.meaning(pattern.symbol, 0).command {
                 Command::Push | Command::Pop if !right => {
-                    return Err(Problem::new(at, "a left context follows the way to the root, and holds no brackets"));
+                    return Err(Problem::new(
+                        at,
+                        "a left context follows the way to the root, and holds no brackets",
+                    ));
                 }
-                Command::Pop if depth == 0 => return Err(Problem::new(at, "this `]` closes nothing")),
+                Command::Pop if depth == 0 => {
+                    return Err(Problem::new(at, "this `]` closes nothing"));
+                }
                 Command::Push => (pattern.symbol, depth) = ('[', depth + 1),
                 Command::Pop => (pattern.symbol, depth) = (']', depth - 1),
                 _ => {}
             }
             patterns.push(pattern);
         }
-        if depth == 0 { Ok(patterns) } else { Err(Problem::new(whole, "a `[` in this context is never closed")) }
+        if depth == 0 {
+            Ok(patterns)
+        } else {
+            Err(Problem::new(whole, "a `[` in this context is never closed"))
+        }
     }
 
-    fn predecessor(&mut self, mut text: Cursor<'t>, stage: Stage, dialect: Dialect) -> Result<Vec<Pattern>, Problem> {
+    fn predecessor(
+        &mut self,
+        mut text: Cursor<'t>,
+        stage: Stage,
+        dialect: Dialect,
+    ) -> Result<Vec<Pattern>, Problem> {
         let mut patterns = Vec::new();
         loop {
             let (at, pattern) = (text.here(), self.pattern(&mut text)?);
@@ -138,14 +194,16 @@ impl<'t> Head<'_, 't> {
             if matches!(command, Command::Push | Command::Pop | Command::Cut)
                 || (pattern.symbol, dialect) == ('#', Dialect::Forestgen)
             {
-                return Err(Problem::new(at, format!("`{}` cannot be rewritten", pattern.symbol)));
+                return Err(Problem::new(
+                    at,
+                    format!("`{}` cannot be rewritten", pattern.symbol),
+                ));
             }
             patterns.push(pattern);
             if text.peek().is_none() {
                 return Ok(patterns);
             } else if dialect != Dialect::Forestgen || stage != Stage::Production {
-                let help =
-                    "a symbol is one character, and only in the dialect `forestgen` can a production replace several";
+                let help = "a symbol is one character, and only in the dialect `forestgen` can a production replace several";
                 return Err(text.expected("`=`").help(help));
             }
         }
@@ -162,12 +220,21 @@ impl<'t> Head<'_, 't> {
             if name.rest().is_empty() {
                 return Err(cursor.expected("a parameter's name"));
             } else if self.parameters.contains(&name.rest()) {
-                return Err(Problem::new(name.span(), format!("there are two parameters `{}`", name.rest())));
+                return Err(Problem::new(
+                    name.span(),
+                    format!("there are two parameters `{}`", name.rest()),
+                ));
             } else if self.parameters.len() == MAX_PARAMETERS {
-                return Err(Problem::new(name.span(), format!("a rule is limited to {MAX_PARAMETERS} parameters")));
+                return Err(Problem::new(
+                    name.span(),
+                    format!("a rule is limited to {MAX_PARAMETERS} parameters"),
+                ));
             }
             self.parameters.push(name.rest());
         }
-        Ok(Pattern { symbol, arity: self.parameters.len() - first })
+        Ok(Pattern {
+            symbol,
+            arity: self.parameters.len() - first,
+        })
     }
 }

@@ -22,7 +22,10 @@ pub struct Meaning {
 
 impl From<Command> for Meaning {
     fn from(command: Command) -> Self {
-        Self { command, preset: [f32::NAN; 2] }
+        Self {
+            command,
+            preset: [f32::NAN; 2],
+        }
     }
 }
 
@@ -44,11 +47,20 @@ pub struct Alphabet {
 impl Alphabet {
     /// Without a dialect, only what is mapped has a meaning.
     pub fn new(dialect: Option<Dialect>) -> Self {
-        Self { dialect, mapped: BTreeMap::new() }
+        Self {
+            dialect,
+            mapped: BTreeMap::new(),
+        }
     }
 
     pub fn meaning(&self, symbol: char, arity: usize) -> Meaning {
-        let usual = || self.dialect.map_or(Command::Nothing, |dialect| Command::of(symbol, arity, dialect)).into();
+        let usual = || {
+            self.dialect
+                .map_or(Command::Nothing, |dialect| {
+                    Command::of(symbol, arity, dialect)
+                })
+                .into()
+        };
         self.mapped.get(&symbol).copied().unwrap_or_else(usual)
     }
 
@@ -61,12 +73,19 @@ impl Alphabet {
         }
         let (whole, mut meanings) = (line.span(), Vec::new());
         while line.peek().is_some() {
-            let Module { meaning, arguments, span, .. } =
-                Self::new(self.dialect).module(&mut line, names, &mut Vec::new())?;
+            let Module {
+                meaning,
+                arguments,
+                span,
+                ..
+            } = Self::new(self.dialect).module(&mut line, names, &mut Vec::new())?;
             let mut preset = meaning.preset;
             for (slot, argument) in preset.iter_mut().zip(arguments) {
                 let Expression::Number(number) = argument else {
-                    return Err(Problem::new(span, "a mapped command's arguments must be constants"));
+                    return Err(Problem::new(
+                        span,
+                        "a mapped command's arguments must be constants",
+                    ));
                 };
                 *slot = number as f32;
             }
@@ -114,7 +133,12 @@ impl Alphabet {
     }
 
     /// Reads a successor or an axiom.
-    pub fn word(&self, mut cursor: Cursor, names: Names, warnings: &mut Vec<Problem>) -> Result<Vec<Module>, Problem> {
+    pub fn word(
+        &self,
+        mut cursor: Cursor,
+        names: Names,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Vec<Module>, Problem> {
         let mut modules = Vec::new();
         while cursor.peek().is_some() && cursor.rest() != "ε" {
             modules.push(self.module(&mut cursor, names, warnings)?);
@@ -122,7 +146,12 @@ impl Alphabet {
         check_brackets(&modules).map(|()| modules)
     }
 
-    fn module(&self, cursor: &mut Cursor, names: Names, warnings: &mut Vec<Problem>) -> Result<Module, Problem> {
+    fn module(
+        &self,
+        cursor: &mut Cursor,
+        names: Names,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Module, Problem> {
         let span = cursor.here();
         let symbol = self.symbol(cursor)?;
         let arguments = match self.meaning(symbol, 0).command {
@@ -135,25 +164,35 @@ impl Alphabet {
             command => {
                 let text = cursor.rest();
                 if command != Command::Nothing
-                    && text.strip_prefix("(0,").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+                    && text
+                        .strip_prefix("(0,")
+                        .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
                     && !text.starts_with("(0,0,")
                     && !text.starts_with("(0,1,")
                 {
                     let message = "this comma separates two arguments, of which the first is 0";
                     warnings.push(
-                        Problem::warning(cursor.around(2, 0).1.here(), message).help(super::formula::DECIMAL_COMMA),
+                        Problem::warning(cursor.around(2, 0).1.here(), message)
+                            .help(super::formula::DECIMAL_COMMA),
                     );
                 }
                 arguments(cursor, |cursor| names.expression(cursor))?
             }
         };
-        Ok(Module { symbol, meaning: self.meaning(symbol, arguments.len()), arguments, span })
+        Ok(Module {
+            symbol,
+            meaning: self.meaning(symbol, arguments.len()),
+            arguments,
+            span,
+        })
     }
 }
 
 /// The symbols in a list of them.
 pub fn symbols(list: &str) -> String {
-    QUERIES.iter().fold(list.replace(' ', ""), |list, query| list.replace(query.0, query.1.encode_utf8(&mut [0; 4])))
+    QUERIES.iter().fold(list.replace(' ', ""), |list, query| {
+        list.replace(query.0, query.1.encode_utf8(&mut [0; 4]))
+    })
 }
 
 pub fn check_brackets(modules: &[Module]) -> Result<(), Problem> {
@@ -168,13 +207,19 @@ pub fn check_brackets(modules: &[Module]) -> Result<(), Problem> {
             }
             Command::Push => open.push(module),
             Command::Pop if open.pop().is_none() => {
-                return Err(Problem::new(span.clone(), format!("this `{symbol}` closes nothing")));
+                return Err(Problem::new(
+                    span.clone(),
+                    format!("this `{symbol}` closes nothing"),
+                ));
             }
             _ => {}
         }
     }
     open.pop().map_or(Ok(()), |module| {
-        Err(Problem::new(module.span.clone(), format!("this `{}` is never closed", module.symbol)))
+        Err(Problem::new(
+            module.span.clone(),
+            format!("this `{}` is never closed", module.symbol),
+        ))
     })
 }
 
@@ -188,7 +233,11 @@ fn arguments(
     }
     loop {
         let empty = matches!(cursor.peek(), Some(',' | ')'));
-        arguments.push(if empty { Expression::Number(f64::NAN) } else { read(cursor)? });
+        arguments.push(if empty {
+            Expression::Number(f64::NAN)
+        } else {
+            read(cursor)?
+        });
         if cursor.eat(")") {
             return Ok(arguments);
         } else if !cursor.eat(",") {

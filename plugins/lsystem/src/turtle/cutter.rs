@@ -35,7 +35,11 @@ pub(crate) struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     pub fn new(request: &'a HeroRequest, growth: f32) -> Self {
-        let (open, exits, fills) = (Vec::with_capacity(16), Vec::with_capacity(24), Vec::with_capacity(24));
+        let (open, exits, fills) = (
+            Vec::with_capacity(16),
+            Vec::with_capacity(24),
+            Vec::with_capacity(24),
+        );
         Self {
             request,
             growth,
@@ -48,14 +52,31 @@ impl<'a> Cutter<'a> {
     }
 
     /// Leaves an exit for a branch of `slot`, and returns whether the branch must be grown, as a part.
-    pub fn open(&mut self, exit: Exit, slot: u64, seed: Seed, drawn: &Drawn, meter: &Meter) -> Outcome<bool> {
+    pub fn open(
+        &mut self,
+        exit: Exit,
+        slot: u64,
+        seed: Seed,
+        drawn: &Drawn,
+        meter: &Meter,
+    ) -> Outcome<bool> {
         let limit = meter.limits.max_segments;
         if self.finished.len() + self.fills.len() >= limit as usize {
             return Err(meter.exceeded("branches", "max_segments", limit.into()));
         }
         let open = seed.unit() < self.request.probability;
-        self.exits.push(Exit { frame: Frame { position: exit.frame.position * self.growth, ..exit.frame }, ..exit });
-        self.fills.push(Fill { slot, part: -1, open: open.into() });
+        self.exits.push(Exit {
+            frame: Frame {
+                position: exit.frame.position * self.growth,
+                ..exit.frame
+            },
+            ..exit
+        });
+        self.fills.push(Fill {
+            slot,
+            part: -1,
+            open: open.into(),
+        });
         let grows = !open || self.request.filled.binary_search(&slot).is_err();
         if grows {
             self.open.push(Start {
@@ -70,7 +91,11 @@ impl<'a> Cutter<'a> {
     /// Finishes the innermost part, and takes its records out of `drawn`.
     pub fn close(&mut self, drawn: &mut Drawn) {
         let start = self.open.pop().unwrap_or_default();
-        shrink(&mut drawn.segments[start.segments..], &mut drawn.leaves[start.leaves..], self.growth);
+        shrink(
+            &mut drawn.segments[start.segments..],
+            &mut drawn.leaves[start.leaves..],
+            self.growth,
+        );
         let part = self.parts.push(Part {
             segments: &drawn.segments[start.segments..],
             leaves: &drawn.leaves[start.leaves..],
@@ -88,6 +113,10 @@ impl<'a> Cutter<'a> {
     /// The hero, with what is left in `drawn` as its trunk.
     pub fn finish(mut self, mut drawn: Drawn, look: Look) -> Hero {
         self.close(&mut drawn);
-        Hero { parts: self.parts.finish(), fills: self.finished.into(), look }
+        Hero {
+            parts: self.parts.finish(),
+            fills: self.finished.into(),
+            look,
+        }
     }
 }

@@ -20,13 +20,22 @@ use state::State;
 
 impl Program {
     /// Grows a plant.
-    pub fn plant(&self, seed: Seed, limits: Limits, cancelled: &dyn Fn() -> bool) -> Result<Plant, Problem> {
+    pub fn plant(
+        &self,
+        seed: Seed,
+        limits: Limits,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Plant, Problem> {
         let Turtle { mut drawn, .. } = self.draw(seed, None, limits, cancelled)?;
         if let Some(crown) = self.pruning() {
             topiary::clear_outside(&mut drawn, crown);
         }
         shrink(&mut drawn.segments, &mut drawn.leaves, self.settings.growth);
-        Ok(Plant { segments: drawn.segments.into(), leaves: drawn.leaves.into(), look: self.look.clone() })
+        Ok(Plant {
+            segments: drawn.segments.into(),
+            leaves: drawn.leaves.into(),
+            look: self.look.clone(),
+        })
     }
 
     /// Grows the same plant in parts, less the branches that `request` lets it skip.
@@ -53,7 +62,12 @@ impl Program {
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Turtle<'a, 'r>, Problem> {
         let mut turtle = Turtle::new(self, cutter);
-        self.derive(seed, &mut turtle, &mut Meter::new(limits, cancelled, self.generations.clone())).map_err(|p| *p)?;
+        self.derive(
+            seed,
+            &mut turtle,
+            &mut Meter::new(limits, cancelled, self.generations.clone()),
+        )
+        .map_err(|p| *p)?;
         Ok(turtle)
     }
 }
@@ -67,7 +81,10 @@ pub(crate) struct Drawn {
 /// Takes a finished skeleton back to a share of its size (Truelsen and Bonding 2008, 3.1.3).
 fn shrink(segments: &mut [Segment], leaves: &mut [Leaf], growth: f32) {
     if growth != 1.0 {
-        for Segment { start, end, radius, .. } in segments {
+        for Segment {
+            start, end, radius, ..
+        } in segments
+        {
             (*start, *end, *radius) = (*start * growth, *end * growth, *radius * growth);
         }
         for Leaf { frame, .. } in leaves {
@@ -119,10 +136,17 @@ impl<'a, 'r> Turtle<'a, 'r> {
             state: State::new(settings),
             stack: Vec::with_capacity(8),
             deepest: 0,
-            part: Part { sky: Vec3A::Y, pull, first: 0 },
+            part: Part {
+                sky: Vec3A::Y,
+                pull,
+                first: 0,
+            },
             outer_parts: Vec::new(),
             polygons: Vec::new(),
-            drawn: Drawn { segments: Vec::with_capacity(32), leaves: Vec::with_capacity(24) },
+            drawn: Drawn {
+                segments: Vec::with_capacity(32),
+                leaves: Vec::with_capacity(24),
+            },
             elements: 0,
             cutter,
             entering: false,
@@ -133,8 +157,17 @@ impl<'a, 'r> Turtle<'a, 'r> {
     fn enter_part(&mut self) {
         let (Part { sky, pull, .. }, inverse) = (self.part, self.state.rotation.conjugate());
         self.outer_parts.push(self.part);
-        self.part = Part { sky: inverse * sky, pull: inverse * pull, first: self.drawn.segments.len() };
-        self.state = State { rotation: Quat::IDENTITY, position: Vec3A::ZERO, parent: -1, ..self.state };
+        self.part = Part {
+            sky: inverse * sky,
+            pull: inverse * pull,
+            first: self.drawn.segments.len(),
+        };
+        self.state = State {
+            rotation: Quat::IDENTITY,
+            position: Vec3A::ZERO,
+            parent: -1,
+            ..self.state
+        };
     }
 
     fn leave_part(&mut self) {
@@ -169,23 +202,43 @@ impl Sink for Turtle<'_, '_> {
     }
 
     #[inline]
-    fn skips(&mut self, branch: &Branch, key: Seed, seed: Seed, meter: &mut Meter) -> Outcome<bool> {
+    fn skips(
+        &mut self,
+        branch: &Branch,
+        key: Seed,
+        seed: Seed,
+        meter: &mut Meter,
+    ) -> Outcome<bool> {
         let state = &self.state;
-        let Some(cutter) = self.cutter.as_mut().filter(|_| self.polygons.is_empty() && !state.cut) else {
+        let Some(cutter) = self
+            .cutter
+            .as_mut()
+            .filter(|_| self.polygons.is_empty() && !state.cut)
+        else {
             return Ok(false);
         };
         // All else that the branch inherits.
         let pair = |a: f32, b: f32| u64::from(a.to_bits()) << 32 | u64::from(b.to_bits());
-        let mut slot = key.child(pair(state.step, state.thickness)).child(state.angle.to_bits().into());
+        let mut slot = key
+            .child(pair(state.step, state.thickness))
+            .child(state.angle.to_bits().into());
         if branch.feels_gravity {
             // Two unit vectors in one cube with this diagonal differ by less than the tolerance.
             let side = self.settings.tilt_tolerance.to_radians() / 3f32.sqrt();
             for direction in [self.part.sky, self.part.pull.normalize_or_zero()] {
-                let cube = (state.rotation.conjugate() * direction / side).round().as_ivec3();
-                slot = cube.to_array().into_iter().fold(slot, |slot, index| slot.child(index as u64));
+                let cube = (state.rotation.conjugate() * direction / side)
+                    .round()
+                    .as_ivec3();
+                slot = cube
+                    .to_array()
+                    .into_iter()
+                    .fold(slot, |slot, index| slot.child(index as u64));
             }
         }
-        let exit = Exit { frame: state.frame(1.0), parent: state.parent };
+        let exit = Exit {
+            frame: state.frame(1.0),
+            parent: state.parent,
+        };
         self.entering = cutter.open(exit, slot.0, seed, &self.drawn, meter)?;
         Ok(!self.entering)
     }

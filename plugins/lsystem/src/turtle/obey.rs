@@ -18,7 +18,11 @@ const DEPTH_COST: u64 = 32;
 impl Module<'_> {
     #[inline(always)]
     fn argument(&self, index: usize) -> Option<f32> {
-        let given = self.arguments.get(index).map(|&value| value as f32).filter(|value| !value.is_nan());
+        let given = self
+            .arguments
+            .get(index)
+            .map(|&value| value as f32)
+            .filter(|value| !value.is_nan());
         given.or_else(|| Some(self.op.preset[index]).filter(|value| !value.is_nan()))
     }
 
@@ -31,14 +35,21 @@ impl Module<'_> {
 /// What `value` gives for `module`, as far as that has come from what it was, or from `nothing`.
 #[inline(always)]
 fn faded(module: Module, fade: Option<&Fade>, nothing: f32, value: impl Fn(Module) -> f32) -> f32 {
-    let Some(Fade { amount, from }) = fade else { return value(module) };
+    let Some(Fade { amount, from }) = fade else {
+        return value(module);
+    };
     let from = from.map_or(nothing, &value);
     from + (value(module) - from) * amount
 }
 
 impl Turtle<'_, '_> {
     #[inline(always)]
-    pub(super) fn obey(&mut self, module: Module, fade: Option<&Fade>, meter: &mut Meter) -> Outcome<()> {
+    pub(super) fn obey(
+        &mut self,
+        module: Module,
+        fade: Option<&Fade>,
+        meter: &mut Meter,
+    ) -> Outcome<()> {
         let (op, state, settings) = (module.op, &mut self.state, self.settings);
         match op.command {
             Command::Nothing | Command::Query(_) => {}
@@ -51,10 +62,24 @@ impl Turtle<'_, '_> {
                     state.advance(module.argument(0).unwrap_or(state.step * share));
                 }
                 let state = &mut self.state;
-                let width = |module: Module| module.argument(1).filter(|_| self.widths).unwrap_or(state.thickness);
-                let radius = faded(module, fade.filter(|fade| fade.from.is_some()), 0.0, width).abs() / 2.0;
-                let parent = std::mem::replace(&mut state.parent, (self.drawn.segments.len() - self.part.first) as i32);
-                self.drawn.segments.push(Segment { start: start.into(), end: state.position.into(), radius, parent });
+                let width = |module: Module| {
+                    module
+                        .argument(1)
+                        .filter(|_| self.widths)
+                        .unwrap_or(state.thickness)
+                };
+                let radius =
+                    faded(module, fade.filter(|fade| fade.from.is_some()), 0.0, width).abs() / 2.0;
+                let parent = std::mem::replace(
+                    &mut state.parent,
+                    (self.drawn.segments.len() - self.part.first) as i32,
+                );
+                self.drawn.segments.push(Segment {
+                    start: start.into(),
+                    end: state.position.into(),
+                    radius,
+                    parent,
+                });
                 self.count(op, 1, radius, meter)?;
             }
             Command::Move(share) => self.step(module, fade, share, meter)?,
@@ -67,30 +92,49 @@ impl Turtle<'_, '_> {
                 let turn = match fade {
                     None => self.rotation(module, 1.0),
                     Some(&Fade { amount, from: None }) => self.rotation(module, amount),
-                    Some(&Fade { amount, from: Some(from) }) => {
-                        self.rotation(from, 1.0).slerp(self.rotation(module, 1.0), amount)
-                    }
+                    Some(&Fade {
+                        amount,
+                        from: Some(from),
+                    }) => self
+                        .rotation(from, 1.0)
+                        .slerp(self.rotation(module, 1.0), amount),
                 };
                 self.state.rotation *= turn;
             }
             Command::Bend => {
-                let degrees = faded(module, fade, 0.0, |module| module.argument(0).unwrap_or(settings.gravity));
+                let degrees = faded(module, fade, 0.0, |module| {
+                    module.argument(0).unwrap_or(settings.gravity)
+                });
                 state.bend(self.part.sky * -degrees.to_radians());
             }
-            Command::Multiply(quantity) => self.scale(quantity, module, fade, |value, factor| value * factor),
-            Command::Divide(quantity) => self.scale(quantity, module, fade, |value, factor| value / factor),
+            Command::Multiply(quantity) => {
+                self.scale(quantity, module, fade, |value, factor| value * factor)
+            }
+            Command::Divide(quantity) => {
+                self.scale(quantity, module, fade, |value, factor| value / factor)
+            }
             Command::SetThickness => {
-                state.thickness =
-                    faded(module, fade, state.thickness, |module| module.argument(0).unwrap_or(state.thickness));
+                state.thickness = faded(module, fade, state.thickness, |module| {
+                    module.argument(0).unwrap_or(state.thickness)
+                });
             }
             Command::Organ(organ) => {
-                let scale = faded(module, fade, 0.0, |module| module.argument(0).unwrap_or(1.0).abs());
+                let scale = faded(module, fade, 0.0, |module| {
+                    module.argument(0).unwrap_or(1.0).abs()
+                });
                 let size = settings.leaf_size() * scale;
-                self.drawn.leaves.push(Leaf { frame: state.frame(size), parent: state.parent, organ });
+                self.drawn.leaves.push(Leaf {
+                    frame: state.frame(size),
+                    parent: state.parent,
+                    organ,
+                });
                 self.count(op, 1, size, meter)?;
             }
             Command::Push => {
-                self.stack.push(super::State { leaves_part: self.entering, ..*state });
+                self.stack.push(super::State {
+                    leaves_part: self.entering,
+                    ..*state
+                });
                 if std::mem::take(&mut self.entering) {
                     self.enter_part();
                 }
@@ -106,7 +150,9 @@ impl Turtle<'_, '_> {
                 }
             }
             Command::Cut => state.cut = true,
-            Command::OpenPolygon | Command::Vertex | Command::ClosePolygon => self.outline(op, meter)?,
+            Command::OpenPolygon | Command::Vertex | Command::ClosePolygon => {
+                self.outline(op, meter)?
+            }
         }
         Ok(())
     }
@@ -114,12 +160,20 @@ impl Turtle<'_, '_> {
     /// The turn of a turning command, or this share of it.
     #[inline(always)]
     fn rotation(&self, module: Module, share: f32) -> Quat {
-        let about = |axis: Vec3, degrees: f32| Quat::from_axis_angle(axis, (degrees * share).to_radians());
-        let part = |whole: Quat| if share == 1.0 { whole } else { Quat::IDENTITY.slerp(whole, share) };
+        let about =
+            |axis: Vec3, degrees: f32| Quat::from_axis_angle(axis, (degrees * share).to_radians());
+        let part = |whole: Quat| {
+            if share == 1.0 {
+                whole
+            } else {
+                Quat::IDENTITY.slerp(whole, share)
+            }
+        };
         match module.op.command {
             Command::Turn(axis) => about(
                 axis,
-                module.argument(0).unwrap_or(self.state.angle) + self.settings.angle_noise * module.noise(0),
+                module.argument(0).unwrap_or(self.state.angle)
+                    + self.settings.angle_noise * module.noise(0),
             ),
             Command::Rotate(rotation) => part(rotation),
             Command::Wobble => {
@@ -131,22 +185,38 @@ impl Turtle<'_, '_> {
     }
 
     /// Moves ahead, with all that can come with that.
-    fn step(&mut self, module: Module, fade: Option<&Fade>, share: f32, meter: &mut Meter) -> Outcome<()> {
-        let (state, noise, draws) =
-            (&mut self.state, self.settings.length_noise, matches!(module.op.command, Command::Draw(_)));
-        let length =
-            |module: Module| module.argument(0).unwrap_or(state.step * share) * (1.0 + noise * module.noise(0));
+    fn step(
+        &mut self,
+        module: Module,
+        fade: Option<&Fade>,
+        share: f32,
+        meter: &mut Meter,
+    ) -> Outcome<()> {
+        let (state, noise, draws) = (
+            &mut self.state,
+            self.settings.length_noise,
+            matches!(module.op.command, Command::Draw(_)),
+        );
+        let length = |module: Module| {
+            module.argument(0).unwrap_or(state.step * share) * (1.0 + noise * module.noise(0))
+        };
         let start = Vec3::from(state.position);
         state.advance(faded(module, fade, 0.0, length));
-        if let Some(crown) =
-            self.crown.filter(|crown| draws && crown.contains(start) && !crown.contains(state.position.into()))
-        {
-            (state.position, state.cut) = (topiary::edge(crown, start, state.position.into()).into(), true);
+        if let Some(crown) = self.crown.filter(|crown| {
+            draws && crown.contains(start) && !crown.contains(state.position.into())
+        }) {
+            (state.position, state.cut) = (
+                topiary::edge(crown, start, state.position.into()).into(),
+                true,
+            );
         }
         if draws && self.part.pull != Vec3A::ZERO {
             state.bend(self.part.pull * faded(module, fade, 0.0, |_| 1.0));
         }
-        if let Some(polygon) = self.polygons.last_mut().filter(|_| !state.cut && !matches!(module.op.symbol, 'G' | 'g'))
+        if let Some(polygon) = self
+            .polygons
+            .last_mut()
+            .filter(|_| !state.cut && !matches!(module.op.symbol, 'G' | 'g'))
         {
             polygon.trail.push(state.position.into());
             meter.charge(1)?;
@@ -155,12 +225,24 @@ impl Turtle<'_, '_> {
     }
 
     #[inline]
-    fn scale(&mut self, quantity: Quantity, module: Module, fade: Option<&Fade>, apply: impl Fn(f32, f32) -> f32) {
+    fn scale(
+        &mut self,
+        quantity: Quantity,
+        module: Module,
+        fade: Option<&Fade>,
+        apply: impl Fn(f32, f32) -> f32,
+    ) {
         let (state, settings) = (&mut self.state, self.settings);
-        let factor = |usual: f32| faded(module, fade, 1.0, |module| module.argument(0).unwrap_or(usual));
+        let factor = |usual: f32| {
+            faded(module, fade, 1.0, |module| {
+                module.argument(0).unwrap_or(usual)
+            })
+        };
         match quantity {
             Quantity::Step => state.step = apply(state.step, factor(settings.step_scale)),
-            Quantity::Thickness => state.thickness = apply(state.thickness, factor(settings.thickness_scale)),
+            Quantity::Thickness => {
+                state.thickness = apply(state.thickness, factor(settings.thickness_scale))
+            }
             Quantity::Angle => {
                 state.angle = apply(state.angle, factor(settings.angle_scale));
                 state.half_turn = half_turn(state.angle);
@@ -180,7 +262,11 @@ impl Turtle<'_, '_> {
             }
             (Command::Vertex, Some(polygon)) => polygon.marked.push(position),
             _ => {
-                let corners = self.polygons.pop().map(Polygon::corners).unwrap_or_default();
+                let corners = self
+                    .polygons
+                    .pop()
+                    .map(Polygon::corners)
+                    .unwrap_or_default();
                 if corners.len() > MAX_CORNERS {
                     return Err(Problem::new(
                         op.span.clone(),
@@ -206,7 +292,11 @@ impl Turtle<'_, '_> {
     fn count(&mut self, op: &Op, elements: u32, size: f32, meter: &Meter) -> Outcome<()> {
         self.elements += elements;
         if self.elements > meter.limits.max_segments {
-            return Err(meter.exceeded("segments and leaves", "max_segments", meter.limits.max_segments.into()));
+            return Err(meter.exceeded(
+                "segments and leaves",
+                "max_segments",
+                meter.limits.max_segments.into(),
+            ));
         }
         if (self.state.position + Vec3A::splat(size + self.state.rotation.w)).is_finite() {
             return Ok(());
@@ -217,6 +307,9 @@ impl Turtle<'_, '_> {
 
 #[cold]
 fn overflow(op: &Op) -> Box<Problem> {
-    let message = format!("the place or size of this `{}` has grown too large to be a number", op.symbol);
+    let message = format!(
+        "the place or size of this `{}` has grown too large to be a number",
+        op.symbol
+    );
     Problem::new(op.span.clone(), message).into()
 }

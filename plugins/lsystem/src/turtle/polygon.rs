@@ -14,12 +14,19 @@ pub struct Polygon {
 
 impl Polygon {
     pub fn new(start: Vec3) -> Self {
-        Self { marked: Vec::new(), trail: vec![start] }
+        Self {
+            marked: Vec::new(),
+            trail: vec![start],
+        }
     }
 
     /// Its corners, with none repeated.
     pub fn corners(self) -> Vec<Vec3> {
-        let mut corners = if self.marked.is_empty() { self.trail } else { self.marked };
+        let mut corners = if self.marked.is_empty() {
+            self.trail
+        } else {
+            self.marked
+        };
         let (min, max) = spinney_sdk::data::bounds(corners.iter().copied());
         let near = |a: Vec3, b: Vec3| a.distance(b) <= 1e-4 * min.distance(max);
         corners.dedup_by(|a, b| near(*a, *b));
@@ -34,6 +41,8 @@ impl Polygon {
 
 /// Adds the triangles of a polygon that grows from the segment `parent`.
 pub fn fill(corners: &[Vec3], parent: i32, leaves: &mut Vec<Leaf>) {
-    let facet = |triangle: [usize; 3]| leaves.extend(Leaf::facet(triangle.map(|index| corners[index]), parent));
+    let facet = |triangle: [usize; 3]| {
+        leaves.extend(Leaf::facet(triangle.map(|index| corners[index]), parent))
+    };
     triangulate(corners.len(), |index| corners[index], facet);
 }

@@ -63,7 +63,10 @@ impl State {
         let pull = self.rotation.conjugate() * pull;
         let torque = Vec3::new(pull.z, 0.0, -pull.x);
         if let Some(axis) = torque.try_normalize() {
-            self.turn(axis, (torque.length().min(torque.length().atan2(pull.y)) / 2.0).sin_cos());
+            self.turn(
+                axis,
+                (torque.length().min(torque.length().atan2(pull.y)) / 2.0).sin_cos(),
+            );
         }
     }
 
@@ -77,7 +80,10 @@ impl State {
             return Quat::IDENTITY;
         }
         // Two forms of the half angle, each accurate where the other cancels.
-        let (far, length) = (across + sky.z.abs(), (2.0 * across * (across + sky.z.abs())).sqrt());
+        let (far, length) = (
+            across + sky.z.abs(),
+            (2.0 * across * (across + sky.z.abs())).sqrt(),
+        );
         let forms = Vec4::select(
             Vec4::splat(sky.z).cmpge(Vec4::ZERO),
             Vec4::new(0.0, sky.x, 0.0, far),

@@ -8,7 +8,11 @@ use spinney_sdk::glam::Vec3;
 pub fn edge(crown: &Volume, mut start: Vec3, mut end: Vec3) -> Vec3 {
     for _ in 0..8 {
         let middle = start.midpoint(end);
-        *(if crown.contains(middle) { &mut start } else { &mut end }) = middle;
+        *(if crown.contains(middle) {
+            &mut start
+        } else {
+            &mut end
+        }) = middle;
     }
     start
 }
@@ -24,7 +28,8 @@ pub fn clear_outside(drawn: &mut Drawn, crown: &Volume) {
     }
     // For each segment, its new index, or that of the nearest ancestor that stays.
     let (mut places, mut count): (Vec<i32>, _) = (Vec::with_capacity(keep.len()), 0);
-    let place = |places: &[i32], parent: i32| usize::try_from(parent).map_or(-1, |parent| places[parent]);
+    let place =
+        |places: &[i32], parent: i32| usize::try_from(parent).map_or(-1, |parent| places[parent]);
     drawn.segments.retain_mut(|segment| {
         let keep = keep[places.len()];
         segment.parent = place(&places, segment.parent);

@@ -6,13 +6,30 @@ use spinney_sdk::glam::Vec3;
 
 #[test]
 fn words_are_the_published_ones() {
-    assert_eq!(word("axiom: A\ngenerations: 7\nA=AB\nB=A"), "ABAABABAABAABABAABABAABAABABAABAAB");
+    assert_eq!(
+        word("axiom: A\ngenerations: 7\nA=AB\nB=A"),
+        "ABAABABAABAABABAABABAABAABABAABAAB"
+    );
     let malheiros = "FF-[F-[X+X]+F[+FYX]+F-[X+X]+F[+FYX]]+FF[+FFYF-[X+X]+F[+FYX]]";
-    assert_eq!(word("axiom: X\ngenerations: 2\nX=F-[X+X]+F[+FYX]\nF=FF"), malheiros);
-    assert_eq!(word("axiom: X\ngenerations: 10\nX=F-[[X]+X]+F[+FX]-X\nF=FF").len(), 6_464_679);
-    let honda =
-        word(&include_str!("../../../../tests/grammars/honda.lsys").replace("generations: 12", "generations: 18"));
-    assert_eq!(honda.split('(').map(|piece| piece.rsplit(')').next().unwrap().len()).sum::<usize>(), 1_835_002);
+    assert_eq!(
+        word("axiom: X\ngenerations: 2\nX=F-[X+X]+F[+FYX]\nF=FF"),
+        malheiros
+    );
+    assert_eq!(
+        word("axiom: X\ngenerations: 10\nX=F-[[X]+X]+F[+FX]-X\nF=FF").len(),
+        6_464_679
+    );
+    let honda = word(
+        &include_str!("../../../../tests/grammars/honda.lsys")
+            .replace("generations: 12", "generations: 18"),
+    );
+    assert_eq!(
+        honda
+            .split('(')
+            .map(|piece| piece.rsplit(')').next().unwrap().len())
+            .sum::<usize>(),
+        1_835_002
+    );
 }
 
 #[test]
@@ -26,12 +43,18 @@ fn broadleaf_trees_have_their_expected_size() {
 #[test]
 fn conditions_parameters_and_the_generation_decide_the_rule() {
     for (rules, result) in [
-        ("axiom: A(3)\nA(n) : n > 0 = F(n*2)A(n-1)", "F(6)F(4)F(2)A(0)"),
+        (
+            "axiom: A(3)\nA(n) : n > 0 = F(n*2)A(n-1)",
+            "F(6)F(4)F(2)A(0)",
+        ),
         ("axiom: A(1)\nA(n) : n = 2 -> B\nA(n) → A(n+1)", "B"),
         ("axiom: A\nA : t = 3 = B(t)", "B(3)"),
         ("axiom: F F(1) F(1,2)\nF(x) = B", "FBF(1,2)"),
         ("axiom: A\nA = B\nA = C", "B"),
-        ("const k = 2\nconst m = k^3\nPremise: J(,,m)  # a comment", "J(,,8)"),
+        (
+            "const k = 2\nconst m = k^3\nPremise: J(,,m)  # a comment",
+            "J(,,8)",
+        ),
     ] {
         assert_eq!(word(rules), result, "{rules}");
     }
@@ -42,12 +65,19 @@ fn weights_are_normalised_over_the_rules_that_match() {
     let rules = "generations: 15\naxiom: S\nS : t < 15 = SS\nS = a : 1\nS = b : t/5\nS : t < 0 = c : 100\nS = d : 0";
     let word = word(rules);
     let share = |symbol: char| word.matches(symbol).count() as f32 / word.len() as f32;
-    assert!((share('a') - 0.25).abs() < 0.012 && share('a') + share('b') == 1.0, "{}", share('a'));
+    assert!(
+        (share('a') - 0.25).abs() < 0.012 && share('a') + share('b') == 1.0,
+        "{}",
+        share('a')
+    );
 }
 
 #[test]
 fn changing_the_leaves_leaves_the_branches_as_they_were() {
-    let other = BROADLEAF.replace("FJFJA", "FLFJJA").replace("&F~", "&F[~J]~").replace("[B]/(180)", "[+J][B]/(180)")
+    let other = BROADLEAF
+        .replace("FJFJA", "FLFJJA")
+        .replace("&F~", "&F[~J]~")
+        .replace("[B]/(180)", "[+J][B]/(180)")
         + "\nL = [~J] : 1\nL = : 1";
     let (before, after) = (plant(BROADLEAF, 3), plant(&other, 3));
     assert!(*before.segments == *after.segments && before.leaves.len() != after.leaves.len());
@@ -55,29 +85,50 @@ fn changing_the_leaves_leaves_the_branches_as_they_were() {
 
 #[test]
 fn brackets_nest_deep_in_a_derived_word() {
-    assert_eq!(plant("generations: 100000\naxiom: A\nA = F[+A]", 0).segments.len(), 100_000);
+    assert_eq!(
+        plant("generations: 100000\naxiom: A\nA = F[+A]", 0)
+            .segments
+            .len(),
+        100_000
+    );
     // Stored, since it has a context.
-    let deep = format!("generations: 101\naxiom: AB\nA > B = {}AB{}", "F[".repeat(1000), "]".repeat(1000));
+    let deep = format!(
+        "generations: 101\naxiom: AB\nA > B = {}AB{}",
+        "F[".repeat(1000),
+        "]".repeat(1000)
+    );
     assert_eq!(plant(&deep, 0).segments.len(), 101_000);
 }
 
 #[test]
 fn a_cancelled_derivation_stops_without_a_message() {
-    let endless = Limits { max_symbols: 1e13, ..LIMITS };
+    let endless = Limits {
+        max_symbols: 1e13,
+        ..LIMITS
+    };
     let checks = std::cell::Cell::new(0);
     let cancelled = || checks.replace(checks.get() + 1) == 3;
     assert_eq!(
-        compile("generations: 99\naxiom: A\nA = AA").plant(Seed(0), endless, &cancelled).unwrap_err(),
+        compile("generations: 99\naxiom: A\nA = AA")
+            .plant(Seed(0), endless, &cancelled)
+            .unwrap_err(),
         Problem::default()
     );
 }
 
 #[test]
 fn houdinis_default_tree_has_its_published_size_at_three_and_a_half() {
-    let plant = plant("premise: FFFA\nA=!\"[B]////[B]////B\nB=&FFFA\nstep: 0.1\nangle: 28\ngenerations: 3.5", 0);
+    let plant = plant(
+        "premise: FFFA\nA=!\"[B]////[B]////B\nB=&FFFA\nstep: 0.1\nangle: 28\ngenerations: 3.5",
+        0,
+    );
     let (min, max) = plant.bounds();
     assert_eq!(plant.segments.len(), 39);
-    assert!((max - min).abs_diff_eq(Vec3::new(0.3374, 0.6524, 0.3577), 1e-4), "{}", max - min);
+    assert!(
+        (max - min).abs_diff_eq(Vec3::new(0.3374, 0.6524, 0.3577), 1e-4),
+        "{}",
+        max - min
+    );
 }
 
 #[test]
@@ -95,9 +146,18 @@ fn forestgen_grows_what_careys_program_does() {
         ),
     ] {
         let plant = plant(&format!("dialect: forestgen\n{rules}"), 0);
-        let most =
-            |measure: fn(Vec3) -> f32| plant.segments.iter().map(|segment| measure(segment.end)).fold(0.0, f32::max);
-        let found = Vec3::new(length(&plant), most(|end| end.y), most(|end| end.with_y(0.0).length()));
+        let most = |measure: fn(Vec3) -> f32| {
+            plant
+                .segments
+                .iter()
+                .map(|segment| measure(segment.end))
+                .fold(0.0, f32::max)
+        };
+        let found = Vec3::new(
+            length(&plant),
+            most(|end| end.y),
+            most(|end| end.with_y(0.0).length()),
+        );
         assert_eq!((plant.segments.len(), plant.leaves.len()), counts);
         assert!(found.abs_diff_eq(sizes.into(), 2e-3), "{found}");
     }
@@ -111,9 +171,18 @@ fn context_skips_branches_and_ignored_symbols() {
         ("axiom: [A]B\nA > B = x\nA < B = y", "[A]B"),
         ("axiom: A+-B\nignore: +-\nA < B = x", "A+-x"),
         ("axiom: A+-B\nconsider: AB\nA > B = x", "x+-B"),
-        ("axiom: ABC[DE][SG[HI[JK]L]MNO]\nBC < S > G[H]M = x", "ABC[DE][xG[HI[JK]L]MNO]"),
-        ("axiom: A(4)B(5)C(6)\nA(p) < B(q) > C(r) : p+q+r > 10 = E((p+q)/2)D(r)", "A(4)E(4.5)D(6)C(6)"),
-        ("axiom: A(1,2)B(3)C\nA(p,q)B(r) < C = D(p,q,r)", "A(1,2)B(3)D(1,2,3)"),
+        (
+            "axiom: ABC[DE][SG[HI[JK]L]MNO]\nBC < S > G[H]M = x",
+            "ABC[DE][xG[HI[JK]L]MNO]",
+        ),
+        (
+            "axiom: A(4)B(5)C(6)\nA(p) < B(q) > C(r) : p+q+r > 10 = E((p+q)/2)D(r)",
+            "A(4)E(4.5)D(6)C(6)",
+        ),
+        (
+            "axiom: A(1,2)B(3)C\nA(p,q)B(r) < C = D(p,q,r)",
+            "A(1,2)B(3)D(1,2,3)",
+        ),
     ] {
         assert_eq!(word(&format!("generations: 1\n{rules}")), result, "{rules}");
     }
@@ -124,16 +193,28 @@ fn queries_and_positions_stop_growth() {
     assert_eq!(word("generations: 9\naxiom: A\nA : y < 2.5 = FA"), "FFFA");
     let asking = "dialect: abop\ngenerations: 9\naxiom: A?P(x,y)\nA > ?P(x,y) : y < 1.5 -> FA";
     assert_eq!(word(asking), "FFA?P(0,2)");
-    let crown = spinney_sdk::data::Volume::from_fn(Vec3::new(-1.0, -0.5, -1.0), 1.0, [2, 4, 2], |_| true);
+    let crown =
+        spinney_sdk::data::Volume::from_fn(Vec3::new(-1.0, -0.5, -1.0), 1.0, [2, 4, 2], |_| true);
     let program = compile("generations: 9\naxiom: A\nA : in(x,y,z) = FA").with_crown(Some(crown));
-    assert_eq!(length(&program.plant(Seed(0), LIMITS, &|| false).unwrap()), 4.0);
+    assert_eq!(
+        length(&program.plant(Seed(0), LIMITS, &|| false).unwrap()),
+        4.0
+    );
 }
 
 #[test]
 fn noise_and_random_numbers_have_their_distributions() {
     let moments = |values: Vec<f32>| {
         let mean = values.iter().sum::<f32>() / values.len() as f32;
-        (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f32>() / values.len() as f32).sqrt())
+        (
+            mean,
+            (values
+                .iter()
+                .map(|value| (value - mean).powi(2))
+                .sum::<f32>()
+                / values.len() as f32)
+                .sqrt(),
+        )
     };
     let even = 1.0 / 3f32.sqrt();
     let long: fn(Vec3) -> f32 = Vec3::length;
@@ -145,8 +226,17 @@ fn noise_and_random_numbers_have_their_distributions() {
         ("F(ran(2))", long, 1.0, even),
         ("F(nran(9, 2))", long, 9.0, 2.0),
     ] {
-        let plant = plant(&format!("generations: 14\naxiom: S\nS : t < 14 = [S][S]\nS = {twig}"), 0);
-        let found = moments(plant.segments.iter().map(|segment| measure(segment.end)).collect());
+        let plant = plant(
+            &format!("generations: 14\naxiom: S\nS : t < 14 = [S][S]\nS = {twig}"),
+            0,
+        );
+        let found = moments(
+            plant
+                .segments
+                .iter()
+                .map(|segment| measure(segment.end))
+                .collect(),
+        );
         assert!(
             (found.0 - mean).abs() < 0.04 * deviation && (found.1 / deviation - 1.0).abs() < 0.03,
             "{twig}: {found:?}"
@@ -160,14 +250,30 @@ fn gap(a: &Plant, b: &Plant) -> f32 {
         let nearest = |s: &spinney_sdk::data::Segment| {
             let along = s.end - s.start;
             point.distance(
-                s.start + along * ((point - s.start).dot(along) / (along.length_squared() + 1e-12)).clamp(0.0, 1.0),
+                s.start
+                    + along
+                        * ((point - s.start).dot(along) / (along.length_squared() + 1e-12))
+                            .clamp(0.0, 1.0),
             )
         };
         plant.segments.iter().map(nearest).fold(f32::MAX, f32::min)
     };
-    let foliage = |plant: &Plant| plant.leaves.iter().map(|leaf| leaf.frame.scale).sum::<f32>();
-    let one_way = |a: &Plant, b: &Plant| a.segments.iter().map(|segment| to(b, segment.end)).fold(0.0, f32::max);
-    one_way(a, b).max(one_way(b, a)).max((foliage(a) - foliage(b)).abs() / foliage(a).max(1.0))
+    let foliage = |plant: &Plant| {
+        plant
+            .leaves
+            .iter()
+            .map(|leaf| leaf.frame.scale)
+            .sum::<f32>()
+    };
+    let one_way = |a: &Plant, b: &Plant| {
+        a.segments
+            .iter()
+            .map(|segment| to(b, segment.end))
+            .fold(0.0, f32::max)
+    };
+    one_way(a, b)
+        .max(one_way(b, a))
+        .max((foliage(a) - foliage(b)).abs() / foliage(a).max(1.0))
 }
 
 #[test]
@@ -195,7 +301,15 @@ fn a_plant_never_jumps_as_it_ages() {
 
 #[test]
 fn growth_keeps_every_bone_and_its_direction() {
-    let (full, young) = (plant(BROADLEAF, 1), plant(&format!("growth: 0.25\n{BROADLEAF}"), 1));
+    let (full, young) = (
+        plant(BROADLEAF, 1),
+        plant(&format!("growth: 0.25\n{BROADLEAF}"), 1),
+    );
     assert_eq!(full.segments.len(), young.segments.len());
-    assert!(full.segments.iter().zip(&*young.segments).all(|(full, young)| full.end * 0.25 == young.end));
+    assert!(
+        full.segments
+            .iter()
+            .zip(&*young.segments)
+            .all(|(full, young)| full.end * 0.25 == young.end)
+    );
 }

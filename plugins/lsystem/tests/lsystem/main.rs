@@ -12,7 +12,10 @@ use spinney_lsystem::{Limits, Program};
 use spinney_sdk::data::Plant;
 use spinney_sdk::{Seed, Table};
 
-const LIMITS: Limits = Limits { max_segments: 5_000_000, max_symbols: 5e7 };
+const LIMITS: Limits = Limits {
+    max_segments: 5_000_000,
+    max_symbols: 5e7,
+};
 const BROADLEAF: &str = include_str!("../../../../scenes/broadleaf.lsys");
 
 fn compile(text: &str) -> Program {
@@ -32,10 +35,19 @@ fn tip(text: &str) -> spinney_sdk::glam::Vec3 {
 }
 
 fn length(plant: &Plant) -> f32 {
-    plant.segments.iter().map(|segment| segment.start.distance(segment.end)).sum()
+    plant
+        .segments
+        .iter()
+        .map(|segment| segment.start.distance(segment.end))
+        .sum()
 }
 
 fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
 }

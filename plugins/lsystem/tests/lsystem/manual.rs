@@ -4,13 +4,26 @@ use crate::*;
 
 #[test]
 fn every_example_gives_the_result_that_it_states() {
-    for page in [include_str!("../../../../docs/grammars.md"), include_str!("../../../../docs/first-tree.md")] {
-        let examples: Vec<&str> =
-            page.split("```lsys\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    for page in [
+        include_str!("../../../../docs/grammars.md"),
+        include_str!("../../../../docs/first-tree.md"),
+    ] {
+        let examples: Vec<&str> = page
+            .split("```lsys\n")
+            .skip(1)
+            .map(|rest| rest.split("```").next().unwrap())
+            .collect();
         assert!(examples.len() >= 4);
         for example in examples {
-            let (plant, stated) =
-                (plant(example, 1), example.lines().last().unwrap().replace("<!--", "#").replace(" -->", ""));
+            let (plant, stated) = (
+                plant(example, 1),
+                example
+                    .lines()
+                    .last()
+                    .unwrap()
+                    .replace("<!--", "#")
+                    .replace(" -->", ""),
+            );
             let (segments, leaves) = (plant.segments.len(), plant.leaves.len());
             let found = match stated.split_once(':').unwrap().0 {
                 "# Word" => format!("# Word: {}", word(example)),

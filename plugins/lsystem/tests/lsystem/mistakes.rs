@@ -26,9 +26,18 @@ fn a_mistake_is_shown_at_its_character() {
         ("ω: A\np₁: A → F[−A]\n   ∧F§]", "closes nothing"),
         ("axiom: A\n§[ < A = F", "no brackets"),
         ("axiom: A\nmap A = §FF", "one command"),
-        ("axiom: FA(1)\ndecomposition\n§A(n) : n > 0 = A(n+1)", "still applies"),
-        ("<LSYSTEM><INITIATOR START='F§]'/></LSYSTEM>", "closes nothing"),
-        ("<LSYSTEM><INITIATOR START='F'/><COMMAND SYMBOL='F' CMD='§Q'/></LSYSTEM>", "no command"),
+        (
+            "axiom: FA(1)\ndecomposition\n§A(n) : n > 0 = A(n+1)",
+            "still applies",
+        ),
+        (
+            "<LSYSTEM><INITIATOR START='F§]'/></LSYSTEM>",
+            "closes nothing",
+        ),
+        (
+            "<LSYSTEM><INITIATOR START='F'/><COMMAND SYMBOL='F' CMD='§Q'/></LSYSTEM>",
+            "no command",
+        ),
         ("<LSYSTEM><INITIATOR START=§F/></LSYSTEM>", "not valid XML"),
         (&tags, "depth of 16"),
         ("axiom: A\nstep: 1\n§step: 2", "twice"),
@@ -41,10 +50,20 @@ fn a_mistake_is_shown_at_its_character() {
         (&nested, "depth of 1000"),
         (&long, "250 terms"),
     ] {
-        let grown = Program::compile(&text.replace('§', ""), &Table::default())
-            .map_err(|problems| problems.into_iter().find(|problem| !problem.warning).unwrap());
-        let problem = grown.and_then(|program| program.plant(Seed(0), LIMITS, &|| false)).unwrap_err();
-        assert!(problem.span.start == text.find('§').unwrap() && problem.message.contains(says), "{text}\n{problem:?}");
+        let grown =
+            Program::compile(&text.replace('§', ""), &Table::default()).map_err(|problems| {
+                problems
+                    .into_iter()
+                    .find(|problem| !problem.warning)
+                    .unwrap()
+            });
+        let problem = grown
+            .and_then(|program| program.plant(Seed(0), LIMITS, &|| false))
+            .unwrap_err();
+        assert!(
+            problem.span.start == text.find('§').unwrap() && problem.message.contains(says),
+            "{text}\n{problem:?}"
+        );
     }
 }
 
@@ -66,11 +85,18 @@ fn a_warning_names_what_is_odd() {
         ("axiom: F(§rand(5))", "always the same"),
         ("axiom: F§TF", "`gravity` is 0"),
     ] {
-        let [warning] = &compile(&text.replace('§', "")).warnings[..] else { panic!("{text}") };
-        assert!(warning.span.start == text.find('§').unwrap() && warning.message.contains(says), "{text}\n{warning:?}");
+        let [warning] = &compile(&text.replace('§', "")).warnings[..] else {
+            panic!("{text}")
+        };
+        assert!(
+            warning.span.start == text.find('§').unwrap() && warning.message.contains(says),
+            "{text}\n{warning:?}"
+        );
     }
-    for sound in ["axiom: A\nA = F : 1\nA = FF\nA = FFF : 2", "const angle = 9\naxiom: F // F(angle) // F(rand(1, 5))"]
-    {
+    for sound in [
+        "axiom: A\nA = F : 1\nA = FF\nA = FFF : 2",
+        "const angle = 9\naxiom: F // F(angle) // F(rand(1, 5))",
+    ] {
         assert_eq!(compile(sound).warnings, []);
     }
 }
@@ -78,15 +104,30 @@ fn a_warning_names_what_is_odd() {
 #[test]
 fn a_comment_changes_nothing() {
     let grammar = "axiom: Sea\nS < a = X\n";
-    assert_eq!(word(&format!("version: 1\nangle: 30 // degrees\n#ignore the rule below\n{grammar}")), "Sea");
+    assert_eq!(
+        word(&format!(
+            "version: 1\nangle: 30 // degrees\n#ignore the rule below\n{grammar}"
+        )),
+        "Sea"
+    );
     assert_eq!(word(&format!("#ignore e\n{grammar}")), "SeX");
 }
 
 #[test]
 fn all_problems_are_reported_at_once() {
-    let problems =
-        Program::compile("axiom: AB\nangel: 3\nA = F[\nB = F(k)C\nC = F\nD = F", &Table::default()).err().unwrap();
-    assert_eq!(problems.iter().map(|problem| problem.warning).collect::<Vec<_>>(), [false, false, false, true]);
+    let problems = Program::compile(
+        "axiom: AB\nangel: 3\nA = F[\nB = F(k)C\nC = F\nD = F",
+        &Table::default(),
+    )
+    .err()
+    .unwrap();
+    assert_eq!(
+        problems
+            .iter()
+            .map(|problem| problem.warning)
+            .collect::<Vec<_>>(),
+        [false, false, false, true]
+    );
 }
 
 proptest::proptest! {

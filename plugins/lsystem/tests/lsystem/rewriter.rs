@@ -19,7 +19,13 @@ struct Rule {
 
 fn text(word: &Word, parameter: &str) -> String {
     word.iter()
-        .map(|&(symbol, n)| if symbol == 'P' { format!("P({parameter}{n})") } else { symbol.to_string() })
+        .map(|&(symbol, n)| {
+            if symbol == 'P' {
+                format!("P({parameter}{n})")
+            } else {
+                symbol.to_string()
+            }
+        })
         .collect()
 }
 
@@ -27,8 +33,14 @@ impl Rule {
     fn text(&self) -> String {
         let parametric = self.predecessor[0] == 'P';
         let left = self.left.map_or(String::new(), |left| format!("{left} < "));
-        let right = self.right.map_or(String::new(), |right| format!(" > {right}"));
-        let condition = if self.from > 1 { format!(" : t >= {}", self.from) } else { String::new() };
+        let right = self
+            .right
+            .map_or(String::new(), |right| format!(" > {right}"));
+        let condition = if self.from > 1 {
+            format!(" : t >= {}", self.from)
+        } else {
+            String::new()
+        };
         let predecessor = String::from_iter(&self.predecessor).replace('P', "P(n)");
         format!(
             "{left}{predecessor}{right}{condition} -> {}\n",
@@ -39,11 +51,16 @@ impl Rule {
     fn matches(&self, word: &Word, at: usize, generation: i32) -> bool {
         let symbols = || word.iter().map(|module| module.0);
         generation >= self.from
-            && symbols().skip(at).take(self.predecessor.len()).eq(self.predecessor.iter().copied())
-            && self.left.is_none_or(|left| neighbour(symbols().take(at).rev(), ']', '[') == Some(left))
+            && symbols()
+                .skip(at)
+                .take(self.predecessor.len())
+                .eq(self.predecessor.iter().copied())
             && self
-                .right
-                .is_none_or(|right| neighbour(symbols().skip(at + self.predecessor.len()), '[', ']') == Some(right))
+                .left
+                .is_none_or(|left| neighbour(symbols().take(at).rev(), ']', '[') == Some(left))
+            && self.right.is_none_or(|right| {
+                neighbour(symbols().skip(at + self.predecessor.len()), '[', ']') == Some(right)
+            })
     }
 }
 
@@ -78,14 +95,21 @@ fn rewrite(axiom: &Word, rules: &[Rule], generations: i32, take_turns: bool) -> 
     let mut word = cut(axiom.clone());
     for generation in 1..=generations {
         let (mut next, mut at) = (Word::new(), 0);
-        let active =
-            if take_turns { std::slice::from_ref(&rules[(generation - 1) as usize % rules.len()]) } else { rules };
+        let active = if take_turns {
+            std::slice::from_ref(&rules[(generation - 1) as usize % rules.len()])
+        } else {
+            rules
+        };
         while at < word.len() {
-            let rule = active.iter().find(|rule| rule.matches(&word, at, generation));
+            let rule = active
+                .iter()
+                .find(|rule| rule.matches(&word, at, generation));
             match rule {
-                Some(rule) => next.extend(
-                    rule.successor.iter().map(|&(symbol, n)| (symbol, if symbol == 'P' { n + word[at].1 } else { 0 })),
-                ),
+                Some(rule) => {
+                    next.extend(rule.successor.iter().map(|&(symbol, n)| {
+                        (symbol, if symbol == 'P' { n + word[at].1 } else { 0 })
+                    }))
+                }
                 None => next.push(word[at]),
             }
             at += rule.map_or(1, |rule| rule.predecessor.len());
@@ -99,18 +123,28 @@ fn words(symbols: &'static str) -> impl Strategy<Value = Word> {
     let module = (prop::sample::select(Vec::from_iter(symbols.chars())), 1..4);
     let module = module.prop_map(|(symbol, n)| vec![(symbol, if symbol == 'P' { n } else { 0 })]);
     let piece = module.prop_recursive(2, 6, 3, |inner| {
-        prop::collection::vec(inner, 0..3).prop_map(|inner| [vec![('[', 0)], inner.concat(), vec![(']', 0)]].concat())
+        prop::collection::vec(inner, 0..3)
+            .prop_map(|inner| [vec![('[', 0)], inner.concat(), vec![(']', 0)]].concat())
     });
     prop::collection::vec(piece, 0..5).prop_map(|pieces| pieces.concat())
 }
 
 fn grammars() -> impl Strategy<Value = (Word, Vec<Rule>)> {
     // Half have no context and a third are plain, so that every way of deriving gets its share.
-    (prop::sample::select(vec![0.001, 0.3]), prop::sample::select(vec!["ABF+", "AABBFFPP++%", "ABFP+"])).prop_flat_map(
-        |(context, symbols)| {
-            let neighbour = || prop::option::weighted(context, prop::sample::select(vec!['A', 'B', 'F']));
-            let parts =
-                (neighbour(), "[ABFP][AF]?", neighbour(), prop::sample::select(vec![1, 1, 1, 3]), words(symbols));
+    (
+        prop::sample::select(vec![0.001, 0.3]),
+        prop::sample::select(vec!["ABF+", "AABBFFPP++%", "ABFP+"]),
+    )
+        .prop_flat_map(|(context, symbols)| {
+            let neighbour =
+                || prop::option::weighted(context, prop::sample::select(vec!['A', 'B', 'F']));
+            let parts = (
+                neighbour(),
+                "[ABFP][AF]?",
+                neighbour(),
+                prop::sample::select(vec![1, 1, 1, 3]),
+                words(symbols),
+            );
             let rule = parts.prop_map(|(left, predecessor, right, from, successor)| Rule {
                 left,
                 predecessor: predecessor.chars().collect(),
@@ -122,8 +156,7 @@ fn grammars() -> impl Strategy<Value = (Word, Vec<Rule>)> {
                 words(symbols).prop_map(|word| [vec![('A', 0), ('B', 0)], word].concat()),
                 prop::collection::vec(rule, 1..5),
             )
-        },
-    )
+        })
 }
 
 proptest! {

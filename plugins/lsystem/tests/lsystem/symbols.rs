@@ -21,15 +21,27 @@ fn the_turtle_turns_as_documented() {
         ("\"\"_F", [0.0, 0.9, 0.0]),
         (";(4)@(2)+F(2)", [0.0, -2.0, 0.0]),
     ] {
-        let last = *plant(&format!("angle: 90\naxiom: {axiom}"), 0).segments.last().unwrap();
-        assert!(last.end.distance(Vec3::from(end)) < 1e-5, "{axiom}: {last:?}");
+        let last = *plant(&format!("angle: 90\naxiom: {axiom}"), 0)
+            .segments
+            .last()
+            .unwrap();
+        assert!(
+            last.end.distance(Vec3::from(end)) < 1e-5,
+            "{axiom}: {last:?}"
+        );
     }
 }
 
 #[test]
 fn an_exclamation_mark_multiplies_the_width_or_in_abop_sets_it() {
-    let radius =
-        |dialect: &str| plant(&format!("dialect: {dialect}\nthickness: 0.4\naxiom: !(0.5)F"), 0).segments[0].radius;
+    let radius = |dialect: &str| {
+        plant(
+            &format!("dialect: {dialect}\nthickness: 0.4\naxiom: !(0.5)F"),
+            0,
+        )
+        .segments[0]
+            .radius
+    };
     assert_eq!((radius("houdini"), radius("abop")), (0.1, 0.25));
 }
 
@@ -37,7 +49,10 @@ fn an_exclamation_mark_multiplies_the_width_or_in_abop_sets_it() {
 fn tropism_and_t_bend_by_the_torque() {
     let sag = |radians: f32| Vec3::new(-1.0 - radians.cos(), -radians.sin(), 0.0);
     for (text, end) in [
-        ("axiom: +(90)FF\ntropism: 0, -1, 0\nelasticity: 0.3", sag(0.3)),
+        (
+            "axiom: +(90)FF\ntropism: 0, -1, 0\nelasticity: 0.3",
+            sag(0.3),
+        ),
         ("axiom: +(90)FT(30)F", sag(30f32.to_radians())),
         ("axiom: +(90)FTF\ngravity: -10", sag(-10f32.to_radians())),
         ("axiom: +(90)FT(170)F", sag(90f32.to_radians())),
@@ -58,11 +73,24 @@ fn a_polygon_is_filled_by_facets_of_its_area() {
         ("axiom: {A}\nA = .f.+f.", 0.5),
     ] {
         let plant = plant(&format!("angle: 90\n{text}"), 0);
-        let area = |leaf: &spinney_sdk::data::Leaf| leaf.apex().unwrap().x * leaf.frame.scale.powi(2) / 2.0;
+        let area = |leaf: &spinney_sdk::data::Leaf| {
+            leaf.apex().unwrap().x * leaf.frame.scale.powi(2) / 2.0
+        };
         let area: f32 = plant.leaves.iter().map(area).sum();
-        assert!((area - expected).abs() < 1e-3 && plant.segments.is_empty(), "{text}: {area}");
-        let corners = plant.leaves.iter().map(|leaf| leaf.frame.point(leaf.apex().unwrap()));
-        assert!(corners.into_iter().all(|corner| corner.abs_diff_eq(corner.round().with_z(0.0), 1e-3)), "{text}");
+        assert!(
+            (area - expected).abs() < 1e-3 && plant.segments.is_empty(),
+            "{text}: {area}"
+        );
+        let corners = plant
+            .leaves
+            .iter()
+            .map(|leaf| leaf.frame.point(leaf.apex().unwrap()));
+        assert!(
+            corners
+                .into_iter()
+                .all(|corner| corner.abs_diff_eq(corner.round().with_z(0.0), 1e-3)),
+            "{text}"
+        );
     }
 }
 
@@ -70,7 +98,13 @@ fn a_polygon_is_filled_by_facets_of_its_area() {
 fn any_symbol_can_stand_for_any_command() {
     let mapped = "map a = F(2)\nmap l = +(90)\nmap o = [\nmap e = ]\nmap F =\nmap r = /(90)&(90)\naxiom: aolaeFra(3)";
     assert_eq!(word(mapped), "aolaeFra(3)");
-    let ends = |text: &str| plant(text, 0).segments.iter().map(|segment| segment.end.round()).collect::<Vec<_>>();
+    let ends = |text: &str| {
+        plant(text, 0)
+            .segments
+            .iter()
+            .map(|segment| segment.end.round())
+            .collect::<Vec<_>>()
+    };
     assert_eq!(ends(mapped), ends("axiom: F(2)[+(90)F(2)]/(90)&(90)F(3)"));
 }
 
@@ -87,9 +121,19 @@ fn an_xml_grammar_grows_as_its_text_does() {
           <COMMAND SYMBOL="a" CMD="R" ARG=" 30.0, -20.0, 10.0"/>
           <COMMAND SYMBOL="L" CMD="L" ARG="2"/>
         </LSYSTEM>"#;
-    let (read, written) =
-        (plant(xml, 0), plant("generations: 3\nstep: 0.5\naxiom: FB\nB = F[&(30)\\(20)+(10)BJ(2)]FB", 0));
+    let (read, written) = (
+        plant(xml, 0),
+        plant(
+            "generations: 3\nstep: 0.5\naxiom: FB\nB = F[&(30)\\(20)+(10)BJ(2)]FB",
+            0,
+        ),
+    );
     assert_eq!((read.segments.len(), read.leaves.len()), (15, 7));
-    assert!(read.segments.iter().zip(&*written.segments).all(|(a, b)| a.end.abs_diff_eq(b.end, 1e-5)));
+    assert!(
+        read.segments
+            .iter()
+            .zip(&*written.segments)
+            .all(|(a, b)| a.end.abs_diff_eq(b.end, 1e-5))
+    );
     assert_eq!(read.leaves[0].frame.scale, written.leaves[0].frame.scale);
 }

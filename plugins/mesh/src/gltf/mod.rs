@@ -12,10 +12,22 @@ use spinney_sdk::glam::{DVec3, DVec4, Mat4, Quat, Vec3};
 const TRIANGLES: u32 = 4;
 const STRIP: u32 = 5;
 const FAN: u32 = 6;
-const COMPRESSIONS: [&str; 3] = ["KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression"];
+const COMPRESSIONS: [&str; 3] = [
+    "KHR_draco_mesh_compression",
+    "EXT_meshopt_compression",
+    "KHR_meshopt_compression",
+];
 
-pub fn read(bytes: &[u8], sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>, builder: &mut Builder) -> Outcome<()> {
-    let (json, chunk) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, &[][..]) };
+pub fn read(
+    bytes: &[u8],
+    sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>,
+    builder: &mut Builder,
+) -> Outcome<()> {
+    let (json, chunk) = if bytes.starts_with(b"glTF") {
+        chunks(bytes)?
+    } else {
+        (bytes, &[][..])
+    };
     let document: Document = serde_json::from_slice(json).map_err(|error| {
         Fault::new(if error.is_eof() {
             "the file is truncated".to_owned()
@@ -23,12 +35,20 @@ pub fn read(bytes: &[u8], sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>, builder: &
             format!("this is not glTF 2: {error}")
         })
     })?;
-    if let Some(name) = document.extensions_required.iter().find(|name| COMPRESSIONS.contains(&name.as_str())) {
-        return Err(Fault::new(format!("the mesh is compressed with {name}; export it without compression")));
+    if let Some(name) = document
+        .extensions_required
+        .iter()
+        .find(|name| COMPRESSIONS.contains(&name.as_str()))
+    {
+        return Err(Fault::new(format!(
+            "the mesh is compressed with {name}; export it without compression"
+        )));
     }
     let mut data = Data::new(&document, chunk, sibling);
     for (mesh, transform, instancing) in placements(&document)? {
-        let instances = instancing.map_or(Ok(vec![Mat4::IDENTITY]), |attributes| instances(attributes, &mut data))?;
+        let instances = instancing.map_or(Ok(vec![Mat4::IDENTITY]), |attributes| {
+            instances(attributes, &mut data)
+        })?;
         for primitive in &item(&document.meshes, mesh, "mesh")?.primitives {
             add(primitive, transform, &instances, &mut data, builder)?;
         }
@@ -44,34 +64,63 @@ fn chunks(bytes: &[u8]) -> Outcome<(&[u8], &[u8])> {
     if word(4).ok_or_else(truncated)? != 2 {
         return Err(Fault::new("only version 2 of glTF can be read"));
     }
-    let json = chunk(12).filter(|_| word(8).is_some_and(|length| length <= bytes.len())).ok_or_else(truncated)?;
+    let json = chunk(12)
+        .filter(|_| word(8).is_some_and(|length| length <= bytes.len()))
+        .ok_or_else(truncated)?;
     let next = 20 + json.len();
-    let binary = if next + 8 <= bytes.len() { chunk(next).ok_or_else(truncated)? } else { &[] };
+    let binary = if next + 8 <= bytes.len() {
+        chunk(next).ok_or_else(truncated)?
+    } else {
+        &[]
+    };
     // Some exporters pad the JSON with zeros.
-    Ok((json.split(|&byte| byte == 0).next().unwrap_or_default(), binary))
+    Ok((
+        json.split(|&byte| byte == 0).next().unwrap_or_default(),
+        binary,
+    ))
 }
 
 /// Each use of a mesh, with its transform and its instances.
 fn placements(document: &Document) -> Outcome<Vec<(usize, Mat4, Option<&Attributes>)>> {
-    let Document { nodes, scenes, meshes, .. } = document;
+    let Document {
+        nodes,
+        scenes,
+        meshes,
+        ..
+    } = document;
     if nodes.is_empty() {
-        return Ok((0..meshes.len()).map(|mesh| (mesh, Mat4::IDENTITY, None)).collect());
+        return Ok((0..meshes.len())
+            .map(|mesh| (mesh, Mat4::IDENTITY, None))
+            .collect());
     }
     let roots: Vec<usize> = if scenes.is_empty() {
-        let children: std::collections::HashSet<&usize> = nodes.iter().flat_map(|node| &node.children).collect();
-        (0..nodes.len()).filter(|index| !children.contains(index)).collect()
+        let children: std::collections::HashSet<&usize> =
+            nodes.iter().flat_map(|node| &node.children).collect();
+        (0..nodes.len())
+            .filter(|index| !children.contains(index))
+            .collect()
     } else {
         item(scenes, document.scene, "scene")?.nodes.clone()
     };
-    let mut pending: Vec<(usize, Mat4)> = roots.into_iter().rev().map(|root| (root, Mat4::IDENTITY)).collect();
+    let mut pending: Vec<(usize, Mat4)> = roots
+        .into_iter()
+        .rev()
+        .map(|root| (root, Mat4::IDENTITY))
+        .collect();
     let (mut seen, mut placements) = (vec![false; nodes.len()], Vec::new());
     while let Some((index, outer)) = pending.pop() {
         let node = item(nodes, index, "node")?;
         if std::mem::replace(&mut seen[index], true) {
-            return Err(Fault::new(format!("node {index} is its own ancestor, or has two parents")));
+            return Err(Fault::new(format!(
+                "node {index} is its own ancestor, or has two parents"
+            )));
         }
         let transform = outer * local(node);
-        let instancing = node.extensions.instancing.as_ref().map(|instancing| &instancing.attributes);
+        let instancing = node
+            .extensions
+            .instancing
+            .as_ref()
+            .map(|instancing| &instancing.attributes);
         placements.extend(node.mesh.map(|mesh| (mesh, transform, instancing)));
         pending.extend(node.children.iter().rev().map(|&child| (child, transform)));
     }
@@ -79,56 +128,109 @@ fn placements(document: &Document) -> Outcome<Vec<(usize, Mat4, Option<&Attribut
 }
 
 fn local(node: &Node) -> Mat4 {
-    let (scale, rotation) = (node.scale.map_or(Vec3::ONE, Vec3::from), node.rotation.map(Quat::from_array));
-    let parts = || Mat4::from_scale_rotation_translation(scale, rotation.unwrap_or_default(), node.translation.into());
-    node.matrix.as_ref().map_or_else(parts, Mat4::from_cols_array)
+    let (scale, rotation) = (
+        node.scale.map_or(Vec3::ONE, Vec3::from),
+        node.rotation.map(Quat::from_array),
+    );
+    let parts = || {
+        Mat4::from_scale_rotation_translation(
+            scale,
+            rotation.unwrap_or_default(),
+            node.translation.into(),
+        )
+    };
+    node.matrix
+        .as_ref()
+        .map_or_else(parts, Mat4::from_cols_array)
 }
 
 fn instances(attributes: &Attributes, data: &mut Data) -> Outcome<Vec<Mat4>> {
-    let places = attributes.translation.map_or(Ok(Vec::new()), |index| data.items::<3>(index))?;
-    let turns = attributes.rotation.map_or(Ok(Vec::new()), |index| data.items::<4>(index))?;
-    let scales = attributes.scale.map_or(Ok(Vec::new()), |index| data.items::<3>(index))?;
+    let places = attributes
+        .translation
+        .map_or(Ok(Vec::new()), |index| data.items::<3>(index))?;
+    let turns = attributes
+        .rotation
+        .map_or(Ok(Vec::new()), |index| data.items::<4>(index))?;
+    let scales = attributes
+        .scale
+        .map_or(Ok(Vec::new()), |index| data.items::<3>(index))?;
     let instance = |index: usize| {
         Mat4::from_scale_rotation_translation(
             scales.get(index).map_or(Vec3::ONE, vector),
-            turns.get(index).map_or(Quat::IDENTITY, |&turn| Quat::from_vec4(DVec4::from(turn).as_vec4())),
+            turns.get(index).map_or(Quat::IDENTITY, |&turn| {
+                Quat::from_vec4(DVec4::from(turn).as_vec4())
+            }),
             places.get(index).map_or(Vec3::ZERO, vector),
         )
     };
-    Ok((0..places.len().max(turns.len()).max(scales.len())).map(instance).collect())
+    Ok((0..places.len().max(turns.len()).max(scales.len()))
+        .map(instance)
+        .collect())
 }
 
 fn vector(numbers: &[f64; 3]) -> Vec3 {
     DVec3::from(*numbers).as_vec3()
 }
 
-fn add(primitive: &Primitive, outer: Mat4, instances: &[Mat4], data: &mut Data, builder: &mut Builder) -> Outcome<()> {
-    let (mode @ TRIANGLES..=FAN, Some(positions)) =
-        (primitive.mode.unwrap_or(TRIANGLES), primitive.attributes.position)
-    else {
+fn add(
+    primitive: &Primitive,
+    outer: Mat4,
+    instances: &[Mat4],
+    data: &mut Data,
+    builder: &mut Builder,
+) -> Outcome<()> {
+    let (mode @ TRIANGLES..=FAN, Some(positions)) = (
+        primitive.mode.unwrap_or(TRIANGLES),
+        primitive.attributes.position,
+    ) else {
         return Ok(());
     };
     let positions = data.items::<3>(positions)?;
     let indices: Vec<usize> = match primitive.indices {
-        Some(indices) => data.items::<1>(indices)?.into_iter().map(|[index]| index as usize).collect(),
+        Some(indices) => data
+            .items::<1>(indices)?
+            .into_iter()
+            .map(|[index]| index as usize)
+            .collect(),
         None => (0..positions.len()).collect(),
     };
     // Primitives often share one array of vertices, and each uses a run of it.
-    let (Some(&low), Some(&high)) = (indices.iter().min(), indices.iter().max()) else { return Ok(()) };
+    let (Some(&low), Some(&high)) = (indices.iter().min(), indices.iter().max()) else {
+        return Ok(());
+    };
     item(&positions, high, "vertex")?;
-    builder.expect((high - low + 1).max(indices.len() / 3).saturating_mul(instances.len()))?;
+    builder.expect(
+        (high - low + 1)
+            .max(indices.len() / 3)
+            .saturating_mul(instances.len()),
+    )?;
     for transform in instances.iter().map(|&instance| outer * instance) {
         let first = builder.positions.len();
-        builder.positions.extend(positions[low..=high].iter().map(|point| transform.transform_point3(vector(point))));
+        builder.positions.extend(
+            positions[low..=high]
+                .iter()
+                .map(|point| transform.transform_point3(vector(point))),
+        );
         let corner = |index: usize| (first + indices[index] - low) as u32;
-        for index in 0..if mode == TRIANGLES { indices.len() / 3 } else { indices.len().saturating_sub(2) } {
+        for index in 0..if mode == TRIANGLES {
+            indices.len() / 3
+        } else {
+            indices.len().saturating_sub(2)
+        } {
             let [a, b, c] = match mode {
                 TRIANGLES => [3 * index, 3 * index + 1, 3 * index + 2],
                 STRIP => [index + index % 2, index + 1 - index % 2, index + 2],
                 _ => [0, index + 1, index + 2],
             };
             // A mirror turns a triangle over.
-            builder.polygon(&if transform.determinant() < 0.0 { [a, c, b] } else { [a, b, c] }.map(corner))?;
+            builder.polygon(
+                &if transform.determinant() < 0.0 {
+                    [a, c, b]
+                } else {
+                    [a, b, c]
+                }
+                .map(corner),
+            )?;
         }
     }
     Ok(())

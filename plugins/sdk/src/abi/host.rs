@@ -12,7 +12,8 @@ pub struct Host {
     pub context: *const c_void,
     /// Reads a file, which the host then watches. `to` receives a column `bytes`, or `error` with the reason.
     /// With `as_text`, the bytes are UTF-8 whatever the file's encoding.
-    pub read_file: unsafe extern "C" fn(context: *const c_void, path: Str, as_text: bool, to: Receiver),
+    pub read_file:
+        unsafe extern "C" fn(context: *const c_void, path: Str, as_text: bool, to: Receiver),
     /// Calls `task` with every index below `count`, on the host's threads, and returns when all have returned.
     pub parallel_for: unsafe extern "C" fn(
         context: *const c_void,
@@ -33,7 +34,13 @@ pub struct Host {
     /// Hands over the output with this index. Its column `kind` names its kind.
     pub output: unsafe extern "C" fn(context: *const c_void, port: u32, table: Table),
     /// Runs a species again; `to` receives its output. On `false` the host has already reported why.
-    pub grow: unsafe extern "C" fn(context: *const c_void, species: u32, seed: u64, hints: Table, to: Receiver) -> bool,
+    pub grow: unsafe extern "C" fn(
+        context: *const c_void,
+        species: u32,
+        seed: u64,
+        hints: Table,
+        to: Receiver,
+    ) -> bool,
 }
 
 /// Where the host delivers a table: at most once, on the calling thread, before the call returns.

@@ -43,10 +43,19 @@ pub struct Node {
     pub outputs: Slice<*const Port>,
     /// Does the work that needs no seed, and stores in `state` what `run` needs. `parameters` has a column for each
     /// parameter that has a value.
-    pub prepare: Option<unsafe extern "C" fn(host: *const Host, parameters: Table, state: *mut *mut c_void) -> bool>,
+    pub prepare: Option<
+        unsafe extern "C" fn(host: *const Host, parameters: Table, state: *mut *mut c_void) -> bool,
+    >,
     /// Makes the outputs. When the node is a species it is called many times on one `state`, also at once, with
     /// other seeds and with `hints`, which it may ignore.
-    pub run: Option<unsafe extern "C" fn(host: *const Host, state: *const c_void, seed: u64, hints: Table) -> bool>,
+    pub run: Option<
+        unsafe extern "C" fn(
+            host: *const Host,
+            state: *const c_void,
+            seed: u64,
+            hints: Table,
+        ) -> bool,
+    >,
     /// Frees the `state` of a successful `prepare`, after its last `run`. May be null.
     pub destroy: Option<unsafe extern "C" fn(state: *mut c_void)>,
 }

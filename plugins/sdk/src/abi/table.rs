@@ -41,7 +41,10 @@ pub struct Column {
 impl<T> Slice<T> {
     /// Lends `items`.
     pub const fn new(items: &[T]) -> Self {
-        Self { items: items.as_ptr(), count: items.len() }
+        Self {
+            items: items.as_ptr(),
+            count: items.len(),
+        }
     }
 
     /// The items.

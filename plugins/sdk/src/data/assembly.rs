@@ -43,18 +43,36 @@ impl Assembler {
         let mut exits = Vec::with_capacity(forest.links.len());
         let branch = |branch: &super::Branch| {
             let (part, start) = (forest.parts.get(branch.part as usize), exits.len() as u32);
-            exits.extend(part.exits.iter().copied().zip(forest.links[branch.links as usize..].iter().copied()));
-            Branch { part: branch.part, segments: part.segments.len() as u32, exits: start }
+            exits.extend(
+                part.exits
+                    .iter()
+                    .copied()
+                    .zip(forest.links[branch.links as usize..].iter().copied()),
+            );
+            Branch {
+                part: branch.part,
+                segments: part.segments.len() as u32,
+                exits: start,
+            }
         };
         let mut branches = Vec::with_capacity(forest.branches.len() + 1);
         branches.extend(forest.branches.iter().map(branch));
-        branches.push(Branch { part: 0, segments: 0, exits: exits.len() as u32 });
-        Self { branches, forest: forest.clone(), exits }
+        branches.push(Branch {
+            part: 0,
+            segments: 0,
+            exits: exits.len() as u32,
+        });
+        Self {
+            branches,
+            forest: forest.clone(),
+            exits,
+        }
     }
 
     #[inline]
     fn exits_of(&self, branch: u32) -> &[(Exit, Link)] {
-        &self.exits[self.branches[branch as usize].exits as usize..self.branches[branch as usize + 1].exits as usize]
+        &self.exits[self.branches[branch as usize].exits as usize
+            ..self.branches[branch as usize + 1].exits as usize]
     }
 
     /// Takes another forest's trees, if it [shares its cache](Forest::shares_cache_with). Returns whether it does.
@@ -72,10 +90,18 @@ impl Assembler {
         let tree = self.forest.trees[tree];
         placed.clear();
         // Until its turn comes, a part holds the index of its branch.
-        placed.push(Placed { frame, part: tree.trunk, parent: -1, seed: Seed(tree.seed.into()) });
+        placed.push(Placed {
+            frame,
+            part: tree.trunk,
+            parent: -1,
+            seed: Seed(tree.seed.into()),
+        });
         let (mut next, mut segments) = (0, 0);
         while let Some(&at) = placed.get(next) {
-            if let Some(soon @ [.., last]) = placed.get(next + AHEAD).map(|soon| self.exits_of(soon.part)) {
+            if let Some(soon @ [.., last]) = placed
+                .get(next + AHEAD)
+                .map(|soon| self.exits_of(soon.part))
+            {
                 prefetch(&soon[0]);
                 prefetch(&soon[soon.len() / 2]);
                 prefetch(&last.1);
@@ -83,11 +109,19 @@ impl Assembler {
             let branch = self.branches[at.part as usize];
             placed[next].part = branch.part;
             for (index, (exit, link)) in (0..).zip(self.exits_of(at.part)) {
-                let (seed, parent) = (at.seed.child(index), adopt(exit.parent, segments, at.parent));
+                let (seed, parent) = (
+                    at.seed.child(index),
+                    adopt(exit.parent, segments, at.parent),
+                );
                 let part = link.pick(seed);
                 prefetch(&self.branches[part as usize]);
                 prefetch(&self.branches[part as usize + 1].exits);
-                placed.push(Placed { frame: at.frame.frame(&exit.frame), part, parent, seed });
+                placed.push(Placed {
+                    frame: at.frame.frame(&exit.frame),
+                    part,
+                    parent,
+                    seed,
+                });
             }
             segments += branch.segments as usize;
             next += 1;
@@ -98,8 +132,17 @@ impl Assembler {
     /// The tree with this index as a plant of its own, standing in `frame`.
     pub fn expand(&self, tree: usize, frame: Frame) -> Plant {
         let mut placed = Vec::new();
-        let (mut segments, mut leaves) = (Vec::with_capacity(self.assemble(tree, frame, &mut placed)), Vec::new());
-        for Placed { frame, part, parent, .. } in placed {
+        let (mut segments, mut leaves) = (
+            Vec::with_capacity(self.assemble(tree, frame, &mut placed)),
+            Vec::new(),
+        );
+        for Placed {
+            frame,
+            part,
+            parent,
+            ..
+        } in placed
+        {
             let (part, first) = (self.forest.parts.get(part as usize), segments.len());
             segments.extend(part.segments.iter().map(|segment| Segment {
                 start: frame.point(segment.start),
@@ -114,7 +157,11 @@ impl Assembler {
             }));
         }
         if let Some(jitter) = self.forest.jitter {
-            jitter.apply(Seed(self.forest.trees[tree].seed.into()), &mut segments, &mut leaves);
+            jitter.apply(
+                Seed(self.forest.trees[tree].seed.into()),
+                &mut segments,
+                &mut leaves,
+            );
         }
         Plant {
             segments: segments.into(),
@@ -127,7 +174,11 @@ impl Assembler {
 /// A `parent` within a part as an index in the tree, where the part's segments start at `first` and grow from `outer`.
 #[inline]
 fn adopt(parent: i32, first: usize, outer: i32) -> i32 {
-    if parent < 0 { outer } else { first as i32 + parent }
+    if parent < 0 {
+        outer
+    } else {
+        first as i32 + parent
+    }
 }
 
 /// Starts to bring `_item` into the processor's cache, where there is a way to ask.
@@ -137,6 +188,9 @@ fn prefetch<T>(_item: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it changes nothing that a program can see.
     unsafe {
-        std::arch::x86_64::_mm_prefetch(std::ptr::from_ref(_item).cast(), std::arch::x86_64::_MM_HINT_T0);
+        std::arch::x86_64::_mm_prefetch(
+            std::ptr::from_ref(_item).cast(),
+            std::arch::x86_64::_MM_HINT_T0,
+        );
     }
 }

@@ -25,8 +25,11 @@ impl Field for Elements {
     }
 
     fn take(name: &str, table: &Table) -> Result<Self> {
-        let elements = [Self::Segments, Self::Leaves, Self::Trees, Self::Cells].get(table.get::<u32>(name)? as usize);
-        elements.copied().ok_or_else(|| Error::new(format!("the column `{name}` must be from 0 to 3")))
+        let elements = [Self::Segments, Self::Leaves, Self::Trees, Self::Cells]
+            .get(table.get::<u32>(name)? as usize);
+        elements
+            .copied()
+            .ok_or_else(|| Error::new(format!("the column `{name}` must be from 0 to 3")))
     }
 }
 
@@ -73,7 +76,11 @@ impl Bake {
 
     /// How many rows of tiles a layer has.
     pub fn rows(&self) -> u32 {
-        self.shots.iter().map(|shot| (shot.tile / self.columns).saturating_add(1)).max().unwrap_or(1)
+        self.shots
+            .iter()
+            .map(|shot| (shot.tile / self.columns).saturating_add(1))
+            .max()
+            .unwrap_or(1)
     }
 }
 
@@ -124,7 +131,8 @@ impl Level {
         vertex: impl Fn(f32, f32) -> [f32; 4],
     ) -> Self {
         let share = |index: u32, count: u32| index as f32 / (count - 1) as f32;
-        let corners = (0..rows - 1).flat_map(|row| (0..columns - 1).map(move |column| row * columns + column));
+        let corners = (0..rows - 1)
+            .flat_map(|row| (0..columns - 1).map(move |column| row * columns + column));
         Self {
             name: name.to_owned(),
             shader: shader.to_owned(),
@@ -133,7 +141,16 @@ impl Level {
                 .map(|at| vertex(share(at % columns, columns), share(at / columns, rows)))
                 .collect(),
             indices: corners
-                .flat_map(|at| [at, at + 1, at + columns, at + 1, at + columns + 1, at + columns])
+                .flat_map(|at| {
+                    [
+                        at,
+                        at + 1,
+                        at + columns,
+                        at + 1,
+                        at + columns + 1,
+                        at + columns,
+                    ]
+                })
                 .collect(),
             tree_pixels: Self::ALWAYS,
             stand_pixels: Self::ALWAYS,
@@ -175,26 +192,54 @@ impl Drawable {
     /// All of [`Data::check`] but the forest.
     pub fn check_levels(&self) -> Result<()> {
         ensure(self.levels.len() <= 32, "there are more than 32 levels")?;
-        ensure(self.quality.is_none_or(|quality| quality.is_normal() && quality > 0.0), "the quality is not positive")?;
+        ensure(
+            self.quality
+                .is_none_or(|quality| quality.is_normal() && quality > 0.0),
+            "the quality is not positive",
+        )?;
         for level in &self.levels {
-            let inside = level.indices.iter().all(|&index| (index as usize) < level.vertices.len());
+            let inside = level
+                .indices
+                .iter()
+                .all(|&index| (index as usize) < level.vertices.len());
             let whole = !level.indices.is_empty() && level.indices.len().is_multiple_of(3);
             ensure(inside && whole, "a level's mesh is not made of triangles")?;
-            ensure(level.bake.is_none_or(|bake| (bake as usize) < self.bakes.len()), "a level names no bake")?;
-            let sizes =
-                [level.tree_pixels, level.stand_pixels, level.segment_pixels, [level.max_distance, level.thin_below]];
-            ensure(sizes.as_flattened().iter().all(|&size| size >= 0.0), "a level's range is negative or no number")?;
+            ensure(
+                level
+                    .bake
+                    .is_none_or(|bake| (bake as usize) < self.bakes.len()),
+                "a level names no bake",
+            )?;
+            let sizes = [
+                level.tree_pixels,
+                level.stand_pixels,
+                level.segment_pixels,
+                [level.max_distance, level.thin_below],
+            ];
+            ensure(
+                sizes.as_flattened().iter().all(|&size| size >= 0.0),
+                "a level's range is negative or no number",
+            )?;
         }
-        let expanded = (0..)
-            .zip(&self.levels)
-            .fold(0u32, |bits, (index, level)| bits | u32::from(level.elements.are_expanded()) << index);
+        let expanded = (0..).zip(&self.levels).fold(0u32, |bits, (index, level)| {
+            bits | u32::from(level.elements.are_expanded()) << index
+        });
         for bake in &self.bakes {
             let sized = bake.variants > 0 && bake.tile.is_power_of_two() && bake.columns > 0;
-            ensure(sized && !bake.shots.is_empty(), "a bake has no variants, tiles or shots")?;
+            ensure(
+                sized && !bake.shots.is_empty(),
+                "a bake has no variants, tiles or shots",
+            )?;
             let side = bake.tile.saturating_mul(bake.columns.max(bake.rows()));
-            ensure(side <= Bake::MAX_SIDE, "a bake's tiles take more than 4096 pixels a side")?;
-            let sound =
-                |shot: &Shot| shot.levels & !expanded == 0 && shot.direction.is_finite() && shot.slab[0] < shot.slab[1];
+            ensure(
+                side <= Bake::MAX_SIDE,
+                "a bake's tiles take more than 4096 pixels a side",
+            )?;
+            let sound = |shot: &Shot| {
+                shot.levels & !expanded == 0
+                    && shot.direction.is_finite()
+                    && shot.slab[0] < shot.slab[1]
+            };
             ensure(
                 bake.shots.iter().all(sound),
                 "a shot has no slab, or names a level that draws no segments or leaves",

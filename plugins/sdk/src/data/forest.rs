@@ -71,7 +71,10 @@ impl Forest {
     pub fn of_plant(plant: &Plant, sites: Sites) -> Self {
         let count = sites.sites.len();
         Self {
-            sites: Sites { species: Some(vec![0; count].into()), ..sites },
+            sites: Sites {
+                species: Some(vec![0; count].into()),
+                ..sites
+            },
             trees: vec![Tree { trunk: 0, seed: 0 }; count].into(),
             looks: vec![plant.look.clone()],
             parts: Hero::from(plant).parts,
@@ -84,7 +87,10 @@ impl Forest {
     /// The species of the tree with this index.
     #[inline]
     pub fn species(&self, tree: usize) -> usize {
-        self.sites.species.as_ref().map_or(0, |species| species[tree].into())
+        self.sites
+            .species
+            .as_ref()
+            .map_or(0, |species| species[tree].into())
     }
 
     /// For each species, the indices of its first `most` trees that differ.
@@ -101,13 +107,21 @@ impl Forest {
 
     /// For each part, how many times it stands in the forest, on average over the trees' seeds.
     pub fn reuse(&self) -> Vec<f64> {
-        let (mut trunks, mut uses) = (vec![0.0; self.branches.len()], vec![0.0; self.parts.ends.len()]);
-        self.trees.iter().for_each(|tree| trunks[tree.trunk as usize] += 1.0);
+        let (mut trunks, mut uses) = (
+            vec![0.0; self.branches.len()],
+            vec![0.0; self.parts.ends.len()],
+        );
+        self.trees
+            .iter()
+            .for_each(|tree| trunks[tree.trunk as usize] += 1.0);
         // A link adds to a run of earlier branches, so it is kept as a step at each end of the run.
         let (mut steps, mut linked) = (vec![0.0; self.branches.len() + 1], 0.0f64);
         for (index, branch) in self.branches.iter().enumerate().rev() {
             linked += steps[index + 1];
-            let (count, exits) = (trunks[index] + linked.max(0.0), self.parts.get(branch.part as usize).exits.len());
+            let (count, exits) = (
+                trunks[index] + linked.max(0.0),
+                self.parts.get(branch.part as usize).exits.len(),
+            );
             uses[branch.part as usize] += count;
             for link in &self.links[branch.links as usize..][..exits] {
                 steps[(link.first + link.count) as usize] += count / f64::from(link.count);
@@ -125,7 +139,10 @@ impl Forest {
     /// The memory that grows with the number of trees, their sites included.
     pub fn tree_bytes(&self) -> usize {
         let species = self.sites.species.as_deref().map_or(0, size_of_val);
-        size_of_val(&*self.trees) + size_of_val(&*self.sites.sites) + size_of_val(&*self.sites.cells.ends) + species
+        size_of_val(&*self.trees)
+            + size_of_val(&*self.sites.sites)
+            + size_of_val(&*self.sites.cells.ends)
+            + species
     }
 }
 
@@ -133,7 +150,10 @@ impl Data for Forest {
     const KIND: &str = "Forest";
 
     fn check(&self) -> Result<()> {
-        self.sites.check().and_then(|()| self.check_trees()).and_then(|()| self.check_cache())
+        self.sites
+            .check()
+            .and_then(|()| self.check_trees())
+            .and_then(|()| self.check_cache())
     }
 }
 
@@ -141,28 +161,48 @@ impl Forest {
     /// Whether `other` has the very same parts, branches and links.
     pub fn shares_cache_with(&self, other: &Self) -> bool {
         let (a, b) = (&self.parts, &other.parts);
-        let parts = a.segments.is(&b.segments) && a.leaves.is(&b.leaves) && a.exits.is(&b.exits) && a.ends.is(&b.ends);
+        let parts = a.segments.is(&b.segments)
+            && a.leaves.is(&b.leaves)
+            && a.exits.is(&b.exits)
+            && a.ends.is(&b.ends);
         parts && self.branches.is(&other.branches) && self.links.is(&other.links)
     }
 
     /// All of [`Data::check`] but the sites and what the trees share.
     pub fn check_trees(&self) -> Result<()> {
         ensure(
-            self.sites.species.as_ref().is_some_and(|species| species.len() == self.trees.len()),
+            self.sites
+                .species
+                .as_ref()
+                .is_some_and(|species| species.len() == self.trees.len()),
             "there is not one species for each tree",
         )?;
         self.looks.iter().try_for_each(Look::check)?;
-        ensure(self.trees.len() == self.sites.sites.len(), "there is not one tree for each site")?;
         ensure(
-            self.trees.iter().map(|tree| tree.trunk).max().is_none_or(|last| (last as usize) < self.branches.len()),
+            self.trees.len() == self.sites.sites.len(),
+            "there is not one tree for each site",
+        )?;
+        ensure(
+            self.trees
+                .iter()
+                .map(|tree| tree.trunk)
+                .max()
+                .is_none_or(|last| (last as usize) < self.branches.len()),
             "a trunk is no branch",
         )?;
         let sound = |jitter: Jitter| jitter.angle.is_finite() && (0.0..=1.0).contains(&jitter.skip);
         ensure(self.jitter.is_none_or(sound), "the jitter is out of range")?;
         let known = |species: &Buffer<u16>| {
-            species.iter().copied().max().is_none_or(|last| usize::from(last) < self.looks.len())
+            species
+                .iter()
+                .copied()
+                .max()
+                .is_none_or(|last| usize::from(last) < self.looks.len())
         };
-        ensure(self.sites.species.as_ref().is_some_and(known), "a tree's species has no look")?;
+        ensure(
+            self.sites.species.as_ref().is_some_and(known),
+            "a tree's species has no look",
+        )?;
         Ok(())
     }
 
@@ -170,11 +210,20 @@ impl Forest {
     pub fn check_cache(&self) -> Result<()> {
         self.parts.check()?;
         for (index, branch) in self.branches.iter().enumerate() {
-            ensure((branch.part as usize) < self.parts.ends.len(), "a branch has no part")?;
+            ensure(
+                (branch.part as usize) < self.parts.ends.len(),
+                "a branch has no part",
+            )?;
             let exits = self.parts.get(branch.part as usize).exits.len();
-            let links = self.links.get(branch.links as usize..branch.links as usize + exits);
-            let earlier = |link: &Link| link.count > 0 && link.first as usize + link.count as usize <= index;
-            ensure(links.is_some_and(|links| links.iter().all(earlier)), "an exit does not lead to earlier branches")?;
+            let links = self
+                .links
+                .get(branch.links as usize..branch.links as usize + exits);
+            let earlier =
+                |link: &Link| link.count > 0 && link.first as usize + link.count as usize <= index;
+            ensure(
+                links.is_some_and(|links| links.iter().all(earlier)),
+                "an exit does not lead to earlier branches",
+            )?;
         }
         Ok(())
     }

@@ -17,12 +17,20 @@ pub struct Frame {
 
 impl Frame {
     /// The frame that changes nothing.
-    pub const IDENTITY: Self = Self { rotation: [0.0, 0.0, 0.0, 1.0], position: Vec3::ZERO, scale: 1.0 };
+    pub const IDENTITY: Self = Self {
+        rotation: [0.0, 0.0, 0.0, 1.0],
+        position: Vec3::ZERO,
+        scale: 1.0,
+    };
 
     /// A frame from its three parts.
     #[inline]
     pub fn new(rotation: Quat, position: Vec3, scale: f32) -> Self {
-        Self { rotation: rotation.to_array(), position, scale }
+        Self {
+            rotation: rotation.to_array(),
+            position,
+            scale,
+        }
     }
 
     /// The rotation.
@@ -41,7 +49,11 @@ impl Frame {
     #[inline]
     #[must_use]
     pub fn frame(&self, inner: &Self) -> Self {
-        Self::new(self.quat() * inner.quat(), self.point(inner.position), self.scale * inner.scale)
+        Self::new(
+            self.quat() * inner.quat(),
+            self.point(inner.position),
+            self.scale * inner.scale,
+        )
     }
 
     /// Whether all its numbers are finite.

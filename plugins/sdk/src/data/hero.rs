@@ -54,8 +54,16 @@ impl From<&Plant> for Hero {
     /// The whole plant as one part.
     fn from(plant: &Plant) -> Self {
         let mut parts = PartsBuilder::default();
-        parts.push(super::Part { segments: &plant.segments, leaves: &plant.leaves, exits: &[] });
-        Self { parts: parts.finish(), fills: Buffer::default(), look: plant.look.clone() }
+        parts.push(super::Part {
+            segments: &plant.segments,
+            leaves: &plant.leaves,
+            exits: &[],
+        });
+        Self {
+            parts: parts.finish(),
+            fills: Buffer::default(),
+            look: plant.look.clone(),
+        }
     }
 }
 
@@ -66,16 +74,26 @@ impl Data for Hero {
         self.parts.check()?;
         self.look.check()?;
         ensure(!self.parts.ends.is_empty(), "the hero has no trunk")?;
-        ensure(self.fills.len() == self.parts.exits.len(), "the hero has not one fill for each exit")?;
+        ensure(
+            self.fills.len() == self.parts.exits.len(),
+            "the hero has not one fill for each exit",
+        )?;
         let mut fills = self.fills.iter();
         let mut grown = 0;
         for (index, part) in self.parts.iter().enumerate() {
             for fill in fills.by_ref().take(part.exits.len()) {
-                let sound = (0..index as i32).contains(&fill.part) || (fill.part == -1 && fill.open == 1);
-                ensure(sound, "an exit is neither open nor filled by an earlier part")?;
+                let sound =
+                    (0..index as i32).contains(&fill.part) || (fill.part == -1 && fill.open == 1);
+                ensure(
+                    sound,
+                    "an exit is neither open nor filled by an earlier part",
+                )?;
                 grown += usize::from(fill.part >= 0);
             }
         }
-        ensure(grown + 1 == self.parts.ends.len(), "the hero's parts do not make one tree")
+        ensure(
+            grown + 1 == self.parts.ends.len(),
+            "the hero's parts do not make one tree",
+        )
     }
 }

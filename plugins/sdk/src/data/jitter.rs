@@ -26,16 +26,29 @@ impl Jitter {
         };
         let mut kept = 0;
         segments.retain_mut(|segment| {
-            let (draw, (frame, parent)) = (seed.child(moves.len() as u64), moved(&moves, segment.parent));
+            let (draw, (frame, parent)) = (
+                seed.child(moves.len() as u64),
+                moved(&moves, segment.parent),
+            );
             // The first segment stays, upright, on its site.
             let (start, rooted) = (frame.point(segment.start), segment.parent < 0);
-            let turn =
-                if rooted { Vec3::ZERO } else { draw.direction() * self.angle.to_radians() * draw.child(0).unit() };
-            let (rotation, stays) =
-                (frame.quat() * Quat::from_scaled_axis(turn), rooted || draw.child(1).unit() >= self.skip);
+            let turn = if rooted {
+                Vec3::ZERO
+            } else {
+                draw.direction() * self.angle.to_radians() * draw.child(0).unit()
+            };
+            let (rotation, stays) = (
+                frame.quat() * Quat::from_scaled_axis(turn),
+                rooted || draw.child(1).unit() >= self.skip,
+            );
             let pivot = if stays { segment.start } else { segment.end };
             let own = Frame::new(rotation.normalize(), start - rotation * pivot, 1.0);
-            *segment = Segment { start, end: own.point(segment.end), parent, ..*segment };
+            *segment = Segment {
+                start,
+                end: own.point(segment.end),
+                parent,
+                ..*segment
+            };
             moves.push((own, if stays { kept } else { parent }));
             kept += i32::from(stays);
             stays
@@ -43,7 +56,11 @@ impl Jitter {
         let mut draws = (0..).map(|index| seed.named("leaves").child(index).unit());
         leaves.retain_mut(|leaf| {
             let (frame, parent) = moved(&moves, leaf.parent);
-            *leaf = Leaf { frame: frame.frame(&leaf.frame), parent, ..*leaf };
+            *leaf = Leaf {
+                frame: frame.frame(&leaf.frame),
+                parent,
+                ..*leaf
+            };
             draws.next() >= Some(self.skip)
         });
     }

@@ -7,10 +7,13 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 /// The leaves that the host can paint. All but `leaf`, `palm` and `fern` are a twig with several leaves.
-pub const LEAF_SHAPES: &[&str] =
-    &["sprig", "leaf", "oak", "birch", "poplar", "willow", "maple", "spruce", "pine", "palm", "fern"];
+pub const LEAF_SHAPES: &[&str] = &[
+    "sprig", "leaf", "oak", "birch", "poplar", "willow", "maple", "spruce", "pine", "palm", "fern",
+];
 /// The barks that the host can paint.
-pub const BARK_PATTERNS: &[&str] = &["rough", "furrowed", "birch", "scaly", "plated", "ringed", "smooth"];
+pub const BARK_PATTERNS: &[&str] = &[
+    "rough", "furrowed", "birch", "scaly", "plated", "ringed", "smooth",
+];
 
 /// A species' colours, in linear light, and its choice of painted textures.
 #[repr(C)]
@@ -71,7 +74,9 @@ impl Field for Look {
 
     fn take(name: &str, table: &Table) -> Result<Self> {
         Ok(Self {
-            palette: table.get::<Option<Palette>>(&nested(name, "palette"))?.unwrap_or_default(),
+            palette: table
+                .get::<Option<Palette>>(&nested(name, "palette"))?
+                .unwrap_or_default(),
             leaf_texture: table.get(&nested(name, "leaf_texture"))?,
             bark_texture: table.get(&nested(name, "bark_texture"))?,
         })
@@ -80,10 +85,30 @@ impl Field for Look {
 
 impl Look {
     pub(super) fn check(&self) -> Result<()> {
-        let Palette { bark, leaf, autumn, flower, fruit, leaf_shape, bark_pattern, .. } = self.palette;
-        ensure([bark, leaf, autumn, flower, fruit].iter().all(|color| color.is_finite()), "a colour is not finite")?;
-        ensure((leaf_shape as usize) < LEAF_SHAPES.len(), "there is no such leaf shape")?;
-        ensure((bark_pattern as usize) < BARK_PATTERNS.len(), "there is no such bark pattern")
+        let Palette {
+            bark,
+            leaf,
+            autumn,
+            flower,
+            fruit,
+            leaf_shape,
+            bark_pattern,
+            ..
+        } = self.palette;
+        ensure(
+            [bark, leaf, autumn, flower, fruit]
+                .iter()
+                .all(|color| color.is_finite()),
+            "a colour is not finite",
+        )?;
+        ensure(
+            (leaf_shape as usize) < LEAF_SHAPES.len(),
+            "there is no such leaf shape",
+        )?;
+        ensure(
+            (bark_pattern as usize) < BARK_PATTERNS.len(),
+            "there is no such bark pattern",
+        )
     }
 }
 
@@ -118,7 +143,9 @@ impl Appearance {
     /// The colours and painted textures.
     pub fn palette(&self) -> Palette {
         let usual = Palette::default();
-        let index = |names: &[&str], name: &str| names.iter().position(|&known| known == name).unwrap_or(0) as u32;
+        let index = |names: &[&str], name: &str| {
+            names.iter().position(|&known| known == name).unwrap_or(0) as u32
+        };
         Palette {
             bark: self.bark_color.map_or(usual.bark, Color::linear),
             leaf: self.leaf_color.map_or(usual.leaf, Color::linear),
@@ -134,8 +161,13 @@ impl Appearance {
     /// The look, with the textures read from their files.
     pub fn look(&self, cx: &Context) -> Result<Look> {
         let read = |file: &File| match cx.read(file)? {
-            bytes if bytes.starts_with(b"\x89PNG") || bytes.starts_with(b"\xff\xd8\xff") => Ok(bytes),
-            _ => Err(Error::new(format!("{} is neither a PNG nor a JPEG", file.path)).parameter(&file.parameter)),
+            bytes if bytes.starts_with(b"\x89PNG") || bytes.starts_with(b"\xff\xd8\xff") => {
+                Ok(bytes)
+            }
+            _ => Err(
+                Error::new(format!("{} is neither a PNG nor a JPEG", file.path))
+                    .parameter(&file.parameter),
+            ),
         };
         Ok(Look {
             palette: self.palette(),

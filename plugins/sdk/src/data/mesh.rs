@@ -25,8 +25,15 @@ impl Data for Mesh {
     const KIND: &str = "Mesh";
 
     fn check(&self) -> Result<()> {
-        ensure(self.positions.iter().all(|position| position.is_finite()), "a vertex is not finite")?;
-        let inside = self.triangles.as_flattened().iter().all(|&index| (index as usize) < self.positions.len());
+        ensure(
+            self.positions.iter().all(|position| position.is_finite()),
+            "a vertex is not finite",
+        )?;
+        let inside = self
+            .triangles
+            .as_flattened()
+            .iter()
+            .all(|&index| (index as usize) < self.positions.len());
         ensure(inside, "a triangle's corner is no vertex")
     }
 }

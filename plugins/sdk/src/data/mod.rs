@@ -33,9 +33,12 @@ use glam::{Vec3, Vec3A};
 
 /// The least and greatest corner of the box around `points`, or the origin if there are none.
 pub fn bounds(points: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
-    let corners =
-        points.map(|point| (Vec3A::from(point), Vec3A::from(point))).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-    corners.map(|(min, max)| (min.into(), max.into())).unwrap_or_default()
+    let corners = points
+        .map(|point| (Vec3A::from(point), Vec3A::from(point)))
+        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    corners
+        .map(|(min, max)| (min.into(), max.into()))
+        .unwrap_or_default()
 }
 
 columns! {
@@ -50,6 +53,9 @@ impl Data for Text {
     const KIND: &str = "Text";
 
     fn check(&self) -> Result<()> {
-        crate::error::ensure(std::str::from_utf8(&self.bytes).is_ok(), "the text is not UTF-8")
+        crate::error::ensure(
+            std::str::from_utf8(&self.bytes).is_ok(),
+            "the text is not UTF-8",
+        )
     }
 }

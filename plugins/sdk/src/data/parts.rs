@@ -44,13 +44,21 @@ pub struct Part<'a> {
 impl<'a> Part<'a> {
     /// The memory that it takes in [`Parts`].
     pub fn bytes(&self) -> usize {
-        size_of_val(self.segments) + size_of_val(self.leaves) + size_of_val(self.exits) + size_of::<PartEnd>()
+        size_of_val(self.segments)
+            + size_of_val(self.leaves)
+            + size_of_val(self.exits)
+            + size_of::<PartEnd>()
     }
 
     /// Part number `index`, where `self` holds the records of all.
     #[inline]
     fn cut(self, ends: &[PartEnd], index: usize) -> Part<'a> {
-        let (start, end) = (index.checked_sub(1).map_or(PartEnd::default(), |before| ends[before]), ends[index]);
+        let (start, end) = (
+            index
+                .checked_sub(1)
+                .map_or(PartEnd::default(), |before| ends[before]),
+            ends[index],
+        );
         Part {
             segments: &self.segments[start.segments as usize..end.segments as usize],
             leaves: &self.leaves[start.leaves as usize..end.leaves as usize],
@@ -77,7 +85,12 @@ impl Parts {
     /// One part.
     #[inline]
     pub fn get(&self, index: usize) -> Part<'_> {
-        Part { segments: &self.segments, leaves: &self.leaves, exits: &self.exits }.cut(&self.ends, index)
+        Part {
+            segments: &self.segments,
+            leaves: &self.leaves,
+            exits: &self.exits,
+        }
+        .cut(&self.ends, index)
     }
 
     /// Every part in turn.
@@ -87,18 +100,30 @@ impl Parts {
 
     /// The memory that they take.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.ends) + size_of_val(&*self.segments) + size_of_val(&*self.leaves) + size_of_val(&*self.exits)
+        size_of_val(&*self.ends)
+            + size_of_val(&*self.segments)
+            + size_of_val(&*self.leaves)
+            + size_of_val(&*self.exits)
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        let counts = |end: &PartEnd| [end.segments, end.leaves, end.exits].map(|count| count as usize);
-        let ordered =
-            self.ends.is_sorted_by(|a, b| a.segments <= b.segments && a.leaves <= b.leaves && a.exits <= b.exits);
+        let counts =
+            |end: &PartEnd| [end.segments, end.leaves, end.exits].map(|count| count as usize);
+        let ordered = self.ends.is_sorted_by(|a, b| {
+            a.segments <= b.segments && a.leaves <= b.leaves && a.exits <= b.exits
+        });
         let all = [self.segments.len(), self.leaves.len(), self.exits.len()];
-        ensure(ordered && self.ends.last().map_or([0; 3], counts) == all, "the parts do not hold each record once")?;
+        ensure(
+            ordered && self.ends.last().map_or([0; 3], counts) == all,
+            "the parts do not hold each record once",
+        )?;
         self.iter().try_for_each(|part| {
-            let sound = |exit: &Exit| exit.frame.is_finite() && is_parent(exit.parent, part.segments.len());
-            ensure(part.exits.iter().all(sound), "an exit is not finite, or its parent is no segment")?;
+            let sound =
+                |exit: &Exit| exit.frame.is_finite() && is_parent(exit.parent, part.segments.len());
+            ensure(
+                part.exits.iter().all(sound),
+                "an exit is not finite, or its parent is no segment",
+            )?;
             check_geometry(part.segments, part.leaves)
         })
     }
@@ -116,8 +141,16 @@ pub struct PartsBuilder {
 impl PartsBuilder {
     /// A builder with room for about this many segments, and for what usually comes with them.
     pub fn with_capacity(segments: usize) -> Self {
-        let (ends, exits) = (Vec::with_capacity(segments / 2), Vec::with_capacity(segments / 2));
-        Self { ends, segments: Vec::with_capacity(segments), leaves: Vec::with_capacity(segments), exits }
+        let (ends, exits) = (
+            Vec::with_capacity(segments / 2),
+            Vec::with_capacity(segments / 2),
+        );
+        Self {
+            ends,
+            segments: Vec::with_capacity(segments),
+            leaves: Vec::with_capacity(segments),
+            exits,
+        }
     }
 
     /// Adds a copy of `part`, and returns its index.
@@ -126,14 +159,29 @@ impl PartsBuilder {
         self.segments.extend_from_slice(part.segments);
         self.leaves.extend_from_slice(part.leaves);
         self.exits.extend_from_slice(part.exits);
-        let [segments, leaves, exits] = [self.segments.len(), self.leaves.len(), self.exits.len()].map(|n| n as u32);
-        self.ends.push(PartEnd { segments, leaves, exits });
+        let [segments, leaves, exits] =
+            [self.segments.len(), self.leaves.len(), self.exits.len()].map(|n| n as u32);
+        self.ends.push(PartEnd {
+            segments,
+            leaves,
+            exits,
+        });
         self.ends.len() as u32 - 1
     }
 
     /// All the parts.
     pub fn finish(self) -> Parts {
-        let Self { ends, segments, leaves, exits } = self;
-        Parts { ends: ends.into(), segments: segments.into(), leaves: leaves.into(), exits: exits.into() }
+        let Self {
+            ends,
+            segments,
+            leaves,
+            exits,
+        } = self;
+        Parts {
+            ends: ends.into(),
+            segments: segments.into(),
+            leaves: leaves.into(),
+            exits: exits.into(),
+        }
     }
 }

@@ -54,15 +54,26 @@ impl Leaf {
         let along = (corners[1] - corners[0]).try_normalize()?;
         let face = toward.cross(along).try_normalize()?;
         let across = along.cross(face);
-        let pack = |axis: Vec3| ((toward.dot(axis) / length).clamp(0.0, 1.0) * Self::APEX as f32).round() as u32;
-        let frame = Frame::new(Quat::from_mat3(&Mat3::from_cols(across, along, face)).normalize(), corners[0], length);
-        (pack(across) > 0).then(|| Self { frame, parent, organ: Self::FACET | pack(across) << 15 | pack(along) })
+        let pack = |axis: Vec3| {
+            ((toward.dot(axis) / length).clamp(0.0, 1.0) * Self::APEX as f32).round() as u32
+        };
+        let frame = Frame::new(
+            Quat::from_mat3(&Mat3::from_cols(across, along, face)).normalize(),
+            corners[0],
+            length,
+        );
+        (pack(across) > 0).then(|| Self {
+            frame,
+            parent,
+            organ: Self::FACET | pack(across) << 15 | pack(along),
+        })
     }
 
     /// If it is a facet, its third corner in its own frame. The others are the origin and +Y.
     pub fn apex(&self) -> Option<Vec3> {
         let unpack = |bits: u32| (bits & Self::APEX) as f32 / Self::APEX as f32;
-        (self.organ & Self::FACET != 0).then(|| Vec3::new(unpack(self.organ >> 15), unpack(self.organ), 0.0))
+        (self.organ & Self::FACET != 0)
+            .then(|| Vec3::new(unpack(self.organ >> 15), unpack(self.organ), 0.0))
     }
 }
 
@@ -82,7 +93,10 @@ columns! {
 impl Plant {
     /// The least and greatest corner of the box around the segments' ends and the leaves' stalks.
     pub fn bounds(&self) -> (Vec3, Vec3) {
-        let ends = self.segments.iter().flat_map(|segment| [segment.start, segment.end]);
+        let ends = self
+            .segments
+            .iter()
+            .flat_map(|segment| [segment.start, segment.end]);
         super::bounds(ends.chain(self.leaves.iter().map(|leaf| leaf.frame.position)))
     }
 }
@@ -98,14 +112,24 @@ impl Data for Plant {
 
 pub(super) fn check_geometry(segments: &[Segment], leaves: &[Leaf]) -> Result<()> {
     for (index, segment) in segments.iter().enumerate() {
-        let finite = segment.start.is_finite() && segment.end.is_finite() && segment.radius.is_finite();
+        let finite =
+            segment.start.is_finite() && segment.end.is_finite() && segment.radius.is_finite();
         ensure(finite, "a segment is not finite")?;
-        ensure(is_parent(segment.parent, index), "a segment's parent does not come before it")?;
+        ensure(
+            is_parent(segment.parent, index),
+            "a segment's parent does not come before it",
+        )?;
     }
     for leaf in leaves {
         ensure(leaf.frame.is_finite(), "a leaf is not finite")?;
-        ensure(leaf.organ <= Leaf::FRUIT || leaf.apex().is_some(), "a leaf is of no known organ")?;
-        ensure(is_parent(leaf.parent, segments.len()), "a leaf's parent is no segment")?;
+        ensure(
+            leaf.organ <= Leaf::FRUIT || leaf.apex().is_some(),
+            "a leaf is of no known organ",
+        )?;
+        ensure(
+            is_parent(leaf.parent, segments.len()),
+            "a leaf's parent is no segment",
+        )?;
     }
     Ok(())
 }

@@ -25,7 +25,11 @@ impl Site {
     /// The frame that takes a plant to this site.
     #[inline]
     pub fn frame(&self) -> Frame {
-        Frame::new(Quat::from_rotation_y(self.yaw.to_radians()), self.position, self.scale)
+        Frame::new(
+            Quat::from_rotation_y(self.yaw.to_radians()),
+            self.position,
+            self.scale,
+        )
     }
 }
 
@@ -44,7 +48,8 @@ columns! {
 impl Cells {
     /// The indices of the sites in a cell.
     pub fn sites(&self, cell: usize) -> Range<usize> {
-        cell.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[cell] as usize
+        cell.checked_sub(1)
+            .map_or(0, |before| self.ends[before] as usize)..self.ends[cell] as usize
     }
 
     /// The extent of one cell.
@@ -55,7 +60,8 @@ impl Cells {
     /// The least corner of a cell.
     pub fn corner(&self, cell: usize) -> Vec2 {
         let columns = self.counts[0] as usize;
-        Vec2::new((cell % columns) as f32, (cell / columns) as f32) * self.cell_size() - self.size / 2.0
+        Vec2::new((cell % columns) as f32, (cell / columns) as f32) * self.cell_size()
+            - self.size / 2.0
     }
 
     /// The cells that the rectangle from `min` to `max` touches.
@@ -63,14 +69,20 @@ impl Cells {
         let [columns, rows] = self.counts.map(|count| count as usize);
         let [low, high] = [min, max].map(|point| {
             let grid = (point + self.size / 2.0) / self.cell_size();
-            ((grid.x as usize).min(columns - 1), (grid.y as usize).min(rows - 1))
+            (
+                (grid.x as usize).min(columns - 1),
+                (grid.y as usize).min(rows - 1),
+            )
         });
-        (low.1..=high.1).flat_map(move |row| (low.0..=high.0).map(move |column| row * columns + column))
+        (low.1..=high.1)
+            .flat_map(move |row| (low.0..=high.0).map(move |column| row * columns + column))
     }
 
     /// Cuts an array with an item for each site into one slice for each cell.
     pub fn split<'a, T>(&self, mut items: &'a mut [T]) -> Vec<&'a mut [T]> {
-        (0..self.ends.len()).filter_map(|cell| items.split_off_mut(..self.sites(cell).len())).collect()
+        (0..self.ends.len())
+            .filter_map(|cell| items.split_off_mut(..self.sites(cell).len()))
+            .collect()
     }
 }
 
@@ -102,8 +114,17 @@ impl Sites {
     /// One site, at the origin.
     pub fn origin() -> Self {
         Self {
-            sites: vec![Site { position: Vec3::ZERO, yaw: 0.0, scale: 1.0 }].into(),
-            cells: Cells { size: Vec2::ONE, counts: [1, 1], ends: vec![1].into() },
+            sites: vec![Site {
+                position: Vec3::ZERO,
+                yaw: 0.0,
+                scale: 1.0,
+            }]
+            .into(),
+            cells: Cells {
+                size: Vec2::ONE,
+                counts: [1, 1],
+                ends: vec![1].into(),
+            },
             species: None,
             terrain: None,
         }
@@ -115,15 +136,28 @@ impl Data for Sites {
 
     fn check(&self) -> Result<()> {
         let Cells { size, counts, ends } = &self.cells;
-        ensure(size.is_finite() && size.min_element() > 0.0, "the cells have no area")?;
-        ensure(ends.len() == counts[0] as usize * counts[1] as usize, "the grid has not one end for each cell")?;
-        let covered = ends.is_sorted() && ends.last().is_some_and(|&end| end as usize == self.sites.len());
+        ensure(
+            size.is_finite() && size.min_element() > 0.0,
+            "the cells have no area",
+        )?;
+        ensure(
+            ends.len() == counts[0] as usize * counts[1] as usize,
+            "the grid has not one end for each cell",
+        )?;
+        let covered = ends.is_sorted()
+            && ends
+                .last()
+                .is_some_and(|&end| end as usize == self.sites.len());
         ensure(covered, "the cells do not hold each site once")?;
         // With no early exit, so that it is vectorised.
-        let finite =
-            bytemuck::cast_slice::<Site, f32>(&self.sites).iter().fold(true, |all, number| all & number.is_finite());
+        let finite = bytemuck::cast_slice::<Site, f32>(&self.sites)
+            .iter()
+            .fold(true, |all, number| all & number.is_finite());
         ensure(finite, "a site is not finite")?;
-        let named = self.species.as_ref().is_none_or(|species| species.len() == self.sites.len());
+        let named = self
+            .species
+            .as_ref()
+            .is_none_or(|species| species.len() == self.sites.len());
         ensure(named, "there is not one species for each site")?;
         self.terrain.as_ref().map_or(Ok(()), Terrain::check)
     }

@@ -22,17 +22,25 @@ impl Terrain {
     pub fn height_at(&self, point: Vec2) -> f32 {
         let last = Vec2::new(self.samples[0] as f32, self.samples[1] as f32) - 1.0;
         let grid = ((point / self.size + 0.5) * last).clamp(Vec2::ZERO, last);
-        let (x, z) = ((grid.x as u32).min(self.samples[0] - 2), (grid.y as u32).min(self.samples[1] - 2));
+        let (x, z) = (
+            (grid.x as u32).min(self.samples[0] - 2),
+            (grid.y as u32).min(self.samples[1] - 2),
+        );
         let along = |row: u32| {
             let index = row as usize * self.samples[0] as usize + x as usize;
-            self.heights[index] + (self.heights[index + 1] - self.heights[index]) * (grid.x - x as f32)
+            self.heights[index]
+                + (self.heights[index + 1] - self.heights[index]) * (grid.x - x as f32)
         };
         along(z) + (along(z + 1) - along(z)) * (grid.y - z as f32)
     }
 
     /// The lowest and the highest height.
     pub fn height_range(&self) -> (f32, f32) {
-        self.heights.iter().fold((f32::MAX, f32::MIN), |(low, high), &height| (low.min(height), high.max(height)))
+        self.heights
+            .iter()
+            .fold((f32::MAX, f32::MIN), |(low, high), &height| {
+                (low.min(height), high.max(height))
+            })
     }
 }
 
@@ -41,9 +49,21 @@ impl Data for Terrain {
 
     fn check(&self) -> Result<()> {
         let [columns, rows] = self.samples.map(|count| count as usize);
-        ensure(self.size.is_finite() && self.size.min_element() > 0.0, "the terrain has no area")?;
-        ensure(columns >= 2 && rows >= 2, "the terrain has fewer than 2 by 2 samples")?;
-        ensure(self.heights.len() == columns * rows, "the terrain has not one height for each sample")?;
-        ensure(self.heights.iter().all(|height| height.is_finite()), "a height is not finite")
+        ensure(
+            self.size.is_finite() && self.size.min_element() > 0.0,
+            "the terrain has no area",
+        )?;
+        ensure(
+            columns >= 2 && rows >= 2,
+            "the terrain has fewer than 2 by 2 samples",
+        )?;
+        ensure(
+            self.heights.len() == columns * rows,
+            "the terrain has not one height for each sample",
+        )?;
+        ensure(
+            self.heights.iter().all(|height| height.is_finite()),
+            "a height is not finite",
+        )
     }
 }

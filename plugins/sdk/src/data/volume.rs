@@ -20,8 +20,18 @@ columns! {
 
 impl Volume {
     /// The volume of this box whose voxels are filled where `inside` holds at their centres.
-    pub fn from_fn(origin: Vec3, voxel_size: f32, counts: [u32; 3], inside: impl Fn(Vec3) -> bool) -> Self {
-        let volume = Self { origin, voxel_size, counts, bits: Buffer::default() };
+    pub fn from_fn(
+        origin: Vec3,
+        voxel_size: f32,
+        counts: [u32; 3],
+        inside: impl Fn(Vec3) -> bool,
+    ) -> Self {
+        let volume = Self {
+            origin,
+            voxel_size,
+            counts,
+            bits: Buffer::default(),
+        };
         let mut bits = vec![0; volume.row_words() * counts[1] as usize * counts[2] as usize];
         for (index, row) in (0..).zip(bits.chunks_mut(volume.row_words())) {
             for x in 0..counts[0] {
@@ -29,7 +39,10 @@ impl Volume {
                 row[x as usize / 64] |= u64::from(inside(center)) << (x % 64);
             }
         }
-        Self { bits: bits.into(), ..volume }
+        Self {
+            bits: bits.into(),
+            ..volume
+        }
     }
 
     /// How many words a row has.
@@ -52,8 +65,10 @@ impl Volume {
     /// Whether a voxel is filled. None outside the box is.
     #[inline]
     pub fn get(&self, voxel: UVec3) -> bool {
-        let row = || (voxel.z as usize * self.counts[1] as usize + voxel.y as usize) * self.row_words();
-        voxel.cmplt(self.counts.into()).all() && self.bits[row() + voxel.x as usize / 64] >> (voxel.x % 64) & 1 == 1
+        let row =
+            || (voxel.z as usize * self.counts[1] as usize + voxel.y as usize) * self.row_words();
+        voxel.cmplt(self.counts.into()).all()
+            && self.bits[row() + voxel.x as usize / 64] >> (voxel.x % 64) & 1 == 1
     }
 
     /// Whether a point is in a filled voxel.
@@ -65,7 +80,10 @@ impl Volume {
 
     /// How many voxels are filled.
     pub fn filled(&self) -> u64 {
-        self.bits.iter().map(|word| u64::from(word.count_ones())).sum()
+        self.bits
+            .iter()
+            .map(|word| u64::from(word.count_ones()))
+            .sum()
     }
 
     /// The words that have a filled voxel, each with the voxel of its lowest bit.
@@ -73,7 +91,9 @@ impl Volume {
         let rows = (0..).zip(self.bits.chunks(self.row_words()));
         let words = rows.flat_map(|(index, row): (u32, _)| {
             let (y, z) = (index % self.counts[1], index / self.counts[1]);
-            (0..).zip(row).map(move |(x, &word)| (UVec3::new(64 * x, y, z), word))
+            (0..)
+                .zip(row)
+                .map(move |(x, &word)| (UVec3::new(64 * x, y, z), word))
         });
         words.filter(|(_, word)| *word != 0)
     }
@@ -90,10 +110,13 @@ impl Volume {
         for (first, word) in self.words() {
             let after = before + u64::from(word.count_ones());
             while next < after && points.len() < count {
-                let x = (before..next).fold(word, |word, _| word & (word - 1)).trailing_zeros();
+                let x = (before..next)
+                    .fold(word, |word, _| word & (word - 1))
+                    .trailing_zeros();
                 let own = seed.child(points.len() as u64);
                 // A little short of the voxel's faces, which rounding could cross.
-                let offset = (Vec3::from([0, 1, 2].map(|axis| own.child(axis).unit())) - 0.5) * 0.998;
+                let offset =
+                    (Vec3::from([0, 1, 2].map(|axis| own.child(axis).unit())) - 0.5) * 0.998;
                 points.push(self.center(first + UVec3::X * x) + offset * self.voxel_size);
                 next = rank(points.len());
             }
@@ -108,12 +131,26 @@ impl Data for Volume {
 
     fn check(&self) -> Result<()> {
         let sized = self.voxel_size > 0.0 && !self.counts.contains(&0);
-        ensure(sized && (self.origin + self.size()).is_finite(), "the volume has no size, or is not finite")?;
-        let words = self.row_words() as u128 * u128::from(self.counts[1]) * u128::from(self.counts[2]);
-        ensure(self.bits.len() as u128 == words, "the volume has not one bit for each voxel")?;
+        ensure(
+            sized && (self.origin + self.size()).is_finite(),
+            "the volume has no size, or is not finite",
+        )?;
+        let words =
+            self.row_words() as u128 * u128::from(self.counts[1]) * u128::from(self.counts[2]);
+        ensure(
+            self.bits.len() as u128 == words,
+            "the volume has not one bit for each voxel",
+        )?;
         let past = !(u64::MAX >> (63 - (self.counts[0] - 1) % 64));
-        let mut ends = self.bits.iter().skip(self.row_words() - 1).step_by(self.row_words());
-        ensure(ends.all(|word| word & past == 0), "a voxel past the end of a row is filled")
+        let mut ends = self
+            .bits
+            .iter()
+            .skip(self.row_words() - 1)
+            .step_by(self.row_words());
+        ensure(
+            ends.all(|word| word & past == 0),
+            "a voxel past the end of a row is filled",
+        )
     }
 }
 
@@ -135,7 +172,12 @@ mod tests {
     #[test]
     fn nothing_outside_the_box_is_contained() {
         let volume = Volume::from_fn(Vec3::ZERO, 1.0, [3; 3], |_| true);
-        for outside in [Vec3::new(-0.1, 1.0, 1.0), Vec3::new(3.1, 1.0, 1.0), Vec3::NAN, Vec3::splat(1e30)] {
+        for outside in [
+            Vec3::new(-0.1, 1.0, 1.0),
+            Vec3::new(3.1, 1.0, 1.0),
+            Vec3::NAN,
+            Vec3::splat(1e30),
+        ] {
             assert!(!volume.contains(outside), "{outside}");
         }
         assert!(volume.contains(Vec3::splat(2.9)));

@@ -47,16 +47,28 @@ impl Limb {
             let straight = tangent.dot(chord.normalize_or_zero()).max(0.0);
             tangent * chord.length() * (0.06 + 0.27 * straight.powi(4))
         };
-        [start, start + handle(self.rotations[0]), end - handle(self.rotations[1]), end]
+        [
+            start,
+            start + handle(self.rotations[0]),
+            end - handle(self.rotations[1]),
+            end,
+        ]
     }
 
     /// The cross-section at `t`, from 0 to 1, on the curve through its `controls`.
     #[inline]
     pub fn ring(&self, [a, b, c, d]: [Vec3; 4], t: f32) -> Ring {
-        let (near, far) = (a.lerp(b, t).lerp(b.lerp(c, t), t), b.lerp(c, t).lerp(c.lerp(d, t), t));
+        let (near, far) = (
+            a.lerp(b, t).lerp(b.lerp(c, t), t),
+            b.lerp(c, t).lerp(c.lerp(d, t), t),
+        );
         let rotation = self.rotations[0].lerp(self.rotations[1], t);
-        let tangent = (far - near).try_normalize().unwrap_or_else(|| rotation * Vec3::Y);
-        let side = (rotation * Vec3::X).reject_from_normalized(tangent).try_normalize();
+        let tangent = (far - near)
+            .try_normalize()
+            .unwrap_or_else(|| rotation * Vec3::Y);
+        let side = (rotation * Vec3::X)
+            .reject_from_normalized(tangent)
+            .try_normalize();
         Ring {
             center: near.lerp(far, t),
             radius: self.radii[0] + (self.radii[1] - self.radii[0]) * t,
@@ -78,7 +90,8 @@ pub fn limbs(segments: &[Segment]) -> Vec<Limb> {
     let mut heirs = vec![(0.0, 0); segments.len()];
     for (index, segment) in (0u32..).zip(segments) {
         if let Some(parent) = joined(segment) {
-            let claim = segment.radius * (2.0 + 0.02 * direction(segment).dot(direction(&segments[parent])));
+            let claim = segment.radius
+                * (2.0 + 0.02 * direction(segment).dot(direction(&segments[parent])));
             if claim > heirs[parent].0 {
                 heirs[parent] = (claim, index);
             }
@@ -87,7 +100,10 @@ pub fn limbs(segments: &[Segment]) -> Vec<Limb> {
 
     let mut limbs: Vec<Limb> = Vec::with_capacity(segments.len());
     for (segment, &(_, heir)) in segments.iter().zip(&heirs) {
-        let (own, heir) = (direction(segment), (heir > 0).then(|| &segments[heir as usize]));
+        let (own, heir) = (
+            direction(segment),
+            (heir > 0).then(|| &segments[heir as usize]),
+        );
         let parent = joined(segment).map(|parent| &limbs[parent]);
         let first = match parent.map(|parent| parent.rotations[1]) {
             Some(rotation) if (rotation * Vec3::Y).dot(own) > SHARPEST => rotation,
@@ -95,11 +111,17 @@ pub fn limbs(segments: &[Segment]) -> Vec<Limb> {
         };
         // A thick heir bends the end toward itself; a twig on a trunk does not.
         let bend = heir.filter(|heir| direction(heir).dot(own) > SHARPEST);
-        let bend = bend.map_or(Vec3::ZERO, |heir| direction(heir) * (heir.radius / segment.radius).min(1.0).powi(2));
+        let bend = bend.map_or(Vec3::ZERO, |heir| {
+            direction(heir) * (heir.radius / segment.radius).min(1.0).powi(2)
+        });
         let radius = segment.radius.max(0.0);
-        let radii = [radius, heir.map_or(0.0, |heir| heir.radius).max(TIP * radius)];
+        let radii = [
+            radius,
+            heir.map_or(0.0, |heir| heir.radius).max(TIP * radius),
+        ];
         let start = parent.map_or(0.0, |parent| parent.along[1].fract());
-        let length = segment.start.distance(segment.end) / (TAU * radii[0].midpoint(radii[1])).max(1e-9);
+        let length =
+            segment.start.distance(segment.end) / (TAU * radii[0].midpoint(radii[1])).max(1e-9);
         limbs.push(Limb {
             points: [segment.start, segment.end],
             radii,
