@@ -1,7 +1,7 @@
 //! What the readers fill: vertices and polygons, which end as triangles.
 
 use spinney_sdk::data::Mesh;
-use spinney_sdk::glam::Vec3;
+use spinney_sdk::glam::{DVec3, Vec3};
 use spinney_sdk::surface::{MAX_CORNERS, triangulate};
 use std::ops::Range;
 
@@ -32,6 +32,8 @@ impl Fault {
 
 #[derive(Default)]
 pub struct Builder {
+    /// If there is one, positions are read in double precision and counted from here.
+    pub origin: Option<DVec3>,
     pub positions: Vec<Vec3>,
     /// The corners of all polygons, and how many each has.
     corners: Vec<u32>,
@@ -39,6 +41,20 @@ pub struct Builder {
 }
 
 impl Builder {
+    /// A builder whose positions are counted from `origin`, if there is one.
+    pub fn new(origin: Option<DVec3>) -> Self {
+        Self {
+            origin,
+            ..Self::default()
+        }
+    }
+
+    /// Adds a vertex, which is rounded only once it is counted from the origin.
+    pub fn vertex(&mut self, position: DVec3) {
+        let local = position - self.origin.unwrap_or(DVec3::ZERO);
+        self.positions.push(local.as_vec3());
+    }
+
     /// Refuses to go on if so many more vertices or triangles would pass the limit.
     pub fn expect(&self, more: usize) -> Outcome<()> {
         let triangles = self.corners.len() - 2 * self.sizes.len();

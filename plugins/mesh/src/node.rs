@@ -36,7 +36,11 @@ impl MeshFile {
                 .map(|bytes| bytes.to_vec())
                 .map_err(|error| Fault::new(error.message))
         };
-        crate::read(&extension, &bytes, &sibling).map_err(|fault| match fault.span {
+        let mesh = match self.height {
+            Some(_) => crate::read_to_centre(&extension, &bytes, &sibling),
+            None => crate::read(&extension, &bytes, &sibling),
+        };
+        mesh.map_err(|fault| match fault.span {
             // A place is only of use where the host's text has the same bytes.
             Some(span) if std::str::from_utf8(&bytes).is_ok() => {
                 Error::new(fault.message).at(&self.path.path, span)

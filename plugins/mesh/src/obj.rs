@@ -12,7 +12,7 @@ pub fn read(text: &[u8], builder: &mut Builder) -> Outcome<()> {
         match words.word().unwrap_or_default() {
             b"v" => {
                 builder.expect(1)?;
-                builder.positions.push(words.point()?);
+                builder.positions.push(words.point(builder.origin)?);
             }
             b"f" => {
                 corners.clear();

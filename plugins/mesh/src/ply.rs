@@ -3,7 +3,7 @@
 use crate::builder::Builder;
 use crate::words::Words;
 use crate::{Fault, Outcome};
-use spinney_sdk::glam::Vec3;
+use spinney_sdk::glam::DVec3;
 
 #[derive(Clone, Copy)]
 struct Scalar {
@@ -155,7 +155,7 @@ pub fn read(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
             corners.clear();
             for property in properties {
                 let first = next(property.length.unwrap_or(property.item))?;
-                values.push(first as f32);
+                values.push(first);
                 for _ in 0..property.length.map_or(0, |_| first as u64) {
                     let item = next(property.item)?;
                     corners.extend(
@@ -167,9 +167,7 @@ pub fn read(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
             match (*name, axes) {
                 (b"vertex", [Some(x), Some(y), Some(z)]) => {
                     builder.expect(1)?;
-                    builder
-                        .positions
-                        .push(Vec3::new(values[x], values[y], values[z]));
+                    builder.vertex(DVec3::new(values[x], values[y], values[z]));
                 }
                 (b"vertex", _) => return Err(Fault::new("the vertices have no `x`, `y` and `z`")),
                 (b"face", _) => builder.polygon(&indices(&corners)?)?,

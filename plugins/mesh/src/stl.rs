@@ -47,11 +47,9 @@ fn binary(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
     for record in &records[..if claimed == 0 { held } else { claimed as usize }] {
         let (numbers, first) = (record.as_chunks::<4>().0, builder.positions.len() as u32);
         let corners = numbers[3..12].as_chunks::<3>().0;
-        builder.positions.extend(
-            corners
-                .iter()
-                .map(|corner| Vec3::from(corner.map(f32::from_le_bytes))),
-        );
+        for corner in corners {
+            builder.vertex(Vec3::from(corner.map(f32::from_le_bytes)).as_dvec3());
+        }
         builder.polygon(&[first, first + 1, first + 2])?;
     }
     Ok(())
@@ -63,7 +61,7 @@ fn text(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
         if is("vertex") {
             corners.push(builder.positions.len() as u32);
-            builder.positions.push(words.point()?);
+            builder.positions.push(words.point(builder.origin)?);
         } else if is("endloop") {
             builder.polygon(&corners)?;
             corners.clear();

@@ -1,7 +1,7 @@
 //! Text, word by word.
 
 use crate::{Fault, Outcome};
-use spinney_sdk::glam::Vec3;
+use spinney_sdk::glam::{DVec3, Vec3};
 use std::ops::Range;
 use std::str::FromStr;
 
@@ -136,11 +136,19 @@ impl<'a> Words<'a> {
         self.parse(word, what)
     }
 
-    pub fn point(&mut self) -> Outcome<Vec3> {
-        Ok(Vec3::new(
+    /// The next three numbers, counted from `origin` if there is one.
+    pub fn point(&mut self, origin: Option<DVec3>) -> Outcome<Vec3> {
+        Ok(match origin {
+            Some(origin) => (DVec3::from(self.coordinates::<f64>()?) - origin).as_vec3(),
+            None => Vec3::from(self.coordinates::<f32>()?),
+        })
+    }
+
+    fn coordinates<T: FromStr>(&mut self) -> Outcome<[T; 3]> {
+        Ok([
             self.number("a coordinate")?,
             self.number("a coordinate")?,
             self.number("a coordinate")?,
-        ))
+        ])
     }
 }

@@ -6,6 +6,7 @@
 //! is enclosed by loose sheets, which no repair closes, is added by a vote of six directions (`vote`).
 
 mod lattice;
+mod placement;
 mod repair;
 mod vote;
 mod winding;
@@ -30,6 +31,9 @@ impl Node for Voxelize {
     const OUTPUTS: &[Port] = &[Port::of::<Volume>("volume")];
 
     fn run(&self, cx: &Context) -> Result<()> {
+        if let Some(note) = placement::note(&self.mesh) {
+            cx.note(&note);
+        }
         cx.output(0, &voxelize(&self.mesh, self.resolution, cx)?);
         Ok(())
     }

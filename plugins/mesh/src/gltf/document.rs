@@ -26,10 +26,10 @@ pub struct Scene {
 pub struct Node {
     pub children: Vec<usize>,
     pub mesh: Option<usize>,
-    pub matrix: Option<[f32; 16]>,
-    pub translation: [f32; 3],
-    pub rotation: Option<[f32; 4]>,
-    pub scale: Option<[f32; 3]>,
+    pub matrix: Option<[f64; 16]>,
+    pub translation: [f64; 3],
+    pub rotation: Option<[f64; 4]>,
+    pub scale: Option<[f64; 3]>,
     pub extensions: Extensions,
 }
 

@@ -2,12 +2,14 @@
 
 mod data;
 mod document;
+mod transform;
 
 use crate::builder::Builder;
 use crate::{Fault, Outcome};
 use data::{Data, item};
 use document::{Attributes, Document, Node, Primitive};
-use spinney_sdk::glam::{DVec3, DVec4, Mat4, Quat, Vec3};
+use spinney_sdk::glam::{DQuat, DVec3};
+use transform::Transform;
 
 const TRIANGLES: u32 = 4;
 const STRIP: u32 = 5;
@@ -46,7 +48,7 @@ pub fn read(
     }
     let mut data = Data::new(&document, chunk, sibling);
     for (mesh, transform, instancing) in placements(&document)? {
-        let instances = instancing.map_or(Ok(vec![Mat4::IDENTITY]), |attributes| {
+        let instances = instancing.map_or(Ok(vec![Transform::IDENTITY]), |attributes| {
             instances(attributes, &mut data)
         })?;
         for primitive in &item(&document.meshes, mesh, "mesh")?.primitives {
@@ -81,7 +83,7 @@ fn chunks(bytes: &[u8]) -> Outcome<(&[u8], &[u8])> {
 }
 
 /// Each use of a mesh, with its transform and its instances.
-fn placements(document: &Document) -> Outcome<Vec<(usize, Mat4, Option<&Attributes>)>> {
+fn placements(document: &Document) -> Outcome<Vec<(usize, Transform, Option<&Attributes>)>> {
     let Document {
         nodes,
         scenes,
@@ -90,7 +92,7 @@ fn placements(document: &Document) -> Outcome<Vec<(usize, Mat4, Option<&Attribut
     } = document;
     if nodes.is_empty() {
         return Ok((0..meshes.len())
-            .map(|mesh| (mesh, Mat4::IDENTITY, None))
+            .map(|mesh| (mesh, Transform::IDENTITY, None))
             .collect());
     }
     let roots: Vec<usize> = if scenes.is_empty() {
@@ -102,10 +104,10 @@ fn placements(document: &Document) -> Outcome<Vec<(usize, Mat4, Option<&Attribut
     } else {
         item(scenes, document.scene, "scene")?.nodes.clone()
     };
-    let mut pending: Vec<(usize, Mat4)> = roots
+    let mut pending: Vec<(usize, Transform)> = roots
         .into_iter()
         .rev()
-        .map(|root| (root, Mat4::IDENTITY))
+        .map(|root| (root, Transform::IDENTITY))
         .collect();
     let (mut seen, mut placements) = (vec![false; nodes.len()], Vec::new());
     while let Some((index, outer)) = pending.pop() {
@@ -127,24 +129,18 @@ fn placements(document: &Document) -> Outcome<Vec<(usize, Mat4, Option<&Attribut
     Ok(placements)
 }
 
-fn local(node: &Node) -> Mat4 {
-    let (scale, rotation) = (
-        node.scale.map_or(Vec3::ONE, Vec3::from),
-        node.rotation.map(Quat::from_array),
-    );
-    let parts = || {
-        Mat4::from_scale_rotation_translation(
-            scale,
-            rotation.unwrap_or_default(),
+fn local(node: &Node) -> Transform {
+    match &node.matrix {
+        Some(columns) => Transform::from_columns(columns),
+        None => Transform::from_parts(
+            node.scale.map_or(DVec3::ONE, DVec3::from),
+            node.rotation.map_or(DQuat::IDENTITY, DQuat::from_array),
             node.translation.into(),
-        )
-    };
-    node.matrix
-        .as_ref()
-        .map_or_else(parts, Mat4::from_cols_array)
+        ),
+    }
 }
 
-fn instances(attributes: &Attributes, data: &mut Data) -> Outcome<Vec<Mat4>> {
+fn instances(attributes: &Attributes, data: &mut Data) -> Outcome<Vec<Transform>> {
     let places = attributes
         .translation
         .map_or(Ok(Vec::new()), |index| data.items::<3>(index))?;
@@ -155,12 +151,13 @@ fn instances(attributes: &Attributes, data: &mut Data) -> Outcome<Vec<Mat4>> {
         .scale
         .map_or(Ok(Vec::new()), |index| data.items::<3>(index))?;
     let instance = |index: usize| {
-        Mat4::from_scale_rotation_translation(
-            scales.get(index).map_or(Vec3::ONE, vector),
-            turns.get(index).map_or(Quat::IDENTITY, |&turn| {
-                Quat::from_vec4(DVec4::from(turn).as_vec4())
-            }),
-            places.get(index).map_or(Vec3::ZERO, vector),
+        Transform::from_parts(
+            scales.get(index).copied().map_or(DVec3::ONE, DVec3::from),
+            turns
+                .get(index)
+                .copied()
+                .map_or(DQuat::IDENTITY, DQuat::from_array),
+            places.get(index).copied().map_or(DVec3::ZERO, DVec3::from),
         )
     };
     Ok((0..places.len().max(turns.len()).max(scales.len()))
@@ -168,14 +165,10 @@ fn instances(attributes: &Attributes, data: &mut Data) -> Outcome<Vec<Mat4>> {
         .collect())
 }
 
-fn vector(numbers: &[f64; 3]) -> Vec3 {
-    DVec3::from(*numbers).as_vec3()
-}
-
 fn add(
     primitive: &Primitive,
-    outer: Mat4,
-    instances: &[Mat4],
+    outer: Transform,
+    instances: &[Transform],
     data: &mut Data,
     builder: &mut Builder,
 ) -> Outcome<()> {
@@ -209,7 +202,7 @@ fn add(
         builder.positions.extend(
             positions[low..=high]
                 .iter()
-                .map(|point| transform.transform_point3(vector(point))),
+                .map(|&point| transform.apply(point.into(), builder.origin)),
         );
         let corner = |index: usize| (first + indices[index] - low) as u32;
         for index in 0..if mode == TRIANGLES {
@@ -224,7 +217,7 @@ fn add(
             };
             // A mirror turns a triangle over.
             builder.polygon(
-                &if transform.determinant() < 0.0 {
+                &if transform.mirrors() {
                     [a, c, b]
                 } else {
                     [a, b, c]
