@@ -14,6 +14,7 @@ pub fn run() -> Result<()> {
     let folder = tempfile::tempdir()?;
     saves(folder.path())?;
     painting(folder.path())?;
+    bare_ground(folder.path())?;
     libraries(folder.path())
 }
 
@@ -223,6 +224,52 @@ fn painting(folder: &Path) -> Result<()> {
         opened.seconds,
         "s",
         Target::AtMost(1.0),
+    );
+    Ok(())
+}
+
+/// A stroke that wanders over a terrain of 2 km. Every fifth erases.
+fn wandering_stroke(index: u64) -> String {
+    let seed = spinney_sdk::Seed(1).child(index);
+    let mut place = seed.in_cube() * 900.0;
+    let mut points = Vec::new();
+    for step in 0..30 {
+        place += seed.child(step).in_cube() * 7.0;
+        points.push(format!("{:.1}, {:.1}", place.x, place.z));
+    }
+    let tool = if index % 5 == 4 { "erase" } else { "paint" };
+    format!(
+        "Stroke(tool: {tool}, radius: 12, points: [{}])",
+        points.join(", ")
+    )
+}
+
+/// The seconds that it takes to build a scene of this many strokes and no scattered sites.
+fn bare_ground_seconds(folder: &Path, count: u64) -> Result<f64> {
+    let strokes: Vec<String> = (0..count).map(wandering_stroke).collect();
+    let scene = format!(
+        r#"Scene(nodes: {{"ground": Terrain(size: 2000), "sites": Scatter(terrain: "ground", count: 0, paint_spacing: 4, strokes: [{}])}})"#,
+        strokes.join(",\n")
+    );
+    let path = folder.join("bare.ron");
+    std::fs::write(&path, scene)?;
+    Ok(Process::best(3, &["build", &path.to_string_lossy()])?.seconds)
+}
+
+fn bare_ground(folder: &Path) -> Result<()> {
+    let few = bare_ground_seconds(folder, 2000)?;
+    let many = bare_ground_seconds(folder, 8000)?;
+    row(
+        "2,000 strokes on bare ground, the whole process",
+        few,
+        "s",
+        Target::AtMost(1.0),
+    );
+    row(
+        "  four times the strokes take",
+        many / few,
+        "x",
+        Target::AtMost(4.5),
     );
     Ok(())
 }

@@ -2,12 +2,18 @@
 
 use fastnoise_lite::{FastNoiseLite, FractalType};
 use image::{GrayImage, ImageFormat, ImageReader, Limits};
-use spinney_sdk::data::Terrain;
+use spinney_sdk::data::{Sites, Terrain};
 use spinney_sdk::glam::Vec2;
-use spinney_sdk::{Context, Error, File, Records, Result, Seed, parameters, portable};
+use spinney_sdk::{Context, Error, File, Records, Result, Seed, Threads, parameters, portable};
 
 /// The most pixels along a side of a density map.
 const MAX_SIDE: u32 = 8192;
+/// At how many places the ground is sampled.
+const PROBES: u32 = 20_000;
+/// A species with no site is no accident of the draw if its rule allows less than this share of the ground, or if
+/// there are this many sites.
+const LITTLE_ROOM: f32 = 0.01;
+const MANY_SITES: usize = 1000;
 
 parameters! {
     /// The rule for one species.
@@ -179,6 +185,114 @@ impl<'a> Habitat<'a> {
             .map_or(1.0, |grey| f32::from(grey.0[0]) / 255.0)
     }
 
+    /// The slope of the ground, in degrees.
+    fn slope(&self, place: Vec2) -> f32 {
+        let step = self.terrain.size.x / (self.terrain.samples[0] - 1) as f32;
+        let rise = |way: Vec2| {
+            (self.terrain.height_at(place + way * step / 2.0)
+                - self.terrain.height_at(place - way * step / 2.0))
+                / step
+        };
+        portable::atan(Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length()).to_degrees()
+    }
+
+    /// How well ground of this height and slope suits a species, from 0 to 1.
+    fn vigour(&self, niche: &Niche, height: f32, slope: f32) -> f32 {
+        let inside = |range: Option<Vec2>, value: f32, fringe: f32| {
+            range.map_or(1.0, |range| {
+                ((value - range.x).min(range.y - value)
+                    / fringe.min((range.y - range.x) / 2.0 + 1e-6))
+                .clamp(0.0, 1.0)
+            })
+        };
+        inside(niche.altitude, height, self.fringe) * inside(niche.slope, slope, 5.0)
+    }
+
+    /// The share of the ground that a species could have to itself.
+    fn room(&self, niche: &Niche) -> f32 {
+        let fit = |place: Vec2| {
+            let vigour = self.vigour(niche, self.terrain.height_at(place), self.slope(place));
+            vigour * self.grey(&niche.map, place) * self.grey(&self.map, place)
+        };
+        probes(self.terrain.size).map(fit).sum::<f32>() / PROBES as f32
+    }
+
+    /// Warns of each species that is in none of `results`, of which there are none if sowing has failed.
+    pub fn warn_of_missing(&self, results: &[&Sites], cx: &Context) {
+        if cx.check_cancelled().is_err() {
+            return;
+        }
+        let most_sites = results.iter().map(|sites| sites.sites.len()).max();
+        if self.niches.is_empty() && self.map.is_some() && most_sites == Some(0) {
+            let warning = Error::new("nothing grows: `density_map` leaves no room for a tree");
+            cx.warn(
+                &warning
+                    .help("trees grow where the map is white")
+                    .parameter("density_map"),
+            );
+        }
+
+        for (index, niche) in (0..).zip(&self.niches) {
+            let mut lists = results.iter().filter_map(|sites| sites.species.as_ref());
+            if lists.any(|species| species.contains(&index)) {
+                continue;
+            }
+            let is_mistake = match most_sites {
+                Some(0) => true,
+                // A weight of 0 turns a species off, or keeps it for the brush.
+                _ if niche.weight == 0.0 => false,
+                Some(MANY_SITES..) => true,
+                Some(_) => self.room(niche) < LITTLE_ROOM,
+                None => self.room(niche) == 0.0,
+            };
+            if is_mistake {
+                cx.warn(&self.grows_nowhere(index, niche));
+            }
+        }
+    }
+
+    /// The warning for a species with no site, with what the ground offers.
+    fn grows_nowhere(&self, index: u16, niche: &Niche) -> Error {
+        let (low, high) = self.terrain.height_range();
+        let mut message = format!(
+            "species {index} grows nowhere: the ground spans {}..{} m",
+            tenths(low),
+            tenths(high)
+        );
+        if niche.slope.is_some() {
+            let slopes: Vec<f32> = probes(self.terrain.size)
+                .map(|place| self.slope(place))
+                .collect();
+            let gentlest = slopes.iter().copied().fold(f32::MAX, f32::min);
+            let steepest = slopes.iter().copied().fold(0.0, f32::max);
+            message += &format!(
+                ", with slopes of {}..{}°",
+                tenths(gentlest),
+                tenths(steepest)
+            );
+        }
+
+        let limits = [
+            ("`altitude`", niche.altitude.is_some()),
+            ("`slope`", niche.slope.is_some()),
+            ("`density_map`", niche.map.is_some() || self.map.is_some()),
+            (
+                "`weight`",
+                niche.weight == 0.0 || self.room(niche) >= LITTLE_ROOM,
+            ),
+        ];
+        let suspects: Vec<&str> = limits
+            .iter()
+            .filter(|limit| limit.1)
+            .map(|limit| limit.0)
+            .collect();
+        let help = format!(
+            "check its {}; species are counted from 0",
+            suspects.join(" and ")
+        );
+        Error::new(message).help(help).parameter("species")
+    }
+
     /// What grows at `place`. `draw`, from 0 to 1, picks among the species.
     pub fn at(&self, place: Vec2, draw: f32) -> Growth {
         let wooded = self.clearings.as_ref().map_or(1.0, |(noise, edge)| {
@@ -192,27 +306,11 @@ impl<'a> Habitat<'a> {
         if self.niches.is_empty() || growth.density == 0.0 {
             return growth;
         }
-        let (height, step) = (
-            self.terrain.height_at(place),
-            self.terrain.size.x / (self.terrain.samples[0] - 1) as f32,
-        );
-        let rise = |way: Vec2| {
-            (self.terrain.height_at(place + way * step / 2.0)
-                - self.terrain.height_at(place - way * step / 2.0))
-                / step
-        };
-        let slope = portable::atan(Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length()).to_degrees();
-        let inside = |range: Option<Vec2>, value: f32, fringe: f32| {
-            range.map_or(1.0, |range| {
-                ((value - range.x).min(range.y - value)
-                    / fringe.min((range.y - range.x) / 2.0 + 1e-6))
-                .clamp(0.0, 1.0)
-            })
-        };
+        let height = self.terrain.height_at(place);
+        let slope = self.slope(place);
         let (mut total, mut best, mut draw) = (0.0, 0.0f32, draw);
         for (index, niche) in (0..).zip(&self.niches) {
-            let vigour =
-                inside(niche.altitude, height, self.fringe) * inside(niche.slope, slope, 5.0);
+            let vigour = self.vigour(niche, height, slope);
             let fit = vigour * self.grey(&niche.map, place);
             if fit * niche.weight > 0.0 {
                 let claim = fit
@@ -241,9 +339,14 @@ impl<'a> Habitat<'a> {
     }
 }
 
+/// `number` to one decimal, and never -0.
+fn tenths(number: f32) -> f32 {
+    (10.0 * number).round() / 10.0 + 0.0
+}
+
 /// Places spread evenly over a terrain.
 fn probes(size: Vec2) -> impl Iterator<Item = Vec2> {
-    (0..20_000).map(move |index| {
+    (0..PROBES).map(move |index| {
         ((spinney_sdk::glam::DVec2::new(0.754_877_666_2, 0.569_840_291) * f64::from(index))
             .fract()
             .as_vec2()

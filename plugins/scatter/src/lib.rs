@@ -1,5 +1,6 @@
 //! The `Scatter` node: sites that are evenly spread, thinned and sorted by habitat, and painted over.
 
+mod buckets;
 mod darts;
 mod habitat;
 mod paint;
@@ -99,18 +100,59 @@ columns! {
         pub painted: Sites,
         /// For each cell, a hash of the dabs that it was painted with.
         pub dabs: Buffer<u64>,
+        /// The spacing that gives about as many sites as `base` has.
+        pub spacing: f32,
+    }
+}
+
+impl Memory {
+    fn unpainted(base: Sites, spacing: f32) -> Self {
+        Self {
+            dabs: vec![0; base.cells.ends.len()].into(),
+            painted: base.clone(),
+            base,
+            spacing,
+        }
     }
 }
 
 impl Scatter {
+    /// The distance between painted trees when the node gives none.
+    fn usual_paint_spacing(&self) -> Result<f32> {
+        let size = self.cover.terrain.size;
+        let expected = self.cover.amount()?.expected(size).max(1.0) as f32;
+        Ok((size.element_product() / expected).sqrt().min(8.0))
+    }
+
+    /// The sites before any stroke.
+    fn sow(&self, sower: &Sower, habitat: Option<&Habitat>, cx: &Context) -> Result<Memory> {
+        let amount = self.cover.amount()?;
+        let base = match habitat {
+            None => sower.evenly(amount, cx)?,
+            Some(habitat) => sower
+                .by_habitat(amount, habitat, cx)
+                .inspect_err(|_| habitat.warn_of_missing(&[], cx))?,
+        };
+        let spacing = match amount {
+            Amount::Spacing(spacing) => spacing,
+            Amount::Count(0) => SPACING,
+            Amount::Count(count) => {
+                let share = f64::from(habitat.map_or(1.0, Habitat::share));
+                let one_metre_apart = share * Amount::Spacing(1.0).expected(base.cells.size);
+                (one_metre_apart / f64::from(count)).sqrt() as f32
+            }
+        };
+        Ok(Memory::unpainted(base, spacing))
+    }
+
     /// Paints the cells whose dabs are not those of `before`, and copies the others from it.
     fn paint(&self, before: &Memory, sower: &Sower, cx: &Context) -> Result<Memory> {
         let (base, cells) = (&before.base, &before.base.cells);
         let area = cells.size.element_product();
-        let usual = (area / self.cover.amount()?.expected(cells.size).max(1.0) as f32)
-            .sqrt()
-            .min(8.0);
-        let spacing = self.painting.paint_spacing.unwrap_or(usual);
+        let spacing = self
+            .painting
+            .paint_spacing
+            .unwrap_or(self.usual_paint_spacing()?);
         if area / spacing.powi(2) > 10.0 * MAX_SITES as f32 {
             return Err(Error::new("`paint_spacing` is too small for this terrain")
                 .parameter("paint_spacing"));
@@ -136,12 +178,15 @@ impl Scatter {
             .filter(|&cell| hashes[cell] != before.dabs[cell])
             .collect();
         let repainted: Vec<Vec<Planted>> = cx.map(&changed, |&cell| {
-            let mut trees = cells
+            // Dabs that follow those of the last run are painted over its result.
+            let done = paint::count_with_hash(&dabs[cell], before.dabs[cell]);
+            let start = if done > 0 { &before.painted } else { base };
+            let trees = start
+                .cells
                 .sites(cell)
-                .map(|index| (base.sites[index], species(base, index)))
+                .map(|index| (start.sites[index], species(start, index)))
                 .collect();
-            painter.paint(&dabs[cell], cell, &mut trees);
-            Ok(trees)
+            Ok(painter.paint(&dabs[cell], done, cell, trees))
         })?;
         cx.stat("painted_cells", changed.len() as f64);
 
@@ -189,6 +234,7 @@ impl Scatter {
             base: base.clone(),
             painted,
             dabs: hashes,
+            spacing: before.spacing,
         })
     }
 }
@@ -236,22 +282,26 @@ impl Node for Scatter {
             poses: cx.seed.named("poses"),
         };
         let habitat = Habitat::new(&self.rules, terrain, cx.seed.named("habitat"), cx)?;
-        let remembered = cx.recall::<Memory>(&["strokes"]);
-        let base = match (&remembered, habitat) {
-            (Some(memory), _) => memory.base.clone(),
-            (None, None) => sower.evenly(self.cover.amount()?, cx)?,
-            (None, Some(habitat)) => sower.by_habitat(self.cover.amount()?, &habitat, cx)?,
-        };
-        let bare = Memory {
-            dabs: vec![0; base.cells.ends.len()].into(),
-            painted: base.clone(),
-            base,
+        let before = match cx.recall::<Memory>(&["strokes"]) {
+            Some(memory) => memory,
+            None => self.sow(&sower, habitat.as_ref(), cx)?,
         };
         let memory = if self.painting.strokes.0.is_empty() {
-            bare
+            Memory::unpainted(before.base, before.spacing)
         } else {
-            self.paint(&remembered.unwrap_or(bare), &sower, cx)?
+            self.paint(&before, &sower, cx)?
         };
+
+        // With a count of 0, the rules have nothing to place.
+        if let Some(habitat) = habitat.filter(|_| self.cover.count != Some(0)) {
+            habitat.warn_of_missing(&[&memory.base, &memory.painted], cx);
+        }
+        cx.stat("automatic.count", memory.base.sites.len() as f64);
+        cx.stat("automatic.spacing", memory.spacing.into());
+        cx.stat(
+            "automatic.paint_spacing",
+            self.usual_paint_spacing()?.into(),
+        );
         cx.output(0, &memory.painted);
         cx.remember(&memory);
         Ok(())

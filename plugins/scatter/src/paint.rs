@@ -1,13 +1,21 @@
 //! Painted strokes (Carey 2019, 4.8). What a stroke does to a cell depends on nothing outside that cell.
 
+use crate::buckets::Buckets;
 use spinney_sdk::data::{Cells, Site, Sites};
 use spinney_sdk::glam::{IVec2, Vec2, Vec3Swizzles};
 use spinney_sdk::{Error, Result, Seed, parameters};
+use std::collections::HashSet;
 
 /// A painted tree takes the place of those within this share of the spacing.
 const ROOM: f32 = 0.62;
 /// How far a painted tree may stand from the middle of its square, as a share of the spacing.
 const JITTER: f32 = 0.36;
+/// The side of a bucket, in spacings.
+const BUCKET_SIDE: f32 = 4.0;
+/// A cell has at most this many buckets for each dab, and at most this many along a side, so that a large cell with
+/// few dabs does not spend its time on empty buckets.
+const BUCKETS_PER_DAB: f32 = 16.0;
+const MOST_BUCKETS: f32 = 1024.0;
 
 parameters! {
     /// One stroke of a brush.
@@ -122,16 +130,52 @@ pub struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    /// Applies `dabs` to the trees of a cell.
-    pub fn paint(&self, dabs: &[Dab], cell: usize, trees: &mut Vec<Planted>) {
-        let mut placed = Vec::new();
+    /// Applies `dabs` to the trees of a cell, but for the first `done`, which `trees` already show.
+    pub fn paint(
+        &self,
+        dabs: &[Dab],
+        done: usize,
+        cell: usize,
+        trees: Vec<Planted>,
+    ) -> Vec<Planted> {
+        let (earlier, dabs) = dabs.split_at(done);
+        let mut placed: HashSet<u64> = earlier
+            .iter()
+            .filter(|dab| dab.stroke.tool == "place" && self.on_terrain(dab.to))
+            .map(|dab| key(dab.to))
+            .collect();
+        let mut buckets = self.buckets(cell, dabs.len());
+        for (site, species) in &trees {
+            buckets.add(site.position.xz(), *species);
+        }
+
         for dab in dabs {
             match dab.stroke.tool.as_str() {
-                "erase" => self.erase(dab, trees),
-                "place" => self.place(dab, cell, trees, &mut placed),
-                _ => self.fill(dab, cell, trees),
+                "erase" => self.erase(dab, &mut buckets),
+                "place" => self.place(dab, cell, &mut buckets, &mut placed),
+                _ => self.fill(dab, cell, &mut buckets),
             }
         }
+
+        // Most painted trees are replaced by the next dab, so only those that are left get a site.
+        let planted = buckets
+            .into_trees()
+            .into_iter()
+            .map(|tree| match trees.get(tree.order) {
+                Some(&old) => old,
+                None => ((self.site)(tree.place), tree.species),
+            });
+        planted.collect()
+    }
+
+    /// Empty buckets for a cell that is painted with this many dabs.
+    fn buckets(&self, cell: usize, dabs: usize) -> Buckets {
+        let size = self.cells.cell_size();
+        let most = (BUCKETS_PER_DAB * dabs as f32)
+            .sqrt()
+            .clamp(1.0, MOST_BUCKETS);
+        let counts = (size / (BUCKET_SIDE * self.spacing)).clamp(Vec2::ONE, Vec2::splat(most));
+        Buckets::new(self.cells.corner(cell), size, counts.as_uvec2())
     }
 
     fn chance(&self, place: Vec2) -> Seed {
@@ -142,44 +186,43 @@ impl Painter<'_> {
         place.abs().cmple(self.cells.size / 2.0).all()
     }
 
-    /// The tree that `dab` plants at `place`, if that is in `cell`.
-    fn tree(&self, dab: &Dab, cell: usize, place: Vec2) -> Option<Planted> {
-        let any = || Sites::any_species(self.chance(place).child(2).0 as usize);
-        (self.cells.touching(place, place).next() == Some(cell)).then(|| {
-            (
-                (self.site)(place),
-                dab.stroke
-                    .species
-                    .map_or_else(any, |species| species as u16),
-            )
-        })
+    /// Plants the tree of `dab` at `place`, if that is in `cell`.
+    fn plant(&self, dab: &Dab, cell: usize, place: Vec2, trees: &mut Buckets) {
+        if self.cells.touching(place, place).next() != Some(cell) {
+            return;
+        }
+        let species = match dab.stroke.species {
+            Some(species) => species as u16,
+            None => Sites::any_species(self.chance(place).child(2).0 as usize),
+        };
+        trees.add(place, species);
     }
 
-    fn erase(&self, dab: &Dab, trees: &mut Vec<Planted>) {
+    fn erase(&self, dab: &Dab, trees: &mut Buckets) {
         let Stroke {
             species, density, ..
         } = *dab.stroke;
-        remove(trees, dab.bounds(0.01), |place, own| {
-            species.is_none_or(|species| species == u32::from(own))
-                && dab.covers(place)
-                && self.chance(place).child(1).unit() < density
+        trees.remove(dab.bounds(0.01), |tree| {
+            species.is_none_or(|species| species == u32::from(tree.species))
+                && dab.covers(tree.place)
+                && self.chance(tree.place).child(1).unit() < density
         });
     }
 
     /// One of the trees that were `placed` before makes way only for one on its own spot.
-    fn place(&self, dab: &Dab, cell: usize, trees: &mut Vec<Planted>, placed: &mut Vec<Vec2>) {
+    fn place(&self, dab: &Dab, cell: usize, trees: &mut Buckets, placed: &mut HashSet<u64>) {
         let room = ROOM * self.spacing;
         if self.on_terrain(dab.to) {
-            remove(trees, dab.bounds(room), |place, _| {
-                place == dab.to
-                    || place.distance_squared(dab.to) < room * room && !placed.contains(&place)
+            trees.remove(dab.bounds(room), |tree| {
+                let crowded = tree.place.distance_squared(dab.to) < room * room;
+                tree.place == dab.to || crowded && !placed.contains(&key(tree.place))
             });
-            trees.extend(self.tree(dab, cell, dab.to));
-            placed.push(dab.to);
+            self.plant(dab, cell, dab.to, trees);
+            placed.insert(key(dab.to));
         }
     }
 
-    fn fill(&self, dab: &Dab, cell: usize, trees: &mut Vec<Planted>) {
+    fn fill(&self, dab: &Dab, cell: usize, trees: &mut Buckets) {
         let (room, corner, (min, max)) = (
             ROOM * self.spacing,
             self.cells.corner(cell),
@@ -196,7 +239,8 @@ impl Painter<'_> {
                 && dab.covers(place)
                 && self.chance(place).unit() < dab.stroke.density
         };
-        remove(trees, dab.bounds(room), |place, _| {
+        trees.remove(dab.bounds(room), |tree| {
+            let place = tree.place;
             let crowded = |new: Vec2| new.distance_squared(place) < room * room && is_painted(new);
             let own = square(place);
             let near = |step: i32| spot(own + IVec2::new(step % 3 - 1, step / 3 - 1));
@@ -218,25 +262,25 @@ impl Painter<'_> {
         let spots = (low.y..=high.y)
             .flat_map(|y| (low.x..=high.x).map(move |x| IVec2::new(x, y)))
             .map(spot);
-        trees.extend(
-            spots
-                .filter(|&place| is_painted(place))
-                .filter_map(|place| self.tree(dab, cell, place)),
-        );
+        for place in spots.filter(|&place| is_painted(place)) {
+            self.plant(dab, cell, place, trees);
+        }
     }
 }
 
-/// Removes the trees between two corners whose place and species `goes` picks.
-fn remove(trees: &mut Vec<Planted>, (min, max): (Vec2, Vec2), goes: impl Fn(Vec2, u16) -> bool) {
-    // One test for both axes, which is nearly always guessed right.
-    let (middle, reach) = (min.midpoint(max), (max - min) / 2.0 + 1e-3);
-    trees.retain(|&(site, species)| {
-        let beyond = (site.position.xz() - middle).abs() - reach;
-        (if beyond.x > beyond.y {
-            beyond.x
-        } else {
-            beyond.y
-        }) > 0.0
-            || !goes(site.position.xz(), species)
-    });
+/// A number that equal places share. Adding 0 turns -0 into 0.
+fn key(place: Vec2) -> u64 {
+    spinney_sdk::bytemuck::cast(place + 0.0)
+}
+
+/// How many of `dabs`, from the first on, have this hash; 0 if no such run has.
+pub fn count_with_hash(dabs: &[Dab], hash: u64) -> usize {
+    let mut seed = Seed(0);
+    for (index, dab) in dabs.iter().enumerate() {
+        seed = dab.hash(seed);
+        if seed.0 == hash {
+            return index + 1;
+        }
+    }
+    0
 }

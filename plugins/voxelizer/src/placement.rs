@@ -48,7 +48,7 @@ pub fn note(mesh: &Mesh) -> Option<Error> {
     if findings.is_empty() {
         return None;
     }
-    let help = "set `height` on the node that gives the mesh, which scales it and centres it over the origin, and lift it with `base`";
+    let help = "that scales a mesh and centres it over the origin, and `base` then lifts it";
     let message = format!(
         "the crown {}; check the mesh's `height`",
         findings.join(" and ")
