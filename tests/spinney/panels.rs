@@ -10,22 +10,26 @@ use spinney_workbench::{App, Setup};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-const SCENE: &str = "// Mine.\r\nScene(\r\n\tnodes: {\r\n\t\t\"tree\":  LSystem(grammar: \"broadleaf.lsys\", generations: 3 /* few */, angle: 20), // here\r\n\t},\r\n)\r\n";
+pub const SCENE: &str = "// Mine.\r\nScene(\r\n\tnodes: {\r\n\t\t\"tree\":  LSystem(grammar: \"broadleaf.lsys\", generations: 3 /* few */, angle: 20), // here\r\n\t},\r\n)\r\n";
 
-struct Window<'a>(Harness<'a, Option<App>>);
+pub struct Window<'a>(pub Harness<'a, Option<App>>);
 
-fn with_scene(text: &str) -> Folder {
+pub fn with_scene(text: &str) -> Folder {
     let folder = Folder::new();
     folder.write("scene.ron", text);
     folder
 }
 
 impl Window<'_> {
-    fn open(folder: &Folder) -> Self {
+    pub fn open(folder: &Folder) -> Self {
         Self::with(folder, "scene.ron", &[])
     }
 
-    fn with(folder: &Folder, file: &str, settings: &[&str]) -> Self {
+    pub fn with(folder: &Folder, file: &str, settings: &[&str]) -> Self {
+        Self::of_size(folder, file, settings, [900.0, 900.0])
+    }
+
+    pub fn of_size(folder: &Folder, file: &str, settings: &[&str], size: [f32; 2]) -> Self {
         let (scene, settings) = (
             folder.path(file),
             settings.iter().map(|text| text.parse().unwrap()).collect(),
@@ -46,7 +50,7 @@ impl Window<'_> {
             home: folder.path("home"),
             environment: Vec::new(),
         });
-        let builder = Harness::builder().with_size([900.0, 900.0]);
+        let builder = Harness::builder().with_size(size);
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             let app = app.get_or_insert_with(|| App::new(ui.ctx(), setup.take().unwrap()).unwrap());
             app.tend(ui.ctx());
@@ -55,7 +59,7 @@ impl Window<'_> {
         Self(builder.build_ui_state(show, None))
     }
 
-    fn until(&mut self, what: &str, test: impl Fn(&Harness<Option<App>>) -> bool) {
+    pub fn until(&mut self, what: &str, test: impl Fn(&Harness<Option<App>>) -> bool) {
         let start = Instant::now();
         self.0.run_steps(2);
         while !test(&self.0) {
@@ -75,14 +79,14 @@ impl Window<'_> {
         }
     }
 
-    fn sees(&mut self, text: &str) {
+    pub fn sees(&mut self, text: &str) {
         self.until(text, |harness| {
             harness.query_all_by_label_contains(text).next().is_some()
         });
     }
 
     /// Clicks the last thing with this label, which is in the menu or the dialog if one is open.
-    fn click(&mut self, label: &str) {
+    pub fn click(&mut self, label: &str) {
         self.until(label, |harness| {
             harness.query_all_by_label(label).next().is_some()
         });
@@ -91,17 +95,72 @@ impl Window<'_> {
         self.0.run_steps(3);
     }
 
-    fn press(&mut self, key: Key) {
+    pub fn press(&mut self, key: Key) {
         self.0.key_press_modifiers(Modifiers::COMMAND, key);
         self.0.run_steps(3);
     }
 
-    fn saved(&mut self, folder: &Folder) -> String {
+    pub fn saved(&mut self, folder: &Folder) -> String {
         self.press(Key::S);
         folder.read("scene.ron")
     }
 
-    fn type_number(&mut self, name: &str, text: &str) {
+    pub fn built(&mut self) {
+        self.until("the build", |harness| {
+            harness.state().as_ref().unwrap().is_built()
+        });
+        self.0.run_steps(3);
+    }
+
+    pub fn shows(&self, text: &str) -> bool {
+        self.0.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// Chooses a node in the inspector.
+    pub fn select(&mut self, node: &str) {
+        self.built();
+        self.0.get_all_by_label(node).next().unwrap().click();
+        self.0.run_steps(3);
+    }
+
+    /// Chooses a command of the File menu.
+    pub fn command(&mut self, label: &str) {
+        self.click("File");
+        self.0.get_by_label_contains(label).click();
+        self.0.run_steps(3);
+    }
+
+    /// Replaces the text of the field that has the keyboard, and presses Enter.
+    pub fn enter(&mut self, text: &str) {
+        self.press(Key::A);
+        self.0.event(egui::Event::Text(text.into()));
+        self.0.run_steps(3);
+        self.0.key_press(Key::Enter);
+        self.0.run_steps(3);
+    }
+
+    /// Answers the dialog that asks where to save.
+    pub fn name_file(&mut self, name: &str) {
+        self.sees("File name");
+        self.0.run_steps(3);
+        self.enter(name);
+    }
+
+    /// Clicks the control with this role in the inspector's row of a parameter.
+    pub fn click_in_row(&mut self, name: &str, role: Role) {
+        self.built();
+        let row = self.0.get_all_by_label(name).next().unwrap().rect();
+        let in_row =
+            |rect: egui::Rect| row.y_range().contains(rect.center().y) && rect.left() >= row.left();
+        self.0
+            .get_all_by_role(role)
+            .find(|control| in_row(control.rect()))
+            .unwrap()
+            .click();
+        self.0.run_steps(3);
+    }
+
+    pub fn type_number(&mut self, name: &str, text: &str) {
         // The rows move down when the node's figures arrive.
         self.until("the build", |harness| {
             harness.state().as_ref().unwrap().is_built()
@@ -374,14 +433,8 @@ fn save_as_writes_a_scene_and_never_a_grammar() {
     let folder = with_scene(SCENE);
     let mut window = Window::open(&folder);
     for (name, answer) in [("copy.lsys", "cannot be saved as"), ("copy", "copy.ron")] {
-        window.click("File");
-        window.0.get_by_label_contains("Save as").click();
-        window.sees("File name");
-        window.0.run_steps(3);
-        window.press(Key::A);
-        window.0.event(egui::Event::Text(name.into()));
-        window.0.run_steps(3);
-        window.0.key_press(Key::Enter);
+        window.command("Save as");
+        window.name_file(name);
         window.sees(answer);
     }
     assert!(folder.read("copy.ron") == SCENE && !folder.path("copy.lsys").exists());

@@ -53,6 +53,14 @@ fn canvas(session: &Session, pane: &str) -> Option<String> {
         .rfind(takes)
 }
 
+/// The first pane that can be painted in.
+fn paintable_pane(session: &Session) -> Option<String> {
+    session
+        .shown()
+        .into_iter()
+        .find(|pane| canvas(session, pane).is_some())
+}
+
 impl Brush {
     pub fn is_active(&self) -> bool {
         self.tool.is_some()
@@ -64,13 +72,9 @@ impl Brush {
 
     /// Its buttons, if there is anything to paint on.
     pub fn toolbar(&mut self, ui: &mut egui::Ui, session: &Session) {
-        let Some(pane) = session
-            .shown()
-            .into_iter()
-            .find(|pane| canvas(session, pane).is_some())
-        else {
+        if paintable_pane(session).is_none() {
             return self.tool = None;
-        };
+        }
         if ui.input(|input| input.key_pressed(egui::Key::Escape)) {
             self.tool = None;
         }
@@ -84,7 +88,13 @@ impl Brush {
                 self.tool = (self.tool != Some(tool)).then_some(tool);
             }
         }
-        let Some(tool) = self.tool else { return };
+    }
+
+    /// The species, the radius and the density of the tool that is in hand.
+    pub fn options(&mut self, ui: &mut egui::Ui, session: &Session) {
+        let (Some(tool), Some(pane)) = (self.tool, paintable_pane(session)) else {
+            return;
+        };
         let listed = |node: &String| {
             Some(
                 rewire::sources(session, node)

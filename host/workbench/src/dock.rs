@@ -10,6 +10,9 @@ use eframe::egui::{self, RichText};
 use spinney_engine::Diagnostic;
 use spinney_engine::plugins::Log;
 
+/// In a narrower dock, the timeline has a row of its own under the tabs.
+const ONE_ROW_WIDTH: f32 = 760.0;
+
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Tab {
     #[default]
@@ -57,6 +60,7 @@ impl Dock {
     ) {
         ui.set_min_height(ui.available_height());
         ui.add_space(2.0);
+        let is_wide = ui.available_width() >= ONE_ROW_WIDTH;
         ui.horizontal(|ui| {
             let count = problems.first().map_or(RichText::new("Problems"), |worst| {
                 RichText::new(format!("Problems ({})", problems.len()))
@@ -74,10 +78,13 @@ impl Dock {
             if self.tab == Tab::Nodes {
                 ui.menu_button("Add node", |ui| graph::add_menu(ui, session, None));
             }
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                self.timeline.ui(ui, session)
-            });
+            if is_wide {
+                self.timeline.ui(ui, session);
+            }
         });
+        if !is_wide {
+            self.timeline.ui(ui, session);
+        }
         match self.tab {
             Tab::Nodes => self.graph.ui(ui, session),
             Tab::Editor => self.editor.ui(ui, session, problems),

@@ -19,6 +19,12 @@ impl Text {
     pub fn is_edited(&self) -> bool {
         self.text != self.saved
     }
+
+    /// A hash of the text that the disk held when it was last read or written, if the file was there.
+    pub fn disk_hash(&self) -> Option<u64> {
+        let saved = self.bytes.as_ref().map(|_| self.saved.as_bytes());
+        Seen::new(Path::new(""), saved).hash
+    }
 }
 
 /// A change to one file: at this byte, `old` became `new`.
@@ -50,6 +56,31 @@ impl Change {
             old: old[at..old.len() - same].to_owned(),
             new: new[at..new.len() - same].to_owned(),
         }
+    }
+}
+
+/// Makes a stack of steps that were about the file `from`, whose text is now `text`, about the file `to`. Each state
+/// of the text goes through `rewrite`.
+fn move_steps(
+    steps: &mut [Vec<Change>],
+    text: &str,
+    from: &Path,
+    to: &Path,
+    rewrite: &impl Fn(&str) -> String,
+) {
+    let mut text = text.to_owned();
+    let mut after = rewrite(&text);
+    for step in steps.iter_mut().rev() {
+        let own: Vec<Change> = step.extract_if(.., |change| change.path == from).collect();
+        if own.is_empty() {
+            continue;
+        }
+        for change in own.iter().rev() {
+            text.replace_range(change.at..change.at + change.new.len(), &change.old);
+        }
+        let before = rewrite(&text);
+        step.push(Change::between(to, &before, &after));
+        after = before;
     }
 }
 
@@ -101,6 +132,50 @@ impl Document {
         (text.text, self.gesture, self.revision) =
             (new.into(), gesture.map(str::to_owned), self.revision + 1);
         self.undone.clear();
+    }
+
+    /// Brings back the unsaved text of an earlier run. It is in conflict if the file has `changed` since.
+    pub fn restore(&mut self, path: &Path, unsaved: &str, changed: bool) {
+        self.edit(path, unsaved, Some("recovery"));
+        if let Some(text) = self.texts.get_mut(path) {
+            text.conflict = changed && text.is_edited();
+        }
+    }
+
+    /// Writes the text of `from` to `to`, which then takes its place, also in what can be undone and redone. The text
+    /// goes through `rewrite`, and so does each earlier state of it.
+    pub fn save_as(
+        &mut self,
+        from: &Path,
+        to: &Path,
+        rewrite: impl Fn(&str) -> String,
+    ) -> Result<(), String> {
+        let old = self.open(from, "");
+        let old_text = old.text.clone();
+        let text: Arc<str> = rewrite(&old_text).into();
+        let bytes = files::encode(&text, old.bytes.as_deref().unwrap_or_default());
+        files::write(to, |out| out.write_all(&bytes))?;
+
+        for steps in [&mut self.done, &mut self.undone] {
+            // The history of a file that was open under the new name does not fit its new text.
+            for step in steps.iter_mut() {
+                step.retain(|change| change.path != to);
+            }
+            steps.retain(|step| !step.is_empty());
+            move_steps(steps, &old_text, from, to, &rewrite);
+        }
+
+        let moved = Text {
+            saved: text.clone(),
+            text,
+            bytes: Some(bytes),
+            conflict: false,
+        };
+        self.texts.remove(from);
+        self.texts.insert(to.to_owned(), moved);
+        self.gesture = None;
+        self.revision += 1;
+        Ok(())
     }
 
     /// Makes the next edit a step of its own.

@@ -6,7 +6,7 @@ use eframe::egui::text::{CCursor, CCursorRange, LayoutJob};
 use eframe::egui::{self, Color32, FontId, TextFormat};
 use spinney_engine::{Diagnostic, Location, files};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// A longer text is not coloured.
 const MOST_COLORED: usize = 200_000;
@@ -39,8 +39,7 @@ impl Editor {
     pub fn ui(&mut self, ui: &mut egui::Ui, session: &mut Session, problems: &[Diagnostic]) {
         let named = rewire::files(session);
         let grammar = |value: &spinney_engine::scene::Value| {
-            Some(session.resolve(value.name("").ok()?))
-                .filter(|path| matches!(files::extension(path).as_str(), "lsys" | "xml"))
+            Some(session.resolve(value.name("").ok()?)).filter(|path| is_grammar(session, path))
         };
         if std::mem::replace(&mut self.followed, session.selected.clone()) != session.selected {
             let within = session
@@ -124,7 +123,7 @@ impl Editor {
 
         let (id, is_grammar) = (
             egui::Id::new(("editor", &path)),
-            files::extension(&path) == "lsys",
+            is_grammar(session, &path) && files::extension(&path) != "xml",
         );
         let frame = egui::Frame::new().fill(theme::WELL).inner_margin(4);
         frame.show(ui, |ui| {
@@ -219,6 +218,14 @@ impl Editor {
             Some("typing"),
         );
     }
+}
+
+/// Whether a generator opens the file.
+fn is_grammar(session: &Session, path: &Path) -> bool {
+    let extension = files::extension(path);
+    session.types().any(|node_type| {
+        node_type.outputs[0].kind == "Plant" && node_type.opens.contains(&extension)
+    })
 }
 
 /// The colour of each character of a line.

@@ -1,22 +1,22 @@
 //! One row of the inspector: the widget for a declared value.
 
 use crate::action::Action;
+use crate::in_use::InUse;
 use crate::rewire;
 use crate::session::Session;
+use crate::theme::LABEL_WIDTH;
 use eframe::egui::{self, RichText};
 use spinney_engine::Source;
 use spinney_engine::scene::{Form, Value, edit};
 use spinney_sdk::abi::parameter_kind as kind;
 use spinney_sdk::{Color, Declaration};
 
-const LABEL_WIDTH: f32 = 104.0;
-
 pub struct Field<'a> {
     /// Where its value is in the scene.
     pub path: &'a [&'a str],
     pub declaration: &'a Declaration,
-    /// Its value while it is unset, if the node has told.
-    pub usual: Option<f64>,
+    /// Its value while it is unset.
+    pub in_use: InUse,
 }
 
 impl Field<'_> {
@@ -31,10 +31,14 @@ impl Field<'_> {
             },
             written,
         ) = (self.declaration, session.value(self.path).cloned());
-        let value = written
+        let parse = |text: &str| Value::parse(&Source::new("", text)).ok();
+        let mut value = written
             .clone()
-            .or_else(|| Value::parse(&Source::new("", default)).ok())
+            .or_else(|| parse(default))
             .filter(|value| value.at.text() != "None");
+        if let (None, InUse::Inherited(text)) = (&value, &self.in_use) {
+            value = parse(text);
+        }
         ui.push_id(self.path, |ui| {
             ui.horizontal(|ui| {
                 let text = RichText::new(name.replace('_', " "));
@@ -66,7 +70,7 @@ impl Field<'_> {
                     changed
                 };
                 if let Some(new) = changed {
-                    session.set(self.path, Some(&new), Some(&self.path.join(".")));
+                    rewire::set_value(session, self.path, &new);
                 }
                 if written.is_some() && !default.is_empty() {
                     let reset = ui
@@ -100,12 +104,12 @@ impl Field<'_> {
             value.and_then(|value| value.name("").ok()),
         );
         match declaration.kind {
-            kind::INTEGER | kind::NUMBER => self.number(
-                ui,
-                value
-                    .and_then(|value| value.number("", f64::MIN, f64::MAX).ok())
-                    .or(self.usual),
-            ),
+            kind::INTEGER | kind::NUMBER => {
+                match value.and_then(|value| value.number("", f64::MIN, f64::MAX).ok()) {
+                    Some(number) => self.number(ui, number),
+                    None => self.automatic(ui),
+                }
+            }
             kind::BOOL => {
                 let mut on = word == Some("true");
                 let response = ui.checkbox(&mut on, "");
@@ -154,9 +158,9 @@ impl Field<'_> {
                         .to_array()
                         .map(|channel| channel as u8)
                 });
-                let mut rgb = color.unwrap_or([90, 100, 70]);
+                let mut rgb = color.unwrap_or([128; 3]);
                 let response = ui.color_edit_button_srgb(&mut rgb);
-                ui.weak(word.unwrap_or("the plant's own"));
+                ui.weak(word.unwrap_or("not known"));
                 (
                     response.clone(),
                     response
@@ -204,7 +208,64 @@ impl Field<'_> {
         }
     }
 
-    fn number(&self, ui: &mut egui::Ui, value: Option<f64>) -> (egui::Response, Option<String>) {
+    /// A number that the node works out. A click sets it to the value in use, or asks for one if that is not known.
+    fn automatic(&self, ui: &mut egui::Ui) -> (egui::Response, Option<String>) {
+        if let InUse::Automatic(number) = self.in_use {
+            let response = ui
+                .button("automatic")
+                .on_hover_text("Click to set it, starting from the value in use");
+            let digits = if self.declaration.kind == kind::INTEGER {
+                15
+            } else {
+                4
+            };
+            let shown = format!("{} {}", rounded(number, digits), self.declaration.unit);
+            ui.add(egui::Label::new(RichText::new(shown.trim_end()).weak()).truncate());
+            let chosen = response.clicked().then(|| self.written(number));
+            return (response, chosen);
+        }
+
+        let id = ui.id().with("first value");
+        let Some(mut text) = ui.data(|data| data.get_temp::<String>(id)) else {
+            let response = ui
+                .button("automatic")
+                .on_hover_text("Click to type a value");
+            if response.clicked() {
+                ui.data_mut(|data| data.insert_temp(id, String::new()));
+                // The field that takes the button's place gets its identity, and so the keyboard.
+                response.request_focus();
+            }
+            return (response, None);
+        };
+        let response = ui.add(egui::TextEdit::singleline(&mut text).hint_text("a number"));
+        if response.has_focus() {
+            ui.data_mut(|data| data.insert_temp(id, text));
+            return (response, None);
+        }
+        ui.data_mut(|data| data.remove::<String>(id));
+        let cancelled = ui.input(|input| input.key_pressed(egui::Key::Escape));
+        let typed = text
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .filter(|number| number.is_finite() && !cancelled);
+        (response, typed.map(|number| self.written(number)))
+    }
+
+    /// The nearest number to `number` that the parameter takes, as a scene writes it.
+    fn written(&self, number: f64) -> String {
+        let number = number.clamp(self.declaration.min, self.declaration.max);
+        if self.declaration.kind == kind::INTEGER {
+            number.round().to_string()
+        } else if f64::from(number as f32) == number {
+            // With the digits of the `f32` that it was.
+            (number as f32).to_string()
+        } else {
+            number.to_string()
+        }
+    }
+
+    fn number(&self, ui: &mut egui::Ui, before: f64) -> (egui::Response, Option<String>) {
         let &Declaration {
             min,
             max,
@@ -220,13 +281,6 @@ impl Field<'_> {
                 format!(" {unit}")
             },
         );
-        let Some(before) = value else {
-            let response = ui.button("automatic").on_hover_text("Click to set a value");
-            return (
-                response.clone(),
-                response.clicked().then(|| 1f64.clamp(min, max).to_string()),
-            );
-        };
         // A wide range is cut down to the values around the one that the drag started from.
         let id = ui.id().with("anchor");
         let anchor = ui
@@ -254,16 +308,12 @@ impl Field<'_> {
                 (2.0 - (range.end() - range.start()).log10().floor()).clamp(0.0, 6.0) as usize
             },
         );
+        make_room_for(ui, &format!("{}{suffix}", rounded(before, 6)));
         let slider = egui::Slider::new(&mut number, range)
             .clamping(egui::SliderClamping::Never)
             .suffix(suffix)
             .min_decimals(0)
-            .custom_formatter(|number, _| {
-                format!("{number:.5e}")
-                    .parse()
-                    .unwrap_or(number)
-                    .to_string()
-            });
+            .custom_formatter(|number, _| rounded(number, 6).to_string());
         let response = ui.add(slider);
         let dragged = response.dragged() || response.clicked() || whole;
         let number = if dragged {
@@ -277,6 +327,36 @@ impl Field<'_> {
             (response.changed() && number != before).then(|| number.to_string()),
         )
     }
+}
+
+/// Shortens the next slider so that `value` fits beside it. It keeps its length while it is dragged.
+fn make_room_for(ui: &mut egui::Ui, value: &str) {
+    let font = egui::TextStyle::Button.resolve(ui.style());
+    let text = ui
+        .painter()
+        .layout_no_wrap(value.to_owned(), font, egui::Color32::WHITE);
+    let spacing = ui.spacing();
+    let needed = text.size().x + 2.0 * spacing.button_padding.x + spacing.item_spacing.x;
+    let fitting = spacing
+        .slider_width
+        .min(ui.available_width() - needed)
+        .max(20.0);
+
+    let id = ui.id().with("slider width");
+    let held = ui.input(|input| input.pointer.any_down());
+    let width = ui
+        .data(|data| data.get_temp::<f32>(id))
+        .filter(|_| held)
+        .unwrap_or(fitting);
+    ui.data_mut(|data| data.insert_temp(id, width));
+    ui.spacing_mut().slider_width = width;
+}
+
+/// `number` with this many significant digits.
+fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1)
+        .parse()
+        .unwrap_or(number)
 }
 
 /// A list to choose from, and what was chosen.

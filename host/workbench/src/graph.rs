@@ -2,7 +2,7 @@
 
 use crate::rewire::{self, is_input, node_of};
 use crate::session::Session;
-use crate::theme;
+use crate::{rename, theme};
 use eframe::egui::{self, Color32, Pos2, RichText, emath::TSTransform};
 use egui_snarl::ui::{
     BackgroundPattern, PinInfo, PinPlacement, SnarlPin, SnarlStyle, SnarlViewer, SnarlWidget,
@@ -267,6 +267,7 @@ pub fn add_menu(ui: &mut egui::Ui, session: &mut Session, at: Option<Pos2>) {
                     .clicked()
                 {
                     let name = rewire::add(session, node_type, &node_type.name, &[]);
+                    rewire::show_new(session, &name);
                     let at = at.filter(|_| session.value(&["layout"]).is_some());
                     at.iter().for_each(|at| {
                         session.set(
@@ -463,6 +464,9 @@ impl SnarlViewer<Card> for Viewer<'_> {
     ) {
         if ui.button("Show in a pane").clicked() {
             rewire::show(self.session, Some(&snarl[node].name));
+        }
+        if ui.button("Rename").clicked() {
+            rename::begin(ui.ctx(), self.session, &snarl[node].name);
         }
         if ui.button("Delete").clicked() {
             rewire::delete(self.session, &snarl[node].name);

@@ -1,7 +1,7 @@
-//! What is kept for the user between runs: recent files, unsaved work, and copies of the built-in examples.
+//! What is kept for the user between runs: recent files, choices, unsaved work, and copies of the built-in examples.
 
-use crate::document::Document;
-use serde_json::{Map, Value};
+use crate::choices::Choices;
+use crate::recovery::Journals;
 use spinney_engine::files::{self, Files};
 use std::path::{Path, PathBuf};
 
@@ -10,12 +10,17 @@ const RECENT: usize = 10;
 pub struct Home {
     folder: PathBuf,
     pub recent: Vec<PathBuf>,
+    pub choices: Choices,
+    pub journals: Journals,
 }
 
 impl Home {
     pub fn new(folder: PathBuf) -> Self {
         let list = std::fs::read(folder.join("recent.json")).unwrap_or_default();
+        let choices = std::fs::read(folder.join("choices.json")).unwrap_or_default();
         Self {
+            choices: serde_json::from_slice(&choices).unwrap_or_default(),
+            journals: Journals::new(folder.join("unsaved")),
             recent: serde_json::from_slice(&list).unwrap_or_default(),
             folder,
         }
@@ -44,36 +49,10 @@ impl Home {
         Ok(files::identity(&self.folder.join(within)))
     }
 
-    fn journal(&self, scene: &Path) -> PathBuf {
-        self.folder.join("unsaved").join(format!(
-            "{:016x}.json",
-            spinney_sdk::Seed(0).named(&scene.to_string_lossy()).0
-        ))
-    }
-
-    /// Keeps the unsaved texts of a scene, for after a crash, or forgets them if there are none.
-    pub fn keep(&self, scene: &Path, document: Option<&Document>) -> Result<(), String> {
-        let edited = document.into_iter().flat_map(Document::edited);
-        let texts: Map<String, Value> = edited
-            .map(|(path, text)| (path.to_string_lossy().into_owned(), (*text.text).into()))
-            .collect();
-        if texts.is_empty() {
-            let _ = std::fs::remove_file(self.journal(scene));
-            return Ok(());
-        }
-        files::write(&self.journal(scene), |out| {
-            Ok(serde_json::to_writer(out, &texts)?)
-        })
-    }
-
-    /// The texts that were unsaved when the scene was last open.
-    pub fn unsaved(&self, scene: &Path) -> Vec<(PathBuf, String)> {
-        let texts: Map<String, Value> =
-            serde_json::from_slice(&std::fs::read(self.journal(scene)).unwrap_or_default())
-                .unwrap_or_default();
-        texts
-            .iter()
-            .filter_map(|(path, text)| Some((path.into(), text.as_str()?.to_owned())))
-            .collect()
+    /// Writes the choices for the next run. It is no loss if that fails.
+    pub fn keep_choices(&self) {
+        let _ = files::write(&self.folder.join("choices.json"), |out| {
+            Ok(serde_json::to_writer(out, &self.choices)?)
+        });
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::action::Action;
 use crate::fields::{Field, choice};
+use crate::in_use::InUse;
 use crate::session::Session;
-use crate::{rewire, theme};
+use crate::{rename, rewire, theme};
 use eframe::egui::{self, RichText};
 use spinney_engine::scene::{View, edit};
 use spinney_sdk::Declaration;
@@ -11,6 +12,8 @@ use spinney_sdk::abi::parameter_kind as kind;
 
 /// A list with more records than this is only counted.
 const MOST_RECORDS: usize = 24;
+/// The most of the panel's height that the nodes' names take.
+const NAMES_SHARE: f32 = 0.3;
 
 pub fn ui(ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
     ui.add_space(4.0);
@@ -23,12 +26,23 @@ pub fn ui(ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
     session
         .selected
         .take_if(|selected| !names.contains(selected));
-    ui.horizontal_wrapped(|ui| {
-        ui.selectable_value(&mut session.selected, None, "Scene");
-        names.iter().for_each(|name| {
-            drop(ui.selectable_value(&mut session.selected, Some(name.clone()), name))
+    egui::ScrollArea::vertical()
+        .id_salt("names")
+        .max_height(NAMES_SHARE * ui.available_height())
+        .show(ui, |ui| {
+            ui.horizontal_wrapped(|ui| {
+                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                ui.selectable_value(&mut session.selected, None, "Scene");
+                for name in &names {
+                    ui.selectable_value(
+                        &mut session.selected,
+                        Some(name.clone()),
+                        theme::shortened(name),
+                    );
+                }
+            })
         });
-    });
+    rename::finish_elsewhere(ui.ctx(), session);
     ui.separator();
     if !session.readable {
         ui.colored_label(
@@ -139,7 +153,7 @@ fn scene(ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
             Field {
                 path: &[name, &declaration.name],
                 declaration,
-                usual: Some((*usual).into()),
+                in_use: InUse::inherited(usual),
             }
             .ui(ui, session, actions);
         }
@@ -155,7 +169,7 @@ fn scene(ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
     Field {
         path: &["season"],
         declaration,
-        usual: Some(season.0.into()),
+        in_use: InUse::inherited(season.0),
     }
     .ui(ui, session, actions);
 }
@@ -166,9 +180,10 @@ fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Vec<
             .node(name)
             .map(|node| node.type_name.clone())
             .unwrap_or_default();
-        return drop(ui.label(format!(
+        ui.label(format!(
             "No plugin offers `{type_name}`. The node is kept as it is written."
-        )));
+        ));
+        return rename::field(ui, session, name);
     };
     ui.horizontal(|ui| {
         let others = rewire::alternatives(session, name);
@@ -181,7 +196,7 @@ fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Vec<
                 .map(|other| other.name.clone())
                 .collect::<Vec<String>>(),
         );
-        response.on_hover_text("Swap the algorithm, and keep the parameters that fit");
+        response.on_hover_text("Swap the algorithm, and keep the values that both have");
         others
             .iter()
             .filter(|other| Some(&other.name) == chosen.as_ref())
@@ -210,13 +225,13 @@ fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Vec<
             ))
         });
     ui.add_space(4.0);
+    rename::field(ui, session, name);
     let told = |group: &str| {
         report
             .as_ref()
             .and_then(|report| report.stats.get(group)?.as_object().cloned())
             .unwrap_or_default()
     };
-    let values = told("values");
     for declaration in node_type
         .parameters
         .iter()
@@ -237,7 +252,7 @@ fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Vec<
                     Field {
                         path: &[&path[..], &[&key]].concat(),
                         declaration: named,
-                        usual: value.as_f64(),
+                        in_use: InUse::inherited(value),
                     }
                     .ui(ui, session, actions);
                 }
@@ -247,9 +262,7 @@ fn node(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Vec<
             _ => Field {
                 path: &path,
                 declaration,
-                usual: values
-                    .get(&declaration.name)
-                    .and_then(|value| value.as_f64()),
+                in_use: InUse::of(session, name, &declaration.name),
             }
             .ui(ui, session, actions),
         }
@@ -291,7 +304,7 @@ fn records(
                     Field {
                         path: &[&item[..], &[&declaration.name]].concat(),
                         declaration,
-                        usual: None,
+                        in_use: InUse::Unknown,
                     }
                     .ui(ui, session, actions);
                 }

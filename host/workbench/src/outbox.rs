@@ -1,24 +1,16 @@
 //! The dialogs that export an output and that start a comparison. Both work in the background.
 
+use crate::choices::{Choices, CompareChoices, ExportChoices};
+use crate::home::Home;
 use crate::session::Session;
 use crossbeam_channel::{Receiver, Sender};
 use eframe::egui;
 use spinney_export::{Options, Region};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 enum Dialog {
-    Export {
-        node: String,
-        extension: &'static str,
-        file: String,
-        options: Options,
-        region: String,
-    },
-    Compare {
-        sweep: String,
-        seeds: u32,
-        folder: String,
-    },
+    Export(ExportChoices),
+    Compare(CompareChoices),
 }
 
 /// What came of some work.
@@ -61,38 +53,49 @@ impl Outbox {
         }
     }
 
-    pub fn export(&mut self, session: &Session) {
-        let nodes = exportable(session);
-        let node = nodes
-            .iter()
-            .find(|node| Some(&node.0) == session.selected.as_ref())
-            .or(nodes.last())
-            .map(|node| node.0.clone())
-            .unwrap_or_default();
-        let file = session
-            .path
-            .with_file_name(spinney_export::plain_name(&node))
-            .display()
-            .to_string();
-        self.dialog = Some(Dialog::Export {
-            node,
-            extension: "glb",
-            file,
-            options: Options::default(),
-            region: String::new(),
-        });
+    /// Opens the export dialog as it was `last` used. Its node is the selected one, if the selection has changed.
+    pub fn export(&mut self, session: &Session, last: &ExportChoices) {
+        let mut choices = last.clone();
+        if choices.scene != session.path {
+            choices.scene.clone_from(&session.path);
+            choices.node.clear();
+            choices.file.clear();
+            choices.region.clear();
+        }
+
+        let names: Vec<String> = exportable(session)
+            .into_iter()
+            .map(|(name, _)| name)
+            .collect();
+        let selected = session.selected.clone().filter(|name| names.contains(name));
+        let exported =
+            Some(session.current_name(&choices.node)).filter(|name| names.contains(name));
+        let node = if session.selected == choices.selected {
+            exported.or(selected)
+        } else {
+            selected.or(exported)
+        };
+        choices.selected.clone_from(&session.selected);
+        choose_node(
+            &mut choices,
+            node.or(names.last().cloned()).unwrap_or_default(),
+        );
+        self.dialog = Some(Dialog::Export(choices));
     }
 
-    pub fn compare(&mut self, session: &Session) {
-        self.dialog = Some(Dialog::Compare {
-            sweep: String::new(),
-            seeds: 3,
-            folder: session.path.with_extension("report").display().to_string(),
-        });
+    /// Opens the dialog for a comparison as it was `last` used.
+    pub fn compare(&mut self, session: &Session, last: &CompareChoices) {
+        let mut choices = last.clone();
+        if choices.scene != session.path {
+            choices.scene.clone_from(&session.path);
+            choices.sweep.clear();
+            choices.folder = session.path.with_extension("report").display().to_string();
+        }
+        self.dialog = Some(Dialog::Compare(choices));
     }
 
     /// Shows the dialog that is open.
-    pub fn ui(&mut self, egui: &egui::Context, session: &mut Session) {
+    pub fn ui(&mut self, egui: &egui::Context, session: &mut Session, home: &mut Home) {
         if let Some(dialog) = &mut self.dialog {
             let modal = egui::Modal::new("outbox".into()).show(egui, |ui| {
                 ui.set_width(440.0);
@@ -107,6 +110,8 @@ impl Outbox {
                 .take_if(|_| start || cancel || modal.should_close())
                 .filter(|_| start)
             {
+                remember(&dialog, &mut home.choices);
+                home.keep_choices();
                 let (work, sender, egui) = (
                     work(dialog, &self.environment, session),
                     self.sender.clone(),
@@ -128,6 +133,25 @@ impl Outbox {
     }
 }
 
+fn remember(dialog: &Dialog, choices: &mut Choices) {
+    match dialog {
+        Dialog::Export(export) => choices.export = export.clone(),
+        Dialog::Compare(compare) => choices.compare = compare.clone(),
+    }
+}
+
+/// Chooses the node to export. A file that was named after the last node is named after this one.
+fn choose_node(choices: &mut ExportChoices, node: String) {
+    let name = spinney_export::plain_name(&node);
+    let file = Path::new(&choices.file);
+    if choices.file.is_empty() {
+        choices.file = choices.scene.with_file_name(name).display().to_string();
+    } else if file.ends_with(spinney_export::plain_name(&choices.node)) {
+        choices.file = file.with_file_name(name).display().to_string();
+    }
+    choices.node = node;
+}
+
 /// A dialog's fields. Returns the label of its button.
 fn form(ui: &mut egui::Ui, dialog: &mut Dialog, session: &Session) -> &'static str {
     fn row(ui: &mut egui::Ui, label: &str, widget: impl FnOnce(&mut egui::Ui)) {
@@ -142,42 +166,39 @@ fn form(ui: &mut egui::Ui, dialog: &mut Dialog, session: &Session) -> &'static s
         ))
     };
     match dialog {
-        Dialog::Export {
-            node,
-            extension,
-            file,
-            options,
-            region,
-        } => {
+        Dialog::Export(choices) => {
             ui.heading("Export");
             let nodes = exportable(session);
+            let names: Vec<String> = nodes.iter().map(|(name, _)| name.clone()).collect();
             let formats = nodes
                 .iter()
-                .find(|other| other.0 == *node)
-                .map(|node| node.1.clone())
-                .unwrap_or_default();
-            *extension = formats
-                .iter()
-                .find(|&format| format == extension)
-                .or(formats.first())
-                .unwrap_or(&"");
+                .find(|(name, _)| *name == choices.node)
+                .map_or(&[][..], |(_, formats)| formats);
+            if !formats.contains(&choices.extension.as_str()) {
+                choices.extension = formats.first().copied().unwrap_or_default().to_owned();
+            }
             egui::Grid::new("export").show(ui, |ui| {
                 row(ui, "Node", |ui| {
-                    *node = crate::fields::choice(
-                        ui,
-                        Some(node),
-                        &nodes
-                            .iter()
-                            .map(|node| node.0.clone())
-                            .collect::<Vec<String>>(),
-                    )
-                    .1
-                    .unwrap_or(node.clone())
+                    if let (_, Some(node)) = crate::fields::choice(ui, Some(&choices.node), &names)
+                    {
+                        choose_node(choices, node);
+                    }
                 });
+                let ExportChoices {
+                    node,
+                    extension,
+                    file,
+                    region,
+                    variants,
+                    shared_branches,
+                    plain_nodes,
+                    lods,
+                    ..
+                } = choices;
                 row(ui, "Format", |ui| {
-                    formats
-                        .iter()
-                        .for_each(|&format| drop(ui.selectable_value(extension, format, format)))
+                    for &format in formats {
+                        ui.selectable_value(extension, format.to_owned(), format);
+                    }
                 });
                 row(ui, "File", |ui| line(file, "", ui));
                 if session.gives(node) == Some("Forest") {
@@ -186,38 +207,34 @@ fn form(ui: &mut egui::Ui, dialog: &mut Dialog, session: &Session) -> &'static s
                             ui.disable();
                         }
                         ui.add_enabled(
-                            !options.shared_branches,
-                            egui::DragValue::new(&mut options.variants)
+                            !*shared_branches,
+                            egui::DragValue::new(variants)
                                 .range(1..=1000)
                                 .suffix(" variants"),
                         );
-                        ui.checkbox(&mut options.shared_branches, "shared branches");
+                        ui.checkbox(shared_branches, "shared branches");
                         ui.add_enabled(
                             *extension == "glb",
-                            egui::Checkbox::new(&mut options.plain_nodes, "plain nodes"),
+                            egui::Checkbox::new(plain_nodes, "plain nodes"),
                         );
                     });
                     row(ui, "Region", |ui| line(region, "all, or x0,z0,x1,z1", ui));
                 } else if session.gives(node) == Some("Plant")
-                    && !matches!(*extension, "csv" | "ply")
+                    && !matches!(extension.as_str(), "csv" | "ply")
                 {
                     row(ui, "Levels", |ui| {
-                        drop(
-                            ui.add(
-                                egui::DragValue::new(&mut options.lods)
-                                    .range(1..=spinney_export::MAX_LODS),
-                            ),
-                        )
+                        drop(ui.add(egui::DragValue::new(lods).range(1..=spinney_export::MAX_LODS)))
                     });
                 }
             });
             "Export"
         }
-        Dialog::Compare {
+        Dialog::Compare(CompareChoices {
             sweep,
             seeds,
             folder,
-        } => {
+            ..
+        }) => {
             ui.heading("Compare");
             ui.label(format!(
                 "Measures {} and writes a report.",
@@ -243,13 +260,22 @@ fn work(
     session: &mut Session,
 ) -> Result<Box<dyn FnOnce() -> Outcome + Send>, String> {
     match dialog {
-        Dialog::Export {
-            node,
-            extension,
-            file,
-            mut options,
-            region,
-        } => {
+        Dialog::Export(choices) => {
+            let ExportChoices {
+                node,
+                extension,
+                file,
+                region,
+                ..
+            } = choices;
+            let extension = extension.as_str();
+            let mut options = Options {
+                variants: choices.variants,
+                shared_branches: choices.shared_branches,
+                plain_nodes: choices.plain_nodes,
+                lods: choices.lods,
+                ..Options::default()
+            };
             let output = session
                 .report(&node)
                 .and_then(|node| node.outputs.first().cloned())
@@ -289,11 +315,12 @@ fn work(
                 }
             }))
         }
-        Dialog::Compare {
+        Dialog::Compare(CompareChoices {
             sweep,
             seeds,
             folder,
-        } => {
+            ..
+        }) => {
             session.document.save(&session.path)?;
             let mut command = std::process::Command::new(
                 std::env::current_exe().map_err(|error| error.to_string())?,

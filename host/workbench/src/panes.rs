@@ -19,6 +19,11 @@ use std::sync::Arc;
 const CLEARANCE: f32 = 0.3;
 /// How many frames' times are plotted.
 const HISTORY: usize = 200;
+/// The width that a caption needs beside the pane's name, with the whole word on its menu and with only the dots.
+const CAPTION_WIDTH: f32 = 165.0;
+const NARROW_CAPTION_WIDTH: f32 = 105.0;
+/// A pane that is lower than this has no room for its figures under its name.
+const FIGURES_HEIGHT: f32 = 110.0;
 
 pub struct Pane {
     pub name: String,
@@ -49,6 +54,8 @@ pub struct Panes {
     /// The seconds of the latest frames.
     pub times: VecDeque<f64>,
     view: View,
+    /// How many panes lie in a row.
+    columns: usize,
 }
 
 /// What the panes show at this moment.
@@ -73,11 +80,12 @@ impl Panes {
             shader_problems,
             times,
             view,
+            columns: 1,
         }
     }
 
     /// Takes what a build made, and keeps the old of whatever it could not make.
-    pub fn follow(&mut self, build: &Build) {
+    pub fn follow(&mut self, build: &Build, session: &Session) {
         let Some(view) = &build.view else { return };
         // An edit to the scene's own camera is a wish to look through it.
         if view.cameras.first() != self.view.cameras.first() {
@@ -85,6 +93,16 @@ impl Panes {
         }
         self.view = view.clone();
         let mut old = std::mem::take(&mut self.all);
+        for pane in &mut old {
+            let name = session.current_name(&pane.name);
+            if name != pane.name && build.wanted.iter().any(|wanted| wanted.name == name) {
+                pane.name = name;
+                pane.waiting = false;
+            }
+        }
+        let had_picture = old.iter().any(|pane| pane.output.is_some());
+        let mut has_new_picture = false;
+
         for wanted in &build.wanted {
             let kept = old
                 .iter()
@@ -102,12 +120,21 @@ impl Panes {
                 waiting: false,
                 problem,
             });
+            has_new_picture |= pane.output.is_none() && wanted.output.is_some();
             pane.output = wanted.output.clone().or(pane.output);
             pane.terrain = pane
                 .output
                 .as_ref()
                 .and_then(|output| output.get::<Drawable>()?.forest.sites.terrain);
             self.all.push(pane);
+        }
+
+        // A camera that suits one plant shows nothing of a landscape that joins it, and the other way round.
+        let shown = || self.all.iter().filter(|pane| pane.output.is_some());
+        let is_mixed = shown().any(|pane| pane.terrain.is_some())
+            && shown().any(|pane| pane.terrain.is_none());
+        if had_picture && has_new_picture && is_mixed {
+            self.linked = false;
         }
         self.studio
             .keep(self.all.iter().map(|pane| pane.name.clone()).collect());
@@ -141,32 +168,35 @@ impl Panes {
         self.shader_problems.iter().cloned().chain(own.flatten())
     }
 
-    /// All pictures, side by side.
+    /// All pictures, in the rows and columns of their panes.
     pub fn screenshot(&self) -> Option<image::RgbImage> {
-        let images = || {
-            self.all
-                .iter()
-                .filter_map(|pane| Some(&pane.picture.as_ref()?.image))
-        };
-        let (mut sheet, mut left) = (
-            image::RgbImage::new(
-                images().map(|image| image.width()).sum(),
-                images().map(|image| image.height()).max()?,
-            ),
-            0,
-        );
-        for image in images() {
-            image::imageops::replace(&mut sheet, image, left, 0);
-            left += i64::from(image.width());
+        let pictures = self.all.iter().filter_map(|pane| pane.picture.as_ref());
+        let images: Vec<&image::RgbImage> = pictures.map(|picture| &picture.image).collect();
+        let width = images.iter().map(|image| image.width()).max()?;
+        let height = images.iter().map(|image| image.height()).max()?;
+        let columns = self.columns.clamp(1, images.len()) as u32;
+        let rows = (images.len() as u32).div_ceil(columns);
+
+        let mut sheet = image::RgbImage::new(columns * width, rows * height);
+        for (index, image) in (0..).zip(images) {
+            let left = index % columns * width;
+            let top = index / columns * height;
+            image::imageops::replace(&mut sheet, image, left.into(), top.into());
         }
         Some(sheet)
     }
 
-    pub fn take_news(&mut self, egui: &egui::Context) {
+    pub fn take_news(&mut self, egui: &egui::Context, session: &mut Session) {
         for news in self.studio.news.try_iter() {
             match news {
-                News::State(adapter, problems) => {
-                    (self.adapter, self.shader_problems) = (adapter, problems)
+                News::State {
+                    adapter,
+                    quality,
+                    shader_problems,
+                } => {
+                    self.adapter = adapter;
+                    self.shader_problems = shader_problems;
+                    session.adapter_quality = Some(quality);
                 }
                 News::ShadersChanged => self.all.iter_mut().for_each(|pane| pane.drawn = None),
                 News::Drawn(order, picture) => {
@@ -213,6 +243,11 @@ impl Panes {
             .wipe
             .filter(|_| count > 1)
             .map(|share| whole.left() + share * whole.width());
+        self.columns = if wipe.is_some() {
+            count
+        } else {
+            columns(whole, count)
+        };
         if ui.input(|input| input.key_pressed(Key::Home)) && !ui.ctx().egui_wants_keyboard_input() {
             self.look_through(None);
         }
@@ -220,7 +255,7 @@ impl Panes {
             let rect = if wipe.is_some() {
                 whole
             } else {
-                cell(whole, index, count)
+                cell(whole, index, count, self.columns)
             };
             let visible = wipe.map_or(rect, |x| {
                 if index == 0 {
@@ -387,15 +422,22 @@ impl Panes {
     }
 }
 
-/// A pane's place in the grid that makes the panes most nearly square.
-fn cell(whole: Rect, index: usize, count: usize) -> Rect {
+/// How many of `count` panes lie in a row: two of four, and otherwise as many as make them most nearly square.
+fn columns(whole: Rect, count: usize) -> usize {
+    if count == 4 {
+        return 2;
+    }
     let side = |columns: &usize| {
         (whole.width() / *columns as f32)
             .min(1.2 * whole.height() / count.div_ceil(*columns) as f32)
     };
-    let columns = (1..=count)
+    (1..=count)
         .max_by(|a, b| side(a).total_cmp(&side(b)))
-        .unwrap_or(1);
+        .unwrap_or(1)
+}
+
+/// A pane's place in the grid.
+fn cell(whole: Rect, index: usize, count: usize, columns: usize) -> Rect {
     let size = (whole.size() + egui::Vec2::splat(2.0))
         / egui::vec2(columns as f32, count.div_ceil(columns) as f32);
     let corner = whole.min + size * egui::vec2((index % columns) as f32, (index / columns) as f32);
@@ -429,16 +471,32 @@ fn caption(ui: &mut egui::Ui, rect: Rect, pane: &Pane, session: &mut Session, cl
                     .report(name)
                     .map_or(Color32::GRAY, |node| theme::state_color(node.state)),
             );
-            ui.label(RichText::new(&pane.name).color(Color32::WHITE));
+            let is_narrow = rect.width() < CAPTION_WIDTH + 60.0;
+            let taken = if is_narrow {
+                NARROW_CAPTION_WIDTH
+            } else {
+                CAPTION_WIDTH
+            };
+            ui.scope(|ui| {
+                ui.set_max_width((rect.width() - taken).max(10.0));
+                ui.add(
+                    egui::Label::new(RichText::new(&pane.name).color(Color32::WHITE)).truncate(),
+                );
+            });
             ui.visuals_mut().button_frame = false;
-            ui.menu_button("Duplicate…", |ui| variants(ui, &pane.name, session))
-                .response
-                .on_hover_text("A pane like this one, with one algorithm changed");
+            ui.menu_button(if is_narrow { "…" } else { "Duplicate…" }, |ui| {
+                variants(ui, &pane.name, session)
+            })
+            .response
+            .on_hover_text("A pane like this one, with one algorithm changed");
             if closable && ui.button("×").on_hover_text("Close this pane").clicked() {
                 rewire::drop_names(session, &["show"], |shown| shown == pane.name);
             }
         })
     });
+    if rect.height() < FIGURES_HEIGHT {
+        return;
+    }
     let (Some(node), Some(picture)) = (session.report(name), &pane.picture) else {
         return;
     };
@@ -481,21 +539,16 @@ fn caption(ui: &mut egui::Ui, rect: Rect, pane: &Pane, session: &mut Session, cl
         grouped(picture.stats.triangles),
         picture.stats.draw_calls
     );
-    let text = format!(
-        "{}\n{}\n{drawn}",
-        node.type_name,
-        made.into_iter()
-            .flatten()
-            .collect::<Vec<String>>()
-            .join("  ·  ")
-    );
+    let made: Vec<String> = made.into_iter().flatten().collect();
+    let lines = [node.type_name.clone(), made.join("  ·  "), drawn];
     plate.show(
         &mut layer(egui::Layout::bottom_up(egui::Align::Min)),
         |ui| {
-            ui.add(
-                egui::Label::new(RichText::new(text).small().color(Color32::from_gray(225)))
-                    .extend(),
-            )
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for line in lines.iter().rev() {
+                let text = RichText::new(line).small().color(Color32::from_gray(225));
+                ui.add(egui::Label::new(text).truncate());
+            }
         },
     );
 }

@@ -1,13 +1,16 @@
 //! Edits to a scene's nodes and their connections. Each is one step to undo.
 
 use crate::session::Session;
-use spinney_engine::plugins::NodeType;
+use spinney_engine::plugins::{NodeType, Plugin};
 use spinney_engine::scene::{Form, Value, edit};
 use spinney_sdk::Declaration;
 use spinney_sdk::abi::parameter_kind as kind;
 use std::sync::Arc;
 
 const STEP: Option<&str> = Some("rewire");
+
+/// Pairs of parameters of which a node takes one or the other, with the node's type.
+const EITHER: [(&str, [&str; 2]); 1] = [("Scatter", ["count", "spacing"])];
 
 pub fn is_input(declaration: &Declaration) -> bool {
     matches!(declaration.kind, kind::INPUT | kind::SPECIES)
@@ -64,6 +67,14 @@ pub fn upstream(session: &Session, node: &str) -> Vec<String> {
 
 /// Every path that the scene names, in the order of its text.
 pub fn files(session: &Session) -> Vec<Value> {
+    session
+        .root
+        .as_ref()
+        .map_or(Vec::new(), |root| files_in(root, session.plugins()))
+}
+
+/// Every path that a scene with this root names, in the order of its text.
+pub fn files_in(root: &Value, plugins: &[Plugin]) -> Vec<Value> {
     fn within(value: &Value, declarations: &[Declaration], found: &mut Vec<Value>) {
         for entry in value.children() {
             match declarations.iter().find(|known| known.name == entry.name) {
@@ -82,11 +93,14 @@ pub fn files(session: &Session) -> Vec<Value> {
         }
     }
     let mut found = Vec::new();
-    for node in session.value(&["nodes"]).map_or(&[][..], Value::children) {
-        session
-            .type_of(&node.name)
-            .into_iter()
-            .for_each(|node_type| within(&node.value, &node_type.parameters, &mut found));
+    for node in root.find(&["nodes"]).map_or(&[][..], Value::children) {
+        let Form::Struct(type_name, _) = &node.value.form else {
+            continue;
+        };
+        let mut types = plugins.iter().flat_map(|plugin| &plugin.nodes);
+        if let Some(node_type) = types.find(|known| known.name == *type_name) {
+            within(&node.value, &node_type.parameters, &mut found);
+        }
     }
     found
 }
@@ -182,6 +196,50 @@ pub fn show(session: &mut Session, more: Option<&str>) {
     });
 }
 
+/// Shows a plant, a forest or a LOD scheme that has just been added. Once it has its inputs, it takes over from the
+/// panes that show what it is made from.
+pub fn show_new(session: &mut Session, node: &str) {
+    if !matches!(session.gives(node), Some("Plant" | "Forest" | "Drawable")) {
+        return;
+    }
+    show(session, Some(node));
+
+    let mut declarations = session
+        .type_of(node)
+        .into_iter()
+        .flat_map(|node_type| &node_type.parameters);
+    let lacks_input = declarations.any(|input| {
+        input.default.is_empty() && session.value(&["nodes", node, &input.name]).is_none()
+    });
+    if !lacks_input {
+        let parts = upstream(session, node);
+        drop_names(session, &["show"], |shown| {
+            shown != node && parts.iter().any(|part| part == node_of(shown))
+        });
+    }
+}
+
+/// Sets a value from the inspector, and removes one that the node does not take with it.
+pub fn set_value(session: &mut Session, path: &[&str], value: &str) {
+    let gesture = path.join(".");
+    if let ["nodes", node, parameter] = *path {
+        for (type_name, pair) in EITHER {
+            let applies = session
+                .node(node)
+                .is_some_and(|node| node.type_name == type_name);
+            if applies && pair.contains(&parameter) {
+                let other = if pair[0] == parameter {
+                    pair[1]
+                } else {
+                    pair[0]
+                };
+                session.set(&["nodes", node, other], None, Some(&gesture));
+            }
+        }
+    }
+    session.set(path, Some(value), Some(&gesture));
+}
+
 /// Removes from a list, or from a single value, the names that pass `test`.
 pub fn drop_names(session: &mut Session, path: &[&str], test: impl Fn(&str) -> bool) {
     let Some(value) = session.value(path).cloned() else {
@@ -254,39 +312,84 @@ pub fn alternatives(session: &Session, node: &str) -> Vec<Arc<NodeType>> {
         .collect()
 }
 
-/// The parameters of `node` that mean the same to `other`, as they are written.
+/// `value`, which was given for the parameter `from`, as it is written for `to`; nothing if it means nothing there.
+/// A number outside the new range becomes the nearest inside it.
+fn carried(value: &Value, from: &Declaration, to: &Declaration) -> Option<String> {
+    let text = value.at.text().to_owned();
+    let is_number =
+        |declaration: &Declaration| matches!(declaration.kind, kind::INTEGER | kind::NUMBER);
+    if text == "None" {
+        return (to.default == "None").then_some(text);
+    }
+    if from.unit != to.unit && !from.unit.is_empty() && !to.unit.is_empty() {
+        return None;
+    }
+
+    if is_number(from) && is_number(to) {
+        let Ok(number) = value.number("", f64::MIN, f64::MAX) else {
+            return Some(text);
+        };
+        let whole = if to.kind == kind::INTEGER {
+            number.round()
+        } else {
+            number
+        };
+        let nearest = whole.clamp(to.min, to.max);
+        return Some(if nearest == number {
+            text
+        } else {
+            nearest.to_string()
+        });
+    }
+
+    let fits = match to.kind {
+        _ if from.kind != to.kind => false,
+        kind::CHOICE => {
+            let word = value.name("").unwrap_or_default();
+            from.options == to.options
+                || to
+                    .options
+                    .iter()
+                    .any(|option| option.eq_ignore_ascii_case(word))
+        }
+        kind::RECORDS => from.options == to.options,
+        _ => true,
+    };
+    fits.then_some(text)
+}
+
+/// The values of `node` that `other` has a parameter for, as they are written for that.
 fn fitting(session: &Session, node: &str, other: &NodeType) -> Vec<(String, String)> {
     let (Some(written), Some(own)) = (session.node(node), session.type_of(node)) else {
         return Vec::new();
     };
-    let fits = |name: &str| {
-        let [a, b] = [&**own, other]
-            .map(|node_type| node_type.parameters.iter().find(|known| known.name == name));
-        a.zip(b).is_some_and(|(a, b)| {
-            a.kind == b.kind
-                && (is_input(a)
-                    || (a.min, a.max, &a.options, &a.unit) == (b.min, b.max, &b.options, &b.unit))
-        })
+    let carry = |entry: &spinney_engine::scene::Entry| {
+        let from = own
+            .parameters
+            .iter()
+            .find(|known| known.name == entry.name)?;
+        let to = other
+            .parameters
+            .iter()
+            .find(|known| known.name == entry.name)?;
+        Some((entry.name.clone(), carried(&entry.value, from, to)?))
     };
-    written
-        .parameters
-        .iter()
-        .filter(|entry| fits(&entry.name))
-        .map(|entry| (entry.name.clone(), entry.value.at.text().to_owned()))
-        .collect()
+    written.parameters.iter().filter_map(carry).collect()
 }
 
-/// Gives a node another type, and keeps the parameters that fit.
+/// Gives a node another type, and keeps the values that both types have.
 pub fn swap(session: &mut Session, node: &str, other: &NodeType) {
     let (kept, Some(written)) = (fitting(session, node, other), session.node(node).cloned()) else {
         return;
     };
-    for entry in written
-        .parameters
-        .iter()
-        .filter(|entry| kept.iter().all(|kept| kept.0 != entry.name))
-    {
-        session.set(&["nodes", node, &entry.name], None, STEP);
+    for entry in &written.parameters {
+        let value = kept
+            .iter()
+            .find(|(name, _)| *name == entry.name)
+            .map(|(_, value)| value.as_str());
+        if value != Some(entry.value.at.text()) {
+            session.set(&["nodes", node, &entry.name], value, STEP);
+        }
     }
     let Some(at) = session.node(node).map(|node| node.at.bytes.clone()) else {
         return;

@@ -18,6 +18,8 @@ pub struct Session {
     pub document: Document,
     /// The scene file, which need not exist yet.
     pub path: PathBuf,
+    /// Whether the user has yet to say where it goes.
+    pub untitled: bool,
     /// The scene as its text last could be read, and whether that is the text as it is.
     pub root: Option<Value>,
     pub scene: Option<Arc<Scene>>,
@@ -29,6 +31,10 @@ pub struct Session {
     pub build: Arc<Build>,
     /// When the build that is running was asked for.
     pub building: Option<Instant>,
+    /// The quality that the graphics adapter draws with, once that is known.
+    pub adapter_quality: Option<f32>,
+    /// The old and the new name of each node that was renamed, whether or not that has been undone.
+    renames: Vec<[String; 2]>,
     request: Request,
     pipeline: Pipeline,
     watcher: Watcher,
@@ -62,6 +68,9 @@ impl Session {
             path,
             root,
             scene,
+            untitled: false,
+            adapter_quality: None,
+            renames: Vec::new(),
             readable: false,
             playing,
             selected,
@@ -105,6 +114,8 @@ impl Session {
             self.nodes,
             self.build,
         ) = Default::default();
+        self.renames.clear();
+        self.untitled = scene == path && !path.exists();
         self.document.open(&scene, &text);
         (self.path, self.building) = (scene, None);
         self.reread();
@@ -240,7 +251,57 @@ impl Session {
             .as_ref()
             .is_some_and(|root| root.at.source.text == **text);
         (self.read, self.stale) = (self.document.revision, true);
+        self.follow_renames();
         self.watch();
+    }
+
+    pub fn note_rename(&mut self, old: &str, new: &str) {
+        self.renames.push([old.to_owned(), new.to_owned()]);
+    }
+
+    /// What an output is called now, after its node has been renamed or that has been undone.
+    pub fn current_name(&self, output: &str) -> String {
+        let node = output.split('.').next().unwrap_or_default();
+        let mut names = vec![node];
+        // Forward through the renames, and then back.
+        for pair in self.renames.iter().chain(self.renames.iter().rev()) {
+            if pair.iter().any(|name| names.contains(&name.as_str())) {
+                names.extend(pair.iter().map(String::as_str));
+            }
+        }
+        let current = names.into_iter().find(|name| self.node(name).is_some());
+        format!("{}{}", current.unwrap_or(node), &output[node.len()..])
+    }
+
+    /// `setting` with the names that its node, and the outputs that it gives to an input, have now.
+    fn with_current_names(&self, setting: &Setting) -> Setting {
+        let (target, value) = setting.text().split_once('=').unwrap_or_default();
+        let mut declarations = self.types().flat_map(|node_type| &node_type.parameters);
+        let value = if declarations
+            .any(|known| known.name == setting.name() && crate::rewire::is_input(known))
+        {
+            let outputs: Vec<String> = value
+                .split(',')
+                .map(|output| self.current_name(output))
+                .collect();
+            outputs.join(",")
+        } else {
+            value.to_owned()
+        };
+        let text = format!("{}={value}", self.current_name(target));
+        Setting::parse(&setting.node.source.name, &text).unwrap_or(setting.clone())
+    }
+
+    /// Keeps the selection, and the values that replace the scene's, with their nodes.
+    fn follow_renames(&mut self) {
+        if self.renames.is_empty() {
+            return;
+        }
+        let follow = |setting: &Setting| self.with_current_names(setting);
+        let settings = self.request.settings.iter().map(follow).collect();
+        self.playing = self.playing.iter().map(follow).collect();
+        self.request.settings = settings;
+        self.selected = self.selected.as_ref().map(|name| self.current_name(name));
     }
 
     /// Edits the scene, if its text can be read.
@@ -338,7 +399,7 @@ impl Session {
 
     /// The file that a path in the scene means.
     pub fn resolve(&self, path: &str) -> PathBuf {
-        files::identity(&self.path.with_file_name(path.replace('\\', "/")))
+        resolve(&self.path, path)
     }
 
     /// How the scene names a file.
@@ -355,7 +416,7 @@ impl Session {
         saved
     }
 
-    /// Saves the scene under another name, with its paths still leading to the same files, and opens that.
+    /// Saves the scene under another name, with its paths still leading to the same files, and goes on with that.
     pub fn save_as(&mut self, path: &Path) -> Result<(), String> {
         if self.opener(path).is_some() {
             return Err(format!(
@@ -363,38 +424,46 @@ impl Session {
                 crate::theme::file_name(path)
             ));
         }
-        let path = &if path.extension().is_none() {
+        let path = files::identity(&if path.extension().is_none() {
             files::unused(&path.with_extension("ron"))
         } else {
             path.to_owned()
-        };
-        let (path, mut text) = (
-            files::identity(path),
-            self.document.open(&self.path, "").text.to_string(),
-        );
-        for value in crate::rewire::files(self)
-            .iter()
-            .rev()
-            .filter(|_| self.readable && path.parent() != self.path.parent())
-        {
-            let file = self.resolve(value.name("").unwrap_or_default());
-            text.replace_range(
-                value.at.bytes.clone(),
-                &edit::quoted(&relative(&path, &file)),
-            );
+        });
+
+        if path != self.path {
+            let rewrite = |text: &str| moved(text, &self.path, &path, &self.plugins);
+            self.document.save_as(&self.path, &path, rewrite)?;
+            self.path = path;
+            // The command line's values were for the first scene.
+            self.request.settings.clear();
+            self.request.seed = None;
+            self.building = None;
+            self.follow_edits();
         }
-        files::write(&path, |out| out.write_all(text.as_bytes()))?;
-        let old = self.document.texts.remove(&self.path);
-        let others = self.document.save(&path);
-        if others.is_ok() {
-            self.open(&path);
-        } else {
-            self.document
-                .texts
-                .extend(old.map(|old| (self.path.clone(), old)));
-        }
-        others
+        self.untitled = false;
+        self.save(true)
     }
+}
+
+/// The `text` of the scene file `from`, with its paths as the scene file `to` must write them.
+fn moved(text: &str, from: &Path, to: &Path, plugins: &[Plugin]) -> String {
+    let mut moved = text.to_owned();
+    if from.parent() == to.parent() {
+        return moved;
+    }
+    let Ok(root) = Value::parse(&Source::new("", text)) else {
+        return moved;
+    };
+    for value in crate::rewire::files_in(&root, plugins).iter().rev() {
+        let file = resolve(from, value.name("").unwrap_or_default());
+        moved.replace_range(value.at.bytes.clone(), &edit::quoted(&relative(to, &file)));
+    }
+    moved
+}
+
+/// The file that `scene` means by `path`.
+fn resolve(scene: &Path, path: &str) -> PathBuf {
+    files::identity(&scene.with_file_name(path.replace('\\', "/")))
 }
 
 /// The way from the folder of `scene` to `file`, with `/` between its parts.

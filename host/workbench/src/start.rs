@@ -1,4 +1,4 @@
-//! The start page: examples and recent files.
+//! The start page: unsaved work, recent files and examples.
 
 use crate::action::{Action, Departure};
 use crate::theme;
@@ -46,7 +46,23 @@ pub fn examples(folder: &Path, files: &Files) -> Vec<Example> {
     examples
 }
 
-pub fn ui(ui: &mut egui::Ui, examples: &[Example], recent: &[PathBuf], actions: &mut Vec<Action>) {
+fn about_unsaved(path: &Path) -> String {
+    let folder = path.parent().unwrap_or(path).display();
+    if path.exists() {
+        format!("Has unsaved edits. In {folder}")
+    } else {
+        format!("Not on disk. Begun in {folder}")
+    }
+}
+
+/// `unsaved` are the files that have unsaved work from an earlier run.
+pub fn ui(
+    ui: &mut egui::Ui,
+    examples: &[Example],
+    unsaved: &[PathBuf],
+    recent: &[PathBuf],
+    actions: &mut Vec<Action>,
+) {
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         egui::Frame::new().inner_margin(28).show(ui, |ui| {
             ui.label(RichText::new("Spinney").size(30.0).strong());
@@ -91,6 +107,9 @@ pub fn ui(ui: &mut egui::Ui, examples: &[Example], recent: &[PathBuf], actions: 
                     }
                 });
             };
+            if !unsaved.is_empty() {
+                cards(ui, "Unsaved work", unsaved.iter().map(|path| (&**path, about_unsaved(path))).collect());
+            }
             if !recent.is_empty() {
                 cards(
                     ui,

@@ -48,8 +48,12 @@ pub struct Picture {
 
 pub enum News {
     Drawn(Box<Order>, Result<Picture, Diagnostic>),
-    /// The adapter's name, and what is wrong with the shaders.
-    State(String, Vec<Diagnostic>),
+    State {
+        adapter: String,
+        /// The quality that suits the adapter.
+        quality: f32,
+        shader_problems: Vec<Diagnostic>,
+    },
     ShadersChanged,
 }
 
@@ -129,7 +133,11 @@ fn serve(shaders: &Shaders, messages: &Receiver<Message>, watcher: &Watcher, sen
                     let renderer = renderer.insert(opened);
                     let picture = draw(renderer, &mut sets, &order);
                     watcher.replace(renderer.shader_files());
-                    send(News::State(renderer.gpu.name(), renderer.shader_problems()));
+                    send(News::State {
+                        adapter: renderer.gpu.name(),
+                        quality: renderer.gpu.quality(),
+                        shader_problems: renderer.shader_problems(),
+                    });
                     picture
                 });
                 send(News::Drawn(order.into(), picture));

@@ -11,6 +11,9 @@ pub const VIOLET: Color32 = Color32::from_rgb(186, 148, 232);
 pub const CARD: Color32 = Color32::from_rgb(43, 47, 51);
 pub const WELL: Color32 = Color32::from_rgb(21, 23, 25);
 
+/// The width of the names in the inspector.
+pub const LABEL_WIDTH: f32 = 104.0;
+
 pub fn apply(egui: &egui::Context) {
     egui.set_theme(egui::Theme::Dark);
     egui.all_styles_mut(|style| {
@@ -67,6 +70,15 @@ pub fn severity_color(severity: Severity) -> Color32 {
         Severity::Error => RED,
         Severity::Warning => AMBER,
         Severity::Note => BLUE,
+    }
+}
+
+/// `name`, cut off if it would widen a panel.
+pub fn shortened(name: &str) -> String {
+    const MOST_CHARACTERS: usize = 28;
+    match name.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name.to_owned(),
     }
 }
 

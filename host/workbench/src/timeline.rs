@@ -63,6 +63,43 @@ impl Timeline {
         };
         let before = (std::mem::replace(&mut self.track, track), self.time);
 
+        let row = egui::vec2(ui.available_width(), ui.spacing().interact_size.y);
+        let layout = egui::Layout::right_to_left(egui::Align::Center);
+        ui.allocate_ui_with_layout(row, layout, |ui| self.controls(ui, tracks, label, length));
+        if let (true, Some(time)) = (self.playing, &mut self.time) {
+            *time = (*time + ui.input(|input| input.stable_dt).min(0.25)).min(length);
+            self.playing = *time < length;
+            ui.ctx().request_repaint();
+        }
+        if before != (self.track.clone(), self.time)
+            && (self.track == Track::Growth || !session.playing.is_empty())
+        {
+            let share = self
+                .time
+                .filter(|_| self.track == Track::Growth)
+                .map(|time| f64::from(time / length));
+            let aged = |(node, generations): &(String, f64)| {
+                format!(
+                    "{}.generations={:.3}",
+                    session.current_name(node),
+                    generations * share?
+                )
+                .parse()
+                .ok()
+            };
+            session.playing = self.growing.iter().filter_map(aged).collect();
+            session.touch();
+        }
+    }
+
+    /// The buttons, the slider and the list of `tracks`. `label` and `length` are those of the chosen track.
+    fn controls(
+        &mut self,
+        ui: &mut egui::Ui,
+        tracks: Vec<(Track, String, f32)>,
+        label: String,
+        length: f32,
+    ) {
         if ui
             .add_enabled(self.time.is_some(), egui::Button::new("⏹"))
             .on_hover_text("Show the scene as it is")
@@ -92,7 +129,7 @@ impl Timeline {
         }
         egui::ComboBox::from_id_salt("track")
             .width(90.0)
-            .selected_text(label)
+            .selected_text(crate::theme::shortened(&label))
             .show_ui(ui, |ui| {
                 for (track, label, _) in tracks {
                     if ui.selectable_value(&mut self.track, track, label).clicked() {
@@ -100,26 +137,6 @@ impl Timeline {
                     }
                 }
             });
-        if let (true, Some(time)) = (self.playing, &mut self.time) {
-            *time = (*time + ui.input(|input| input.stable_dt).min(0.25)).min(length);
-            self.playing = *time < length;
-            ui.ctx().request_repaint();
-        }
-        if before != (self.track.clone(), self.time)
-            && (self.track == Track::Growth || !session.playing.is_empty())
-        {
-            let share = self
-                .time
-                .filter(|_| self.track == Track::Growth)
-                .map(|time| f64::from(time / length));
-            let aged = |(node, generations): &(String, f64)| {
-                format!("{node}.generations={:.3}", generations * share?)
-                    .parse()
-                    .ok()
-            };
-            session.playing = self.growing.iter().filter_map(aged).collect();
-            session.touch();
-        }
     }
 
     pub fn is_playing(&self) -> bool {

@@ -114,13 +114,16 @@ impl Crown {
             leaf_size: self.finish.leaf_size.or(Some(usual)),
             ..self.finish.clone()
         };
-        cx.output(
-            0,
-            &Plant {
-                look: self.look.clone(),
-                ..skeleton.plant(&finish, cx.seed.named("leaves"), cx)?
-            },
-        );
+        let plant = Plant {
+            look: self.look.clone(),
+            ..skeleton.plant(&finish, cx.seed.named("leaves"), cx)?
+        };
+
+        cx.stat("automatic.leaf_size", usual.into());
+        if let Some(trunk) = plant.segments.first() {
+            cx.stat("automatic.trunk_radius", trunk.radius.into());
+        }
+        cx.output(0, &plant);
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use super::App;
 use crate::action::{Action, Departure};
 use crate::dock::Dock;
+use crate::picker::Purpose;
 use crate::{rewire, theme};
 use eframe::egui::{self, ViewportCommand};
 use spinney_engine::files;
@@ -27,19 +28,31 @@ impl App {
         if path.exists() {
             self.home.note(&path);
         }
-        self.recovered = self.home.unsaved(&path);
+        self.recovered = self.home.journals.unsaved(&path);
         (
             self.opened,
             self.dock,
             self.at_start,
             self.edited,
             self.status,
-        ) = (path, Dock::default(), false, (0, None), None);
+        ) = (
+            path,
+            Dock::default(),
+            false,
+            (self.session.document.revision, None),
+            None,
+        );
         (self.panes.all, self.panes.frozen) = (Vec::new(), None);
     }
 
+    /// Lists the work that earlier runs left unsaved in other files.
+    pub(super) fn find_unsaved_work(&mut self) {
+        self.waiting = self.home.journals.waiting(&self.home.recent);
+        self.waiting.retain(|path| *path != self.opened);
+    }
+
     pub(super) fn leave(&mut self, departure: Departure) {
-        let _ = self.home.keep(&self.opened, None);
+        self.home.journals.forget(&self.opened);
         match departure {
             Departure::Open(path) => self.open(&path),
             Departure::New => {
@@ -58,18 +71,44 @@ impl App {
         // A scene that only stands for a grammar or a mesh is not written until it is edited, and is then what is open.
         let saved = self.session.save(self.opened == self.session.path);
         if self.opened != self.session.path && self.session.path.exists() {
-            let _ = self.home.keep(&self.opened, None);
+            self.home.journals.forget(&self.opened);
             self.opened.clone_from(&self.session.path);
             self.home.note(&self.opened);
         }
         self.edited.1 = None;
         self.status = Some(
             self.home
-                .keep(&self.opened, Some(&self.session.document))
+                .journals
+                .keep(&self.opened, &self.session.document)
                 .and(saved.clone())
                 .map(|()| "Saved".to_owned()),
         );
         saved.is_ok()
+    }
+
+    /// Saves the scene at `path`. Returns whether everything is saved.
+    fn save_as(&mut self, path: &Path) -> bool {
+        let before = self.session.path.clone();
+        let saved = self.session.save_as(path);
+        // The scene may have moved although another file could not be saved.
+        if saved.is_ok() || self.session.path != before {
+            self.home.journals.forget(&self.opened);
+            self.opened.clone_from(&self.session.path);
+            self.home.note(&self.opened);
+            self.edited = (self.session.document.revision, None);
+        }
+        let kept = self
+            .home
+            .journals
+            .keep(&self.opened, &self.session.document);
+        self.status = Some(saved.clone().and(kept).map(|()| "Saved".to_owned()));
+        saved.is_ok()
+    }
+
+    /// Asks where an untitled scene goes, and once it is saved does what the user asked for.
+    pub(super) fn save_as_before(&mut self, action: Action) {
+        self.ask_for_file(Purpose::SaveAs);
+        self.after_saving = Some(action);
     }
 
     /// A scene is opened; any other file that a node type opens joins the scene.
@@ -104,29 +143,28 @@ impl App {
         }
     }
 
+    /// Shows the file dialog, and acts on the file that is picked.
     pub(super) fn pick(&mut self, egui: &egui::Context, actions: &mut Vec<Action>) {
-        let Some((dialog, action)) = &mut self.picker else {
+        let picked = self.picker.as_mut().and_then(|picker| picker.ui(egui));
+        let closed = self.picker.take_if(|picker| !picker.is_open());
+        let (Some(path), Some(picker)) = (picked, closed) else {
             return;
         };
-        dialog.update(egui);
-        match (dialog.take_picked(), &*action) {
-            (None, _) => {}
-            (Some(path), Action::PickFor(steps)) => {
-                let value = self.session.relative(&path);
-                self.session.set(
-                    &steps.iter().map(String::as_str).collect::<Vec<&str>>(),
-                    Some(&value),
-                    None,
-                );
-            }
-            (Some(path), Action::SaveAs) => match self.session.save_as(&path) {
-                Ok(()) => {
-                    let _ = self.home.keep(&self.opened, None);
-                    self.adopt(self.session.path.clone());
+        self.home.choices.folder = path.parent().map(Path::to_owned);
+        self.home.keep_choices();
+
+        match picker.purpose {
+            Purpose::Open => actions.push(Action::Leave(Departure::Open(path))),
+            Purpose::SaveAs => {
+                if self.save_as(&path) {
+                    actions.extend(self.after_saving.take());
                 }
-                Err(reason) => self.status = Some(Err(reason)),
-            },
-            (Some(path), _) => actions.push(Action::Leave(Departure::Open(path))),
+            }
+            Purpose::Parameter(steps) => {
+                let steps: Vec<&str> = steps.iter().map(String::as_str).collect();
+                let value = self.session.relative(&path);
+                self.session.set(&steps, Some(&value), None);
+            }
         }
     }
 
@@ -143,7 +181,7 @@ impl App {
             let names: Vec<String> = self
                 .recovered
                 .iter()
-                .map(|(path, _)| theme::file_name(path))
+                .map(|unsaved| theme::file_name(&unsaved.path))
                 .collect();
             let text = format!(
                 "Spinney ended while {} had unsaved edits.",
@@ -157,12 +195,11 @@ impl App {
             ) else {
                 return;
             };
-            for (path, text) in std::mem::take(&mut self.recovered)
-                .iter()
-                .filter(|_| answer == 0)
-            {
-                self.session.document.open(path, "");
-                self.session.document.edit(path, text, Some("recovery"));
+            let recovered = std::mem::take(&mut self.recovered);
+            if answer == 0 {
+                for unsaved in recovered {
+                    unsaved.restore(&mut self.session.document);
+                }
             }
             self.edited.1 = Some(Instant::now());
         } else if let Some(path) = conflict {
@@ -194,7 +231,9 @@ impl App {
                 return;
             };
             self.leaving = None;
-            if answer == 1 || answer == 0 && self.save() {
+            if answer == 0 && self.session.untitled {
+                self.save_as_before(Action::Leave(departure));
+            } else if answer == 1 || answer == 0 && self.save() {
                 self.leave(departure);
             }
         }
@@ -222,7 +261,8 @@ impl App {
                 self.edited.1 = None;
                 self.status = self
                     .home
-                    .keep(&self.opened, Some(document))
+                    .journals
+                    .keep(&self.opened, document)
                     .err()
                     .map(Err)
                     .or(self.status.take());

@@ -8,18 +8,28 @@ use crate::dock::{self, Dock};
 use crate::home::Home;
 use crate::outbox::{Outbox, Outcome};
 use crate::panes::Panes;
+use crate::picker::{Picker, Purpose};
+use crate::recovery::Unsaved;
 use crate::session::Session;
 use crate::start::{self, Example};
 use crate::studio::Studio;
 use crate::{inspector, menu, theme};
 use eframe::egui::{self, ViewportCommand};
-use egui_file_dialog::FileDialog;
 use spinney_engine::files::{self, Files};
 use spinney_engine::plugins::Log;
 use spinney_engine::{Diagnostic, Engine};
 use spinney_render::Shaders;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
+
+/// In a narrower window, the brush's options have a row of their own under the menus.
+const ONE_ROW_WIDTH: f32 = 1100.0;
+/// The width that the dock's tabs need.
+const DOCK_WIDTH: f32 = 480.0;
+/// The most of the window's height that the dock starts with.
+const DOCK_SHARE: f32 = 0.36;
+/// The height that the dock leaves to the menus and the pictures.
+const PICTURES_HEIGHT: f32 = 290.0;
 
 /// What the window is opened with.
 pub struct Setup {
@@ -49,11 +59,14 @@ pub struct App {
     log: Log,
     examples: Vec<Example>,
     at_start: bool,
-    /// The file dialog, and what it is open for.
-    picker: Option<(FileDialog, Action)>,
+    /// The other files that have unsaved work, for the start page.
+    waiting: Vec<PathBuf>,
+    picker: Option<Picker>,
+    /// What goes on once the picker has given an untitled scene a place.
+    after_saving: Option<Action>,
     /// What waits for an answer about unsaved work, and what was found unsaved from an earlier run.
     leaving: Option<Departure>,
-    recovered: Vec<(PathBuf, String)>,
+    recovered: Vec<Unsaved>,
     /// The file that was opened, which names its unsaved work.
     opened: PathBuf,
     /// The revision that was last seen, and when, until it is put away.
@@ -97,6 +110,8 @@ impl App {
             home: Home::new(home),
             examples: start::examples(&examples, &files),
             at_start: false,
+            waiting: Vec::new(),
+            after_saving: None,
             quitting: false,
             dock,
             brush,
@@ -112,6 +127,13 @@ impl App {
             title,
         };
         app.open(&first);
+        app.find_unsaved_work();
+        // Nothing else leads to a scene that was never saved.
+        if app.status.is_none() && app.waiting.iter().any(|path| !path.exists()) {
+            app.status = Some(Ok(
+                "Unsaved work waits on the start page, in the File menu".to_owned()
+            ));
+        }
         Ok(app)
     }
 
@@ -127,11 +149,20 @@ impl App {
 
     fn obey(&mut self, action: Action) {
         match action {
-            Action::Start => self.at_start = !self.at_start,
+            Action::Start => {
+                self.at_start = !self.at_start;
+                self.find_unsaved_work();
+            }
+            // Saving would forget the work that is on offer.
+            Action::Save | Action::SaveAs if !self.recovered.is_empty() => {}
+            Action::Save if self.session.untitled => self.ask_for_file(Purpose::SaveAs),
             Action::Save => drop(self.save()),
             Action::Undo(redo) => self.session.document.undo(redo),
-            Action::Export => self.outbox.export(&self.session),
-            Action::Compare => self.outbox.compare(&self.session),
+            Action::Export => self.outbox.export(&self.session, &self.home.choices.export),
+            Action::Compare if self.session.untitled => self.save_as_before(Action::Compare),
+            Action::Compare => self
+                .outbox
+                .compare(&self.session, &self.home.choices.compare),
             Action::Leave(departure) if self.session.document.is_edited() => {
                 self.leaving = Some(departure)
             }
@@ -152,27 +183,16 @@ impl App {
                 self.status = picture
                     .map(|picture| write(picture).map(|()| format!("Wrote {}", path.display())));
             }
-            Action::Open | Action::SaveAs | Action::PickFor(_) => {
-                let (folder, name) = (
-                    self.session
-                        .path
-                        .parent()
-                        .unwrap_or(Path::new("."))
-                        .to_owned(),
-                    theme::file_name(&self.session.path),
-                );
-                let mut dialog = FileDialog::new()
-                    .initial_directory(folder)
-                    .default_file_name(&name)
-                    .anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
-                if action == Action::SaveAs {
-                    dialog.save_file()
-                } else {
-                    dialog.pick_file()
-                }
-                self.picker = Some((dialog, action));
-            }
+            Action::Open => self.ask_for_file(Purpose::Open),
+            Action::SaveAs => self.ask_for_file(Purpose::SaveAs),
+            Action::PickFor(path) => self.ask_for_file(Purpose::Parameter(path)),
         }
+    }
+
+    fn ask_for_file(&mut self, purpose: Purpose) {
+        let last = self.home.choices.folder.as_deref();
+        self.picker = Some(Picker::new(purpose, &self.session, last));
+        self.after_saving = None;
     }
 
     fn status(&self, ui: &mut egui::Ui) {
@@ -181,7 +201,8 @@ impl App {
         } else {
             ""
         };
-        ui.label(theme::file_name(&self.opened) + unsaved);
+        let name = theme::shortened(&theme::file_name(&self.opened));
+        ui.add(egui::Label::new(name + unsaved).truncate());
         let (text, color) = match &self.status {
             Some(Err(reason)) => (reason.as_str(), theme::RED),
             _ if self.quitting => ("Closing once the work is done…", theme::AMBER),
@@ -223,11 +244,10 @@ impl App {
     pub fn show(&mut self, ui: &mut egui::Ui) {
         let (egui, mut actions) = (&ui.ctx().clone(), Vec::new());
         let patient = self.brush.is_painting() || self.dock.timeline.is_playing();
-        self.session
-            .update(patient)
-            .into_iter()
-            .for_each(|build| self.panes.follow(&build));
-        self.panes.take_news(egui);
+        if let Some(build) = self.session.update(patient) {
+            self.panes.follow(&build, &self.session);
+        }
+        self.panes.take_news(egui, &mut self.session);
         let drawing = self.panes.is_drawing();
         menu::shortcuts(egui, &mut actions);
         for file in egui.input(|input| input.raw.dropped_files.clone()) {
@@ -244,6 +264,8 @@ impl App {
         problems.dedup();
         problems.sort_by_key(|problem| !problem.is_error());
 
+        let window = ui.available_size();
+        let is_wide = window.x >= ONE_ROW_WIDTH;
         egui::Panel::top("menu").show(ui, |ui| {
             egui::MenuBar::new().ui(ui, |ui| {
                 menu::ui(
@@ -254,24 +276,36 @@ impl App {
                     &mut actions,
                 );
                 self.brush.toolbar(ui, &self.session);
+                if is_wide {
+                    self.brush.options(ui, &self.session);
+                }
                 ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                     self.status(ui)
                 });
-            })
+            });
+            if !is_wide && self.brush.is_active() {
+                ui.horizontal(|ui| self.brush.options(ui, &self.session));
+            }
         });
         if self.at_start {
             egui::CentralPanel::default().show(ui, |ui| {
-                start::ui(ui, &self.examples, &self.home.recent, &mut actions)
+                start::ui(
+                    ui,
+                    &self.examples,
+                    &self.waiting,
+                    &self.home.recent,
+                    &mut actions,
+                )
             });
         } else {
             egui::Panel::right("inspector")
                 .default_size(310.0)
-                .size_range(280.0..=520.0)
+                .size_range(280.0..=(window.x - DOCK_WIDTH).clamp(280.0, 520.0))
                 .show(ui, |ui| inspector::ui(ui, &mut self.session, &mut actions));
             let dock = egui::Panel::bottom("dock")
                 .resizable(true)
-                .default_size(270.0)
-                .min_size(60.0);
+                .default_size((DOCK_SHARE * window.y).min(270.0))
+                .size_range(60.0..=(window.y - PICTURES_HEIGHT).max(60.0));
             dock.show(ui, |ui| {
                 self.dock
                     .ui(ui, &mut self.session, &self.panes, &problems, &self.log)
@@ -310,7 +344,7 @@ impl App {
         }
 
         self.pick(egui, &mut actions);
-        self.outbox.ui(egui, &mut self.session);
+        self.outbox.ui(egui, &mut self.session, &mut self.home);
         self.question(egui);
         self.follow_edits(egui);
         // The status was laid out before the panes asked for their pictures.

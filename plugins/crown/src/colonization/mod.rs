@@ -57,6 +57,7 @@ impl Node for SpaceColonization {
         let count = own
             .points
             .map_or(2 * crown.branches.max(10), |points| points as usize);
+        cx.stat("automatic.points", count as f64);
         let shell = (count as f32 * own.surface) as usize;
         let mut points = crown.volume.sample(count - shell, cx.seed.named("points"));
         points.extend(under_surface(

@@ -57,6 +57,7 @@ impl Node for ParticleFlow {
             (crown.branches as f32 / TRAIL).ceil() as usize,
             |particles| particles as usize,
         );
+        cx.stat("automatic.particles", count as f64);
         let Own {
             attraction,
             reach,

@@ -1,0 +1,150 @@
+//! The window's dialogs: where they start, what they list, and what they write.
+
+use crate::panels::{SCENE, Window, with_scene};
+use crate::support::Folder;
+use eframe::egui::{Key, accesskit::Role};
+use egui_kittest::kittest::Queryable;
+
+/// Clicks the entry of a file dialog whose name ends in `name`, and presses Enter.
+fn choose(window: &mut Window, name: &str) {
+    window.sees(name);
+    window.0.run_steps(3);
+    window
+        .0
+        .get_all_by_label_contains(name)
+        .last()
+        .unwrap()
+        .click();
+    window.0.run_steps(3);
+    window.0.key_press(Key::Enter);
+    window.0.run_steps(3);
+}
+
+fn finish_work(window: &mut Window) {
+    window.until("the work", |harness| {
+        harness.state().as_ref().unwrap().is_idle()
+    });
+    window.0.run_steps(3);
+}
+
+#[test]
+fn a_new_scene_asks_where_it_goes_before_it_is_saved_left_or_compared() {
+    type Ask = fn(&mut Window);
+    let ways: [(Ask, &str); 3] = [
+        (|window| window.press(Key::S), "mine.ron"),
+        (
+            |window| {
+                window.press(Key::N);
+                window.click("Save");
+            },
+            "Seed 0",
+        ),
+        (|window| window.command("Compare"), "Save and compare"),
+    ];
+    for (ask, then) in ways {
+        let folder = Folder::new();
+        let mut window = Window::with(&folder, "untitled.ron", &[]);
+        window.click("New seed");
+        ask(&mut window);
+        window.name_file("mine.ron");
+        window.sees(then);
+        assert!(folder.read("mine.ron").contains("seed: "));
+        assert!(!folder.path("untitled.ron").exists());
+    }
+}
+
+#[test]
+fn save_as_keeps_what_can_be_undone_and_redone_with_paths_that_still_lead_to_their_files() {
+    let folder = with_scene(SCENE);
+    folder.write("sub/keep.txt", "");
+    let mut window = Window::open(&folder);
+    window.type_number("angle", "45");
+    window.click("Reset grammar");
+    window.click("Reset angle");
+    window.press(Key::Z);
+    window.command("Save as");
+    window.name_file("sub/copy.ron");
+    window.sees("copy.ron");
+    assert!(!folder.read("sub/copy.ron").contains("grammar"));
+
+    let moved = SCENE.replace("broadleaf", "../broadleaf");
+    for expected in [moved.replace("20", "45"), moved] {
+        window.press(Key::Z);
+        window.press(Key::S);
+        assert_eq!(folder.read("sub/copy.ron"), expected);
+    }
+    (0..3).for_each(|_| window.press(Key::Y));
+    assert_eq!(window.saved(&folder), SCENE);
+    assert!(!folder.read("sub/copy.ron").contains("angle"));
+}
+
+#[test]
+fn a_picker_lists_the_files_that_fit_and_starts_in_the_last_folder_also_in_the_next_run() {
+    let folder = Folder::new();
+    folder.write(
+        "own/scene.ron",
+        r#"Scene(nodes: {"tree": LSystem(generations: 1)})"#,
+    );
+    folder.write("own/plants/pole.lsys", "axiom: FFF");
+    folder.write("own/plants/notes.txt", "");
+    folder.write("own/plants/leaf.PNG", "");
+    let mut window = Window::with(&folder, "own/scene.ron", &[]);
+    window.click_in_row("grammar", Role::Button);
+    choose(&mut window, "plants");
+    window.sees("pole.lsys");
+    assert!(!window.shows("notes.txt") && !window.shows("leaf.PNG"));
+    choose(&mut window, "pole.lsys");
+    window.press(Key::S);
+    assert!(folder.read("own/scene.ron").contains("plants/pole.lsys"));
+    drop(window);
+
+    folder.write(
+        "own/scene.ron",
+        r#"Scene(nodes: {"ground": Terrain(resolution: 2)})"#,
+    );
+    let mut window = Window::with(&folder, "own/scene.ron", &[]);
+    window.select("ground");
+    window.click_in_row("heightmap", Role::Button);
+    window.sees("leaf.PNG");
+    assert!(!window.shows("pole.lsys"));
+    window
+        .0
+        .get_all_by_role(Role::ComboBox)
+        .last()
+        .unwrap()
+        .click();
+    window.click("All Files");
+    window.sees("notes.txt");
+    window.click("🚫 Cancel");
+
+    window.press(Key::O);
+    window.sees("pole.lsys");
+    assert!(!window.shows("leaf.PNG"));
+}
+
+#[test]
+fn the_export_dialog_opens_with_its_last_choices_also_in_the_next_run() {
+    let folder = with_scene(SCENE);
+    let mut window = Window::open(&folder);
+    window.built();
+    window.press(Key::E);
+    window.click("csv");
+    window
+        .0
+        .get_all_by_role(Role::TextInput)
+        .last()
+        .unwrap()
+        .click();
+    window.0.run_steps(3);
+    window.enter(&folder.path("out/elm").to_string_lossy());
+    window.click("Export");
+    finish_work(&mut window);
+    drop(window);
+
+    let mut window = Window::open(&folder);
+    window.built();
+    window.press(Key::E);
+    window.click("Export");
+    finish_work(&mut window);
+    assert_eq!(folder.read("out/elm-2.csv"), folder.read("out/elm.csv"));
+}
