@@ -82,9 +82,9 @@ impl Drop for Progress {
 }
 
 /// Builds once, under a bar.
-pub fn build(engine: Engine, request: Request) -> Result<Arc<Build>, Diagnostic> {
+pub fn build(engine: Engine, request: &Request) -> Result<Arc<Build>, Diagnostic> {
     let (pipeline, mut progress) = (Pipeline::start(engine, false, || ())?, Progress::new());
-    pipeline.submit(request);
+    pipeline.submit(request.clone());
     loop {
         let event = pipeline.events.recv_timeout(Progress::TICK);
         if event.as_ref().is_err_and(|error| error.is_disconnected()) {

@@ -117,12 +117,7 @@ fn describe(diagnostic: &Diagnostic) -> Value {
 pub fn explain(diagnostic: &Diagnostic) {
     let mut text = format!("{diagnostic}\n");
     let quotable = |location: &&spinney_engine::Location| {
-        let line = location
-            .source
-            .text
-            .lines()
-            .nth(location.line_and_column().0 - 1)
-            .unwrap_or_default();
+        let line = location.line();
         diagnostic.is_error()
             && !line.is_empty()
             && line.len() <= MAX_EXCERPT

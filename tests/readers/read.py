@@ -95,6 +95,32 @@ for name in ["tree.glb", "tree.usda", "tree.obj"]:
     check(f"Blender: the triangles of {name}", sum(len(one.data.polygons) for one in objects) == triangles)
     check("Blender: its bounds", np.allclose([corners.min(0)[:3], corners.max(0)[:3]], box, atol=1e-3))
     check("Blender: its render has leaves", leafy_share(name) > 0.08)
+
+
+def images_behind(material: str, socket: str) -> list[str]:
+    """The pictures that feed an input of an imported material's shader."""
+    pending = [bpy.data.materials[material].node_tree.nodes["Principled BSDF"].inputs[socket]]
+    names = []
+    while pending:
+        for link in pending.pop().links:
+            pending.extend(link.from_node.inputs)
+            if link.from_node.type == "TEX_IMAGE":
+                names.append(link.from_node.image.name)
+    return names
+
+
+blender_import("tree.obj")
+check("Blender: the bark of tree.obj has its normal map", images_behind("bark", "Normal") == ["tree_bark_normal.png"])
+check("Blender: its leaves have their mask", images_behind("leaves", "Alpha") == ["tree_leaves_opacity.png"])
+
+blender_import("tree.glb")
+nodes = bpy.data.materials["leaves"].node_tree.nodes
+check("Blender: the leaves of tree.glb are clamped", {n.extension for n in nodes if n.type == "TEX_IMAGE"} == {"EXTEND"})
+# Wood has no flutter and no phase, and the manual says that Blender shows such a phase as 1.
+tree = next(one.data for one in bpy.data.objects if one.type == "MESH")
+wood = next(face for face in tree.polygons if tree.materials[face.material_index].name == "bark")
+check("Blender: it reads a wind weight v as 1 - v", tuple(tree.uv_layers[2].data[wood.loop_start].uv) == (0, 1))
+
 for name in ["forest.glb", "plain.glb"]:
     # The importer turns a glTF mesh's vertices to Z up, and a USD stage as a whole.
     seen = [matrix @ Y_UP.T for mesh, matrix in blender_import(name) if "terrain" not in mesh]

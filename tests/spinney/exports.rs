@@ -4,7 +4,7 @@ use crate::support::{Folder, Outcome, rows};
 use serde_json::Value;
 
 /// The JSON of a GLB file.
-fn gltf(folder: &Folder, name: &str) -> Value {
+pub fn gltf(folder: &Folder, name: &str) -> Value {
     let bytes = std::fs::read(folder.path(name)).unwrap();
     serde_json::from_slice(
         &bytes[20..][..u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize],

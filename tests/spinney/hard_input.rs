@@ -153,7 +153,7 @@ fn input_past_a_limit_is_refused_under_2_gb() {
         format!("axiom: {}F{}", "[".repeat(100_000), "]".repeat(100_000)),
     );
     folder.write("counted.ply", PLY.replace("vertex 3", "vertex 4000000000"));
-    folder.write("mac.ron", SCENE.replace('\n', "\r"));
+
     folder.write("newer.ron", "Scene(version: 2, novelty: true)");
     for (arguments, says) in [
         ("build huge.obj", "limit"),
@@ -161,7 +161,6 @@ fn input_past_a_limit_is_refused_under_2_gb() {
         ("build deep.lsys", "depth of 1000"),
         ("build counted.ply", "counted.ply"),
         ("build newer.ron", "newer"),
-        ("build mac.ron", "CR alone"),
         (
             "build generators.ron --set crown.resolution=100000",
             "resolution",

@@ -16,14 +16,17 @@ mod instancing;
 mod landscapes;
 mod layout;
 mod meshes;
+mod overwriting;
 mod painting;
 mod panels;
 mod pictures;
 mod pipeline;
 mod plugins;
 mod recovery;
+mod scene_mistakes;
 mod schemes;
 mod support;
+mod textures;
 mod watching;
 #[cfg(target_os = "linux")]
 mod window;

@@ -258,3 +258,50 @@ fn a_spinning_worker_ends_when_its_host_is_killed() {
         std::thread::sleep(std::time::Duration::from_millis(20));
     }
 }
+
+#[test]
+fn a_plugin_finds_the_libraries_that_it_ships() {
+    let folder = Folder::new();
+    let example = std::fs::read_to_string(checkout("plugins/examples/c/fir.c")).unwrap();
+    folder.write(
+        "fir.c",
+        example + "int helper(void);\nint calls_the_helper(void) { return helper(); }\n",
+    );
+    folder.write("helper.c", "int helper(void) { return 1; }\n");
+    folder.scene(&[r#""tree": Fir()"#], "");
+    let compile = |arguments: String| {
+        let mut cc = Command::new("cc");
+        cc.args(["-shared", "-fPIC", "-I"])
+            .arg(checkout("plugins/sdk/include"));
+        assert!(
+            cc.args(arguments.split(' '))
+                .current_dir(folder.path(""))
+                .status()
+                .unwrap()
+                .success()
+        );
+    };
+
+    for (plugins, libraries, relative) in [("a", "a", ""), ("b/plugins", "b/lib", "/../lib")] {
+        std::fs::create_dir_all(folder.path(plugins)).unwrap();
+        std::fs::create_dir_all(folder.path(libraries)).unwrap();
+        compile(format!("helper.c -o {libraries}/libhelper.so"));
+        compile(format!(
+            "fir.c -L{libraries} -lhelper -lm -Wl,-rpath,$ORIGIN{relative} -o {plugins}/libfir.so"
+        ));
+        let count_files = || folder.path(plugins).read_dir().unwrap().count();
+        let files_before = count_files();
+
+        for process in ["", "--in-process"] {
+            let result = folder.json(&format!("build scene.ron --plugin-dir {plugins} {process}"));
+            assert!(
+                result["nodes"]["tree"]["stats"]["segments"]
+                    .as_u64()
+                    .unwrap()
+                    > 10
+            );
+            assert!(result["warnings"][0].is_null(), "{result}");
+        }
+        assert_eq!(count_files(), files_before);
+    }
+}

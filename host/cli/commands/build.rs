@@ -24,7 +24,7 @@ impl Build {
         let engine = installation::engine(common)?;
         let threads = engine.threads();
         let mut build =
-            (*progress::build(engine, common.request(&self.scene, Want::Nothing))?).clone();
+            (*progress::build(engine, &common.request(&self.scene, Want::Nothing))?).clone();
         for node in build.nodes.iter_mut().filter(|_| self.assemble) {
             let Some(forest) = node
                 .outputs

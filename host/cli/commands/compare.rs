@@ -4,9 +4,11 @@ use crate::arguments::{Common, option};
 use crate::installation;
 use crate::progress::Progress;
 use crate::report::Report;
-use spinney_compare::{Case, Plan, Runner, Shard, Sweep, job_script, publish, shell_word};
+use spinney_compare::{
+    Case, Plan, Runner, Shard, Sweep, check_folder, job_script, publish, shell_word,
+};
 use spinney_engine::scene::Setting;
-use spinney_engine::{Diagnostic, Engine, Request, Want, files, suggest};
+use spinney_engine::{Diagnostic, Engine, Inputs, Request, Want, files, suggest};
 use spinney_render::{Gpu, Renderer};
 use std::path::{Path, PathBuf};
 
@@ -53,6 +55,7 @@ impl Compare {
                 .iter()
                 .find_map(|folder| Plan::load(folder))
                 .ok_or_else(|| Diagnostic::error("no folder holds a shard"))?;
+            check_folder(&self.output, &Inputs::default())?;
             return self.publish(&plan, &folders, report);
         };
         let (mut engine, request) = (
@@ -145,6 +148,7 @@ impl Compare {
         let (true, Some(view)) = (report.ok(), &build.view) else {
             return Ok(None);
         };
+        check_folder(&self.output, &Inputs::of(&build, request, engine.files()))?;
         if let Some(name) = self
             .camera
             .as_ref()

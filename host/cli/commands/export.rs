@@ -4,8 +4,9 @@ use crate::arguments::Common;
 use crate::report::Report;
 use crate::{installation, progress};
 use serde_json::json;
-use spinney_engine::{Diagnostic, Request, Want, Wanted, files};
-use spinney_export::{MAX_LODS, Options, Region};
+use spinney_engine::scene::Season;
+use spinney_engine::{Diagnostic, Inputs, Want, Wanted, files};
+use spinney_export::{Companions, MAX_LODS, Options, Region, png};
 use spinney_render::{Gpu, Renderer};
 use spinney_sdk::Data;
 use spinney_sdk::data::Drawable;
@@ -40,51 +41,36 @@ pub struct Export {
 
 impl Export {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let request = Request {
-            only_wanted: true,
-            ..common.request(
-                &self.scene,
-                self.node.clone().map_or(Want::Main, Want::Output),
-            )
-        };
-        let build = progress::build(installation::engine(common)?, request)?;
+        let want = self.node.clone().map_or(Want::Main, Want::Output);
+        let mut request = common.request(&self.scene, want);
+        request.only_wanted = true;
+        let build = progress::build(installation::engine(common)?, &request)?;
         report.add_build(&build);
-        let (name, output) = match build.wanted.first() {
-            _ if !build.ok() => return Ok(()),
-            Some(Wanted {
-                name,
-                output: Some(output),
-            }) => (name, output),
-            _ => return Err(Diagnostic::error("the scene has no node")),
-        };
-        let Self {
-            variants,
-            shared_branches,
-            plain_nodes,
-            region,
-            lods,
-            ..
-        } = *self;
-        let (options, extension) = (
-            Options {
-                variants,
-                shared_branches,
-                plain_nodes,
-                region,
-                lods,
-            },
-            files::extension(&self.output),
-        );
-        if let Some(drawable) = output.get::<Drawable>().filter(|_| extension == "png") {
-            options.check(Drawable::KIND, &extension)?;
-            self.atlas(
-                drawable,
-                build.view.clone().unwrap_or_default().season,
-                common,
-            )?;
-        } else {
-            spinney_export::export(output, name, &self.output, &options)?;
+        if !build.ok() {
+            return Ok(());
         }
+        let Some(Wanted {
+            name,
+            output: Some(output),
+        }) = build.wanted.first()
+        else {
+            return Err(Diagnostic::error("the scene has no node"));
+        };
+
+        let inputs = Inputs::of(&build, &request, &installation::files());
+        let options = self.options();
+        let warnings = match output.get::<Drawable>() {
+            Some(drawable) if files::extension(&self.output) == "png" => {
+                options.check(Drawable::KIND, "png")?;
+                let season = build.view.clone().unwrap_or_default().season;
+                let mut companions = Companions::of(&self.output, &inputs)?;
+                write_atlas(drawable, season, common, &mut companions)?;
+                companions.into_warnings()
+            }
+            _ => spinney_export::export_guarded(output, name, &self.output, &options, &inputs)?,
+        };
+
+        report.add(warnings);
         report
             .lines
             .push(format!("wrote {}", self.output.display()));
@@ -92,49 +78,61 @@ impl Export {
         Ok(())
     }
 
-    /// Writes the first atlas: its colours, and beside them its normals, its depths and what its tiles show.
-    fn atlas(
-        &self,
-        drawable: Drawable,
-        season: spinney_engine::scene::Season,
-        common: &Common,
-    ) -> Result<(), Diagnostic> {
-        let bake = drawable.bakes.first().cloned().ok_or_else(|| {
-            Diagnostic::error("this LOD scheme bakes no atlas here").help("use OctahedralImpostors")
-        })?;
-        let mut renderer = Renderer::new(Gpu::open()?, installation::shaders(common)?);
-        let stage = renderer.stage(drawable)?;
-        let atlas = renderer.atlas(&stage, season)?;
-        let beside = |suffix: &str| {
-            self.output.with_file_name(format!(
-                "{}{suffix}",
-                self.output
-                    .file_stem()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-            ))
-        };
-        let layers: Vec<_> = atlas.layers.iter().map(|(species, center, radii)| json!({"species": species, "center": center.to_array(), "radii": radii.to_array()})).collect();
-        let shots: Vec<_> = bake
-            .shots
-            .iter()
-            .map(|shot| json!({"tile": shot.tile, "direction": shot.direction.to_array(), "slab": shot.slab}))
-            .collect();
-        let about = json!({"tile": bake.tile, "columns": bake.columns, "rows": bake.rows(), "layers": layers, "shots": shots});
-        files::write(&beside(".json"), |out| {
-            Ok(serde_json::to_writer_pretty(out, &about)?)
-        })
-        .map_err(Diagnostic::error)?;
-        let paths = [
-            self.output.clone(),
-            beside("_normal.png"),
-            beside("_depth.png"),
-        ];
-        atlas
-            .images
-            .iter()
-            .zip(paths)
-            .rev()
-            .try_for_each(|(image, path)| spinney_render::write_png(image, &path))
+    fn options(&self) -> Options {
+        Options {
+            variants: self.variants,
+            shared_branches: self.shared_branches,
+            plain_nodes: self.plain_nodes,
+            region: self.region,
+            lods: self.lods,
+        }
     }
+}
+
+/// Writes a scheme's first atlas: its colours, and beside them its normals, its depths and what its tiles show.
+fn write_atlas(
+    drawable: Drawable,
+    season: Season,
+    common: &Common,
+    companions: &mut Companions,
+) -> Result<(), Diagnostic> {
+    let Some(bake) = drawable.bakes.first().cloned() else {
+        return Err(Diagnostic::error("this LOD scheme bakes no atlas here")
+            .help("use OctahedralImpostors"));
+    };
+    let mut renderer = Renderer::new(Gpu::open()?, installation::shaders(common)?);
+    let stage = renderer.stage(drawable)?;
+    let atlas = renderer.atlas(&stage, season)?;
+    let [colors, normals, depths] = &atlas.images[..] else {
+        return Err(Diagnostic::error(
+            "the atlas lacks its normals or its depths",
+        ));
+    };
+
+    let mut layers = Vec::new();
+    for (species, center, radii) in &atlas.layers {
+        layers.push(
+            json!({"species": species, "center": center.to_array(), "radii": radii.to_array()}),
+        );
+    }
+    let mut shots = Vec::new();
+    for shot in bake.shots.iter() {
+        shots.push(
+            json!({"tile": shot.tile, "direction": shot.direction.to_array(), "slab": shot.slab}),
+        );
+    }
+    let layout = json!({
+        "tile": bake.tile,
+        "columns": bake.columns,
+        "rows": bake.rows(),
+        "layers": layers,
+        "shots": shots,
+    });
+
+    let path = companions.main_file();
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    companions.write(&format!("{stem}.json"), format!("{layout:#}").as_bytes())?;
+    companions.write(&format!("{stem}_normal.png"), &png(normals))?;
+    companions.write(&format!("{stem}_depth.png"), &png(depths))?;
+    spinney_render::write_png(colors, path)
 }

@@ -6,7 +6,7 @@ use crate::{installation, progress};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 use spinney_engine::scene::{Camera, Season, View};
-use spinney_engine::{Build, Diagnostic, Request, Want, files, suggest};
+use spinney_engine::{Build, Diagnostic, Inputs, Request, Want, files, suggest};
 use spinney_render::{FrameStats, Gpu, Mode, Renderer, Stage, Take, Target};
 use std::path::{Path, PathBuf};
 
@@ -98,14 +98,21 @@ impl Render {
             only_wanted: true,
             ..common.request(&self.scene, self.picture.want())
         };
-        let build = progress::build(installation::engine(common)?, request)?;
+        let build = progress::build(installation::engine(common)?, &request)?;
         report.add_build(&build);
         if !build.ok() {
             return Ok(());
         }
         let mut renderer = Renderer::new(Gpu::open()?, installation::shaders(common)?);
-        self.picture
-            .draw(&mut renderer, &build, &self.output, common.json, report)
+        let inputs = Inputs::of(&build, &request, &installation::files());
+        self.picture.draw(
+            &mut renderer,
+            &build,
+            &self.output,
+            &inputs,
+            common.json,
+            report,
+        )
     }
 }
 
@@ -176,6 +183,7 @@ impl Picture {
         renderer: &mut Renderer,
         build: &Build,
         path: &Path,
+        inputs: &Inputs,
         timed: bool,
         report: &mut Report,
     ) -> Result<(), Diagnostic> {
@@ -208,6 +216,9 @@ impl Picture {
             ));
         }
         let moments = self.moments(&view, path)?;
+        for (_time, path) in &moments {
+            inputs.check(path)?;
+        }
         for (number, (time, path)) in moments.iter().enumerate() {
             let mut picture = image::RgbImage::new(width, height);
             frames.clear();

@@ -5,7 +5,7 @@ use crate::arguments::Common;
 use crate::installation;
 use crate::progress::{self, Progress};
 use crate::report::Report;
-use spinney_engine::{Diagnostic, Pipeline, Want, Watcher};
+use spinney_engine::{Diagnostic, Inputs, Pipeline, Want, Watcher};
 use spinney_render::{Gpu, Renderer};
 use std::path::PathBuf;
 
@@ -62,9 +62,17 @@ impl Watch {
             report.add_build(&build);
             report.lines = super::build::table(&build.nodes);
             if let Some((renderer, path)) = drawing.as_mut().filter(|_| build.ok()) {
-                let drawn = self.picture.draw(renderer, &build, path, false, report);
+                let inputs = Inputs::of(&build, &request, &installation::files());
+                let drawn = self
+                    .picture
+                    .draw(renderer, &build, path, &inputs, false, report);
                 report.add(drawn.err());
                 shader_watcher.replace(renderer.shader_files());
+                report.add(
+                    shader_watcher
+                        .problem()
+                        .filter(|problem| !build.diagnostics.contains(problem)),
+                );
             }
             let outcome = if report.ok() { "ok" } else { "failed" };
             report

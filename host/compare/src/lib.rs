@@ -2,6 +2,7 @@
 //! the report from those files. So an interrupted run resumes, and shards merge.
 
 mod chart;
+mod folder;
 mod html;
 mod measure;
 mod pictures;
@@ -11,6 +12,7 @@ mod shape;
 mod slurm;
 mod summary;
 
+pub use folder::check_folder;
 pub use measure::Measure;
 pub use plan::{Plan, Shard, Sweep};
 pub use runner::Runner;

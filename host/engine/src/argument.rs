@@ -1,7 +1,7 @@
 //! Checks a scene's value against a parameter's declaration.
 
 use crate::scene::{Form, Value};
-use crate::{Diagnostic, Source, suggest};
+use crate::{Diagnostic, Location, Source, suggest};
 use spinney_sdk::abi::parameter_kind as kind;
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Buffer, Color, Declaration, Field, Table};
@@ -72,7 +72,7 @@ pub fn check<'a>(
         }
         (kind::FILE, Form::Text(path)) if !path.is_empty() => plain(
             name,
-            &resolve(folder, path, value.at.source.is_argument())
+            &resolve(folder, path, &value.at)
                 .to_string_lossy()
                 .into_owned(),
         ),
@@ -166,13 +166,28 @@ fn records(declaration: &Declaration, list: &Value, folder: &Path) -> Result<Tab
     Ok(table)
 }
 
-/// Where a scene's path leads. One typed on the command line may also be relative to the current folder.
-fn resolve(folder: &Path, path: &str, typed: bool) -> PathBuf {
-    let as_written = folder.join(path);
-    let from_windows = folder.join(path.replace('\\', "/"));
-    let other = [from_windows]
-        .into_iter()
-        .chain(typed.then(|| path.into()))
-        .find(|other| other.exists());
-    other.filter(|_| !as_written.exists()).unwrap_or(as_written)
+/// Where a path leads that is written at `at`, in a scene in `folder`.
+fn resolve(folder: &Path, path: &str, at: &Location) -> PathBuf {
+    // In `"plants\thorn.lsys"`, RON takes `\t` for a tab, where the user meant a folder.
+    let literal = at
+        .text()
+        .strip_prefix('"')
+        .and_then(|text| text.strip_suffix('"'))
+        .unwrap_or(path);
+    let with_folders = folder.join(literal.replace("\\\\", "/").replace('\\', "/"));
+
+    let mut candidates = vec![
+        folder.join(path),
+        folder.join(path.replace('\\', "/")),
+        with_folders.clone(),
+    ];
+    if at.source.is_argument() {
+        // It may also be relative to the current folder.
+        candidates.push(path.into());
+    }
+    match candidates.into_iter().find(|candidate| candidate.exists()) {
+        Some(existing) => existing,
+        None if path.contains(char::is_control) => with_folders,
+        None => folder.join(path),
+    }
 }

@@ -55,8 +55,21 @@ impl Location {
     /// Where it starts, both from 1. Columns count characters.
     pub fn line_and_column(&self) -> (usize, usize) {
         let before = &self.source.text[..self.bytes.start];
-        let line = before.rsplit('\n').next().unwrap_or_default();
-        (before.matches('\n').count() + 1, line.chars().count() + 1)
+        // A line ends in LF, CRLF or CR.
+        let line_ends = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+        let column = before[self.line_start()..].chars().count();
+        (line_ends + 1, column + 1)
+    }
+
+    /// The line that it starts on, without its ending.
+    pub fn line(&self) -> &str {
+        let rest = &self.source.text[self.line_start()..];
+        rest.split(['\n', '\r']).next().unwrap_or_default()
+    }
+
+    fn line_start(&self) -> usize {
+        let before = &self.source.text[..self.bytes.start];
+        before.rfind(['\n', '\r']).map_or(0, |end| end + 1)
     }
 
     /// An error at this place.
@@ -127,6 +140,14 @@ impl Diagnostic {
     pub fn warning(message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Warning,
+            ..Self::error(message)
+        }
+    }
+
+    /// A note with no place.
+    pub fn note(message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Note,
             ..Self::error(message)
         }
     }

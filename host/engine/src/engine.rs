@@ -1,10 +1,12 @@
 //! Builds a scene: reads it, and brings each node up to date in turn.
 
 use crate::cache::{Cache, Done, Task};
-use crate::files::{self, Files, Seen};
+use crate::files::{Files, Seen};
 use crate::graph::{Graph, Outlet};
 use crate::scene::{Form, Scene, Value};
+use crate::scene_file;
 use crate::services::{Control, Job, Trace};
+use crate::texture_check::{self, TextureCheck};
 use crate::{
     Build, Diagnostic, Event, Location, NodeReport, NodeState, Registry, Request, Source, Want,
     Wanted,
@@ -19,6 +21,7 @@ pub struct Engine {
     files: Files,
     threads: Arc<rayon::ThreadPool>,
     cache: Cache,
+    textures: TextureCheck,
 }
 
 impl Engine {
@@ -36,6 +39,7 @@ impl Engine {
             files,
             threads,
             cache: Cache::default(),
+            textures: TextureCheck::default(),
         })
     }
 
@@ -121,30 +125,13 @@ impl Engine {
         let seen = Seen::new(path, content.as_deref().ok());
         (control.event)(Event::Read(seen.clone()));
         read.push(seen);
-        let (content, name) = (content.map_err(Diagnostic::error)?, path.to_string_lossy());
-        let extension = files::extension(path);
-        let opener = self
-            .registry
-            .types()
-            .filter(|node_type| node_type.opens.contains(&extension))
-            .last();
-        match opener.and_then(|node_type| Some((node_type, node_type.parameters.first()?))) {
-            None => Scene::parse(&Source::new(name, files::decode(&content))),
-            Some((node_type, first)) => {
-                let file = path.file_name().unwrap_or_default().to_string_lossy();
-                Ok(Scene::of_file(
-                    &Source::new(name, ""),
-                    &file,
-                    &node_type.name,
-                    &first.name,
-                ))
-            }
-        }
+        let content = content.map_err(Diagnostic::error)?;
+        scene_file::parse(path, &content, self.registry.plugins())
     }
 
     fn run(&mut self, scene: &Scene, request: &Request, control: Control, build: &mut Build) {
         let folder = request.scene.parent().unwrap_or(Path::new(""));
-        let mut graph = Graph::new(scene, &request.settings, &self.registry, folder);
+        let mut graph = Graph::new(scene, &request.settings, self.registry.plugins(), folder);
         let wanted = wanted(&mut graph, scene, &request.want);
         let mut outlets: Vec<Outlet> = wanted.iter().filter_map(|wanted| wanted.1).collect();
         if !request.only_wanted {
@@ -219,6 +206,14 @@ impl Engine {
             };
             if let Some(row) = row {
                 finish(&mut build.nodes[row], state, done.as_deref());
+            }
+            for (_port, output) in done.iter().flat_map(|done| &done.outputs) {
+                let warning = self.textures.warning(output).map(|warning| Diagnostic {
+                    node: Some(node.written.name.clone()),
+                    location: Some(node.locate(texture_check::PARAMETER).clone()),
+                    ..warning
+                });
+                build.diagnostics.extend(warning);
             }
             announce(state);
             results[index] = done;

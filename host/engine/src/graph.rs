@@ -1,12 +1,13 @@
 //! Matches a scene's nodes with their types, checks their values, and joins inputs to outputs.
 
 use crate::argument::{self, Argument};
-use crate::plugins::NodeType;
+use crate::plugins::{NodeType, Plugin};
 use crate::scene::{self, Entry, Scene, Setting, Value};
-use crate::{Diagnostic, Location, Registry, suggest};
+use crate::{Diagnostic, Location, files, suggest};
+use spinney_sdk::abi::parameter_kind;
 use spinney_sdk::data::Drawable;
 use spinney_sdk::{Data, Declaration, Table};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// An output of a node.
@@ -40,7 +41,7 @@ pub struct Node {
 pub struct Graph<'a> {
     pub nodes: Vec<Node>,
     pub diagnostics: Vec<Diagnostic>,
-    registry: &'a Registry,
+    node_types: Vec<&'a Arc<NodeType>>,
     folder: &'a Path,
 }
 
@@ -48,13 +49,13 @@ impl<'a> Graph<'a> {
     pub fn new(
         scene: &Scene,
         settings: &[Setting],
-        registry: &'a Registry,
+        plugins: &'a [Plugin],
         folder: &'a Path,
     ) -> Self {
         let mut graph = Self {
             nodes: Vec::new(),
             diagnostics: Vec::new(),
-            registry,
+            node_types: plugins.iter().flat_map(|plugin| &plugin.nodes).collect(),
             folder,
         };
         for written in &scene.nodes {
@@ -71,8 +72,9 @@ impl<'a> Graph<'a> {
 
     fn add(&mut self, written: scene::Node, implicit: bool) -> usize {
         let node_type = self
-            .registry
-            .types()
+            .node_types
+            .iter()
+            .copied()
             .find(|node_type| node_type.name == written.type_name)
             .cloned();
         let parameters = Table::default();
@@ -157,7 +159,10 @@ impl<'a> Graph<'a> {
         let Some(node_type) = self.nodes[index].node_type.clone() else {
             let mut help = suggest(
                 &written.type_name,
-                self.registry.types().map(|known| known.name.as_str()),
+                self.node_types
+                    .iter()
+                    .copied()
+                    .map(|known| known.name.as_str()),
             );
             if !help.ends_with('?') {
                 help.insert_str(
@@ -231,7 +236,9 @@ impl<'a> Graph<'a> {
             Argument::Species(names) => (names, true),
         };
         for name in names {
-            let from = self.outlet(name)?;
+            let from = self
+                .outlet(name)
+                .map_err(|error| self.file_as_input(declaration, name).unwrap_or(error))?;
             let edge = Edge {
                 parameter: declaration.name.clone(),
                 from,
@@ -252,6 +259,45 @@ impl<'a> Graph<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The error for a file's name where `input` takes a node's, if `value` looks like that.
+    fn file_as_input(&self, input: &Declaration, value: &Value) -> Option<Diagnostic> {
+        let file = value.name("").ok()?;
+        let extension = files::extension(Path::new(file));
+        let readers = reader_chain(&self.node_types, &extension, &input.options);
+        let is_opened = self
+            .node_types
+            .iter()
+            .any(|node_type| node_type.opens.contains(&extension));
+        if !is_opened && !self.folder.join(file).is_file() {
+            return None;
+        }
+
+        let mut nodes = Vec::new();
+        let mut source = file.to_owned();
+        for (node_type, parameter) in readers {
+            let name = node_type.name.to_lowercase();
+            nodes.push(format!(
+                "`\"{name}\": {}({}: \"{source}\")`",
+                node_type.name, parameter.name
+            ));
+            source = name;
+        }
+        let error = value.at.error(format!(
+            "`{}` takes the name of a node, and `{file}` is a file",
+            input.name
+        ));
+        if nodes.is_empty() {
+            return Some(error.help(format!(
+                "name a node that gives {}",
+                input.options.join(" or ")
+            )));
+        }
+        Some(error.help(format!(
+            "add {}, and write \"{source}\" here",
+            nodes.join(" and ")
+        )))
     }
 
     /// The output that `"node"` or `"node.port"` names.
@@ -296,11 +342,17 @@ impl<'a> Graph<'a> {
             let accepts = |first: &Declaration| first.options.iter().any(|option| option == kind);
             node_type.default_view && node_type.parameters.first().is_some_and(accepts)
         };
-        let node_type = self.registry.types().filter(shows).last().ok_or_else(|| {
-            name.at
-                .error(format!("{kind} cannot be shown"))
-                .help("`spinney export` writes it to a file")
-        })?;
+        let node_type = self
+            .node_types
+            .iter()
+            .copied()
+            .filter(shows)
+            .last()
+            .ok_or_else(|| {
+                name.at
+                    .error(format!("{kind} cannot be shown"))
+                    .help("`spinney export` writes it to a file")
+            })?;
         let input = Entry {
             name: node_type.parameters[0].name.clone(),
             at: name.at.clone(),
@@ -354,11 +406,81 @@ impl<'a> Graph<'a> {
     }
 }
 
+/// The node types that lead from a file with this extension to one of the `kinds` of data, each with the parameter that
+/// takes the file or the node before it. There are none if no way of one or two nodes is found.
+fn reader_chain<'a>(
+    node_types: &[&'a Arc<NodeType>],
+    extension: &str,
+    kinds: &[String],
+) -> Vec<(&'a NodeType, &'a Declaration)> {
+    let gives_a_wanted_kind = |node_type: &NodeType| kinds.contains(&node_type.outputs[0].kind);
+    let with_file_parameter = |node_type: &&'a Arc<NodeType>| {
+        let parameter = node_type
+            .parameters
+            .iter()
+            .find(|parameter| parameter.kind == parameter_kind::FILE)?;
+        Some((&***node_type, parameter))
+    };
+    let mut readers = node_types.iter().filter_map(with_file_parameter);
+
+    let opener = readers
+        .clone()
+        .rfind(|(node_type, _)| node_type.opens.iter().any(|known| known == extension));
+    let Some((opener, file_parameter)) = opener else {
+        // Such as a terrain, which reads a heightmap.
+        return Vec::from_iter(readers.find(|(node_type, _)| {
+            node_type.opens.is_empty()
+                && gives_a_wanted_kind(node_type)
+                && !node_type.needs_an_input()
+        }));
+    };
+    if gives_a_wanted_kind(opener) {
+        return vec![(opener, file_parameter)];
+    }
+    for converter in node_types
+        .iter()
+        .filter(|node_type| gives_a_wanted_kind(node_type))
+    {
+        let takes_the_file = |input: &&Declaration| {
+            input.kind == parameter_kind::INPUT && input.options.contains(&opener.outputs[0].kind)
+        };
+        if let Some(input) = converter.parameters.iter().find(takes_the_file) {
+            return vec![(opener, file_parameter), (converter, input)];
+        }
+    }
+    Vec::new()
+}
+
 impl Node {
     fn declarations(&self) -> &[Declaration] {
         self.node_type
             .as_ref()
             .map_or(&[], |node_type| &node_type.parameters)
+    }
+
+    /// The files that its parameters name, those in records too.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let columns = self.parameters.columns.iter();
+        columns
+            .filter(|column| self.takes_a_file(&column.name))
+            .map(|column| String::from_utf8_lossy(&column.bytes).into_owned().into())
+            .collect()
+    }
+
+    /// Whether a column of the parameters is a path. Its name is `parameter`, or `parameter.index.field`.
+    fn takes_a_file(&self, column: &str) -> bool {
+        let steps: Vec<&str> = column.split('.').collect();
+        let parameter = self
+            .declarations()
+            .iter()
+            .find(|declared| declared.name == steps[0]);
+        let declaration = match steps[..] {
+            [_, _, field] => {
+                parameter.and_then(|record| record.fields.iter().find(|known| known.name == field))
+            }
+            _ => parameter,
+        };
+        declaration.is_some_and(|declaration| declaration.kind == parameter_kind::FILE)
     }
 
     /// Where the value of a parameter is written, or else the node.

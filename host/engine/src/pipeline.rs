@@ -110,7 +110,7 @@ fn serve(
                 .for_each(|seen| watcher.add(seen)),
             (event, _) => send(event),
         };
-        let build = engine.build_with(
+        let mut build = engine.build_with(
             request,
             Control {
                 cancelled: &cancelled,
@@ -118,7 +118,7 @@ fn serve(
             },
         );
         if !cancelled() {
-            watcher.into_iter().for_each(|watcher| {
+            if let Some(watcher) = watcher {
                 watcher.replace(
                     build
                         .files
@@ -126,8 +126,9 @@ fn serve(
                         .filter(|seen| on_disk(seen))
                         .cloned()
                         .collect(),
-                )
-            });
+                );
+                build.diagnostics.extend(watcher.problem());
+            }
             send(Event::Finished(Arc::new(build)));
         }
     }

@@ -1,13 +1,13 @@
 //! A forest as instances of whole trees or of branches, on its ground.
 
-use crate::Options;
 use crate::ground::{self, Region};
 use crate::model::Model;
-use crate::plant::{self, Wardrobe};
+use crate::options::Options;
+use crate::plant::{self, SpeciesMesher};
 use spinney_engine::{Diagnostic, grouped};
 use spinney_sdk::data::{Assembler, Forest, Frame, Segment};
 use spinney_sdk::glam::Vec3Swizzles;
-use spinney_sdk::surface::limbs;
+use spinney_sdk::surface::{Limb, limbs};
 use spinney_sdk::{Seed, bytemuck};
 use std::collections::BTreeMap;
 
@@ -15,190 +15,222 @@ use std::collections::BTreeMap;
 const MAX_BRANCHES: usize = 5_000_000;
 /// The most segments and leaves in all variants together.
 const MAX_ELEMENTS: usize = 2_000_000;
+/// A forest's trees have no coarser levels of detail.
+const FULL_DETAIL: u32 = 0;
 
 pub fn model(forest: &Forest, name: &str, options: &Options) -> Result<Model, Diagnostic> {
-    let mut model = Model {
-        name: name.to_owned(),
-        objects: Vec::new(),
-        materials: vec![ground::soil()],
-    };
-    let mut wardrobes: Vec<Wardrobe> = forest
-        .looks
-        .iter()
-        .enumerate()
-        .map(|(index, look)| Wardrobe::new(look, format!("species{index}_")))
-        .collect();
-    let trees = (0..forest.trees.len())
-        .filter(|&tree| Region::admits(options.region, forest.sites.sites[tree].position));
+    let mut builder = ModelBuilder::new(forest, name);
+    let is_in_region =
+        |&tree: &usize| Region::admits(options.region, forest.sites.sites[tree].position);
+    let trees = (0..forest.trees.len()).filter(is_in_region);
     if options.shared_branches {
-        branches(forest, trees, &mut wardrobes, &mut model)
+        builder.add_branches(trees)?;
     } else {
-        variants(
-            forest,
-            trees,
-            options.variants as usize,
-            &mut wardrobes,
-            &mut model,
-        )
-    }?;
-    model.add(
-        "terrain".to_owned(),
-        Vec::from_iter(
-            forest
-                .sites
-                .terrain
-                .as_ref()
-                .map(|terrain| ground::piece(terrain, options.region)),
-        ),
-        None,
-    );
+        builder.add_variants(trees, options.variants as usize)?;
+    }
+
+    let mut model = builder.model;
+    if let Some(terrain) = &forest.sites.terrain {
+        let ground = ground::primitive(terrain, options.region);
+        model.add("terrain".to_owned(), vec![ground], None);
+    }
     Ok(model)
 }
 
-/// The variants are the whole forest's first, so that every tile has the same ones.
-fn variants(
-    forest: &Forest,
-    trees: impl Iterator<Item = usize>,
-    most: usize,
-    wardrobes: &mut [Wardrobe],
-    model: &mut Model,
-) -> Result<(), Diagnostic> {
-    let (chosen, assembler) = (forest.samples(most), Assembler::new(forest));
-    let mut instances: Vec<Vec<Vec<Frame>>> = chosen
-        .iter()
-        .map(|chosen| vec![Vec::new(); chosen.len()])
-        .collect();
-    for tree in trees {
-        let (site, species) = (forest.sites.sites[tree], forest.species(tree));
-        let any = || {
-            Seed(bytemuck::cast(site.position.xz()))
-                .child(0)
-                .below(chosen[species].len() as u32) as usize
-        };
-        instances[species][chosen[species]
-            .iter()
-            .position(|&sample| forest.trees[sample] == forest.trees[tree])
-            .unwrap_or_else(any)]
-        .push(site.frame());
-    }
-    let mut elements = 0;
-    for (species, instances) in instances.into_iter().enumerate() {
-        for (variant, instances) in instances
-            .into_iter()
-            .enumerate()
-            .filter(|(_, instances)| !instances.is_empty())
-        {
-            let plant = assembler.expand(chosen[species][variant], Frame::IDENTITY);
-            elements += plant.segments.len() + plant.leaves.len();
-            if elements > MAX_ELEMENTS && !model.objects.is_empty() {
-                let message = format!(
-                    "the variants have more than the limit of {} segments and leaves",
-                    grouped(MAX_ELEMENTS as u64)
-                );
-                return Err(Diagnostic::error(message).help("lower `--variants`"));
-            }
-            let pieces = wardrobes[species].pieces(
-                &limbs(&plant.segments),
-                &plant.leaves,
-                plant::size(&plant),
-                0,
-                model,
-            )?;
-            model.add(
-                format!("species{species}_variant{variant}"),
-                pieces,
-                Some(instances),
-            );
-        }
-    }
-    Ok(())
+struct ModelBuilder<'a> {
+    forest: &'a Forest,
+    assembler: Assembler,
+    /// One for each species.
+    meshers: Vec<SpeciesMesher<'a>>,
+    model: Model,
 }
 
-fn branches(
+/// A whole tree that stands in for others of its species.
+struct Variant {
+    tree: usize,
+    instances: Vec<Frame>,
+}
+
+impl<'a> ModelBuilder<'a> {
+    fn new(forest: &'a Forest, name: &str) -> Self {
+        let mut model = Model::empty(name);
+        model.materials.push(ground::material());
+        let looks = forest.looks.iter().enumerate();
+        Self {
+            forest,
+            assembler: Assembler::new(forest),
+            meshers: looks
+                .map(|(species, look)| SpeciesMesher::new(look, format!("species{species}_")))
+                .collect(),
+            model,
+        }
+    }
+
+    /// Adds `trees` as instances of at most `count` whole trees of each species.
+    fn add_variants(
+        &mut self,
+        trees: impl Iterator<Item = usize>,
+        count: usize,
+    ) -> Result<(), Diagnostic> {
+        let mut elements = 0;
+        for (species, variants) in assign_variants(self.forest, trees, count)
+            .into_iter()
+            .enumerate()
+        {
+            for (number, variant) in variants.into_iter().enumerate() {
+                if variant.instances.is_empty() {
+                    continue;
+                }
+                let plant = self.assembler.expand(variant.tree, Frame::IDENTITY);
+                elements += plant.segments.len() + plant.leaves.len();
+                if elements > MAX_ELEMENTS && !self.model.objects.is_empty() {
+                    let limit = grouped(MAX_ELEMENTS as u64);
+                    let message = format!(
+                        "the variants have more than the limit of {limit} segments and leaves"
+                    );
+                    return Err(Diagnostic::error(message).help("lower `--variants`"));
+                }
+
+                let primitives = self.meshers[species].primitives(
+                    &limbs(&plant.segments),
+                    &plant.leaves,
+                    plant::size(&plant),
+                    FULL_DETAIL,
+                    &mut self.model,
+                )?;
+                let name = format!("species{species}_variant{number}");
+                self.model.add(name, primitives, Some(variant.instances));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds `trees` exactly, as instances of the parts that they share.
+    fn add_branches(&mut self, trees: impl Iterator<Item = usize>) -> Result<(), Diagnostic> {
+        let forest = self.forest;
+        if forest.jitter.is_some() {
+            return Err(Diagnostic::error("jittered trees share no branches")
+                .help("leave out `--shared-branches`"));
+        }
+        let instances = self.place_parts(trees)?;
+        let first_links: BTreeMap<u32, u32> = forest
+            .branches
+            .iter()
+            .map(|branch| (branch.part, branch.links))
+            .collect();
+        let plant_sizes: Vec<f32> = forest
+            .samples(1)
+            .iter()
+            .map(|sample| self.plant_size(sample))
+            .collect();
+
+        for ((species, part), instances) in instances {
+            let mut primitives = self.meshers[species].primitives(
+                &limbs_of_part(forest, part, first_links[&part]),
+                forest.parts.get(part as usize).leaves,
+                plant_sizes[species],
+                FULL_DETAIL,
+                &mut self.model,
+            )?;
+            // A branch stands at many heights, so no weights hold for it.
+            for primitive in &mut primitives {
+                primitive.branch_wind.clear();
+                primitive.leaf_wind.clear();
+            }
+            let name = format!("species{species}_branch{part}");
+            self.model.add(name, primitives, Some(instances));
+        }
+        Ok(())
+    }
+
+    /// Where each part stands in `trees`, by species and part.
+    fn place_parts(
+        &self,
+        trees: impl Iterator<Item = usize>,
+    ) -> Result<BTreeMap<(usize, u32), Vec<Frame>>, Diagnostic> {
+        let mut instances: BTreeMap<(usize, u32), Vec<Frame>> = BTreeMap::new();
+        let mut placed_parts = Vec::new();
+        let mut count = 0;
+        for tree in trees {
+            let frame = self.forest.sites.sites[tree].frame();
+            self.assembler.assemble(tree, frame, &mut placed_parts);
+            count += placed_parts.len();
+            if count > MAX_BRANCHES {
+                let limit = grouped(MAX_BRANCHES as u64);
+                let message = format!("the trees have more than the limit of {limit} branches");
+                let help = "export tiles with `--region`, or whole trees with `--variants`";
+                return Err(Diagnostic::error(message).help(help));
+            }
+            let species = self.forest.species(tree);
+            for placed in &placed_parts {
+                instances
+                    .entry((species, placed.part))
+                    .or_default()
+                    .push(placed.frame);
+            }
+        }
+        Ok(instances)
+    }
+
+    /// The size of the first of some trees.
+    fn plant_size(&self, trees: &[usize]) -> f32 {
+        trees.first().map_or(1.0, |&tree| {
+            plant::size(&self.assembler.expand(tree, Frame::IDENTITY))
+        })
+    }
+}
+
+/// The variants of each species, with each of `trees` as an instance of one.
+///
+/// The variants are chosen from the whole forest, so that every tile has the same ones.
+fn assign_variants(
     forest: &Forest,
     trees: impl Iterator<Item = usize>,
-    wardrobes: &mut [Wardrobe],
-    model: &mut Model,
-) -> Result<(), Diagnostic> {
-    if forest.jitter.is_some() {
-        return Err(Diagnostic::error("jittered trees share no branches")
-            .help("leave out `--shared-branches`"));
-    }
-    let (assembler, mut placed, mut count) = (Assembler::new(forest), Vec::new(), 0);
-    let mut instances: BTreeMap<(usize, u32), Vec<Frame>> = BTreeMap::new();
-    for tree in trees {
-        assembler.assemble(tree, forest.sites.sites[tree].frame(), &mut placed);
-        count += placed.len();
-        if count > MAX_BRANCHES {
-            let message = format!(
-                "the trees have more than the limit of {} branches",
-                grouped(MAX_BRANCHES as u64)
-            );
-            return Err(Diagnostic::error(message)
-                .help("export tiles with `--region`, or whole trees with `--variants`"));
-        }
-        placed.iter().for_each(|part| {
-            instances
-                .entry((forest.species(tree), part.part))
-                .or_default()
-                .push(part.frame)
-        });
-    }
-    let links: BTreeMap<u32, u32> = forest
-        .branches
-        .iter()
-        .map(|branch| (branch.part, branch.links))
-        .collect();
-    let size = |trees: &Vec<usize>| {
-        trees.first().map_or(1.0, |&tree| {
-            plant::size(&assembler.expand(tree, Frame::IDENTITY))
-        })
+    count: usize,
+) -> Vec<Vec<Variant>> {
+    let unused = |tree: usize| Variant {
+        tree,
+        instances: Vec::new(),
     };
-    let sizes: Vec<f32> = forest.samples(1).iter().map(size).collect();
-    for ((species, index), instances) in instances {
-        // With the start of what grows from each exit, so that a limb that goes on does not taper to a tip.
-        let part = forest.parts.get(index as usize);
-        let onward = part
-            .exits
+    let samples = forest.samples(count).into_iter();
+    let mut by_species: Vec<Vec<Variant>> = samples
+        .map(|trees| trees.into_iter().map(unused).collect())
+        .collect();
+
+    for tree in trees {
+        let site = forest.sites.sites[tree];
+        let variants = &mut by_species[forest.species(tree)];
+        let equal = variants
             .iter()
-            .zip(&forest.links[links[&index] as usize..])
-            .filter_map(|(exit, link)| {
-                let first = forest
-                    .parts
-                    .get(forest.branches[link.first as usize].part as usize)
-                    .segments
-                    .first()?;
-                Some(Segment {
-                    start: exit.frame.point(first.start),
-                    end: exit.frame.point(first.end),
-                    radius: first.radius * exit.frame.scale,
-                    parent: exit.parent,
-                })
-            });
-        let limbs = limbs(
-            &part
-                .segments
-                .iter()
-                .copied()
-                .chain(onward)
-                .collect::<Vec<Segment>>(),
-        );
-        let mut pieces = wardrobes[species].pieces(
-            &limbs[..part.segments.len()],
-            part.leaves,
-            sizes[species],
-            0,
-            model,
-        )?;
-        // A branch stands at many heights, so no weights hold for it.
-        pieces
-            .iter_mut()
-            .for_each(|piece| piece.wind = Default::default());
-        model.add(
-            format!("species{species}_branch{index}"),
-            pieces,
-            Some(instances),
-        );
+            .position(|variant| forest.trees[variant.tree] == forest.trees[tree]);
+        let chosen = equal.unwrap_or_else(|| {
+            let seed = Seed(bytemuck::cast(site.position.xz())).child(0);
+            seed.below(variants.len() as u32) as usize
+        });
+        variants[chosen].instances.push(site.frame());
     }
-    Ok(())
+    by_species
+}
+
+/// The limbs of a part, whose exits are linked from `first_link` on.
+///
+/// They are shaped together with the first segment that grows from each exit, so that a limb that goes on in another
+/// part does not taper to a tip.
+fn limbs_of_part(forest: &Forest, part: u32, first_link: u32) -> Vec<Limb> {
+    let part = forest.parts.get(part as usize);
+    let mut segments = part.segments.to_vec();
+    for (exit, link) in part.exits.iter().zip(&forest.links[first_link as usize..]) {
+        let next_part = forest.branches[link.first as usize].part;
+        if let Some(next) = forest.parts.get(next_part as usize).segments.first() {
+            segments.push(Segment {
+                start: exit.frame.point(next.start),
+                end: exit.frame.point(next.end),
+                radius: next.radius * exit.frame.scale,
+                parent: exit.parent,
+            });
+        }
+    }
+    let mut limbs = limbs(&segments);
+    limbs.truncate(part.segments.len());
+    limbs
 }

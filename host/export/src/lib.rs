@@ -1,97 +1,40 @@
 //! Writes outputs to files. The extension chooses the format.
 //!
-//! Whatever has a surface first becomes a `model`, which each format then writes in its own way.
+//! Whatever has a surface first becomes a `Model` (`plant`, `forest`, `ground`). Each format then writes the model in
+//! its own way (`glb`, `usd`, `obj`, `ply`). Tables and arrays are written directly (`csv`, `npy`).
 
+mod companion;
 mod csv;
 mod forest;
 mod glb;
 mod ground;
+mod material;
 mod model;
+mod names;
 mod npy;
 mod obj;
+mod options;
 mod plant;
 mod ply;
 mod usd;
 
+pub use companion::Companions;
 pub use ground::Region;
+pub use material::png;
+pub use names::plain_name;
+pub use options::{Applicable, MAX_LODS, Options};
 
-use model::Model;
-use spinney_engine::{Diagnostic, Output, files};
+use material::Material;
+use model::{Model, Primitive};
+use spinney_engine::{Diagnostic, Inputs, Output, files};
+use spinney_sdk::Data;
 use spinney_sdk::data::{Forest, Mesh, Plant, Sites, Terrain, Text, Volume};
-use spinney_sdk::{Data, Seed};
+use spinney_sdk::glam::Vec3;
+use std::io::{self, Write};
 use std::path::Path;
 
-/// The most levels in a plant's LOD chain.
-pub const MAX_LODS: u32 = 6;
-
-/// How to write.
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// How many whole trees of each species stand for a forest's.
-    pub variants: u32,
-    /// Whether a forest's trees are written exactly instead, from their shared branches.
-    pub shared_branches: bool,
-    /// Whether a GLB has a node for each instance, for importers that lack `EXT_mesh_gpu_instancing`.
-    pub plain_nodes: bool,
-    /// The only part of the ground that is written.
-    pub region: Option<Region>,
-    /// How many levels of detail a plant has.
-    pub lods: u32,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            variants: 8,
-            shared_branches: false,
-            plain_nodes: false,
-            region: None,
-            lods: 1,
-        }
-    }
-}
-
-impl Options {
-    /// Refuses any that would do nothing to an output of this kind in this format.
-    pub fn check(&self, kind: &str, extension: &str) -> Result<(), Diagnostic> {
-        let (forest, grounded) = (
-            kind == Forest::KIND && extension != "csv",
-            [Forest::KIND, Sites::KIND, Terrain::KIND],
-        );
-        let plant = kind == Plant::KIND && !matches!(extension, "csv" | "ply");
-        let misplaced = [
-            (
-                "--region",
-                self.region.is_some() && !grounded.contains(&kind),
-                "a forest, sites or a terrain",
-            ),
-            (
-                "--lods",
-                self.lods > 1 && !plant,
-                "a plant as .glb, .usda or .obj",
-            ),
-            (
-                "--variants",
-                self.variants != Self::default().variants && !forest,
-                "a forest as .glb or .usda",
-            ),
-            (
-                "--shared-branches",
-                self.shared_branches && !forest,
-                "a forest as .glb or .usda",
-            ),
-            (
-                "--plain-nodes",
-                self.plain_nodes && !(forest && extension == "glb"),
-                "a forest as .glb",
-            ),
-        ];
-        let first = misplaced.iter().find(|flag| flag.1);
-        first.map_or(Ok(()), |(flag, _, needs)| {
-            Err(Diagnostic::error(format!("`{flag}` is for {needs}")))
-        })
-    }
-}
+/// The colour of an exported mesh, in linear light.
+const CLAY: Vec3 = Vec3::new(0.5, 0.4, 0.3);
 
 /// The formats of a kind of output.
 pub fn extensions(kind: &str) -> Vec<&'static str> {
@@ -106,95 +49,97 @@ pub fn extensions(kind: &str) -> Vec<&'static str> {
     }
 }
 
-/// `name` with only letters, digits and `_`, and no digit first: fit for a file, and for an object in any format.
-pub fn plain_name(name: &str) -> String {
-    let plain: String = name
-        .chars()
-        .take(80)
-        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
-        .collect();
-    if plain.starts_with(|c: char| !c.is_ascii_digit()) {
-        plain
-    } else {
-        format!("_{plain}")
-    }
-}
-
-/// What the names of the files beside `path` start with. Two stems that are alike once plain still differ in it.
-fn companion_stem(path: &Path) -> String {
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let plain = plain_name(&stem);
-    if plain == stem {
-        plain
-    } else {
-        format!("{plain}_{:06x}", Seed(0).named(&stem).0 >> 40)
-    }
-}
-
-/// Writes `output`, which is called `name`, to `path`, whole or not at all. OBJ and USD have their textures beside them.
+/// Does what [`export_guarded`] does, for an output that comes from no scene on disk.
 pub fn export(
     output: &Output,
     name: &str,
     path: &Path,
     options: &Options,
 ) -> Result<(), Diagnostic> {
-    let (kind, extension) = (output.table.kind(), files::extension(path));
-    let formats = extensions(&kind);
-    if !formats.contains(&extension.as_str()) {
-        let help = if formats.is_empty() {
-            "export the node that feeds this one".to_owned()
-        } else {
-            format!("its formats are .{}", formats.join(", ."))
-        };
-        return Err(
-            Diagnostic::error(format!("{kind} cannot be written to `{}`", path.display()))
-                .help(help),
-        );
-    }
-    let (forest, plant) = (output.get::<Forest>(), output.get::<Plant>());
+    export_guarded(output, name, path, options, &Inputs::default())?;
+    Ok(())
+}
+
+/// Writes `output`, which is called `name`, to `path`, whole or not at all. It replaces none of the scene's `inputs`.
+///
+/// OBJ and USD have their textures beside them, as [`Companions`]. Returns a warning for each of those that got
+/// another name.
+pub fn export_guarded(
+    output: &Output,
+    name: &str,
+    path: &Path,
+    options: &Options,
+    inputs: &Inputs,
+) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let kind = output.table.kind();
+    let extension = files::extension(path);
+    check_format(&kind, &extension, path)?;
     options.check(&kind, &extension)?;
-    let model = || match (
-        &forest,
-        &plant,
-        output.get::<Terrain>(),
-        output.get::<Mesh>(),
-    ) {
-        (Some(forest), ..) => forest::model(forest, name, options),
-        (_, Some(plant), ..) => plant::model(plant, name, options.lods),
-        (.., Some(terrain), _) => Ok(Model::of(
-            name,
-            ground::piece(&terrain, options.region),
-            ground::soil(),
-        )),
-        (.., mesh) => Ok(Model::of(
-            name,
-            mesh.map(|mesh| model::Piece::of_mesh(&mesh))
-                .unwrap_or_default(),
-            model::Material::plain("clay", [0.5, 0.4, 0.3]),
-        )),
-    };
-    let sites = forest
-        .as_ref()
-        .map(|forest| forest.sites.clone())
-        .or(output.get());
-    match (extension.as_str(), &plant, sites, output.get::<Volume>()) {
-        ("csv", Some(plant), ..) => files::write(path, |out| csv::plant(plant, out)),
-        ("csv", _, Some(sites), _) => {
-            files::write(path, |out| csv::sites(&sites, options.region, out))
+    let mut companions = Companions::of(path, inputs)?;
+
+    let model = || model_of(output, name, options);
+    match extension.as_str() {
+        "glb" => glb::write(&model()?, options.plain_nodes, path)?,
+        "usda" => usd::write(&model()?, &mut companions)?,
+        "obj" => obj::write(&model()?, &mut companions)?,
+        "ply" => {
+            let model = model()?;
+            files::write(path, |out| ply::write(&model, out)).map_err(Diagnostic::error)?;
         }
-        (.., Some(volume)) => files::write(path, |out| npy::volume(&volume, out)),
-        ("glb", ..) => glb::write(&model()?, options.plain_nodes, path),
-        ("usda", ..) => usd::write(&model()?, path),
-        ("obj", ..) => obj::write(&model()?, path),
-        ("ply", ..) => model().map(|model| files::write(path, |out| ply::write(&model, out)))?,
-        _ => files::write(path, |out| {
-            out.write_all(
-                &output
-                    .get::<Text>()
-                    .map(|text| text.bytes)
-                    .unwrap_or_default(),
-            )
-        }),
+        _ => {
+            files::write(path, |out| write_data(output, options, out)).map_err(Diagnostic::error)?
+        }
     }
-    .map_err(Diagnostic::error)
+    Ok(companions.into_warnings())
+}
+
+fn check_format(kind: &str, extension: &str, path: &Path) -> Result<(), Diagnostic> {
+    let formats = extensions(kind);
+    if formats.contains(&extension) {
+        return Ok(());
+    }
+    let help = if formats.is_empty() {
+        "export the node that feeds this one".to_owned()
+    } else {
+        format!("its formats are .{}", formats.join(", ."))
+    };
+    let message = format!("{kind} cannot be written to `{}`", path.display());
+    Err(Diagnostic::error(message).help(help))
+}
+
+/// The triangles of an output that has a surface.
+fn model_of(output: &Output, name: &str, options: &Options) -> Result<Model, Diagnostic> {
+    if let Some(forest) = output.get::<Forest>() {
+        forest::model(&forest, name, options)
+    } else if let Some(plant) = output.get::<Plant>() {
+        plant::model(&plant, name, options.lods)
+    } else if let Some(terrain) = output.get::<Terrain>() {
+        let primitive = ground::primitive(&terrain, options.region);
+        Ok(Model::single(name, primitive, ground::material()))
+    } else if let Some(mesh) = output.get::<Mesh>() {
+        Ok(Model::single(
+            name,
+            Primitive::of_mesh(&mesh),
+            Material::plain("clay", CLAY),
+        ))
+    } else {
+        Err(Diagnostic::error(format!("`{name}` has no surface")))
+    }
+}
+
+/// Writes an output as a table, an array or text. Each kind has one such format.
+fn write_data(output: &Output, options: &Options, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(plant) = output.get::<Plant>() {
+        csv::plant(&plant, out)
+    } else if let Some(forest) = output.get::<Forest>() {
+        csv::sites(&forest.sites, options.region, out)
+    } else if let Some(sites) = output.get::<Sites>() {
+        csv::sites(&sites, options.region, out)
+    } else if let Some(volume) = output.get::<Volume>() {
+        npy::volume(&volume, out)
+    } else if let Some(text) = output.get::<Text>() {
+        out.write_all(&text.bytes)
+    } else {
+        Err(io::Error::other("the output is no table, array or text"))
+    }
 }

@@ -1,61 +1,84 @@
-//! Wavefront OBJ, with its MTL.
+//! Wavefront OBJ, with its material library.
 
-use crate::model::Model;
-use crate::{companion_stem, plain_name};
-use spinney_engine::files;
-use std::path::Path;
+use crate::companion::Companions;
+use crate::material::Material;
+use crate::model::{Model, Primitive};
+use crate::names::{companion_stem, plain_name};
+use spinney_engine::{Diagnostic, files};
+use spinney_sdk::glam::Vec3;
+use std::io::{self, Write};
 
-pub fn write(model: &Model, path: &Path) -> Result<(), String> {
-    let library = companion_stem(path) + ".mtl";
-    let textures = model
-        .materials
-        .iter()
-        .map(|material| material.write_textures(path))
-        .collect::<Result<Vec<_>, _>>()?;
-    files::write(&path.with_file_name(&library), |out| {
-        for (material, [color, normals]) in model.materials.iter().zip(&textures) {
-            let [r, g, b] = if color.is_some() {
-                [1.0; 3]
-            } else {
-                material.color.to_array()
-            };
-            writeln!(out, "newmtl {}\nKd {r} {g} {b}\nKs 0 0 0", material.name)?;
-            let maps = [
-                ("map_Kd", color.as_ref()),
-                ("map_d", color.as_ref().filter(|_| material.leafy)),
-                ("norm", normals.as_ref()),
-            ];
-            maps.iter().try_for_each(|(map, file)| {
-                file.map_or(Ok(()), |file| writeln!(out, "{map} {file}"))
-            })?;
+pub fn write(model: &Model, companions: &mut Companions) -> Result<(), Diagnostic> {
+    let path = companions.main_file();
+
+    let mut library = String::new();
+    for material in &model.materials {
+        library += &library_entry(material, companions)?;
+    }
+    let library_name = companion_stem(path) + ".mtl";
+    let library_name = companions.write(&library_name, library.as_bytes())?;
+
+    files::write(path, |out| write_objects(model, &library_name, out)).map_err(Diagnostic::error)
+}
+
+/// Writes a material's textures, and returns its lines of the library.
+fn library_entry(material: &Material, companions: &mut Companions) -> Result<String, Diagnostic> {
+    let textures = material.write_textures(companions)?;
+    let opacity_mask = material.write_opacity_mask(companions)?;
+
+    // Readers multiply the texture by this colour.
+    let color = if textures.color.is_some() {
+        Vec3::ONE
+    } else {
+        material.color
+    };
+    let [red, green, blue] = color.to_array();
+    let mut entry = format!(
+        "newmtl {}\nKd {red} {green} {blue}\nKs 0 0 0\n",
+        material.name
+    );
+
+    let maps = [
+        ("map_Kd", &textures.color),
+        ("map_d", &opacity_mask),
+        // Blender looks for a normal map under the first name, and other readers under the second.
+        ("map_Bump", &textures.normal_map),
+        ("norm", &textures.normal_map),
+    ];
+    for (keyword, file) in maps {
+        if let Some(file) = file {
+            entry += &format!("{keyword} {file}\n");
         }
-        Ok(())
-    })?;
-    files::write(path, |out| {
-        writeln!(out, "mtllib {library}")?;
-        let mut first = 1;
-        for object in &model.objects {
-            writeln!(out, "o {}", plain_name(&object.name))?;
-            for piece in &object.pieces {
-                for (index, (p, n)) in piece.positions.iter().zip(&piece.normals).enumerate() {
-                    let uv = piece.uvs.get(index).copied().unwrap_or_default();
-                    writeln!(
-                        out,
-                        "v {} {} {}\nvt {} {}\nvn {} {} {}",
-                        p.x, p.y, p.z, uv.x, uv.y, n.x, n.y, n.z
-                    )?;
-                }
-                writeln!(out, "usemtl {}", model.materials[piece.material].name)?;
-                let mut faces = piece
-                    .triangles
-                    .iter()
-                    .map(|triangle| triangle.map(|corner| corner as usize + first));
-                faces.try_for_each(|[a, b, c]| {
-                    writeln!(out, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}")
-                })?;
-                first += piece.positions.len();
+    }
+    Ok(entry)
+}
+
+fn write_objects(model: &Model, library_name: &str, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "mtllib {library_name}")?;
+    // Vertices are numbered through the whole file, from 1.
+    let mut first_vertex = 1;
+    for object in &model.objects {
+        writeln!(out, "o {}", plain_name(&object.name))?;
+        for primitive in &object.primitives {
+            write_vertices(primitive, out)?;
+            writeln!(out, "usemtl {}", model.materials[primitive.material].name)?;
+            for triangle in &primitive.triangles {
+                let [a, b, c] = triangle.map(|corner| corner as usize + first_vertex);
+                writeln!(out, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}")?;
             }
+            first_vertex += primitive.positions.len();
         }
-        Ok(())
-    })
+    }
+    Ok(())
+}
+
+fn write_vertices(primitive: &Primitive, out: &mut dyn Write) -> io::Result<()> {
+    for (vertex, position) in primitive.positions.iter().enumerate() {
+        let uv = primitive.uv(vertex);
+        let normal = primitive.normals[vertex];
+        writeln!(out, "v {} {} {}", position.x, position.y, position.z)?;
+        writeln!(out, "vt {} {}", uv.x, uv.y)?;
+        writeln!(out, "vn {} {} {}", normal.x, normal.y, normal.z)?;
+    }
+    Ok(())
 }

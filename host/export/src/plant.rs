@@ -1,6 +1,7 @@
 //! A plant as triangles: its wood, its leaves, and coarser levels of both.
 
-use crate::model::{Material, Model, Piece};
+use crate::material::Material;
+use crate::model::{Model, Primitive};
 use spinney_engine::Diagnostic;
 use spinney_sdk::data::{Leaf, Look, Plant};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
@@ -8,184 +9,27 @@ use spinney_sdk::surface::{Limb, Surface, limbs};
 use spinney_sdk::{Seed, Serial, bytemuck};
 use spinney_texture::{Bark, Card};
 
-/// The surface is within the plant's size over this of the true one.
+/// The finest surface strays from the true one by at most the plant's size divided by this.
 const FINENESS: f32 = 3000.0;
 /// Each level of detail has about this share of the triangles of the one before.
-const COARSER: f32 = 0.35;
-/// The materials of a species, in the order of the organs.
-const MATERIALS: [&str; 5] = ["leaves", "flowers", "fruits", "facets", "bark"];
-const FACETS: u32 = 3;
-const BARK: usize = 4;
+const LEVEL_RATIO: f32 = 0.35;
 
-/// The materials of one species, each made when it is first needed.
-pub struct Wardrobe<'a> {
-    look: &'a Look,
-    prefix: String,
-    /// The index of each in the model, and the width of its card.
-    made: [Option<(usize, f32)>; 5],
-}
-
-impl<'a> Wardrobe<'a> {
-    pub fn new(look: &'a Look, prefix: String) -> Self {
-        Self {
-            look,
-            prefix,
-            made: [None; 5],
-        }
+/// A plant with `lods` levels of detail, each an object.
+pub fn model(plant: &Plant, name: &str, lods: u32) -> Result<Model, Diagnostic> {
+    let mut model = Model::empty(name);
+    let mut mesher = SpeciesMesher::new(&plant.look, String::new());
+    let limbs = limbs(&plant.segments);
+    for level in 0..lods {
+        let primitives =
+            mesher.primitives(&limbs, &plant.leaves, size(plant), level, &mut model)?;
+        let object_name = if lods > 1 {
+            format!("{name}_LOD{level}")
+        } else {
+            name.to_owned()
+        };
+        model.add(object_name, primitives, None);
     }
-
-    fn material(&mut self, which: usize, model: &mut Model) -> Result<(usize, f32), Diagnostic> {
-        if let Some(made) = self.made[which] {
-            return Ok(made);
-        }
-        let name = format!("{}{}", self.prefix, MATERIALS[which]);
-        let (material, width) = match MATERIALS[which] {
-            "bark" => Bark::of(self.look).map(|bark| {
-                (
-                    Material::textured(name, &bark.color, Some(&bark.normals), false),
-                    1.0,
-                )
-            }),
-            "facets" => Ok((
-                Material {
-                    leafy: true,
-                    ..Material::plain(&name, self.look.palette.leaf.into())
-                },
-                1.0,
-            )),
-            _ => Card::of(self.look, which as u32).map(|card| {
-                (
-                    Material::textured(name, &card.texture, None, true),
-                    card.width,
-                )
-            }),
-        }
-        .map_err(Diagnostic::error)?;
-        model.materials.push(material);
-        Ok(*self.made[which].insert((model.materials.len() - 1, width)))
-    }
-
-    /// The pieces of some wood and leaves, at a level of detail. `size` is the height of the whole plant.
-    pub fn pieces(
-        &mut self,
-        limbs: &[Limb],
-        leaves: &[Leaf],
-        size: f32,
-        level: u32,
-        model: &mut Model,
-    ) -> Result<Vec<Piece>, Diagnostic> {
-        let share = COARSER.powi(level as i32);
-        let mut pieces = vec![wood(limbs, size, share)?];
-        pieces[0].material = self.material(BARK, model)?.0;
-        for organ in 0..=FACETS {
-            let kept = |(index, leaf): &(u64, &Leaf)| {
-                leaf.organ.min(FACETS) == organ
-                    && (organ == FACETS || Seed(*index).child(0).unit() < share)
-            };
-            let mut kept = (0..).zip(leaves).filter(kept).peekable();
-            if kept.peek().is_some() {
-                let (material, width) = self.material(organ as usize, model)?;
-                let mut piece = Piece {
-                    material,
-                    ..Piece::default()
-                };
-                kept.for_each(|(index, leaf)| {
-                    add_leaf(
-                        &mut piece,
-                        leaf,
-                        width,
-                        share.sqrt().recip(),
-                        Seed(index).child(1).unit(),
-                    )
-                });
-                pieces.push(piece);
-            }
-        }
-        for piece in &mut pieces {
-            let weights = |point: &Vec3| {
-                Vec2::new((point.y / size).powi(2), 2.0 * point.xz().length() / size).min(Vec2::ONE)
-            };
-            piece.wind[0] = piece.positions.iter().map(weights).collect();
-            piece.wind[1].resize(piece.positions.len(), Vec2::ZERO);
-        }
-        Ok(pieces)
-    }
-}
-
-fn wood(limbs: &[Limb], size: f32, share: f32) -> Result<Piece, Diagnostic> {
-    // A coarser level leaves out the thinnest limbs, and meshopt simplifies the rest.
-    let mut limbs = limbs.to_vec();
-    if share < 1.0 {
-        limbs.sort_by(|a, b| b.radii[0].total_cmp(&a.radii[0]));
-        limbs.truncate((limbs.len() as f32 * share).ceil() as usize);
-    }
-    let Surface {
-        mut vertices,
-        mut triangles,
-    } = Surface::of(&limbs, size / FINENESS / share, &Serial)
-        .map_err(|error| Diagnostic::error(error.message))?;
-    if share < 1.0 && !triangles.is_empty() {
-        let adapter = meshopt::VertexDataAdapter::new(
-            bytemuck::cast_slice(&vertices),
-            size_of_val(&vertices[0]),
-            0,
-        )
-        .map_err(|error| Diagnostic::error(error.to_string()))?;
-        let options = meshopt::SimplifyOptions::LockBorder;
-        let mut indices = meshopt::simplify(
-            triangles.as_flattened(),
-            &adapter,
-            triangles.len() * 2,
-            2.0 / FINENESS / share,
-            options,
-            None,
-        );
-        let used = meshopt::optimize_vertex_fetch(
-            &mut indices,
-            bytemuck::cast_slice::<_, [f32; 8]>(&vertices),
-        );
-        (vertices, triangles) = (
-            bytemuck::cast_slice(&used).to_vec(),
-            indices.as_chunks().0.to_vec(),
-        );
-    }
-    Ok(Piece {
-        positions: vertices.iter().map(|vertex| vertex.position).collect(),
-        normals: vertices
-            .iter()
-            .map(|vertex| vertex.normal.normalize_or(Vec3::Y))
-            .collect(),
-        uvs: vertices.iter().map(|vertex| vertex.uv).collect(),
-        triangles,
-        ..Piece::default()
-    })
-}
-
-/// Adds a leaf that is `enlarged` about its middle.
-fn add_leaf(piece: &mut Piece, leaf: &Leaf, width: f32, enlarged: f32, phase: f32) {
-    let first = piece.positions.len() as u32;
-    let card = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y].map(|uv| {
-        (
-            ((uv - 0.5) * Vec2::new(width, 1.0) * enlarged + Vec2::Y / 2.0).extend(0.0),
-            uv,
-        )
-    });
-    let corners = leaf.apex().map_or(card.to_vec(), |apex| {
-        [Vec3::ZERO, apex, Vec3::Y]
-            .map(|corner| (corner, corner.xy()))
-            .to_vec()
-    });
-    piece
-        .triangles
-        .extend((2..corners.len() as u32).map(|last| [first, first + last - 1, first + last]));
-    for (corner, uv) in corners {
-        piece.positions.push(leaf.frame.point(corner));
-        piece
-            .normals
-            .push((leaf.frame.quat() * Vec3::Z).normalize_or(Vec3::Z));
-        piece.uvs.push(uv);
-        piece.wind[1].push(Vec2::new(uv.y, phase));
-    }
+    Ok(model)
 }
 
 /// The longest side of a plant's box.
@@ -194,26 +38,248 @@ pub fn size(plant: &Plant) -> f32 {
     (max - min).max_element().max(1e-6)
 }
 
-pub fn model(plant: &Plant, name: &str, lods: u32) -> Result<Model, Diagnostic> {
-    let (mut model, mut wardrobe) = (
-        Model {
-            name: name.to_owned(),
-            ..Model::default()
-        },
-        Wardrobe::new(&plant.look, String::new()),
-    );
-    let limbs = limbs(&plant.segments);
-    for level in 0..lods {
-        let pieces = wardrobe.pieces(&limbs, &plant.leaves, size(plant), level, &mut model)?;
-        model.add(
-            if lods > 1 {
-                format!("{name}_LOD{level}")
-            } else {
-                name.to_owned()
-            },
-            pieces,
-            None,
-        );
+/// The parts of a plant that have a material each.
+#[derive(Clone, Copy, PartialEq)]
+enum Organ {
+    Leaves,
+    Flowers,
+    Fruits,
+    /// The triangles of a polygon that a grammar drew.
+    Facets,
+    Bark,
+}
+
+impl Organ {
+    const FOLIAGE: [Self; 4] = [Self::Leaves, Self::Flowers, Self::Fruits, Self::Facets];
+    const COUNT: usize = 5;
+
+    fn of(leaf: &Leaf) -> Self {
+        match leaf.organ {
+            Leaf::LEAF => Self::Leaves,
+            Leaf::FLOWER => Self::Flowers,
+            Leaf::FRUIT => Self::Fruits,
+            _ => Self::Facets,
+        }
     }
-    Ok(model)
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Leaves => "leaves",
+            Self::Flowers => "flowers",
+            Self::Fruits => "fruits",
+            Self::Facets => "facets",
+            Self::Bark => "bark",
+        }
+    }
+}
+
+/// A material that has been added to the model.
+#[derive(Clone, Copy)]
+struct AddedMaterial {
+    index: usize,
+    /// The width of its card, as a share of the length.
+    card_width: f32,
+}
+
+/// Turns wood and leaves of one species into triangles. It adds each material to the model when it is first needed.
+pub struct SpeciesMesher<'a> {
+    look: &'a Look,
+    /// What the names of its materials start with.
+    prefix: String,
+    materials: [Option<AddedMaterial>; Organ::COUNT],
+}
+
+impl<'a> SpeciesMesher<'a> {
+    pub fn new(look: &'a Look, prefix: String) -> Self {
+        Self {
+            look,
+            prefix,
+            materials: [None; Organ::COUNT],
+        }
+    }
+
+    /// The triangles of some wood and leaves, at a level of detail. `plant_size` is the [`size`] of the whole plant.
+    pub fn primitives(
+        &mut self,
+        limbs: &[Limb],
+        leaves: &[Leaf],
+        plant_size: f32,
+        level: u32,
+        model: &mut Model,
+    ) -> Result<Vec<Primitive>, Diagnostic> {
+        let detail = LEVEL_RATIO.powi(level as i32);
+
+        let mut wood = wood(limbs, plant_size, detail)?;
+        wood.material = self.material(Organ::Bark, model)?.index;
+        let mut primitives = vec![wood];
+        for organ in Organ::FOLIAGE {
+            primitives.extend(self.foliage(leaves, organ, detail, model)?);
+        }
+
+        for primitive in &mut primitives {
+            let positions = primitive.positions.iter();
+            primitive.branch_wind = positions
+                .map(|&point| branch_wind(point, plant_size))
+                .collect();
+            // Wood does not flutter.
+            primitive
+                .leaf_wind
+                .resize(primitive.positions.len(), Vec2::ZERO);
+        }
+        Ok(primitives)
+    }
+
+    /// The cards of one organ, if there are any. A random share `detail` of them is kept, and enlarged to the same area.
+    fn foliage(
+        &mut self,
+        leaves: &[Leaf],
+        organ: Organ,
+        detail: f32,
+        model: &mut Model,
+    ) -> Result<Option<Primitive>, Diagnostic> {
+        let enlargement = detail.sqrt().recip();
+        let mut primitive = Primitive::default();
+        for (index, leaf) in (0..).zip(leaves) {
+            if Organ::of(leaf) != organ {
+                continue;
+            }
+            // A polygon with a facet missing would have a hole.
+            let is_kept = organ == Organ::Facets || Seed(index).child(0).unit() < detail;
+            if is_kept {
+                let material = self.material(organ, model)?;
+                let phase = Seed(index).child(1).unit();
+                primitive.material = material.index;
+                add_leaf(
+                    &mut primitive,
+                    leaf,
+                    material.card_width,
+                    enlargement,
+                    phase,
+                );
+            }
+        }
+        Ok(Some(primitive).filter(|primitive| !primitive.triangles.is_empty()))
+    }
+
+    fn material(&mut self, organ: Organ, model: &mut Model) -> Result<AddedMaterial, Diagnostic> {
+        if let Some(added) = self.materials[organ as usize] {
+            return Ok(added);
+        }
+        let name = format!("{}{}", self.prefix, organ.name());
+        let mut material = Material::plain(&name, self.look.palette.leaf);
+        material.is_leaf = organ != Organ::Bark;
+        let mut card_width = 1.0;
+        match organ {
+            Organ::Facets => {}
+            Organ::Bark => {
+                let (bark, picture) = Bark::with_picture(self.look).map_err(Diagnostic::error)?;
+                material.color = bark.color.mean();
+                material.texture = Some(picture);
+                material.normal_map = Some(bark.normals.image());
+            }
+            // These three have the numbers that `Leaf` gives them.
+            Organ::Leaves | Organ::Flowers | Organ::Fruits => {
+                let (card, picture) =
+                    Card::with_picture(self.look, organ as u32).map_err(Diagnostic::error)?;
+                material.color = card.texture.mean();
+                material.texture = Some(picture);
+                card_width = card.width;
+            }
+        }
+        let added = AddedMaterial {
+            index: model.materials.len(),
+            card_width,
+        };
+        model.materials.push(material);
+        self.materials[organ as usize] = Some(added);
+        Ok(added)
+    }
+}
+
+/// The trunk bends with the square of the height, and a branch sways with its distance from the trunk.
+fn branch_wind(point: Vec3, plant_size: f32) -> Vec2 {
+    let bend = (point.y / plant_size).powi(2);
+    let sway = 2.0 * point.xz().length() / plant_size;
+    Vec2::new(bend, sway).min(Vec2::ONE)
+}
+
+/// The bark's triangles. Below full `detail`, the thinnest limbs are left out and the rest are simplified.
+fn wood(limbs: &[Limb], plant_size: f32, detail: f32) -> Result<Primitive, Diagnostic> {
+    let is_reduced = detail < 1.0;
+    let mut limbs = limbs.to_vec();
+    if is_reduced {
+        limbs.sort_by(|a, b| b.radii[0].total_cmp(&a.radii[0]));
+        limbs.truncate((limbs.len() as f32 * detail).ceil() as usize);
+    }
+
+    let tolerance = plant_size / FINENESS / detail;
+    let mut surface = Surface::of(&limbs, tolerance, &Serial)
+        .map_err(|error| Diagnostic::error(error.message))?;
+    if is_reduced && !surface.triangles.is_empty() {
+        surface = simplified(&surface, detail)?;
+    }
+
+    let vertices = || surface.vertices.iter();
+    Ok(Primitive {
+        positions: vertices().map(|vertex| vertex.position).collect(),
+        normals: vertices()
+            .map(|vertex| vertex.normal.normalize_or(Vec3::Y))
+            .collect(),
+        uvs: vertices().map(|vertex| vertex.uv).collect(),
+        triangles: surface.triangles,
+        ..Primitive::default()
+    })
+}
+
+/// `surface` with up to a third of its triangles removed by meshopt.
+fn simplified(surface: &Surface, detail: f32) -> Result<Surface, Diagnostic> {
+    let stride = size_of_val(&surface.vertices[0]);
+    let positions =
+        meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&surface.vertices), stride, 0)
+            .map_err(|error| Diagnostic::error(error.to_string()))?;
+    let target_index_count = surface.triangles.len() * 2;
+    let relative_error = 2.0 / FINENESS / detail;
+    let mut indices = meshopt::simplify(
+        surface.triangles.as_flattened(),
+        &positions,
+        target_index_count,
+        relative_error,
+        meshopt::SimplifyOptions::LockBorder,
+        None,
+    );
+
+    let records: &[[f32; 8]] = bytemuck::cast_slice(&surface.vertices);
+    let used_records = meshopt::optimize_vertex_fetch(&mut indices, records);
+    let (triangles, _) = indices.as_chunks();
+    Ok(Surface {
+        vertices: bytemuck::cast_slice(&used_records).to_vec(),
+        triangles: triangles.to_vec(),
+    })
+}
+
+/// Adds a card that is enlarged about its middle, or a facet as it is.
+fn add_leaf(primitive: &mut Primitive, leaf: &Leaf, width: f32, enlargement: f32, phase: f32) {
+    let first = primitive.positions.len() as u32;
+    let normal = (leaf.frame.quat() * Vec3::Z).normalize_or(Vec3::Z);
+    let mut add_corner = |corner: Vec3, uv: Vec2| {
+        primitive.positions.push(leaf.frame.point(corner));
+        primitive.normals.push(normal);
+        primitive.uvs.push(uv);
+        primitive.leaf_wind.push(Vec2::new(uv.y, phase));
+    };
+
+    if let Some(apex) = leaf.apex() {
+        for corner in [Vec3::ZERO, apex, Vec3::Y] {
+            add_corner(corner, corner.xy());
+        }
+        primitive.triangles.push([first, first + 1, first + 2]);
+    } else {
+        let middle = Vec2::Y / 2.0;
+        for uv in [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y] {
+            let corner = (uv - 0.5) * Vec2::new(width, 1.0) * enlargement + middle;
+            add_corner(corner.extend(0.0), uv);
+        }
+        primitive.triangles.push([first, first + 1, first + 2]);
+        primitive.triangles.push([first, first + 2, first + 3]);
+    }
 }

@@ -1,45 +1,54 @@
 //! Binary PLY, with normals and texture coordinates.
 
-use crate::model::Model;
+use crate::model::{Model, Primitive};
 use std::io::{Result, Write};
 
 pub fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
-    let pieces = || model.objects.iter().flat_map(|object| &object.pieces);
-    let (vertices, faces) = pieces().fold((0, 0), |sum, piece| {
-        (sum.0 + piece.positions.len(), sum.1 + piece.triangles.len())
-    });
-    writeln!(
-        out,
-        "ply\nformat binary_little_endian 1.0\nelement vertex {vertices}"
-    )?;
-    ["x", "y", "z", "nx", "ny", "nz", "s", "t"]
+    let primitives: Vec<&Primitive> = model
+        .objects
         .iter()
-        .try_for_each(|name| writeln!(out, "property float {name}"))?;
-    writeln!(
-        out,
-        "element face {faces}\nproperty list uchar uint vertex_indices\nend_header"
-    )?;
-    for piece in pieces() {
-        for (index, (p, n)) in piece.positions.iter().zip(&piece.normals).enumerate() {
-            let uv = piece.uvs.get(index).copied().unwrap_or_default();
-            out.write_all(
-                [p.x, p.y, p.z, n.x, n.y, n.z, uv.x, uv.y]
-                    .map(f32::to_le_bytes)
-                    .as_flattened(),
-            )?;
+        .flat_map(|object| &object.primitives)
+        .collect();
+    write_header(&primitives, out)?;
+
+    for primitive in &primitives {
+        for (vertex, position) in primitive.positions.iter().enumerate() {
+            let [x, y, z] = position.to_array();
+            let [nx, ny, nz] = primitive.normals[vertex].to_array();
+            let [s, t] = primitive.uv(vertex).to_array();
+            let record = [x, y, z, nx, ny, nz, s, t].map(f32::to_le_bytes);
+            out.write_all(record.as_flattened())?;
         }
     }
-    let mut first = 0;
-    for piece in pieces() {
-        for triangle in &piece.triangles {
-            out.write_all(&[3])?;
-            out.write_all(
-                triangle
-                    .map(|corner| (corner + first).to_le_bytes())
-                    .as_flattened(),
-            )?;
+
+    let mut first_vertex = 0;
+    for primitive in &primitives {
+        for triangle in &primitive.triangles {
+            let corners = triangle.map(|corner| (corner + first_vertex).to_le_bytes());
+            out.write_all(&[corners.len() as u8])?;
+            out.write_all(corners.as_flattened())?;
         }
-        first += piece.positions.len() as u32;
+        first_vertex += primitive.positions.len() as u32;
     }
     Ok(())
+}
+
+fn write_header(primitives: &[&Primitive], out: &mut dyn Write) -> Result<()> {
+    let vertices: usize = primitives
+        .iter()
+        .map(|primitive| primitive.positions.len())
+        .sum();
+    let faces: usize = primitives
+        .iter()
+        .map(|primitive| primitive.triangles.len())
+        .sum();
+    writeln!(out, "ply")?;
+    writeln!(out, "format binary_little_endian 1.0")?;
+    writeln!(out, "element vertex {vertices}")?;
+    for property in ["x", "y", "z", "nx", "ny", "nz", "s", "t"] {
+        writeln!(out, "property float {property}")?;
+    }
+    writeln!(out, "element face {faces}")?;
+    writeln!(out, "property list uchar uint vertex_indices")?;
+    writeln!(out, "end_header")
 }

@@ -1,7 +1,8 @@
 //! Barks. A texture goes once around the wood, and as far along it.
 
-use crate::Texture;
 use crate::noise::{cells, layered, ramp, smooth, warped};
+use crate::{Texture, picture};
+use image::RgbaImage;
 use spinney_sdk::data::{BARK_PATTERNS, Look};
 use spinney_sdk::glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
@@ -19,35 +20,55 @@ pub struct Bark {
 impl Bark {
     /// The bark of a look. The relief of a user's own is guessed from its brightness.
     pub fn of(look: &Look) -> Result<Self, String> {
-        let mut texture = match &look.bark_texture {
-            Some(file) => {
-                Texture::decode(file)
-                    .map_err(|error| format!("cannot read `bark_texture`: {error}"))?
-                    .0
-            }
-            None => Texture::from_fn(true, |place| {
-                paint(BARK_PATTERNS[look.palette.bark_pattern as usize], place)
-            }),
-        };
-        let own = look.bark_texture.is_some();
-        let normals = texture.normals(|texel| {
-            RELIEF
-                * if own {
-                    texel.xyz().length().sqrt()
-                } else {
-                    texel.w
-                }
-        });
-        texture.texels.iter_mut().for_each(|texel| texel.w = 1.0);
-        Ok(Self {
-            color: if own {
-                texture
-            } else {
-                texture.dyed(look.palette.bark)
-            },
-            normals,
-        })
+        match &look.bark_texture {
+            Some(file) => Ok(Self::from_picture(&decode(file)?)),
+            None => Ok(Self::painted(look)),
+        }
     }
+
+    /// The bark of a look, and the picture of its colours for export. A user's own bark keeps its size.
+    pub fn with_picture(look: &Look) -> Result<(Self, RgbaImage), String> {
+        let Some(file) = &look.bark_texture else {
+            let bark = Self::painted(look);
+            let picture = bark.color.image();
+            return Ok((bark, picture));
+        };
+        let mut picture = decode(file)?;
+        let bark = Self::from_picture(&picture);
+        for pixel in picture.pixels_mut() {
+            pixel[3] = u8::MAX;
+        }
+        Ok((bark, picture))
+    }
+
+    fn from_picture(picture: &RgbaImage) -> Self {
+        let texture = Texture::from_picture(picture);
+        Self {
+            normals: texture.normals(|texel| RELIEF * texel.xyz().length().sqrt()),
+            color: opaque(texture),
+        }
+    }
+
+    fn painted(look: &Look) -> Self {
+        let pattern = BARK_PATTERNS[look.palette.bark_pattern as usize];
+        // The alpha holds the height until the normals are made.
+        let texture = Texture::from_fn(true, |place| paint(pattern, place));
+        Self {
+            normals: texture.normals(|texel| RELIEF * texel.w),
+            color: opaque(texture).dyed(look.palette.bark),
+        }
+    }
+}
+
+fn decode(file: &[u8]) -> Result<RgbaImage, String> {
+    picture::decode(file).map_err(|error| format!("cannot read `bark_texture`: {error}"))
+}
+
+fn opaque(mut texture: Texture) -> Texture {
+    for texel in &mut texture.texels {
+        texel.w = 1.0;
+    }
+    texture
 }
 
 /// The colour at a place, relative to others, and its height.

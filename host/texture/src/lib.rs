@@ -6,12 +6,15 @@ mod ground;
 mod leaves;
 mod needles;
 mod noise;
+mod picture;
 mod texture;
 
 pub use bark::Bark;
 pub use ground::Soil;
+pub use picture::Cutout;
 pub use texture::{SIDE, Texture};
 
+use image::RgbaImage;
 use spinney_sdk::data::{LEAF_SHAPES, Leaf, Look};
 
 /// The picture on a leaf or another organ. Its stalk is at the middle of the bottom edge.
@@ -29,14 +32,7 @@ impl Card {
         Ok(match (organ, &look.leaf_texture) {
             (Leaf::FLOWER, _) => leaves::flower().finish(palette.flower),
             (Leaf::FRUIT, _) => leaves::fruit().finish(palette.fruit),
-            (_, Some(file)) => {
-                let (texture, width) = Texture::decode(file)
-                    .map_err(|error| format!("cannot read `leaf_texture`: {error}"))?;
-                Self {
-                    texture: texture.bled(),
-                    width,
-                }
-            }
+            (_, Some(file)) => Self::from_picture(&decode_leaf(file)?),
             (_, None) => match LEAF_SHAPES[palette.leaf_shape as usize] {
                 "spruce" => needles::spruce(),
                 "pine" => needles::pine(),
@@ -45,6 +41,32 @@ impl Card {
             .finish(palette.leaf),
         })
     }
+
+    /// The card of an organ, and its picture for export. A user's own leaf keeps its size.
+    pub fn with_picture(look: &Look, organ: u32) -> Result<(Self, RgbaImage), String> {
+        let is_leaf = !matches!(organ, Leaf::FLOWER | Leaf::FRUIT);
+        let Some(file) = look.leaf_texture.as_ref().filter(|_| is_leaf) else {
+            let card = Self::of(look, organ)?;
+            let picture = card.texture.image();
+            return Ok((card, picture));
+        };
+        let mut picture = decode_leaf(file)?;
+        let card = Self::from_picture(&picture);
+        let [red, green, blue, _] = card.texture.bytes(card.texture.mean().extend(1.0));
+        picture::fill_clear_pixels(&mut picture, [red, green, blue]);
+        Ok((card, picture))
+    }
+
+    fn from_picture(picture: &RgbaImage) -> Self {
+        Self {
+            texture: Texture::from_picture(picture).bled(),
+            width: picture.width() as f32 / picture.height() as f32,
+        }
+    }
+}
+
+fn decode_leaf(file: &[u8]) -> Result<RgbaImage, String> {
+    picture::decode(file).map_err(|error| format!("cannot read `leaf_texture`: {error}"))
 }
 
 #[cfg(test)]

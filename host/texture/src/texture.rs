@@ -1,6 +1,6 @@
 //! Square pictures in linear light.
 
-use image::{ImageReader, Limits, RgbaImage, imageops};
+use image::{RgbaImage, imageops};
 use spinney_sdk::Color;
 use spinney_sdk::glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
@@ -8,8 +8,6 @@ use spinney_sdk::glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 pub const SIDE: usize = 512;
 /// The side of the smallest mip level. A smaller one could not keep a leaf's coverage.
 const SMALLEST: usize = 8;
-/// The most pixels along a side of a user's picture.
-const MAX_SIDE: u32 = 8192;
 
 /// [`SIDE`] by [`SIDE`] texels, in rows from the top.
 #[derive(Clone)]
@@ -32,25 +30,11 @@ impl Texture {
         }
     }
 
-    /// A PNG or a JPEG, and its width as a share of its height.
-    pub(crate) fn decode(file: &[u8]) -> image::ImageResult<(Self, f32)> {
-        let (mut reader, mut limits) = (
-            ImageReader::new(std::io::Cursor::new(file)).with_guessed_format()?,
-            Limits::default(),
-        );
-        (limits.max_image_width, limits.max_image_height) = (Some(MAX_SIDE), Some(MAX_SIDE));
-        reader.limits(limits);
-        let picture = reader.decode()?.into_rgba8();
-        let square = imageops::resize(
-            &picture,
-            SIDE as u32,
-            SIDE as u32,
-            imageops::FilterType::Triangle,
-        );
-        Ok((
-            Self::from_srgb(square.pixels().map(|pixel| pixel.0)),
-            picture.width() as f32 / picture.height() as f32,
-        ))
+    /// A picture of any size, stretched to the square.
+    pub(crate) fn from_picture(picture: &RgbaImage) -> Self {
+        let side = SIDE as u32;
+        let square = imageops::resize(picture, side, side, imageops::FilterType::Triangle);
+        Self::from_srgb(square.pixels().map(|pixel| pixel.0))
     }
 
     pub(crate) fn from_srgb(pixels: impl Iterator<Item = [u8; 4]>) -> Self {
@@ -119,7 +103,7 @@ impl Texture {
         }
     }
 
-    fn bytes(&self, texel: Vec4) -> [u8; 4] {
+    pub(crate) fn bytes(&self, texel: Vec4) -> [u8; 4] {
         let encode = |c: f32| {
             if c <= 0.003_130_8 {
                 12.92 * c

@@ -133,7 +133,7 @@ impl Node for LSystem {
     const NAME: &str = "LSystem";
     const HELP: &str = "Grows a plant from a stochastic, parametric grammar.";
     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant"), Port::of::<Text>("word")];
-    const OPENS: &[&str] = &["lsys", "xml"];
+    const OPENS: &[&str] = &["lsys", "xml", "l", "lpy"];
 
     fn run(&self, cx: &Context) -> Result<()> {
         let Self {

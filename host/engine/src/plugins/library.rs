@@ -9,6 +9,10 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::Path;
 use std::sync::{Arc, Once};
 use std::time::Duration;
+use tempfile::TempPath;
+
+/// How the refusal of a library without a plugin's entry starts.
+pub const NO_PLUGIN: &str = "is no plugin";
 
 pub fn link(entry: extern "C" fn() -> *const abi::Plugin) -> Result<Plugin, String> {
     // SAFETY: a linked entry is one that the SDK made.
@@ -32,27 +36,17 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
         static SWEPT: Once = Once::new();
         SWEPT.call_once(|| remove_old_copies(&std::env::temp_dir()));
     }
-    // The host removes what a worker with this id leaves behind.
-    let stem = format!("{PREFIX}{}-{}", std::process::id(), name(path));
-    // A copy under a new name, so that a rebuild neither changes mapped code nor is taken for the loaded library.
-    let copy = || -> std::io::Result<tempfile::TempPath> {
-        let copy = tempfile::Builder::new()
-            .prefix(&format!("{stem}-"))
-            .suffix(DLL_SUFFIX)
-            .tempfile()?
-            .into_temp_path();
-        std::fs::write(&copy, bytes)?;
-        Ok(copy)
-    };
-    let copy =
-        copy().map_err(|error| format!("cannot be copied to the temporary folder: {error}"))?;
+    let copy = private_copy(path, bytes)?;
+    let file = copy.as_deref().unwrap_or(path);
+    #[cfg(windows)]
+    look_for_dependencies_beside(path);
     // SAFETY: loading runs the library's code, which the user vouched for by installing or naming it.
-    let library = unsafe { libloading::Library::new(copy.as_os_str()) }.map_err(|error| {
+    let library = unsafe { libloading::Library::new(file.as_os_str()) }.map_err(|error| {
         let cause =
             std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
         format!(
             "cannot be loaded: {}",
-            cause.trim_start_matches(&format!("{}: ", copy.display()))
+            cause.trim_start_matches(&format!("{}: ", file.display()))
         )
     })?;
     // Never unloaded: Rust libraries leave destructors behind, and outputs point into them.
@@ -66,10 +60,74 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
             .or_else(|_| library.get(b"spinney_plugin"))
     }
     .map_err(|_| {
-        format!("is no plugin, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`")
+        format!("{NO_PLUGIN}, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`")
     })?;
     // SAFETY: an entry returns a table that keeps the ABI's contract.
     unsafe { read(entry(), Some(path), xxhash_rust::xxh3::xxh3_64(bytes)) }
+}
+
+/// A copy of a library under a new name, so that a rebuild neither changes mapped code nor is taken for the loaded
+/// library. The copy is removed when it is dropped.
+///
+/// A library that looks for others relative to itself is copied within its own folder. If that cannot be written to,
+/// there is no copy, and no rebuild is likely to come either.
+fn private_copy(path: &Path, bytes: &[u8]) -> Result<Option<TempPath>, String> {
+    // The host removes what a worker with this id leaves in the temporary folder.
+    let prefix = format!("{PREFIX}{}-{}-", std::process::id(), name(path));
+    let copy_into = |folder: &Path, prefix: &str, suffix: &str| -> std::io::Result<TempPath> {
+        let file = tempfile::Builder::new()
+            .prefix(prefix)
+            .suffix(suffix)
+            .tempfile_in(folder)?;
+        let copy = file.into_temp_path();
+        std::fs::write(&copy, bytes)?;
+        Ok(copy)
+    };
+
+    let refers_to_its_folder = cfg!(unix)
+        && ["$ORIGIN", "${ORIGIN}", "@loader_path"]
+            .iter()
+            .any(|token| mentions(bytes, token));
+    if refers_to_its_folder {
+        // Hidden, and without a library's extension, so that it is not found as another plugin.
+        let original = crate::files::identity(path);
+        let folder = original.parent().unwrap_or(&original);
+        return Ok(copy_into(folder, &format!(".{prefix}"), ".copy").ok());
+    }
+    match copy_into(&std::env::temp_dir(), &prefix, DLL_SUFFIX) {
+        Ok(copy) => Ok(Some(copy)),
+        Err(error) => Err(format!("cannot be copied to the temporary folder: {error}")),
+    }
+}
+
+/// Adds the folder of the library at `path` to those that Windows searches.
+#[cfg(windows)]
+fn look_for_dependencies_beside(path: &Path) {
+    use std::os::windows::ffi::OsStrExt;
+    unsafe extern "system" {
+        fn SetDllDirectoryW(folder: *const u16) -> i32;
+    }
+    let original = crate::files::identity(path);
+    let folder = original.parent().unwrap_or(&original);
+    let wide: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
+    // SAFETY: the text ends in a zero, and Windows copies it.
+    unsafe { SetDllDirectoryW(wide.as_ptr()) };
+}
+
+/// Whether another library in the same folder names the one at `path`, which is then shipped for that library's use.
+pub fn is_dependency(path: &Path) -> bool {
+    let file_name = path.file_name().unwrap_or_default();
+    let siblings = crate::files::libraries(path.parent().unwrap_or(path));
+    let mut others = siblings
+        .iter()
+        .filter(|sibling| sibling.file_name() != Some(file_name));
+    others.any(|other| {
+        std::fs::read(other).is_ok_and(|bytes| mentions(&bytes, &file_name.to_string_lossy()))
+    })
+}
+
+fn mentions(bytes: &[u8], text: &str) -> bool {
+    memchr::memmem::find(bytes, text.as_bytes()).is_some()
 }
 
 /// Windows lets no process remove a library that is loaded, so the copies of earlier runs are removed by later ones.

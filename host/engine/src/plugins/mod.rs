@@ -79,7 +79,10 @@ impl Registry {
     pub fn refresh(&mut self) -> Vec<Diagnostic> {
         let (files, mut old) = (Files::default(), std::mem::take(&mut self.libraries));
         for (place, built_in) in &mut self.places {
-            *place = files.see(&place.path);
+            let current = files.see(&place.path);
+            // What a library lacked may have been put beside it.
+            let retry_refused = current != *place;
+            *place = current;
             let paths = if place.path.is_dir() {
                 files::libraries(&place.path)
             } else {
@@ -94,7 +97,10 @@ impl Registry {
                     .iter()
                     .position(|library| library.seen.path == seen.path)
                     .map(|at| old.remove(at));
-                if before.as_ref().is_some_and(|before| before.seen == seen) {
+                let is_current = |before: &Library| {
+                    before.seen == seen && !(retry_refused && before.refusal.is_some())
+                };
+                if before.as_ref().is_some_and(is_current) {
                     self.libraries.extend(before);
                     continue;
                 }
@@ -117,10 +123,16 @@ impl Registry {
                     .clone()
                     .ok()
                     .or(before.and_then(|before| before.plugin));
+                let is_a_dependency = |refusal: &String| {
+                    place.path.is_dir()
+                        && refusal.starts_with(library::NO_PLUGIN)
+                        && library::is_dependency(&seen.path)
+                };
+                let refusal = loaded.err().filter(|refusal| !is_a_dependency(refusal));
                 self.libraries.push(Library {
                     seen,
                     plugin,
-                    refusal: loaded.err(),
+                    refusal,
                 });
             }
         }

@@ -181,6 +181,14 @@ impl NodeType {
         }
     }
 
+    /// Whether a node of this type cannot do without another node's output.
+    pub(crate) fn needs_an_input(&self) -> bool {
+        use abi::parameter_kind::{INPUT, SPECIES};
+        self.parameters.iter().any(|parameter| {
+            matches!(parameter.kind, INPUT | SPECIES) && parameter.default != "None"
+        })
+    }
+
     /// Calls the plugin's `prepare`.
     pub(crate) fn prepare(&self, host: &abi::Host, parameters: &Table) -> Option<State> {
         match self.code {

@@ -1,8 +1,10 @@
 //! The scene format. `docs/scenes.md` describes it.
 
 pub mod edit;
+mod mistakes;
 mod reader;
 mod setting;
+mod tokens;
 mod value;
 mod view;
 

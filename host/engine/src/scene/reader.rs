@@ -1,125 +1,104 @@
 //! From a scene's text to its [`Value`].
 //!
-//! `ron` judges the syntax and reads numbers and strings. It tells a value's place only as a `RawValue`, which is parsed
-//! again at each level of nesting, so the brackets of a text that it has accepted are followed here, in one pass.
+//! `ron` judges the syntax, and reads numbers and strings. But it tells a value's place only by parsing it again at
+//! each level of nesting. So the brackets of a text that it has accepted are followed here, in one pass.
 
-use super::{Entry, Form, Value};
-use crate::{Diagnostic, Location, Source};
+use super::mistakes;
+use super::tokens::{Kind, Token, Tokens, is_space};
+use super::value::{Entry, Form, Value};
+use crate::diagnostic::{Diagnostic, Location, Source};
 use serde::de::IgnoredAny;
+use std::borrow::Cow;
+use std::collections::HashMap;
 use std::sync::Arc;
 
-pub fn read(source: &Arc<Source>) -> Result<Value, Diagnostic> {
-    let syntax = |error: ron::error::SpannedError| syntax_error(source, &error);
-    // This also bounds the depth.
-    ron::from_str::<IgnoredAny>(&source.text).map_err(syntax)?;
-    // What follows any `#![enable(...)]`.
-    let at = source.text.len()
-        - ron::Deserializer::from_str(&source.text)
-            .map_err(syntax)?
-            .remainder()
-            .len();
-    Reader { source, at }.value()
+impl Value {
+    /// Reads a whole source.
+    pub fn parse(source: &Arc<Source>) -> Result<Self, Diagnostic> {
+        let text = with_plain_spaces(&source.text);
+        // The value follows any `#![enable(...)]`.
+        let start = ron::Deserializer::from_str(&text)
+            .map_or(0, |parser| text.len() - parser.remainder().len());
+        // This also bounds the depth of the recursion below.
+        if let Err(error) = ron::from_str::<IgnoredAny>(&text) {
+            let explained = mistakes::find(source, start);
+            return Err(explained.unwrap_or_else(|| unexplained(source, &text, &error)));
+        }
+        let tokens = Tokens::new(&source.text, start);
+        Reader { source, tokens }.value()
+    }
 }
 
-/// A place in valid RON.
-struct Reader<'a> {
-    source: &'a Arc<Source>,
-    at: usize,
-}
-
-impl<'a> Reader<'a> {
-    fn rest(&self) -> &'a str {
-        self.source.text.get(self.at..).unwrap_or_default()
+/// `text` with LF for a CR that ends a line alone, and blanks for spaces that `ron` does not know. No byte moves.
+fn with_plain_spaces(text: &str) -> Cow<'_, str> {
+    let is_unusual = |c: char| !c.is_ascii() && is_space(c);
+    if !text.contains('\r') && (text.is_ascii() || !text.contains(is_unusual)) {
+        return Cow::Borrowed(text);
     }
-
-    fn since(&self, start: usize) -> Location {
-        Location::new(self.source, start..self.at)
-    }
-
-    /// Passes space and comments. Block comments nest.
-    fn skip(&mut self) {
-        let mut depth = 0;
-        while let Some(next) = self.rest().chars().next() {
-            self.at += match self.rest().as_bytes() {
-                [b'/', b'*', ..] => {
-                    depth += 1;
-                    2
-                }
-                [b'*', b'/', ..] if depth > 0 => {
-                    depth -= 1;
-                    2
-                }
-                [b'/', b'/', ..] if depth == 0 => {
-                    self.rest().find('\n').unwrap_or(self.rest().len())
-                }
-                _ if depth > 0 || is_space(next) => next.len_utf8(),
-                _ => return,
-            };
+    let mut plain = String::with_capacity(text.len());
+    for (at, c) in text.char_indices() {
+        if c == '\r' && !text[at..].starts_with("\r\n") {
+            plain.push('\n');
+        } else if is_unusual(c) {
+            plain.extend(std::iter::repeat_n(' ', c.len_utf8()));
+        } else {
+            plain.push(c);
         }
     }
+    Cow::Owned(plain)
+}
 
-    /// Passes `sign`, if it comes next.
-    fn take(&mut self, sign: char) -> bool {
-        let before = self.at;
-        self.skip();
-        let found = self.rest().starts_with(sign);
-        self.at = if found { self.at + 1 } else { before };
-        found
+/// The error for a mistake of no known kind, at the place in `text` where `ron` stopped.
+fn unexplained(source: &Arc<Source>, text: &str, error: &ron::error::SpannedError) -> Diagnostic {
+    let position = error.span.end;
+    let earlier_lines = text
+        .split_inclusive('\n')
+        .take(position.line.saturating_sub(1));
+    let line_start: usize = earlier_lines.map(str::len).sum();
+    let earlier_columns = text[line_start..]
+        .chars()
+        .take(position.col.saturating_sub(1));
+    let start = line_start + earlier_columns.map(char::len_utf8).sum::<usize>();
+    let at = Location::new(source, start..source.text.ceil_char_boundary(start + 1));
+
+    if error.code == ron::Error::ExceededRecursionLimit {
+        return mistakes::too_deep(&at);
     }
+    at.error("the scene cannot be read from here on")
+        .help("a value is a number, a word, a text in quotes, a `[list]`, a `{map}` or a `Type(name: value)`")
+}
 
-    /// Passes a string, a number or a word, which may be empty.
-    fn atom(&mut self) -> &'a str {
-        let rest = self.rest();
-        let word = rest
-            .find(|c: char| is_space(c) || ",:()[]{}/\"'".contains(c))
-            .unwrap_or(rest.len());
-        let length = match rest[word..].strip_prefix('"') {
-            None => word,
-            Some(inside) if word == 0 => {
-                let mut escaped = false;
-                let closes = |c: char| {
-                    let closes = c == '"' && !escaped;
-                    escaped = c == '\\' && !escaped;
-                    closes
-                };
-                inside.find(closes).map_or(0, |end| end + 2)
-            }
-            // A raw string ends with as many `#` as it starts with.
-            Some(inside) => {
-                let end = format!("\"{}", rest[..word].trim_start_matches(char::is_alphabetic));
-                inside.find(&end).map_or(0, |at| word + 1 + at + end.len())
-            }
-        };
-        self.at += length;
-        &rest[..length]
-    }
+/// Reads valid RON.
+struct Reader<'a> {
+    source: &'a Arc<Source>,
+    tokens: Tokens<'a>,
+}
 
+/// What stands between two brackets. Only one of the two lists has anything in it.
+#[derive(Default)]
+struct Members {
+    items: Vec<Value>,
+    entries: Vec<Entry>,
+}
+
+impl Reader<'_> {
     fn value(&mut self) -> Result<Value, Diagnostic> {
-        self.skip();
-        let (start, atom) = (self.at, self.atom());
-        let name = atom.strip_prefix("r#").unwrap_or(atom);
-        let form = if self.take('(') {
-            match self.members(')')? {
-                (mut items, _) if name == "Some" && items.len() == 1 => return Ok(items.remove(0)),
-                (items, fields) if items.is_empty() => Form::Struct(name.to_owned(), fields),
-                (items, _) if name.is_empty() => Form::List(items.into()),
-                _ => {
-                    let error = self
-                        .since(start)
-                        .error(format!("the values in `{name}(...)` need names"));
-                    return Err(error.help("write `name: value`"));
-                }
+        let token = self.tokens.take();
+        let start = token.bytes.start;
+        let form = match token.kind {
+            Kind::Sign('(') => return self.round_brackets("", start),
+            Kind::Atom if self.tokens.take_sign('(') => {
+                return self.round_brackets(word(token.text), start);
             }
-        } else if self.take('[') {
-            Form::List(self.members(']')?.0.into())
-        } else if self.take('{') {
-            Form::Map(self.members('}')?.1)
-        } else {
-            let form = scalar(atom, name).filter(|_| !self.rest().starts_with('\''));
-            form.ok_or_else(|| {
-                self.since(start)
-                    .error("a scene has no use for this kind of value")
-            })?
+            Kind::Sign('[') => Form::List(self.members(']')?.items.into()),
+            Kind::Sign('{') => Form::Map(self.members('}')?.entries),
+            // A byte string is a word with a string right after it.
+            _ => scalar(&token)
+                .filter(|_| self.tokens.peek().kind != Kind::Text)
+                .ok_or_else(|| {
+                    self.since(start)
+                        .error("a scene has no use for this kind of value")
+                })?,
         };
         Ok(Value {
             form,
@@ -127,118 +106,103 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// What comes before `close`: either items or entries.
-    fn members(&mut self, close: char) -> Result<(Vec<Value>, Vec<Entry>), Diagnostic> {
-        let (mut items, mut entries) = (Vec::new(), Vec::new());
-        while !self.take(close) {
+    /// A struct, a tuple or `Some(...)`, from after its opening bracket.
+    fn round_brackets(&mut self, name: &str, start: usize) -> Result<Value, Diagnostic> {
+        let Members { mut items, entries } = self.members(')')?;
+        let at = self.since(start);
+        let form = match (name, items.len()) {
+            ("Some", 1) => return Ok(items.remove(0)),
+            (_, 0) => Form::Struct(name.to_owned(), entries),
+            ("", _) => Form::List(items.into()),
+            _ => {
+                let error = at.error(format!("the values in `{name}(...)` need names"));
+                return Err(error.help("write `name: value`"));
+            }
+        };
+        Ok(Value { form, at })
+    }
+
+    fn members(&mut self, closing: char) -> Result<Members, Diagnostic> {
+        let mut members = Members::default();
+        while !self.tokens.take_sign(closing) {
             let first = self.value()?;
-            if self.take(':') {
-                // A field may be called `inf`.
-                let name = first.name("a name in quotes").or_else(|error| {
-                    if close == ')' {
-                        Ok(first.at.text())
-                    } else {
-                        Err(error)
-                    }
-                })?;
-                entries.push(Entry {
+            if self.tokens.take_sign(':') {
+                let name = match first.name("a name in quotes") {
+                    Ok(name) => name,
+                    // A field may be called `inf`, which has been read as a number.
+                    Err(_) if closing == ')' => first.at.text(),
+                    Err(error) => return Err(error),
+                };
+                members.entries.push(Entry {
                     name: name.to_owned(),
                     at: first.at,
                     value: self.value()?,
                 });
             } else {
-                items.push(first);
+                members.items.push(first);
             }
-            self.take(',');
+            self.tokens.take_sign(',');
         }
-        Ok((items, distinct(entries)?))
+        check_distinct(&members.entries)?;
+        Ok(members)
+    }
+
+    /// The place from the byte `start` to the end of the last token.
+    fn since(&self, start: usize) -> Location {
+        Location::new(self.source, start..self.tokens.position())
     }
 }
 
-/// RON counts the marks of writing direction as space too.
-fn is_space(c: char) -> bool {
-    c.is_whitespace() || c == '\u{200e}' || c == '\u{200f}'
+/// A word without the `r#` that RON allows before it.
+fn word(atom: &str) -> &str {
+    atom.strip_prefix("r#").unwrap_or(atom)
 }
 
-/// What `atom` stands for. If it is a word, that is `name`.
-fn scalar(atom: &str, name: &str) -> Option<Form> {
-    if atom.ends_with(['"', '#']) {
-        ron::from_str(atom).ok().map(Form::Text)
-    } else if atom.starts_with(|c: char| c.is_alphabetic() || c == '_') {
-        let special =
-            (atom.starts_with("inf") || atom.starts_with("NaN")).then(|| ron::from_str(atom).ok());
-        Some(
-            special
-                .flatten()
-                .map_or_else(|| Form::Word(name.to_owned()), Form::Number),
-        )
+/// The string, word or number that a token stands for.
+fn scalar(token: &Token) -> Option<Form> {
+    let text = token.text;
+    if token.kind == Kind::Text {
+        return ron::from_str(text).ok().map(Form::Text);
+    }
+    // A character in single quotes.
+    if text.contains('\'') {
+        return None;
+    }
+    if !text.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+        return number(text);
+    }
+    let may_be_a_number = text.starts_with("inf") || text.starts_with("NaN");
+    if may_be_a_number && let Ok(number) = ron::from_str(text) {
+        return Some(Form::Number(number));
+    }
+    Some(Form::Word(word(text).to_owned()))
+}
+
+fn number(text: &str) -> Option<Form> {
+    // The standard library is quicker than `ron`, but knows neither `1_000` nor `0xff`.
+    if let Ok(integer) = text.parse() {
+        Some(Form::Integer(integer))
+    } else if let Ok(number) = text.parse() {
+        Some(Form::Number(number))
+    } else if let Ok(integer) = ron::from_str::<i64>(text) {
+        Some(Form::Integer(integer.into()))
+    } else if let Ok(integer) = ron::from_str::<u64>(text) {
+        Some(Form::Integer(integer.into()))
     } else {
-        // The standard library is quicker, and knows neither `1_000` nor `0xff`.
-        let plain = atom
-            .parse()
-            .map(Form::Integer)
-            .or_else(|_| atom.parse().map(Form::Number));
-        let integer = || {
-            ron::from_str::<i64>(atom)
-                .map(i128::from)
-                .or(ron::from_str::<u64>(atom).map(i128::from))
-        };
-        plain
-            .or_else(|_| integer().map(Form::Integer))
-            .or_else(|_| ron::from_str(atom).map(Form::Number))
-            .ok()
+        ron::from_str(text).ok().map(Form::Number)
     }
 }
 
-fn distinct(entries: Vec<Entry>) -> Result<Vec<Entry>, Diagnostic> {
-    let mut seen = std::collections::HashMap::new();
-    for entry in &entries {
-        if let Some(first) = seen.insert(&entry.name, &entry.at) {
-            let help = format!("it is also on line {}", first.line_and_column().0);
-            return Err(entry
-                .at
-                .error(format!("`{}` is given twice", entry.name))
-                .help(help));
+fn check_distinct(entries: &[Entry]) -> Result<(), Diagnostic> {
+    let mut places = HashMap::new();
+    for entry in entries {
+        if let Some(first) = places.insert(&entry.name, &entry.at) {
+            let (line, _column) = first.line_and_column();
+            let error = entry.at.error(format!("`{}` is given twice", entry.name));
+            return Err(error.help(format!("it is also on line {line}")));
         }
     }
-    Ok(entries)
-}
-
-fn syntax_error(source: &Arc<Source>, error: &ron::error::SpannedError) -> Diagnostic {
-    let (text, position) = (&source.text, error.span.end);
-    let line: usize = text
-        .split_inclusive('\n')
-        .take(position.line.saturating_sub(1))
-        .map(str::len)
-        .sum();
-    let column: usize = text[line..]
-        .chars()
-        .take(position.col.saturating_sub(1))
-        .map(char::len_utf8)
-        .sum();
-    let at = Location::new(
-        source,
-        line + column..text.ceil_char_boundary(line + column + 1),
-    );
-    if error.code == ron::Error::ExceededRecursionLimit {
-        return at.error("brackets nest deeper than the limit of about 60");
-    }
-    let message = error.code.to_string();
-    let diagnostic = at.error(format!(
-        "this is not valid RON: {}{}",
-        message[..1].to_lowercase(),
-        &message[1..]
-    ));
-    match (&error.code, at.text()) {
-        _ if text.contains('\r') && !text.contains('\n') => {
-            diagnostic.help("its lines end in CR alone; save it with LF or CRLF")
-        }
-        (_, "“" | "”" | "‘" | "’") => diagnostic.help("use straight quotes: \""),
-        (ron::Error::InvalidEscape(_), _) => {
-            diagnostic.help("write a path with `/`, or double each `\\`")
-        }
-        _ => diagnostic,
-    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -246,7 +210,7 @@ mod tests {
     use super::*;
 
     fn forms(list: &str) -> Result<Vec<String>, String> {
-        let value = read(&Source::new("", list)).map_err(|error| error.message)?;
+        let value = Value::parse(&Source::new("", list)).map_err(|error| error.message)?;
         Ok(value
             .items()
             .iter()
@@ -276,6 +240,17 @@ mod tests {
             forms(r##"["a\\","\"]//"/* a /* ] */ // */, r#""x\"#, info, r#r,]"##).unwrap(),
             texts
         );
+    }
+
+    #[test]
+    fn a_comment_ends_at_any_line_ending_and_a_pasted_space_is_a_space() {
+        for ending in ["\n", "\r\n", "\r"] {
+            let list = format!("[1, // one{ending}2,\u{a0}// two\n3]");
+            assert_eq!(
+                forms(&list).unwrap(),
+                ["Integer(1)", "Integer(2)", "Integer(3)"]
+            );
+        }
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! RON as a tree of values that know where they were written, which `ron::Value` does not.
 
-use crate::{Diagnostic, Location, Source};
+use crate::{Diagnostic, Location};
 use std::sync::Arc;
 
 /// A value and its place.
@@ -43,11 +43,6 @@ pub struct Entry {
 }
 
 impl Value {
-    /// Reads a whole source.
-    pub fn parse(source: &Arc<Source>) -> Result<Self, Diagnostic> {
-        super::reader::read(source)
-    }
-
     /// An error that says what should have been here.
     pub fn expected(&self, what: &str) -> Diagnostic {
         let found = match &self.form {

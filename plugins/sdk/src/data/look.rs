@@ -59,9 +59,10 @@ impl Default for Palette {
 pub struct Look {
     /// Its colours and painted textures.
     pub palette: Palette,
-    /// A PNG or JPEG file to use in place of the painted leaf, with the stalk at the middle of its bottom edge.
+    /// A picture file to use in place of the painted leaf, with the stalk at the middle of its bottom edge. It is a
+    /// PNG, JPEG, TGA, WebP or TIFF.
     pub leaf_texture: Option<Buffer<u8>>,
-    /// A PNG or JPEG file, which tiles, to use in place of the painted bark.
+    /// A picture file, which tiles, to use in place of the painted bark.
     pub bark_texture: Option<Buffer<u8>>,
 }
 
@@ -124,13 +125,13 @@ parameters! {
         pub autumn_color: Option<Color>,
         /// Whether the leaves stay green all year.
         pub evergreen: bool = false,
-        /// A PNG with transparency to use as the leaf, with the stalk at the middle of its bottom edge.
+        /// A PNG, TGA, WebP or TIFF with transparency to use as the leaf, with the stalk at the middle of its bottom edge.
         pub leaf_texture: Option<File>,
         /// What is painted on the bark.
         pub bark_pattern: String = rough => choices(BARK_PATTERNS),
         /// The colour of the bark.
         pub bark_color: Option<Color>,
-        /// A PNG or JPEG, which tiles, to use as the bark.
+        /// A PNG, JPEG, TGA, WebP or TIFF, which tiles, to use as the bark.
         pub bark_texture: Option<File>,
         /// The colour of the flowers.
         pub flower_color: Option<Color>,
@@ -160,19 +161,38 @@ impl Appearance {
 
     /// The look, with the textures read from their files.
     pub fn look(&self, cx: &Context) -> Result<Look> {
-        let read = |file: &File| match cx.read(file)? {
-            bytes if bytes.starts_with(b"\x89PNG") || bytes.starts_with(b"\xff\xd8\xff") => {
-                Ok(bytes)
-            }
-            _ => Err(
-                Error::new(format!("{} is neither a PNG nor a JPEG", file.path))
-                    .parameter(&file.parameter),
-            ),
-        };
+        let read = |file: &File| read_picture(file, cx);
         Ok(Look {
             palette: self.palette(),
             leaf_texture: self.leaf_texture.as_ref().map(read).transpose()?,
             bark_texture: self.bark_texture.as_ref().map(read).transpose()?,
         })
     }
+}
+
+/// The bytes of a picture file in a format that the host decodes.
+fn read_picture(file: &File, cx: &Context) -> Result<Buffer<u8>> {
+    /// How PNG, JPEG, and TIFF and BigTIFF in both byte orders start.
+    const SIGNATURES: [&[u8]; 6] = [
+        b"\x89PNG",
+        b"\xff\xd8\xff",
+        b"II*\0",
+        b"MM\0*",
+        b"II+\0",
+        b"MM\0+",
+    ];
+
+    let bytes = cx.read(file)?;
+    let has_signature = SIGNATURES.iter().any(|start| bytes.starts_with(start));
+    let is_webp = bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WEBP");
+    // TGA has no signature.
+    let is_tga = file.path.to_lowercase().ends_with(".tga");
+    if has_signature || is_webp || is_tga {
+        return Ok(bytes);
+    }
+    let message = format!(
+        "{} is neither a PNG nor a JPEG, TGA, WebP or TIFF picture",
+        file.path
+    );
+    Err(Error::new(message).parameter(&file.parameter))
 }

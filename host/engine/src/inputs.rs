@@ -1,0 +1,151 @@
+//! Keeps commands and dialogs from replacing a file that the scene reads.
+
+use crate::files::Files;
+use crate::graph::{Graph, Node};
+use crate::plugins::NodeType;
+use crate::services::{Control, Identity, Job};
+use crate::{Build, Diagnostic, NodeState, Request, scene_file};
+use spinney_sdk::Table;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+/// The files that a scene reads, the scene file among them. Ask it before writing a file that the user has named.
+///
+/// It covers the whole scene, even if a build ran only some of the nodes. The default has no files.
+#[derive(Debug, Default)]
+pub struct Inputs {
+    /// The files that the build read, and those that any node's parameters name.
+    named: Vec<PathBuf>,
+    /// Nodes that the build did not run. Their files may name further files, as a grammar names its textures.
+    skipped: Vec<SkippedNode>,
+    /// Those further files. They are looked for only when a file is about to be replaced.
+    indirect: OnceLock<Vec<PathBuf>>,
+    files: Files,
+}
+
+#[derive(Debug)]
+struct SkippedNode {
+    node_type: Arc<NodeType>,
+    parameters: Table,
+}
+
+impl Inputs {
+    /// The inputs of the scene that `request` names. `build` is its result, and `files` is what it was read with.
+    pub fn of(build: &Build, request: &Request, files: &Files) -> Self {
+        let mut inputs = Self {
+            named: build.files.iter().map(|seen| seen.path.clone()).collect(),
+            files: Files {
+                drafts: request.drafts.clone(),
+                ..files.clone()
+            },
+            ..Self::default()
+        };
+        inputs.named.push(request.scene.clone());
+
+        let content = inputs.files.read(&request.scene).unwrap_or_default();
+        let Ok(scene) = scene_file::parse(&request.scene, &content, &build.plugins) else {
+            return inputs;
+        };
+        let folder = request.scene.parent().unwrap_or(Path::new(""));
+        for node in Graph::new(&scene, &request.settings, &build.plugins, folder).nodes {
+            let ran = has_run(build, &node.written.name);
+            inputs.add(node, ran);
+        }
+
+        // A file that `--set` replaces for one run is still the scene's.
+        if !request.settings.is_empty() {
+            for node in Graph::new(&scene, &[], &build.plugins, folder).nodes {
+                let unread = node.files().iter().any(|file| !inputs.named.contains(file));
+                inputs.add(node, !unread);
+            }
+        }
+        inputs
+    }
+
+    /// Whether the scene reads the file at `path`, under any name or link.
+    pub fn contains(&self, path: &Path) -> bool {
+        self.find(path).is_some()
+    }
+
+    /// An error if writing to `path` would replace a file that the scene reads.
+    pub fn check(&self, path: &Path) -> Result<(), Diagnostic> {
+        let Some(input) = self.find(path) else {
+            return Ok(());
+        };
+        let alias = if input.file_name() == path.file_name() {
+            String::new()
+        } else {
+            format!(" as `{}`", input.display())
+        };
+        let message = format!(
+            "`{}` is not replaced, because the scene reads it{alias}",
+            path.display()
+        );
+        Err(Diagnostic::error(message).help("choose another name"))
+    }
+
+    fn add(&mut self, node: Node, ran: bool) {
+        let files = node.files();
+        let may_read_more = !ran && !files.is_empty() && !node.broken;
+        self.named.extend(files);
+        if let Some(node_type) = node.node_type
+            && may_read_more
+            && !node_type.needs_an_input()
+        {
+            self.skipped.push(SkippedNode {
+                node_type,
+                parameters: node.parameters,
+            });
+        }
+    }
+
+    /// The scene's own name for the file at `path`.
+    fn find(&self, path: &Path) -> Option<&PathBuf> {
+        // Comparing opens both files, which would wait for ever on a pipe.
+        let is_same = |input: &&PathBuf| {
+            input.is_file() && same_file::is_same_file(input, path).unwrap_or(false)
+        };
+        if !path.is_file() {
+            return None;
+        }
+        self.named
+            .iter()
+            .find(is_same)
+            .or_else(|| self.indirect().iter().find(is_same))
+    }
+
+    fn indirect(&self) -> &[PathBuf] {
+        self.indirect.get_or_init(|| {
+            self.skipped
+                .iter()
+                .flat_map(|node| node.files_read(&self.files))
+                .collect()
+        })
+    }
+}
+
+impl SkippedNode {
+    /// Prepares the node, without running it, and returns the files that it read. Its messages are of no interest.
+    fn files_read(&self, files: &Files) -> Vec<PathBuf> {
+        let control = Control {
+            cancelled: &|| false,
+            event: &|_| (),
+        };
+        let identity = Identity {
+            name: String::new(),
+            node_type: self.node_type.clone(),
+            species: Vec::new(),
+            sources: Default::default(),
+        };
+        let job = Job::new(files, control, None);
+        job.prepare(identity, &self.parameters);
+        let (trace, _memory) = job.finish();
+        trace.files.into_iter().map(|seen| seen.path).collect()
+    }
+}
+
+fn has_run(build: &Build, node: &str) -> bool {
+    let report = build.nodes.iter().find(|report| report.name == node);
+    report.is_some_and(|report| matches!(report.state, NodeState::Ran | NodeState::Cached))
+}
