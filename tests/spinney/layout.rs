@@ -1,7 +1,8 @@
 //! Where the window puts its panes and controls.
 
 use crate::panels::{Window, with_scene};
-use eframe::egui::{Rect, accesskit::Role};
+use eframe::egui::accesskit::{Role, Toggled};
+use eframe::egui::{Key, Rect};
 use egui_kittest::kittest::{NodeT, Queryable};
 
 /// Four panes with long names, a timeline and brushes.
@@ -81,5 +82,32 @@ fn no_controls_overlap_in_a_small_window() {
         // The graph's labels have coordinates of their own.
         window.click("Problems");
         assert_apart(&window, &[&controls[..], &[Role::Label]].concat(), size[0]);
+
+        // An error with a long help lies over the pictures.
+        window.click("Frame time");
+        folder.edit("scene.ron", "generations", "zzzzzzzzzzzzzz");
+        window.sees("has no parameter");
+        window.built();
+        assert_apart(&window, &[&controls[..], &[Role::Label]].concat(), size[0]);
     }
+}
+
+#[test]
+fn a_plant_that_joins_a_landscape_has_its_own_camera_until_they_part() {
+    let folder = with_scene(
+        r#"Scene(nodes: {"a": Terrain(size: 9), "b": Terrain(size: 9)}, show: ["a", "b"])"#,
+    );
+    let mut window = Window::open(&folder);
+    let is_linked = |window: &mut Window| {
+        window.built();
+        let toggle = window.0.get_by_label("Link cameras");
+        toggle.accesskit_node().toggled() == Some(Toggled::True)
+    };
+    assert!(is_linked(&mut window));
+    window.click("Add node");
+    window.click("Plant ⏵");
+    window.click("LSystem");
+    assert!(!is_linked(&mut window));
+    window.press(Key::Z);
+    assert!(is_linked(&mut window));
 }

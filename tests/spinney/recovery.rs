@@ -105,3 +105,21 @@ fn untitled_work_is_offered_on_the_start_page_and_then_asks_for_a_name() {
         assert_eq!(folder.path("home/unsaved").read_dir().unwrap().count(), 0);
     }
 }
+
+#[test]
+fn saving_under_a_name_that_has_unsaved_work_offers_that_work() {
+    let folder = with_scene(SCENE);
+    journal_of_version_1(
+        &folder,
+        &folder.path("untitled.ron"),
+        "Scene(seed: 5)",
+        SystemTime::now(),
+    );
+    let mut window = Window::open(&folder);
+    window.command("Save as");
+    window.name_file("untitled.ron");
+    window.click("Restore it");
+    window.click("Keep my edits");
+    window.press(Key::S);
+    assert_eq!(folder.read("untitled.ron"), "Scene(seed: 5)");
+}

@@ -111,23 +111,39 @@ impl Dock {
 /// Shows a problem. Returns whether the user asks to be led to it.
 pub fn problem(ui: &mut egui::Ui, problem: &Diagnostic) -> bool {
     let row = ui.horizontal_wrapped(|ui| {
-        ui.label(
-            RichText::new(problem.severity.to_string())
-                .color(theme::severity_color(problem.severity)),
-        );
-        let place = problem.location.as_ref().map(|at| {
-            format!(
-                "{}:{}",
-                theme::file_name(at.source.name.as_ref()),
-                at.line_and_column().0
-            )
-        });
-        let clicked = place.is_some_and(|place| ui.link(place).clicked());
+        let clicked = severity_and_place(ui, problem);
         ui.strong(&problem.message);
         ui.label(&problem.help);
         clicked
     });
     row.inner
+}
+
+/// Shows as much of a problem as fits one line, and the rest under the pointer. Returns as [`problem`] does.
+pub fn problem_in_one_line(ui: &mut egui::Ui, problem: &Diagnostic) -> bool {
+    let row = ui.horizontal(|ui| {
+        let clicked = severity_and_place(ui, problem);
+        let message = ui.add(egui::Label::new(RichText::new(&problem.message).strong()).truncate());
+        if !problem.help.is_empty() {
+            message.on_hover_text(&problem.help);
+        }
+        clicked
+    });
+    row.inner
+}
+
+/// Returns whether the place was clicked.
+fn severity_and_place(ui: &mut egui::Ui, problem: &Diagnostic) -> bool {
+    ui.colored_label(
+        theme::severity_color(problem.severity),
+        problem.severity.to_string(),
+    );
+    let Some(at) = &problem.location else {
+        return false;
+    };
+    let file = theme::file_name(at.source.name.as_ref());
+    ui.link(format!("{file}:{}", at.line_and_column().0))
+        .clicked()
 }
 
 fn plugins(ui: &mut egui::Ui, session: &Session, log: &Log) {

@@ -44,6 +44,8 @@ pub struct Panes {
     pub all: Vec<Pane>,
     studio: Studio,
     pub linked: bool,
+    /// Whether the cameras are to be linked again once plants and landscapes are no longer shown together.
+    relink: bool,
     /// Where the wipe between the first two stands, from 0 to 1.
     pub wipe: Option<f32>,
     pub mode: Mode,
@@ -73,6 +75,7 @@ impl Panes {
             all,
             studio,
             linked: true,
+            relink: false,
             wipe: None,
             mode: Mode::Lit,
             frozen: None,
@@ -134,7 +137,11 @@ impl Panes {
         let is_mixed = shown().any(|pane| pane.terrain.is_some())
             && shown().any(|pane| pane.terrain.is_none());
         if had_picture && has_new_picture && is_mixed {
+            self.relink |= self.linked;
             self.linked = false;
+        } else if !is_mixed && self.relink {
+            self.relink = false;
+            self.linked = true;
         }
         self.studio
             .keep(self.all.iter().map(|pane| pane.name.clone()).collect());

@@ -96,11 +96,16 @@ impl App {
             self.opened.clone_from(&self.session.path);
             self.home.note(&self.opened);
             self.edited = (self.session.document.revision, None);
+            // An earlier run may have left work under the new name.
+            self.recovered = self.home.journals.unsaved(&self.opened);
         }
-        let kept = self
-            .home
-            .journals
-            .keep(&self.opened, &self.session.document);
+        let kept = if self.recovered.is_empty() {
+            self.home
+                .journals
+                .keep(&self.opened, &self.session.document)
+        } else {
+            Ok(())
+        };
         self.status = Some(saved.clone().and(kept).map(|()| "Saved".to_owned()));
         saved.is_ok()
     }

@@ -30,6 +30,8 @@ const DOCK_WIDTH: f32 = 480.0;
 const DOCK_SHARE: f32 = 0.36;
 /// The height that the dock leaves to the menus and the pictures.
 const PICTURES_HEIGHT: f32 = 290.0;
+/// Over lower pictures, an error takes one line, so that it covers no pane's buttons.
+const WHOLE_ERROR_HEIGHT: f32 = 400.0;
 
 /// What the window is opened with.
 pub struct Setup {
@@ -334,7 +336,11 @@ impl App {
                                 .inner_margin(8)
                                 .show(ui, |ui| {
                                     ui.set_width(rect.width() - 18.0);
-                                    dock::problem(ui, error)
+                                    if rect.height() < WHOLE_ERROR_HEIGHT {
+                                        dock::problem_in_one_line(ui, error)
+                                    } else {
+                                        dock::problem(ui, error)
+                                    }
                                 });
                         clicked
                             .inner
