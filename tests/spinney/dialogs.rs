@@ -148,3 +148,59 @@ fn the_export_dialog_opens_with_its_last_choices_also_in_the_next_run() {
     finish_work(&mut window);
     assert_eq!(folder.read("out/elm-2.csv"), folder.read("out/elm.csv"));
 }
+
+/// A scene whose grammar names a texture, with a heightmap. Each has a name that some dialog would like to write.
+fn with_inputs() -> Folder {
+    let folder = with_scene(
+        r#"Scene(nodes: {"ground": Terrain(size: 9, heightmap: "scene.png"), "tree": LSystem(grammar: "scene.report/index.html")})"#,
+    );
+    folder.write(
+        "scene.report/index.html",
+        "bark_texture: ../tree_bark.png\naxiom: FFF",
+    );
+    let picture = image::GrayImage::from_fn(4, 4, |x, y| [(16 * x + y) as u8].into());
+    picture.save(folder.path("scene.png")).unwrap();
+    picture.save(folder.path("tree_bark.png")).unwrap();
+    std::fs::hard_link(folder.path("tree_bark.png"), folder.path("link.ron")).unwrap();
+    folder
+}
+
+#[test]
+fn no_dialog_replaces_a_file_that_the_scene_reads() {
+    let folder = with_inputs();
+    let contents = || {
+        [
+            "scene.png",
+            "tree_bark.png",
+            "link.ron",
+            "scene.report/index.html",
+        ]
+        .map(|name| std::fs::read(folder.path(name)).unwrap())
+    };
+    let before = contents();
+    let mut window = Window::open(&folder);
+    window.sees("triangles");
+
+    window.press(Key::E);
+    window.click("obj");
+    window.click("Export");
+    window.sees("the scene reads");
+    assert!(folder.path("tree.obj").exists());
+
+    window.0.key_press(Key::F12);
+    window.sees("scene-2.png");
+
+    window.command("Compare");
+    window.click("Save and compare");
+    window.sees("index.html` is not replaced, because the scene reads it");
+
+    for name in ["scene.png", "link.ron"] {
+        window.command("Save as");
+        window.name_file(name);
+        window.click("Overwrite");
+        window.sees(&format!(
+            "{name}` is not replaced, because the scene reads it"
+        ));
+    }
+    assert!(contents() == before);
+}

@@ -308,11 +308,14 @@ fn work(
                 "{}.{extension}",
                 file.trim_end_matches(&format!(".{extension}"))
             )));
+            let inputs = session.inputs();
             Ok(Box::new(move || {
-                match spinney_export::export(&output, &node, &path, &options) {
-                    Ok(()) => Ok(format!("Wrote {}", path.display())),
-                    Err(error) => Err(error.to_string()),
-                }
+                let warnings =
+                    spinney_export::export_guarded(&output, &node, &path, &options, &inputs)
+                        .map_err(|error| error.to_string())?;
+                let mut news = vec![format!("Wrote {}", path.display())];
+                news.extend(warnings.into_iter().map(|warning| warning.message));
+                Ok(news.join("; "))
             }))
         }
         Dialog::Compare(CompareChoices {
@@ -321,6 +324,8 @@ fn work(
             folder,
             ..
         }) => {
+            spinney_compare::check_folder(Path::new(&folder), &session.inputs())
+                .map_err(|error| error.to_string())?;
             session.document.save(&session.path)?;
             let mut command = std::process::Command::new(
                 std::env::current_exe().map_err(|error| error.to_string())?,

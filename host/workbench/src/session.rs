@@ -4,7 +4,7 @@ use crate::document::Document;
 use spinney_engine::plugins::{NodeType, Plugin};
 use spinney_engine::scene::{Scene, Setting, Value, edit};
 use spinney_engine::{
-    Build, Diagnostic, Engine, Event, NodeReport, Pipeline, Request, Source, Watcher, files,
+    Build, Diagnostic, Engine, Event, Inputs, NodeReport, Pipeline, Request, Source, Watcher, files,
 };
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -407,6 +407,34 @@ impl Session {
         edit::quoted(&relative(&self.path, file))
     }
 
+    /// The files that the scene reads, and those that are open in the editor. No dialog may replace one.
+    pub fn inputs(&self) -> Inputs {
+        // While the scene's text has a mistake, its files are those of the last text that had none.
+        let mut drafts = self.document.drafts();
+        if let Some(root) = &self.root {
+            drafts.insert(0, (self.path.clone(), root.at.source.text.as_str().into()));
+        }
+        let request = Request {
+            scene: self.path.clone(),
+            drafts,
+            ..self.request.clone()
+        };
+
+        // After an edit, the last build does not tell what a node reads now.
+        let is_current = self.building.is_none() && !self.is_stale();
+        let build = Build {
+            nodes: if is_current {
+                self.build.nodes.clone()
+            } else {
+                Vec::new()
+            },
+            plugins: self.plugins.clone(),
+            files: [self.build.files.clone(), self.document.seen()].concat(),
+            ..Build::default()
+        };
+        Inputs::of(&build, &request, &files::Files::default())
+    }
+
     /// Writes what is edited, and with `whole` also a scene that is only missing.
     pub fn save(&mut self, whole: bool) -> Result<(), String> {
         let saved = self
@@ -431,6 +459,9 @@ impl Session {
         });
 
         if path != self.path {
+            self.inputs()
+                .check(&path)
+                .map_err(|error| error.to_string())?;
             let rewrite = |text: &str| moved(text, &self.path, &path, &self.plugins);
             self.document.save_as(&self.path, &path, rewrite)?;
             self.path = path;
