@@ -63,12 +63,20 @@ fn a_swatch_and_a_list_show_what_the_grammar_sets() {
     let folder = with_scene(r#"Scene(nodes: {"tree": LSystem(grammar: "own.lsys")})"#);
     folder.write(
         "own.lsys",
-        "leaf_color: #c020c0\nbark_color: #010afe\nleaf_shape: maple\naxiom: F",
+        "leaf_color: #c020c0\nbark_color: #010afe\nleaf_shape: maple\nb: 2.5\naxiom: F(b)",
     );
     let mut window = tall_window(&folder);
     window.sees("#c020c0");
     window.sees("#010afe");
     assert!(window.0.query_all_by_value("maple").next().is_some());
+    // The user value `b` is both a constant and a parameter.
+    let fields = window.0.get_all_by_role(Role::SpinButton);
+    assert_eq!(
+        fields
+            .filter(|field| field.value().as_deref() == Some("2.5"))
+            .count(),
+        2
+    );
 }
 
 const NAMED: &str = r#"Scene(

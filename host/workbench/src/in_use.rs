@@ -29,7 +29,7 @@ impl InUse {
             return Self::Unknown;
         };
         let told = |group: &str| report.stats.get(group)?.get(parameter)?.as_f64();
-        if let Some(number) = told("values") {
+        if let Some(number) = told("values").or(told("constants")) {
             Self::inherited(number)
         } else if let Some(number) = told("automatic") {
             Self::Automatic(number)
