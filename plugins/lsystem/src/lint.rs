@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub fn check(grammar: &Grammar, problems: &mut Vec<Problem>) {
     let mut arities: BTreeMap<char, BTreeSet<usize>> = BTreeMap::new();
     for rule in &grammar.rules {
-        for pattern in patterns(rule) {
+        for pattern in rule.patterns() {
             arities
                 .entry(pattern.symbol)
                 .or_default()
@@ -94,14 +94,6 @@ pub fn check(grammar: &Grammar, problems: &mut Vec<Problem>) {
     }
 }
 
-fn patterns(rule: &Rule) -> impl Iterator<Item = Pattern> {
-    rule.left
-        .iter()
-        .chain(&rule.predecessor)
-        .chain(&rule.right)
-        .copied()
-}
-
 fn pattern(module: &Module) -> Pattern {
     Pattern {
         symbol: module.symbol,
@@ -164,7 +156,7 @@ fn reachable(grammar: &Grammar, doubtful: &dyn Fn(char) -> bool) -> BTreeSet<Pat
     let guessed = grammar
         .rules
         .iter()
-        .flat_map(patterns)
+        .flat_map(Rule::patterns)
         .filter(|pattern| doubtful(pattern.symbol));
     let (mut reached, mut next): (_, Vec<Pattern>) = (
         BTreeSet::new(),
@@ -191,7 +183,8 @@ fn never_applies(
         .chain(&rule.right)
         .filter(|pattern| !matches!(pattern.symbol, '[' | ']'));
     Some(
-        if let Some(Pattern { symbol, arity }) = patterns(rule)
+        if let Some(Pattern { symbol, arity }) = rule
+            .patterns()
             .find(|pattern| !reached.contains(pattern) && !matches!(pattern.symbol, '[' | ']'))
         {
             let with = if reached.iter().any(|other| other.symbol == symbol) {

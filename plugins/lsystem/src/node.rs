@@ -17,7 +17,7 @@ const MAX_REPORTS: usize = 100;
 parameters! {
     #[allow(dead_code, reason = "the compiler reads `constants`, with the other overrides")]
     struct Source {
-        /// The grammar file, `.lsys` or XML; without it, a small broadleaf tree.
+        /// The grammar file, `.lsys`, XML, or cpfg's `.l`; without it, a small broadleaf tree.
         grammar: Option<File>,
         /// What `in(x,y,z)` tests. In a grammar that does not use it, a branch is cut where it leaves this volume,
         /// and one that never enters it is removed.
@@ -92,8 +92,9 @@ impl Setup for LSystem {
         let text = file
             .as_ref()
             .map_or(Ok(SAPLING.to_owned()), |file| cx.read_text(file))?;
+        let extension = file.as_ref().map(File::extension).unwrap_or_default();
         let origin = Origin(file);
-        let mut program = Program::compile(&text, parameters)
+        let mut program = Program::compile_file(&text, &extension, parameters)
             .map_err(|mut problems| {
                 problems.sort_by_key(|problem| problem.warning);
                 origin.report(problems, cx);
@@ -101,6 +102,11 @@ impl Setup for LSystem {
             })?
             .with_crown(crown);
         origin.report(std::mem::take(&mut program.warnings), cx);
+        if let Some(tool) = program.written_for {
+            let message = format!("the grammar is taken to be {tool}'s, so its dialect is `abop`");
+            let help = "`dialect` says otherwise. Its angle and its widths may be set outside the file, and are not read";
+            cx.note(&Error::new(message).help(help).parameter("grammar"));
+        }
         if program.traits.has(Traits::ASKS_CROWN) && program.crown.is_none() {
             cx.warn(
                 &Error::new("the node has no `crown`, so `in(x,y,z)` is true everywhere")

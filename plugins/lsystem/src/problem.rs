@@ -5,6 +5,8 @@ use std::ops::Range;
 /// Bytes of a grammar's text.
 pub type Span = Range<usize>;
 
+const SUGGESTION: &str = "did you mean";
+
 /// Why a grammar cannot be compiled or grown, or what is odd about it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Problem {
@@ -45,9 +47,14 @@ impl Problem {
     /// Replaces its help with the name among `valid` that `name` may be a slip for, if there is one.
     pub(crate) fn suggest<'a>(self, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
         match nearest(name, valid) {
-            Some(nearest) => self.help(format!("did you mean `{nearest}`?")),
+            Some(nearest) => self.help(format!("{SUGGESTION} `{nearest}`?")),
             None => self,
         }
+    }
+
+    /// Whether its help comes from [`Problem::suggest`].
+    pub(crate) fn is_suggestion(&self) -> bool {
+        self.help.starts_with(SUGGESTION)
     }
 }
 

@@ -107,8 +107,23 @@ pub(crate) struct Rules {
     pub patient: bool,
     /// Whether the first has no condition and no weight, and so wins wherever its context is.
     pub certain: bool,
+    /// Whether there is one rule, whose weight is the chance that it applies if that is below 1.
+    pub is_chance: bool,
     /// The work of choosing among them, counted in symbols.
     pub cost: u64,
+}
+
+impl Rules {
+    /// As in Houdini, a module that an only rule passes over by chance tries again in the next generation.
+    fn find_lone_chance(&mut self) {
+        if let [only] = &self.productions[..]
+            && let Some(weight) = &only.weight
+            && !matches!(weight, Expression::Number(number) if *number >= 1.0 || *number <= 0.0)
+        {
+            self.is_chance = true;
+            self.patient = true;
+        }
+    }
 }
 
 /// A compiled grammar.
@@ -131,6 +146,8 @@ pub struct Program {
     pub(crate) notes: Vec<Problem>,
     /// Where the number of generations is set.
     pub(crate) generations: Span,
+    /// The program that it was written for, if that is what chose its dialect.
+    pub(crate) written_for: Option<&'static str>,
     pub(crate) look: Look,
     pub(crate) crown: Option<Volume>,
 }
@@ -139,8 +156,26 @@ impl Program {
     /// Compiles the text of a grammar. The settings in `overrides` replace its own. If there are errors, it returns
     /// them all, with the warnings, in the order of the text.
     pub fn compile(text: &str, overrides: &Table) -> Result<Self, Vec<Problem>> {
+        Self::compile_file(text, "", overrides)
+    }
+
+    /// Like [`Program::compile`], for the text of a file whose name ends in `extension`, in lower case. `l` is cpfg's
+    /// and `lpy` is L-Py's.
+    pub fn compile_file(
+        text: &str,
+        extension: &str,
+        overrides: &Table,
+    ) -> Result<Self, Vec<Problem>> {
+        let mut compiled = Self::compile_once(text, extension, overrides);
+        if let Err(problems) = &mut compiled {
+            suggest_forestgen(text, overrides, problems);
+        }
+        compiled
+    }
+
+    fn compile_once(text: &str, extension: &str, overrides: &Table) -> Result<Self, Vec<Problem>> {
         let mut problems = Vec::new();
-        let program = syntax::parse(text, overrides, &mut problems).map(|grammar| {
+        let program = syntax::parse(text, extension, overrides, &mut problems).map(|grammar| {
             crate::lint::check(&grammar, &mut problems);
             Self::of(grammar)
         });
@@ -165,6 +200,8 @@ impl Program {
             constants,
             depths,
             generations,
+            has_lone_chances,
+            written_for,
             ..
         } = grammar;
         let mut groups = BTreeMap::new();
@@ -214,6 +251,9 @@ impl Program {
             rules.cost += 1;
             rules.productions.push(production);
         }
+        if has_lone_chances {
+            rules.iter_mut().for_each(Rules::find_lone_chance);
+        }
         let mut ops = compiler.ops;
         let (traits, notes) = analysis::annotate(&mut ops, &rules, &axiom, &settings);
         let look = Look {
@@ -234,6 +274,7 @@ impl Program {
             streams,
             notes,
             generations,
+            written_for,
             look,
             crown: None,
         }
@@ -259,6 +300,37 @@ impl Program {
         self.crown
             .as_ref()
             .filter(|_| !self.traits.has(Traits::ASKS_CROWN))
+    }
+}
+
+/// Tells of the dialect `forestgen` where a predecessor has several symbols, if it would read the grammar with no
+/// complaint about those rules.
+fn suggest_forestgen(text: &str, overrides: &Table, problems: &mut [Problem]) {
+    let is_long_predecessor = |problem: &Problem| problem.help == syntax::ONE_SYMBOL;
+    if !problems.iter().any(is_long_predecessor) {
+        return;
+    }
+    // Of two columns with one name, the first is read.
+    let mut forestgen = Table::default().with("dialect", &"forestgen".to_owned());
+    forestgen.columns.extend(overrides.columns.iter().cloned());
+    let Ok(program) = Program::compile_once(text, "", &forestgen) else {
+        return;
+    };
+
+    for problem in problems
+        .iter_mut()
+        .filter(|problem| is_long_predecessor(problem))
+    {
+        let at = problem.span.start;
+        let earlier = program
+            .warnings
+            .partition_point(|warning| warning.span.start <= at);
+        let is_doubted = program.warnings[..earlier]
+            .last()
+            .is_some_and(|warning| warning.span.contains(&at));
+        if !is_doubted {
+            problem.help += "; with `dialect: forestgen`, a production can replace several";
+        }
     }
 }
 

@@ -32,7 +32,7 @@ pub fn attempt(own: Seed, waited: u32) -> Seed {
 
 impl Rules {
     /// The first rule that matches, if it has no weight. Otherwise a draw among those that match, in which the
-    /// first without a weight counts 1.
+    /// first without a weight counts 1. A lone chance is drawn against 1.
     #[inline]
     pub(super) fn choose<'p>(
         &'p self,
@@ -52,7 +52,11 @@ impl Rules {
             };
             matches.push((total, rule));
         }
-        let draw = f64::from(seed.child(CHOICE).unit()) * total;
+        let share = f64::from(seed.child(CHOICE).unit());
+        if self.is_chance && share >= total {
+            return Ok(None);
+        }
+        let draw = share * total;
         Ok(matches
             .iter()
             .find(|entry| draw < entry.0)

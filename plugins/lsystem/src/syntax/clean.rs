@@ -26,8 +26,8 @@ impl Clean {
     }
 
     /// Turns each `/* comment */` into spaces. Both ends must be followed or preceded by a space, since `/` and `*`
-    /// are symbols too, and it must hold a word.
-    pub fn without_block_comments(mut self) -> Self {
+    /// are symbols too, and it must hold a word. With `is_c`, as in cpfg, every such pair is a comment.
+    pub fn without_block_comments(mut self, is_c: bool) -> Self {
         let mut from = 0;
         while let Some(start) = self.text[from..].find("/*").map(|start| from + start) {
             let Some(end) = self.text[start + 2..].find("*/").map(|end| start + end + 4) else {
@@ -42,7 +42,7 @@ impl Clean {
                 .as_bytes()
                 .windows(2)
                 .any(|pair| pair.iter().all(u8::is_ascii_lowercase));
-            if opens && (worded || inside.starts_with(' ') && inside.ends_with(' ')) {
+            if is_c || opens && (worded || inside.starts_with(' ') && inside.ends_with(' ')) {
                 let blank: String = self.text[start..end]
                     .bytes()
                     .map(|b| if b == b'\n' { '\n' } else { ' ' })

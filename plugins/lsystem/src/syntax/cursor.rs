@@ -98,6 +98,12 @@ impl<'a> Cursor<'a> {
         )
     }
 
+    /// The bytes in `range`.
+    pub fn part(&self, range: Span) -> Self {
+        let end = self.around(range.end, 0).1.here().start;
+        Self::new(&self.rest[range.clone()], &self.origins[range], end)
+    }
+
     /// What comes before the first `text` outside parentheses, and what comes after it if it is there.
     pub fn split(&self, text: &'a str) -> (Self, Option<Self>) {
         let sides = self

@@ -1,6 +1,7 @@
 //! Reads expressions.
 
 use super::cursor::Cursor;
+use super::missing;
 use crate::expression::{Binary, Expression, Unary};
 use crate::problem::Problem;
 use crate::settings::{Dialect, USER_VALUES};
@@ -23,6 +24,7 @@ const OPERATORS: &[(&str, Binary, u8)] = &[
     (">", Binary::Greater, 3),
     ("+", Binary::Add, 4),
     ("-", Binary::Subtract, 4),
+    ("**", Binary::Power, POWER),
     ("*", Binary::Multiply, 5),
     ("/", Binary::Divide, 5),
     ("%", Binary::Remainder, 5),
@@ -70,6 +72,8 @@ pub struct Names<'a> {
     pub parameters: &'a [&'a str],
     pub constants: &'a Constants,
     pub dialect: Dialect,
+    /// Whether it is part of a rule or a word, where Houdini has variables of its own.
+    pub is_in_rule: bool,
 }
 
 impl<'a> Names<'a> {
@@ -78,6 +82,7 @@ impl<'a> Names<'a> {
             parameters: &[],
             constants,
             dialect: Dialect::Houdini,
+            is_in_rule: false,
         }
     }
 
@@ -109,7 +114,7 @@ impl<'a> Names<'a> {
                 "expected an operator, found what looks like a decimal comma",
             )
             .help(DECIMAL_COMMA)),
-            Some(_) => Err(cursor.expected("an operator")),
+            Some(_) => Err(unexpected(cursor, "an operator")),
         }
     }
 
@@ -123,6 +128,11 @@ impl<'a> Names<'a> {
             )),
         }
     }
+}
+
+/// The error for what follows a whole expression in place of what is `expected`.
+pub fn unexpected(cursor: Cursor, expected: &str) -> Problem {
+    missing::operator(cursor).unwrap_or_else(|| cursor.expected(expected))
 }
 
 struct Reader<'r, 'a> {
@@ -163,7 +173,7 @@ impl Reader<'_, '_> {
             if self.cursor.eat(")") {
                 Ok(inner)
             } else {
-                Err(self.cursor.expected("`)`"))
+                Err(unexpected(*self.cursor, "`)`"))
             }
         } else if self
             .cursor
@@ -216,7 +226,8 @@ impl Reader<'_, '_> {
             },
         ) = (at.rest(), self.names);
         if name.is_empty() {
-            Err(self.cursor.expected("a number or a name"))
+            let expected = || self.cursor.expected("a number or a name");
+            Err(missing::term(*self.cursor).unwrap_or_else(expected))
         } else if self.cursor.eat("(") {
             self.call(at)
         } else if let Some(index) = parameters.iter().position(|&parameter| parameter == name) {
@@ -238,6 +249,12 @@ impl Reader<'_, '_> {
                 format!("there is no parameter or constant `{name}`"),
             )
             .help(format!("give it a value with a line such as `{name}: 30`")))
+        } else if let Some(help) = missing::houdini_variable(name)
+            && self.names.is_in_rule
+            && self.names.dialect == Dialect::Houdini
+        {
+            let message = format!("there is no parameter or constant `{name}`");
+            Err(Problem::new(at.span(), message).help(help))
         } else {
             let known = parameters
                 .iter()
@@ -253,10 +270,13 @@ impl Reader<'_, '_> {
     }
 
     fn call(&mut self, at: Cursor) -> Result<Expression, Problem> {
+        if let Some(problem) = missing::function(at.rest(), at.span()) {
+            return Err(problem);
+        }
         let mut arguments = Vec::new();
         while !self.cursor.eat(")") {
             if !arguments.is_empty() && !self.cursor.eat(",") {
-                return Err(self.cursor.expected("`,` or `)`"));
+                return Err(unexpected(*self.cursor, "`,` or `)`"));
             }
             arguments.push(self.binary(0)?);
         }
@@ -364,6 +384,7 @@ mod tests {
             ("-2^2", -4.0),
             ("2^3^2", 512.0),
             ("2^-1", 0.5),
+            ("2*3**2", 18.0),
             ("7%4*2", 6.0),
             ("1e2 + .5", 100.5),
             ("1<2 && 2=2 || 0", 1.0),

@@ -3,8 +3,9 @@
 use super::clean::Clean;
 use super::cursor::Cursor;
 use super::formula::{Constants, Names};
-use super::lines::{Kind, Statement};
-use super::override_span;
+use super::labels::without_unit;
+use super::statement::{Keyword, Kind, Statement};
+use super::{missing, override_span};
 use crate::problem::{Problem, Span};
 use crate::settings::USER_VALUES;
 use spinney_sdk::abi::parameter_kind as kind;
@@ -39,14 +40,7 @@ impl<'a> Header<'a> {
                 .iter()
                 .find(|declaration| declaration.name == *name)
             {
-                None => {
-                    let known = declarations
-                        .iter()
-                        .map(|declaration| declaration.name.as_str());
-                    Err(Problem::new(at.clone(), format!("there is no setting `{name}`"))
-                        .help("a constant is written `const name = 1`; limits and inputs are set in the scene")
-                        .suggest(name, known))
-                }
+                None => Err(unknown_setting(name, at.clone(), declarations)),
                 Some(_) if written.contains_key(name.as_str()) => {
                     Err(Problem::new(at.clone(), format!("`{name}` is set twice")))
                 }
@@ -83,6 +77,19 @@ impl<'a> Header<'a> {
     }
 }
 
+fn unknown_setting(name: &str, at: Span, declarations: &[Declaration]) -> Problem {
+    let problem = Problem::new(at, format!("there is no setting `{name}`"));
+    if let Some(help) = missing::setting(name) {
+        return problem.help(help);
+    }
+    let known = declarations
+        .iter()
+        .map(|declaration| declaration.name.as_str());
+    problem
+        .help("a constant is written `const name = 1`; limits and inputs are set in the scene")
+        .suggest(name, known)
+}
+
 fn constants(
     statements: &[Statement],
     overrides: &Table,
@@ -116,8 +123,17 @@ fn constants(
             // Defined even if its value is wrong, so that its uses are not errors too.
             let own = Names::constant(&constants)
                 .number(value)
-                .map_err(|problem| problems.push(problem))
-                .unwrap_or(1.0);
+                .unwrap_or_else(|problem| {
+                    let is_macro = statement.keyword == Some(Keyword::Define)
+                        && !value.peek().is_some_and(|first| first.is_ascii_digit())
+                        && !problem.is_suggestion();
+                    problems.push(if is_macro {
+                        problem.help(missing::MACROS_HELP)
+                    } else {
+                        problem
+                    });
+                    1.0
+                });
             constants.insert(name.to_owned(), given.get(name).copied().unwrap_or(own));
         }
     }
@@ -152,7 +168,7 @@ pub fn setting(
     };
     let unquoted = value.rest().trim_matches('"');
     match declaration.kind {
-        kind::NUMBER => number(value)?.put(name, table),
+        kind::NUMBER => number(without_unit(value))?.put(name, table),
         kind::VECTOR => match value.unwrapped().pieces()[..] {
             [x, y, z] => {
                 Vec3::new(number(x)? as f32, number(y)? as f32, number(z)? as f32).put(name, table)

@@ -1,27 +1,38 @@
 //! Reads a grammar, and reports every statement that is wrong.
 
+mod ambiguous;
 mod clean;
 mod cursor;
 mod formula;
 mod header;
+mod labels;
+mod language;
 mod lines;
+mod missing;
 mod rule;
+mod separators;
 mod slips;
+mod statement;
+mod stray;
+mod usage;
 mod word;
 mod xml;
 
 pub use formula::{Constants, DECIMAL_COMMA};
-pub use rule::{Pattern, Rule};
+pub use rule::{ONE_SYMBOL, Pattern, Rule};
 pub use word::Module;
 
 use crate::problem::{Problem, Span};
-use crate::settings::{self, Settings};
+use crate::settings::{self, Dialect, Settings};
 use clean::Clean;
 use formula::Names;
 use header::Header;
-use lines::Kind;
+use language::Language;
+use lines::Conventions;
 use spinney_sdk::data::Appearance;
-use spinney_sdk::{Parameters, Table};
+use spinney_sdk::{Parameter, Parameters, Table};
+use statement::Kind;
+use std::collections::BTreeSet;
 use word::Alphabet;
 
 /// The newest version of the language that this release reads.
@@ -55,6 +66,10 @@ pub struct Grammar {
     pub generations: Span,
     /// The text of the words and rules that could not be read.
     pub unread: String,
+    /// Whether a weight below 1 is a chance, on a predecessor's only rule.
+    pub has_lone_chances: bool,
+    /// The program that it was written for, if that is what chose its dialect.
+    pub written_for: Option<&'static str>,
 }
 
 /// The parameters of the node that a span can stand for. Each has a range of its own, past the end of any text.
@@ -76,9 +91,10 @@ pub fn parameter_at(span: &Span) -> Option<&'static str> {
         .rfind(|parameter| span.start >= override_span(parameter).start)
 }
 
-/// Reads as much of `text` as can be read. The settings in `overrides` replace its own.
+/// Reads as much of `text` as can be read. `extension` is its file's. The settings in `overrides` replace its own.
 pub fn parse(
     text: &str,
+    extension: &str,
     overrides: &Table,
     problems: &mut Vec<Problem>,
 ) -> Result<Grammar, Problem> {
@@ -90,16 +106,24 @@ pub fn parse(
     } else if xml::is_xml(text) {
         return xml::parse(text, overrides, problems);
     }
+
+    // The statements.
+    let language = Language::of(
+        &Clean::new(text, 0).without_block_comments(false),
+        extension,
+    )?;
+    let clean = Clean::new(text, 0).without_block_comments(language == Language::Cpfg);
     let declarations = settings::declarations();
     let settings: Vec<&str> = declarations
         .iter()
         .map(|declaration| declaration.name.as_str())
         .collect();
-    let statements = lines::statements(
-        &Clean::new(text, 0).without_block_comments(),
-        &settings,
-        problems,
-    );
+    let conventions = Conventions {
+        settings: &settings,
+        language,
+        is_forestgen: is_forestgen(&clean, overrides),
+    };
+    let mut statements = lines::statements(&clean, conventions, problems);
     for statement in statements
         .iter()
         .filter(|statement| statement.kind == Kind::Version)
@@ -107,14 +131,43 @@ pub fn parse(
         // A newer grammar may hold anything, so nothing else is said of it.
         version(statement.text.cursor()).inspect_err(|_| problems.clear())?;
     }
+    missing::check_lines(&clean, language, problems);
+    if let Some(error) = problems.iter().position(|problem| !problem.warning) {
+        return Err(problems.remove(error));
+    }
+    let given_axiom: String = overrides.get("axiom").unwrap_or_default();
+    let given_constants: Constants = Parameter::read("constants", overrides).unwrap_or_default();
+    let node_names = BTreeSet::from_iter(usage::in_arguments(&given_axiom));
+    let mut kept = node_names.clone();
+    kept.extend(given_constants.keys().map(String::as_str));
+    let is_inkscape = statements
+        .iter()
+        .any(|statement| statement.sets("left_angle"));
+    ambiguous::settle(&mut statements, &settings, &kept);
+
+    // The settings and the constants.
+    let states_dialect =
+        overrides.has("dialect") || statements.iter().any(|statement| statement.sets("dialect"));
     let header = Header::read(&statements, &declarations, overrides, problems);
     let mut grammar = Grammar::new(&header)?;
+    if !states_dialect && language != Language::Spinney {
+        grammar.settings.dialect = "abop".to_owned();
+        grammar.written_for = Some(language.name());
+    }
+    let dialect = grammar.settings.dialect();
+    grammar.has_lone_chances = dialect == Dialect::Houdini;
     let names = Names {
-        dialect: grammar.settings.dialect(),
+        dialect,
+        is_in_rule: true,
         ..Names::constant(&header.constants)
     };
-    slips::check(&statements, &settings, names.dialect, problems);
+    // A constant that is wrong, or is misspelt in the scene, has its error already.
+    if problems.iter().all(|problem| problem.warning) {
+        slips::check_constants(&statements, &settings, &node_names, problems);
+    }
+    slips::check_words(&statements, dialect, language, problems);
 
+    // The words.
     let mut alphabet = Alphabet::new(Some(names.dialect));
     for statement in statements
         .iter()
@@ -163,7 +216,46 @@ pub fn parse(
                 .help("add a line such as `axiom: FA`"));
         }
     }
+    erase_stars(&mut grammar, &alphabet, text, states_dialect);
+    stray::check(&grammar, &alphabet, language, problems);
+    if is_inkscape {
+        problems.extend(stray::inkscape_letter(&grammar, &alphabet));
+    }
     Ok(grammar)
+}
+
+/// Whether the node or a line chooses the dialect `forestgen`. Lines cannot be split without knowing.
+fn is_forestgen(text: &Clean, overrides: &Table) -> bool {
+    if let Ok(dialect) = overrides.get::<String>("dialect") {
+        return dialect == "forestgen";
+    }
+    text.lines().any(|(_, line)| {
+        let line = line.rest().to_lowercase();
+        !line.starts_with('#') && line.contains("dialect") && line.contains("forestgen")
+    })
+}
+
+/// In cpfg, a lone `*` is the empty successor. So it is after cpfg's arrow, in a grammar that names no dialect.
+fn erase_stars(grammar: &mut Grammar, alphabet: &Alphabet, text: &str, states_dialect: bool) {
+    let has_rule = grammar
+        .rules
+        .iter()
+        .flat_map(Rule::patterns)
+        .any(|pattern| pattern.symbol == '*');
+    if has_rule || alphabet.mapped.contains_key(&'*') {
+        return;
+    }
+    let is_abop = grammar.settings.dialect() == Dialect::Abop;
+    for rule in &mut grammar.rules {
+        let is_star = matches!(&rule.successor[..], [only] if only.symbol == '*' && only.arguments.is_empty());
+        let has_cpfg_arrow = || {
+            text.get(rule.span.clone())
+                .is_some_and(|rule| rule.contains("-->"))
+        };
+        if is_star && (is_abop || !states_dialect && has_cpfg_arrow()) {
+            rule.successor.clear();
+        }
+    }
 }
 
 fn version(text: cursor::Cursor) -> Result<(), Problem> {
@@ -221,6 +313,8 @@ impl Grammar {
                 .get("generations")
                 .map_or(0..0, cursor::Cursor::span),
             unread: String::new(),
+            has_lone_chances: false,
+            written_for: None,
         })
     }
 

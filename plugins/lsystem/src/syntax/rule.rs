@@ -12,6 +12,9 @@ use crate::settings::Dialect;
 /// The most parameters that a rule can have.
 const MAX_PARAMETERS: usize = 64;
 
+/// The help for a predecessor of several symbols, outside `abop`.
+pub const ONE_SYMBOL: &str = "a symbol is one character, and a rule replaces one symbol";
+
 /// The modules with one symbol and one number of arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Pattern {
@@ -32,6 +35,14 @@ pub struct Rule {
     pub successor: Vec<Module>,
     pub weight: Option<Expression>,
     pub span: Span,
+}
+
+impl Rule {
+    /// Its left context, its predecessor and its right context.
+    pub fn patterns(&self) -> impl Iterator<Item = Pattern> {
+        let all = self.left.iter().chain(&self.predecessor).chain(&self.right);
+        all.copied()
+    }
 }
 
 /// Where the `=` or the arrow of a rule is, and its length.
@@ -203,7 +214,18 @@ impl<'t> Head<'_, 't> {
             if text.peek().is_none() {
                 return Ok(patterns);
             } else if dialect != Dialect::Forestgen || stage != Stage::Production {
-                let help = "a symbol is one character, and only in the dialect `forestgen` can a production replace several";
+                let help = match dialect {
+                    _ if matches!(pattern.symbol, '"' | '\'')
+                        && text.rest().ends_with(pattern.symbol) =>
+                    {
+                        "quotes are symbols too; delete the quotes around the predecessor and the successor"
+                    }
+                    Dialect::Abop => {
+                        "a symbol is one character; cpfg's predecessors of several modules, and L-Py's module names of \
+                         several letters, are not supported"
+                    }
+                    _ => ONE_SYMBOL,
+                };
                 return Err(text.expected("`=`").help(help));
             }
         }

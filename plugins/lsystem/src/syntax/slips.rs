@@ -1,9 +1,15 @@
 //! Warns of text that is read in one way and was probably meant in another.
 
-use super::lines::{Kind, Statement, is_axiom};
+use super::labels::setting_name;
+use super::language::Language;
+use super::statement::{Kind, Statement};
+use super::usage;
 use crate::problem::{Problem, nearest};
-use crate::settings::Dialect;
-use std::collections::BTreeMap;
+use crate::settings::{Dialect, USER_VALUES};
+use std::collections::BTreeSet;
+
+/// Python's take and give radians.
+const TRIGONOMETRY: [&str; 7] = ["sin", "cos", "tan", "asin", "acos", "atan", "atan2"];
 
 /// Whether `text` has three small letters in a row, as words have and symbols seldom do.
 pub fn has_prose(text: &str) -> bool {
@@ -12,42 +18,63 @@ pub fn has_prose(text: &str) -> bool {
         .any(|three| three.iter().all(u8::is_ascii_lowercase))
 }
 
-pub fn check(
+/// Warns of each constant that no expression uses. `kept` are the names that the node uses.
+pub fn check_constants(
     statements: &[Statement],
     settings: &[&str],
-    dialect: Dialect,
+    kept: &BTreeSet<&str>,
     problems: &mut Vec<Problem>,
 ) {
-    let mut mentions: BTreeMap<&str, usize> = BTreeMap::new();
+    let used = usage::used_names(statements);
     for statement in statements {
-        let names = statement
-            .text
-            .cursor()
-            .rest()
-            .split(|c: char| !c.is_alphanumeric() && c != '_');
-        names.for_each(|name| *mentions.entry(name).or_default() += 1);
+        let (name, span) = match &statement.kind {
+            Kind::Constant => {
+                let name = statement.text.cursor().name();
+                (name.rest(), name.span())
+            }
+            // `Variable b`, which is longer, is pasted from Houdini whether it is used or not.
+            Kind::Setting(name, at) if USER_VALUES.contains(&name.as_str()) && at.len() == 1 => {
+                (name.as_str(), at.clone())
+            }
+            _ => continue,
+        };
+        if name.is_empty() || used.contains(name) || kept.contains(name) {
+            continue;
+        }
+        let meant = setting_name(name);
+        let is_word = name.len() > 3 || !name.is_ascii();
+        let help = match nearest(&meant, settings.iter().copied()).filter(|_| is_word) {
+            Some(setting) => format!("the setting is written `{setting}: ...`"),
+            None => format!("use it in an expression, as in `F({name})`, or delete it"),
+        };
+        let message = format!("`{name}` is a constant that nothing uses");
+        problems.push(Problem::warning(span, message).help(help));
     }
+}
+
+pub fn check_words(
+    statements: &[Statement],
+    dialect: Dialect,
+    language: Language,
+    problems: &mut Vec<Problem>,
+) {
     for statement in statements {
-        if statement.kind == Kind::Constant {
-            let name = statement.text.cursor().name();
-            let unused = mentions.get(name.rest()) == Some(&1) && name.rest().len() > 3;
-            problems.extend(
-                unused
-                    .then(|| nearest(name.rest(), settings.iter().copied()))
-                    .flatten()
-                    .map(|setting| {
-                        Problem::warning(
-                            name.span(),
-                            format!("`{}` is a constant that nothing uses", name.rest()),
-                        )
-                        .help(format!("the setting is written `{setting}: ...`"))
-                    }),
-            );
-        } else if statement.kind == Kind::Rule || is_axiom(statement) {
+        if statement.kind == Kind::Rule || statement.is_axiom() {
             problems.extend(remark(statement));
             problems.extend(fixed_chance(statement).filter(|_| dialect != Dialect::Abop));
         }
     }
+    if language == Language::LPy {
+        problems.extend(statements.iter().find_map(radians));
+    }
+}
+
+fn radians(statement: &Statement) -> Option<Problem> {
+    let used = usage::used_names(std::slice::from_ref(statement));
+    let name = TRIGONOMETRY.iter().find(|name| used.contains(*name))?;
+    let message = format!("`{name}` works in degrees here, and in radians in L-Py");
+    let help = "an angle in radians times `180/pi` is in degrees";
+    Some(Problem::warning(statement.text.cursor().span(), message).help(help))
 }
 
 /// A comment in another language's manner, after a word.

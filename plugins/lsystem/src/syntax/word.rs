@@ -1,7 +1,8 @@
 //! Reads words, and knows what their symbols mean.
 
 use super::cursor::Cursor;
-use super::formula::Names;
+use super::formula::{Names, unexpected};
+use super::missing;
 use crate::command::{Command, QUERIES};
 use crate::expression::Expression;
 use crate::problem::{Problem, Span};
@@ -128,6 +129,11 @@ impl Alphabet {
                 cursor.take(symbol.len_utf8());
                 Ok(symbol)
             }
+            Some('=') if cursor.rest().starts_with("=]") => {
+                let help =
+                    "cpfg's `=]` is not supported; `]` alone passes over the rest of the branch";
+                Err(cursor.expected("a symbol").help(help))
+            }
             _ => Err(cursor.expected("a symbol")),
         }
     }
@@ -141,6 +147,11 @@ impl Alphabet {
     ) -> Result<Vec<Module>, Problem> {
         let mut modules = Vec::new();
         while cursor.peek().is_some() && cursor.rest() != "ε" {
+            if matches!(cursor.peek(), Some('<' | '>')) {
+                return Err(cursor
+                    .expected("a symbol")
+                    .help(missing::LENGTH_FACTOR_HELP));
+            }
             modules.push(self.module(&mut cursor, names, warnings)?);
         }
         check_brackets(&modules).map(|()| modules)
@@ -241,7 +252,7 @@ fn arguments(
         if cursor.eat(")") {
             return Ok(arguments);
         } else if !cursor.eat(",") {
-            return Err(cursor.expected("`,` or `)`"));
+            return Err(unexpected(*cursor, "`,` or `)`"));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What grammars grow into.
 
+mod foreign;
 mod growth;
 mod manual;
 mod mistakes;
