@@ -11,6 +11,7 @@ mod dialogs;
 mod exports;
 mod generators;
 mod hard_input;
+mod heightmaps;
 mod inspector;
 mod instancing;
 mod landscapes;

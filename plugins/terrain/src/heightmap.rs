@@ -1,244 +1,183 @@
-//! Heights from a file.
+//! Turns a file's numbers into ground in metres.
 
-use image::{ImageFormat, ImageReader, Limits};
-use tiff::decoder::{Decoder, DecodingResult};
+use crate::grid::{Extremes, Grid, HIGHEST_LAND};
+use crate::parameters::Ground;
+use crate::spacing::Spacing;
+use crate::{formats, terraces, voids};
+use spinney_sdk::data::Terrain;
+use spinney_sdk::glam::{DVec2, Vec2};
+use spinney_sdk::{Context, Error, File, Result};
 
-/// The most samples along a side.
-const MAX_SIDE: u32 = 8193;
-/// Elevation models mark a missing height with a number below this.
-const NO_DATA: f32 = -20_000.0;
+/// The bounds on ground at its true scale, in metres. Beyond them a unit is wrong, or 32 bits cannot place a tree.
+const TRUE_SIDES: std::ops::RangeInclusive<f64> = 0.001..=1e6;
+const MAX_TRUE_HEIGHT: f64 = 1e5;
+/// Greys that span less than this share of black to white make ground that looks flat.
+const NARROW_RANGE: f32 = 0.02;
 
-/// The samples along X and Z, and their heights from 0 to 1.
-type Heights = ([u32; 2], Vec<f32>);
+pub fn terrain(file: &File, ground: &Ground, cx: &Context) -> Result<Terrain> {
+    let about_file = |verb: &str, remark: Error| {
+        let message = format!("`{}` {verb}{}", file.path, remark.message);
+        Error::new(message).help(remark.help).parameter("heightmap")
+    };
+    let refusal = |reason| about_file("is no usable heightmap: ", reason);
 
-pub fn decode(extension: &str, bytes: &[u8]) -> Result<Heights, String> {
-    let (samples, mut heights) = match (extension, bytes) {
-        (_, [0x89, b'P', b'N', b'G', ..]) => png(bytes),
-        ("raw" | "r16" | "r32", _) => raw(extension, bytes),
-        (_, [b'I', b'I', 42 | 43, ..] | [b'M', b'M', 0, ..]) => {
-            tiff(bytes).map_err(|error| format!("it is not a TIFF that can be read ({error})"))?
-        }
-        _ => Err(
-            "it is neither a PNG nor a TIFF, and its name does not end in .raw, .r16 or .r32"
-                .to_owned(),
-        ),
-    }?;
-    if samples.iter().any(|&side| side < 2) {
-        return Err("it needs at least 2 by 2 pixels".to_owned());
+    let mut bytes = cx.read(file)?;
+    if formats::is_wide_text(&file.extension(), &bytes) {
+        bytes = cx.read_text(file)?.into_bytes().into();
     }
-    crate::terraces::remove(&mut heights, samples[0] as usize);
-    Ok((samples, heights))
-}
+    let mut grid = formats::read(&file.path, &file.extension(), &bytes, ground).map_err(refusal)?;
+    drop(bytes);
 
-fn too_large() -> String {
-    format!("it is larger than the limit of {MAX_SIDE} pixels a side")
-}
-
-fn png(bytes: &[u8]) -> Result<Heights, String> {
-    let mut limits = Limits::default();
-    (limits.max_image_width, limits.max_image_height) = (Some(MAX_SIDE), Some(MAX_SIDE));
-    let mut reader = ImageReader::with_format(std::io::Cursor::new(bytes), ImageFormat::Png);
-    reader.limits(limits);
-    let image = reader.decode().map_err(|error| match error {
-        image::ImageError::Limits(_) => too_large(),
-        error => format!("it is not a whole PNG ({error})"),
-    })?;
-    Ok((
-        [image.width(), image.height()],
-        image
-            .into_luma16()
-            .iter()
-            .map(|&grey| f32::from(grey) / 65535.0)
-            .collect(),
-    ))
-}
-
-fn tiff(bytes: &[u8]) -> tiff::TiffResult<Result<Heights, String>> {
-    let mut decoder = Decoder::new(std::io::Cursor::new(bytes))?;
-    let (width, height) = decoder.dimensions()?;
-    if width.max(height) > MAX_SIDE {
-        return Ok(Err(too_large()));
+    let terrain = scaled(&mut grid, ground).map_err(refusal);
+    for note in grid.notes {
+        cx.note(&about_file("", note));
     }
-    let values: Vec<f32> = match decoder.read_image()? {
-        DecodingResult::U8(values) => values
-            .iter()
-            .map(|&value| f32::from(value) / 255.0)
-            .collect(),
-        DecodingResult::U16(values) => values
-            .iter()
-            .map(|&value| f32::from(value) / 65535.0)
-            .collect(),
-        DecodingResult::I16(values) => {
-            stretched(values.iter().map(|&value| value.into()).collect())
-        }
-        DecodingResult::F32(values) => stretched(values),
-        _ => Vec::new(),
-    };
-    // Of several channels, the first.
-    Ok(
-        match values.len().checked_div(width as usize * height as usize) {
-            Some(channels @ 1..) => Ok((
-                [width, height],
-                values.into_iter().step_by(channels).collect(),
-            )),
-            _ => {
-                Err("its samples are not 8-bit, 16-bit or 32-bit floating-point numbers".to_owned())
-            }
-        },
-    )
-}
-
-/// A RAW file has no header. Its size tells its depth, and the order of bytes that gives the smoother ground is taken.
-fn raw(extension: &str, bytes: &[u8]) -> Result<Heights, String> {
-    let depths: &[usize] = if extension == "r32" { &[4] } else { &[2, 1] };
-    let square = |&depth: &usize| {
-        Some((depth, (bytes.len() / depth).isqrt()))
-            .filter(|(_, side)| side * side * depth == bytes.len())
-    };
-    let (depth, side) = depths
-        .iter()
-        .find_map(square)
-        .ok_or_else(|| format!("its {} bytes are not a square of samples", bytes.len()))?;
-    if side > MAX_SIDE as usize {
-        return Err(too_large());
+    for warning in grid.warnings {
+        cx.warn(&about_file("", warning));
     }
-    let words = |read: fn([u8; 2]) -> u16| {
-        bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&word| f32::from(read(word)) / 65535.0)
-            .collect::<Vec<f32>>()
-    };
-    let roughness = |heights: &Vec<f32>| {
-        heights
-            .windows(2)
-            .map(|pair| f64::from((pair[0] - pair[1]).abs()))
-            .sum::<f64>()
-    };
-    let heights = match depth {
-        1 => bytes.iter().map(|&byte| f32::from(byte) / 255.0).collect(),
-        2 => std::cmp::min_by(
-            words(u16::from_le_bytes),
-            words(u16::from_be_bytes),
-            |a, b| roughness(a).total_cmp(&roughness(b)),
-        ),
-        _ => stretched(
-            bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&word| f32::from_le_bytes(word))
-                .collect(),
-        ),
-    };
-    Ok(([side as u32; 2], heights))
+    terrain
 }
 
-fn stretched(mut heights: Vec<f32>) -> Vec<f32> {
-    let known = |height: f32| (NO_DATA..1e9).contains(&height);
-    let (low, high) = heights
-        .iter()
-        .filter(|&&height| known(height))
-        .fold((f32::MAX, f32::MIN), |(low, high), &height| {
-            (low.min(height), high.max(height))
-        });
-    heights.iter_mut().for_each(|height| {
-        *height = if known(*height) && high > low {
-            (*height - low) / (high - low)
+/// Takes the values out of `grid`, and adds to its notes and warnings.
+fn scaled(grid: &mut Grid, ground: &Ground) -> Result<Terrain> {
+    let extremes = fill_voids(grid, ground.no_data)?;
+    let samples = [grid.columns as u32, grid.rows() as u32];
+    let spans = Vec2::new(samples[0] as f32, samples[1] as f32) - 1.0;
+    let mut size = spans / spans.max_element() * ground.size;
+
+    if ground.true_scale {
+        size = true_size(grid, ground, spans)?.unwrap_or(size);
+        convert_to_metres(grid, extremes, size)?;
+    } else {
+        if ground.stretch.unwrap_or(grid.is_elevation) {
+            stretch(&mut grid.values, extremes);
         } else {
-            0.0
+            if ground.stretch.is_none() {
+                grid.warnings.extend(narrow_range(extremes, grid.white));
+            }
+            grid.values.iter_mut().for_each(|grey| *grey /= grid.white);
         }
-    });
-    heights
+        terraces::remove(&mut grid.values, grid.columns);
+        for height in &mut grid.values {
+            *height *= ground.height;
+        }
+    }
+
+    Ok(Terrain {
+        size,
+        samples,
+        heights: std::mem::take(&mut grid.values).into(),
+    })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn png(width: u32, greys: &[u16]) -> Vec<u8> {
-        let image = image::ImageBuffer::<image::Luma<u16>, _>::from_raw(
-            width,
-            greys.len() as u32 / width,
-            greys,
-        );
-        let mut bytes = std::io::Cursor::new(Vec::new());
-        image
-            .unwrap()
-            .write_to(&mut bytes, ImageFormat::Png)
-            .unwrap();
-        bytes.into_inner()
+/// Returns the lowest and the highest sample.
+fn fill_voids(grid: &mut Grid, no_data: Option<f64>) -> Result<Extremes> {
+    voids::mark_absurd(&mut grid.values);
+    let mut guessed = Vec::new();
+    match no_data {
+        Some(mark) => voids::mark(&mut grid.values, mark as f32),
+        None if grid.is_elevation => guessed = voids::mark_usual(&mut grid.values),
+        None => {}
     }
 
-    #[test]
-    fn all_sixteen_bits_are_kept() {
-        let (samples, heights) = decode("png", &png(3, &[0, 1, 2, 257, 65534, 65535])).unwrap();
-        assert_eq!(samples, [3, 2]);
-        assert_eq!(
-            heights
-                .iter()
-                .map(|h| (h * 65535.0).round())
-                .collect::<Vec<_>>(),
-            [0., 1., 2., 257., 65534., 65535.]
-        );
+    let extremes = Extremes::of(grid.values.iter().copied())
+        .ok_or_else(|| Error::new("all its samples are missing"))?;
+    let missing = grid.values.iter().filter(|value| value.is_nan()).count();
+    if missing == 0 {
+        return Ok(extremes);
     }
+    voids::fill(&mut grid.values, grid.columns, extremes);
 
-    #[test]
-    fn what_cannot_be_ground_is_refused() {
-        assert!(
-            decode("png", &png(1, &[0, 1]))
-                .unwrap_err()
-                .contains("2 by 2")
-        );
-        assert!(
-            decode("png", &png(9000, &[0; 18000]))
-                .unwrap_err()
-                .contains("8193")
-        );
-        assert!(
-            decode("png", &png(2, &[0; 4])[..50])
-                .unwrap_err()
-                .contains("not a whole PNG")
-        );
+    let mut note = Error::new(match missing {
+        1 => "has 1 missing sample, which is filled from its neighbours".to_owned(),
+        _ => format!("has {missing} missing samples, which are filled from their neighbours"),
+    });
+    if !guessed.is_empty() {
+        let marks: Vec<String> = guessed.iter().map(f32::to_string).collect();
+        note = note.help(format!(
+            "a sample of {} is taken to be missing; `no_data` names another mark",
+            marks.join(" or ")
+        ));
     }
+    grid.notes.push(note);
+    Ok(extremes)
+}
 
-    #[test]
-    fn tiff_and_raw_of_either_byte_order_give_what_png_does() {
-        let greys: Vec<u16> = (0..25).map(|at| 1000 + 301 * at).collect();
-        let expected = decode("png", &png(5, &greys));
-        let mut file = std::io::Cursor::new(Vec::new());
-        tiff::encoder::TiffEncoder::new(&mut file)
-            .unwrap()
-            .write_image::<tiff::encoder::colortype::Gray16>(5, 5, &greys)
-            .unwrap();
-        assert_eq!(decode("tif", file.get_ref()), expected);
-        for order in [u16::to_le_bytes, u16::to_be_bytes] {
-            assert_eq!(
-                decode(
-                    "raw",
-                    &greys.iter().copied().flat_map(order).collect::<Vec<u8>>()
-                ),
-                expected
-            );
+/// Makes the lowest value 0 and the highest 1.
+fn stretch(values: &mut [f32], extremes: Extremes) {
+    if extremes.span() > 0.0 {
+        for value in values {
+            *value = (*value - extremes.low) / extremes.span();
         }
-        assert!(
-            decode("raw", &[0; 51])
-                .unwrap_err()
-                .contains("not a square")
+    } else {
+        values.fill(0.0);
+    }
+}
+
+/// A warning of greys that are probably elevations.
+fn narrow_range(extremes: Extremes, white: f32) -> Option<Error> {
+    let share = extremes.span() / white;
+    let may_be_metres = white > HIGHEST_LAND && extremes.high < HIGHEST_LAND;
+    if share == 0.0 || (share >= NARROW_RANGE && !may_be_metres) {
+        return None;
+    }
+    let percent = 100.0 * share;
+    let decimals = if percent < 0.05 { 3 } else { 1 };
+    let message = format!(
+        "uses only {percent:.decimals$}% of the range from black to white ({} to {} of {white}), so the ground spans \
+         that share of `height`",
+        extremes.low, extremes.high
+    );
+    let help = "`stretch: true` makes it span all of `height`, `true_scale: true` reads its numbers as metres, and \
+                `stretch: false` keeps it as it is";
+    Some(Error::new(message).help(help))
+}
+
+/// The extent that the file or `cell_size` gives, if either does. `spans` counts the cells along each side.
+fn true_size(grid: &mut Grid, ground: &Ground, spans: Vec2) -> Result<Option<Vec2>> {
+    let given = ground
+        .cell_size
+        .map(|cell| Spacing::of_metres(DVec2::splat(cell.into())));
+    let Some(spacing) = given.or(grid.spacing) else {
+        let message = "does not say how far apart its samples are, so `size` gives its extent";
+        let help = "`cell_size` sets the distance between two samples";
+        grid.notes.push(Error::new(message).help(help));
+        return Ok(None);
+    };
+
+    let help = "`cell_size` sets the distance between two samples, in metres";
+    if let Some(assumption) = spacing.assumption {
+        let message = format!("leaves a unit unsaid, so {assumption}");
+        grid.notes.push(Error::new(message).help(help));
+    }
+    let size = spacing.metres * spans.as_dvec2();
+    if !(TRUE_SIDES.contains(&size.x) && TRUE_SIDES.contains(&size.y)) {
+        let message = format!(
+            "at its true scale it is {} by {} m, and a side is limited to between 1 mm and 1,000 km",
+            size.x as f32, size.y as f32
         );
+        return Err(Error::new(message).help(help));
+    }
+    Ok(Some(size.as_vec2()))
+}
+
+fn convert_to_metres(grid: &mut Grid, extremes: Extremes, size: Vec2) -> Result<()> {
+    let metres = |value: f32| f64::from(value) * grid.scale + grid.offset;
+    let low = metres(extremes.low);
+    let high = metres(extremes.high);
+    if !(low.abs() <= MAX_TRUE_HEIGHT && high.abs() <= MAX_TRUE_HEIGHT) {
+        let message = format!(
+            "as metres its heights run from {low:.0} to {high:.0}, past the limit of {MAX_TRUE_HEIGHT} m"
+        );
+        return Err(Error::new(message).help("leave out `true_scale`, and set `height`"));
     }
 
-    #[test]
-    fn an_eight_bit_slope_has_no_terraces() {
-        let greys: Vec<u16> = (0..200 * 200)
-            .map(|at| (50 + at % 200 / 12) as u16 * 257)
-            .collect();
-        let row = &decode("png", &png(200, &greys)).unwrap().1[20_040..20_160];
-        assert!(
-            row.windows(2)
-                .all(|pair| ((pair[1] - pair[0]) * 255.0 * 12.0 - 1.0).abs() < 0.25),
-            "{row:?}"
-        );
+    for value in &mut grid.values {
+        *value = metres(*value) as f32;
     }
+    grid.notes.push(Error::new(format!(
+        "gives ground of {:.1} by {:.1} m, at altitudes from {low:.1} to {high:.1} m",
+        size.x, size.y
+    )));
+    Ok(())
 }
