@@ -7,16 +7,16 @@ mod argument;
 mod build;
 mod cache;
 mod census;
-mod diagnostic;
+
 mod engine;
-pub mod files;
+
 mod graph;
 mod inputs;
 mod inspection;
 mod output;
 mod pipeline;
 pub mod plugins;
-pub mod scene;
+
 mod scene_file;
 mod services;
 mod summary;
@@ -25,11 +25,11 @@ mod watch;
 
 pub use build::{Build, Event, NodeReport, NodeState, Request, Want, Wanted};
 pub use census::Census;
-pub use diagnostic::{Diagnostic, Location, Severity, Source, suggest};
 pub use engine::Engine;
 pub use inputs::Inputs;
 pub use output::Output;
 pub use pipeline::Pipeline;
 pub use plugins::Registry;
+pub use spinney_scene::{self as scene, Diagnostic, Location, Severity, Source, files, suggest};
 pub use summary::grouped;
 pub use watch::Watcher;

@@ -11,7 +11,7 @@ use crate::records::{TreeRecord, ViewUniform, WHOLE};
 use crate::stage::Set;
 use crate::{Gpu, gpu};
 use image::RgbaImage;
-use spinney_engine::Diagnostic;
+use spinney_scene::Diagnostic;
 use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::data::{Bake, Shot, Tree};
 use spinney_sdk::glam::camera::rh::proj::directx::orthographic;

@@ -1,7 +1,7 @@
 //! From a scene's camera to what the renderer works with.
 
 use crate::records::ViewUniform;
-use spinney_engine::scene::Camera;
+use spinney_scene::Camera;
 use spinney_sdk::glam::camera::rh::proj::directx::perspective_infinite_reverse;
 use spinney_sdk::glam::camera::rh::view::look_to_mat4;
 use spinney_sdk::glam::{Mat4, Vec3, Vec4};

@@ -8,7 +8,7 @@ use crate::materials::Material;
 use crate::programs::Programs;
 use crate::stage::Set;
 use crate::{Gpu, Mode, Take, season};
-use spinney_engine::scene::Season;
+use spinney_scene::Season;
 use spinney_sdk::Seed;
 use spinney_sdk::data::{Frame, Palette, Plant};
 use spinney_sdk::glam::Vec3;

@@ -1,7 +1,7 @@
 //! A camera for a scene that has none.
 
 use crate::Stage;
-use spinney_engine::scene::Camera;
+use spinney_scene::Camera;
 use spinney_sdk::data::Frame;
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 

@@ -1,6 +1,6 @@
 //! The device.
 
-use spinney_engine::Diagnostic;
+use spinney_scene::Diagnostic;
 use spinney_sdk::bytemuck::{self, Pod};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

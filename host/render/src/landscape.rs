@@ -8,7 +8,7 @@ use crate::{Gpu, pass, season};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
-use spinney_engine::scene::Season;
+use spinney_scene::Season;
 use spinney_sdk::data::{Forest, Terrain};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
 

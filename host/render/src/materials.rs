@@ -4,7 +4,7 @@ use crate::layouts::{BYTES, COLORS};
 use crate::records::DrawUniform;
 use crate::{Gpu, gpu};
 use rayon::prelude::*;
-use spinney_engine::Diagnostic;
+use spinney_scene::Diagnostic;
 use spinney_sdk::bytemuck::bytes_of;
 use spinney_sdk::data::{Forest, Leaf, Look};
 use spinney_sdk::glam::{Vec3, Vec4};

@@ -3,8 +3,8 @@
 use crate::layouts::{self, BAKED, BYTES, DEPTH, Layouts, STORED};
 use crate::shaders::Composed;
 use crate::{Gpu, Shaders};
-use spinney_engine::Diagnostic;
-use spinney_engine::files::Seen;
+use spinney_scene::Diagnostic;
+use spinney_scene::files::Seen;
 use spinney_sdk::data::{Elements, Level};
 use std::collections::HashMap;
 use wgpu::TextureFormat;

@@ -1,6 +1,6 @@
 //! What the time of year and its own nature do to a tree's leaves.
 
-use spinney_engine::scene::Season;
+use spinney_scene::Season;
 use spinney_sdk::data::{Palette, Site};
 use spinney_sdk::glam::{FloatExt, Vec3};
 use spinney_sdk::{Seed, bytemuck};

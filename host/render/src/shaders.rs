@@ -1,8 +1,8 @@
 //! WGSL sources: where they are found, how they include each other, and what is wrong with them.
 
 use crate::programs::Pass;
-use spinney_engine::files::{self, Files, Seen};
-use spinney_engine::{Diagnostic, Location, Source};
+use spinney_scene::files::{self, Files, Seen};
+use spinney_scene::{Diagnostic, Location, Source};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use wgpu::naga;

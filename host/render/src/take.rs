@@ -1,7 +1,7 @@
 //! What a frame is asked to show, and what it drew.
 
-use spinney_engine::Diagnostic;
-use spinney_engine::scene::{Camera, View};
+use spinney_scene::Diagnostic;
+use spinney_scene::{Camera, View};
 
 /// The picture, or one of the debug views.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

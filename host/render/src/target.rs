@@ -4,7 +4,7 @@ use crate::Gpu;
 use crate::gpu::{failure, single};
 use crate::layouts::{BYTES, DEPTH, STORED};
 use image::RgbImage;
-use spinney_engine::Diagnostic;
+use spinney_scene::Diagnostic;
 
 /// A picture with more pixels than this gets one sample for each.
 const MAX_SUPERSAMPLED: u32 = 1 << 22;
@@ -80,5 +80,5 @@ pub fn write_png<P: image::PixelWithColorType<Subpixel = u8>>(
             .write_with_encoder(image::codecs::png::PngEncoder::new(out))
             .map_err(std::io::Error::other)
     };
-    spinney_engine::files::write(path, encode).map_err(Diagnostic::error)
+    spinney_scene::files::write(path, encode).map_err(Diagnostic::error)
 }

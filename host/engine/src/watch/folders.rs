@@ -1,11 +1,11 @@
 //! Asks the system for events about the folders that hold the watched files, and knows where none will come.
 
 use super::mounts::Mounts;
-use crate::diagnostic::Diagnostic;
 use notify::event::{AccessKind, AccessMode};
 use notify::{
     ErrorKind, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _,
 };
+use spinney_scene::Diagnostic;
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

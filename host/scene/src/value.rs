@@ -1,7 +1,12 @@
 //! RON as a tree of values that know where they were written, which `ron::Value` does not.
 
-use crate::{Diagnostic, Location};
+use crate::diagnostic::{Diagnostic, Location, suggest};
 use std::sync::Arc;
+
+/// The most characters of a value that a message repeats.
+const MAX_QUOTED: usize = 60;
+/// A larger limit is written with an exponent in messages.
+const MAX_PLAIN_LIMIT: f64 = 1e15;
 
 /// A value and its place.
 #[derive(Clone, Debug)]
@@ -49,7 +54,10 @@ impl Value {
             Form::List(_) => "a list".to_owned(),
             Form::Map(_) => "a map".to_owned(),
             Form::Struct(name, _) => format!("`{name}(...)`"),
-            _ => format!("`{}`", self.at.text().chars().take(60).collect::<String>()),
+            _ => format!(
+                "`{}`",
+                self.at.text().chars().take(MAX_QUOTED).collect::<String>()
+            ),
         };
         self.at.error(format!("expected {what}, found {found}"))
     }
@@ -69,7 +77,7 @@ impl Value {
         } else {
             ("most", max)
         };
-        let limit = if limit.abs() < 1e15 {
+        let limit = if limit.abs() < MAX_PLAIN_LIMIT {
             limit.to_string()
         } else {
             format!("{limit:.1e}")
@@ -82,9 +90,10 @@ impl Value {
 
     /// The value as a whole number from `min` to `max`, however it is written.
     pub fn integer(&self, name: &str, min: f64, max: f64) -> Result<i128, Diagnostic> {
-        match (&self.form, self.number(name, min, max)?) {
-            (Form::Integer(integer), _) => Ok(*integer),
-            (_, number) if number.fract() == 0.0 => Ok(number as i128),
+        let number = self.number(name, min, max)?;
+        match self.form {
+            Form::Integer(exact) => Ok(exact),
+            _ if number.fract() == 0.0 => Ok(number as i128),
             _ => Err(self.expected(&format!("a whole number for `{name}`"))),
         }
     }
@@ -107,14 +116,18 @@ impl Value {
 
     /// The value that `path` leads to, by the names of fields and entries and the indices of items.
     pub fn find(&self, path: &[&str]) -> Option<&Self> {
-        path.iter().try_fold(self, |value, step| match &value.form {
-            Form::List(items) => items.get(step.parse::<usize>().ok()?),
-            _ => value
-                .children()
-                .iter()
-                .find(|entry| entry.name == *step)
-                .map(|entry| &entry.value),
-        })
+        path.iter().try_fold(self, |value, step| value.member(step))
+    }
+
+    /// The field or entry with this name, or the item with this index.
+    fn member(&self, name: &str) -> Option<&Self> {
+        match &self.form {
+            Form::List(items) => items.get(name.parse::<usize>().ok()?),
+            _ => Fields {
+                entries: self.children(),
+            }
+            .get(name),
+        }
     }
 
     /// The items of a list; any other value stands for a list of itself.
@@ -143,37 +156,36 @@ impl Value {
 
     /// The fields of the struct `name`, which may be written without its name. Each must be among `known`.
     pub fn fields(&self, name: &str, known: &[&str]) -> Result<Fields<'_>, Diagnostic> {
-        let fields = match &self.form {
-            Form::Struct(written, fields) if written == name || written.is_empty() => fields,
+        let entries = match &self.form {
+            Form::Struct(written, entries) if written == name || written.is_empty() => entries,
             _ => {
-                return Err(
-                    self.expected(&format!("`{name}({}: ...)`", known.first().unwrap_or(&"")))
-                );
+                let example = known.first().unwrap_or(&"");
+                return Err(self.expected(&format!("`{name}({example}: ...)`")));
             }
         };
-        match fields
+        if let Some(unknown) = entries
             .iter()
-            .find(|field| !known.contains(&field.name.as_str()))
+            .find(|entry| !known.contains(&entry.name.as_str()))
         {
-            None => Ok(Fields(fields)),
-            Some(field) => Err(field
+            let error = unknown
                 .at
-                .error(format!("`{name}` has no field `{}`", field.name))
-                .help(crate::suggest(&field.name, known.iter().copied()))),
+                .error(format!("`{name}` has no field `{}`", unknown.name));
+            return Err(error.help(suggest(&unknown.name, known.iter().copied())));
         }
+        Ok(Fields { entries })
     }
 }
 
 /// The checked fields of a struct.
-pub struct Fields<'a>(&'a [Entry]);
+pub struct Fields<'a> {
+    entries: &'a [Entry],
+}
 
 impl<'a> Fields<'a> {
     /// The value of a field, if it is given.
     pub fn get(&self, name: &str) -> Option<&'a Value> {
-        self.0
-            .iter()
-            .find(|field| field.name == name)
-            .map(|field| &field.value)
+        let entry = self.entries.iter().find(|entry| entry.name == name)?;
+        Some(&entry.value)
     }
 
     /// A field as a number from `min` to `max`, if it is given.

@@ -5,8 +5,8 @@
 
 use super::mistakes;
 use super::tokens::{Kind, Token, Tokens, is_space};
-use super::value::{Entry, Form, Value};
 use crate::diagnostic::{Diagnostic, Location, Source};
+use crate::value::{Entry, Form, Value};
 use serde::de::IgnoredAny;
 use std::borrow::Cow;
 use std::collections::HashMap;

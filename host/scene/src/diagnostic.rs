@@ -185,12 +185,17 @@ impl std::error::Error for Diagnostic {}
 
 /// Help for a name that is not among `valid`: the nearest, and if that is not close, all of them.
 pub fn suggest<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
+    /// The distance takes quadratic time, so only this many characters of a name are compared.
+    const MAX_COMPARED: usize = 100;
+
     let valid: Vec<&str> = valid.into_iter().collect();
-    let name: String = name.to_lowercase().chars().take(100).collect();
+    let name: String = name.to_lowercase().chars().take(MAX_COMPARED).collect();
     let distance = |other: &&str| strsim::damerau_levenshtein(&name, &other.to_lowercase());
+    // One slip of the finger, and another for every four letters.
+    let close_enough = 1 + name.len() / 4;
     match valid.iter().copied().min_by_key(distance) {
         None => "there is none to choose from".to_owned(),
-        Some(nearest) if valid.len() == 1 || distance(&nearest) <= 1 + name.len() / 4 => {
+        Some(nearest) if valid.len() == 1 || distance(&nearest) <= close_enough => {
             format!("did you mean `{nearest}`?")
         }
         Some(nearest) => format!("the nearest is `{nearest}`, of `{}`", valid.join("`, `")),

@@ -3,6 +3,7 @@
 //! `ron` has already refused the text, and its message speaks of its own grammar. This walks the tokens again with the
 //! open brackets in mind, stops at the first that does not fit, and says what was probably meant.
 
+use super::explanations::{Explainer, excerpt, number_help};
 use super::tokens::{Kind, Token, Tokens};
 use crate::diagnostic::{Diagnostic, Location, Source};
 use serde::de::IgnoredAny;
@@ -10,13 +11,11 @@ use std::sync::Arc;
 
 /// Brackets that nest deeper are not followed. `ron` refuses them at about this depth.
 const MAX_DEPTH: usize = 64;
-/// The most characters of the user's text that a message repeats.
-const MAX_QUOTED: usize = 40;
 
 /// The first mistake in `source` from the byte `start` on, if it is of a kind that is known here.
 pub fn find(source: &Arc<Source>, start: usize) -> Option<Diagnostic> {
     let mut checker = Checker {
-        source,
+        explain: Explainer { source },
         tokens: Tokens::new(&source.text, start),
         open: Vec::new(),
     };
@@ -29,7 +28,7 @@ pub fn too_deep(at: &Location) -> Diagnostic {
 }
 
 struct Checker<'a> {
-    source: &'a Arc<Source>,
+    explain: Explainer<'a>,
     tokens: Tokens<'a>,
     /// The brackets that are open, the outermost first.
     open: Vec<Token<'a>>,
@@ -42,11 +41,12 @@ impl<'a> Checker<'a> {
         match next.kind {
             Kind::End => Ok(()),
             Kind::Sign(')' | ']' | '}') => Err(self
+                .explain
                 .error(&next, format!("this `{}` closes nothing", next.text))
                 .help("remove it")),
             _ => {
-                self.check_number_with_comma(&value)?;
-                self.check_stray(&next)?;
+                self.explain.check_number_with_comma(&value)?;
+                self.explain.check_stray(&next)?;
                 Err(self.text_after_the_end(&value, &next))
             }
         }
@@ -71,15 +71,18 @@ impl<'a> Checker<'a> {
                 {
                     let message = format!("the values of `{}` go in round brackets", token.text);
                     return Err(self
+                        .explain
                         .error(&next, message)
                         .help(format!("write `{}(...)`", token.text)));
                 }
             }
             Kind::Sign(sign) => {
-                return Err(self.error(&token, format!("a value is missing before this `{sign}`")));
+                return Err(self
+                    .explain
+                    .error(&token, format!("a value is missing before this `{sign}`")));
             }
             Kind::End => return Err(self.early_end(&token)),
-            Kind::UnclosedText | Kind::UnclosedComment => self.check_stray(&token)?,
+            Kind::UnclosedText | Kind::UnclosedComment => self.explain.check_stray(&token)?,
         }
         Ok(token)
     }
@@ -87,7 +90,7 @@ impl<'a> Checker<'a> {
     /// Passes all from after the `opening` bracket to the one that closes it.
     fn members(&mut self, opening: Token<'a>) -> Result<(), Diagnostic> {
         if self.open.len() == MAX_DEPTH {
-            return Err(too_deep(&self.location(&opening)));
+            return Err(too_deep(&self.explain.location(&opening)));
         }
         let closing = closing_bracket(&opening);
         self.open.push(opening);
@@ -102,7 +105,7 @@ impl<'a> Checker<'a> {
                 self.check_name(&value, closing, has_names)?;
                 self.tokens.take();
                 value = self.value()?;
-                self.check_number_with_comma(&value)?;
+                self.explain.check_number_with_comma(&value)?;
             } else {
                 self.check_missing_colon(&value, has_names)?;
             }
@@ -122,6 +125,7 @@ impl<'a> Checker<'a> {
         match next.kind {
             Kind::End => Err(self.early_end(next)),
             Kind::Sign(',') => Err(self
+                .explain
                 .error(next, "this comma is one too many")
                 .help("remove it")),
             Kind::Sign(')' | ']' | '}') => {
@@ -131,10 +135,11 @@ impl<'a> Checker<'a> {
                     next.text
                 );
                 Err(self
+                    .explain
                     .error(next, message)
                     .help(format!("close it with `{closing}`")))
             }
-            _ => self.check_stray(next),
+            _ => self.explain.check_stray(next),
         }
     }
 
@@ -152,6 +157,7 @@ impl<'a> Checker<'a> {
                 self.innermost_bracket()
             );
             Err(self
+                .explain
                 .error(name, message)
                 .help("close the list with `]`; values with names go in `{ }` or `( )`"))
         } else if closing == ')' && name.kind == Kind::Text {
@@ -160,16 +166,18 @@ impl<'a> Checker<'a> {
                 "write `{text}:`; or if this starts a node, close {}",
                 self.innermost_bracket()
             );
-            Err(self.error(name, message).help(help))
+            Err(self.explain.error(name, message).help(help))
         } else if has_names == Some(false) {
             let message = format!("`{text}` has a name, and the values before it have none");
             let help = format!(
                 "give each a name, or close {} before it",
                 self.innermost_bracket()
             );
-            Err(self.error(name, message).help(help))
+            Err(self.explain.error(name, message).help(help))
         } else if closing == ')' && !is_word(name.text) {
-            Err(self.error(name, format!("`{text}` cannot be a parameter's name")))
+            Err(self
+                .explain
+                .error(name, format!("`{text}` cannot be a parameter's name")))
         } else {
             Ok(())
         }
@@ -184,20 +192,23 @@ impl<'a> Checker<'a> {
         let next = self.tokens.peek();
         let name = excerpt(member.text);
         if next.text.starts_with('=') {
-            return Err(self.equals_sign(member.bytes.start, next.bytes.start));
+            return Err(self
+                .explain
+                .equals_sign(member.bytes.start, next.bytes.start));
         }
         let stands_alone = self.tokens.position() == member.bytes.end;
         let value_follows = matches!(next.kind, Kind::Atom | Kind::Text | Kind::Sign('[' | '{'));
         let may_be_a_name = has_names == Some(true)
             || (has_names.is_none() && self.is_in_round_brackets() && is_word(member.text));
         if may_be_a_name && stands_alone && value_follows {
-            self.check_stray(next)?;
+            self.explain.check_stray(next)?;
             let help = if self.is_followed_by_a_colon() {
                 format!("write `{name}_{}` as one word", excerpt(next.text))
             } else {
                 format!("write `{name}: {}`", excerpt(next.text))
             };
             return Err(self
+                .explain
                 .error(next, format!("a colon is missing after `{name}`"))
                 .help(help));
         }
@@ -211,59 +222,18 @@ impl<'a> Checker<'a> {
                 "write `\"name\": value`"
             };
             return Err(self
+                .explain
                 .error(member, format!("`{name}` has no name before it"))
                 .help(help));
         }
         Ok(())
     }
 
-    /// Finds `0,3` and `1,000`, where a single value must stand. `number` is the token that was taken last.
-    fn check_number_with_comma(&self, number: &Token) -> Result<(), Diagnostic> {
-        let whole = number.text.trim_start_matches(['-', '+']);
-        let after = &self.source.text[number.bytes.end..];
-        let rest = after.trim_start_matches(|c: char| c.is_ascii_digit() || c == ',' || c == '.');
-        let tail = after[..after.len() - rest.len()].trim_end_matches([',', '.']);
-        let digits = tail.strip_prefix(',').unwrap_or_default();
-        if !whole.starts_with(|c: char| c.is_ascii_digit())
-            || !digits.starts_with(|c: char| c.is_ascii_digit())
-        {
-            return Ok(());
-        }
-
-        let before = number.text;
-        let groups: Vec<&str> = digits
-            .split('.')
-            .next()
-            .unwrap_or_default()
-            .split(',')
-            .collect();
-        let may_be_thousands =
-            whole != "0" && !whole.contains('.') && groups.iter().all(|group| group.len() == 3);
-        let may_be_decimal = !digits.contains([',', '.']);
-        let as_thousands = format!("{before}{}", digits.replace(',', ""));
-        // A point before a decimal comma separates thousands.
-        let as_decimal = format!("{}.{digits}", before.replace('.', ""));
-        let help = match (may_be_thousands, may_be_decimal) {
-            (true, true) => {
-                format!("write {as_thousands}, or {as_decimal} if the comma is a decimal point")
-            }
-            (true, false) => format!("write {as_thousands}"),
-            (false, true) => format!("write {as_decimal}"),
-            (false, false) => format!(
-                "several numbers go in brackets: ({before}{})",
-                tail.replace(',', ", ")
-            ),
-        };
-        let at = Location::new(
-            self.source,
-            number.bytes.start..number.bytes.end + tail.len(),
-        );
-        Err(at.error("a number has no comma in it").help(help))
-    }
-
     fn check_text(&self, token: &Token) -> Result<(), Diagnostic> {
         if ron::from_str::<String>(token.text).is_err() {
-            let error = self.error(token, "a single `\\` cannot stand in quotes");
+            let error = self
+                .explain
+                .error(token, "a single `\\` cannot stand in quotes");
             return Err(error.help("write a path with `/`, or double each `\\`"));
         }
         // Without its closing quote, a text runs on to the opening quote of the next.
@@ -272,27 +242,30 @@ impl<'a> Checker<'a> {
             && next.bytes.start == token.bytes.end
             && !next.text.starts_with([';', '='])
         {
-            return Err(self.unclosed_text(token));
+            return Err(self.explain.unclosed_text(token));
         }
         Ok(())
     }
 
     /// An error unless the token is a number or a word.
     fn check_atom(&self, token: &Token) -> Result<(), Diagnostic> {
-        self.check_stray(token)?;
+        self.explain.check_stray(token)?;
         if is_word(token.text) || ron::from_str::<IgnoredAny>(token.text).is_ok() {
             return Ok(());
         }
         let text = excerpt(token.text);
         if let Some(equals) = token.text.find('=') {
-            return Err(self.equals_sign(token.bytes.start, token.bytes.start + equals));
+            return Err(self
+                .explain
+                .equals_sign(token.bytes.start, token.bytes.start + equals));
         }
         if let Some(semicolon) = token.text.find(';') {
-            return Err(self.semicolon(token.bytes.start + semicolon));
+            return Err(self.explain.semicolon(token.bytes.start + semicolon));
         }
         if text.contains(['−', '–', '—']) {
             let plain = text.replace(['−', '–', '—'], "-");
             return Err(self
+                .explain
                 .error(token, "this dash is no minus sign")
                 .help(format!("write {plain}")));
         }
@@ -305,51 +278,26 @@ impl<'a> Checker<'a> {
             && token.text.contains(['/', '\\'])
             || has_extension(token.text);
         if number.contains(|c: char| c.is_ascii_digit()) && !is_path {
-            let error = self.error(token, format!("`{text}` is no number"));
+            let error = self.explain.error(token, format!("`{text}` is no number"));
             return Err(error.help(number_help(number, unit)));
         }
         if self.tokens.peek().kind == Kind::Sign(':') && self.is_in_round_brackets() {
-            let error = self.error(token, format!("`{text}` cannot be a parameter's name"));
+            let error = self
+                .explain
+                .error(token, format!("`{text}` cannot be a parameter's name"));
             return Err(error.help("a name has only letters, digits and `_`"));
         }
         let quoted = text.trim_matches('\'').replace('\\', "/");
         Err(self
+            .explain
             .error(token, format!("`{text}` needs quotes"))
             .help(format!("write \"{quoted}\"")))
-    }
-
-    /// An error if the token is wrong wherever it stands.
-    fn check_stray(&self, token: &Token) -> Result<(), Diagnostic> {
-        let text = token.text;
-        let is_color = text.len() == 7
-            && text.starts_with('#')
-            && text[1..].chars().all(|c| c.is_ascii_hexdigit());
-        let starts_the_line = self.location(token).line().trim_start().starts_with(text);
-        let is_foreign_comment = text.starts_with('#')
-            || text.starts_with("--")
-            || (starts_the_line && text.starts_with(['%', ';']));
-        Err(match token.kind {
-            Kind::UnclosedText => self.unclosed_text(token),
-            Kind::UnclosedComment => self
-                .error(token, "this comment is never closed")
-                .help("end it with `*/`"),
-            Kind::Atom if is_color => self
-                .error(token, "a colour needs quotes")
-                .help(format!("write \"{text}\"")),
-            Kind::Atom if is_foreign_comment => self.error(token, "a comment starts with //"),
-            Kind::Atom if text.starts_with(';') => self.semicolon(token.bytes.start),
-            Kind::Atom if text.starts_with(['“', '”', '„', '‘', '’', '«', '\'', '`']) => {
-                self.error(token, "a text stands in double quotes")
-                    .help("use straight quotes: \"")
-            }
-            _ => return Ok(()),
-        })
     }
 
     /// The error for what follows `value` in place of a comma.
     fn missing_comma(&self, value: &Token) -> Diagnostic {
         let next = self.tokens.peek();
-        let between = &self.source.text[self.tokens.position()..next.bytes.start];
+        let between = &self.explain.source.text[self.tokens.position()..next.bytes.start];
         let follows_a_number = value.text.parse::<f64>().is_ok() && !between.contains(['\n', '\r']);
         if follows_a_number && next.kind == Kind::Atom && !self.is_followed_by_a_colon() {
             let written = format!("{} {}", value.text, excerpt(next.text));
@@ -359,15 +307,17 @@ impl<'a> Checker<'a> {
                 number_help(value.text, next.text)
             };
             return self
+                .explain
                 .error(next, format!("`{written}` is no number"))
                 .help(help);
         }
         if next.kind == Kind::Sign(':') {
             return self
+                .explain
                 .error(next, "this colon is one too many")
                 .help("a value is missing before it, or a text needs quotes");
         }
-        self.error(
+        self.explain.error(
             next,
             format!("a comma is missing before `{}`", excerpt(next.text)),
         )
@@ -375,64 +325,33 @@ impl<'a> Checker<'a> {
 
     fn text_after_the_end(&self, value: &Token, next: &Token) -> Diagnostic {
         let is_bare = self.tokens.position() == value.bytes.end;
-        if self.source.is_argument() {
+        if self.explain.source.is_argument() {
             let help = match value.text.parse::<f64>() {
                 Ok(_) if next.kind == Kind::Atom => number_help(value.text, next.text),
                 _ => "several values go in brackets, such as `(0, 90)`".to_owned(),
             };
-            self.error(next, "one value is expected here").help(help)
+            self.explain
+                .error(next, "one value is expected here")
+                .help(help)
         } else if is_bare {
-            self.error(value, "a scene starts with `Scene(`")
+            self.explain
+                .error(value, "a scene starts with `Scene(`")
                 .help("a comment starts with //")
         } else {
-            let error = self.error(next, "the scene has ended before this");
+            let error = self.explain.error(next, "the scene has ended before this");
             error.help("remove this, or look for a closing bracket too many above it")
-        }
-    }
-
-    /// The error for the `=` at the byte `equals`, after a name that starts at the byte `name`.
-    fn equals_sign(&self, name: usize, equals: usize) -> Diagnostic {
-        let text = &self.source.text;
-        let name = excerpt(text[name..equals].trim());
-        let after = equals
-            + text[equals..]
-                .find(|c: char| c != '=' && c != '>')
-                .unwrap_or(1);
-        let value = Tokens::new(text, after).take();
-        let value = if matches!(value.kind, Kind::Atom | Kind::Text) {
-            excerpt(value.text)
-        } else {
-            "...".to_owned()
-        };
-        let error = Location::new(self.source, equals..equals + 1)
-            .error("a value follows a colon, not `=`");
-        error.help(format!(
-            "write `{}: {value}`",
-            if name.is_empty() { "name" } else { &name }
-        ))
-    }
-
-    fn semicolon(&self, at: usize) -> Diagnostic {
-        let error = Location::new(self.source, at..at + 1).error("a scene has no use for `;`");
-        error.help("values are separated by commas, and a comment starts with //")
-    }
-
-    fn unclosed_text(&self, token: &Token) -> Diagnostic {
-        let error = self.error(token, "this text has no closing quote");
-        if token.text.contains("\\\"") {
-            error.help("`\\\"` does not close it; write a path with `/`, or double each `\\`")
-        } else {
-            error.help("end it with \"")
         }
     }
 
     fn early_end(&self, end: &Token) -> Diagnostic {
         match self.open.last() {
             Some(bracket) => {
-                let error = self.error(bracket, format!("this `{}` is never closed", bracket.text));
+                let error = self
+                    .explain
+                    .error(bracket, format!("this `{}` is never closed", bracket.text));
                 error.help(format!("close it with `{}`", closing_bracket(bracket)))
             }
-            None => self.error(end, "a value is missing"),
+            None => self.explain.error(end, "a value is missing"),
         }
     }
 
@@ -441,7 +360,7 @@ impl<'a> Checker<'a> {
         let Some(bracket) = self.open.last() else {
             return "a bracket".to_owned();
         };
-        let (line, _column) = self.location(bracket).line_and_column();
+        let (line, _column) = self.explain.location(bracket).line_and_column();
         format!("the `{}` on line {line}", bracket.text)
     }
 
@@ -456,14 +375,6 @@ impl<'a> Checker<'a> {
         let mut ahead = self.tokens.clone();
         ahead.take();
         ahead.take_sign(':')
-    }
-
-    fn location(&self, token: &Token) -> Location {
-        Location::new(self.source, token.bytes.clone())
-    }
-
-    fn error(&self, token: &Token, message: impl Into<String>) -> Diagnostic {
-        self.location(token).error(message)
     }
 }
 
@@ -486,31 +397,10 @@ fn has_extension(text: &str) -> bool {
         .is_some_and(|(_, extension)| extension.starts_with(char::is_alphabetic))
 }
 
-/// The help for a `number` that something other than digits follows.
-fn number_help(number: &str, suffix: &str) -> String {
-    match number.parse::<f64>() {
-        Ok(percent) if suffix == "%" => format!("write a share as a fraction: {}", percent / 100.0),
-        Ok(_) if suffix.starts_with(['*', '/', '+', '-', '^']) => {
-            "a scene does no arithmetic; write the result".to_owned()
-        }
-        Ok(_) if suffix.starts_with(['\'', '’']) => "write it without separators".to_owned(),
-        Ok(_) => "write it without a unit: lengths are in metres, and angles in degrees".to_owned(),
-        Err(_) => "write one number, with at most one decimal point and no arithmetic".to_owned(),
-    }
-}
-
-/// The start of `text`, short enough for a message.
-fn excerpt(text: &str) -> String {
-    text.chars()
-        .take_while(|c| !c.is_control())
-        .take(MAX_QUOTED)
-        .collect()
-}
-
 #[cfg(test)]
 mod tests {
     use crate::diagnostic::Source;
-    use crate::scene::Value;
+    use crate::value::Value;
 
     fn message(name: &str, text: &str) -> String {
         Value::parse(&Source::new(name, text))

@@ -1,7 +1,7 @@
 //! `--set NODE.PARAMETER=VALUE`.
 
-use super::{Entry, Form, Value};
-use crate::{Diagnostic, Location, Source};
+use crate::diagnostic::{Diagnostic, Location, Source};
+use crate::value::{Entry, Form, Value};
 use spinney_sdk::Declaration;
 use spinney_sdk::abi::parameter_kind as kind;
 
@@ -18,14 +18,14 @@ pub struct Setting {
 impl Setting {
     /// Reads `text`, which was given to `flag`.
     pub fn parse(flag: &str, text: &str) -> Result<Self, String> {
-        let name = text.split_once('=').map(|(name, _)| name);
-        let parts = name
-            .and_then(|name| name.split_once('.'))
-            .filter(|parts| !parts.0.is_empty() && !parts.1.is_empty());
-        let (node, parameter) =
-            parts.ok_or("expected NODE.PARAMETER=VALUE, such as sites.count=1000")?;
+        const EXPECTED: &str = "expected NODE.PARAMETER=VALUE, such as sites.count=1000";
+        let (name, _value) = text.split_once('=').ok_or(EXPECTED)?;
+        let (node, parameter) = name.split_once('.').ok_or(EXPECTED)?;
+        if node.is_empty() || parameter.is_empty() {
+            return Err(EXPECTED.to_owned());
+        }
         let source = Source::new(flag, text);
-        let equals = node.len() + 1 + parameter.len();
+        let equals = name.len();
         Ok(Self {
             node: Location::new(&source, 0..node.len()),
             parameter: Location::new(&source, node.len() + 1..equals),
@@ -43,8 +43,10 @@ impl Setting {
         self.parameter.text().split('.').next().unwrap_or_default()
     }
 
-    /// The value for a parameter that has had the value `old`.
-    pub(crate) fn value(
+    /// The value that it gives a parameter whose value has been `old`.
+    ///
+    /// `--set tree.constants.height=12` replaces one named number and keeps the others.
+    pub fn value(
         &self,
         declaration: &Declaration,
         old: Option<&Value>,
@@ -75,36 +77,35 @@ impl Setting {
         })
     }
 
-    /// A shell eats quotes, so text needs none, and a list of names needs no brackets.
+    /// The value as it was typed. A shell removes quotes, so text needs none, and a list of names needs no brackets.
     fn typed(&self, declaration: &Declaration) -> Result<Value, Diagnostic> {
         let text = self.value.text();
-        let plain = |text: &str| Value {
-            form: Form::Text(text.to_owned()),
-            at: self.value.clone(),
-        };
-        match declaration.kind {
-            _ if text == "None" => {}
+        let form = match declaration.kind {
+            _ if text == "None" => return self.parsed(),
             // An axiom may start with the symbol `"`, so only a whole string counts as quoted.
             kind::TEXT | kind::CHOICE | kind::FILE | kind::COLOR | kind::INPUT => {
-                return Ok(plain(
-                    &ron::from_str(text).unwrap_or_else(|_| text.to_owned()),
-                ));
+                Form::Text(ron::from_str(text).unwrap_or_else(|_| text.to_owned()))
             }
             kind::SPECIES if !text.starts_with(['[', '"']) => {
-                let names = text.split(',').map(str::trim).map(plain).collect();
-                return Ok(Value {
-                    form: Form::List(names),
+                let name = |name: &str| Value {
+                    form: Form::Text(name.trim().to_owned()),
                     at: self.value.clone(),
-                });
+                };
+                Form::List(text.split(',').map(name).collect())
             }
-            _ => {}
-        }
+            _ => return self.parsed(),
+        };
+        Ok(Value {
+            form,
+            at: self.value.clone(),
+        })
+    }
+
+    /// The value, read as it would be in a scene.
+    fn parsed(&self) -> Result<Value, Diagnostic> {
         // Blanks in place of the name keep the columns in messages right.
-        let padded = " ".repeat(
-            self.value.source.text[..self.value.bytes.start]
-                .chars()
-                .count(),
-        ) + text;
+        let name_length = self.text()[..self.value.bytes.start].chars().count();
+        let padded = " ".repeat(name_length) + self.value.text();
         Value::parse(&Source::new(&self.value.source.name, padded))
     }
 }

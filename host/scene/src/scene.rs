@@ -1,19 +1,15 @@
-//! The scene format. `docs/scenes.md` describes it.
+//! A scene's nodes, as they are written.
 
-pub mod edit;
-mod mistakes;
-mod reader;
-mod setting;
-mod tokens;
-mod value;
-mod view;
-
-pub use setting::Setting;
-pub use value::{Entry, Form, Value};
-pub use view::{Camera, Fog, Season, Sun, Tour, View, Wind};
-
-use crate::{Diagnostic, Location, Source};
+use crate::diagnostic::{Diagnostic, Location, Source};
+use crate::value::{Entry, Form, Value};
+use crate::view::View;
 use std::sync::Arc;
+
+/// The fields of `Scene(...)`. Only the window reads `layout`.
+const FIELDS: [&str; 11] = [
+    "version", "seed", "nodes", "show", "cameras", "tours", "sun", "fog", "wind", "season",
+    "layout",
+];
 
 /// The newest version of the format that this release reads.
 pub const VERSION: i128 = 1;
@@ -59,28 +55,18 @@ impl Scene {
     /// Reads the value that a scene file holds.
     pub fn read(root: &Value) -> Result<Self, Diagnostic> {
         check_version(root)?;
-        let fields = root.fields(
-            "Scene",
-            &[
-                "version", "seed", "nodes", "show", "cameras", "tours", "sun", "fog", "wind",
-                "season", "layout",
-            ],
-        )?;
-        let nodes = fields
-            .get("nodes")
-            .map(|nodes| nodes.entries("{\"tree\": LSystem()}"))
-            .transpose()?;
-        let seed = fields
-            .get("seed")
-            .map(|seed| seed.integer("seed", 0.0, u64::MAX as f64))
-            .transpose()?;
+        let fields = root.fields("Scene", &FIELDS)?;
+        let entries = match fields.get("nodes") {
+            Some(nodes) => nodes.entries("{\"tree\": LSystem()}")?,
+            None => &[],
+        };
+        let seed = match fields.get("seed") {
+            Some(seed) => seed.integer("seed", 0.0, u64::MAX as f64)? as u64,
+            None => 0,
+        };
         Ok(Self {
-            seed: seed.unwrap_or(0) as u64,
-            nodes: nodes
-                .unwrap_or_default()
-                .iter()
-                .map(Node::parse)
-                .collect::<Result<_, _>>()?,
+            seed,
+            nodes: entries.iter().map(Node::parse).collect::<Result<_, _>>()?,
             show: fields
                 .get("show")
                 .map_or(Vec::new(), |show| show.items().to_vec()),
@@ -89,12 +75,7 @@ impl Scene {
     }
 
     /// The scene that a grammar or a mesh file stands for: one node, `main`, with `file` as `parameter`.
-    pub(crate) fn of_file(
-        source: &Arc<Source>,
-        file: &str,
-        type_name: &str,
-        parameter: &str,
-    ) -> Self {
+    pub fn of_file(source: &Arc<Source>, file: &str, type_name: &str, parameter: &str) -> Self {
         let at = Location::new(source, 0..0);
         let value = Value {
             form: Form::Text(file.to_owned()),
@@ -128,15 +109,14 @@ fn check_version(root: &Value) -> Result<(), Diagnostic> {
     let Some(Entry { value, .. }) = fields.iter().find(|field| field.name == "version") else {
         return Ok(());
     };
-    match value.integer("version", 1.0, f64::MAX)? {
-        ..=VERSION => Ok(()),
-        version => Err(value
-            .at
-            .error(format!(
-                "the scene has version {version}, and this Spinney reads up to version {VERSION}"
-            ))
-            .help("open it with a newer Spinney")),
+    let version = value.integer("version", 1.0, f64::MAX)?;
+    if version > VERSION {
+        let message = format!(
+            "the scene has version {version}, and this Spinney reads up to version {VERSION}"
+        );
+        return Err(value.at.error(message).help("open it with a newer Spinney"));
     }
+    Ok(())
 }
 
 impl Node {
@@ -183,10 +163,8 @@ mod tests {
         let [x, y, z] = &scene.nodes[0].parameters[..] else {
             panic!("{scene:?}")
         };
-        assert_eq!(
-            (x.at.to_string().as_str(), x.value.at.text()),
-            ("a.ron:4:10", "5")
-        );
+        assert_eq!(x.at.to_string(), "a.ron:4:10");
+        assert_eq!(x.value.at.text(), "5");
         assert_eq!(
             y.value
                 .items()
