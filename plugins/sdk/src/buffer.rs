@@ -51,13 +51,14 @@ pub struct Buffer<T> {
     owner: Arc<Owner>,
 }
 
-// SAFETY: a buffer is a shared reference to items that `owner`, itself `Send` and `Sync`, keeps alive.
+// SAFETY: a buffer is a shared reference to items that `owner`, itself `Send` and `Sync`, keeps
+// alive.
 unsafe impl<T: Sync> Send for Buffer<T> {}
 // SAFETY: as for `Send`.
 unsafe impl<T: Sync> Sync for Buffer<T> {}
 
 impl<T: Record> Buffer<T> {
-    /// Whether both are the same memory, which is quicker to tell than whether they are equal.
+    /// Whether both are the same memory. That is quicker to check than equality.
     pub fn is(&self, other: &Self) -> bool {
         std::ptr::eq::<[T]>(&**self, &**other) || self.is_empty() && other.is_empty()
     }
@@ -195,4 +196,21 @@ impl<T> std::fmt::Debug for Buffer<T> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "[{} records]", self.len())
     }
+}
+
+/// The size in bytes of a record with this layout.
+pub const fn layout_size(layout: &str) -> usize {
+    let mut letters = layout.as_bytes();
+    let mut size = 0;
+    while let [letter, rest @ ..] = letters {
+        size += match letter {
+            b'B' => 1,
+            b'H' => 2,
+            b'I' | b'i' | b'f' => 4,
+            b'Q' | b'q' | b'd' => 8,
+            _ => panic!("a layout has an unknown letter"),
+        };
+        letters = rest;
+    }
+    size
 }

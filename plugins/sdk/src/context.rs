@@ -2,7 +2,13 @@
 #![allow(unsafe_code)]
 
 use crate::abi::{self, severity};
-use crate::{Buffer, Data, Error, Field, File, Result, Seed, Species, Table, Threads};
+use crate::buffer::Buffer;
+use crate::error::{Error, Result};
+use crate::file::File;
+use crate::parallel::Threads;
+use crate::seed::Seed;
+use crate::species::Species;
+use crate::table::{Data, Field, Table};
 use std::any::Any;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -11,9 +17,11 @@ use std::sync::Mutex;
 /// What the host lends to a node while it is prepared or run. Its [`Threads`] are the host's.
 pub struct Context<'host> {
     host: &'host abi::Host,
-    /// The source of all the node's randomness. It is 0 in [`Setup::prepare`](crate::Setup::prepare).
+    /// The source of all the node's randomness. It is 0 in
+    /// [`Setup::prepare`](crate::Setup::prepare).
     pub seed: Seed,
-    /// What an instancer asks of this run, such as a [`HeroRequest`](crate::data::HeroRequest). Usually empty.
+    /// What an instancer asks of this run, such as a [`HeroRequest`](crate::data::HeroRequest).
+    /// Usually empty.
     pub hints: Table,
 }
 
@@ -33,11 +41,8 @@ impl<'host> Context<'host> {
     /// `host` must keep the ABI's contract for `'host`.
     pub(crate) unsafe fn new(host: *const abi::Host, seed: Seed, hints: Table) -> Self {
         // SAFETY: the caller's promise.
-        Self {
-            host: unsafe { &*host },
-            seed,
-            hints,
-        }
+        let host = unsafe { &*host };
+        Self { host, seed, hints }
     }
 
     /// Whether the output with this index must be made.
@@ -51,24 +56,29 @@ impl<'host> Context<'host> {
             .lend(|table| call!(self, output, port, table));
     }
 
-    /// Leaves something for the node's next run, to spare it work. The result must be the same without it.
+    /// Leaves something for the node's next run, to spare it work. The result must be the same
+    /// without it.
     pub fn remember(&self, memory: &impl Field) {
         Table::default()
             .with("", memory)
             .lend(|table| call!(self, output, abi::MEMORY_PORT, table));
     }
 
-    /// What the last run remembered, if nothing but these parameters has changed since.
+    /// What the last run remembered, if no parameters other than these have changed since.
     pub fn recall<T: Field>(&self, parameters: &[&str]) -> Option<T> {
         let changed: String = self.hints.get("changed").ok()?;
-        changed
+        if changed
             .split_terminator('|')
-            .all(|name| parameters.contains(&name))
-            .then(|| self.hints.get("memory").ok())?
+            .any(|name| !parameters.contains(&name))
+        {
+            return None;
+        }
+        self.hints.get("memory").ok()
     }
 
-    /// Adds a figure to the node's `stats`. With a dot in its name it is nested. The inspector shows `values.NAME` as
-    /// the value of the unset parameter NAME, and `NAME.KEY` as a number of the named numbers NAME.
+    /// Adds a figure to the node's `stats`. With a dot in its name it is nested. The inspector
+    /// shows `values.NAME` as the value of the unset parameter NAME, and `NAME.KEY` as a number of
+    /// the named numbers NAME.
     pub fn stat(&self, name: &str, value: f64) {
         call!(self, stat, name.into(), value);
     }
@@ -101,8 +111,16 @@ impl<'host> Context<'host> {
     /// Runs a species with another seed, and returns its output: a Plant, unless it follows a hint.
     pub fn grow(&self, species: Species, seed: Seed, hints: &Table) -> Result<Table> {
         let mut table = Table::default();
-        let grown =
-            hints.lend(|hints| call!(self, grow, species.0, seed.0, hints, receiver(&mut table)));
+        let grown = hints.lend(|hints| {
+            call!(
+                self,
+                grow,
+                species.handle,
+                seed.bits(),
+                hints,
+                receiver(&mut table)
+            )
+        });
         if grown {
             Ok(table)
         } else {
@@ -110,7 +128,8 @@ impl<'host> Context<'host> {
         }
     }
 
-    /// Reports an error and goes on, so that the user sees several at once. The node must then fail.
+    /// Reports an error and goes on, so that the user sees several at once. The node must then
+    /// fail.
     pub fn error(&self, error: &Error) {
         self.report(severity::ERROR, error);
     }
@@ -151,11 +170,14 @@ impl Threads for Context<'_> {
             // SAFETY: it points at `guarded` below, which outlives the loop.
             unsafe { (*task.cast::<Task>())(index) }
         }
-        // A panic must not unwind through the host, so it is carried around it.
+        // A panic must not unwind through the host, so it is caught, and resumed after the loop.
         let panic: Mutex<Option<Box<dyn Any + Send>>> = Mutex::new(None);
         let guarded: Task = &|index| {
-            if self.check_cancelled().is_ok()
-                && let Err(payload) = catch_unwind(AssertUnwindSafe(|| task(index)))
+            if self.check_cancelled().is_err() {
+                return;
+            }
+            let result = catch_unwind(AssertUnwindSafe(|| task(index)));
+            if let Err(payload) = result
                 && let Ok(mut panic) = panic.lock()
             {
                 *panic = Some(payload);

@@ -50,7 +50,8 @@ impl Error {
         }
     }
 
-    /// Points at bytes of a file that was read with [`Context::read_text`](crate::Context::read_text).
+    /// Points at bytes of a file that was read with
+    /// [`Context::read_text`](crate::Context::read_text).
     #[must_use]
     pub fn at(self, path: &str, bytes: Range<usize>) -> Self {
         Self {

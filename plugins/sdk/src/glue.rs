@@ -1,17 +1,27 @@
 //! What the macros expand to: the ABI's tables and functions for a [`Node`].
 #![allow(unsafe_code)]
 
-use crate::{Context, Declaration, Error, Node, Result, Seed, Table, abi};
+use crate::abi;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::node::{Node, Port};
+use crate::parameter::Declaration;
+use crate::seed::Seed;
+use crate::table::Table;
+use std::any::Any;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub use crate::buffer::layout_size;
 pub use crate::table::nested;
 
-/// Exports [`Node`] types as this crate's plugin. Use it once, in a crate with `crate-type = ["cdylib"]`.
+/// Exports [`Node`] types as this crate's plugin. Use it once, in a crate with `crate-type =
+/// ["cdylib"]`.
 #[macro_export]
 macro_rules! export_plugin {
     ($($node:ty),+ $(,)?) => {
-        /// This plugin's entry. Its symbol holds the crate's name, so that several plugins can be linked together.
+        /// This plugin's entry. Its symbol holds the crate's name, so that several plugins can be
+        /// linked together.
         #[allow(unsafe_code)]
         #[unsafe(export_name = concat!("spinney_plugin_", env!("CARGO_CRATE_NAME")))]
         pub extern "C" fn entry() -> *const $crate::abi::Plugin {
@@ -45,7 +55,7 @@ pub fn plugin(name: &'static str, version: &'static str, nodes: Vec<abi::Node>) 
 
 /// The table of a node type.
 pub fn node<N: Node>() -> abi::Node {
-    let port = |port: &crate::Port| abi::Port {
+    let port = |port: &Port| abi::Port {
         size: size_of::<abi::Port>() as u32,
         name: port.name.into(),
         kind: port.kind.into(),
@@ -62,22 +72,6 @@ pub fn node<N: Node>() -> abi::Node {
         run: Some(run::<N>),
         destroy: Some(destroy::<N>),
     }
-}
-
-/// The size in bytes of a record with this layout.
-pub const fn layout_size(layout: &str) -> usize {
-    let (mut letters, mut size) = (layout.as_bytes(), 0);
-    while let [letter, rest @ ..] = letters {
-        size += match letter {
-            b'B' => 1,
-            b'H' => 2,
-            b'I' | b'i' | b'f' => 4,
-            b'Q' | b'q' | b'd' => 8,
-            _ => panic!("a layout has an unknown letter"),
-        };
-        letters = rest;
-    }
-    size
 }
 
 fn parameter(declaration: Declaration) -> abi::Parameter {
@@ -109,22 +103,25 @@ fn leak_list<T>(items: impl IntoIterator<Item = T>) -> abi::Slice<*const T> {
 
 /// Runs `work` for the node type `N`, and reports its error or its panic.
 fn guard<N, T>(cx: &Context, work: impl FnOnce() -> Result<T>) -> Option<T> {
-    let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or(panic.downcast_ref::<&str>().copied());
-        // A plugin is named after its crate.
-        let plugin = std::any::type_name::<N>()
-            .split("::")
-            .next()
-            .unwrap_or_default();
-        Err(Error::new(format!(
-            "the plugin `{plugin}` panicked: {}",
-            text.unwrap_or("no message")
-        )))
-    });
-    result.inspect_err(|error| cx.error(error)).ok()
+    let error = match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(Ok(value)) => return Some(value),
+        Ok(Err(error)) => error,
+        Err(payload) => panic_error::<N>(&*payload),
+    };
+    cx.error(&error);
+    None
+}
+
+/// The error that tells the user of a panic in the node type `N`.
+fn panic_error<N>(payload: &(dyn Any + Send)) -> Error {
+    let formatted = payload.downcast_ref::<String>().map(String::as_str);
+    let literal = payload.downcast_ref::<&str>().copied();
+    let text = formatted.or(literal).unwrap_or("no message");
+
+    // A plugin is named after its crate.
+    let type_name = std::any::type_name::<N>();
+    let plugin = type_name.split("::").next().unwrap_or_default();
+    Error::new(format!("the plugin `{plugin}` panicked: {text}"))
 }
 
 unsafe extern "C" fn prepare<N: Node>(
@@ -132,13 +129,10 @@ unsafe extern "C" fn prepare<N: Node>(
     parameters: abi::Table,
     state: *mut *mut c_void,
 ) -> bool {
-    // SAFETY: the host lends both for this call.
-    let (cx, parameters) = unsafe {
-        (
-            Context::new(host, Seed(0), Table::default()),
-            Table::keep(parameters),
-        )
-    };
+    // SAFETY: the host lends itself for this call.
+    let cx = unsafe { Context::new(host, Seed(0), Table::default()) };
+    // SAFETY: the host lends the parameters for this call.
+    let parameters = unsafe { Table::keep(parameters) };
     let Some(node) = guard::<N, _>(&cx, || N::prepare(&parameters, &cx)) else {
         return false;
     };
@@ -153,13 +147,10 @@ unsafe extern "C" fn run<N: Node>(
     seed: u64,
     hints: abi::Table,
 ) -> bool {
-    // SAFETY: the host lends itself and the hints for this call, and `state` is the box from `prepare`.
-    let (cx, node) = unsafe {
-        (
-            Context::new(host, Seed(seed), Table::keep(hints)),
-            &*state.cast::<N>(),
-        )
-    };
+    // SAFETY: the host lends itself and the hints for this call.
+    let cx = unsafe { Context::new(host, Seed(seed), Table::keep(hints)) };
+    // SAFETY: `state` is the box from `prepare`.
+    let node = unsafe { &*state.cast::<N>() };
     guard::<N, _>(&cx, || node.run(&cx)).is_some()
 }
 

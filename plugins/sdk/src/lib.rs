@@ -1,5 +1,5 @@
-//! Everything that a Spinney plugin needs: the [C ABI](abi), the [data](data) that nodes exchange, and a safe
-//! layer over both.
+//! Everything that a Spinney plugin needs: the [C ABI](abi), the [data](data) that nodes exchange,
+//! and a safe layer over both.
 //!
 //! A node type is a struct of parameters with a [`Node::run`]:
 //!
@@ -32,27 +32,35 @@
 
 pub mod abi;
 mod buffer;
+mod color;
 mod context;
 pub mod data;
+pub mod encoding;
 mod error;
+mod file;
 #[doc(hidden)]
 pub mod glue;
+pub mod hot_loop;
 mod node;
 mod parallel;
 mod parameter;
 pub mod portable;
 mod seed;
 mod skeleton;
+mod species;
 pub mod surface;
 mod table;
 
 pub use buffer::{Buffer, Record};
+pub use color::Color;
 pub use context::Context;
 pub use error::{Error, Result};
-pub use node::{Node, Parameters, Port, Setup};
+pub use file::File;
+pub use node::{Node, Port, Setup};
 pub use parallel::{Serial, Threads};
-pub use parameter::{Color, Declaration, File, Parameter, Records, Species};
+pub use parameter::{Declaration, Parameter, Parameters, Records};
 pub use seed::{Rng, Seed};
 pub use skeleton::{Finish, Joint, Skeleton};
+pub use species::Species;
 pub use table::{Column, Data, Field, Table};
 pub use {bytemuck, glam, rand};

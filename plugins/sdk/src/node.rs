@@ -1,17 +1,12 @@
 //! Node types.
 
-use crate::{Context, Data, Declaration, Result, Table};
+use crate::context::Context;
+use crate::error::Result;
+use crate::parameter::{Declaration, Parameters};
+use crate::table::{Data, Table};
 
-/// A struct of parameters. [`parameters!`](crate::parameters) implements it.
-pub trait Parameters: Sized + Send + Sync + 'static {
-    /// A declaration for each field.
-    fn declarations() -> Vec<Declaration>;
-    /// Reads the fields.
-    fn read(parameters: &Table) -> Result<Self>;
-}
-
-/// How a node is made from its parameters. Any [`Parameters`] has it; write it by hand to do work once that many
-/// runs share, such as compiling a grammar.
+/// How a node is made from its parameters. Any [`Parameters`] has it; write it by hand to do work
+/// once that many runs share, such as compiling a grammar.
 pub trait Setup: Sized + Send + Sync + 'static {
     /// The parameters and inputs.
     fn declare() -> Vec<Declaration>;

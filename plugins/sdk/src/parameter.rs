@@ -1,12 +1,18 @@
 //! Parameters, declared once: the host validates, lists and documents them from the declaration.
 
 use crate::abi::parameter_kind as kind;
-use crate::{Buffer, Column, Data, Parameters, Result, Table};
+use crate::buffer::Buffer;
+use crate::color::Color;
+use crate::data::plant::Plant;
+use crate::error::Result;
+use crate::file::File;
+use crate::species::Species;
+use crate::table::{Column, Data, Table};
 use glam::Vec3;
 use std::collections::BTreeMap;
-use std::path::Path;
 
-/// A parameter or an input of a node type; the owned form of [`abi::Parameter`](crate::abi::Parameter).
+/// A parameter or an input of a node type; the owned form of
+/// [`abi::Parameter`](crate::abi::Parameter).
 #[derive(Clone, Debug, Default)]
 pub struct Declaration {
     /// Its name in scenes.
@@ -17,7 +23,8 @@ pub struct Declaration {
     pub help: String,
     /// Its unit, or nothing.
     pub unit: String,
-    /// Its default as a scene would write it; `None` if it may stay unset; nothing if a scene must give it.
+    /// Its default as a scene would write it; `None` if it may stay unset; nothing if a scene must
+    /// give it.
     pub default: String,
     /// The choices, or the kinds of data that an input accepts.
     pub options: Vec<String>,
@@ -78,6 +85,14 @@ impl Declaration {
     }
 }
 
+/// A struct of parameters. [`parameters!`](crate::parameters) implements it.
+pub trait Parameters: Sized + Send + Sync + 'static {
+    /// A declaration for each field.
+    fn declarations() -> Vec<Declaration>;
+    /// Reads the fields.
+    fn read(parameters: &Table) -> Result<Self>;
+}
+
 /// A type that a field in [`parameters!`](crate::parameters) can have.
 pub trait Parameter: Sized {
     /// The declaration, as far as the type tells it.
@@ -86,131 +101,137 @@ pub trait Parameter: Sized {
     fn read(name: &str, parameters: &Table) -> Result<Self>;
 }
 
-/// A file that a scene names. Read it through the [`Context`](crate::Context), so that it is watched.
-#[derive(Clone, Debug)]
-pub struct File {
-    /// Where it is.
-    pub path: String,
-    pub(crate) parameter: String,
-}
-
-impl File {
-    /// What follows the last dot of its name, in lower case.
-    pub fn extension(&self) -> String {
-        Path::new(&self.path)
-            .extension()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase()
+impl Parameter for bool {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::BOOL)
     }
 
-    /// The file that this one means by a relative path.
-    #[must_use]
-    pub fn sibling(&self, path: &str) -> Self {
-        let path = Path::new(&self.path).with_file_name(path.replace('\\', "/"));
-        Self {
-            path: path.to_string_lossy().into_owned(),
-            parameter: self.parameter.clone(),
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        Ok(parameters.get::<u8>(name)? != 0)
+    }
+}
+
+impl Parameter for u32 {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::INTEGER).range(0, u32::MAX)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        Ok(parameters.get::<i64>(name)? as u32)
+    }
+}
+
+impl Parameter for f32 {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::NUMBER)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        Ok(parameters.get::<f64>(name)? as f32)
+    }
+}
+
+impl Parameter for f64 {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::NUMBER)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        parameters.get(name)
+    }
+}
+
+impl Parameter for String {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::TEXT)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        parameters.get(name)
+    }
+}
+
+impl Parameter for Color {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::COLOR)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        parameters.get(name).map(Color)
+    }
+}
+
+impl Parameter for Vec3 {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::VECTOR)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        parameters.get(name)
+    }
+}
+
+impl Parameter for Vec<f64> {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::LIST)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        Ok(parameters.get::<Buffer<f64>>(name)?.to_vec())
+    }
+}
+
+impl Parameter for BTreeMap<String, f64> {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::NUMBERS)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        let table: Table = parameters.get(name)?;
+        let mut numbers = BTreeMap::new();
+        for column in &table.columns {
+            numbers.insert(column.name.clone(), table.get(&column.name)?);
         }
+        Ok(numbers)
     }
 }
 
-/// A colour in sRGB, from 0 to 1. A scene writes it as `"#rrggbb"`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Color(pub Vec3);
-
-impl Color {
-    /// Reads `#rrggbb`.
-    pub fn parse(text: &str) -> Option<Self> {
-        let digits = text
-            .strip_prefix('#')
-            .filter(|d| d.len() == 6 && d.bytes().all(|b| b.is_ascii_hexdigit()))?;
-        let [_, r, g, b] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
-        Some(Self(Vec3::new(r.into(), g.into(), b.into()) / 255.0))
+impl Parameter for Table {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::INPUT)
     }
 
-    /// The colour in linear light.
-    pub fn linear(self) -> Vec3 {
-        self.0.map(|c| {
-            if c <= 0.04045 {
-                c / 12.92
-            } else {
-                ((c + 0.055) / 1.055).powf(2.4)
-            }
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        parameters.get(name)
+    }
+}
+
+impl Parameter for File {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::FILE)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        Ok(File {
+            path: parameters.get(name)?,
+            parameter: name.to_owned(),
         })
     }
 }
 
-/// A generator node that an instancer can run again with [`Context::grow`](crate::Context::grow).
-#[derive(Clone, Copy, Debug)]
-pub struct Species(pub(crate) u32);
+impl Parameter for Vec<Species> {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::SPECIES).accepts(&[Plant::KIND])
+    }
 
-macro_rules! parameter {
-    ($type:ty, $declaration:expr, |$name:ident, $table:ident| $read:expr) => {
-        impl Parameter for $type {
-            fn declaration() -> Declaration {
-                $declaration
-            }
-
-            fn read($name: &str, $table: &Table) -> Result<Self> {
-                Ok($read)
-            }
-        }
-    };
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        let handles: Buffer<u32> = parameters.get(name)?;
+        Ok(handles.iter().map(|&handle| Species { handle }).collect())
+    }
 }
 
-parameter!(bool, Declaration::of_kind(kind::BOOL), |name, table| table
-    .get::<u8>(name)?
-    != 0);
-parameter!(
-    u32,
-    Declaration::of_kind(kind::INTEGER).range(0, u32::MAX),
-    |name, table| table.get::<i64>(name)? as u32
-);
-parameter!(
-    f32,
-    Declaration::of_kind(kind::NUMBER),
-    |name, table| table.get::<f64>(name)? as f32
-);
-parameter!(f64, Declaration::of_kind(kind::NUMBER), |name, table| table
-    .get(name)?);
-parameter!(String, Declaration::of_kind(kind::TEXT), |name, table| {
-    table.get(name)?
-});
-parameter!(Color, Declaration::of_kind(kind::COLOR), |name, table| {
-    Color(table.get(name)?)
-});
-parameter!(Vec3, Declaration::of_kind(kind::VECTOR), |name, table| {
-    table.get(name)?
-});
-parameter!(Vec<f64>, Declaration::of_kind(kind::LIST), |name, table| {
-    table.get::<Buffer<f64>>(name)?.to_vec()
-});
-parameter!(BTreeMap<String, f64>, Declaration::of_kind(kind::NUMBERS), |name, table| {
-    let numbers: Table = table.get(name)?;
-    numbers.columns.iter().map(|column| Ok((column.name.clone(), numbers.get(&column.name)?))).collect::<Result<_>>()?
-});
-parameter!(Table, Declaration::of_kind(kind::INPUT), |name, table| {
-    table.get(name)?
-});
-parameter!(File, Declaration::of_kind(kind::FILE), |name, table| File {
-    path: table.get(name)?,
-    parameter: name.to_owned()
-});
-parameter!(
-    Vec<Species>,
-    Declaration::of_kind(kind::SPECIES).accepts(&[crate::data::Plant::KIND]),
-    |name, table| {
-        table
-            .get::<Buffer<u32>>(name)?
-            .iter()
-            .copied()
-            .map(Species)
-            .collect()
-    }
-);
-
-/// A list of records, each a struct of [`parameters!`](crate::parameters). A scene writes `[Name(field: 1), ...]`.
+/// A list of records, each a struct of [`parameters!`](crate::parameters). A scene writes
+/// `[Name(field: 1), ...]`.
 #[derive(Clone, Debug)]
 pub struct Records<P>(pub Vec<P>);
 
@@ -229,6 +250,7 @@ impl<P: Parameters> Parameter for Records<P> {
 
     fn read(name: &str, parameters: &Table) -> Result<Self> {
         let mut records: Vec<Table> = Vec::new();
+        // Each record starts with an empty column `INDEX`, and its fields follow as `INDEX.FIELD`.
         for column in parameters.get::<Table>(name)?.columns {
             match (column.name.split_once('.'), records.last_mut()) {
                 (Some((_, field)), Some(record)) => record.columns.push(Column {
@@ -261,17 +283,17 @@ impl<T: Parameter> Parameter for Option<T> {
     }
 
     fn read(name: &str, parameters: &Table) -> Result<Self> {
-        parameters
-            .has(name)
-            .then(|| T::read(name, parameters))
-            .transpose()
+        if !parameters.has(name) {
+            return Ok(None);
+        }
+        T::read(name, parameters).map(Some)
     }
 }
 
 /// Defines a struct of [`Parameter`]s and implements [`Parameters`](crate::Parameters) for it.
 ///
-/// A field is `name: Type = default => range(min, max).unit("m"),` where the default, written as in a scene, and
-/// the calls to [`Declaration`]'s methods are optional. Its doc comment is its help.
+/// A field is `name: Type = default => range(min, max).unit("m"),` where the default, written as in
+/// a scene, and the calls to [`Declaration`]'s methods are optional. Its doc comment is its help.
 #[macro_export]
 macro_rules! parameters {
     ($(#[$meta:meta])* $vis:vis struct $name:ident {$(

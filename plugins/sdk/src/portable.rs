@@ -1,7 +1,7 @@
 //! Functions that give the same bits on every system.
 //!
-//! Those of `std` are the system's, whose last bits differ. Growth that feeds on its own results turns a last bit into
-//! another tree.
+//! Those of `std` are the system's, whose last bits differ. Growth that feeds on its own results
+//! turns a last bit into another tree.
 
 use glam::Vec2;
 

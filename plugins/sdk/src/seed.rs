@@ -1,9 +1,11 @@
 //! Randomness that depends on where it is asked for, never on when or on which thread.
 
+use crate::portable::on_circle;
 use glam::{UVec3, Vec3};
 use rand::SeedableRng;
 
-/// The generator behind [`Seed::rng`]. It is a named algorithm, so its stream stays the same between releases.
+/// The generator behind [`Seed::rng`]. It is a named algorithm, so its stream stays the same
+/// between releases.
 pub type Rng = rand_xoshiro::SplitMix64;
 
 /// A node in a tree of seeds: the scene's gives each node's, a node's each branch's or cell's.
@@ -27,40 +29,56 @@ impl Seed {
     /// An independent seed for each name.
     #[must_use]
     pub fn named(self, name: &str) -> Self {
-        name.bytes()
-            .fold(self.child(name.len() as u64), |seed, byte| {
-                seed.child(byte.into())
-            })
+        let mut seed = self.child(name.len() as u64);
+        for byte in name.bytes() {
+            seed = seed.child(byte.into());
+        }
+        seed
+    }
+
+    /// The seed's bits, to be used as a hash.
+    #[inline]
+    pub fn bits(self) -> u64 {
+        self.0
     }
 
     /// The seed as a number in `0.0..1.0`. Take a [`child`](Self::child) for each number needed.
     #[inline]
     pub fn unit(self) -> f32 {
+        // The top 24 bits, which is as many as an `f32` holds exactly.
         (self.0 >> 40) as f32 / (1 << 24) as f32
     }
 
     /// The seed as an integer in `0..count`.
     #[inline]
     pub fn below(self, count: u32) -> u32 {
+        // The top 32 bits as a fraction of `count`, which needs no division.
         (((self.0 >> 32) * u64::from(count)) >> 32) as u32
     }
 
     /// The seed as a point with each coordinate from -1 to 1.
     #[inline]
     pub fn in_cube(self) -> Vec3 {
-        let bits = UVec3::from([0, 21, 42].map(|shift| (self.0 >> shift) as u32)) & 0x1f_ffff;
-        bits.as_ivec3().as_vec3() / (1 << 20) as f32 - 1.0
+        /// Each coordinate takes a third of the seed's 64 bits.
+        const BITS: u32 = 21;
+
+        let shifted = [0, BITS, 2 * BITS].map(|shift| (self.0 >> shift) as u32);
+        let integers = UVec3::from(shifted) & ((1 << BITS) - 1);
+        integers.as_ivec3().as_vec3() / (1 << (BITS - 1)) as f32 - 1.0
     }
 
     /// The seed as a unit vector, with every direction as likely.
     pub fn direction(self) -> Vec3 {
-        let Vec3 { x: turn, z, .. } = self.in_cube();
-        (crate::portable::on_circle(turn * std::f32::consts::PI) * (1.0 - z * z).sqrt()).extend(z)
+        // On a sphere, both the height and the angle around the axis are uniform.
+        let random = self.in_cube();
+        let height = random.z;
+        let around = on_circle(random.x * std::f32::consts::PI);
+        (around * (1.0 - height * height).sqrt()).extend(height)
     }
 
     /// A stream of numbers, for use with [`rand::RngExt`].
     pub fn rng(self) -> Rng {
-        Rng::seed_from_u64(self.named("stream").0)
+        Rng::seed_from_u64(self.named("stream").bits())
     }
 }
 
@@ -73,8 +91,8 @@ mod tests {
     fn children_are_the_splitmix64_stream() {
         let mut reference = Rng::seed_from_u64(7);
         for salt in 0..4 {
-            assert_eq!(Seed(7).child(salt).0, reference.next_u64());
+            assert_eq!(Seed(7).child(salt).bits(), reference.next_u64());
         }
-        assert_eq!(Seed(0).child(0).0, 0xe220_a839_7b1d_cdaf);
+        assert_eq!(Seed(0).child(0).bits(), 0xe220_a839_7b1d_cdaf);
     }
 }

@@ -1,6 +1,8 @@
 //! Tables of columns, and the mapping between them and Rust structs.
 
-use crate::{Buffer, Error, Record, Result, abi};
+use crate::abi;
+use crate::buffer::{Buffer, Record};
+use crate::error::{Error, Result};
 use std::borrow::Cow;
 
 /// A named array of records.
@@ -39,10 +41,13 @@ pub trait Data: Field {
 
     /// The value as a table that names its kind.
     fn to_table(&self) -> Table {
+        /// Enough for most kinds, so that the list is allocated once.
+        const USUAL_COLUMNS: usize = 16;
+
         let mut table = Table {
-            columns: Vec::with_capacity(16),
-        }
-        .with("kind", &Self::KIND.to_owned());
+            columns: Vec::with_capacity(USUAL_COLUMNS),
+        };
+        Self::KIND.to_owned().put("kind", &mut table);
         self.put("", &mut table);
         table
     }
@@ -90,7 +95,7 @@ impl Table {
         let columns: Vec<abi::Column> = self
             .columns
             .iter()
-            .map(|c| c.bytes.lend(&c.name, &c.layout))
+            .map(|column| column.bytes.lend(&column.name, &column.layout))
             .collect();
         call(abi::Table::new(&columns))
     }
@@ -137,13 +142,15 @@ impl<T: Record> Field for Buffer<T> {
     fn take(name: &str, table: &Table) -> Result<Self> {
         let column = table.columns.iter().find(|column| column.name == name);
         let column = column.ok_or_else(|| Error::new(format!("the column `{name}` is missing")))?;
-        let records = column.bytes.cast().filter(|_| column.layout == T::LAYOUT);
-        records.ok_or_else(|| {
-            Error::new(format!(
-                "the column `{name}` must hold aligned `{}` records",
-                T::LAYOUT
-            ))
-        })
+        if column.layout == T::LAYOUT
+            && let Some(records) = column.bytes.cast()
+        {
+            return Ok(records);
+        }
+        Err(Error::new(format!(
+            "the column `{name}` must hold aligned `{}` records",
+            T::LAYOUT
+        )))
     }
 }
 
@@ -174,18 +181,20 @@ impl Field for String {
 
 impl Field for Table {
     fn put(&self, name: &str, table: &mut Table) {
-        table.columns.extend(self.columns.iter().map(|c| Column {
-            name: nested(name, &c.name),
-            ..c.clone()
-        }));
+        table
+            .columns
+            .extend(self.columns.iter().map(|column| Column {
+                name: nested(name, &column.name),
+                ..column.clone()
+            }));
     }
 
     fn take(name: &str, table: &Table) -> Result<Self> {
         let prefix = nested(name, "");
-        let inner = |c: &Column| {
+        let inner = |column: &Column| {
             Some(Column {
-                name: c.name.strip_prefix(&prefix)?.to_owned(),
-                ..c.clone()
+                name: column.name.strip_prefix(&prefix)?.to_owned(),
+                ..column.clone()
             })
         };
         Ok(Self {
@@ -202,7 +211,10 @@ impl<T: Field> Field for Option<T> {
     }
 
     fn take(name: &str, table: &Table) -> Result<Self> {
-        table.has(name).then(|| T::take(name, table)).transpose()
+        if !table.has(name) {
+            return Ok(None);
+        }
+        T::take(name, table).map(Some)
     }
 }
 
@@ -225,7 +237,8 @@ impl<T: Field> Field for Vec<T> {
 
 /// Defines a struct that is a [`Field`], with a column for each of its fields.
 ///
-/// The names are part of the ABI. A field added after a release must be an `Option`, which older plugins leave out.
+/// The names are part of the ABI. A field added after a release must be an `Option`, which older
+/// plugins leave out.
 #[macro_export]
 macro_rules! columns {
     ($(#[$meta:meta])* $vis:vis struct $name:ident { $($(#[$doc:meta])* pub $field:ident: $type:ty,)+ }) => {
@@ -259,7 +272,8 @@ mod tests {
         let kept = table.lend(|lent| unsafe { Table::keep(lent) });
         drop((table, numbers));
         let numbers: Buffer<u32> = kept.get("numbers").unwrap();
-        assert_eq!((numbers.as_ptr(), &*numbers), (address, &[1, 2, 3][..]));
+        assert_eq!(numbers.as_ptr(), address);
+        assert_eq!(*numbers, [1, 2, 3]);
     }
 
     #[test]

@@ -7,7 +7,8 @@ use spinney_sdk::{Seed, Serial};
 
 /// A branch that wanders and thins.
 fn branch() -> Vec<Segment> {
-    let (mut start, mut heading) = (Vec3::ZERO, Vec3::Y);
+    let mut start = Vec3::ZERO;
+    let mut heading = Vec3::Y;
     let segment = |index: i32| {
         heading = (heading + 0.6 * Seed(4).child(index as u64).direction()).normalize();
         start += heading;
@@ -24,10 +25,8 @@ fn branch() -> Vec<Segment> {
 #[test]
 fn a_limb_starts_with_the_ring_that_its_parent_ends_with() {
     for pair in limbs(&branch()).windows(2) {
-        let (end, start) = (
-            pair[0].ring(pair[0].controls(), 1.0),
-            pair[1].ring(pair[1].controls(), 0.0),
-        );
+        let end = pair[0].ring(pair[0].controls(), 1.0);
+        let start = pair[1].ring(pair[1].controls(), 0.0);
         let gaps = [
             end.center - start.center,
             end.tangent - start.tangent,

@@ -1,6 +1,7 @@
 //! The encodings of text files.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use spinney_sdk::encoding::{ByteOrder, detect_utf16};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -33,11 +34,11 @@ pub fn encode(text: &str, like: &[u8]) -> Vec<u8> {
 }
 
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=127, 0, _, 0, ..] | [0xff, 0xfe, ..] => UTF_16LE,
-        [0, 1..=127, 0, _, ..] | [0xfe, 0xff, ..] => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+    match detect_utf16(bytes) {
+        Some(ByteOrder::LittleEndian) => UTF_16LE,
+        Some(ByteOrder::BigEndian) => UTF_16BE,
+        None if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        None => WINDOWS_1252,
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the host lends to a node for the length of one `prepare` or `run`.
 
-use super::{Str, Table};
+use super::table::{Str, Table};
 use std::ffi::c_void;
 
 /// The host's services. Each takes `context` first.

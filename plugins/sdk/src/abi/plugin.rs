@@ -1,6 +1,7 @@
 //! What a plugin offers.
 
-use super::{Host, Slice, Str, Table};
+use super::host::Host;
+use super::table::{Slice, Str, Table};
 use std::ffi::c_void;
 
 /// A library's one exported function.

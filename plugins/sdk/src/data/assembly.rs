@@ -1,13 +1,17 @@
 //! Puts trees together from their parts (Kenwood, Gain and Marais 2014, algorithm 2).
 //!
-//! A large cache is read at random, so the time goes to waiting for memory. An [`Assembler`] therefore keeps what a
-//! branch needs side by side, goes breadth first, and asks for each record some time before it reads it.
+//! A large cache is read at random, so most of the time is spent waiting for memory. An
+//! [`Assembler`] therefore stores together what each branch needs, works breadth first, and
+//! prefetches each record.
 
-use super::{Exit, Forest, Frame, Leaf, Link, Plant, Segment};
-use crate::Seed;
+use super::forest::{Forest, Link};
+use super::frame::Frame;
+use super::parts::Exit;
+use super::plant::{Leaf, Plant, Segment};
+use crate::seed::Seed;
 
-/// How many parts ahead the exits are asked for.
-const AHEAD: usize = 12;
+/// How many places ahead in the queue the exits of a branch are prefetched.
+const PREFETCH_DISTANCE: usize = 12;
 
 /// A part in its place on a tree.
 #[derive(Clone, Copy, Debug)]
@@ -21,61 +25,79 @@ pub struct Placed {
     seed: Seed,
 }
 
+/// What assembly needs to know of a branch.
 #[derive(Clone, Copy)]
-struct Branch {
+struct PackedBranch {
     part: u32,
-    segments: u32,
-    /// Where its exits start, and those of the branch before it end.
-    exits: u32,
+    segment_count: u32,
+    /// The index of its first exit. Its exits end where those of the next branch start.
+    first_exit: u32,
 }
 
-/// Assembles the trees of one forest. Making one takes a pass over the forest's branches, so keep it.
+/// An exit, beside the branches that may fill it.
+struct LinkedExit {
+    exit: Exit,
+    link: Link,
+}
+
+/// Assembles the trees of one forest. Making one takes a pass over the forest's branches, so keep
+/// it.
 pub struct Assembler {
     forest: Forest,
-    /// With one more, at which the last exits end.
-    branches: Vec<Branch>,
-    exits: Vec<(Exit, Link)>,
+    /// One for each of the forest's branches, and an extra one that marks the end of the exits.
+    branches: Vec<PackedBranch>,
+    exits: Vec<LinkedExit>,
 }
 
 impl Assembler {
     /// An assembler for `forest`.
     pub fn new(forest: &Forest) -> Self {
-        let mut exits = Vec::with_capacity(forest.links.len());
-        let branch = |branch: &super::Branch| {
-            let (part, start) = (forest.parts.get(branch.part as usize), exits.len() as u32);
-            exits.extend(
-                part.exits
-                    .iter()
-                    .copied()
-                    .zip(forest.links[branch.links as usize..].iter().copied()),
-            );
-            Branch {
-                part: branch.part,
-                segments: part.segments.len() as u32,
-                exits: start,
-            }
-        };
         let mut branches = Vec::with_capacity(forest.branches.len() + 1);
-        branches.extend(forest.branches.iter().map(branch));
-        branches.push(Branch {
+        let mut exits = Vec::with_capacity(forest.links.len());
+        for branch in forest.branches.iter() {
+            let part = forest.parts.get(branch.part as usize);
+            branches.push(PackedBranch {
+                part: branch.part,
+                segment_count: part.segments.len() as u32,
+                first_exit: exits.len() as u32,
+            });
+            let links = &forest.links[branch.links as usize..];
+            let pairs = part.exits.iter().zip(links);
+            exits.extend(pairs.map(|(&exit, &link)| LinkedExit { exit, link }));
+        }
+        branches.push(PackedBranch {
             part: 0,
-            segments: 0,
-            exits: exits.len() as u32,
+            segment_count: 0,
+            first_exit: exits.len() as u32,
         });
         Self {
-            branches,
             forest: forest.clone(),
+            branches,
             exits,
         }
     }
 
     #[inline]
-    fn exits_of(&self, branch: u32) -> &[(Exit, Link)] {
-        &self.exits[self.branches[branch as usize].exits as usize
-            ..self.branches[branch as usize + 1].exits as usize]
+    fn exits_of(&self, branch: u32) -> &[LinkedExit] {
+        let start = self.branches[branch as usize].first_exit;
+        let end = self.branches[branch as usize + 1].first_exit;
+        &self.exits[start as usize..end as usize]
     }
 
-    /// Takes another forest's trees, if it [shares its cache](Forest::shares_cache_with). Returns whether it does.
+    /// Prefetches the start, the middle and the end of a branch's exits, which covers most
+    /// branches.
+    #[inline]
+    fn prefetch_exits(&self, branch: u32) {
+        let exits = self.exits_of(branch);
+        if let Some(last) = exits.last() {
+            prefetch(&exits[0]);
+            prefetch(&exits[exits.len() / 2]);
+            prefetch(&last.link);
+        }
+    }
+
+    /// Takes another forest's trees, if it [shares its cache](Forest::shares_cache_with). Returns
+    /// whether it does.
     pub fn replant(&mut self, forest: &Forest) -> bool {
         let shares = self.forest.shares_cache_with(forest);
         if shares {
@@ -84,75 +106,68 @@ impl Assembler {
         shares
     }
 
-    /// Replaces `placed` with the parts of the tree with this index, standing in `frame`, each after the one whose
-    /// exit it fills. Returns how many segments they have.
+    /// Replaces `placed` with the parts of the tree with this index, standing in `frame`, each
+    /// after the one whose exit it fills. Returns how many segments they have.
     pub fn assemble(&self, tree: usize, frame: Frame, placed: &mut Vec<Placed>) -> usize {
         let tree = self.forest.trees[tree];
         placed.clear();
-        // Until its turn comes, a part holds the index of its branch.
+        // `placed` is also the queue. While an entry waits there, its `part` is the index of a
+        // branch.
         placed.push(Placed {
             frame,
             part: tree.trunk,
             parent: -1,
             seed: Seed(tree.seed.into()),
         });
-        let (mut next, mut segments) = (0, 0);
-        while let Some(&at) = placed.get(next) {
-            if let Some(soon @ [.., last]) = placed
-                .get(next + AHEAD)
-                .map(|soon| self.exits_of(soon.part))
-            {
-                prefetch(&soon[0]);
-                prefetch(&soon[soon.len() / 2]);
-                prefetch(&last.1);
+
+        let mut next = 0;
+        let mut segment_count = 0;
+        while let Some(&current) = placed.get(next) {
+            if let Some(upcoming) = placed.get(next + PREFETCH_DISTANCE) {
+                self.prefetch_exits(upcoming.part);
             }
-            let branch = self.branches[at.part as usize];
+            let branch = self.branches[current.part as usize];
             placed[next].part = branch.part;
-            for (index, (exit, link)) in (0..).zip(self.exits_of(at.part)) {
-                let (seed, parent) = (
-                    at.seed.child(index),
-                    adopt(exit.parent, segments, at.parent),
-                );
-                let part = link.pick(seed);
-                prefetch(&self.branches[part as usize]);
-                prefetch(&self.branches[part as usize + 1].exits);
+
+            // Queue a branch for each exit.
+            for (index, LinkedExit { exit, link }) in (0..).zip(self.exits_of(current.part)) {
+                let seed = current.seed.child(index);
+                let child = link.pick(seed);
+                prefetch(&self.branches[child as usize]);
+                prefetch(&self.branches[child as usize + 1].first_exit);
                 placed.push(Placed {
-                    frame: at.frame.frame(&exit.frame),
-                    part,
-                    parent,
+                    frame: current.frame.frame(&exit.frame),
+                    part: child,
+                    parent: parent_in_tree(exit.parent, segment_count, current.parent),
                     seed,
                 });
             }
-            segments += branch.segments as usize;
+            segment_count += branch.segment_count as usize;
             next += 1;
         }
-        segments
+        segment_count
     }
 
     /// The tree with this index as a plant of its own, standing in `frame`.
     pub fn expand(&self, tree: usize, frame: Frame) -> Plant {
         let mut placed = Vec::new();
-        let (mut segments, mut leaves) = (
-            Vec::with_capacity(self.assemble(tree, frame, &mut placed)),
-            Vec::new(),
-        );
-        for Placed {
-            frame,
-            part,
-            parent,
-            ..
-        } in placed
-        {
-            let (part, first) = (self.forest.parts.get(part as usize), segments.len());
+        let segment_count = self.assemble(tree, frame, &mut placed);
+
+        let mut segments = Vec::with_capacity(segment_count);
+        let mut leaves = Vec::new();
+        for placement in placed {
+            let Placed { frame, parent, .. } = placement;
+            let part = self.forest.parts.get(placement.part as usize);
+            let first = segments.len();
             segments.extend(part.segments.iter().map(|segment| Segment {
                 start: frame.point(segment.start),
                 end: frame.point(segment.end),
                 radius: segment.radius * frame.scale,
-                parent: adopt(segment.parent, first, parent),
+                parent: parent_in_tree(segment.parent, first, parent),
             }));
             leaves.extend(part.leaves.iter().map(|leaf| Leaf {
                 frame: frame.frame(&leaf.frame),
-                parent: adopt(leaf.parent, first, parent),
+                parent: parent_in_tree(leaf.parent, first, parent),
                 organ: leaf.organ,
             }));
         }
@@ -171,9 +186,10 @@ impl Assembler {
     }
 }
 
-/// A `parent` within a part as an index in the tree, where the part's segments start at `first` and grow from `outer`.
+/// Converts `parent` from an index within a part to an index within the tree. The part's segments
+/// start at `first` in the tree, and the part itself grows from the segment `outer`.
 #[inline]
-fn adopt(parent: i32, first: usize, outer: i32) -> i32 {
+fn parent_in_tree(parent: i32, first: usize, outer: i32) -> i32 {
     if parent < 0 {
         outer
     } else {
@@ -186,7 +202,8 @@ fn adopt(parent: i32, first: usize, outer: i32) -> i32 {
 #[allow(unsafe_code)]
 fn prefetch<T>(_item: &T) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it changes nothing that a program can see.
+    // SAFETY: every x86-64 processor has the instruction, and it changes nothing that a program can
+    // see.
     unsafe {
         std::arch::x86_64::_mm_prefetch(
             std::ptr::from_ref(_item).cast(),

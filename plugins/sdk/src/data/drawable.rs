@@ -1,8 +1,10 @@
 //! What every LOD scheme makes: a description that the renderer executes.
 
-use super::Forest;
-use crate::error::ensure;
-use crate::{Buffer, Data, Error, Field, Result, Table, columns, records};
+use super::forest::Forest;
+use crate::buffer::Buffer;
+use crate::error::{Error, Result, ensure};
+use crate::table::{Data, Field, Table};
+use crate::{columns, records};
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
@@ -46,7 +48,8 @@ impl Elements {
 pub struct Shot {
     /// The direction from the sphere's middle to the camera.
     pub direction: Vec3,
-    /// Only what lies between these two distances along `direction` is drawn. The whole is from -1 to 1.
+    /// Only what lies between these two distances along `direction` is drawn. The whole is from -1
+    /// to 1.
     pub slab: [f32; 2],
     /// The index of the tile that it is drawn into, perhaps with other shots.
     pub tile: u32,
@@ -57,7 +60,8 @@ pub struct Shot {
 records!(Shot = "fffffII");
 
 columns! {
-    /// Pictures of sample trees for levels to draw: a layer for each tree, with rows of square tiles.
+    /// Pictures of sample trees for levels to draw: a layer for each tree, with rows of square
+    /// tiles.
     pub struct Bake {
         /// How many trees of each species are baked, as far as memory allows.
         pub variants: u32,
@@ -85,8 +89,8 @@ impl Bake {
 }
 
 columns! {
-    /// One way of drawing trees, and when it is used. A tree is drawn by every level whose ranges it is in, and
-    /// dissolves across their ends. Sizes are in pixels, times the quality.
+    /// One way of drawing trees, and when it is used. A tree is drawn by every level whose ranges
+    /// it is in, and dissolves across their ends. Sizes are in pixels, times the quality.
     pub struct Level {
         /// Its name in messages.
         pub name: String,
@@ -121,8 +125,8 @@ impl Level {
     /// The range of a level that only bakes use.
     pub const NEVER: [f32; 2] = [0.0, 0.0];
 
-    /// A level that always shows, whose mesh is a grid of `columns` by `rows` vertices. `vertex` makes each from how
-    /// far it is along both, from 0 to 1.
+    /// A level that always shows, whose mesh is a grid of `columns` by `rows` vertices. `vertex`
+    /// makes each from how far it is along both, from 0 to 1.
     pub fn grid(
         name: &str,
         shader: &str,
@@ -131,27 +135,28 @@ impl Level {
         vertex: impl Fn(f32, f32) -> [f32; 4],
     ) -> Self {
         let share = |index: u32, count: u32| index as f32 / (count - 1) as f32;
-        let corners = (0..rows - 1)
-            .flat_map(|row| (0..columns - 1).map(move |column| row * columns + column));
+        let mut vertices = Vec::new();
+        for row in 0..rows {
+            for column in 0..columns {
+                vertices.push(vertex(share(column, columns), share(row, rows)));
+            }
+        }
+
+        let mut indices = Vec::new();
+        for row in 0..rows - 1 {
+            for column in 0..columns - 1 {
+                let low = row * columns + column;
+                let high = low + columns;
+                indices.extend([low, low + 1, high, low + 1, high + 1, high]);
+            }
+        }
+
         Self {
             name: name.to_owned(),
             shader: shader.to_owned(),
             elements,
-            vertices: (0..columns * rows)
-                .map(|at| vertex(share(at % columns, columns), share(at / columns, rows)))
-                .collect(),
-            indices: corners
-                .flat_map(|at| {
-                    [
-                        at,
-                        at + 1,
-                        at + columns,
-                        at + 1,
-                        at + columns + 1,
-                        at + columns,
-                    ]
-                })
-                .collect(),
+            vertices: vertices.into(),
+            indices: indices.into(),
             tree_pixels: Self::ALWAYS,
             stand_pixels: Self::ALWAYS,
             max_distance: f32::MAX,
@@ -172,8 +177,8 @@ columns! {
         pub levels: Vec<Level>,
         /// The pictures that they need.
         pub bakes: Vec<Bake>,
-        /// How many segments and leaves may be drawn at once, nearest trees first. A tree past the limit is drawn by
-        /// the nearest level that draws whole trees, or not at all.
+        /// How many segments and leaves may be drawn at once, nearest trees first. A tree past the
+        /// limit is drawn by the nearest level that draws whole trees, or not at all.
         pub max_elements: u32,
         /// The factor on every size on screen; without it, one that suits the adapter.
         pub quality: Option<f32>,
@@ -184,67 +189,81 @@ impl Data for Drawable {
     const KIND: &str = "Drawable";
 
     fn check(&self) -> Result<()> {
-        self.forest.check().and_then(|()| self.check_levels())
+        self.forest.check()?;
+        self.check_levels()
     }
 }
 
 impl Drawable {
     /// All of [`Data::check`] but the forest.
     pub fn check_levels(&self) -> Result<()> {
-        ensure(self.levels.len() <= 32, "there are more than 32 levels")?;
+        // A shot names its levels by the bits of a `u32`.
         ensure(
-            self.quality
-                .is_none_or(|quality| quality.is_normal() && quality > 0.0),
-            "the quality is not positive",
+            self.levels.len() <= u32::BITS as usize,
+            "there are more than 32 levels",
         )?;
-        for level in &self.levels {
-            let inside = level
-                .indices
-                .iter()
-                .all(|&index| (index as usize) < level.vertices.len());
-            let whole = !level.indices.is_empty() && level.indices.len().is_multiple_of(3);
-            ensure(inside && whole, "a level's mesh is not made of triangles")?;
+        if let Some(quality) = self.quality {
             ensure(
-                level
-                    .bake
-                    .is_none_or(|bake| (bake as usize) < self.bakes.len()),
-                "a level names no bake",
-            )?;
-            let sizes = [
-                level.tree_pixels,
-                level.stand_pixels,
-                level.segment_pixels,
-                [level.max_distance, level.thin_below],
-            ];
-            ensure(
-                sizes.as_flattened().iter().all(|&size| size >= 0.0),
-                "a level's range is negative or no number",
+                quality.is_normal() && quality > 0.0,
+                "the quality is not positive",
             )?;
         }
-        let expanded = (0..).zip(&self.levels).fold(0u32, |bits, (index, level)| {
-            bits | u32::from(level.elements.are_expanded()) << index
-        });
+
+        let mut expanded_levels = 0;
+        for (index, level) in self.levels.iter().enumerate() {
+            check_level(level, self.bakes.len())?;
+            expanded_levels |= u32::from(level.elements.are_expanded()) << index;
+        }
         for bake in &self.bakes {
-            let sized = bake.variants > 0 && bake.tile.is_power_of_two() && bake.columns > 0;
-            ensure(
-                sized && !bake.shots.is_empty(),
-                "a bake has no variants, tiles or shots",
-            )?;
-            let side = bake.tile.saturating_mul(bake.columns.max(bake.rows()));
-            ensure(
-                side <= Bake::MAX_SIDE,
-                "a bake's tiles take more than 4096 pixels a side",
-            )?;
-            let sound = |shot: &Shot| {
-                shot.levels & !expanded == 0
-                    && shot.direction.is_finite()
-                    && shot.slab[0] < shot.slab[1]
-            };
-            ensure(
-                bake.shots.iter().all(sound),
-                "a shot has no slab, or names a level that draws no segments or leaves",
-            )?;
+            check_bake(bake, expanded_levels)?;
         }
         Ok(())
     }
+}
+
+fn check_level(level: &Level, bake_count: usize) -> Result<()> {
+    let is_vertex = |&index: &u32| (index as usize) < level.vertices.len();
+    let whole_triangles = !level.indices.is_empty() && level.indices.len().is_multiple_of(3);
+    ensure(
+        whole_triangles && level.indices.iter().all(is_vertex),
+        "a level's mesh is not made of triangles",
+    )?;
+    if let Some(bake) = level.bake {
+        ensure((bake as usize) < bake_count, "a level names no bake")?;
+    }
+
+    let sizes = [
+        level.tree_pixels,
+        level.stand_pixels,
+        level.segment_pixels,
+        [level.max_distance, level.thin_below],
+    ];
+    ensure(
+        sizes.as_flattened().iter().all(|&size| size >= 0.0),
+        "a level's range is negative or no number",
+    )
+}
+
+/// `expanded_levels` has a bit set for each level that draws segments or leaves.
+fn check_bake(bake: &Bake, expanded_levels: u32) -> Result<()> {
+    let has_size = bake.variants > 0 && bake.tile.is_power_of_two() && bake.columns > 0;
+    ensure(
+        has_size && !bake.shots.is_empty(),
+        "a bake has no variants, tiles or shots",
+    )?;
+    let side = bake.tile.saturating_mul(bake.columns.max(bake.rows()));
+    ensure(
+        side <= Bake::MAX_SIDE,
+        "a bake's tiles take more than 4096 pixels a side",
+    )?;
+
+    for shot in bake.shots.iter() {
+        let [from, to] = shot.slab;
+        let has_slab = shot.direction.is_finite() && from < to;
+        ensure(
+            has_slab && shot.levels & !expanded_levels == 0,
+            "a shot has no slab, or names a level that draws no segments or leaves",
+        )?;
+    }
+    Ok(())
 }

@@ -1,8 +1,16 @@
-//! What every instancer makes.
+//! The forest, which is what every instancer makes.
 
-use super::{Hero, Jitter, Look, Parts, Plant, Sites};
-use crate::error::ensure;
-use crate::{Buffer, Data, Result, Seed, columns, records};
+use super::hero::Hero;
+use super::jitter::Jitter;
+use super::look::Look;
+use super::parts::Parts;
+use super::plant::Plant;
+use super::sites::Sites;
+use crate::buffer::Buffer;
+use crate::error::{Error, Result, ensure};
+use crate::seed::Seed;
+use crate::table::Data;
+use crate::{columns, records};
 use bytemuck::{Pod, Zeroable};
 
 /// A part, with a rule for filling each of its exits.
@@ -15,7 +23,8 @@ pub struct Branch {
     pub links: u32,
 }
 
-/// A run of branches, of which a tree's seed picks one. A branch that is listed twice is twice as likely.
+/// A run of branches, of which a tree's seed picks one. A branch that is listed twice is twice as
+/// likely.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 pub struct Link {
@@ -39,7 +48,8 @@ impl Link {
 pub struct Tree {
     /// The index of the branch that is its trunk.
     pub trunk: u32,
-    /// The seed of its trunk. The branch at exit `n` of a branch has that branch's [`Seed::child`] `n`.
+    /// The seed of its trunk. The branch at exit `n` of a branch has that branch's [`Seed::child`]
+    /// `n`.
     pub seed: u32,
 }
 
@@ -97,9 +107,9 @@ impl Forest {
     pub fn samples(&self, most: usize) -> Vec<Vec<usize>> {
         let mut samples = vec![Vec::new(); self.looks.len()];
         for (index, tree) in self.trees.iter().enumerate() {
-            let own: &mut Vec<usize> = &mut samples[self.species(index)];
-            if own.len() < most && own.iter().all(|&other| self.trees[other] != *tree) {
-                own.push(index);
+            let chosen: &mut Vec<usize> = &mut samples[self.species(index)];
+            if chosen.len() < most && chosen.iter().all(|&other| self.trees[other] != *tree) {
+                chosen.push(index);
             }
         }
         samples
@@ -107,28 +117,31 @@ impl Forest {
 
     /// For each part, how many times it stands in the forest, on average over the trees' seeds.
     pub fn reuse(&self) -> Vec<f64> {
-        let (mut trunks, mut uses) = (
-            vec![0.0; self.branches.len()],
-            vec![0.0; self.parts.ends.len()],
-        );
-        self.trees
-            .iter()
-            .for_each(|tree| trunks[tree.trunk as usize] += 1.0);
-        // A link adds to a run of earlier branches, so it is kept as a step at each end of the run.
-        let (mut steps, mut linked) = (vec![0.0; self.branches.len() + 1], 0.0f64);
+        let mut uses_as_trunk = vec![0.0; self.branches.len()];
+        for tree in self.trees.iter() {
+            uses_as_trunk[tree.trunk as usize] += 1.0;
+        }
+
+        // Links lead only to earlier branches, so a backward pass meets each branch after all that
+        // use it. A link adds the same amount to a whole run of branches. To avoid a loop over the
+        // run, the amount is recorded as a step at each end of it, and `uses_by_links` is the
+        // running sum of the steps.
+        let mut steps = vec![0.0; self.branches.len() + 1];
+        let mut uses_by_links = 0.0f64;
+        let mut part_uses = vec![0.0; self.parts.ends.len()];
         for (index, branch) in self.branches.iter().enumerate().rev() {
-            linked += steps[index + 1];
-            let (count, exits) = (
-                trunks[index] + linked.max(0.0),
-                self.parts.get(branch.part as usize).exits.len(),
-            );
-            uses[branch.part as usize] += count;
-            for link in &self.links[branch.links as usize..][..exits] {
-                steps[(link.first + link.count) as usize] += count / f64::from(link.count);
-                steps[link.first as usize] -= count / f64::from(link.count);
+            uses_by_links += steps[index + 1];
+            let uses = uses_as_trunk[index] + uses_by_links.max(0.0);
+            part_uses[branch.part as usize] += uses;
+
+            let exit_count = self.parts.get(branch.part as usize).exits.len();
+            for link in &self.links[branch.links as usize..][..exit_count] {
+                let share = uses / f64::from(link.count);
+                steps[(link.first + link.count) as usize] += share;
+                steps[link.first as usize] -= share;
             }
         }
-        uses
+        part_uses
     }
 
     /// The memory that all trees share.
@@ -150,59 +163,53 @@ impl Data for Forest {
     const KIND: &str = "Forest";
 
     fn check(&self) -> Result<()> {
-        self.sites
-            .check()
-            .and_then(|()| self.check_trees())
-            .and_then(|()| self.check_cache())
+        self.sites.check()?;
+        self.check_trees()?;
+        self.check_cache()
     }
 }
 
 impl Forest {
     /// Whether `other` has the very same parts, branches and links.
     pub fn shares_cache_with(&self, other: &Self) -> bool {
-        let (a, b) = (&self.parts, &other.parts);
-        let parts = a.segments.is(&b.segments)
-            && a.leaves.is(&b.leaves)
-            && a.exits.is(&b.exits)
-            && a.ends.is(&b.ends);
-        parts && self.branches.is(&other.branches) && self.links.is(&other.links)
+        self.parts.segments.is(&other.parts.segments)
+            && self.parts.leaves.is(&other.parts.leaves)
+            && self.parts.exits.is(&other.parts.exits)
+            && self.parts.ends.is(&other.parts.ends)
+            && self.branches.is(&other.branches)
+            && self.links.is(&other.links)
     }
 
     /// All of [`Data::check`] but the sites and what the trees share.
     pub fn check_trees(&self) -> Result<()> {
-        ensure(
-            self.sites
-                .species
-                .as_ref()
-                .is_some_and(|species| species.len() == self.trees.len()),
-            "there is not one species for each tree",
-        )?;
-        self.looks.iter().try_for_each(Look::check)?;
+        let species = match &self.sites.species {
+            Some(species) if species.len() == self.trees.len() => species,
+            _ => return Err(Error::new("there is not one species for each tree")),
+        };
+        for look in &self.looks {
+            look.check()?;
+        }
         ensure(
             self.trees.len() == self.sites.sites.len(),
             "there is not one tree for each site",
         )?;
-        ensure(
-            self.trees
-                .iter()
-                .map(|tree| tree.trunk)
-                .max()
-                .is_none_or(|last| (last as usize) < self.branches.len()),
-            "a trunk is no branch",
-        )?;
-        let sound = |jitter: Jitter| jitter.angle.is_finite() && (0.0..=1.0).contains(&jitter.skip);
-        ensure(self.jitter.is_none_or(sound), "the jitter is out of range")?;
-        let known = |species: &Buffer<u16>| {
-            species
-                .iter()
-                .copied()
-                .max()
-                .is_none_or(|last| usize::from(last) < self.looks.len())
-        };
-        ensure(
-            self.sites.species.as_ref().is_some_and(known),
-            "a tree's species has no look",
-        )?;
+
+        if let Some(last_trunk) = self.trees.iter().map(|tree| tree.trunk).max() {
+            ensure(
+                (last_trunk as usize) < self.branches.len(),
+                "a trunk is no branch",
+            )?;
+        }
+        if let Some(jitter) = self.jitter {
+            let in_range = jitter.angle.is_finite() && (0.0..=1.0).contains(&jitter.skip);
+            ensure(in_range, "the jitter is out of range")?;
+        }
+        if let Some(last_species) = species.iter().copied().max() {
+            ensure(
+                usize::from(last_species) < self.looks.len(),
+                "a tree's species has no look",
+            )?;
+        }
         Ok(())
     }
 

@@ -1,11 +1,16 @@
-//! How an instancer asks a generator for a plant in parts.
+//! How an instancer asks a generator for a hero: one plant, cut into parts that other trees can
+//! reuse.
 //!
-//! The instancer passes a [`HeroRequest`] as the hint [`HeroRequest::HINT`]. A generator that knows its own branches
-//! answers with a [`Hero`] in place of a Plant; any other ignores the hint.
+//! The instancer passes a [`HeroRequest`] as the hint [`HeroRequest::HINT`]. A generator that knows
+//! its own branches answers with a [`Hero`] in place of a Plant; any other ignores the hint.
 
-use super::{Look, Parts, PartsBuilder, Plant};
-use crate::error::ensure;
-use crate::{Buffer, Data, Result, columns, records};
+use super::look::Look;
+use super::parts::{Part, Parts, PartsBuilder};
+use super::plant::Plant;
+use crate::buffer::Buffer;
+use crate::error::{Result, ensure};
+use crate::table::Data;
+use crate::{columns, records};
 use bytemuck::{Pod, Zeroable};
 
 columns! {
@@ -13,7 +18,8 @@ columns! {
     pub struct HeroRequest {
         /// How likely each branch is to be left open, for any branch of its slot to fill.
         pub probability: f32,
-        /// The slots that hold a branch already, sorted. An open branch of any other slot must still be grown.
+        /// The slots that hold a branch already, sorted. An open branch of any other slot must
+        /// still be grown.
         pub filled: Buffer<u64>,
     }
 }
@@ -27,12 +33,13 @@ impl HeroRequest {
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Fill {
-    /// A hash of everything but chance that decides how the branch grows. Two branches of one slot can replace each
-    /// other, and no branch holds one of its own slot.
+    /// A hash of everything but chance that decides how the branch grows. Two branches of one slot
+    /// can replace each other, and no branch holds one of its own slot.
     pub slot: u64,
     /// The earlier part that was grown here, or -1 if the branch was skipped.
     pub part: i32,
-    /// 1 if any branch of the slot may stand here, as it must where none was grown; 0 if only `part` may.
+    /// 1 if any branch of the slot may stand here, as it must where none was grown; 0 if only
+    /// `part` may.
     pub open: u32,
 }
 
@@ -54,7 +61,7 @@ impl From<&Plant> for Hero {
     /// The whole plant as one part.
     fn from(plant: &Plant) -> Self {
         let mut parts = PartsBuilder::default();
-        parts.push(super::Part {
+        parts.push(Part {
             segments: &plant.segments,
             leaves: &plant.leaves,
             exits: &[],
@@ -82,10 +89,10 @@ impl Data for Hero {
         let mut grown = 0;
         for (index, part) in self.parts.iter().enumerate() {
             for fill in fills.by_ref().take(part.exits.len()) {
-                let sound =
-                    (0..index as i32).contains(&fill.part) || (fill.part == -1 && fill.open == 1);
+                let is_grown = (0..index as i32).contains(&fill.part);
+                let is_left_open = fill.part == -1 && fill.open == 1;
                 ensure(
-                    sound,
+                    is_grown || is_left_open,
                     "an exit is neither open nor filled by an earlier part",
                 )?;
                 grown += usize::from(fill.part >= 0);

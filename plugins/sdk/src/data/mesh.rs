@@ -1,7 +1,10 @@
 //! Triangles.
 
-use crate::error::ensure;
-use crate::{Buffer, Data, Result, columns};
+use super::bounds::bounds;
+use crate::buffer::Buffer;
+use crate::columns;
+use crate::error::{Result, ensure};
+use crate::table::Data;
 use glam::Vec3;
 
 columns! {
@@ -17,7 +20,7 @@ columns! {
 impl Mesh {
     /// The least and greatest corner of the box around the vertices.
     pub fn bounds(&self) -> (Vec3, Vec3) {
-        super::bounds(self.positions.iter().copied())
+        bounds(self.positions.iter().copied())
     }
 }
 

@@ -1,9 +1,11 @@
 //! The pieces that instanced trees are put together from.
 
+use super::frame::Frame;
+use super::plant::{Leaf, Segment};
 use super::plant::{check_geometry, is_parent};
-use super::{Frame, Leaf, Segment};
-use crate::error::ensure;
-use crate::{Buffer, Result, columns, records};
+use crate::buffer::Buffer;
+use crate::error::{Result, ensure};
+use crate::{columns, records};
 use bytemuck::{Pod, Zeroable};
 
 /// A place on a part where another part starts.
@@ -30,7 +32,8 @@ pub struct PartEnd {
 
 records!(Exit = "ffffffffi", PartEnd = "III");
 
-/// A branch without its side branches, in its own frame. Parents count from the part's first segment.
+/// A branch without its side branches, in its own frame. Parents count from the part's first
+/// segment.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Part<'a> {
     /// Its wood.
@@ -53,12 +56,11 @@ impl<'a> Part<'a> {
     /// Part number `index`, where `self` holds the records of all.
     #[inline]
     fn cut(self, ends: &[PartEnd], index: usize) -> Part<'a> {
-        let (start, end) = (
-            index
-                .checked_sub(1)
-                .map_or(PartEnd::default(), |before| ends[before]),
-            ends[index],
-        );
+        let start = match index {
+            0 => PartEnd::default(),
+            _ => ends[index - 1],
+        };
+        let end = ends[index];
         Part {
             segments: &self.segments[start.segments as usize..end.segments as usize],
             leaves: &self.leaves[start.leaves as usize..end.leaves as usize],
@@ -117,19 +119,21 @@ impl Parts {
             ordered && self.ends.last().map_or([0; 3], counts) == all,
             "the parts do not hold each record once",
         )?;
-        self.iter().try_for_each(|part| {
-            let sound =
-                |exit: &Exit| exit.frame.is_finite() && is_parent(exit.parent, part.segments.len());
-            ensure(
-                part.exits.iter().all(sound),
-                "an exit is not finite, or its parent is no segment",
-            )?;
-            check_geometry(part.segments, part.leaves)
-        })
+
+        for part in self.iter() {
+            for exit in part.exits {
+                ensure(
+                    exit.frame.is_finite() && is_parent(exit.parent, part.segments.len()),
+                    "an exit is not finite, or its parent is no segment",
+                )?;
+            }
+            check_geometry(part.segments, part.leaves)?;
+        }
+        Ok(())
     }
 }
 
-/// [`Parts`] in the making.
+/// Collects [`Parts`] one at a time.
 #[derive(Default)]
 pub struct PartsBuilder {
     ends: Vec<PartEnd>,
@@ -141,15 +145,11 @@ pub struct PartsBuilder {
 impl PartsBuilder {
     /// A builder with room for about this many segments, and for what usually comes with them.
     pub fn with_capacity(segments: usize) -> Self {
-        let (ends, exits) = (
-            Vec::with_capacity(segments / 2),
-            Vec::with_capacity(segments / 2),
-        );
         Self {
-            ends,
+            ends: Vec::with_capacity(segments / 2),
             segments: Vec::with_capacity(segments),
             leaves: Vec::with_capacity(segments),
-            exits,
+            exits: Vec::with_capacity(segments / 2),
         }
     }
 
@@ -159,29 +159,21 @@ impl PartsBuilder {
         self.segments.extend_from_slice(part.segments);
         self.leaves.extend_from_slice(part.leaves);
         self.exits.extend_from_slice(part.exits);
-        let [segments, leaves, exits] =
-            [self.segments.len(), self.leaves.len(), self.exits.len()].map(|n| n as u32);
         self.ends.push(PartEnd {
-            segments,
-            leaves,
-            exits,
+            segments: self.segments.len() as u32,
+            leaves: self.leaves.len() as u32,
+            exits: self.exits.len() as u32,
         });
         self.ends.len() as u32 - 1
     }
 
     /// All the parts.
     pub fn finish(self) -> Parts {
-        let Self {
-            ends,
-            segments,
-            leaves,
-            exits,
-        } = self;
         Parts {
-            ends: ends.into(),
-            segments: segments.into(),
-            leaves: leaves.into(),
-            exits: exits.into(),
+            ends: self.ends.into(),
+            segments: self.segments.into(),
+            leaves: self.leaves.into(),
+            exits: self.exits.into(),
         }
     }
 }

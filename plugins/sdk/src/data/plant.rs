@@ -1,8 +1,12 @@
-//! What every generator makes.
+//! The plant, which is what every generator makes.
 
-use super::{Frame, Look};
-use crate::error::ensure;
-use crate::{Buffer, Data, Result, columns, records};
+use super::bounds::bounds;
+use super::frame::Frame;
+use super::look::Look;
+use crate::buffer::Buffer;
+use crate::error::{Result, ensure};
+use crate::table::Data;
+use crate::{columns, records};
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Quat, Vec3};
 
@@ -43,37 +47,54 @@ impl Leaf {
     pub const FRUIT: u32 = 2;
     /// The bit that marks a facet. Below it are the x and the y of its apex, 15 bits each.
     const FACET: u32 = 1 << 31;
-    const APEX: u32 = (1 << 15) - 1;
+    /// How many bits each coordinate of the apex has.
+    const APEX_BITS: u32 = 15;
+    /// The packed coordinate that stands for 1.
+    const APEX_MAX: u32 = (1 << Self::APEX_BITS) - 1;
 
     /// A triangle in the leaves' colour, unless it has no area. Its longest edge is its frame's +Y.
     pub fn facet(mut corners: [Vec3; 3], parent: i32) -> Option<Self> {
+        // With the longest edge first, both coordinates of the apex are from 0 to 1.
         let edge = |first: &usize| corners[*first].distance_squared(corners[(first + 1) % 3]);
         let longest = (0..3).max_by(|a, b| edge(a).total_cmp(&edge(b)))?;
         corners.rotate_left(longest);
-        let (length, toward) = (corners[0].distance(corners[1]), corners[2] - corners[0]);
-        let along = (corners[1] - corners[0]).try_normalize()?;
-        let face = toward.cross(along).try_normalize()?;
-        let across = along.cross(face);
+        let [origin, tip, apex] = corners;
+
+        // The facet's frame.
+        let length = origin.distance(tip);
+        let to_apex = apex - origin;
+        let along = (tip - origin).try_normalize()?;
+        let normal = to_apex.cross(along).try_normalize()?;
+        let across = along.cross(normal);
+        let rotation = Quat::from_mat3(&Mat3::from_cols(across, along, normal)).normalize();
+
+        // The apex in that frame.
         let pack = |axis: Vec3| {
-            ((toward.dot(axis) / length).clamp(0.0, 1.0) * Self::APEX as f32).round() as u32
+            let coordinate = (to_apex.dot(axis) / length).clamp(0.0, 1.0);
+            (coordinate * Self::APEX_MAX as f32).round() as u32
         };
-        let frame = Frame::new(
-            Quat::from_mat3(&Mat3::from_cols(across, along, face)).normalize(),
-            corners[0],
-            length,
-        );
-        (pack(across) > 0).then(|| Self {
-            frame,
+        let apex_x = pack(across);
+        if apex_x == 0 {
+            return None;
+        }
+        Some(Self {
+            frame: Frame::new(rotation, origin, length),
             parent,
-            organ: Self::FACET | pack(across) << 15 | pack(along),
+            organ: Self::FACET | apex_x << Self::APEX_BITS | pack(along),
         })
     }
 
     /// If it is a facet, its third corner in its own frame. The others are the origin and +Y.
     pub fn apex(&self) -> Option<Vec3> {
-        let unpack = |bits: u32| (bits & Self::APEX) as f32 / Self::APEX as f32;
-        (self.organ & Self::FACET != 0)
-            .then(|| Vec3::new(unpack(self.organ >> 15), unpack(self.organ), 0.0))
+        if self.organ & Self::FACET == 0 {
+            return None;
+        }
+        let unpack = |bits: u32| (bits & Self::APEX_MAX) as f32 / Self::APEX_MAX as f32;
+        Some(Vec3::new(
+            unpack(self.organ >> Self::APEX_BITS),
+            unpack(self.organ),
+            0.0,
+        ))
     }
 }
 
@@ -97,7 +118,7 @@ impl Plant {
             .segments
             .iter()
             .flat_map(|segment| [segment.start, segment.end]);
-        super::bounds(ends.chain(self.leaves.iter().map(|leaf| leaf.frame.position)))
+        bounds(ends.chain(self.leaves.iter().map(|leaf| leaf.frame.position)))
     }
 }
 

@@ -1,8 +1,11 @@
 //! Where trees stand.
 
-use super::{Frame, Terrain};
-use crate::error::ensure;
-use crate::{Buffer, Data, Result, columns, records};
+use super::frame::Frame;
+use super::terrain::Terrain;
+use crate::buffer::Buffer;
+use crate::error::{Result, ensure};
+use crate::table::Data;
+use crate::{columns, records};
 use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec2, Vec3};
 use std::ops::Range;
@@ -48,8 +51,8 @@ columns! {
 impl Cells {
     /// The indices of the sites in a cell.
     pub fn sites(&self, cell: usize) -> Range<usize> {
-        cell.checked_sub(1)
-            .map_or(0, |before| self.ends[before] as usize)..self.ends[cell] as usize
+        let start = if cell == 0 { 0 } else { self.ends[cell - 1] };
+        start as usize..self.ends[cell] as usize
     }
 
     /// The extent of one cell.
@@ -67,15 +70,18 @@ impl Cells {
     /// The cells that the rectangle from `min` to `max` touches.
     pub fn touching(&self, min: Vec2, max: Vec2) -> impl Iterator<Item = usize> + use<> {
         let [columns, rows] = self.counts.map(|count| count as usize);
-        let [low, high] = [min, max].map(|point| {
+        let column_and_row = |point: Vec2| {
             let grid = (point + self.size / 2.0) / self.cell_size();
-            (
+            [
                 (grid.x as usize).min(columns - 1),
                 (grid.y as usize).min(rows - 1),
-            )
-        });
-        (low.1..=high.1)
-            .flat_map(move |row| (low.0..=high.0).map(move |column| row * columns + column))
+            ]
+        };
+        let [first_column, first_row] = column_and_row(min);
+        let [last_column, last_row] = column_and_row(max);
+        (first_row..=last_row).flat_map(move |row| {
+            (first_column..=last_column).map(move |column| row * columns + column)
+        })
     }
 
     /// Cuts an array with an item for each site into one slice for each cell.
@@ -89,12 +95,13 @@ impl Cells {
 columns! {
     /// Places for trees.
     pub struct Sites {
-        /// The sites, cell by cell. Within a cell their order is random, so that the first few are a fair sample.
+        /// The sites, cell by cell. Within a cell their order is random, so that the first few are
+        /// a fair sample.
         pub sites: Buffer<Site>,
         /// The cells.
         pub cells: Cells,
-        /// Each site's index among an instancer's `species`. Without it, they share the sites evenly, as they do those
-        /// that have [`Sites::any_species`].
+        /// Each site's index among an instancer's `species`. Without it, they share the sites
+        /// evenly, as they do those that have [`Sites::any_species`].
         pub species: Option<Buffer<u16>>,
         /// The ground that they stand on.
         pub terrain: Option<Terrain>,
@@ -102,13 +109,16 @@ columns! {
 }
 
 impl Sites {
-    /// The least value of `species` that stands for a turn among all species and not for one of them.
+    /// Values of `species` from this one up name no particular species. The instancer deals such
+    /// sites out to all its species in turn.
     pub const TURNS: u16 = 1 << 15;
 
-    /// The value of `species` that gives the site with this index to the species whose turn it is.
+    /// The value of `species` that leaves the site with this index to be dealt out in turn.
     pub fn any_species(site: usize) -> u16 {
-        // Every number up to 12 divides this.
-        Self::TURNS + (site % 27_720) as u16
+        /// Every number up to 12 divides this, so that up to 12 species get equal shares.
+        const PERIOD: usize = 27_720;
+
+        Self::TURNS + (site % PERIOD) as u16
     }
 
     /// One site, at the origin.

@@ -1,7 +1,9 @@
 //! The ground.
 
-use crate::error::ensure;
-use crate::{Buffer, Data, Result, columns};
+use crate::buffer::Buffer;
+use crate::columns;
+use crate::error::{Result, ensure};
+use crate::table::Data;
 use glam::Vec2;
 
 columns! {
@@ -22,25 +24,29 @@ impl Terrain {
     pub fn height_at(&self, point: Vec2) -> f32 {
         let last = Vec2::new(self.samples[0] as f32, self.samples[1] as f32) - 1.0;
         let grid = ((point / self.size + 0.5) * last).clamp(Vec2::ZERO, last);
-        let (x, z) = (
-            (grid.x as u32).min(self.samples[0] - 2),
-            (grid.y as u32).min(self.samples[1] - 2),
-        );
-        let along = |row: u32| {
-            let index = row as usize * self.samples[0] as usize + x as usize;
-            self.heights[index]
-                + (self.heights[index + 1] - self.heights[index]) * (grid.x - x as f32)
+        let column = (grid.x as u32).min(self.samples[0] - 2);
+        let row = (grid.y as u32).min(self.samples[1] - 2);
+
+        let height_in_row = |row: u32| {
+            let index = row as usize * self.samples[0] as usize + column as usize;
+            let left = self.heights[index];
+            let right = self.heights[index + 1];
+            left + (right - left) * (grid.x - column as f32)
         };
-        along(z) + (along(z + 1) - along(z)) * (grid.y - z as f32)
+        let near = height_in_row(row);
+        let far = height_in_row(row + 1);
+        near + (far - near) * (grid.y - row as f32)
     }
 
     /// The lowest and the highest height.
     pub fn height_range(&self) -> (f32, f32) {
-        self.heights
-            .iter()
-            .fold((f32::MAX, f32::MIN), |(low, high), &height| {
-                (low.min(height), high.max(height))
-            })
+        let mut lowest = f32::MAX;
+        let mut highest = f32::MIN;
+        for &height in self.heights.iter() {
+            lowest = lowest.min(height);
+            highest = highest.max(height);
+        }
+        (lowest, highest)
     }
 }
 

@@ -1,7 +1,10 @@
 //! Solid voxels.
 
-use crate::error::ensure;
-use crate::{Buffer, Data, Result, Seed, columns};
+use crate::buffer::Buffer;
+use crate::columns;
+use crate::error::{Result, ensure};
+use crate::seed::Seed;
+use crate::table::Data;
 use glam::{UVec3, Vec3, Vec3A};
 
 columns! {
@@ -13,7 +16,8 @@ columns! {
         pub voxel_size: f32,
         /// How many voxels there are along X, Y and Z.
         pub counts: [u32; 3],
-        /// A row of whole words along X, lowest bit first, for each Y within each Z. Bits past a row's end are 0.
+        /// One bit for each voxel, in rows along X. Row `y + z * counts[1]` starts at a new word,
+        /// lowest bit first, and the bits past its end are 0.
         pub bits: Buffer<u64>,
     }
 }
@@ -65,10 +69,12 @@ impl Volume {
     /// Whether a voxel is filled. None outside the box is.
     #[inline]
     pub fn get(&self, voxel: UVec3) -> bool {
-        let row =
-            || (voxel.z as usize * self.counts[1] as usize + voxel.y as usize) * self.row_words();
-        voxel.cmplt(self.counts.into()).all()
-            && self.bits[row() + voxel.x as usize / 64] >> (voxel.x % 64) & 1 == 1
+        if !voxel.cmplt(self.counts.into()).all() {
+            return false;
+        }
+        let row = voxel.z as usize * self.counts[1] as usize + voxel.y as usize;
+        let word = self.bits[row * self.row_words() + voxel.x as usize / 64];
+        (word >> (voxel.x % 64)) & 1 == 1
     }
 
     /// Whether a point is in a filled voxel.
@@ -90,7 +96,8 @@ impl Volume {
     pub fn words(&self) -> impl Iterator<Item = (UVec3, u64)> {
         let rows = (0..).zip(self.bits.chunks(self.row_words()));
         let words = rows.flat_map(|(index, row): (u32, _)| {
-            let (y, z) = (index % self.counts[1], index / self.counts[1]);
+            let y = index % self.counts[1];
+            let z = index / self.counts[1];
             (0..)
                 .zip(row)
                 .map(move |(x, &word)| (UVec3::new(64 * x, y, z), word))
@@ -98,32 +105,47 @@ impl Volume {
         words.filter(|(_, word)| *word != 0)
     }
 
-    /// `count` points, spread uniformly over the filled voxels and sorted by Z. There are none if no voxel is filled.
+    /// `count` points, spread uniformly over the filled voxels and sorted by Z. There are none if
+    /// no voxel is filled.
     pub fn sample(&self, count: usize, seed: Seed) -> Vec<Vec3> {
-        // One from each equal share of the voxels, so that a single pass finds them all.
-        let (filled, mut points) = (self.filled(), Vec::with_capacity(count));
-        let rank = |index: usize| {
+        /// Points stay a little short of their voxel's faces, which rounding could otherwise cross.
+        const INSET: f32 = 0.998;
+
+        // Stratified sampling: the filled voxels are ranked in storage order, and each point is
+        // drawn from its own equal share of the ranks. A single pass then finds them all.
+        let filled = self.filled();
+        let rank_of_point = |index: usize| {
             let share = (index as f64 + f64::from(seed.child(index as u64).unit())) / count as f64;
             ((share * filled as f64) as u64).min(filled.saturating_sub(1))
         };
-        let (mut next, mut before) = (rank(0), 0);
-        for (first, word) in self.words() {
-            let after = before + u64::from(word.count_ones());
-            while next < after && points.len() < count {
-                let x = (before..next)
-                    .fold(word, |word, _| word & (word - 1))
-                    .trailing_zeros();
-                let own = seed.child(points.len() as u64);
-                // A little short of the voxel's faces, which rounding could cross.
-                let offset =
-                    (Vec3::from([0, 1, 2].map(|axis| own.child(axis).unit())) - 0.5) * 0.998;
-                points.push(self.center(first + UVec3::X * x) + offset * self.voxel_size);
-                next = rank(points.len());
+
+        let mut points = Vec::with_capacity(count);
+        let mut wanted_rank = rank_of_point(0);
+        let mut first_rank = 0;
+        for (first_voxel, word) in self.words() {
+            let end_rank = first_rank + u64::from(word.count_ones());
+            while wanted_rank < end_rank && points.len() < count {
+                let x = nth_set_bit(word, wanted_rank.saturating_sub(first_rank));
+                let point_seed = seed.child(points.len() as u64);
+                let random = Vec3::from([0, 1, 2].map(|axis| point_seed.child(axis).unit()));
+                let offset = (random - 0.5) * INSET;
+                points.push(self.center(first_voxel + UVec3::X * x) + offset * self.voxel_size);
+                wanted_rank = rank_of_point(points.len());
             }
-            before = after;
+            first_rank = end_rank;
         }
         points
     }
+}
+
+/// The position of the set bit of `word` that has `n` set bits below it.
+#[inline]
+fn nth_set_bit(mut word: u64, n: u64) -> u32 {
+    for _ in 0..n {
+        // Clears the lowest set bit.
+        word &= word - 1;
+    }
+    word.trailing_zeros()
 }
 
 impl Data for Volume {
@@ -141,14 +163,12 @@ impl Data for Volume {
             self.bits.len() as u128 == words,
             "the volume has not one bit for each voxel",
         )?;
-        let past = !(u64::MAX >> (63 - (self.counts[0] - 1) % 64));
-        let mut ends = self
-            .bits
-            .iter()
-            .skip(self.row_words() - 1)
-            .step_by(self.row_words());
+
+        let last_bit = (self.counts[0] - 1) % 64;
+        let padding = !(u64::MAX >> (63 - last_bit));
+        let mut rows = self.bits.chunks_exact(self.row_words());
         ensure(
-            ends.all(|word| word & past == 0),
+            rows.all(|row| row[row.len() - 1] & padding == 0),
             "a voxel past the end of a row is filled",
         )
     }
