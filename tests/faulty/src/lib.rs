@@ -15,6 +15,16 @@ parameters! {
     }
 }
 
+/// Leaks memory until the process is stopped.
+fn allocate_without_end() {
+    const BLOCK_BYTES: usize = 20_000_000;
+
+    loop {
+        std::mem::forget(black_box(vec![1u8; BLOCK_BYTES]));
+    }
+}
+
+/// Overflows the stack. `black_box` keeps the compiler from turning it into a loop.
 fn recurse(depth: u64) -> u64 {
     if black_box(true) {
         recurse(depth + 1) + black_box([depth; 64])[7]
@@ -44,9 +54,7 @@ impl Node for Faulty {
             "abort" => std::process::abort(),
             "recursion" => pole.radius = recurse(0) as f32,
             "loop" => while black_box(true) {},
-            "hoard" => {
-                (0..u64::MAX).for_each(|_| std::mem::forget(black_box(vec![1u8; 20_000_000])))
-            }
+            "hoard" => allocate_without_end(),
             "exit" => std::process::exit(3),
             "print" => println!("chatter {{"),
             "orphan" => pole.parent = 5,
@@ -54,13 +62,11 @@ impl Node for Faulty {
         }
         // In parallel, as a real generator would.
         cx.map(0..2, Ok)?;
-        cx.output(
-            0,
-            &Plant {
-                segments: vec![pole].into(),
-                ..Plant::default()
-            },
-        );
+        let plant = Plant {
+            segments: vec![pole].into(),
+            ..Plant::default()
+        };
+        cx.output(0, &plant);
         Ok(())
     }
 }
@@ -81,10 +87,10 @@ impl Node for Nested {
         cx.map(0..64, |turn| {
             cx.grow(self.inner[0], cx.seed.child(turn), &Table::default())
         })?;
-        Faulty {
+        let healthy = Faulty {
             fault: "none".to_owned(),
-        }
-        .run(cx)
+        };
+        healthy.run(cx)
     }
 }
 

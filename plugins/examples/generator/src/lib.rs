@@ -16,70 +16,82 @@ parameters! {
     }
 }
 
+/// A branch's radius, as a share of its length, at the trunk. Shorter branches are more slender.
+const THICKNESS: f32 = 0.09;
+/// A branch is about this share of its parent's length.
+const SHRINK: f32 = 0.7;
+
+/// The wood and the leaves that have grown so far.
+#[derive(Default)]
+struct Growth {
+    segments: Vec<Segment>,
+    leaves: Vec<Leaf>,
+}
+
 impl Forking {
-    /// Adds a branch that starts in `frame`, and all that grows from it. Its chances come from its own seed alone.
-    fn grow(
-        &self,
-        frame: Frame,
-        parent: i32,
-        forks: u32,
-        seed: Seed,
-        plant: &mut (Vec<Segment>, Vec<Leaf>),
-    ) {
-        let (end, index) = (frame.point(Vec3::Y), plant.0.len() as i32);
-        let radius = 0.09 * frame.scale * frame.scale / self.length;
-        plant.0.push(Segment {
+    fn plant(&self, seed: Seed) -> Plant {
+        // A branch grows along its frame's +Y, and the frame's scale is its length.
+        let trunk = Frame {
+            scale: self.length,
+            ..Frame::IDENTITY
+        };
+        let no_parent = -1;
+        let mut growth = Growth::default();
+        self.grow(trunk, no_parent, self.depth, seed, &mut growth);
+
+        Plant {
+            segments: growth.segments.into(),
+            leaves: growth.leaves.into(),
+            ..Plant::default()
+        }
+    }
+
+    /// Adds a branch that starts in `frame`, on the segment `parent`, and all that grows from it.
+    fn grow(&self, frame: Frame, parent: i32, forks_left: u32, seed: Seed, growth: &mut Growth) {
+        // The branch itself is one segment.
+        let index = growth.segments.len() as i32;
+        let end = frame.point(Vec3::Y);
+        let radius = THICKNESS * frame.scale * frame.scale / self.length;
+        growth.segments.push(Segment {
             start: frame.position,
             end,
             radius,
             parent,
         });
-        if forks == 0 {
-            plant.1.push(Leaf {
-                frame: Frame {
-                    position: end,
-                    scale: 0.6,
-                    ..frame
-                },
+
+        // It ends in a leaf, or in three more branches.
+        if forks_left == 0 {
+            let frame = Frame {
+                position: end,
+                scale: 0.6,
+                ..frame
+            };
+            growth.leaves.push(Leaf {
+                frame,
                 parent: index,
                 organ: Leaf::LEAF,
             });
             return;
         }
-        for branch in 0..3u8 {
-            let (seed, chance) = (
-                seed.child(branch.into()),
-                seed.child(branch.into()).in_cube(),
-            );
-            let roll =
-                Quat::from_rotation_y((120.0 * f32::from(branch) + 40.0 * chance.x).to_radians());
-            let turn = Quat::from_rotation_x((self.angle * (1.0 + 0.4 * chance.y)).to_radians());
-            let next = Frame::new(
-                frame.quat() * roll * turn,
-                end,
-                frame.scale * (0.7 + 0.1 * chance.z),
-            );
-            self.grow(next, index, forks - 1, seed, plant);
+        for child in 0..3 {
+            // With a seed of its own, a branch does not depend on the order of growth.
+            let child_seed = seed.child(child.into());
+            let child_frame = self.child_frame(frame, child, child_seed);
+            self.grow(child_frame, index, forks_left - 1, child_seed, growth);
         }
     }
 
-    fn plant(&self, seed: Seed) -> Plant {
-        let mut parts = (Vec::new(), Vec::new());
-        self.grow(
-            Frame {
-                scale: self.length,
-                ..Frame::IDENTITY
-            },
-            -1,
-            self.depth,
-            seed,
-            &mut parts,
-        );
-        Plant {
-            segments: parts.0.into(),
-            leaves: parts.1.into(),
-            ..Plant::default()
-        }
+    /// The frame of branch number `child` at the end of `parent`.
+    fn child_frame(&self, parent: Frame, child: u8, seed: Seed) -> Frame {
+        // Three random numbers from -1 to 1, so that no two forks are alike.
+        let random = seed.in_cube();
+        let roll_degrees = 120.0 * f32::from(child) + 40.0 * random.x;
+        let tilt_degrees = self.angle * (1.0 + 0.4 * random.y);
+        let length = parent.scale * (SHRINK + 0.1 * random.z);
+
+        let roll = Quat::from_rotation_y(roll_degrees.to_radians());
+        let tilt = Quat::from_rotation_x(tilt_degrees.to_radians());
+        Frame::new(parent.quat() * roll * tilt, parent.point(Vec3::Y), length)
     }
 }
 
@@ -98,11 +110,12 @@ export_plugin!(Forking);
 
 #[test]
 fn two_forks_give_thirteen_segments_and_nine_leaves() {
-    let plant = Forking {
+    let node = Forking {
         depth: 2,
         length: 1.0,
         angle: 30.0,
-    }
-    .plant(Seed(1));
-    assert_eq!((plant.segments.len(), plant.leaves.len()), (13, 9));
+    };
+    let plant = node.plant(Seed(1));
+    assert_eq!(plant.segments.len(), 13);
+    assert_eq!(plant.leaves.len(), 9);
 }

@@ -21,12 +21,66 @@ parameters! {
     }
 }
 
-/// Which of `plants` grows in the copse around `position`.
-fn plant_at(position: Vec3, size: f32, plants: u32, seed: Seed) -> u32 {
+/// Which of `plant_count` plants grows in the copse around `position`.
+fn plant_at(position: Vec3, size: f32, plant_count: u32, seed: Seed) -> u32 {
     let copse = (position / size).floor().as_ivec3();
-    seed.child(copse.x as u64)
-        .child(copse.z as u64)
-        .below(plants)
+    let copse_seed = seed.child(copse.x as u64).child(copse.z as u64);
+    copse_seed.below(plant_count)
+}
+
+impl Copses {
+    /// The species take turns: of two, the first has the plants 0, 2, 4 and so on.
+    fn species_of(&self, plant: u32) -> usize {
+        plant as usize % self.species.len()
+    }
+
+    /// The host runs a generator again for each seed, on all its threads.
+    fn grow_plants(&self, cx: &Context) -> Result<Vec<Plant>> {
+        let count = self.species.len() as u32 * self.variants;
+        let no_hints = Table::default();
+        cx.map(0..count, |index| {
+            let species = self.species[self.species_of(index)];
+            let output = cx.grow(species, cx.seed.child(index.into()), &no_hints)?;
+            Plant::from_table(&output)
+        })
+    }
+
+    fn forest(&self, plants: &[Plant], seed: Seed) -> Forest {
+        // A forest stores branches. A whole plant is one branch, whose part has no exits.
+        let mut parts = PartsBuilder::default();
+        let mut branches = Vec::new();
+        for plant in plants {
+            let part = parts.push(Part {
+                segments: &plant.segments,
+                leaves: &plant.leaves,
+                exits: &[],
+            });
+            branches.push(Branch { part, links: 0 });
+        }
+
+        // Each site names the branch that is its trunk, and its species.
+        let mut trees = Vec::new();
+        let mut site_species = Vec::new();
+        for site in self.sites.sites.iter() {
+            let trunk = plant_at(site.position, self.size, plants.len() as u32, seed);
+            trees.push(Tree { trunk, seed: 0 });
+            site_species.push(self.species_of(trunk) as u16);
+        }
+
+        let one_of_each = &plants[..self.species.len()];
+        Forest {
+            sites: Sites {
+                species: Some(site_species.into()),
+                ..self.sites.clone()
+            },
+            trees: trees.into(),
+            looks: one_of_each.iter().map(|plant| plant.look.clone()).collect(),
+            parts: parts.finish(),
+            branches: branches.into(),
+            links: Buffer::default(),
+            jitter: None,
+        }
+    }
 }
 
 impl Node for Copses {
@@ -35,66 +89,8 @@ impl Node for Copses {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        // The host runs a generator again for each seed, on all its threads.
-        let (kinds, count) = (
-            self.species.len() as u32,
-            self.species.len() as u32 * self.variants,
-        );
-        let plants = cx.map(0..count, |index| {
-            Plant::from_table(&cx.grow(
-                self.species[(index % kinds) as usize],
-                cx.seed.child(index.into()),
-                &Table::default(),
-            )?)
-        })?;
-        // A whole plant is one part with no exits.
-        let mut parts = PartsBuilder::default();
-        let branch = |plant: &Plant| Branch {
-            part: parts.push(Part {
-                segments: &plant.segments,
-                leaves: &plant.leaves,
-                exits: &[],
-            }),
-            links: 0,
-        };
-        let branches = plants.iter().map(branch).collect();
-
-        let tree = |position: Vec3| Tree {
-            trunk: plant_at(position, self.size, count, cx.seed),
-            seed: 0,
-        };
-        let trees: Buffer<Tree> = self
-            .sites
-            .sites
-            .iter()
-            .map(|site| tree(site.position))
-            .collect();
-        let sites = Sites {
-            species: Some(
-                trees
-                    .iter()
-                    .map(|tree| (tree.trunk % kinds) as u16)
-                    .collect(),
-            ),
-            ..self.sites.clone()
-        };
-        let looks = plants
-            .iter()
-            .take(kinds as usize)
-            .map(|plant| plant.look.clone())
-            .collect();
-        cx.output(
-            0,
-            &Forest {
-                sites,
-                trees,
-                looks,
-                parts: parts.finish(),
-                branches,
-                links: Buffer::default(),
-                jitter: None,
-            },
-        );
+        let plants = self.grow_plants(cx)?;
+        cx.output(0, &self.forest(&plants, cx.seed));
         Ok(())
     }
 }
@@ -104,5 +100,6 @@ export_plugin!(Copses);
 #[test]
 fn neighbours_share_a_plant_and_far_trees_do_not() {
     let at = |x: f32| plant_at(Vec3::X * x, 10.0, 1000, Seed(1));
-    assert!(at(1.0) == at(9.0) && at(1.0) != at(11.0));
+    assert_eq!(at(1.0), at(9.0));
+    assert_ne!(at(1.0), at(11.0));
 }

@@ -1,4 +1,5 @@
-//! A Spinney LOD scheme: each tree as a few crossed cards. It describes a bake and a level, and the host draws them.
+//! A Spinney LOD scheme: each tree as a few crossed cards. It describes a bake and a level, and the
+//! host draws them.
 
 use spinney_sdk::data::{Bake, Drawable, Elements, Forest, Level, Shot};
 use spinney_sdk::glam::Vec3;
@@ -14,42 +15,59 @@ parameters! {
     }
 }
 
-/// A picture for each card, drawn by the first two levels, and the level that shows them.
-fn cards(count: u32) -> (Bake, Level) {
-    let yaw = |card: u32| std::f32::consts::PI * card as f32 / count as f32;
-    let shot = |tile: u32| Shot {
-        direction: Vec3::new(yaw(tile).sin(), 0.0, yaw(tile).cos()),
-        slab: [-1.0, 1.0],
-        tile,
-        levels: 0b11,
-    };
-    let corners = |card: u32| {
-        [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]]
-            .map(|[x, y]| [x, y, card as f32, count as f32])
-    };
-    let level = Level {
-        vertices: (0..count).flat_map(corners).collect(),
-        indices: (0..count)
-            .flat_map(|card| [0, 1, 2, 1, 3, 2].map(|corner| 4 * card + corner))
-            .collect(),
+/// The pictures on the cards: each tree is baked once from the front of each card.
+fn bake(card_count: u32) -> Bake {
+    /// Bits 0 and 1, which stand for the levels that draw the wood and the leaves.
+    const WOOD_AND_LEAVES: u32 = 0b11;
+
+    let mut shots = Vec::new();
+    for card in 0..card_count {
+        let yaw = std::f32::consts::PI * card as f32 / card_count as f32;
+        shots.push(Shot {
+            direction: Vec3::new(yaw.sin(), 0.0, yaw.cos()),
+            slab: [-1.0, 1.0],
+            tile: card,
+            levels: WOOD_AND_LEAVES,
+        });
+    }
+    Bake {
+        variants: 4,
+        tile: 256,
+        columns: card_count,
+        shots: shots.into(),
+    }
+}
+
+/// A level that only the bake uses. It draws with one of the host's own shaders.
+fn bake_level(shader_file: &str, elements: Elements) -> Level {
+    let shader = format!("#include \"{shader_file}\"");
+    let vertex = |across: f32, along: f32| [2.0 * across - 1.0, along, 0.0, 0.0];
+    Level {
+        tree_pixels: Level::NEVER,
+        ..Level::grid(shader_file, &shader, elements, [2, 2], vertex)
+    }
+}
+
+/// The level that is seen: a square for each card, which `cards.wgsl` turns and textures.
+fn card_level(card_count: u32) -> Level {
+    let mut vertices = Vec::new();
+    let mut indices = Vec::new();
+    for card in 0..card_count {
+        for [x, y] in [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]] {
+            vertices.push([x, y, card as f32, card_count as f32]);
+        }
+        indices.extend([0, 1, 2, 1, 3, 2].map(|corner| 4 * card + corner));
+    }
+
+    // A grid supplies the other settings, and its mesh is replaced.
+    let shader = include_str!("cards.wgsl");
+    let defaults = Level::grid("cards", shader, Elements::Trees, [2, 2], |_, _| [0.0; 4]);
+    Level {
+        vertices: vertices.into(),
+        indices: indices.into(),
         bake: Some(0),
-        ..Level::grid(
-            "cards",
-            include_str!("cards.wgsl"),
-            Elements::Trees,
-            [2, 2],
-            |_, _| [0.0; 4],
-        )
-    };
-    (
-        Bake {
-            variants: 4,
-            tile: 256,
-            columns: count,
-            shots: (0..count).map(shot).collect(),
-        },
-        level,
-    )
+        ..defaults
+    }
 }
 
 impl Node for CrossedCards {
@@ -58,33 +76,18 @@ impl Node for CrossedCards {
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        // The host's own shaders draw the wood and the leaves into the bake.
-        let baked = |shader: &str, elements: Elements| Level {
-            tree_pixels: Level::NEVER,
-            ..Level::grid(
-                shader,
-                &format!("#include \"{shader}\""),
-                elements,
-                [2, 2],
-                |x, y| [2.0 * x - 1.0, y, 0.0, 0.0],
-            )
+        let drawable = Drawable {
+            forest: self.forest.clone(),
+            levels: vec![
+                bake_level("ribbon.wgsl", Elements::Segments),
+                bake_level("leaf.wgsl", Elements::Leaves),
+                card_level(self.cards),
+            ],
+            bakes: vec![bake(self.cards)],
+            max_elements: 0,
+            quality: Some(1.0),
         };
-        let (bake, level) = cards(self.cards);
-        let levels = vec![
-            baked("ribbon.wgsl", Elements::Segments),
-            baked("leaf.wgsl", Elements::Leaves),
-            level,
-        ];
-        cx.output(
-            0,
-            &Drawable {
-                forest: self.forest.clone(),
-                levels,
-                bakes: vec![bake],
-                max_elements: 0,
-                quality: Some(1.0),
-            },
-        );
+        cx.output(0, &drawable);
         Ok(())
     }
 }
@@ -93,6 +96,6 @@ export_plugin!(CrossedCards);
 
 #[test]
 fn each_card_has_a_shot_and_two_triangles() {
-    let (bake, level) = cards(3);
-    assert_eq!((bake.shots.len(), level.indices.len()), (3, 18));
+    assert_eq!(bake(3).shots.len(), 3);
+    assert_eq!(card_level(3).indices.len(), 18);
 }
