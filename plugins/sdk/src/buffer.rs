@@ -113,7 +113,9 @@ impl Buffer<u8> {
     pub(crate) unsafe fn keep(column: &abi::Column) -> Self {
         // SAFETY: they are lent for this call, and outlive it only if retained.
         let bytes = unsafe { column.bytes.get() };
-        if let (Some(retain), Some(release)) = (column.retain, column.release) {
+        if let Some(retain) = column.retain
+            && let Some(release) = column.release
+        {
             // SAFETY: the column's own function and owner.
             unsafe { retain(column.owner) };
             return Self {

@@ -21,8 +21,17 @@
 //!     const OUTPUTS: &[Port] = &[Port::of::<Plant>("plant")];
 //!
 //!     fn run(&self, cx: &Context) -> Result<()> {
-//!         let trunk = Segment { start: Vec3::ZERO, end: Vec3::Y * self.height, radius: 0.1, parent: -1 };
-//!         cx.output(0, &Plant { segments: vec![trunk].into(), ..Plant::default() });
+//!         let trunk = Segment {
+//!             start: Vec3::ZERO,
+//!             end: Vec3::Y * self.height,
+//!             radius: 0.1,
+//!             parent: -1,
+//!         };
+//!         let plant = Plant {
+//!             segments: vec![trunk].into(),
+//!             ..Plant::default()
+//!         };
+//!         cx.output(0, &plant);
 //!         Ok(())
 //!     }
 //! }
