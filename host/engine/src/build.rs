@@ -1,9 +1,9 @@
 //! What is asked of the engine, and what it answers.
 
-use crate::files::Seen;
+use crate::output::Output;
 use crate::plugins::Plugin;
-use crate::scene::{Setting, View};
-use crate::{Diagnostic, Output};
+use spinney_scene::files::Seen;
+use spinney_scene::{Diagnostic, Node, Setting, View};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -27,16 +27,16 @@ pub struct Request {
 /// The outputs that a request is for. A name is `node` or `node.port`.
 #[derive(Clone, Debug, Default)]
 pub enum Want {
-    /// None.
+    /// No output. The nodes are only run and reported on.
     #[default]
     Nothing,
-    /// One, as it is.
+    /// The output with this name, as it is.
     Output(String),
-    /// The one that the scene shows, as it is.
+    /// The one output that the scene shows, as it is.
     Main,
-    /// One, as a Drawable.
+    /// The output with this name, as a Drawable.
     View(String),
-    /// Those in the scene's `show`, as Drawables.
+    /// The outputs in the scene's `show`, as Drawables.
     Shown,
 }
 
@@ -97,6 +97,19 @@ pub struct NodeReport {
     pub stats: serde_json::Map<String, serde_json::Value>,
 }
 
+impl NodeReport {
+    pub(crate) fn waiting(node: &Node) -> Self {
+        Self {
+            name: node.name.clone(),
+            type_name: node.type_name.clone(),
+            state: NodeState::Waiting,
+            seconds: 0.0,
+            outputs: Vec::new(),
+            stats: serde_json::Map::new(),
+        }
+    }
+}
+
 /// The result of a request.
 #[derive(Clone, Debug, Default)]
 pub struct Build {
@@ -130,12 +143,12 @@ impl Build {
     }
 }
 
-/// News of a build.
+/// Something that happens during a build.
 #[derive(Clone, Debug)]
 pub enum Event {
     /// It has started, with these nodes waiting.
     Started(Vec<NodeReport>),
-    /// The node with this index among those has moved on.
+    /// The node with this index in `Started` has a new state.
     Node(usize, NodeState),
     /// It has read a file.
     Read(Seen),

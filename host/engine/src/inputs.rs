@@ -1,10 +1,11 @@
 //! Keeps commands and dialogs from replacing a file that the scene reads.
 
-use crate::files::Files;
-use crate::graph::{Graph, Node};
+use crate::build::{Build, NodeState, Request};
+use crate::graph::{Graph, GraphNode, scene_file};
 use crate::plugins::NodeType;
-use crate::services::{Control, Identity, Job};
-use crate::{Build, Diagnostic, NodeState, Request, scene_file};
+use crate::run::{Control, Job, NodeInstance};
+use spinney_scene::Diagnostic;
+use spinney_scene::files::Files;
 use spinney_sdk::Table;
 
 use std::path::{Path, PathBuf};
@@ -47,15 +48,15 @@ impl Inputs {
         let Ok(scene) = scene_file::parse(&request.scene, &content, &build.plugins) else {
             return inputs;
         };
-        let folder = request.scene.parent().unwrap_or(Path::new(""));
-        for node in Graph::new(&scene, &request.settings, &build.plugins, folder).nodes {
-            let ran = has_run(build, &node.written.name);
+
+        for node in Graph::new(&scene, &request.scene, &request.settings, &build.plugins).nodes {
+            let ran = has_run(build, node.name());
             inputs.add(node, ran);
         }
 
         // A file that `--set` replaces for one run is still the scene's.
         if !request.settings.is_empty() {
-            for node in Graph::new(&scene, &[], &build.plugins, folder).nodes {
+            for node in Graph::new(&scene, &request.scene, &[], &build.plugins).nodes {
                 let unread = node.files().iter().any(|file| !inputs.named.contains(file));
                 inputs.add(node, !unread);
             }
@@ -85,9 +86,9 @@ impl Inputs {
         Err(Diagnostic::error(message).help("choose another name"))
     }
 
-    fn add(&mut self, node: Node, ran: bool) {
+    fn add(&mut self, node: GraphNode, ran: bool) {
         let files = node.files();
-        let may_read_more = !ran && !files.is_empty() && !node.broken;
+        let may_read_more = !ran && !files.is_empty() && !node.has_error;
         self.named.extend(files);
         if let Some(node_type) = node.node_type
             && may_read_more
@@ -128,20 +129,16 @@ impl Inputs {
 impl SkippedNode {
     /// Prepares the node, without running it, and returns the files that it read. Its messages are of no interest.
     fn files_read(&self, files: &Files) -> Vec<PathBuf> {
-        let control = Control {
-            cancelled: &|| false,
-            event: &|_| (),
-        };
-        let identity = Identity {
-            name: String::new(),
-            node_type: self.node_type.clone(),
-            species: Vec::new(),
-            sources: Default::default(),
-        };
-        let job = Job::new(files, control, None);
-        job.prepare(identity, &self.parameters);
-        let (trace, _memory) = job.finish();
-        trace.files.into_iter().map(|seen| seen.path).collect()
+        let job = Job::new(files, Control::NONE, None);
+        job.prepare(
+            NodeInstance::new("", &self.node_type, Vec::new()),
+            &self.parameters,
+        );
+        job.finish()
+            .files
+            .into_iter()
+            .map(|seen| seen.path)
+            .collect()
     }
 }
 

@@ -1,33 +1,34 @@
 //! Spinney without a GPU or a window: files → scene → nodes → outputs.
 //!
-//! A [`Registry`] holds the node types that plugins offer. An [`Engine`] turns a [`Request`] into a [`Build`] and
-//! caches what it ran. A [`Pipeline`] puts an engine on a thread of its own, behind channels.
+//! A [`Registry`] holds the node types that plugins offer. An [`Engine`] turns a [`Request`] into a [`Build`], and caches
+//! what it ran. A [`Pipeline`] puts an engine on a thread of its own, behind channels.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `plugins` | Loads plugins, in this process or in workers, and calls them |
+//! | `graph` | Checks a scene's nodes against their types, and joins inputs to outputs |
+//! | `run` | Runs the nodes in order, or finds their results in the cache |
+//! | `output` | Checks and measures what a node made |
+//! | `watch` | Notices when a file changes |
+//!
+//! The scene format and the messages are in the crate `spinney-scene`, and are re-exported here.
 
-mod argument;
 mod build;
-mod cache;
-mod census;
-
 mod engine;
-
 mod graph;
 mod inputs;
-mod inspection;
 mod output;
 mod pipeline;
 pub mod plugins;
-
-mod scene_file;
-mod services;
+mod run;
 mod summary;
-mod texture_check;
+mod sync;
 mod watch;
 
 pub use build::{Build, Event, NodeReport, NodeState, Request, Want, Wanted};
-pub use census::Census;
 pub use engine::Engine;
 pub use inputs::Inputs;
-pub use output::Output;
+pub use output::{Census, Output};
 pub use pipeline::Pipeline;
 pub use plugins::Registry;
 pub use spinney_scene::{self as scene, Diagnostic, Location, Severity, Source, files, suggest};

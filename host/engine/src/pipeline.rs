@@ -1,38 +1,19 @@
 //! An engine on a thread of its own, behind channels.
 
-use crate::files::{Files, Seen};
-use crate::services::Control;
-use crate::{Diagnostic, Engine, Event, Request, Watcher};
+use crate::build::{Event, Request};
+use crate::engine::Engine;
+use crate::run::Control;
+use crate::watch::Watcher;
 use crossbeam_channel::{Receiver, Sender};
+use spinney_scene::Diagnostic;
+use spinney_scene::files::{Files, Seen};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-enum Message {
-    Build(Request),
-    /// A file that the last request depends on has changed.
-    Again,
-    Stop,
-}
-
-/// Sends messages, each of which cancels the work of those before it.
-#[derive(Clone)]
-struct Mailbox {
-    sender: Sender<Message>,
-    sent: Arc<AtomicU64>,
-}
-
-impl Mailbox {
-    fn send(&self, message: Message) {
-        self.sent.fetch_add(1, Ordering::SeqCst);
-        // It fails only once the pipeline has stopped.
-        let _ = self.sender.send(message);
-    }
-}
-
 /// Builds in the background. None of its methods waits, and dropping it cancels its work.
 pub struct Pipeline {
-    mailbox: Mailbox,
-    /// The news of its builds.
+    commands: CommandSender,
+    /// What happens in its builds.
     pub events: Receiver<Event>,
 }
 
@@ -44,92 +25,138 @@ impl Pipeline {
         watch: bool,
         wake: impl Fn() + Send + Sync + 'static,
     ) -> Result<Self, Diagnostic> {
-        let (sender, messages) = crossbeam_channel::unbounded();
-        let (news, events) = crossbeam_channel::unbounded();
-        let mailbox = Mailbox {
+        let (sender, command_receiver) = crossbeam_channel::unbounded();
+        let commands = CommandSender {
             sender,
-            sent: Arc::default(),
+            sent_count: Arc::default(),
         };
-        let (again, sent) = (mailbox.clone(), mailbox.sent.clone());
-        let watcher = watch
-            .then(|| Watcher::start(engine.files().clone(), move || again.send(Message::Again)));
-        let watcher = watcher.transpose()?;
-        let send = move |event: Event| {
-            if news.send(event).is_ok() {
+
+        let mut watcher = None;
+        if watch {
+            let commands = commands.clone();
+            watcher = Some(Watcher::start(engine.files().clone(), move || {
+                commands.send(Command::Rebuild)
+            })?);
+        }
+
+        let (event_sender, events) = crossbeam_channel::unbounded();
+        let send_event = Box::new(move |event: Event| {
+            if event_sender.send(event).is_ok() {
                 wake();
             }
+        });
+
+        let mut thread = BuildThread {
+            engine,
+            watcher,
+            sent_count: commands.sent_count.clone(),
+            send_event,
         };
         std::thread::Builder::new()
             .name("pipeline".to_owned())
-            .spawn(move || serve(engine, &messages, &sent, watcher.as_ref(), &send))
+            .spawn(move || thread.serve(&command_receiver))
             .map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")))?;
-        Ok(Self { mailbox, events })
+        Ok(Self { commands, events })
     }
 
     /// Builds `request`, in place of any earlier one that has not finished.
     pub fn submit(&self, request: Request) {
-        self.mailbox.send(Message::Build(request));
+        self.commands.send(Command::Build(request));
     }
 }
 
 impl Drop for Pipeline {
     fn drop(&mut self) {
-        self.mailbox.send(Message::Stop);
+        self.commands.send(Command::Stop);
     }
 }
 
-fn serve(
-    mut engine: Engine,
-    messages: &Receiver<Message>,
-    sent: &AtomicU64,
-    watcher: Option<&Watcher>,
-    send: &(dyn Fn(Event) + Sync),
-) {
-    let mut latest = None;
-    for (taken, message) in (1..).zip(messages) {
-        match message {
-            Message::Build(request) => latest = Some(request),
-            Message::Again => {}
-            Message::Stop => return,
+enum Command {
+    Build(Request),
+    /// A file that the last request depends on has changed.
+    Rebuild,
+    Stop,
+}
+
+/// Sends commands and counts them. A build is cancelled as soon as a later command has been sent.
+#[derive(Clone)]
+struct CommandSender {
+    sender: Sender<Command>,
+    sent_count: Arc<AtomicU64>,
+}
+
+impl CommandSender {
+    fn send(&self, command: Command) {
+        self.sent_count.fetch_add(1, Ordering::SeqCst);
+        // It fails only once the pipeline has stopped.
+        let _ = self.sender.send(command);
+    }
+}
+
+struct BuildThread {
+    engine: Engine,
+    watcher: Option<Watcher>,
+    sent_count: Arc<AtomicU64>,
+    send_event: Box<dyn Fn(Event) + Send + Sync>,
+}
+
+impl BuildThread {
+    fn serve(&mut self, commands: &Receiver<Command>) {
+        let mut latest_request = None;
+        for (number, command) in (1..).zip(commands) {
+            match command {
+                Command::Build(request) => latest_request = Some(request),
+                Command::Rebuild => {}
+                Command::Stop => return,
+            }
+            if let Some(request) = &latest_request {
+                self.build(request, number);
+            }
         }
-        let cancelled = || sent.load(Ordering::SeqCst) > taken;
-        let Some(request) = latest.as_ref().filter(|_| !cancelled()) else {
-            continue;
-        };
-        // Whoever edits a draft watches its file.
+    }
+
+    /// Builds for the command with this number, unless a later one comes first.
+    fn build(&mut self, request: &Request, command_number: u64) {
+        let is_cancelled = || self.sent_count.load(Ordering::SeqCst) > command_number;
+        if is_cancelled() {
+            return;
+        }
+
+        // A file with unsaved edits is watched by whoever edits it.
         let drafts = Files {
             drafts: request.drafts.clone(),
             ..Files::default()
         };
-        let on_disk = |seen: &Seen| drafts.draft(&seen.path).is_none();
+        let is_on_disk = |file: &Seen| drafts.draft(&file.path).is_none();
         // Files are watched from the moment that they are read, so that an edit cancels a long first build too.
-        let event = |event: Event| match (event, watcher) {
-            (Event::Read(seen), Some(watcher)) => [seen]
-                .into_iter()
-                .filter(on_disk)
-                .for_each(|seen| watcher.add(seen)),
-            (event, _) => send(event),
-        };
-        let mut build = engine.build_with(
-            request,
-            Control {
-                cancelled: &cancelled,
-                event: &event,
-            },
-        );
-        if !cancelled() {
-            if let Some(watcher) = watcher {
-                watcher.replace(
-                    build
-                        .files
-                        .iter()
-                        .filter(|seen| on_disk(seen))
-                        .cloned()
-                        .collect(),
-                );
-                build.diagnostics.extend(watcher.problem());
+        let send_event = |event: Event| match (event, &self.watcher) {
+            (Event::Read(file), Some(watcher)) => {
+                if is_on_disk(&file) {
+                    watcher.add(file);
+                }
             }
-            send(Event::Finished(Arc::new(build)));
+            (event, _) => (self.send_event)(event),
+        };
+
+        let control = Control {
+            is_cancelled: &is_cancelled,
+            send_event: &send_event,
+        };
+        let mut build = self.engine.build_with(request, control);
+        if is_cancelled() {
+            return;
         }
+        if let Some(watcher) = &self.watcher {
+            watcher.replace(
+                build
+                    .files
+                    .iter()
+                    .filter(|file| is_on_disk(file))
+                    .cloned()
+                    .collect(),
+            );
+            build.diagnostics.extend(watcher.problem());
+        }
+        (self.send_event)(Event::Finished(Arc::new(build)));
     }
 }

@@ -1,6 +1,6 @@
 //! A node's figures in words.
 
-use crate::NodeReport;
+use crate::build::NodeReport;
 use serde_json::Value;
 
 impl NodeReport {
@@ -16,30 +16,30 @@ impl NodeReport {
 
     /// Its counts, sizes and times, such as `1,000 trees, cache 6.4 MB`.
     pub fn summary(&self) -> String {
-        let phrase = |(name, value): (&String, &Value)| {
-            let number = value.as_f64()?;
-            let phrase = if let Some(what) = name.strip_suffix("_bytes") {
-                format!(
-                    "{what} {:.*} MB",
-                    if number < 1e6 { 3 } else { 1 },
-                    number / 1e6
-                )
-            } else if let Some(what) = name.strip_suffix("_seconds") {
-                format!("{what} {}", duration(number))
-            } else {
-                value.as_u64().map_or_else(
-                    || format!("{name} {number:.2}"),
-                    |count| format!("{} {name}", grouped(count)),
-                )
-            };
-            Some(phrase.replace('_', " "))
-        };
-        self.stats
+        let phrases: Vec<String> = self
+            .stats
             .iter()
-            .filter_map(phrase)
-            .collect::<Vec<_>>()
-            .join(", ")
+            .filter_map(|(name, value)| phrase(name, value))
+            .collect();
+        phrases.join(", ")
     }
+}
+
+/// A figure in words, if it is a number. The end of its name tells its unit.
+fn phrase(name: &str, value: &Value) -> Option<String> {
+    let number = value.as_f64()?;
+    let phrase = if let Some(what) = name.strip_suffix("_bytes") {
+        let megabytes = number / 1e6;
+        let decimals = if megabytes < 1.0 { 3 } else { 1 };
+        format!("{what} {megabytes:.decimals$} MB")
+    } else if let Some(what) = name.strip_suffix("_seconds") {
+        format!("{what} {}", duration(number))
+    } else if let Some(count) = value.as_u64() {
+        format!("{} {name}", grouped(count))
+    } else {
+        format!("{name} {number:.2}")
+    };
+    Some(phrase.replace('_', " "))
 }
 
 fn duration(seconds: f64) -> String {

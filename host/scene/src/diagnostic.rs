@@ -4,6 +4,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// Comparing two names takes quadratic time, so only this many characters of a typed one count.
+const MAX_COMPARED: usize = 100;
+
 /// A text that messages can point into: a file, or an argument of the command.
 #[derive(Debug, PartialEq)]
 pub struct Source {
@@ -185,21 +188,24 @@ impl std::error::Error for Diagnostic {}
 
 /// Help for a name that is not among `valid`: the nearest, and if that is not close, all of them.
 pub fn suggest<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
-    /// The distance takes quadratic time, so only this many characters of a name are compared.
-    const MAX_COMPARED: usize = 100;
-
     let valid: Vec<&str> = valid.into_iter().collect();
-    let name: String = name.to_lowercase().chars().take(MAX_COMPARED).collect();
-    let distance = |other: &&str| strsim::damerau_levenshtein(&name, &other.to_lowercase());
-    // One slip of the finger, and another for every four letters.
-    let close_enough = 1 + name.len() / 4;
-    match valid.iter().copied().min_by_key(distance) {
+    match valid.iter().min_by_key(|other| edit_distance(name, other)) {
         None => "there is none to choose from".to_owned(),
-        Some(nearest) if valid.len() == 1 || distance(&nearest) <= close_enough => {
+        Some(nearest) if valid.len() == 1 || is_near_miss(name, nearest) => {
             format!("did you mean `{nearest}`?")
         }
         Some(nearest) => format!("the nearest is `{nearest}`, of `{}`", valid.join("`, `")),
     }
+}
+
+/// Whether `typed` is probably a misspelling of `name`: by one edit, and one more for every four letters.
+pub fn is_near_miss(typed: &str, name: &str) -> bool {
+    edit_distance(typed, name) <= 1 + typed.len().min(MAX_COMPARED) / 4
+}
+
+fn edit_distance(typed: &str, name: &str) -> usize {
+    let typed: String = typed.to_lowercase().chars().take(MAX_COMPARED).collect();
+    strsim::damerau_levenshtein(&typed, &name.to_lowercase())
 }
 
 #[cfg(test)]

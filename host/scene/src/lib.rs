@@ -14,7 +14,7 @@ mod syntax;
 mod value;
 mod view;
 
-pub use diagnostic::{Diagnostic, Location, Severity, Source, suggest};
+pub use diagnostic::{Diagnostic, Location, Severity, Source, is_near_miss, suggest};
 pub use scene::{Node, Scene, VERSION};
 pub use setting::Setting;
 pub use value::{Entry, Fields, Form, Value};

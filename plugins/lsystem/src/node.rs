@@ -191,6 +191,7 @@ impl Node for LSystem {
                 ("angle_noise", settings.angle_noise),
                 ("length_noise", settings.length_noise),
                 ("gravity", settings.gravity),
+                ("elasticity", settings.elasticity()),
                 ("tilt_tolerance", settings.tilt_tolerance),
             ] {
                 cx.stat(

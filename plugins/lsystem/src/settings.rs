@@ -103,9 +103,13 @@ impl Settings {
                 .is_some_and(|list| !list.contains(symbol))
     }
 
+    pub fn elasticity(&self) -> f32 {
+        let usual = if self.tropism.is_some() { 0.2 } else { 0.0 };
+        self.elasticity.unwrap_or(usual)
+    }
+
     /// The tropism vector times the elasticity.
     pub fn pull(&self) -> Vec3 {
-        let usual = if self.tropism.is_some() { 0.2 } else { 0.0 };
-        self.tropism.unwrap_or(Vec3::NEG_Y) * self.elasticity.unwrap_or(usual)
+        self.tropism.unwrap_or(Vec3::NEG_Y) * self.elasticity()
     }
 }

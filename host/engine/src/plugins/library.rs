@@ -1,23 +1,22 @@
-//! From a library file, or a linked entry, to a [`Plugin`]. A reason for refusal is the end of a sentence.
+//! Loads a dynamic library into this process.
+//!
+//! An error here is the end of the sentence "the library ...".
 #![allow(unsafe_code)]
 
-use super::Plugin;
-use super::node_type::{NodeType, sized};
-use super::wire::PREFIX;
+use super::native;
+use super::node_type::Plugin;
+use spinney_scene::files;
 use spinney_sdk::abi;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::Path;
-use std::sync::{Arc, Once};
+use std::sync::Once;
 use std::time::Duration;
 use tempfile::TempPath;
 
+/// How the names of temporary files start. The id of the process that they belong to follows.
+pub const TEMPORARY_PREFIX: &str = "spinney-worker-";
 /// How the refusal of a library without a plugin's entry starts.
 pub const NO_PLUGIN: &str = "is no plugin";
-
-pub fn link(entry: extern "C" fn() -> *const abi::Plugin) -> Result<Plugin, String> {
-    // SAFETY: a linked entry is one that the SDK made.
-    unsafe { read(entry(), None, 0) }
-}
 
 /// The name of the crate that a library is named after.
 pub fn name(path: &Path) -> String {
@@ -58,12 +57,15 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
         library
             .get::<abi::Entry>(symbol.as_bytes())
             .or_else(|_| library.get(b"spinney_plugin"))
-    }
-    .map_err(|_| {
-        format!("{NO_PLUGIN}, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`")
-    })?;
+    };
+    let Ok(entry) = entry else {
+        return Err(format!(
+            "{NO_PLUGIN}, or was renamed: it exports neither `{symbol}` nor `spinney_plugin`"
+        ));
+    };
+    let build = xxhash_rust::xxh3::xxh3_64(bytes);
     // SAFETY: an entry returns a table that keeps the ABI's contract.
-    unsafe { read(entry(), Some(path), xxhash_rust::xxh3::xxh3_64(bytes)) }
+    unsafe { native::read_plugin(entry(), Some(path), build) }
 }
 
 /// A copy of a library under a new name, so that a rebuild neither changes mapped code nor is taken for the loaded
@@ -72,8 +74,8 @@ pub fn load(path: &Path, bytes: &[u8]) -> Result<Plugin, String> {
 /// A library that looks for others relative to itself is copied within its own folder. If that cannot be written to,
 /// there is no copy, and no rebuild is likely to come either.
 fn private_copy(path: &Path, bytes: &[u8]) -> Result<Option<TempPath>, String> {
-    // The host removes what a worker with this id leaves in the temporary folder.
-    let prefix = format!("{PREFIX}{}-{}-", std::process::id(), name(path));
+    // With the process id, the host can remove the copy if a worker crashes.
+    let prefix = format!("{TEMPORARY_PREFIX}{}-{}-", std::process::id(), name(path));
     let copy_into = |folder: &Path, prefix: &str, suffix: &str| -> std::io::Result<TempPath> {
         let file = tempfile::Builder::new()
             .prefix(prefix)
@@ -90,7 +92,7 @@ fn private_copy(path: &Path, bytes: &[u8]) -> Result<Option<TempPath>, String> {
             .any(|token| mentions(bytes, token));
     if refers_to_its_folder {
         // Hidden, and without a library's extension, so that it is not found as another plugin.
-        let original = crate::files::identity(path);
+        let original = files::identity(path);
         let folder = original.parent().unwrap_or(&original);
         return Ok(copy_into(folder, &format!(".{prefix}"), ".copy").ok());
     }
@@ -107,7 +109,7 @@ fn look_for_dependencies_beside(path: &Path) {
     unsafe extern "system" {
         fn SetDllDirectoryW(folder: *const u16) -> i32;
     }
-    let original = crate::files::identity(path);
+    let original = files::identity(path);
     let folder = original.parent().unwrap_or(&original);
     let wide: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
     // SAFETY: the text ends in a zero, and Windows copies it.
@@ -117,7 +119,7 @@ fn look_for_dependencies_beside(path: &Path) {
 /// Whether another library in the same folder names the one at `path`, which is then shipped for that library's use.
 pub fn is_dependency(path: &Path) -> bool {
     let file_name = path.file_name().unwrap_or_default();
-    let siblings = crate::files::libraries(path.parent().unwrap_or(path));
+    let siblings = files::libraries(path.parent().unwrap_or(path));
     let mut others = siblings
         .iter()
         .filter(|sibling| sibling.file_name() != Some(file_name));
@@ -132,71 +134,60 @@ fn mentions(bytes: &[u8], text: &str) -> bool {
 
 /// Windows lets no process remove a library that is loaded, so the copies of earlier runs are removed by later ones.
 fn remove_old_copies(folder: &Path) {
-    // A fresh one may be about to be loaded.
-    let is_old = |copy: &Path| {
-        Some(copy.metadata().ok()?.modified().ok()?.elapsed().ok()? > Duration::from_secs(60))
-    };
-    for copy in crate::files::libraries(folder) {
-        if copy
+    /// A younger copy may be about to be loaded.
+    const MIN_AGE: Duration = Duration::from_secs(60);
+    let age = |copy: &Path| copy.metadata().ok()?.modified().ok()?.elapsed().ok();
+    for copy in files::libraries(folder) {
+        let is_ours = copy
             .file_name()
-            .is_some_and(|name| name.to_string_lossy().starts_with(PREFIX))
-            && is_old(&copy) == Some(true)
-        {
+            .unwrap_or_default()
+            .to_string_lossy()
+            .starts_with(TEMPORARY_PREFIX);
+        if is_ours && age(&copy).is_some_and(|age| age > MIN_AGE) {
             let _ = std::fs::remove_file(copy);
         }
     }
 }
 
-/// # Safety
-/// `table` must be null or keep the ABI's contract.
-unsafe fn read(
-    table: *const abi::Plugin,
-    library: Option<&Path>,
-    build: u64,
-) -> Result<Plugin, String> {
-    // SAFETY: the caller's promise. Only the version is read before the version is known to be right.
-    unsafe {
-        let table = sized(table)?;
-        if table.abi_version != abi::VERSION {
-            let (theirs, ours) = (table.abi_version, abi::VERSION);
-            return Err(format!(
-                "was built for ABI version {theirs}, and this Spinney has version {ours}"
-            ));
+/// Removes the temporary files in `folder` that belong to a process that has ended.
+pub fn remove_leftovers(folder: &Path, process: u32) {
+    let prefix = format!("{TEMPORARY_PREFIX}{process}-");
+    for file in folder.read_dir().into_iter().flatten().flatten() {
+        if file
+            .file_name()
+            .to_string_lossy()
+            .trim_start_matches('.')
+            .starts_with(&prefix)
+        {
+            let _ = std::fs::remove_file(file.path());
         }
-        let name = table.name.text().into_owned();
-        let nodes = table
-            .nodes
-            .get()
-            .iter()
-            .map(|&node| NodeType::read(node, &name, build).map(Arc::new));
-        let nodes = nodes.collect::<Result<_, _>>()?;
-        Ok(Plugin {
-            name,
-            version: table.version.text().into_owned(),
-            library: library.map(Path::to_owned),
-            isolated: false,
-            nodes,
-        })
     }
 }
 
 /// Whether `bytes` start as a 64-bit ELF file and end before its section headers do, which the linker writes last.
 fn is_truncated(bytes: &[u8]) -> bool {
-    let number = |at: usize, size: usize| {
-        bytes.get(at..at + size).map(|field| {
-            field
-                .iter()
-                .rfold(0u64, |sum, &byte| sum << 8 | u64::from(byte))
-        })
-    };
-    let end = || number(0x28, 8)?.checked_add(number(0x3a, 2)? * number(0x3c, 2)?);
-    bytes.starts_with(b"\x7fELF\x02\x01") && end().is_none_or(|end| end > bytes.len() as u64)
+    const LITTLE_ENDIAN_ELF64: &[u8] = b"\x7fELF\x02\x01";
+    bytes.starts_with(LITTLE_ENDIAN_ELF64)
+        && end_of_section_headers(bytes).is_none_or(|end| end > bytes.len() as u64)
+}
+
+fn end_of_section_headers(elf: &[u8]) -> Option<u64> {
+    // The fields `e_shoff`, `e_shentsize` and `e_shnum` of the file's header.
+    let start = u64::from_le_bytes(*elf.get(0x28..)?.first_chunk()?);
+    let entry_size = u16::from_le_bytes(*elf.get(0x3a..)?.first_chunk()?);
+    let entries = u16::from_le_bytes(*elf.get(0x3c..)?.first_chunk()?);
+    start.checked_add(u64::from(entry_size) * u64::from(entries))
 }
 
 #[test]
 fn only_old_copies_of_ours_are_removed() {
     let folder = tempfile::tempdir().unwrap();
-    let paths = [(PREFIX, 100), (PREFIX, 0), ("theirs-", 100)].map(|(prefix, age)| {
+    let paths = [
+        (TEMPORARY_PREFIX, 100),
+        (TEMPORARY_PREFIX, 0),
+        ("theirs-", 100),
+    ]
+    .map(|(prefix, age)| {
         let path = folder.path().join(format!("{prefix}{age}{DLL_SUFFIX}"));
         let time = std::time::SystemTime::now() - Duration::from_secs(age);
         std::fs::File::create(&path)

@@ -7,10 +7,10 @@
 mod folders;
 mod mounts;
 
-use crate::files::{Files, Seen};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use folders::FolderWatches;
 use spinney_scene::Diagnostic;
+use spinney_scene::files::{Files, Seen};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};

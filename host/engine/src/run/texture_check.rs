@@ -2,7 +2,8 @@
 //!
 //! The host checks this, and not each generator, because only the host decodes pictures.
 
-use crate::{Diagnostic, Output};
+use crate::output::Output;
+use spinney_scene::Diagnostic;
 use spinney_sdk::data::Plant;
 use spinney_texture::Cutout;
 use std::collections::HashMap;

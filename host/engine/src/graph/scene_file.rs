@@ -1,17 +1,17 @@
 //! From the file that a user names to a scene: a scene file itself, or a file that a node type opens.
 
-use crate::plugins::{NodeType, Plugin};
-use crate::scene::Scene;
-use crate::{Diagnostic, Source, files};
+use crate::plugins::{Plugin, node_types};
+use spinney_scene::{Diagnostic, Scene, Source, files};
 use std::path::Path;
-use std::sync::Arc;
 
 /// The scene that the file at `path`, which holds `content`, stands for.
 pub fn parse(path: &Path, content: &[u8], plugins: &[Plugin]) -> Result<Scene, Diagnostic> {
     let name = path.to_string_lossy();
     let extension = files::extension(path);
 
-    if let Some(node_type) = opener(&extension, plugins) {
+    if let Some(node_type) =
+        node_types(plugins).rfind(|node_type| node_type.opens_extension(&extension))
+    {
         let file_name = path.file_name().unwrap_or_default().to_string_lossy();
         let parameter = &node_type.parameters[0].name;
         let source = Source::new(name, "");
@@ -32,17 +32,6 @@ pub fn parse(path: &Path, content: &[u8], plugins: &[Plugin]) -> Result<Scene, D
             unknown_kind(path, plugins)
         }
     })
-}
-
-/// The node type that opens files with this extension. Its first parameter takes the file.
-pub fn opener<'a>(extension: &str, plugins: &'a [Plugin]) -> Option<&'a Arc<NodeType>> {
-    node_types(plugins)
-        .filter(|node_type| !node_type.parameters.is_empty())
-        .rfind(|node_type| node_type.opens.iter().any(|known| known == extension))
-}
-
-fn node_types(plugins: &[Plugin]) -> impl DoubleEndedIterator<Item = &Arc<NodeType>> {
-    plugins.iter().flat_map(|plugin| &plugin.nodes)
 }
 
 fn looks_like_a_scene(text: &str) -> bool {

@@ -1,0 +1,16 @@
+//! Runs the nodes of a graph.
+//!
+//! `schedule` takes the nodes in turn. Each is a `task`, whose `result` comes from the `cache` if nothing that it depends
+//! on has changed. Otherwise a `job` calls the plugin, and serves it meanwhile.
+
+mod cache;
+mod job;
+mod result;
+mod schedule;
+mod task;
+mod texture_check;
+
+pub use cache::Cache;
+pub use job::{Control, Job, NodeInstance};
+pub use schedule::Scheduler;
+pub use texture_check::TextureCheck;

@@ -1,0 +1,167 @@
+//! Runs one node whose inputs are ready.
+
+use super::job::{Job, NodeInstance, PreparedNode, RunLog, SpeciesSource};
+use super::result::{Fingerprint, NodeResult};
+use crate::graph::GraphNode;
+use crate::output::Output;
+use crate::plugins::NodeType;
+use spinney_sdk::{Buffer, Field, Seed, Table};
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+use std::time::Instant;
+use xxhash_rust::xxh3::Xxh3;
+
+pub struct Task<'a> {
+    pub node: &'a GraphNode,
+    pub node_type: &'a Arc<NodeType>,
+    pub seed: Seed,
+    /// The result behind each of the node's edges.
+    pub inputs: Vec<Arc<NodeResult>>,
+    /// The ports to make, in order.
+    pub ports: Vec<usize>,
+}
+
+/// A node's values with its inputs filled in.
+struct Arguments {
+    parameters: Table,
+    /// The outputs of other nodes that are among the parameters.
+    inputs: Vec<Arc<Output>>,
+    /// The generators that the handles among the parameters stand for.
+    species: Vec<SpeciesSource>,
+}
+
+/// What the plugin made.
+struct Product {
+    prepared: PreparedNode,
+    outputs: BTreeMap<usize, Arc<Output>>,
+}
+
+impl Task<'_> {
+    pub fn fingerprint(&self) -> Fingerprint {
+        let mut node = Xxh3::new();
+        self.node_type.name.hash(&mut node);
+        self.node_type.plugin.hash(&mut node);
+        self.node_type.build.hash(&mut node);
+        self.seed.0.hash(&mut node);
+
+        let mut parameters: BTreeMap<&str, Xxh3> = BTreeMap::new();
+        for column in &self.node.parameters.columns {
+            let parameter = column.name.split('.').next().unwrap_or_default();
+            let hasher = parameters.entry(parameter).or_default();
+            column.name.hash(hasher);
+            column.bytes[..].hash(hasher);
+        }
+        for (edge, input) in self.node.edges.iter().zip(&self.inputs) {
+            let hasher = parameters.entry(&edge.parameter).or_default();
+            edge.from.port.hash(hasher);
+            input.key.hash(hasher);
+        }
+
+        Fingerprint {
+            node: node.finish(),
+            parameters: parameters
+                .into_iter()
+                .map(|(name, hasher)| (name.to_owned(), hasher.finish()))
+                .collect(),
+        }
+    }
+
+    /// Runs the node. `previous` is its latest result, which may spare it work. On failure, the log says why.
+    pub fn run(
+        &self,
+        job: Job,
+        fingerprint: Fingerprint,
+        previous: Option<&NodeResult>,
+    ) -> Result<NodeResult, RunLog> {
+        let start = Instant::now();
+        let hints = previous
+            .and_then(|previous| memory_hints(previous, &fingerprint))
+            .unwrap_or_default();
+        let product = self.call_plugin(&job, &hints, previous);
+        let log = job.finish();
+        let Some(Product { prepared, outputs }) = product else {
+            return Err(log);
+        };
+        Ok(NodeResult {
+            key: fingerprint.key(&log.files),
+            fingerprint,
+            prepared: Arc::new(prepared),
+            outputs,
+            log,
+            seconds: start.elapsed().as_secs_f64(),
+        })
+    }
+
+    fn call_plugin(
+        &self,
+        job: &Job,
+        hints: &Table,
+        previous: Option<&NodeResult>,
+    ) -> Option<Product> {
+        let arguments = self.arguments()?;
+        let instance = NodeInstance::new(self.node.name(), self.node_type, arguments.species);
+        let prepared = job.prepare(instance, &arguments.parameters)?;
+        let tables = job.run(&prepared, self.seed, hints, &self.ports)?;
+
+        let earlier: Vec<Arc<Output>> = previous
+            .iter()
+            .flat_map(|result| result.outputs.values())
+            .cloned()
+            .collect();
+        let mut outputs = BTreeMap::new();
+        for (&port, table) in self.ports.iter().zip(tables) {
+            let checked = Output::new(table, &arguments.inputs, &earlier);
+            let output = checked
+                .inspect_err(|reason| job.refuse_output(&prepared, reason))
+                .ok()?;
+            outputs.insert(port, Arc::new(output));
+        }
+        Some(Product { prepared, outputs })
+    }
+
+    fn arguments(&self) -> Option<Arguments> {
+        let mut arguments = Arguments {
+            parameters: self.node.parameters.clone(),
+            inputs: Vec::new(),
+            species: Vec::new(),
+        };
+        let mut handles: BTreeMap<&str, Vec<u32>> = BTreeMap::new();
+        for (edge, input) in self.node.edges.iter().zip(&self.inputs) {
+            let port = edge.from.port;
+            if edge.is_species {
+                handles
+                    .entry(&edge.parameter)
+                    .or_default()
+                    .push(arguments.species.len() as u32);
+                arguments.species.push(SpeciesSource {
+                    node: input.prepared.clone(),
+                    port,
+                });
+            } else {
+                let output = input.outputs.get(&port)?;
+                output.table.put(&edge.parameter, &mut arguments.parameters);
+                arguments.inputs.push(output.clone());
+            }
+        }
+        for (parameter, handles) in handles {
+            Buffer::from(handles).put(parameter, &mut arguments.parameters);
+        }
+        Some(arguments)
+    }
+}
+
+/// The hints that hand a node what its `previous` run remembered, and tell it which parameters have changed since.
+fn memory_hints(previous: &NodeResult, fingerprint: &Fingerprint) -> Option<Table> {
+    if previous.fingerprint.node != fingerprint.node {
+        return None;
+    }
+    let memory = previous.log.memory.as_ref()?;
+    let changed = fingerprint.changed_parameters(&previous.fingerprint);
+    let changed: String = changed.map(|name| format!("{name}|")).collect();
+    Some(
+        Table::default()
+            .with("memory", memory)
+            .with("changed", &changed),
+    )
+}
