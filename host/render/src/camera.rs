@@ -1,91 +1,93 @@
-//! From a scene's camera to what the renderer works with.
+//! View matrices and frustums.
 
-use crate::records::ViewUniform;
+use crate::shading::records::ViewUniform;
 use spinney_scene::Camera;
 use spinney_sdk::glam::camera::rh::proj::directx::perspective_infinite_reverse;
 use spinney_sdk::glam::camera::rh::view::look_to_mat4;
 use spinney_sdk::glam::{Mat4, Vec3, Vec4};
 
-/// The four sides of what a view sees, facing in.
+/// The four side planes of a view, with their normals facing in. It has no near or far plane.
 #[derive(Clone, Copy)]
-pub struct Frustum([Vec4; 4]);
+pub struct Frustum {
+    planes: [Vec4; 4],
+}
 
 impl Frustum {
+    /// Extracts the planes from a matrix that takes the world to clip space.
     pub fn of(to_clip: Mat4) -> Self {
-        let [x, y, w] = [0, 1, 3].map(|row| to_clip.row(row));
-        Self([w + x, w - x, w + y, w - y].map(|side| side / side.truncate().length()))
+        let x = to_clip.row(0);
+        let y = to_clip.row(1);
+        let w = to_clip.row(3);
+        let normalize = |plane: Vec4| plane / plane.truncate().length();
+        Self {
+            planes: [w + x, w - x, w + y, w - y].map(normalize),
+        }
     }
 
-    /// Whether any of a sphere may be in it.
+    /// Whether any part of a sphere may be inside.
     #[inline]
-    pub fn holds(&self, center: Vec3, radius: f32) -> bool {
-        self.0
+    pub fn touches_sphere(&self, center: Vec3, radius: f32) -> bool {
+        self.planes
             .iter()
-            .all(|side| side.dot(center.extend(1.0)) >= -radius)
+            .all(|plane| plane.dot(center.extend(1.0)) >= -radius)
     }
 
-    /// Whether any of a box may be in it.
-    pub fn touches(&self, min: Vec3, max: Vec3) -> bool {
-        self.0.iter().all(|side| {
-            side.dot(Vec3::select(side.truncate().cmpge(Vec3::ZERO), max, min).extend(1.0)) >= 0.0
+    /// Whether any part of a box may be inside.
+    pub fn touches_box(&self, min: Vec3, max: Vec3) -> bool {
+        self.planes.iter().all(|plane| {
+            let innermost_corner = Vec3::select(plane.truncate().cmpge(Vec3::ZERO), max, min);
+            plane.dot(innermost_corner.extend(1.0)) >= 0.0
         })
     }
 }
 
-/// A camera for a picture of some size.
-pub struct Eye {
+/// A scene's camera, set up for a picture of a given size.
+pub struct CameraView {
     pub position: Vec3,
-    /// The pixels that a metre covers, a metre away.
+    /// The focal length in pixels: how many pixels a metre covers at a distance of one metre.
     pub focal: f32,
     pub frustum: Frustum,
     pub to_clip: Mat4,
-    /// The directions of the picture's middle, and from there to its right and its top edge.
+    /// The unit direction through the middle of the picture.
     pub forward: Vec3,
+    /// The offset from `forward` to the picture's right edge.
     pub right: Vec3,
+    /// The offset from `forward` to the picture's top edge.
     pub up: Vec3,
 }
 
-impl Eye {
+impl CameraView {
     pub fn new(camera: &Camera, [width, height]: [u32; 2]) -> Self {
-        let (position, forward) = (
-            camera.position,
-            (camera.target - camera.position).normalize_or(Vec3::NEG_Z),
-        );
+        let position = camera.position;
+        let forward = (camera.target - position).normalize_or(Vec3::NEG_Z);
         let (right, up) = basis(forward);
-        let (aspect, half) = (
-            width as f32 / height as f32,
-            (camera.fov.to_radians() / 2.0).tan(),
-        );
+        let aspect = width as f32 / height as f32;
+        let tan_half_fov = (camera.fov.to_radians() / 2.0).tan();
+
+        // The near plane follows the target in, so that a tiny plant is not clipped.
         let near = (position.distance(camera.target) / 100.0).clamp(1e-4, 0.1);
-        let to_clip = perspective_infinite_reverse(camera.fov.to_radians(), aspect, near)
-            * look_to_mat4(position, forward, up);
-        let focal = height as f32 / 2.0 / half;
+        let projection = perspective_infinite_reverse(camera.fov.to_radians(), aspect, near);
+        let to_clip = projection * look_to_mat4(position, forward, up);
+
         Self {
             position,
-            focal,
+            focal: height as f32 / 2.0 / tan_half_fov,
             frustum: Frustum::of(to_clip),
             to_clip,
             forward,
-            right: right * half * aspect,
-            up: up * half,
+            right: right * tan_half_fov * aspect,
+            up: up * tan_half_fov,
         }
     }
 
-    /// `shared`, seen through it with this many samples along a side of a pixel.
+    /// `shared` with this camera's fields filled in. A pixel has `samples` samples along a side.
     pub fn uniform(&self, shared: ViewUniform, samples: u32) -> ViewUniform {
-        let Self {
-            to_clip,
-            forward,
-            right,
-            up,
-            ..
-        } = *self;
         ViewUniform {
-            to_clip,
+            to_clip: self.to_clip,
             eye: self.position.extend(1.0),
-            forward,
-            right,
-            up,
+            forward: self.forward,
+            right: self.right,
+            up: self.up,
             focal: self.focal * samples as f32,
             ..shared
         }
@@ -98,9 +100,10 @@ pub fn basis(forward: Vec3) -> (Vec3, Vec3) {
     (right, right.cross(forward))
 }
 
-/// The direction at these degrees from -Z toward +X, and above the horizon.
+/// The direction that is `azimuth` degrees from -Z toward +X, and `elevation` degrees above the horizon.
 pub fn bearing(azimuth: f32, elevation: f32) -> Vec3 {
-    let (azimuth, elevation) = (azimuth.to_radians(), elevation.to_radians());
+    let azimuth = azimuth.to_radians();
+    let elevation = elevation.to_radians();
     Vec3::new(
         azimuth.sin() * elevation.cos(),
         elevation.sin(),

@@ -1,4 +1,4 @@
-//! The device.
+//! The graphics device, and helpers that make its buffers and textures.
 
 use spinney_scene::Diagnostic;
 use spinney_sdk::bytemuck::{self, Pod};
@@ -15,39 +15,38 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    /// Opens the best adapter that works, among those that `WGPU_ADAPTER_NAME` is part of the name of.
+    /// Opens the best adapter that works. If `WGPU_ADAPTER_NAME` is set, only adapters whose names
+    /// contain it are tried.
     pub fn open() -> Result<Self, Diagnostic> {
-        let instance =
-            wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-        let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-        let name = std::env::var("WGPU_ADAPTER_NAME")
-            .unwrap_or_default()
-            .to_lowercase();
-        adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&name));
-        let rank = |adapter: &wgpu::Adapter| match adapter.get_info().device_type {
-            wgpu::DeviceType::DiscreteGpu => 0,
-            wgpu::DeviceType::Cpu => 2,
-            _ => 1,
-        };
-        adapters.sort_by_key(rank);
-        let mut attempts = adapters.iter().map(|adapter| {
-            pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).map_err(
-                |error| {
-                    Diagnostic::error(format!("cannot use `{}`: {error}", adapter.get_info().name))
-                },
-            )
-        });
-        let best = attempts.next().ok_or_else(|| {
-            let help =
-                "install a Vulkan driver; Debian's `mesa-vulkan-drivers` has one that needs no GPU";
-            Diagnostic::error("there is no graphics adapter").help(help)
+        let mut first_error = None;
+        for adapter in adapters_best_first() {
+            match Self::open_adapter(&adapter) {
+                Ok(gpu) => return Ok(gpu),
+                Err(error) => first_error = first_error.or(Some(error)),
+            }
+        }
+
+        let help =
+            "install a Vulkan driver; Debian's `mesa-vulkan-drivers` has one that needs no GPU";
+        Err(first_error
+            .unwrap_or_else(|| Diagnostic::error("there is no graphics adapter").help(help)))
+    }
+
+    fn open_adapter(adapter: &wgpu::Adapter) -> Result<Self, Diagnostic> {
+        let request = adapter.request_device(&wgpu::DeviceDescriptor::default());
+        let (device, queue) = pollster::block_on(request).map_err(|error| {
+            Diagnostic::error(format!("cannot use `{}`: {error}", adapter.get_info().name))
         })?;
-        let (device, queue) = best.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
+
         let lost = Arc::new(AtomicBool::new(false));
-        let (losing, failing) = (lost.clone(), lost.clone());
-        device.set_device_lost_callback(move |_, _| losing.store(true, Ordering::SeqCst));
-        // In place of a panic. All that can fail by itself runs in `guard`.
-        device.on_uncaptured_error(Arc::new(move |_| failing.store(true, Ordering::SeqCst)));
+        let flag = lost.clone();
+        device.set_device_lost_callback(move |_, _| flag.store(true, Ordering::SeqCst));
+
+        // wgpu's own handler would panic. Calls that can fail on a sound device run in `guard`, so
+        // an error that arrives here means that the device is no longer usable.
+        let flag = lost.clone();
+        device.on_uncaptured_error(Arc::new(move |_| flag.store(true, Ordering::SeqCst)));
+
         Ok(Self {
             device,
             queue,
@@ -79,7 +78,7 @@ impl Gpu {
         self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
     }
 
-    /// The quality that suits it.
+    /// The default quality for this kind of adapter.
     pub fn quality(&self) -> f32 {
         match self.device.adapter_info().device_type {
             wgpu::DeviceType::Cpu => 0.8,
@@ -99,7 +98,9 @@ impl Gpu {
     pub(crate) fn wait(&self) -> Result<(), Diagnostic> {
         self.check()?;
         let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
-        self.check().and(waited.map(drop).map_err(failure))
+        self.check()?;
+        waited.map_err(failure)?;
+        Ok(())
     }
 
     /// Runs `work`, and returns as an error what would otherwise make wgpu panic.
@@ -112,41 +113,47 @@ impl Gpu {
         ];
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
         let result = work();
-        let errors: Vec<wgpu::Error> = scopes
-            .into_iter()
-            .rev()
-            .filter_map(|s| pollster::block_on(s.pop()))
-            .collect();
+
+        // Scopes must be popped innermost first. The outermost one's error is reported.
+        let mut error = None;
+        for scope in scopes.into_iter().rev() {
+            error = pollster::block_on(scope.pop()).or(error);
+        }
         self.check()?;
-        errors
-            .into_iter()
-            .next_back()
-            .map_or(Ok(result), |error| Err(failure(error)))
+        match error {
+            Some(error) => Err(failure(error)),
+            None => Ok(result),
+        }
     }
 
+    /// A buffer that holds `items`.
     pub(crate) fn buffer<T: Pod>(&self, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
         let contents = bytemuck::cast_slice(items);
-        // Not mapped at its creation, which panics on a device that is lost or full.
-        let (size, usage) = (contents.len() as u64, usage | wgpu::BufferUsages::COPY_DST);
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
-            size,
-            usage,
+            size: contents.len() as u64,
+            usage: usage | wgpu::BufferUsages::COPY_DST,
+            // Mapping at creation panics on a device that is lost or full.
             mapped_at_creation: false,
         });
         self.queue.write_buffer(&buffer, 0, contents);
         buffer
     }
 
+    /// How many values of type `T` the largest buffer holds.
+    pub(crate) fn buffer_capacity<T>(&self) -> usize {
+        self.device.limits().max_buffer_size as usize / size_of::<T>()
+    }
+
     /// A texture of `[width, height, layers]`.
     pub(crate) fn texture(
         &self,
-        size: [u32; 3],
+        [width, height, layers]: [u32; 3],
         format: wgpu::TextureFormat,
         mips: u32,
     ) -> wgpu::Texture {
         use wgpu::TextureUsages as Usage;
-        let copied = if format.has_depth_aspect() {
+        let copy_usage = if format.has_depth_aspect() {
             Usage::empty()
         } else {
             Usage::COPY_SRC | Usage::COPY_DST
@@ -154,15 +161,15 @@ impl Gpu {
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d {
-                width: size[0],
-                height: size[1],
-                depth_or_array_layers: size[2],
+                width,
+                height,
+                depth_or_array_layers: layers,
             },
             mip_level_count: mips,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
             format,
-            usage: Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING | copied,
+            usage: Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING | copy_usage,
             view_formats: &[],
         })
     }
@@ -184,7 +191,7 @@ impl Gpu {
             bytes_per_row: Some(size_of::<T>() as u32 * size.width),
             ..Default::default()
         };
-        let place = wgpu::TexelCopyTextureInfo {
+        let destination = wgpu::TexelCopyTextureInfo {
             mip_level,
             origin: wgpu::Origin3d {
                 x: 0,
@@ -194,53 +201,49 @@ impl Gpu {
             ..texture.as_image_copy()
         };
         self.queue
-            .write_texture(place, bytemuck::cast_slice(texels), layout, size);
+            .write_texture(destination, bytemuck::cast_slice(texels), layout, size);
     }
 
     /// Waits for the largest mip level of a texture, and returns its rows, layer after layer.
     pub(crate) fn read(&self, texture: &wgpu::Texture) -> Result<Vec<u8>, Diagnostic> {
-        let row = texture.width() * texture.format().block_copy_size(None).unwrap_or(4);
-        let (padded, rows) = (
-            row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT),
-            texture.height() * texture.depth_or_array_layers(),
-        );
-        let buffer = self.guard(|| {
-            let (size, usage) = (
-                u64::from(padded) * u64::from(rows),
-                wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
-            );
-            let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size,
-                usage,
-                mapped_at_creation: false,
-            });
-            let layout = wgpu::TexelCopyBufferLayout {
-                offset: 0,
-                bytes_per_row: Some(padded),
-                rows_per_image: Some(texture.height()),
-            };
-            let mut encoder = self.device.create_command_encoder(&Default::default());
-            encoder.copy_texture_to_buffer(
-                texture.as_image_copy(),
-                wgpu::TexelCopyBufferInfo {
-                    buffer: &buffer,
-                    layout,
-                },
-                texture.size(),
-            );
-            self.queue.submit([encoder.finish()]);
-            // A failure shows below, when the buffer is not mapped.
-            buffer.map_async(wgpu::MapMode::Read, .., drop);
-            buffer
-        })?;
+        let row_bytes = texture.width() * texture.format().block_copy_size(None).unwrap_or(4);
+        let padded_row_bytes = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let buffer = self.guard(|| self.start_read_back(texture, padded_row_bytes))?;
         self.wait()?;
-        let bytes = buffer.get_mapped_range(..).map_err(failure)?;
-        Ok(bytes
-            .chunks(padded as usize)
-            .map(|padded| &padded[..row as usize])
-            .collect::<Vec<&[u8]>>()
-            .concat())
+
+        let padded = buffer.get_mapped_range(..).map_err(failure)?;
+        let mut bytes = Vec::with_capacity(padded.len());
+        for row in padded.chunks(padded_row_bytes as usize) {
+            bytes.extend_from_slice(&row[..row_bytes as usize]);
+        }
+        Ok(bytes)
+    }
+
+    /// Copies a texture into a new buffer, and asks for the buffer to be mapped.
+    fn start_read_back(&self, texture: &wgpu::Texture, bytes_per_row: u32) -> wgpu::Buffer {
+        let rows = texture.height() * texture.depth_or_array_layers();
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: u64::from(bytes_per_row) * u64::from(rows),
+            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
+            mapped_at_creation: false,
+        });
+        let destination = wgpu::TexelCopyBufferInfo {
+            buffer: &buffer,
+            layout: wgpu::TexelCopyBufferLayout {
+                offset: 0,
+                bytes_per_row: Some(bytes_per_row),
+                rows_per_image: Some(texture.height()),
+            },
+        };
+
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_texture_to_buffer(texture.as_image_copy(), destination, texture.size());
+        self.queue.submit([encoder.finish()]);
+
+        // The result is ignored: a failure shows when the caller finds the buffer unmapped.
+        buffer.map_async(wgpu::MapMode::Read, .., drop);
+        buffer
     }
 
     /// A bind group with `resources` at bindings 0, 1 and so on.
@@ -263,6 +266,25 @@ impl Gpu {
     }
 }
 
+/// The adapters that `WGPU_ADAPTER_NAME` allows: discrete cards first, and software last.
+fn adapters_best_first() -> Vec<wgpu::Adapter> {
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let wanted = std::env::var("WGPU_ADAPTER_NAME")
+        .unwrap_or_default()
+        .to_lowercase();
+
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted));
+    adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
+        wgpu::DeviceType::DiscreteGpu => 0,
+        wgpu::DeviceType::Cpu => 2,
+        _ => 1,
+    });
+    adapters
+}
+
+/// One of wgpu's errors, on one line.
 pub(crate) fn failure(error: impl std::fmt::Display) -> Diagnostic {
     let words = error
         .to_string()
@@ -273,7 +295,7 @@ pub(crate) fn failure(error: impl std::fmt::Display) -> Diagnostic {
 }
 
 /// A view of all the layers of a texture, even if there is only one.
-pub(crate) fn layers(texture: &wgpu::Texture) -> wgpu::TextureView {
+pub(crate) fn array_view(texture: &wgpu::Texture) -> wgpu::TextureView {
     texture.create_view(&wgpu::TextureViewDescriptor {
         dimension: Some(wgpu::TextureViewDimension::D2Array),
         ..Default::default()
@@ -281,7 +303,7 @@ pub(crate) fn layers(texture: &wgpu::Texture) -> wgpu::TextureView {
 }
 
 /// A view of one mip level of one layer.
-pub(crate) fn single(texture: &wgpu::Texture, layer: u32, mip: u32) -> wgpu::TextureView {
+pub(crate) fn layer_view(texture: &wgpu::Texture, layer: u32, mip: u32) -> wgpu::TextureView {
     texture.create_view(&wgpu::TextureViewDescriptor {
         dimension: Some(wgpu::TextureViewDimension::D2),
         base_mip_level: mip,

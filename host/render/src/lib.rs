@@ -1,37 +1,63 @@
-//! Draws Drawables with wgpu. It executes their levels and bakes, and knows no LOD scheme.
+//! Draws Drawables with wgpu. It runs their levels and bakes, and knows no LOD scheme.
 //!
-//! A [`Renderer`] turns a Drawable into a [`Stage`] once, and draws the stage into a [`Target`] for each frame: the
-//! shadow cascades, then every surface into a geometry buffer, and then the light on all of them in one pass.
+//! [`Renderer::upload`] turns a Drawable into a [`GpuForest`] once. [`Renderer::render`] then draws
+//! that forest into a [`Target`], as some [`FrameParams`] describe it, for each frame.
+//!
+//! # Modules
+//!
+//! Each module imports only from those above it.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `gpu` | Opens the device, makes buffers and textures, and turns wgpu's failures into errors |
+//! | `shading` | What the shaders read, how their includes are resolved, and the cache of pipelines |
+//! | `camera` | View matrices and frustums |
+//! | `draw` | Batches of instanced draws, and the render passes that run them |
+//! | `tree` | One tree: its size, textures, seasonal colour, and its segments and leaves on the GPU |
+//! | `land` | The terrain, and the maps of the whole forest from above |
+//! | `forest` | A Drawable on the GPU, with its baked atlases |
+//! | `frame` | One frame: what is asked for, culling and LOD selection, the plan and its submission |
+//! | `renderer` | The public entry points |
+//!
+//! # A frame
+//!
+//! The first frame of a forest, and the first after a change of season, paints the forest maps and
+//! bakes the atlases. Every frame is then planned on the processor (`frame/plan.rs`). For the camera
+//! and for each shadow cascade, the plan culls the trees, chooses their levels, expands the near
+//! ones into segments and leaves, and lists the draws. These passes are then submitted together
+//! (`frame/submit.rs`):
+//!
+//! 1. **Shadows.** Up to three cascades of depth, seen from the sun.
+//! 2. **Geometry.** Each level of the Drawable, and then the ground, into the geometry buffer.
+//! 3. **Lighting.** One full-screen triangle lights the geometry buffer, and adds the sky and the fog.
+//! 4. **Anti-aliasing.** Four samples are averaged into each pixel, or else edges are smoothed.
+//!
+//! The debug views of [`Mode`] leave out or replace some of the first three.
 
-mod bake;
 mod camera;
-mod dress;
-mod expanded;
-mod extent;
-mod framing;
+mod draw;
+mod forest;
+mod frame;
 mod gpu;
-mod ground;
-mod landscape;
-mod layouts;
-mod materials;
-mod occlusion;
-mod pass;
-mod programs;
-mod records;
+mod land;
 mod renderer;
-mod season;
-mod select;
-mod shaders;
-mod shadows;
-mod stage;
-mod take;
-mod target;
+mod shading;
+mod tree;
 
-pub use bake::AtlasPictures;
 pub use camera::basis;
+pub use forest::atlas::AtlasPictures;
+pub use forest::gpu_forest::GpuForest;
+pub use frame::params::{FrameParams, Mode};
+pub use frame::stats::FrameStats;
+pub use frame::target::{Target, write_png};
 pub use gpu::Gpu;
-pub use renderer::Renderer;
-pub use shaders::Shaders;
-pub use stage::Stage;
-pub use take::{FrameStats, Mode, Take};
-pub use target::{Target, write_png};
+pub use renderer::{RenderedFrame, Renderer};
+pub use shading::sources::Shaders;
+
+/// The former name of [`GpuForest`].
+#[deprecated(note = "renamed to `GpuForest`")]
+pub type Stage = GpuForest;
+
+/// The former name of [`FrameParams`].
+#[deprecated(note = "renamed to `FrameParams`")]
+pub type Take = FrameParams;

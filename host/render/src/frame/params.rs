@@ -1,6 +1,5 @@
-//! What a frame is asked to show, and what it drew.
+//! What a frame is asked to show.
 
-use spinney_scene::Diagnostic;
 use spinney_scene::{Camera, View};
 
 /// The picture, or one of the debug views.
@@ -36,12 +35,13 @@ impl Mode {
     ];
 }
 
-/// All that decides a frame, beside its stage and its target.
+/// All that decides a frame, besides its forest and its target.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Take {
+pub struct FrameParams {
     /// The point of view.
     pub camera: Camera,
-    /// The camera that culls and chooses the levels, if that is frozen elsewhere.
+    /// The camera that culls trees and chooses their levels, if that is not `camera`. Freezing it
+    /// lets a user fly around what was selected.
     pub chooser: Option<Camera>,
     /// The sun, the air and the season.
     pub view: View,
@@ -51,7 +51,7 @@ pub struct Take {
     pub mode: Mode,
 }
 
-impl Take {
+impl FrameParams {
     /// The picture at time 0.
     pub fn new(camera: Camera, view: &View) -> Self {
         Self {
@@ -61,34 +61,5 @@ impl Take {
             time: 0.0,
             mode: Mode::Lit,
         }
-    }
-}
-
-/// What a frame drew.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct FrameStats {
-    /// Its triangles, those of the shadows included.
-    pub triangles: u64,
-    /// Its draw calls, those of the shadows included.
-    pub draw_calls: usize,
-    /// The trees that it drew segment by segment.
-    pub expanded_trees: usize,
-    /// The trees in the picture that it left out, because the Drawable's `max_elements` was reached.
-    pub left_out: usize,
-    /// The memory of the baked atlases.
-    pub atlas_bytes: u64,
-    /// How long they took to bake.
-    pub bake_seconds: f64,
-}
-
-impl FrameStats {
-    /// A warning, if trees were left out.
-    pub fn warning(&self) -> Option<Diagnostic> {
-        let message = format!(
-            "only the nearest {} trees are drawn, and {} are left out",
-            self.expanded_trees, self.left_out
-        );
-        (self.left_out > 0)
-            .then(|| Diagnostic::warning(message).help("raise `max_elements`, or use AutoLod"))
     }
 }

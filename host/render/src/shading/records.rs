@@ -3,6 +3,7 @@
 use spinney_sdk::bytemuck::{Pod, Zeroable};
 use spinney_sdk::glam::{Mat4, Vec2, Vec3, Vec4};
 
+/// Declares a struct that can be copied to the GPU byte for byte.
 macro_rules! record {
     ($name:ident { $($field:ident: $type:ty),+ $(,)? }) => {
         #[repr(C)]
@@ -77,20 +78,27 @@ record!(LeafRecord {
     organ_and_random: [u8; 4],
 });
 
-record!(Cascades {
+// A square of ground: its least X and Z, its side, and its distance from the camera.
+record!(CellRecord {
+    corner: Vec2,
+    side: f32,
+    distance: f32
+});
+
+record!(CascadesUniform {
     to_map: [Mat4; 3],
     texels: Vec4
 });
 
-/// The fade of a tree that is wholly in its level.
-pub const WHOLE: Vec2 = Vec2::new(0.0, 2.0);
+/// The `fade` of a tree that one level draws alone. It is a range that holds every dither value.
+pub const NO_FADE: Vec2 = Vec2::new(0.0, 2.0);
 
 impl DrawUniform {
     /// For a draw that belongs to no one tree.
     pub fn plain() -> Self {
         Self {
             tree: TreeRecord {
-                fade: WHOLE,
+                fade: NO_FADE,
                 ..TreeRecord::zeroed()
             },
             ..Self::zeroed()

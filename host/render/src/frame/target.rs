@@ -1,8 +1,7 @@
 //! What frames are drawn into.
 
-use crate::Gpu;
-use crate::gpu::{failure, single};
-use crate::layouts::{BYTES, DEPTH, STORED};
+use crate::gpu::{Gpu, failure, layer_view};
+use crate::shading::layouts::{BYTES, DEPTH, GEOMETRY_BUFFER};
 use image::RgbImage;
 use spinney_scene::Diagnostic;
 
@@ -14,7 +13,7 @@ pub struct Target {
     texture: wgpu::Texture,
     /// The finished picture.
     pub(crate) view: wgpu::TextureView,
-    pub(crate) stored: [wgpu::TextureView; 3],
+    pub(crate) geometry_buffer: [wgpu::TextureView; 3],
     pub(crate) depth: wgpu::TextureView,
     /// The picture before anti-aliasing.
     pub(crate) lit: wgpu::TextureView,
@@ -32,17 +31,14 @@ impl Target {
         let samples = if fine && fits { 2 } else { 1 };
         gpu.guard(|| {
             let view = |format: wgpu::TextureFormat| {
-                single(
-                    &gpu.texture([samples * width, samples * height, 1], format, 1),
-                    0,
-                    0,
-                )
+                let texture = gpu.texture([samples * width, samples * height, 1], format, 1);
+                layer_view(&texture, 0, 0)
             };
             let texture = gpu.texture([width, height, 1], BYTES, 1);
             Self {
-                view: single(&texture, 0, 0),
+                view: layer_view(&texture, 0, 0),
                 texture,
-                stored: STORED.map(view),
+                geometry_buffer: GEOMETRY_BUFFER.map(view),
                 depth: view(DEPTH),
                 lit: view(BYTES),
                 samples,
@@ -58,13 +54,9 @@ impl Target {
     /// Waits for the picture, and returns it.
     pub fn read(&self, gpu: &Gpu) -> Result<RgbImage, Diagnostic> {
         let [width, height] = self.size();
-        let pixels: Vec<[u8; 3]> = gpu
-            .read(&self.texture)?
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[r, g, b, _]| [r, g, b])
-            .collect();
+        let bytes = gpu.read(&self.texture)?;
+        let (rgba, _) = bytes.as_chunks();
+        let pixels: Vec<[u8; 3]> = rgba.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
         RgbImage::from_raw(width, height, pixels.into_flattened())
             .ok_or_else(|| failure("the picture is incomplete"))
     }

@@ -1,0 +1,209 @@
+//! Draws sample trees into atlases.
+
+use crate::camera::basis;
+use crate::draw::batch::Batch;
+use crate::draw::passes;
+use crate::draw::uniforms::Uniforms;
+use crate::forest::atlas::{self, Atlas, BakedTree};
+use crate::forest::resources::{Appearance, ForestResources};
+use crate::gpu::{Gpu, layer_view};
+use crate::shading::layouts::{ATLAS, DEPTH, FOREST_GROUP, VIEW_GROUP};
+use crate::shading::pass_kind::PassKind;
+use crate::shading::pipelines::PipelineCache;
+use crate::shading::records::{NO_FADE, TreeRecord, ViewUniform};
+use crate::tree::expanded::ExpandedTree;
+use crate::tree::extent::Extent;
+use spinney_sdk::bytemuck::Zeroable;
+use spinney_sdk::data::{Bake, Shot};
+use spinney_sdk::glam::camera::rh::proj::directx::orthographic;
+use spinney_sdk::glam::camera::rh::view::look_to_mat4;
+use spinney_sdk::glam::{Mat4, Vec2, Vec2Swizzles, Vec3, Vec4};
+
+/// The bytes that an atlas may take. Each species gets one variant even if that takes more.
+const MEMORY_BUDGET: u64 = 96_000_000;
+/// The bytes of one texel in all three of an atlas's textures.
+const TEXEL_BYTES: u64 = 10;
+
+pub struct Baker<'a> {
+    pub gpu: &'a Gpu,
+    pub resources: &'a ForestResources,
+    pub appearance: &'a Appearance,
+    /// The bind group for `FOREST_GROUP`.
+    pub textures: &'a wgpu::BindGroup,
+    pub empty_atlas: &'a wgpu::BindGroup,
+}
+
+/// The draws of one level, for the shots that ask for it.
+struct LevelBatch {
+    level: usize,
+    batch: Batch,
+}
+
+impl Baker<'_> {
+    pub fn bake(&self, pipelines: &mut PipelineCache, bake: &Bake) -> Atlas {
+        let gpu = self.gpu;
+        let samples = &self.resources.samples;
+        let width = bake.tile * bake.columns;
+        let height = bake.tile * bake.rows();
+
+        // Share out the layers. Mipmaps add a third to each.
+        let layer_bytes = u64::from(width * height) * TEXEL_BYTES * 4 / 3;
+        let device_layers = gpu.device.limits().max_texture_array_layers;
+        let max_layers = (MEMORY_BUDGET / layer_bytes).min(device_layers.into()) as usize;
+        let per_species = (max_layers / samples.len().max(1)).clamp(1, bake.variants as usize);
+        let tree_count: usize = samples
+            .iter()
+            .map(|trees| trees.len().min(per_species))
+            .sum();
+        let layers = tree_count.max(1) as u32;
+
+        // The smallest mip level has tiles of 4 pixels.
+        let mips = bake.tile.ilog2().max(2) - 1;
+        let textures = ATLAS.map(|format| gpu.texture([width, height, layers], format, mips));
+        let depth = layer_view(&gpu.texture([width, height, 1], DEPTH, 1), 0, 0);
+
+        let mut variants = vec![Vec::new(); samples.len()];
+        let mut layer = 0;
+        for (species, trees) in samples.iter().enumerate() {
+            for sample in trees.iter().take(per_species) {
+                let targets = textures
+                    .each_ref()
+                    .map(|texture| layer_view(texture, layer, 0));
+                let extent = self.bake_tree(pipelines, bake, sample.index, &targets, &depth);
+                let tree = self.resources.drawable.forest.trees[sample.index];
+                variants[species].push(BakedTree {
+                    tree,
+                    layer,
+                    extent,
+                });
+                layer += 1;
+            }
+        }
+
+        for texture in &textures {
+            passes::generate_mipmaps(gpu, pipelines, texture);
+        }
+        Atlas {
+            bind_group: atlas::bind(gpu, &pipelines.layouts, &textures),
+            variants,
+            bytes: layer_bytes * u64::from(layers),
+            textures,
+        }
+    }
+
+    /// Draws every shot of one tree into one layer, and returns the extent that the tiles show.
+    fn bake_tree(
+        &self,
+        pipelines: &mut PipelineCache,
+        bake: &Bake,
+        tree: usize,
+        targets: &[wgpu::TextureView],
+        depth: &wgpu::TextureView,
+    ) -> Extent {
+        let gpu = self.gpu;
+        let assembled = self.resources.assemble(tree, self.appearance);
+        let detail = bake.tile as f32 / Extent::of(&assembled.plant).size();
+        let expanded = ExpandedTree::new(
+            gpu,
+            &assembled,
+            self.resources.drawable.levels.iter(),
+            detail,
+        );
+
+        let mut uniforms = Uniforms::default();
+        let batches = self.batches(pipelines, bake, &expanded, &mut uniforms);
+        let mut view_offsets = Vec::new();
+        for shot in bake.shots.iter() {
+            view_offsets.push(uniforms.push(&ViewUniform {
+                focal: detail,
+                shows_reuse: f32::from(self.appearance.part_reuse.is_some()),
+                ..shot_view(shot, &expanded.extent)
+            }));
+        }
+        let uniforms = uniforms.upload(gpu, &pipelines.layouts);
+
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        let mut pass = passes::begin(&mut encoder, targets, Some(depth));
+        pass.set_bind_group(FOREST_GROUP, self.textures, &[]);
+        for (shot, view_offset) in bake.shots.iter().zip(view_offsets) {
+            set_viewport(&mut pass, bake, shot);
+            pass.set_bind_group(VIEW_GROUP, &uniforms, &[view_offset]);
+            for LevelBatch { level, batch } in &batches {
+                if draws_level(shot, *level) {
+                    batch.record(&mut pass, &uniforms);
+                }
+            }
+        }
+        drop(pass);
+        gpu.queue.submit([encoder.finish()]);
+        expanded.extent
+    }
+
+    /// The draws of `tree`, upright at the origin, for each level that some shot asks for.
+    fn batches(
+        &self,
+        pipelines: &mut PipelineCache,
+        bake: &Bake,
+        tree: &ExpandedTree,
+        uniforms: &mut Uniforms,
+    ) -> Vec<LevelBatch> {
+        let at_origin = TreeRecord {
+            scale: 1.0,
+            turn: Vec2::X,
+            fade: NO_FADE,
+            tint: Vec3::ONE,
+            ..TreeRecord::zeroed()
+        };
+        let mut batches = Vec::new();
+        for (level, gpu_level) in self.resources.levels.iter().enumerate() {
+            if !bake.shots.iter().any(|shot| draws_level(shot, level)) {
+                continue;
+            }
+            let draw = tree.draw_call(
+                &gpu_level.level,
+                tree.detail,
+                at_origin,
+                Vec4::ZERO,
+                uniforms,
+            );
+            let draws = Vec::from_iter(draw);
+            if let Some(batch) =
+                gpu_level.batch(self.gpu, pipelines, PassKind::Bake, self.empty_atlas, draws)
+            {
+                batches.push(LevelBatch { level, batch });
+            }
+        }
+        batches
+    }
+}
+
+fn draws_level(shot: &Shot, level: usize) -> bool {
+    (shot.levels >> level) & 1 == 1
+}
+
+/// Confines drawing to a shot's tile, and to its slab's part of the depth range. All the shots of a
+/// tile then share one scale of depth.
+fn set_viewport(pass: &mut wgpu::RenderPass, bake: &Bake, shot: &Shot) {
+    let left = (shot.tile % bake.columns * bake.tile) as f32;
+    let top = (shot.tile / bake.columns * bake.tile) as f32;
+    let side = bake.tile as f32;
+    let [far, near] = shot.slab.map(|end| (0.5 + 0.5 * end).clamp(0.0, 1.0));
+    pass.set_viewport(left, top, side, side, far, near);
+}
+
+/// An orthographic view of a tree whose bounding ellipsoid has been squeezed into the unit sphere.
+fn shot_view(shot: &Shot, extent: &Extent) -> ViewUniform {
+    let toward_camera = shot.direction.normalize_or(Vec3::Z);
+    let (_, up) = basis(-toward_camera);
+    let radii = extent.radii.xyx();
+    let [far, near] = shot.slab;
+    let to_clip = orthographic(-1.0, 1.0, -1.0, 1.0, -far, -near)
+        * look_to_mat4(Vec3::ZERO, -toward_camera, up)
+        * Mat4::from_scale(radii.recip())
+        * Mat4::from_translation(-extent.center);
+    ViewUniform {
+        to_clip,
+        eye: (toward_camera * radii).normalize().extend(0.0),
+        ..ViewUniform::zeroed()
+    }
+}

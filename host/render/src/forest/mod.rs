@@ -1,0 +1,8 @@
+//! A Drawable on the GPU: what never changes, and what is made again for each season.
+
+pub mod atlas;
+pub mod bake;
+pub mod framing;
+pub mod gpu_forest;
+pub mod resources;
+pub mod seasonal;

@@ -1,0 +1,230 @@
+//! What a forest needs for drawing that does not depend on the season.
+
+use crate::draw::batch::GpuLevel;
+use crate::gpu::Gpu;
+use crate::land::ground::Ground;
+use crate::shading::pipelines::PipelineCache;
+use crate::tree::element_records::AssembledTree;
+use crate::tree::extent::Extent;
+use crate::tree::materials::{Materials, TextureCache};
+use crate::tree::season;
+use rayon::prelude::*;
+use spinney_scene::{Diagnostic, Season};
+use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Leaf, bounds};
+use spinney_sdk::glam::Vec3;
+use spinney_sdk::{Seed, Table};
+
+/// How many trees of each species are measured, if no bake wants more.
+const MIN_SAMPLES: u32 = 4;
+
+/// A tree that is measured, and perhaps baked, on behalf of its species.
+#[derive(Clone, Copy)]
+pub struct SampleTree {
+    pub index: usize,
+    pub extent: Extent,
+}
+
+/// The box around the sites of one cell of the forest.
+#[derive(Clone, Copy)]
+pub struct CellBounds {
+    pub min: Vec3,
+    pub max: Vec3,
+}
+
+impl CellBounds {
+    /// The distance from `point` to the nearest point of the box.
+    #[inline]
+    pub fn distance_to(&self, point: Vec3) -> f32 {
+        point.distance(point.clamp(self.min, self.max))
+    }
+}
+
+/// What changes the elements that a tree is assembled with.
+pub struct Appearance {
+    pub season: Season,
+    /// If reuse is shown, how often each part is reused, from 0 to 1.
+    pub part_reuse: Option<Vec<f32>>,
+}
+
+pub struct ForestResources {
+    pub drawable: Drawable,
+    pub assembler: Assembler,
+    /// For each species, its first few trees that differ.
+    pub samples: Vec<Vec<SampleTree>>,
+    /// The extent of the species that covers the most ground.
+    pub typical: Extent,
+    /// The extent of the largest sample.
+    pub largest: Extent,
+    /// The largest scale of any site.
+    pub largest_scale: f32,
+    pub cell_bounds: Vec<CellBounds>,
+    pub ground: Ground,
+    pub materials: Materials,
+    pub levels: Vec<GpuLevel>,
+    /// Whether the trees have been replaced since the samples were chosen.
+    pub replanted: bool,
+}
+
+impl ForestResources {
+    pub fn new(
+        gpu: &Gpu,
+        pipelines: &mut PipelineCache,
+        textures: &mut TextureCache,
+        drawable: Drawable,
+    ) -> Result<Self, Diagnostic> {
+        let forest = &drawable.forest;
+        let assembler = Assembler::new(forest);
+        let samples = measure_samples(&drawable, &assembler);
+        let extents = samples.iter().flatten().map(|sample| sample.extent);
+        let largest = extents
+            .max_by(|a, b| a.radius().total_cmp(&b.radius()))
+            .unwrap_or_default();
+
+        let mut resources = Self {
+            typical: typical_extent(forest, &samples),
+            largest,
+            largest_scale: 0.0,
+            cell_bounds: Vec::new(),
+            ground: Ground::new(gpu, pipelines, &forest.sites, &largest),
+            materials: textures.materials(gpu, forest)?,
+            levels: drawable
+                .levels
+                .iter()
+                .map(|level| GpuLevel::new(gpu, level.clone()))
+                .collect(),
+            replanted: false,
+            drawable,
+            assembler,
+            samples,
+        };
+        resources.measure_sites();
+        Ok(resources)
+    }
+
+    /// Brings `cell_bounds` and `largest_scale` up to date with the sites.
+    fn measure_sites(&mut self) {
+        let sites = &self.drawable.forest.sites.sites;
+        let cells = &self.drawable.forest.sites.cells;
+        let bounds_of = |cell: usize| {
+            let (min, max) = bounds(sites[cells.sites(cell)].iter().map(|site| site.position));
+            CellBounds { min, max }
+        };
+        rayon::join(
+            || self.cell_bounds = (0..cells.ends.len()).map(bounds_of).collect(),
+            || self.largest_scale = sites.iter().map(|site| site.scale).fold(0.0, f32::max),
+        );
+    }
+
+    /// Takes the trees of `drawable` if it differs in nothing else. Returns whether it did.
+    pub fn replant(&mut self, drawable: &Drawable) -> bool {
+        let can_replant = has_same_terrain(&self.drawable.forest, &drawable.forest)
+            && self.samples.iter().all(|samples| !samples.is_empty())
+            && settings_as_bytes(&self.drawable) == settings_as_bytes(drawable);
+        if !can_replant || !self.assembler.replant(&drawable.forest) {
+            return false;
+        }
+
+        self.drawable = drawable.clone();
+        self.replanted = true;
+        self.measure_sites();
+        true
+    }
+
+    /// Assembles the tree with this index from its parts, at the origin.
+    pub fn assemble(&self, index: usize, appearance: &Appearance) -> AssembledTree {
+        let forest = &self.drawable.forest;
+        let mut tree = AssembledTree {
+            plant: self.assembler.expand(index, Frame::IDENTITY),
+            material: self.materials.species[forest.species(index)],
+            segment_reuse: Vec::new(),
+            leaf_reuse: Vec::new(),
+            has_root: forest.sites.terrain.is_some(),
+        };
+
+        let foliage = season::foliage_share(&tree.plant.look.palette, appearance.season);
+        if let Some(part_reuse) = &appearance.part_reuse {
+            let mut placements = Vec::new();
+            self.assembler
+                .assemble(index, Frame::IDENTITY, &mut placements);
+            for placement in &placements {
+                let part = forest.parts.get(placement.part as usize);
+                let reuse = part_reuse[placement.part as usize];
+                tree.segment_reuse
+                    .extend(std::iter::repeat_n(reuse, part.segments.len()));
+                tree.leaf_reuse
+                    .extend(std::iter::repeat_n(reuse, part.leaves.len()));
+            }
+        } else if foliage < 1.0 {
+            tree.plant.leaves = random_share(&tree.plant.leaves, foliage).collect();
+        }
+        tree
+    }
+}
+
+/// A random `share` of `leaves`. A smaller share is a subset of a larger one.
+fn random_share(leaves: &[Leaf], share: f32) -> impl Iterator<Item = Leaf> {
+    (0..)
+        .zip(leaves)
+        .filter(move |(index, _)| Seed(*index).child(1).unit() < share)
+        .map(|(_, leaf)| *leaf)
+}
+
+fn measure_samples(drawable: &Drawable, assembler: &Assembler) -> Vec<Vec<SampleTree>> {
+    let variants = drawable.bakes.iter().map(|bake| bake.variants);
+    let count = variants.fold(MIN_SAMPLES, u32::max);
+    let measure = |&index: &usize| SampleTree {
+        index,
+        extent: Extent::of(&assembler.expand(index, Frame::IDENTITY)),
+    };
+    let chosen = drawable.forest.samples(count as usize);
+    chosen
+        .par_iter()
+        .map(|trees| trees.iter().map(measure).collect())
+        .collect()
+}
+
+/// The extent of the first tree of the species that covers the most ground.
+fn typical_extent(forest: &Forest, samples: &[Vec<SampleTree>]) -> Extent {
+    let mut tree_counts = vec![0usize; forest.looks.len()];
+    for tree in 0..forest.trees.len() {
+        tree_counts[forest.species(tree)] += 1;
+    }
+
+    let mut typical = Extent::default();
+    let mut most_covered = 0.0;
+    for (samples, count) in samples.iter().zip(tree_counts) {
+        let Some(first) = samples.first() else {
+            continue;
+        };
+        let covered = count as f32 * first.extent.crown_radius.powi(2);
+        if covered >= most_covered {
+            most_covered = covered;
+            typical = first.extent;
+        }
+    }
+    typical
+}
+
+/// Whether both forests stand on the very same buffer of heights.
+fn has_same_terrain(old: &Forest, new: &Forest) -> bool {
+    match (&old.sites.terrain, &new.sites.terrain) {
+        (Some(old), Some(new)) => old.heights.is(&new.heights) && old.size == new.size,
+        _ => false,
+    }
+}
+
+/// All of a Drawable but its sites, trees and parts, in a form that can be compared.
+fn settings_as_bytes(drawable: &Drawable) -> Vec<Vec<u8>> {
+    let table = Table::default()
+        .with("", &drawable.levels)
+        .with("", &drawable.bakes)
+        .with("", &drawable.forest.looks)
+        .with("", &drawable.forest.jitter)
+        .with("", &drawable.quality)
+        .with("", &drawable.max_elements);
+    table
+        .columns
+        .iter()
+        .map(|column| column.bytes.to_vec())
+        .collect()
+}

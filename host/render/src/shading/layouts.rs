@@ -1,0 +1,174 @@
+//! The formats and bindings that the shaders and the renderer agree on.
+
+use crate::gpu::Gpu;
+use crate::shading::records::{CellRecord, LeafRecord, SegmentRecord, TreeRecord};
+use spinney_sdk::data::Elements;
+use wgpu::{
+    BindingType, SamplerBindingType, TextureFormat, TextureSampleType, TextureViewDimension,
+    vertex_attr_array,
+};
+
+/// Numbers from 0 to 1, or a finished picture.
+pub const BYTES: TextureFormat = TextureFormat::Rgba8Unorm;
+/// Colours in linear light.
+pub const COLORS: TextureFormat = TextureFormat::Rgba8UnormSrgb;
+pub const DEPTH: TextureFormat = TextureFormat::Depth32Float;
+/// The geometry buffer: the outputs of `store` in `output.wgsl`.
+pub const GEOMETRY_BUFFER: [TextureFormat; 3] = [BYTES, BYTES, TextureFormat::R32Float];
+/// An atlas's third texture: the depth, and 1 for a leaf.
+pub const ATLAS_DEPTH: TextureFormat = TextureFormat::Rg8Unorm;
+/// An atlas: the outputs of `bake` in `output.wgsl`.
+pub const ATLAS: [TextureFormat; 3] = [COLORS, BYTES, ATLAS_DEPTH];
+
+/// The index of the bind group that holds the `ViewUniform`.
+pub const VIEW_GROUP: u32 = 0;
+/// The index of the bind group that holds the `DrawUniform`.
+pub const DRAW_GROUP: u32 = 1;
+/// The index of the bind group that holds the textures of the species and of the ground.
+pub const FOREST_GROUP: u32 = 2;
+/// The index of the bind group that holds a level's atlas, or the inputs of the lighting.
+pub const INPUT_GROUP: u32 = 3;
+
+/// The anisotropy of texture filtering on a graphics card.
+const HARDWARE_ANISOTROPY: u16 = 8;
+
+/// The bind group layouts and the samplers that all pipelines share.
+pub struct Layouts {
+    /// For `VIEW_GROUP` and `DRAW_GROUP`.
+    pub uniform: wgpu::BindGroupLayout,
+    /// For `FOREST_GROUP`.
+    pub forest: wgpu::BindGroupLayout,
+    /// For `INPUT_GROUP` of a level.
+    pub atlas: wgpu::BindGroupLayout,
+    /// For `INPUT_GROUP` of the lighting.
+    pub lighting: wgpu::BindGroupLayout,
+    /// For the only group of a full-screen filter.
+    pub filter: wgpu::BindGroupLayout,
+    pub clamping: wgpu::Sampler,
+    pub repeating: wgpu::Sampler,
+    /// For shadow maps.
+    pub comparing: wgpu::Sampler,
+}
+
+impl Layouts {
+    pub fn new(gpu: &Gpu) -> Self {
+        use TextureSampleType::{Depth, Float};
+        use TextureViewDimension::{D2, D2Array};
+
+        let unfiltered = texture_binding(Float { filterable: false }, D2);
+        let filtered = texture_binding(Float { filterable: true }, D2);
+        let array = texture_binding(Float { filterable: true }, D2Array);
+        let shadow_maps = texture_binding(Depth, D2Array);
+        let sampler = BindingType::Sampler(SamplerBindingType::Filtering);
+        let shadow_sampler = BindingType::Sampler(SamplerBindingType::Comparison);
+        let uniform = |has_dynamic_offset| BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Uniform,
+            has_dynamic_offset,
+            min_binding_size: None,
+        };
+
+        let forest = [
+            sampler, sampler, array, array, unfiltered, filtered, filtered, filtered,
+        ];
+        let lighting = [
+            unfiltered,
+            unfiltered,
+            unfiltered,
+            shadow_maps,
+            shadow_sampler,
+            uniform(false),
+        ];
+        Self {
+            uniform: group_layout(gpu, &[uniform(true)]),
+            forest: group_layout(gpu, &forest),
+            atlas: group_layout(gpu, &[array; 3]),
+            lighting: group_layout(gpu, &lighting),
+            filter: group_layout(gpu, &[filtered, sampler]),
+            clamping: texture_sampler(gpu, wgpu::AddressMode::ClampToEdge),
+            repeating: texture_sampler(gpu, wgpu::AddressMode::Repeat),
+            comparing: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+                compare: Some(wgpu::CompareFunction::GreaterEqual),
+                ..bilinear()
+            }),
+        }
+    }
+}
+
+/// A layout with `types` at bindings 0, 1 and so on.
+fn group_layout(gpu: &Gpu, types: &[BindingType]) -> wgpu::BindGroupLayout {
+    let mut entries = Vec::new();
+    for (binding, &ty) in (0..).zip(types) {
+        entries.push(wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+            ty,
+            count: None,
+        });
+    }
+    gpu.device
+        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: None,
+            entries: &entries,
+        })
+}
+
+fn texture_binding(
+    sample_type: TextureSampleType,
+    view_dimension: TextureViewDimension,
+) -> BindingType {
+    BindingType::Texture {
+        sample_type,
+        view_dimension,
+        multisampled: false,
+    }
+}
+
+fn bilinear() -> wgpu::SamplerDescriptor<'static> {
+    wgpu::SamplerDescriptor {
+        mag_filter: wgpu::FilterMode::Linear,
+        min_filter: wgpu::FilterMode::Linear,
+        ..Default::default()
+    }
+}
+
+fn texture_sampler(gpu: &Gpu, address_mode: wgpu::AddressMode) -> wgpu::Sampler {
+    let mut descriptor = wgpu::SamplerDescriptor {
+        address_mode_u: address_mode,
+        address_mode_v: address_mode,
+        ..bilinear()
+    };
+    // A software adapter pays for every texel that it reads, so it stays bilinear.
+    if !gpu.is_software() {
+        descriptor.mipmap_filter = wgpu::MipmapFilterMode::Linear;
+        descriptor.anisotropy_clamp = HARDWARE_ANISOTROPY;
+    }
+    gpu.device.create_sampler(&descriptor)
+}
+
+/// The buffers of a level's vertices and of its elements.
+pub fn vertex_buffers(elements: Elements) -> [Option<wgpu::VertexBufferLayout<'static>>; 2] {
+    const VERTEX: &[wgpu::VertexAttribute] = &vertex_attr_array![0 => Float32x4];
+    const SEGMENT: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x3, 6 => Unorm8x4];
+    const LEAF: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Snorm16x4, 3 => Snorm8x4, 4 => Unorm16x4, 5 => Uint8x4];
+    const TREE: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4];
+    const CELL: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4];
+
+    let (attributes, stride) = match elements {
+        Elements::Segments => (SEGMENT, size_of::<SegmentRecord>()),
+        Elements::Leaves => (LEAF, size_of::<LeafRecord>()),
+        Elements::Trees => (TREE, size_of::<TreeRecord>()),
+        Elements::Cells => (CELL, size_of::<CellRecord>()),
+    };
+    [
+        Some(wgpu::VertexBufferLayout {
+            array_stride: size_of::<[f32; 4]>() as u64,
+            step_mode: wgpu::VertexStepMode::Vertex,
+            attributes: VERTEX,
+        }),
+        Some(wgpu::VertexBufferLayout {
+            array_stride: stride as u64,
+            step_mode: wgpu::VertexStepMode::Instance,
+            attributes,
+        }),
+    ]
+}

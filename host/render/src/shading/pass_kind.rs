@@ -1,0 +1,52 @@
+//! The passes that a level can be drawn in, and the fragment stage that each adds to its shader.
+
+use crate::shading::layouts::{ATLAS, BYTES, GEOMETRY_BUFFER};
+use spinney_sdk::data::Elements;
+
+/// What a level's `surface` is drawn into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum PassKind {
+    /// The geometry buffer.
+    Geometry,
+    /// The geometry buffer, with lines in place of triangles.
+    Wireframe,
+    /// A shadow map.
+    Shadow,
+    /// An atlas.
+    Bake,
+    /// The picture itself, which each fragment brightens.
+    Overdraw,
+}
+
+impl PassKind {
+    /// The WGSL that turns a shader's `surface` into a fragment stage.
+    pub fn entry_point(self, elements: Elements) -> String {
+        let (output, body) = match self {
+            Self::Geometry | Self::Wireframe => {
+                ("-> Stored", "return store(surface(in), in.clip.xy)")
+            }
+            // An impostor's surface is not on its triangles, so it writes a depth of its own.
+            Self::Shadow if elements == Elements::Trees => (
+                "-> @builtin(frag_depth) f32",
+                "return shadow(surface(in), in.clip.xy)",
+            ),
+            // Other levels write no depth, which lets the GPU skip hidden fragments.
+            Self::Shadow => ("", "keep(surface(in), in.clip.xy)"),
+            Self::Bake => ("-> Baked", "return bake(surface(in), in.clip.xy)"),
+            Self::Overdraw => ("-> @location(0) vec4f", "return overdraw()"),
+        };
+        format!(
+            "#include \"output.wgsl\"\n@fragment fn fragment(in: Fragment) {output} {{ {body}; }}"
+        )
+    }
+
+    /// The formats of the pass's colour targets.
+    pub fn formats(self) -> &'static [wgpu::TextureFormat] {
+        match self {
+            Self::Geometry | Self::Wireframe => &GEOMETRY_BUFFER,
+            Self::Shadow => &[],
+            Self::Bake => &ATLAS,
+            Self::Overdraw => &[BYTES],
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! One tree: its size, its textures, its colour in a season, and its elements on the GPU.
+
+pub mod cache;
+pub mod element_records;
+pub mod expanded;
+pub mod extent;
+pub mod materials;
+pub mod occlusion;
+pub mod season;
+pub mod species_look;
