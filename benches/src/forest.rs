@@ -1,80 +1,99 @@
 //! A million trees, against a crate that only scatters a million points.
 
-use crate::measure::{Process, Result, Target, best, row};
+use crate::process::{Result, Run};
+use crate::table::Table;
+use crate::table::Target::{AtLeast, AtMost};
+use crate::timing::{best_of, seconds};
 
 const SCENE: &str = "scenes/million.ron";
+const ROUNDS: usize = 5;
+/// `fast_poisson` puts a million points into a square of this side, at a distance of 1.
+const PEER_SIDE: f64 = 1275.0;
 
-pub fn run() -> Result<()> {
-    let scatter = || {
-        let mut poisson = fast_poisson::Poisson2D::new();
-        poisson.with_dimensions([1275.0, 1275.0], 1.0).with_seed(7);
-        poisson.generate()
-    };
-    let peer = best(3, scatter);
-    let million = Process::best(5, &["build", SCENE])?;
-    let stat =
-        |process: &Process, name: &str| process.number(&format!("/nodes/forest/stats/{name}"));
-    row("fast_poisson: a million points", peer, "s", Target::None);
-    row(
-        "spinney build: a million trees, the whole process",
-        million.seconds,
+pub fn run(table: &mut Table) -> Result<()> {
+    let mut runs = Vec::new();
+    let [peer, all_threads, one_thread] = best_of(ROUNDS, || {
+        let run = Run::once(&["build", SCENE])?;
+        let all_threads = run.seconds;
+        runs.push(run);
+        let one_thread = Run::once(&["build", SCENE, "--threads", "1"])?.seconds;
+        Ok([seconds(scatter_with_peer), all_threads, one_thread])
+    })?;
+    let million = Run::fastest(runs);
+    table.figure("fast_poisson: a million points, on one thread", peer, "s");
+    table.figure(
+        "spinney build: a million trees, none assembled",
+        all_threads,
         "s",
-        Target::None,
     );
-    row(
+    table.check(
         "  faster than the peer",
-        peer / million.seconds,
+        peer / all_threads,
         "x",
-        Target::AtLeast(10.0),
+        AtLeast(10.0),
     );
-    row(
-        "  peak memory",
-        million.peak_megabytes,
-        "MB",
-        Target::AtMost(160.0),
+    table.figure("  on one thread", one_thread, "s");
+    table.figure(
+        "  faster than the peer, on one thread",
+        peer / one_thread,
+        "x",
     );
-    row(
+    table.check("  peak memory", million.peak_megabytes, "MB", AtMost(160.0));
+    table.check(
         "  cache",
         stat(&million, "cache_bytes")? / 1e6,
         "MB",
-        Target::AtMost(64.0),
+        AtMost(64.0),
     );
-    row(
-        "  each tree",
-        stat(&million, "tree_bytes")? / stat(&million, "trees")?,
-        "bytes",
-        Target::AtMost(32.0),
-    );
+    let bytes_per_tree = stat(&million, "tree_bytes")? / stat(&million, "trees")?;
+    table.check("  each tree", bytes_per_tree, "bytes", AtMost(32.0));
 
-    let assembled = Process::best(1, &["build", SCENE, "--assemble"])?;
-    let rate = stat(&assembled, "parts_placed")? / stat(&assembled, "assemble_seconds")? / 1e6;
-    row(
-        "--assemble: parts placed",
-        rate,
+    let assembled = Run::once(&["build", SCENE, "--assemble"])?;
+    let parts_per_second =
+        stat(&assembled, "parts_placed")? / stat(&assembled, "assemble_seconds")?;
+    let distinct_share = stat(&assembled, "distinct_trees")? / stat(&assembled, "trees")?;
+    table.figure(
+        "--assemble: the same, and every tree assembled",
+        assembled.seconds,
+        "s",
+    );
+    table.check(
+        "  parts placed",
+        parts_per_second / 1e6,
         "M/s",
-        Target::AtLeast(50.0),
+        AtLeast(50.0),
     );
-    row(
+    table.check(
         "  distinct trees",
-        stat(&assembled, "distinct_trees")? / 1e4,
+        100.0 * distinct_share,
         "%",
-        Target::AtLeast(99.0),
+        AtLeast(99.0),
     );
-    row(
+    table.check(
         "  peak memory",
         assembled.peak_megabytes,
         "MB",
-        Target::AtMost(160.0),
+        AtMost(160.0),
     );
 
-    let ten = Process::best(3, &["build", SCENE, "--set", "sites.count=10000000"])?;
-    row("ten million trees", ten.seconds, "s", Target::None);
-    row(
+    let ten_million = Run::best(ROUNDS, &["build", SCENE, "--set", "sites.count=10000000"])?;
+    table.figure("ten million trees", ten_million.seconds, "s");
+    table.check(
         "  against a million",
-        ten.seconds / million.seconds,
+        ten_million.seconds / all_threads,
         "x",
-        Target::AtMost(12.0),
+        AtMost(12.0),
     );
-    row("  peak memory", ten.peak_megabytes, "MB", Target::None);
+    table.figure("  peak memory", ten_million.peak_megabytes, "MB");
     Ok(())
+}
+
+fn scatter_with_peer() -> Vec<[f64; 2]> {
+    let mut poisson = fast_poisson::Poisson2D::new();
+    poisson.with_dimensions([PEER_SIDE; 2], 1.0).with_seed(7);
+    poisson.generate()
+}
+
+fn stat(run: &Run, name: &str) -> Result<f64> {
+    run.number(&format!("/nodes/forest/stats/{name}"))
 }

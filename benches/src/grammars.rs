@@ -1,10 +1,14 @@
-//! From rules to a word and to a skeleton, against two crates that do the same.
+//! From rules to a word and to a skeleton, against two crates that do the same. All run on one thread.
 
-use crate::measure::{Result, Target, best, row};
+use crate::process::Result;
+use crate::table::{Table, Target::AtLeast};
+use crate::timing::{best_of, seconds};
 use spinney_lsystem::{Limits, Program};
-use spinney_sdk::{Seed, Table};
+use spinney_sdk::Seed;
+use spinney_sdk::data::Plant;
 use symbios_turtle_3d::{TurtleConfig, TurtleInterpreter};
 
+const ROUNDS: usize = 9;
 const LIMITS: Limits = Limits {
     max_segments: 5_000_000,
     max_symbols: 5e7,
@@ -14,6 +18,7 @@ struct Grammar {
     axiom: &'static str,
     rules: &'static [&'static str],
     generations: usize,
+    /// The length of its word, which shows that the peer has done the same work.
     modules: usize,
 }
 
@@ -42,18 +47,31 @@ impl Grammar {
             self.axiom,
             self.rules.join("\n")
         );
-        Program::compile(&text, &Table::default()).expect("the grammar is sound")
+        Program::compile(&text, &spinney_sdk::Table::default()).expect("the grammar is sound")
+    }
+
+    fn plant(&self) -> Plant {
+        self.compile()
+            .plant(Seed(0), LIMITS, &|| false)
+            .expect("it is within the limits")
+    }
+
+    fn word(&self) -> String {
+        self.compile()
+            .word(Seed(0), LIMITS, &|| false)
+            .expect("it is within the limits")
     }
 
     fn with_symbios(&self) -> symbios_turtle_3d::Skeleton {
         let mut system = symbios::System::new();
-        (system.max_capacity, system.state.max_capacity) = (usize::MAX, usize::MAX);
-        self.rules
-            .iter()
-            .for_each(|rule| system.add_rule(rule).expect("the rule is sound"));
+        system.max_capacity = usize::MAX;
+        system.state.max_capacity = usize::MAX;
+        for rule in self.rules {
+            system.add_rule(rule).expect("the rule is sound");
+        }
+        system.set_axiom(self.axiom).expect("the axiom is sound");
         system
-            .set_axiom(self.axiom)
-            .and_then(|()| system.derive(self.generations))
+            .derive(self.generations)
             .expect("the grammar is sound");
         assert_eq!(system.state.len(), self.modules);
         TurtleInterpreter::new(TurtleConfig::default())
@@ -62,52 +80,37 @@ impl Grammar {
     }
 }
 
-pub fn run() -> Result<()> {
+pub fn run(table: &mut Table) -> Result<()> {
     for (name, grammar, target) in [("Honda", &HONDA, 10.0), ("Weed", &WEED, 5.0)] {
-        let peer = best(5, || grammar.with_symbios());
-        let own = best(15, || {
-            grammar
-                .compile()
-                .plant(Seed(0), LIMITS, &|| false)
-                .expect("it is within the limits")
-        });
-        row(
+        let times = best_of(ROUNDS, || {
+            Ok([
+                seconds(|| grammar.with_symbios()),
+                seconds(|| grammar.plant()),
+            ])
+        })?;
+        report(
+            table,
             &format!("symbios: {name}, rules to skeleton"),
-            peer * 1e3,
-            "ms",
-            Target::None,
-        );
-        row("LSystem", own * 1e3, "ms", Target::None);
-        row(
-            "  faster than the peer",
-            peer / own,
-            "x",
-            Target::AtLeast(target),
+            times,
+            target,
         );
     }
-    let theirs = || {
-        lindenmayer::LSystem::new("X".to_owned(), &[('X', "F-[[X]+X]+F[+FX]-X"), ('F', "FF")])
-            .string(10)
-    };
-    let ours = || {
-        WEED.compile()
-            .word(Seed(0), LIMITS, &|| false)
-            .expect("it is within the limits")
-    };
-    assert!(theirs() == ours());
-    let (peer, own) = (best(15, theirs), best(15, ours));
-    row(
-        "lindenmayer: Weed, word only",
-        peer * 1e3,
-        "ms",
-        Target::None,
-    );
-    row("LSystem", own * 1e3, "ms", Target::None);
-    row(
-        "  faster than the peer",
-        peer / own,
-        "x",
-        Target::AtLeast(1.0),
-    );
+
+    assert!(weed_with_lindenmayer() == WEED.word());
+    let times = best_of(ROUNDS, || {
+        Ok([seconds(weed_with_lindenmayer), seconds(|| WEED.word())])
+    })?;
+    report(table, "lindenmayer: Weed, word only", times, 1.0);
     Ok(())
+}
+
+fn weed_with_lindenmayer() -> String {
+    let rules = [('X', "F-[[X]+X]+F[+FX]-X"), ('F', "FF")];
+    lindenmayer::LSystem::new("X".to_owned(), &rules).string(10)
+}
+
+fn report(table: &mut Table, job: &str, [peer, own]: [f64; 2], target: f64) {
+    table.figure(job, peer * 1e3, "ms");
+    table.figure("LSystem", own * 1e3, "ms");
+    table.check("  faster than the peer", peer / own, "x", AtLeast(target));
 }

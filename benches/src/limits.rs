@@ -1,85 +1,106 @@
 //! How soon input past a limit is refused, with 2 GB of memory.
 
-use crate::measure::{Result, Target, checkout, executable, row};
-use std::process::Command;
+use crate::process::{Result, checkout, executable};
+use crate::table::{Table, Target::AtMost};
+use spinney_harness::{Limit, limited};
+use std::fs;
+use std::path::Path;
 use std::time::Instant;
 
-/// What is too much, the arguments that ask for it, and the words that name its limit.
-const CASES: [(&str, &str, &str); 9] = [
-    ("a file of 3 GiB", "build huge.obj", "limit of 1024 MiB"),
-    ("a scene's nesting", "build deep.ron", "nest deeper"),
-    (
-        "a grammar's segments",
-        "build segments.lsys",
-        "max_segments",
-    ),
-    ("a grammar's symbols", "build symbols.lsys", "max_symbols"),
-    ("a word with context", "build context.lsys", "max_symbols"),
-    (
-        "a volume's resolution",
-        "build $SCENES/generators.ron --set crown.resolution=100000",
-        "at most 1024",
-    ),
-    (
-        "a forest's trees",
-        "build $SCENES/million.ron --set sites.count=None --set sites.spacing=0.01",
-        "limit is",
-    ),
-    (
-        "a picture's size",
-        "render $SCENES/broadleaf.lsys -o x.png --size 99999x99999",
-        "to 8192",
-    ),
-    (
-        "a comparison's cases",
-        "compare $SCENES/generators.ron -o out --seeds 100000",
-        "limit of 100000",
-    ),
+struct Case {
+    too_much: &'static str,
+    arguments: &'static str,
+    /// Words of the message that names the limit.
+    refusal: &'static str,
+}
+
+const CASES: [Case; 9] = [
+    Case {
+        too_much: "a file of 3 GiB",
+        arguments: "build huge.obj",
+        refusal: "limit of 1024 MiB",
+    },
+    Case {
+        too_much: "a scene's nesting",
+        arguments: "build deep.ron",
+        refusal: "nest deeper",
+    },
+    Case {
+        too_much: "a grammar's segments",
+        arguments: "build segments.lsys",
+        refusal: "max_segments",
+    },
+    Case {
+        too_much: "a grammar's symbols",
+        arguments: "build symbols.lsys",
+        refusal: "max_symbols",
+    },
+    Case {
+        too_much: "a word with context",
+        arguments: "build context.lsys",
+        refusal: "max_symbols",
+    },
+    Case {
+        too_much: "a volume's resolution",
+        arguments: "build generators.ron --set crown.resolution=100000",
+        refusal: "at most 1024",
+    },
+    Case {
+        too_much: "a forest's trees",
+        arguments: "build million.ron --set sites.count=None --set sites.spacing=0.01",
+        refusal: "limit is",
+    },
+    Case {
+        too_much: "a picture's size",
+        arguments: "render broadleaf.lsys -o x.png --size 99999x99999",
+        refusal: "to 8192",
+    },
+    Case {
+        too_much: "a comparison's cases",
+        arguments: "compare generators.ron -o out --seeds 100000",
+        refusal: "limit of 100000",
+    },
 ];
 
-pub fn run() -> Result<()> {
+pub fn run(table: &mut Table) -> Result<()> {
     let folder = tempfile::tempdir()?;
-    std::fs::File::create(folder.path().join("huge.obj"))?.set_len(3 << 30)?;
-    std::fs::write(folder.path().join("deep.ron"), "[".repeat(1_000_000))?;
-    for (name, rule) in [
-        ("segments", "A = FFF[+A][-A]"),
-        ("symbols", "A = AA"),
-        ("context", "A < A = AA\nA = AA"),
-    ] {
-        std::fs::write(
-            folder.path().join(format!("{name}.lsys")),
-            format!("generations: 60\naxiom: A\n{rule}"),
-        )?;
-    }
-    for (what, arguments, limit) in CASES {
-        let mut command = Command::new("sh");
-        command.args([
-            "-c",
-            &format!(
-                "ulimit -v 2000000; exec \"$0\" {}",
-                arguments.replace("$SCENES", "\"$1\"")
-            ),
-        ]);
+    write_inputs(folder.path())?;
+    for case in CASES {
+        let mut command = limited(&executable()?, Limit::TWO_GIGABYTES);
+        command.args(case.arguments.split(' ')).current_dir(&folder);
         let start = Instant::now();
-        let output = command
-            .arg(executable()?)
-            .arg(checkout("scenes"))
-            .current_dir(&folder)
-            .output()?;
+        let output = command.output()?;
+        let seconds = start.elapsed().as_secs_f64();
+
         let said = String::from_utf8_lossy(&output.stderr);
-        if !matches!(output.status.code(), Some(1 | 2)) || !said.contains(limit) {
+        if !matches!(output.status.code(), Some(1 | 2)) || !said.contains(case.refusal) {
             return Err(format!(
-                "`{arguments}` was not refused for its limit: {}: {said}",
-                output.status
+                "`{}` was not refused for its limit: {}: {said}",
+                case.arguments, output.status
             )
             .into());
         }
-        row(
-            what,
-            start.elapsed().as_secs_f64(),
-            "s",
-            Target::AtMost(2.0),
-        );
+        table.check(case.too_much, seconds, "s", AtMost(2.0));
+    }
+    Ok(())
+}
+
+fn write_inputs(folder: &Path) -> Result<()> {
+    for scene in ["generators.ron", "million.ron", "broadleaf.lsys"] {
+        fs::copy(checkout("scenes").join(scene), folder.join(scene))?;
+    }
+    fs::File::create(folder.join("huge.obj"))?.set_len(3 << 30)?;
+    fs::write(folder.join("deep.ron"), "[".repeat(1_000_000))?;
+    let grammars = [
+        ("segments.lsys", "A = FFF[+A][-A]"),
+        ("symbols.lsys", "A = AA"),
+        ("context.lsys", "A < A = AA\nA = AA"),
+    ];
+    for (name, rules) in grammars {
+        fs::write(
+            folder.join(name),
+            format!("generations: 60\naxiom: A\n{rules}"),
+        )?;
     }
     Ok(())
 }

@@ -1,118 +1,144 @@
-//! The LOD schemes against the full geometry, and the million against ten thousand, at 1024 by 768.
+//! The LOD schemes against our own full geometry, and a million trees against ten thousand, at 1024 by 768.
+//!
+//! Both sides of each ratio are one warm frame of the same renderer, on all the driver's threads.
 
-use crate::measure::{Process, Result, Target, row};
+use crate::process::{Result, Run};
+use crate::table::Table;
+use crate::table::Target::{self, AtLeast, AtMost};
 use image::RgbImage;
+use spinney_image_metrics::MaskedPicture;
 
-/// A frame's figures and its picture.
-fn render(arguments: &str) -> Result<(Process, RgbImage)> {
-    let path = std::env::current_exe()?.with_file_name("bench.png");
-    let mut all = vec![
-        "render",
-        "-o",
-        path.to_str().ok_or("the path is not UTF-8")?,
-    ];
-    all.extend(arguments.split_whitespace());
-    Ok((Process::best(1, &all)?, image::open(&path)?.into_rgb8()))
-}
+/// The schemes of `scenes/schemes.ron`. The first two follow their papers, and have no target for how true they are.
+const SCHEMES: [&str; 4] = ["slices", "hybrid", "octahedral", "auto"];
+const SCHEMES_WITH_ERROR_TARGETS: [&str; 2] = ["octahedral", "auto"];
 
-/// The seconds of a frame, the pixels that trees cover, and the trees' mean colour.
-fn scheme(node: &str, camera: &str) -> Result<(f64, f64, [f64; 3])> {
-    let arguments = format!("scenes/schemes.ron --node {node} --camera {camera}");
-    let ((frame, picture), (_, mask)) = (
-        render(&arguments)?,
-        render(&format!("{arguments} --view coverage"))?,
-    );
-    let weights = || mask.pixels().map(|pixel| f64::from(pixel[0]));
-    let sum = |channel: usize| {
-        picture
-            .pixels()
-            .zip(weights())
-            .map(|(pixel, weight)| f64::from(pixel[channel]) * weight)
-            .sum::<f64>()
-    };
-    let covered: f64 = weights().sum();
-    Ok((
-        frame.number("/frame/seconds")?,
-        covered,
-        [0, 1, 2].map(|channel| sum(channel) / covered),
-    ))
-}
-
-pub fn run() -> Result<()> {
+pub fn run(table: &mut Table) -> Result<()> {
     for camera in ["edge", "above"] {
-        let full = scheme("full", camera)?;
-        row(
-            &format!("FullGeometry, 1,000 trees, camera `{camera}`"),
-            full.0,
-            "s",
-            Target::None,
-        );
-        for (node, bounded) in [
-            ("slices", false),
-            ("hybrid", false),
-            ("octahedral", true),
-            ("auto", true),
-        ] {
-            let (own, limit) = (scheme(node, camera)?, |limit: f64| {
-                if bounded {
-                    Target::AtMost(limit)
-                } else {
-                    Target::None
-                }
-            });
-            row(
-                &format!("  {node}: faster"),
-                full.0 / own.0,
-                "x",
-                Target::AtLeast(10.0),
-            );
-            row(
-                "    coverage off by",
-                100.0 * (own.1 / full.1 - 1.0).abs(),
-                "%",
-                limit(10.0),
-            );
-            let color = (0..3)
-                .map(|channel| (own.2[channel] / full.2[channel] - 1.0).abs())
-                .fold(0.0, f64::max);
-            row("    mean colour off by", 100.0 * color, "%", limit(5.0));
-        }
+        schemes(table, camera)?;
     }
-    let million = render("scenes/million.ron")?.0;
-    let few = render(
-        "scenes/million.ron --set sites.count=10000 --set ground.size=500 --set ground.height=30",
-    )?
-    .0;
-    row(
-        "a million trees: a frame",
-        million.number("/frame/seconds")?,
+    million(table)
+}
+
+/// A run of `spinney render`, and its picture.
+struct Rendered {
+    run: Run,
+    picture: RgbImage,
+}
+
+impl Rendered {
+    fn with(arguments: &str) -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        let path = folder.path().join("frame.png");
+        let mut words = vec![
+            "render",
+            "-o",
+            path.to_str().ok_or("the path is not UTF-8")?,
+        ];
+        words.extend(arguments.split_whitespace());
+        Ok(Self {
+            run: Run::once(&words)?,
+            picture: image::open(&path)?.into_rgb8(),
+        })
+    }
+
+    fn figure(&self, name: &str) -> Result<f64> {
+        self.run.number(&format!("/frame/{name}"))
+    }
+}
+
+struct SchemeFrame {
+    seconds: f64,
+    picture: MaskedPicture,
+}
+
+impl SchemeFrame {
+    fn of(node: &str, camera: &str) -> Result<Self> {
+        let arguments = format!("scenes/schemes.ron --node {node} --camera {camera}");
+        let lit = Rendered::with(&arguments)?;
+        let coverage = Rendered::with(&format!("{arguments} --view coverage"))?;
+        Ok(Self {
+            seconds: lit.figure("seconds")?,
+            picture: MaskedPicture::new(lit.picture, coverage.picture),
+        })
+    }
+}
+
+fn schemes(table: &mut Table, camera: &str) -> Result<()> {
+    let full = SchemeFrame::of("full", camera)?;
+    table.figure(
+        &format!("FullGeometry, 1,000 trees, camera `{camera}`"),
+        full.seconds,
         "s",
-        Target::None,
     );
-    row(
+    for node in SCHEMES {
+        let frame = SchemeFrame::of(node, camera)?;
+        let error = frame.picture.error(&full.picture);
+        let at_most = |limit: f64| {
+            if SCHEMES_WITH_ERROR_TARGETS.contains(&node) {
+                AtMost(limit)
+            } else {
+                Target::None
+            }
+        };
+        table.check(
+            &format!("  {node}: faster"),
+            full.seconds / frame.seconds,
+            "x",
+            AtLeast(10.0),
+        );
+        table.check(
+            "    total coverage off by",
+            100.0 * error.coverage.abs(),
+            "%",
+            at_most(10.0),
+        );
+        table.figure(
+            "    coverage in the wrong place",
+            100.0 * error.coverage_mismatch,
+            "%",
+        );
+        table.check(
+            "    mean colour off by",
+            100.0 * error.color,
+            "%",
+            at_most(5.0),
+        );
+    }
+    Ok(())
+}
+
+fn million(table: &mut Table) -> Result<()> {
+    let million = Rendered::with("scenes/million.ron")?;
+    let few = Rendered::with(
+        "scenes/million.ron --set sites.count=10000 --set ground.size=500 --set ground.height=30",
+    )?;
+    let seconds = million.figure("seconds")?;
+    table.figure("a million trees: a frame", seconds, "s");
+    table.check(
         "  against 10,000 at the same density",
-        million.number("/frame/seconds")? / few.number("/frame/seconds")?,
+        seconds / few.figure("seconds")?,
         "x",
-        Target::AtMost(2.0),
+        AtMost(2.0),
     );
-    row(
+    table.check(
         "  GPU memory",
-        million.number("/frame/gpu_bytes")? / 1e6,
+        million.figure("gpu_bytes")? / 1e6,
         "MB",
-        Target::AtMost(256.0),
+        AtMost(256.0),
     );
-    let lowest = render("scenes/million.ron --set view.quality=0.25")?.0;
-    row(
+
+    let lowest = Rendered::with("scenes/million.ron --set view.quality=0.25")?;
+    table.check(
         "  at the lowest quality: triangles",
-        lowest.number("/frame/triangles")? / 1e3,
+        lowest.figure("triangles")? / 1e3,
         "k",
-        Target::AtMost(400.0),
+        AtMost(400.0),
     );
-    row(
+    table.check(
         "  at the lowest quality: draws",
-        lowest.number("/frame/draw_calls")?,
+        lowest.figure("draw_calls")?,
         "",
-        Target::AtMost(200.0),
+        AtMost(200.0),
     );
     Ok(())
 }

@@ -1,51 +1,91 @@
 //! Spinney's benchmarks. `./dev bench [NAME...]` builds and runs them; nothing else should be running.
+//!
+//! The exit status is 1 if a figure misses its target.
 
 mod forest;
 mod generators;
 mod grammars;
 mod limits;
-mod live;
 mod lod;
-mod measure;
+mod painting;
+mod process;
+mod reloading;
 mod scale;
+mod table;
+mod timing;
 
-use measure::Result;
+use process::Result;
+use std::process::ExitCode;
+use table::Table;
 
-type Suite = (&'static str, fn() -> Result<()>);
+struct Suite {
+    name: &'static str,
+    run: fn(&mut Table) -> Result<()>,
+}
 
-const SUITES: &[Suite] = &[
-    ("forest", forest::run),
-    ("generators", generators::run),
-    ("grammars", grammars::run),
-    ("lod", lod::run),
-    ("live", live::run),
-    ("scale", scale::run),
-    ("limits", limits::run),
+const SUITES: [Suite; 7] = [
+    Suite {
+        name: "forest",
+        run: forest::run,
+    },
+    Suite {
+        name: "generators",
+        run: generators::run,
+    },
+    Suite {
+        name: "grammars",
+        run: grammars::run,
+    },
+    Suite {
+        name: "lod",
+        run: lod::run,
+    },
+    Suite {
+        name: "live",
+        run: live,
+    },
+    Suite {
+        name: "scale",
+        run: scale::run,
+    },
+    Suite {
+        name: "limits",
+        run: limits::run,
+    },
 ];
 
-fn main() -> Result<()> {
-    let wanted: Vec<String> = std::env::args().skip(1).collect();
-    if wanted
-        .first()
-        .is_some_and(|first| first == measure::OBSERVE)
+fn live(table: &mut Table) -> Result<()> {
+    reloading::run(table)?;
+    painting::run(table)
+}
+
+fn main() -> Result<ExitCode> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [first, rest @ ..] = &arguments[..]
+        && first == process::OBSERVE
     {
-        return measure::observe(&wanted[1..]);
+        process::observe(rest)?;
+        return Ok(ExitCode::SUCCESS);
     }
-    let names: Vec<&str> = SUITES.iter().map(|suite| suite.0).collect();
-    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+    let names = SUITES.map(|suite| suite.name);
+    if let Some(unknown) = arguments
+        .iter()
+        .find(|name| !names.contains(&name.as_str()))
+    {
         return Err(format!(
             "there is no benchmark `{unknown}`, only {}",
             names.join(", ")
         )
         .into());
     }
+
     println!("{} cores", std::thread::available_parallelism()?);
-    for (name, run) in SUITES
-        .iter()
-        .filter(|suite| wanted.is_empty() || wanted.iter().any(|name| name == suite.0))
-    {
-        println!("\n{name}");
-        run()?;
+    let mut table = Table::default();
+    for suite in SUITES {
+        if arguments.is_empty() || arguments.iter().any(|name| name == suite.name) {
+            println!("\n{}", suite.name);
+            (suite.run)(&mut table)?;
+        }
     }
-    Ok(())
+    Ok(table.finish())
 }

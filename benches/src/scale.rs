@@ -1,92 +1,98 @@
 //! Exports of a million trees, and each stage at ten times its usual size.
 
-use crate::measure::{Process, Result, Target, row};
+use crate::process::{Result, Run};
+use crate::table::{Table, Target::AtMost};
 
-/// A stage's name, its scene and node, and the settings for its usual size and for ten times that.
-const STAGES: [(&str, &str, &str, [&str; 2]); 5] = [
-    (
-        "terrain",
-        "scenes/million.ron",
-        "ground",
-        ["ground.resolution=1025", "ground.resolution=3241"],
-    ),
-    (
-        "scatter",
-        "scenes/million.ron",
-        "sites",
-        ["sites.count=1000000", "sites.count=10000000"],
-    ),
-    (
-        "branch cache",
-        "scenes/million.ron",
-        "forest",
-        ["forest.budget_mb=32", "forest.budget_mb=320"],
-    ),
-    (
-        "voxelizer",
-        "scenes/generators.ron",
-        "crown",
-        ["crown.resolution=256", "crown.resolution=552"],
-    ),
-    (
-        "grammar",
-        "scenes/broadleaf.lsys",
-        "main",
-        ["main.generations=16", "main.generations=21"],
-    ),
+/// The time may grow this much faster than the output, as it may for the generators.
+const TIME_ALLOWANCE: f64 = 1.5;
+
+struct Stage {
+    name: &'static str,
+    scene: &'static str,
+    node: &'static str,
+    /// The settings for its usual size, and for about ten times that.
+    usual: &'static str,
+    large: &'static str,
+}
+
+const STAGES: [Stage; 5] = [
+    Stage {
+        name: "terrain",
+        scene: "scenes/million.ron",
+        node: "ground",
+        usual: "ground.resolution=1025",
+        large: "ground.resolution=3241",
+    },
+    Stage {
+        name: "scatter",
+        scene: "scenes/million.ron",
+        node: "sites",
+        usual: "sites.count=1000000",
+        large: "sites.count=10000000",
+    },
+    Stage {
+        name: "branch cache",
+        scene: "scenes/million.ron",
+        node: "forest",
+        usual: "forest.budget_mb=32",
+        large: "forest.budget_mb=320",
+    },
+    Stage {
+        name: "voxelizer",
+        scene: "scenes/generators.ron",
+        node: "crown",
+        usual: "crown.resolution=256",
+        large: "crown.resolution=552",
+    },
+    Stage {
+        name: "grammar",
+        scene: "scenes/broadleaf.lsys",
+        node: "main",
+        usual: "main.generations=16",
+        large: "main.generations=21",
+    },
 ];
 
-pub fn run() -> Result<()> {
+pub fn run(table: &mut Table) -> Result<()> {
     let folder = tempfile::tempdir()?;
     for format in ["glb", "usda", "csv"] {
         let path = folder.path().join(format!("forest.{format}"));
-        let run = Process::best(
-            1,
-            &[
-                "export",
-                "scenes/million.ron",
-                "--node",
-                "forest",
-                "-o",
-                &path.to_string_lossy(),
-            ],
-        )?;
-        row(
+        let run = Run::once(&[
+            "export",
+            "scenes/million.ron",
+            "--node",
+            "forest",
+            "-o",
+            &path.to_string_lossy(),
+        ])?;
+        table.figure(
             &format!("a million trees as .{format}, the whole process"),
             run.seconds,
             "s",
-            Target::None,
         );
-        row(
-            "  peak memory",
-            run.peak_megabytes,
-            "MB",
-            Target::AtMost(400.0),
-        );
+        table.check("  peak memory", run.peak_megabytes, "MB", AtMost(400.0));
     }
-    for (stage, scene, node, settings) in STAGES {
-        let [usual, large] =
-            settings.map(|setting| Process::node(3, node, &["build", scene, "--set", setting]));
-        let (usual, large, bytes) = (usual?, large?, format!("/nodes/{node}/bytes"));
+
+    for stage in STAGES {
+        let run = |setting: &str| {
+            Run::best_of_node(3, stage.node, &["build", stage.scene, "--set", setting])
+        };
+        let usual = run(stage.usual)?;
+        let large = run(stage.large)?;
+        let bytes = format!("/nodes/{}/bytes", stage.node);
         let growth = large.number(&bytes)? / usual.number(&bytes)?;
-        row(
-            &format!("{stage}: a larger output"),
-            growth,
-            "x",
-            Target::None,
-        );
-        // With the same allowance as the generators have.
-        row(
+        table.figure(&format!("{}: a larger output", stage.name), growth, "x");
+        table.check(
             "  time",
             large.seconds / usual.seconds,
             "x",
-            Target::AtMost((1.5 * growth).round()),
+            AtMost((TIME_ALLOWANCE * growth).round()),
         );
-        row(
+        table.check(
             "  peak memory",
             large.peak_megabytes / usual.peak_megabytes,
             "x",
-            Target::AtMost(growth.round()),
+            AtMost(growth.round()),
         );
     }
     Ok(())

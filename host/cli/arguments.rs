@@ -1,13 +1,12 @@
-//! The command line.
+//! The command line, and which command it runs.
 
-use crate::commands::{build, check, compare, export, plugin, render, unpack, watch};
-use clap::{Args, Parser, Subcommand};
-use spinney_engine::scene::Setting;
-use spinney_engine::{Request, Want};
-use std::path::{Path, PathBuf};
+use crate::commands::{build, check, compare, export, open, plugin, render, unpack, watch};
+use crate::common::Common;
+use crate::report::Report;
+use clap::{CommandFactory, Parser, Subcommand};
+use spinney_engine::Diagnostic;
+use std::path::PathBuf;
 
-const PLUGIN_SECONDS: u64 = 30;
-const PLUGIN_MEGABYTES: u64 = 4000;
 const EXAMPLES: &str = "Examples:
   spinney                                     open the built-in forest
   spinney build forest.ron --assemble         build it and walk every tree
@@ -54,88 +53,45 @@ pub enum Command {
     Plugin(plugin::Plugin),
 }
 
-#[derive(Args)]
-#[command(next_help_heading = "Common options")]
-pub struct Common {
-    /// Replace a parameter; NODE may be * for every node that has it
-    #[arg(long = "set", global = true, value_name = "NODE.PARAMETER=VALUE")]
-    pub settings: Vec<Setting>,
-    /// Replace the scene's seed
-    #[arg(long, global = true, value_name = "N")]
-    pub seed: Option<u64>,
-    /// How many threads the nodes get [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub threads: Option<u16>,
-    /// Also load the plugins in this folder
-    #[arg(long, global = true, value_name = "FOLDER")]
-    pub plugin_dir: Vec<PathBuf>,
-    /// Run all plugins in Spinney's own process, for a debugger; a crash then ends Spinney
-    #[arg(long, global = true)]
-    pub in_process: bool,
-    /// Stop a plugin in a worker after this long without progress
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = PLUGIN_SECONDS, value_parser = clap::value_parser!(u64).range(1..=10_000_000))]
-    pub plugin_timeout: u64,
-    /// The most memory that a plugin in a worker may take
-    #[arg(long, global = true, value_name = "MB", default_value_t = PLUGIN_MEGABYTES, value_parser = clap::value_parser!(u64).range(200..))]
-    pub plugin_memory: u64,
-    /// Look for shaders in this folder first
-    #[arg(long, global = true, value_name = "FOLDER")]
-    pub shader_dir: Vec<PathBuf>,
-    /// Print the result as JSON
-    #[arg(long, global = true)]
-    pub json: bool,
+impl Arguments {
+    /// Whether this process is a worker that runs a plugin for another.
+    pub fn is_worker(&self) -> bool {
+        matches!(
+            self.command,
+            Some(Command::Plugin(plugin::Plugin::Serve { .. }))
+        )
+    }
+
+    pub fn run(&self, report: &mut Report) -> Result<(), Diagnostic> {
+        let common = &self.common;
+        match &self.command {
+            None => open::run(self.scene.as_deref(), &command_names(), common, report),
+            Some(Command::Build(build)) => build.run(common, report),
+            Some(Command::Render(render)) => render.run(common, report),
+            Some(Command::Export(export)) => export.run(common, report),
+            Some(Command::Watch(watch)) => watch.run(common, report),
+            Some(Command::Check(check)) => check.run(common, report),
+            Some(Command::Compare(compare)) => compare.run(common, report),
+            Some(Command::Unpack(unpack)) => unpack.run(report),
+            Some(Command::Plugin(plugin)) => plugin.run(common, report),
+            Some(Command::Completions { shell }) => {
+                report.lines.push(completions(*shell));
+                Ok(())
+            }
+        }
+    }
 }
 
-/// The words that give an option each of `values`.
-pub fn option<T: ToString>(name: &str, values: impl IntoIterator<Item = T>) -> Vec<String> {
-    let words = |value: String| {
-        if value.starts_with('-') {
-            vec![format!("--{name}={value}")]
-        } else {
-            vec![format!("--{name}"), value]
-        }
-    };
-    values
-        .into_iter()
-        .map(|value| value.to_string())
-        .flat_map(words)
+fn command_names() -> Vec<String> {
+    let definition = Arguments::command();
+    definition
+        .get_subcommands()
+        .map(|command| command.get_name().to_owned())
         .collect()
 }
 
-impl Common {
-    /// The words that give another `spinney` the same threads, plugins and shaders.
-    pub fn environment(&self) -> Vec<String> {
-        [
-            option("threads", self.threads),
-            option(
-                "plugin-dir",
-                self.plugin_dir.iter().map(|folder| folder.display()),
-            ),
-            Vec::from_iter(self.in_process.then(|| "--in-process".to_owned())),
-            option(
-                "plugin-timeout",
-                Some(self.plugin_timeout).filter(|&seconds| seconds != PLUGIN_SECONDS),
-            ),
-            option(
-                "plugin-memory",
-                Some(self.plugin_memory).filter(|&megabytes| megabytes != PLUGIN_MEGABYTES),
-            ),
-            option(
-                "shader-dir",
-                self.shader_dir.iter().map(|folder| folder.display()),
-            ),
-        ]
-        .concat()
-    }
-
-    /// A request for every node of `scene`.
-    pub fn request(&self, scene: &Path, want: Want) -> Request {
-        Request {
-            scene: scene.to_owned(),
-            settings: self.settings.clone(),
-            seed: self.seed,
-            want,
-            ..Request::default()
-        }
-    }
+fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "spinney", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }

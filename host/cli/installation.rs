@@ -3,8 +3,8 @@
 //! It carries a copy of all three, so that `cargo install` is enough. Files win over that copy: those of the
 //! checkout that it was built in, if it runs from a build folder, and those in folders beside it.
 
-use crate::arguments::Common;
-use include_dir::{Dir, include_dir};
+use crate::common::Common;
+use include_dir::{Dir, File, include_dir};
 use spinney_engine::files::{EMBEDDED, Files};
 use spinney_engine::plugins::{Isolation, Log};
 use spinney_engine::{Diagnostic, Engine, Registry};
@@ -13,10 +13,11 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-static FOLDERS: [(&str, Dir); 2] = [
-    ("shaders", include_dir!("$CARGO_MANIFEST_DIR/shaders")),
-    ("scenes", include_dir!("$CARGO_MANIFEST_DIR/scenes")),
-];
+static SHADERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/shaders");
+static SCENES: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenes");
+
+/// How long a plugin in a worker has to stop once it is cancelled.
+const CANCEL_GRACE: Duration = Duration::from_millis(250);
 
 const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 8] = [
     spinney_mesh::entry,
@@ -31,33 +32,42 @@ const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 8] = [
 
 /// The folder `name` beside the executable, if it is there.
 fn beside_executable(name: &str) -> Option<PathBuf> {
-    Some(std::env::current_exe().ok()?.parent()?.join(name)).filter(|folder| folder.is_dir())
+    let folder = std::env::current_exe().ok()?.with_file_name(name);
+    folder.is_dir().then_some(folder)
+}
+
+/// The folder in which Cargo builds libraries, if this executable runs from a build folder.
+fn cargo_deps() -> Option<PathBuf> {
+    beside_executable("deps")
 }
 
 /// The folders that may hold `shaders` or `scenes`, the best first.
-fn folders(name: &str) -> impl Iterator<Item = PathBuf> {
-    let checkout =
-        beside_executable("deps").map(|_| Path::new(env!("CARGO_MANIFEST_DIR")).join(name));
-    beside_executable(name)
-        .into_iter()
-        .chain(checkout.filter(|folder| folder.is_dir()))
-        .chain([Path::new(EMBEDDED).join(name)])
+fn search_folders(name: &str) -> Vec<PathBuf> {
+    let mut folders = Vec::from_iter(beside_executable(name));
+    let in_checkout = Path::new(env!("CARGO_MANIFEST_DIR")).join(name);
+    if cargo_deps().is_some() && in_checkout.is_dir() {
+        folders.push(in_checkout);
+    }
+    folders.push(Path::new(EMBEDDED).join(name));
+    folders
 }
 
+/// The files of an embedded folder and of all folders in it.
+pub fn all_files(folder: &'static Dir) -> Vec<&'static File<'static>> {
+    folder
+        .files()
+        .chain(folder.dirs().flat_map(all_files))
+        .collect()
+}
+
+/// The disk, with the embedded shaders and scenes.
 pub fn files() -> Files {
     let mut files = Files::default();
-    let mut pending: Vec<(&str, &Dir)> = FOLDERS
-        .iter()
-        .map(|(name, folder)| (*name, folder))
-        .collect();
-    while let Some((name, folder)) = pending.pop() {
-        pending.extend(folder.dirs().map(|inner| (name, inner)));
-        files.embedded.extend(folder.files().map(|file| {
-            (
-                Path::new(EMBEDDED).join(name).join(file.path()),
-                file.contents(),
-            )
-        }));
+    for (name, folder) in [("scenes", &SCENES), ("shaders", &SHADERS)] {
+        for file in all_files(folder) {
+            let path = Path::new(EMBEDDED).join(name).join(file.path());
+            files.embedded.push((path, file.contents()));
+        }
     }
     files
 }
@@ -65,99 +75,104 @@ pub fn files() -> Files {
 /// The scene that opens when none is named.
 pub fn built_in_scene() -> PathBuf {
     let files = files();
-    folders("scenes")
-        .map(|folder| folder.join("forest.ron"))
+    let mut candidates = search_folders("scenes")
+        .into_iter()
+        .map(|folder| folder.join("forest.ron"));
+    candidates
         .find(|path| files.read(path).is_ok())
         .unwrap_or_default()
 }
 
 pub fn shaders(common: &Common) -> Result<Shaders, Diagnostic> {
-    if let Some(missing) = common.shader_dir.iter().find(|folder| !folder.is_dir()) {
-        return Err(Diagnostic::error(format!(
-            "there is no shader folder `{}`",
-            missing.display()
-        )));
-    }
+    check_folders(&common.shader_dir, "shader")?;
+    let mut folders = common.shader_dir.clone();
+    folders.extend(search_folders("shaders"));
     Ok(Shaders {
         files: files(),
-        folders: common
-            .shader_dir
-            .iter()
-            .cloned()
-            .chain(folders("shaders"))
-            .collect(),
+        folders,
     })
 }
 
 /// The folder for what Spinney keeps for a user: plugins, recent files, unsaved work and copies of the examples.
 pub fn home() -> PathBuf {
-    let usual = || {
-        dirs::data_local_dir()
+    match std::env::var_os("SPINNEY_HOME") {
+        Some(home) if !home.is_empty() => home.into(),
+        _ => dirs::data_local_dir()
             .unwrap_or_else(std::env::temp_dir)
-            .join("spinney")
-    };
-    std::env::var_os("SPINNEY_HOME")
-        .filter(|home| !home.is_empty())
-        .map_or_else(usual, PathBuf::from)
+            .join("spinney"),
+    }
 }
 
 /// A registry with the built-in plugins alone.
-pub fn linked(common: &Common) -> Result<Registry, Diagnostic> {
+pub fn linked_registry(common: &Common) -> Result<Registry, Diagnostic> {
     let mut registry = Registry::default();
-    PLUGINS
-        .into_iter()
-        .try_for_each(|entry| registry.link(entry))?;
-    // On Linux this name holds even after the file has been replaced by a new build.
-    let executable = Some(PathBuf::from("/proc/self/exe"))
-        .filter(|link| cfg!(target_os = "linux") && link.exists())
-        .map_or_else(std::env::current_exe, Ok);
-    registry.isolation = (!common.in_process).then(|| Isolation {
-        executable: executable.unwrap_or_default(),
-        timeout: Duration::from_secs(common.plugin_timeout),
-        grace: Duration::from_millis(250),
-        megabytes: common.plugin_memory,
-        threads: common.threads.map_or(0, usize::from),
-        log: Log::default(),
-    });
+    for entry in PLUGINS {
+        registry.link(entry)?;
+    }
+    if !common.in_process {
+        registry.isolation = Some(Isolation {
+            executable: own_executable(),
+            timeout: Duration::from_secs(common.plugin_timeout),
+            grace: CANCEL_GRACE,
+            megabytes: common.plugin_memory,
+            threads: common.thread_count(),
+            log: Log::default(),
+        });
+    }
     Ok(registry)
+}
+
+fn own_executable() -> PathBuf {
+    // On Linux this name holds even after the file has been replaced by a new build.
+    let link = Path::new("/proc/self/exe");
+    if cfg!(target_os = "linux") && link.exists() {
+        return link.to_owned();
+    }
+    std::env::current_exe().unwrap_or_default()
 }
 
 /// A registry that finds every plugin at its first refresh.
 pub fn registry(common: &Common) -> Result<Registry, Diagnostic> {
-    let mut registry = linked(common)?;
+    const BUILT_IN: bool = true;
+    let mut registry = linked_registry(common)?;
+
     // Cargo keeps only the libraries in `deps` fresh; those beside the executable may be from an older build.
-    if let Some(deps) = beside_executable("deps") {
-        for name in registry
-            .plugins()
-            .iter()
-            .map(|plugin| [DLL_PREFIX, &plugin.name, DLL_SUFFIX].concat())
-            .collect::<Vec<String>>()
-        {
-            registry.add(&deps.join(name), true);
+    if let Some(deps) = cargo_deps() {
+        for plugin in registry.plugins().to_vec() {
+            registry.add(
+                &deps.join(format!("{DLL_PREFIX}{}{DLL_SUFFIX}", plugin.name)),
+                BUILT_IN,
+            );
         }
     }
-    beside_executable("plugins")
-        .iter()
-        .for_each(|folder| registry.add(folder, true));
-    [home().join("plugins")]
-        .iter()
-        .filter(|folder| folder.is_dir())
-        .for_each(|folder| registry.add(folder, false));
+    if let Some(folder) = beside_executable("plugins") {
+        registry.add(&folder, BUILT_IN);
+    }
+
+    let installed = home().join("plugins");
+    if installed.is_dir() {
+        registry.add(&installed, !BUILT_IN);
+    }
+    check_folders(&common.plugin_dir, "plugin")?;
     for folder in &common.plugin_dir {
-        if !folder.is_dir() {
-            return Err(Diagnostic::error(format!(
-                "there is no plugin folder `{}`",
-                folder.display()
-            )));
-        }
-        registry.add(folder, false);
+        registry.add(folder, !BUILT_IN);
     }
     Ok(registry)
 }
 
 pub fn engine(common: &Common) -> Result<Engine, Diagnostic> {
     let mut registry = registry(common)?;
-    // So that its node types are known before the first build, which reports what this finds.
+    // Its node types are needed before the first build. That build refreshes it again, and reports what is wrong.
     registry.refresh();
-    Engine::new(registry, files(), common.threads.map_or(0, usize::from))
+    Engine::new(registry, files(), common.thread_count())
+}
+
+fn check_folders(folders: &[PathBuf], purpose: &str) -> Result<(), Diagnostic> {
+    match folders.iter().find(|folder| !folder.is_dir()) {
+        Some(missing) => Err(Diagnostic::error(format!(
+            "there is no {purpose} folder `{}`",
+            missing.display()
+        ))),
+        None => Ok(()),
+    }
 }

@@ -2,59 +2,49 @@
 
 mod arguments;
 mod commands;
+mod common;
 mod installation;
+mod picture;
 mod progress;
 mod report;
 
-use arguments::{Arguments, Command};
-use clap::{CommandFactory, Parser};
+use arguments::Arguments;
+use clap::Parser;
 use report::Report;
+
+const SUCCESS: i32 = 0;
+const FAILURE: i32 = 1;
+/// The status that shells give a process that Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
 
 fn main() {
     quiet_mesa();
     let arguments = Arguments::parse();
-    // A worker ends with its host, and says nothing.
-    let quiet = matches!(
-        arguments.command,
-        Some(Command::Plugin(commands::plugin::Plugin::Serve { .. }))
-    );
-    let _ = ctrlc::set_handler(move || {
-        if !quiet {
-            interrupted()
-        }
-    });
-    let common = &arguments.common;
-    let mut report = Report::new(common.json);
-    let result = match &arguments.command {
-        None => commands::open::run(arguments.scene.as_deref(), common, &mut report),
-        Some(Command::Build(build)) => build.run(common, &mut report),
-        Some(Command::Render(render)) => render.run(common, &mut report),
-        Some(Command::Export(export)) => export.run(common, &mut report),
-        Some(Command::Watch(watch)) => watch.run(common, &mut report),
-        Some(Command::Check(check)) => check.run(common, &mut report),
-        Some(Command::Compare(compare)) => compare.run(common, &mut report),
-        Some(Command::Unpack(unpack)) => unpack.run(&mut report),
-        Some(Command::Completions { shell }) => {
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "spinney", &mut script);
-            report
-                .lines
-                .push(String::from_utf8_lossy(&script).into_owned());
-            Ok(())
-        }
-        Some(Command::Plugin(plugin)) => plugin.run(common, &mut report),
+    // A worker ignores Ctrl-C, and ends when its host does.
+    let on_interrupt = if arguments.is_worker() {
+        || ()
+    } else {
+        interrupted
     };
+    let _ = ctrlc::set_handler(on_interrupt);
+
+    let mut report = Report::new(arguments.common.json);
+    let result = arguments.run(&mut report);
     report.add(result.err());
-    let ok = report.ok();
-    let printed = report.print().inspect_err(report::explain).is_ok();
-    exit(i32::from(!(ok && printed)))
+
+    let status = if report.ok() { SUCCESS } else { FAILURE };
+    if let Err(error) = report.print() {
+        report::print_diagnostic(&error);
+        exit(FAILURE);
+    }
+    exit(status)
 }
 
 /// Ends the process, and leaves no file half written.
 fn interrupted() {
     spinney_engine::files::remove_unfinished();
-    report::explain(&spinney_engine::Diagnostic::error("interrupted"));
-    exit(130)
+    report::print_diagnostic(&spinney_engine::Diagnostic::error("interrupted"));
+    exit(INTERRUPTED)
 }
 
 /// Ends the process without the exit handlers of graphics drivers, which another thread may be using or unloading.

@@ -1,6 +1,6 @@
 //! `spinney build`.
 
-use crate::arguments::Common;
+use crate::common::Common;
 use crate::installation;
 use crate::progress::{self, Progress};
 use crate::report::Report;
@@ -8,6 +8,7 @@ use serde_json::json;
 use spinney_engine::{Census, Diagnostic, NodeReport, NodeState, Want};
 use spinney_sdk::data::Forest;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 #[derive(clap::Args)]
@@ -23,67 +24,69 @@ impl Build {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
         let engine = installation::engine(common)?;
         let threads = engine.threads();
-        let mut build =
-            (*progress::build(engine, &common.request(&self.scene, Want::Nothing))?).clone();
-        for node in build.nodes.iter_mut().filter(|_| self.assemble) {
-            let Some(forest) = node
-                .outputs
-                .iter()
-                .find_map(|output| output.get::<Forest>())
-            else {
-                continue;
-            };
-            let (start, progress, what) = (
-                Instant::now(),
-                Progress::new(),
-                format!("assembling {}", node.name),
-            );
-            let Census {
-                parts_placed,
-                segments,
-                distinct_trees,
-                highest_part,
-                nearest_twin,
-            } = Census::take(&forest, &threads, |done| progress.set(&what, done));
-            let figures = [
-                ("parts_placed", json!(parts_placed)),
-                ("segments", json!(segments)),
-                ("distinct_trees", json!(distinct_trees)),
-                ("highest_part", json!(highest_part)),
-                ("nearest_twin", json!(nearest_twin)),
-                ("assemble_seconds", json!(start.elapsed().as_secs_f64())),
-            ];
-            node.stats
-                .extend(figures.map(|(name, value)| (name.to_owned(), value)));
+        let request = common.request(&self.scene, Want::Nothing);
+        let mut build = Arc::unwrap_or_clone(progress::build(engine, &request)?);
+
+        if self.assemble {
+            for node in &mut build.nodes {
+                let Some(forest) = node
+                    .outputs
+                    .iter()
+                    .find_map(|output| output.get::<Forest>())
+                else {
+                    continue;
+                };
+                let start = Instant::now();
+                let progress = Progress::new();
+                let what = format!("assembling {}", node.name);
+                let census = Census::take(&forest, &threads, |done| progress.set(&what, done));
+                add_census(node, &census, start.elapsed().as_secs_f64());
+            }
         }
         report.add_build(&build);
-        report.lines = table(&build.nodes);
+        report.lines = node_table(&build.nodes);
         Ok(())
     }
 }
 
+fn add_census(node: &mut NodeReport, census: &Census, seconds: f64) {
+    let figures = [
+        ("parts_placed", json!(census.parts_placed)),
+        ("segments", json!(census.segments)),
+        ("distinct_trees", json!(census.distinct_trees)),
+        ("highest_part", json!(census.highest_part)),
+        ("nearest_twin", json!(census.nearest_twin)),
+        ("assemble_seconds", json!(seconds)),
+    ];
+    for (name, value) in figures {
+        node.stats.insert(name.to_owned(), value);
+    }
+}
+
 /// A line for each node.
-pub fn table(nodes: &[NodeReport]) -> Vec<String> {
-    let widest = |text: fn(&NodeReport) -> &str| {
-        nodes
-            .iter()
-            .map(|node| text(node).chars().count())
-            .max()
-            .unwrap_or(0)
-    };
-    let (names, types) = (widest(|node| &node.name), widest(|node| &node.type_name));
-    let line = |node: &NodeReport| {
-        let time = if node.state == NodeState::Ran {
-            node.time()
-        } else {
-            node.state.word().to_owned()
+pub fn node_table(nodes: &[NodeReport]) -> Vec<String> {
+    let name_width = nodes
+        .iter()
+        .map(|node| node.name.chars().count())
+        .max()
+        .unwrap_or(0);
+    let type_width = nodes
+        .iter()
+        .map(|node| node.type_name.chars().count())
+        .max()
+        .unwrap_or(0);
+    let mut lines = Vec::new();
+    for node in nodes {
+        let time = match node.state {
+            NodeState::Ran => node.time(),
+            other => other.word().to_owned(),
         };
-        format!(
-            "{:names$}  {:types$}  {time:>9}  {}",
+        lines.push(format!(
+            "{:name_width$}  {:type_width$}  {time:>9}  {}",
             node.name,
             node.type_name,
             node.summary()
-        )
-    };
-    nodes.iter().map(line).collect()
+        ));
+    }
+    lines
 }

@@ -1,6 +1,6 @@
 //! `spinney check`.
 
-use crate::arguments::Common;
+use crate::common::Common;
 use crate::installation;
 use crate::report::Report;
 use spinney_engine::{Diagnostic, Want, files};
@@ -15,10 +15,8 @@ pub struct Check {
 
 impl Check {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let (mut engine, shaders) = (
-            installation::engine(common)?,
-            installation::shaders(common)?,
-        );
+        let mut engine = installation::engine(common)?;
+        let shaders = installation::shaders(common)?;
         let mut results = serde_json::Map::new();
         for path in &self.files {
             let diagnostics = if files::extension(path) == "wgsl" {
@@ -29,11 +27,8 @@ impl Check {
                     .diagnostics
             };
             let ok = !diagnostics.iter().any(Diagnostic::is_error);
-            report.lines.push(format!(
-                "{}: {}",
-                path.display(),
-                if ok { "ok" } else { "failed" }
-            ));
+            let verdict = if ok { "ok" } else { "failed" };
+            report.lines.push(format!("{}: {verdict}", path.display()));
             results.insert(path.to_string_lossy().into_owned(), ok.into());
             report.add(diagnostics);
         }

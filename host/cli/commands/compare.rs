@@ -1,16 +1,27 @@
 //! `spinney compare`.
 
-use crate::arguments::{Common, option};
+use crate::common::{Common, push_option};
 use crate::installation;
+use crate::picture::parse_size;
 use crate::progress::Progress;
 use crate::report::Report;
 use spinney_compare::{
     Case, Plan, Runner, Shard, Sweep, check_folder, job_script, publish, shell_word,
 };
-use spinney_engine::scene::Setting;
-use spinney_engine::{Diagnostic, Engine, Inputs, Request, Want, files, suggest};
+use spinney_engine::plugins::Plugin;
+use spinney_engine::scene::{Scene, View};
+use spinney_engine::{Build, Diagnostic, Engine, Inputs, Request, Source, Want, files, suggest};
 use spinney_render::{Gpu, Renderer};
+use std::collections::BTreeSet;
+use std::env::consts::DLL_EXTENSION;
 use std::path::{Path, PathBuf};
+
+/// The most failed cases that are printed. The report has them all.
+const MAX_PRINTED_FAILURES: usize = 20;
+const ALL_CASES: Shard = Shard {
+    number: 1,
+    count: 1,
+};
 
 #[derive(clap::Args)]
 pub struct Compare {
@@ -27,7 +38,7 @@ pub struct Compare {
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=100_000))]
     seeds: u64,
     /// The size of the pictures
-    #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "512x384", value_parser = super::render::size)]
+    #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "512x384", value_parser = parse_size)]
     size: [u32; 2],
     /// One of the scene's cameras [default: its first, or one that suits the first case]
     #[arg(long, value_name = "NAME")]
@@ -45,157 +56,118 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-        let folders = [
-            std::slice::from_ref(&self.output),
-            self.merge.as_deref().unwrap_or_default(),
-        ]
-        .concat();
-        let Some(scene) = self.scene.as_ref().filter(|_| self.merge.is_none()) else {
-            let plan = folders
-                .iter()
-                .find_map(|folder| Plan::load(folder))
-                .ok_or_else(|| Diagnostic::error("no folder holds a shard"))?;
-            check_folder(&self.output, &Inputs::default())?;
-            return self.publish(&plan, &folders, report);
+        let (Some(scene), None) = (&self.scene, &self.merge) else {
+            return self.merge_shards(report);
         };
-        let (mut engine, request) = (
-            installation::engine(common)?,
-            common.request(scene, Want::Shown),
-        );
-        let Some(plan) = self.plan(&mut engine, &request, common, report)? else {
-            return Ok(());
-        };
-        plan.save(&self.output)?;
-        if let Some(shards) = self.slurm {
-            let [program, folder] = [std::env::current_exe(), std::env::current_dir()]
-                .map(|path| path.unwrap_or_default().to_string_lossy().into_owned());
-            let (script, path) = (
-                job_script(
-                    &[vec![program], self.arguments(scene, common)].concat(),
-                    &folder,
-                    shards.into(),
-                ),
-                self.output.join("job.sh"),
-            );
-            files::write(&path, |out| out.write_all(script.as_bytes()))
-                .map_err(Diagnostic::error)?;
-            let [job, output] =
-                [&path, &self.output].map(|path| shell_word(&path.to_string_lossy()));
-            report.lines.push(format!(
-                "wrote {}. Next:\n  sbatch --wait {job}\n  spinney compare --merge -o {output}",
-                path.display()
-            ));
-            report.set("output", path.to_string_lossy());
-            return Ok(());
-        }
-        let gpu = Gpu::open().inspect_err(|error| {
-            report.add([Diagnostic::warning(format!(
-                "{}, so there are no pictures",
-                error.message
-            ))])
-        });
-        let (shaders, progress) = (installation::shaders(common)?, Progress::new());
-        let mut runner = Runner::new(
-            &plan,
-            request,
-            engine,
-            gpu.ok().map(|gpu| Renderer::new(gpu, shaders)),
-        );
-        let measured = runner.run(
-            self.shard.unwrap_or(Shard {
-                number: 1,
-                count: 1,
-            }),
-            &self.output,
-            |node, done| progress.set(node, done),
-        )?;
-        report.set("measured", measured);
-        match self.shard {
-            Some(Shard { number, count }) => report.lines.push(format!(
-                "shard {number}/{count} is done; `--merge` writes the report"
-            )),
-            None => self.publish(&plan, &folders, report)?,
-        }
-        Ok(())
-    }
+        let mut engine = installation::engine(common)?;
+        let request = common.request(scene, Want::Shown);
 
-    /// The plan, unless the scene has a mistake that no case could get past.
-    fn plan(
-        &self,
-        engine: &mut Engine,
-        request: &Request,
-        common: &Common,
-        report: &mut Report,
-    ) -> Result<Option<Plan>, Diagnostic> {
-        let swept = self
-            .sweep
-            .iter()
-            .map(|sweep| sweep.setting(&sweep.values[0]))
-            .collect::<Result<Vec<_>, _>>()?;
-        let build = engine.build(&Request {
-            settings: [request.settings.clone(), swept].concat(),
-            only_wanted: true,
-            ..request.clone()
-        });
-        // An error of one node is a row in the report.
+        // One build finds the mistakes that no case could get past. An error of one node is only a row in the report.
+        let build = self.build_first_case(&mut engine, &request)?;
+        let is_a_row = |diagnostic: &Diagnostic| diagnostic.node.is_some() && diagnostic.is_error();
         report.add(
             build
                 .diagnostics
                 .iter()
-                .filter(|diagnostic| diagnostic.node.is_none() || !diagnostic.is_error())
+                .filter(|diagnostic| !is_a_row(diagnostic))
                 .cloned(),
         );
-        let (true, Some(view)) = (report.ok(), &build.view) else {
-            return Ok(None);
+        let Some(view) = build.view.as_ref().filter(|_| report.ok()) else {
+            return Ok(());
         };
-        check_folder(&self.output, &Inputs::of(&build, request, engine.files()))?;
-        if let Some(name) = self
-            .camera
-            .as_ref()
-            .filter(|name| view.cameras.iter().all(|camera| camera.0 != **name))
-        {
-            return Err(
-                Diagnostic::error(format!("the scene has no camera `{name}`")).help(suggest(
-                    name,
-                    view.cameras.iter().map(|camera| camera.0.as_str()),
-                )),
-            );
+        check_folder(&self.output, &Inputs::of(&build, &request, engine.files()))?;
+        self.check_camera(view)?;
+
+        let plan = self.plan(scene, &build, common)?;
+        plan.save(&self.output)?;
+        if let Some(shards) = self.slurm {
+            return self.write_job(scene, shards.into(), common, report);
         }
+
+        let renderer = open_renderer(common, report)?;
+        let progress = Progress::new();
+        let mut runner = Runner::new(&plan, request, engine, renderer);
+        let shard = self.shard.unwrap_or(ALL_CASES);
+        let measured = runner.run(shard, &self.output, |node, done| progress.set(node, done))?;
+        report.set("measured", measured);
+
+        if let Some(Shard { number, count }) = self.shard {
+            report.lines.push(format!(
+                "shard {number}/{count} is done; `--merge` writes the report"
+            ));
+            return Ok(());
+        }
+        self.publish(&plan, report)
+    }
+
+    fn merge_shards(&self, report: &mut Report) -> Result<(), Diagnostic> {
+        let plan = self
+            .shard_folders()
+            .iter()
+            .find_map(|folder| Plan::load(folder));
+        let plan = plan.ok_or_else(|| Diagnostic::error("no folder holds a shard"))?;
+        check_folder(&self.output, &Inputs::default())?;
+        self.publish(&plan, report)
+    }
+
+    /// The folders in which finished cases are looked for.
+    fn shard_folders(&self) -> Vec<PathBuf> {
+        let mut folders = vec![self.output.clone()];
+        folders.extend(self.merge.iter().flatten().cloned());
+        folders
+    }
+
+    /// Builds the shown nodes with the first value of each sweep.
+    fn build_first_case(
+        &self,
+        engine: &mut Engine,
+        request: &Request,
+    ) -> Result<Build, Diagnostic> {
+        let mut request = request.clone();
+        request.only_wanted = true;
+        for sweep in &self.sweep {
+            request.settings.push(sweep.setting(&sweep.values[0])?);
+        }
+        Ok(engine.build(&request))
+    }
+
+    fn check_camera(&self, view: &View) -> Result<(), Diagnostic> {
+        match &self.camera {
+            Some(name) if view.camera(name).is_none() => {
+                let error = Diagnostic::error(format!("the scene has no camera `{name}`"));
+                Err(error.help(suggest(name, view.camera_names())))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn plan(&self, scene: &Path, build: &Build, common: &Common) -> Result<Plan, Diagnostic> {
         let text = files::decode(
             &installation::files()
-                .read(&request.scene)
+                .read(scene)
                 .map_err(Diagnostic::error)?,
         );
-        let written = spinney_engine::scene::Scene::parse(&spinney_engine::Source::new("", &text))
-            .map_or(0, |scene| scene.seed);
-        let read = build.files.iter().filter(|seen| {
-            seen.path.is_file() && files::extension(&seen.path) != std::env::consts::DLL_EXTENSION
-        });
-        let plugin = |plugin: &spinney_engine::plugins::Plugin| {
-            let build = plugin.nodes.first().map_or(0, |node| node.build);
-            [
-                plugin.name.clone(),
-                plugin.version.clone(),
-                if build == 0 {
-                    "linked in".to_owned()
-                } else {
-                    format!("{build:016x}")
-                },
-            ]
-        };
+        // A grammar is no scene, and has the seed 0.
+        let scene_seed = Scene::parse(&Source::new("", &text)).map_or(0, |scene| scene.seed);
+        let first_seed = common.seed.unwrap_or(scene_seed);
+        let words: Vec<String> = self
+            .arguments(scene, common)
+            .iter()
+            .map(|word| shell_word(word))
+            .collect();
+        let shards = self
+            .shard
+            .map(|shard| shard.count)
+            .or(self.slurm.map(usize::from));
+
         let plan = Plan {
-            scene: request
-                .scene
+            scene: scene
                 .file_name()
                 .unwrap_or_default()
                 .to_string_lossy()
                 .into_owned(),
             text,
-            files: read
-                .filter_map(|seen| seen.hash)
-                .collect::<std::collections::BTreeSet<u64>>()
-                .into_iter()
-                .collect(),
+            files: file_hashes(build),
             nodes: build
                 .wanted
                 .iter()
@@ -208,93 +180,90 @@ impl Compare {
                 .collect(),
             sweeps: self.sweep.clone(),
             seeds: (0..self.seeds)
-                .map(|offset| common.seed.unwrap_or(written).wrapping_add(offset))
+                .map(|offset| first_seed.wrapping_add(offset))
                 .collect(),
             size: self.size,
             camera: self.camera.clone(),
-            plugins: build.plugins.iter().map(plugin).collect(),
-            command: self
-                .arguments(&request.scene, common)
-                .iter()
-                .fold("spinney".to_owned(), |line, word| {
-                    line + " " + &shell_word(word)
-                }),
-            shards: self
-                .shard
-                .map(|shard| shard.count)
-                .or(self.slurm.map(usize::from))
-                .unwrap_or(1),
+            plugins: build.plugins.iter().map(plugin_identity).collect(),
+            command: format!("spinney {}", words.join(" ")),
+            shards: shards.unwrap_or(1),
         };
-        plan.check().map(|()| Some(plan))
+        plan.check()?;
+        Ok(plan)
     }
 
     /// The arguments that repeat the whole comparison.
     fn arguments(&self, scene: &Path, common: &Common) -> Vec<String> {
-        let text = |path: &Path| {
-            Path::new(if path.to_string_lossy().starts_with('-') {
-                "."
-            } else {
-                ""
-            })
-            .join(path)
-            .to_string_lossy()
-            .into_owned()
-        };
-        [
-            vec![
-                "compare".to_owned(),
-                text(scene),
-                "-o".to_owned(),
-                text(&self.output),
-            ],
-            option(
+        let [width, height] = self.size;
+        let mut words = vec![
+            "compare".to_owned(),
+            path_word(scene),
+            "-o".to_owned(),
+            path_word(&self.output),
+        ];
+        for sweep in &self.sweep {
+            push_option(
+                &mut words,
                 "sweep",
-                self.sweep
-                    .iter()
-                    .map(|sweep| format!("{}={}", sweep.parameter, sweep.values.join(","))),
-            ),
-            option("seeds", [self.seeds]),
-            option("size", [format!("{}x{}", self.size[0], self.size[1])]),
-            option("camera", &self.camera),
-            option("set", common.settings.iter().map(Setting::text)),
-            option("seed", common.seed),
-            common.environment(),
-        ]
-        .concat()
+                format!("{}={}", sweep.parameter, sweep.values.join(",")),
+            );
+        }
+        push_option(&mut words, "seeds", self.seeds);
+        push_option(&mut words, "size", format!("{width}x{height}"));
+        if let Some(camera) = &self.camera {
+            push_option(&mut words, "camera", camera);
+        }
+        for setting in &common.settings {
+            push_option(&mut words, "set", setting.text());
+        }
+        if let Some(seed) = common.seed {
+            push_option(&mut words, "seed", seed);
+        }
+        words.extend(common.environment());
+        words
     }
 
-    fn publish(
+    /// Writes the script of a Slurm job array.
+    fn write_job(
         &self,
-        plan: &Plan,
-        folders: &[PathBuf],
+        scene: &Path,
+        shards: usize,
+        common: &Common,
         report: &mut Report,
     ) -> Result<(), Diagnostic> {
-        let (cases, page) = (
-            publish(plan, folders, &self.output)?,
-            self.output.join("index.html"),
-        );
-        let failure = |case: &Case| {
-            let values = plan
-                .sweeps
-                .iter()
-                .zip(&case.values)
-                .map(|(sweep, value)| format!(", {}={value}", sweep.parameter));
-            let message = format!(
-                "`{}` failed with seed {}{}: {}",
-                case.node,
-                case.seed,
-                values.collect::<String>(),
-                case.error.as_ref()?
-            );
-            Some(Diagnostic {
-                node: Some(case.node.clone()),
-                ..Diagnostic::warning(message)
-            })
-        };
-        let failures: Vec<Diagnostic> = cases.iter().filter_map(failure).collect();
+        let program = std::env::current_exe().unwrap_or_default();
+        let folder = std::env::current_dir().unwrap_or_default();
+        let mut command = vec![program.to_string_lossy().into_owned()];
+        command.extend(self.arguments(scene, common));
+        let script = job_script(&command, &folder.to_string_lossy(), shards);
+
+        let path = self.output.join("job.sh");
+        files::write(&path, |out| out.write_all(script.as_bytes())).map_err(Diagnostic::error)?;
+        report.lines.extend([
+            format!("wrote {}. Next:", path.display()),
+            format!("  sbatch --wait {}", shell_word(&path.to_string_lossy())),
+            format!(
+                "  spinney compare --merge -o {}",
+                shell_word(&self.output.to_string_lossy())
+            ),
+        ]);
+        report.set("output", path.to_string_lossy());
+        Ok(())
+    }
+
+    fn publish(&self, plan: &Plan, report: &mut Report) -> Result<(), Diagnostic> {
+        let cases = publish(plan, &self.shard_folders(), &self.output)?;
+        let failures: Vec<Diagnostic> = cases
+            .iter()
+            .filter_map(|case| failure_warning(plan, case))
+            .collect();
         report.set("failed", failures.len());
-        report.add((failures.len() == cases.len()).then(|| Diagnostic::error("every case failed")));
-        report.add(failures.into_iter().take(20));
+        if failures.len() == cases.len() {
+            report.add([Diagnostic::error("every case failed")]);
+        }
+        report.add(failures.into_iter().take(MAX_PRINTED_FAILURES));
+
+        let page = self.output.join("index.html");
         report.lines.push(format!(
             "wrote {}, with {} cases",
             page.display(),
@@ -304,4 +273,57 @@ impl Compare {
         report.set("cases", cases.len());
         Ok(())
     }
+}
+
+/// A renderer, or a warning that there will be no pictures.
+fn open_renderer(common: &Common, report: &mut Report) -> Result<Option<Renderer>, Diagnostic> {
+    let shaders = installation::shaders(common)?;
+    match Gpu::open() {
+        Ok(gpu) => Ok(Some(Renderer::new(gpu, shaders))),
+        Err(error) => {
+            report.add([Diagnostic::warning(format!(
+                "{}, so there are no pictures",
+                error.message
+            ))]);
+            Ok(None)
+        }
+    }
+}
+
+/// The hashes of the files that a build read, in order and without the plugins' libraries.
+fn file_hashes(build: &Build) -> Vec<u64> {
+    let is_data = |path: &Path| path.is_file() && files::extension(path) != DLL_EXTENSION;
+    let data_files = build.files.iter().filter(|file| is_data(&file.path));
+    let hashes: BTreeSet<u64> = data_files.filter_map(|file| file.hash).collect();
+    hashes.into_iter().collect()
+}
+
+/// A plugin's name, version and build.
+fn plugin_identity(plugin: &Plugin) -> [String; 3] {
+    let build = match plugin.nodes.first().map_or(0, |node_type| node_type.build) {
+        0 => "linked in".to_owned(),
+        hash => format!("{hash:016x}"),
+    };
+    [plugin.name.clone(), plugin.version.clone(), build]
+}
+
+/// A path as an argument that cannot be taken for an option.
+fn path_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if text.starts_with('-') {
+        format!("./{text}")
+    } else {
+        text.into_owned()
+    }
+}
+
+fn failure_warning(plan: &Plan, case: &Case) -> Option<Diagnostic> {
+    let error = case.error.as_ref()?;
+    let mut setup = format!("seed {}", case.seed);
+    for (sweep, value) in plan.sweeps.iter().zip(&case.values) {
+        setup += &format!(", {}={value}", sweep.parameter);
+    }
+    let mut warning = Diagnostic::warning(format!("`{}` failed with {setup}: {error}", case.node));
+    warning.node = Some(case.node.clone());
+    Some(warning)
 }

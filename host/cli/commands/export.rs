@@ -1,6 +1,6 @@
 //! `spinney export`.
 
-use crate::arguments::Common;
+use crate::common::Common;
 use crate::report::Report;
 use crate::{installation, progress};
 use serde_json::json;
@@ -101,8 +101,8 @@ fn write_atlas(
             .help("use OctahedralImpostors"));
     };
     let mut renderer = Renderer::new(Gpu::open()?, installation::shaders(common)?);
-    let stage = renderer.stage(drawable)?;
-    let atlas = renderer.atlas(&stage, season)?;
+    let forest = renderer.upload(drawable)?;
+    let atlas = renderer.atlas(&forest, season)?;
     let [colors, normals, depths] = &atlas.images[..] else {
         return Err(Diagnostic::error(
             "the atlas lacks its normals or its depths",

@@ -1,47 +1,59 @@
 //! `spinney [SCENE]`: the window, or a picture where there is no display.
 
-use super::render::{Picture, Render};
-use crate::arguments::Common;
+use super::render::Render;
+use crate::common::Common;
 use crate::installation;
+use crate::picture::PictureOptions;
 use crate::report::Report;
 use spinney_engine::{Diagnostic, Want, files, suggest};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub fn run(scene: Option<&Path>, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
+const PICTURE_SIZE: [u32; 2] = [1280, 800];
+
+/// `commands` are the names of the commands, one of which a `scene` that does not exist may have been meant as.
+pub fn run(
+    scene: Option<&Path>,
+    commands: &[String],
+    common: &Common,
+    report: &mut Report,
+) -> Result<(), Diagnostic> {
     let scene = scene.map_or_else(installation::built_in_scene, Path::to_owned);
     if let Err(reason) = installation::files().read(&scene) {
-        let command = <crate::arguments::Arguments as clap::CommandFactory>::command();
-        let commands = command.get_subcommands().map(clap::Command::get_name);
-        let help = scene.extension().is_none().then(|| {
-            format!(
-                "as a command, {}",
-                suggest(&scene.to_string_lossy(), commands)
-            )
-        });
-        return Err(Diagnostic::error(reason).help(help.unwrap_or_default()));
+        let mut error = Diagnostic::error(reason);
+        if scene.extension().is_none() {
+            let suggestion = suggest(
+                &scene.to_string_lossy(),
+                commands.iter().map(String::as_str),
+            );
+            error.help = format!("as a command, {suggestion}");
+        }
+        return Err(error);
     }
-    if spinney_workbench::has_display() {
-        return spinney_workbench::run(spinney_workbench::Setup {
-            engine: installation::engine(common)?,
-            shaders: installation::shaders(common)?,
-            request: common.request(&scene, Want::Shown),
-            examples: installation::built_in_scene().with_file_name(""),
-            environment: common.environment(),
-            home: installation::home(),
-        });
+
+    if !spinney_workbench::has_display() {
+        return draw_instead(scene, common, report);
     }
-    // It replaces nothing: `forest.png` may be the scene's heightmap.
-    let output =
-        files::unused(&Path::new(scene.file_name().unwrap_or_default()).with_extension("png"));
-    Render {
+    spinney_workbench::run(spinney_workbench::Setup {
+        engine: installation::engine(common)?,
+        shaders: installation::shaders(common)?,
+        request: common.request(&scene, Want::Shown),
+        examples: installation::built_in_scene().with_file_name(""),
+        environment: common.environment(),
+        home: installation::home(),
+    })
+}
+
+/// Writes a picture in the current folder, under a name that no file has.
+fn draw_instead(scene: PathBuf, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
+    let name = Path::new(scene.file_name().unwrap_or_default()).with_extension("png");
+    let render = Render {
         scene,
-        output,
-        picture: Picture::of_size([1280, 800]),
+        output: files::unused(&name),
+        picture: PictureOptions::of_size(PICTURE_SIZE),
+    };
+    render.run(common, report)?;
+    for line in &mut report.lines {
+        line.insert_str(0, "There is no display, so Spinney ");
     }
-    .run(common, report)?;
-    report
-        .lines
-        .iter_mut()
-        .for_each(|line| line.insert_str(0, "There is no display, so Spinney "));
     Ok(())
 }

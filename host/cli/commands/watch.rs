@@ -1,84 +1,105 @@
 //! `spinney watch`.
 
-use super::render::{self, Picture};
-use crate::arguments::Common;
+use super::build::node_table;
+use crate::common::Common;
 use crate::installation;
-use crate::progress::{self, Progress};
+use crate::picture::{Destination, PictureOptions, Timing, parse_png_path};
+use crate::progress::{BuildProgress, TICK, pipeline_stopped};
 use crate::report::Report;
-use spinney_engine::{Diagnostic, Inputs, Pipeline, Want, Watcher};
+use spinney_engine::{Build, Diagnostic, Inputs, Pipeline, Request, Want, Watcher};
 use spinney_render::{Gpu, Renderer};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Watch {
     /// The scene or grammar
     scene: PathBuf,
     /// A PNG to draw after each good build; it follows the shaders too
-    #[arg(short, long, value_name = "PNG", value_parser = render::png)]
+    #[arg(short, long, value_name = "PNG", value_parser = parse_png_path)]
     output: Option<PathBuf>,
     #[command(flatten)]
-    picture: Picture,
+    picture: PictureOptions,
+}
+
+/// The picture that is drawn after each build.
+struct LivePicture<'a> {
+    path: &'a Path,
+    options: &'a PictureOptions,
+    renderer: Renderer,
+    shader_watcher: Watcher,
 }
 
 impl Watch {
     /// Returns only with an error.
     pub fn run(&self, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
         let shaders = installation::shaders(common)?;
-        let (sender, shader_changes) = crossbeam_channel::unbounded();
-        let shader_watcher =
-            Watcher::start(shaders.files.clone(), move || sender.send(()).unwrap_or(()))?;
-        let mut drawing = self
-            .output
-            .as_ref()
-            .map(|path| Gpu::open().map(|gpu| (Renderer::new(gpu, shaders), path)))
-            .transpose()?;
+        let (shader_change_sender, shader_changes) = crossbeam_channel::unbounded();
+        let mut picture = None;
+        let mut request = common.request(&self.scene, Want::Nothing);
+        if let Some(path) = &self.output {
+            let sender = shader_change_sender.clone();
+            picture = Some(LivePicture {
+                path,
+                options: &self.picture,
+                shader_watcher: Watcher::start(shaders.files.clone(), move || _ = sender.send(()))?,
+                renderer: Renderer::new(Gpu::open()?, shaders),
+            });
+            request.want = self.picture.want();
+        }
 
-        let request = common.request(
-            &self.scene,
-            if drawing.is_some() {
-                self.picture.want()
-            } else {
-                Want::Nothing
-            },
-        );
-        let (pipeline, mut progress) = (
-            Pipeline::start(installation::engine(common)?, true, || ())?,
-            Progress::new(),
-        );
+        let pipeline = Pipeline::start(installation::engine(common)?, true, || ())?;
         pipeline.submit(request.clone());
+        let mut progress = BuildProgress::default();
         loop {
             let event = crossbeam_channel::select! {
-                recv(pipeline.events) -> event => Some(event.map_err(|_| progress::stopped())?),
+                recv(pipeline.events) -> event => Some(event.map_err(|_| pipeline_stopped())?),
                 recv(shader_changes) -> _ => {
-                    drawing.iter_mut().for_each(|(renderer, _)| renderer.reload_shaders());
+                    if let Some(picture) = &mut picture {
+                        picture.renderer.reload_shaders();
+                    }
                     pipeline.submit(request.clone());
                     None
                 }
-                default(Progress::TICK) => None,
+                default(TICK) => None,
             };
-            let Some(build) = progress.follow(event) else {
+            let Some(build) = progress.update(event) else {
                 continue;
             };
+
             report.add_build(&build);
-            report.lines = super::build::table(&build.nodes);
-            if let Some((renderer, path)) = drawing.as_mut().filter(|_| build.ok()) {
-                let inputs = Inputs::of(&build, &request, &installation::files());
-                let drawn = self
-                    .picture
-                    .draw(renderer, &build, path, &inputs, false, report);
-                report.add(drawn.err());
-                shader_watcher.replace(renderer.shader_files());
-                report.add(
-                    shader_watcher
-                        .problem()
-                        .filter(|problem| !build.diagnostics.contains(problem)),
-                );
+            report.lines = node_table(&build.nodes);
+            if let Some(picture) = &mut picture
+                && build.ok()
+            {
+                picture.draw(&build, &request, report);
             }
-            let outcome = if report.ok() { "ok" } else { "failed" };
+            let verdict = if report.ok() { "ok" } else { "failed" };
             report
                 .lines
-                .push(format!("{outcome}; watching for changes, Ctrl-C stops\n"));
+                .push(format!("{verdict}; watching for changes, Ctrl-C stops\n"));
             report.print()?;
         }
+    }
+}
+
+impl LivePicture<'_> {
+    fn draw(&mut self, build: &Build, request: &Request, report: &mut Report) {
+        let inputs = Inputs::of(build, request, &installation::files());
+        let destination = Destination {
+            path: self.path,
+            inputs: &inputs,
+        };
+        let drawn = self.options.draw(
+            &mut self.renderer,
+            build,
+            &destination,
+            Timing::Cold,
+            report,
+        );
+        report.add(drawn.err());
+
+        self.shader_watcher.replace(self.renderer.shader_files());
+        let problem = self.shader_watcher.problem();
+        report.add(problem.filter(|problem| !build.diagnostics.contains(problem)));
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use spinney_engine::Diagnostic;
 use spinney_engine::scene::Setting;
 use spinney_sdk::Seed;
-use std::path::Path;
+
 use std::str::FromStr;
 
 /// The most cases in a comparison.
@@ -30,33 +30,42 @@ impl FromStr for Sweep {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let example =
-            || "expected NODE.PARAMETER=VALUE,VALUE, such as '*.branches=1000,10000'".to_owned();
-        let (parameter, list) = text
-            .parse::<Setting>()
-            .ok()
-            .and(text.split_once('='))
-            .ok_or_else(example)?;
-        let (mut depth, mut quoted) = (0, false);
-        let separates = |c: char| {
-            quoted ^= c == '"';
-            depth +=
-                i32::from("([{".contains(c) && !quoted) - i32::from(")]}".contains(c) && !quoted);
-            c == ',' && depth == 0 && !quoted
-        };
-        let values: Vec<String> = list
-            .split(separates)
-            .map(|value| value.trim().to_owned())
-            .collect();
+        const EXPECTED: &str =
+            "expected NODE.PARAMETER=VALUE,VALUE, such as '*.branches=1000,10000'";
+        text.parse::<Setting>().map_err(|_| EXPECTED)?;
+        let (parameter, list) = text.split_once('=').ok_or(EXPECTED)?;
+        let values = split_values(list);
         if values.iter().any(String::is_empty) {
-            Err(example())
-        } else {
-            Ok(Self {
-                parameter: parameter.to_owned(),
-                values,
-            })
+            return Err(EXPECTED.to_owned());
+        }
+        Ok(Self {
+            parameter: parameter.to_owned(),
+            values,
+        })
+    }
+}
+
+/// Splits a list at the commas that are outside brackets and quotes.
+fn split_values(list: &str) -> Vec<String> {
+    let mut values = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
+    let mut is_quoted = false;
+    for (at, c) in list.char_indices() {
+        match c {
+            '"' => is_quoted = !is_quoted,
+            _ if is_quoted => {}
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth -= 1,
+            ',' if depth == 0 => {
+                values.push(list[start..at].trim().to_owned());
+                start = at + 1;
+            }
+            _ => {}
         }
     }
+    values.push(list[start..].trim().to_owned());
+    values
 }
 
 /// `K/N`: every Nth case, from the Kth on.
@@ -72,16 +81,21 @@ impl FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let shard = text.split_once('/').and_then(|(number, count)| {
-            Some(Self {
-                number: number.parse().ok()?,
-                count: count.parse().ok()?,
-            })
-        });
-        shard
-            .filter(|shard| (1..=shard.count).contains(&shard.number))
-            .ok_or("expected K/N with K from 1 to N, such as 1/4".to_owned())
+        const EXPECTED: &str = "expected K/N with K from 1 to N, such as 1/4";
+        let (number, count) = text.split_once('/').ok_or(EXPECTED)?;
+        match (number.parse(), count.parse()) {
+            (Ok(number), Ok(count)) if (1..=count).contains(&number) => Ok(Self { number, count }),
+            _ => Err(EXPECTED.to_owned()),
+        }
     }
+}
+
+/// What sets one case apart from the others.
+pub(crate) struct CaseSetup<'a> {
+    pub node: &'a str,
+    pub seed: u64,
+    /// The value of each sweep.
+    pub values: Vec<String>,
 }
 
 /// All that decides the results, and how to get them again.
@@ -114,7 +128,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Refuses one with no cases, or too many.
+    /// Refuses a plan with no cases, or with too many.
     pub fn check(&self) -> Result<(), Diagnostic> {
         match self.cases() {
             0 => Err(Diagnostic::error("the scene shows nothing to compare")),
@@ -127,49 +141,39 @@ impl Plan {
 
     /// How many cases there are.
     pub fn cases(&self) -> usize {
-        self.sweeps.iter().fold(
-            self.nodes.len().saturating_mul(self.seeds.len()),
-            |count, sweep| count.saturating_mul(sweep.values.len()),
-        )
+        let mut count = self.nodes.len().saturating_mul(self.seeds.len());
+        for sweep in &self.sweeps {
+            count = count.saturating_mul(sweep.values.len());
+        }
+        count
     }
 
-    /// The node, the seed and the value of each sweep of the case with this index. The nodes change fastest.
-    pub(crate) fn case(&self, index: usize) -> (&str, u64, Vec<String>) {
-        let mut rest = index / self.nodes.len() / self.seeds.len();
-        let digit = |sweep: &Sweep| {
-            let value = sweep.values[rest % sweep.values.len()].clone();
-            rest /= sweep.values.len();
-            value
+    /// The case with this index. From one case to the next the node changes, then the seed, and then the sweeps' values
+    /// from the last sweep to the first, like the digits of a counter.
+    pub(crate) fn case(&self, index: usize) -> CaseSetup<'_> {
+        let mut rest = index;
+        let mut next_digit = |base: usize| {
+            let digit = rest % base;
+            rest /= base;
+            digit
         };
-        let mut values: Vec<String> = self.sweeps.iter().rev().map(digit).collect();
-        values.reverse();
-        (
-            &self.nodes[index % self.nodes.len()],
-            self.seeds[index / self.nodes.len() % self.seeds.len()],
-            values,
-        )
+        let node = &self.nodes[next_digit(self.nodes.len())];
+        let seed = self.seeds[next_digit(self.seeds.len())];
+        let mut values = Vec::new();
+        for sweep in self.sweeps.iter().rev() {
+            values.insert(0, sweep.values[next_digit(sweep.values.len())].clone());
+        }
+        CaseSetup { node, seed, values }
     }
 
-    /// The same for all runs that would give the same results.
+    /// A hash that is the same for all runs that would give the same results.
     pub(crate) fn fingerprint(&self) -> u64 {
-        let essence = Self {
+        let what_decides = Self {
             command: String::new(),
             shards: 0,
             ..self.clone()
         };
-        Seed(0)
-            .named(&serde_json::to_string(&essence).unwrap_or_default())
-            .0
-    }
-
-    /// Keeps it in a folder of results.
-    pub fn save(&self, folder: &Path) -> Result<(), Diagnostic> {
-        crate::write(&folder.join("plan.json"), self)
-    }
-
-    /// The one that a folder of results holds.
-    pub fn load(folder: &Path) -> Option<Self> {
-        crate::read::<Self>(&folder.join("plan.json"))
-            .filter(|plan| plan.shards > 0 && plan.check().is_ok())
+        let Seed(hash) = Seed(0).named(&serde_json::to_string(&what_decides).unwrap_or_default());
+        hash
     }
 }

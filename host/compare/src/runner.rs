@@ -1,20 +1,31 @@
 //! Measures cases, one at a time and with nothing cached.
 
-use crate::pictures::{Masked, embedded, popping};
-use crate::{Case, Measure, Plan, Shard, case_file, read, shape, write};
-use spinney_engine::files::Files;
-use spinney_engine::scene::{Camera, Tour, Value, View, edit};
-use spinney_engine::{Build, Census, Diagnostic, Engine, NodeReport, Request, Source, Want, files};
-use spinney_render::{Mode, Renderer, Stage, Take, Target};
+use crate::case::{Case, MAIN_PICTURE};
+use crate::folder::{load_case, save_case};
+use crate::measures::scheme::{self, Viewport};
+use crate::measures::{forest, node, shape};
+use crate::plan::{Plan, Shard};
+use base64::Engine as _;
+use image::RgbImage;
+use image::codecs::jpeg::JpegEncoder;
+use spinney_engine::files::{self, Files};
+use spinney_engine::scene::{Camera, Value, View, edit};
+use spinney_engine::{Build, Census, Diagnostic, Engine, Request, Source, Want};
+use spinney_image_metrics::MaskedPicture;
+use spinney_render::{FrameParams, Mode, Renderer};
+use spinney_sdk::Data;
 use spinney_sdk::data::{Drawable, Forest, Plant, Volume};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// The node type that LOD schemes are measured against.
-const REFERENCE: &str = "FullGeometry";
-/// The frames of a tour.
-const TOUR_FRAMES: u16 = 12;
+const REFERENCE_TYPE: &str = "FullGeometry";
+/// The name of the node that is added to the scene for that.
+const REFERENCE_NODE: &str = "full geometry for reference";
+/// A camera that suits the first case steps back by this factor, for the cases that are larger.
+const CAMERA_MARGIN: f32 = 1.08;
+const JPEG_QUALITY: u8 = 90;
 
-/// What measures the cases of a plan.
+/// Measures the cases of a plan.
 pub struct Runner<'a> {
     plan: &'a Plan,
     /// The scene with the command line's values.
@@ -22,9 +33,23 @@ pub struct Runner<'a> {
     engine: Engine,
     /// Without it there are no pictures.
     renderer: Option<Renderer>,
+    /// The one camera of all pictures, once it is chosen.
     camera: Option<Camera>,
-    /// The reference's last picture, and the hash of its Drawable.
-    reference: Option<(u64, Masked)>,
+    /// It is slow to draw, and most schemes of a scene share it.
+    last_reference: Option<Reference>,
+}
+
+/// A picture of full geometry.
+struct Reference {
+    drawable_hash: u64,
+    picture: MaskedPicture,
+}
+
+/// A build that succeeded, and the Drawable of the output that it was for.
+struct Built {
+    build: Build,
+    drawable: Drawable,
+    drawable_hash: u64,
 }
 
 impl<'a> Runner<'a> {
@@ -41,147 +66,131 @@ impl<'a> Runner<'a> {
             engine,
             renderer,
             camera: None,
-            reference: None,
+            last_reference: None,
         }
     }
 
-    /// Measures the cases of `shard` that `folder` holds no good result of, and returns how many those were. `progress` is
-    /// told each one's node, and the share that is done.
+    /// Measures the cases of `shard` that `folder` holds no current result of, and returns how many those were.
+    /// `progress` is told each one's node, and the share that is done.
     pub fn run(
         &mut self,
         shard: Shard,
         folder: &Path,
         progress: impl Fn(&str, f32),
     ) -> Result<usize, Diagnostic> {
-        let own = (shard.number - 1..self.plan.cases()).step_by(shard.count);
-        let due: Vec<usize> = own
-            .filter(|&index| {
-                read(&case_file(folder, self.plan, index)).is_none_or(|case| !self.stands(&case))
-            })
-            .collect();
+        let is_done = |index: usize| {
+            load_case(folder, self.plan, index).is_some_and(|case| self.is_current(&case))
+        };
+        let of_shard = (shard.number - 1..self.plan.cases()).step_by(shard.count);
+        let due: Vec<usize> = of_shard.filter(|&index| !is_done(index)).collect();
+
         for (done, &index) in due.iter().enumerate() {
-            let (node, seed, values) = self.plan.case(index);
-            progress(node, done as f32 / due.len() as f32);
-            let mut case = Case {
-                node: node.to_owned(),
-                values,
-                seed,
-                machine: self.machine(),
-                ..Case::default()
-            };
-            case.error = self
-                .measure(index, &mut case)
-                .err()
-                .map(|error| error.message);
-            let shaders = self.renderer.iter().flat_map(Renderer::shader_files);
-            case.files.extend(
-                shaders
-                    .filter(|seen| seen.hash.is_some())
-                    .map(|seen| (seen.path, seen.hash)),
-            );
-            case.measures.retain(|measure| measure.value.is_finite());
-            write(&case_file(folder, self.plan, index), &case)?;
+            progress(self.plan.case(index).node, done as f32 / due.len() as f32);
+            let case = self.run_case(index);
+            save_case(folder, self.plan, index, &case)?;
         }
         Ok(due.len())
     }
 
     /// Whether measuring `case` again would only repeat it.
-    fn stands(&self, case: &Case) -> bool {
+    fn is_current(&self, case: &Case) -> bool {
         // Without the draft that a reference was built from.
         let files = Files {
             drafts: Vec::new(),
             ..self.engine.files().clone()
         };
-        let unchanged = |(path, hash): &(PathBuf, Option<u64>)| files.see(path).hash == *hash;
-        case.error.is_none() && case.machine == self.machine() && case.files.iter().all(unchanged)
+        let has_same_files = case
+            .files
+            .iter()
+            .all(|(path, hash)| files.see(path).hash == *hash);
+        case.error.is_none() && case.machine == self.machine() && has_same_files
     }
 
+    /// The processor, the threads, the system and the graphics adapter.
     fn machine(&self) -> String {
-        let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-        let processor = info
-            .lines()
-            .find_map(|line| line.strip_prefix("model name")?.split_once(": "))
-            .map_or(std::env::consts::ARCH, |found| found.1);
-        let adapter = self
-            .renderer
-            .as_ref()
-            .map_or("no graphics adapter".to_owned(), |renderer| {
-                renderer.gpu.name()
-            });
+        let processor = processor_name().unwrap_or(std::env::consts::ARCH.to_owned());
+        let threads = self.engine.threads().current_num_threads();
+        let adapter = match &self.renderer {
+            Some(renderer) => renderer.gpu.name(),
+            None => "no graphics adapter".to_owned(),
+        };
         format!(
-            "{processor}, {} threads, {}, {adapter}",
-            self.engine.threads().current_num_threads(),
+            "{processor}, {threads} threads, {}, {adapter}",
             std::env::consts::OS
         )
     }
 
-    fn request(&self, index: usize) -> Result<Request, Diagnostic> {
-        let (node, seed, values) = self.plan.case(index);
-        let swept = self
-            .plan
-            .sweeps
-            .iter()
-            .zip(values)
-            .map(|(sweep, value)| sweep.setting(&value));
-        let settings = self
-            .request
-            .settings
-            .iter()
-            .cloned()
-            .map(Ok)
-            .chain(swept)
-            .collect::<Result<_, _>>()?;
-        Ok(Request {
-            settings,
-            seed: Some(seed),
-            want: Want::View(node.to_owned()),
-            only_wanted: true,
-            ..self.request.clone()
-        })
-    }
-
-    fn build(&mut self, request: &Request) -> Result<(Build, Drawable, u64), Diagnostic> {
-        let build = self.engine.build(request);
-        build
-            .diagnostics
-            .iter()
-            .filter(|diagnostic| diagnostic.is_error())
-            .try_for_each(|error| Err(error.clone()))?;
-        let drawn = build
-            .wanted
-            .first()
-            .and_then(|wanted| wanted.output.as_ref())
-            .and_then(|output| Some((output.get()?, output.hash())));
-        let (drawable, hash) =
-            drawn.ok_or_else(|| Diagnostic::error("it made nothing that can be drawn"))?;
-        Ok((build, drawable, hash))
+    /// A case that fails holds its error.
+    fn run_case(&mut self, index: usize) -> Case {
+        let setup = self.plan.case(index);
+        let mut case = Case {
+            node: setup.node.to_owned(),
+            values: setup.values,
+            seed: setup.seed,
+            machine: self.machine(),
+            ..Case::default()
+        };
+        if let Err(error) = self.measure(index, &mut case) {
+            case.error = Some(error.message);
+        }
+        for shader in self.renderer.iter().flat_map(Renderer::shader_files) {
+            if shader.hash.is_some() {
+                case.files.push((shader.path, shader.hash));
+            }
+        }
+        case.measures.retain(|measure| measure.value.is_finite());
+        case
     }
 
     fn measure(&mut self, index: usize, case: &mut Case) -> Result<(), Diagnostic> {
         self.engine.forget();
-        let request = self.request(index)?;
-        let (build, drawable, _) = self.build(&request)?;
+        let request = self.request_for(index)?;
+        let built = self.build(&request)?;
+        self.measure_output(&built.build, case)?;
+
+        // Only the first seed has pictures. But a scheme is measured by drawing it, so it is drawn for every seed.
+        let is_scheme = case.kind == Drawable::KIND;
+        let has_pictures = case.seed == self.plan.seeds[0];
+        if self.renderer.is_none() && is_scheme {
+            return Err(Diagnostic::error(
+                "there is no graphics adapter to measure it on",
+            ));
+        }
+        if self.renderer.is_some() && (has_pictures || is_scheme) {
+            let pictures = self.draw(built, &request, case)?;
+            if has_pictures {
+                case.pictures = pictures
+                    .iter()
+                    .map(|(caption, picture)| (caption.to_string(), jpeg_base64(picture)))
+                    .collect();
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills in all that needs no picture.
+    fn measure_output(&self, build: &Build, case: &mut Case) -> Result<(), Diagnostic> {
         // The plan has the plugins' builds.
         let libraries = self.engine.registry().watched();
-        let read = build.files.iter().filter(|seen| !libraries.contains(seen));
-        case.files = read.map(|seen| (seen.path.clone(), seen.hash)).collect();
-        let node = build
+        let read = build.files.iter().filter(|file| !libraries.contains(file));
+        case.files = read.map(|file| (file.path.clone(), file.hash)).collect();
+
+        let node_name = case.node.split('.').next().unwrap_or_default();
+        let report = build
             .nodes
             .iter()
-            .find(|node| Some(node.name.as_str()) == case.node.split('.').next());
-        let (node, output) = node
-            .and_then(|node| Some((node, node.outputs.first()?)))
-            .ok_or_else(|| Diagnostic::error("it made nothing"))?;
-        (case.type_name, case.kind, case.hash) = (
-            node.type_name.clone(),
-            output.table.kind(),
-            Some(format!("{:016x}", output.hash())),
-        );
-        let is_scheme = output.get::<Drawable>().is_some();
-        if !is_scheme {
-            case.measures = figures(node);
+            .find(|report| report.name == node_name && !report.outputs.is_empty());
+        let report = report.ok_or_else(|| Diagnostic::error("it made nothing"))?;
+        let output = &report.outputs[0];
+        case.type_name = report.type_name.clone();
+        case.kind = output.table.kind();
+        case.hash = Some(format!("{:016x}", output.hash()));
+
+        if case.kind != Drawable::KIND {
+            case.measures = node::measures(report);
         }
         if let Some(plant) = output.get::<Plant>() {
+            // Only what feeds this node has been built, so the last volume is its crown.
             let crown = build
                 .nodes
                 .iter()
@@ -190,254 +199,184 @@ impl<'a> Runner<'a> {
             case.measures
                 .extend(shape::measures(&plant, crown.as_ref()));
         }
-        let forest = output.get::<Forest>();
-        case.measures
-            .extend(forest.iter().flat_map(|forest| self.variety(forest)));
-
-        // Pictures are of the first seed, and a scheme has no figures without them.
-        let pictured = case.seed == self.plan.seeds[0];
-        if self.renderer.is_none() || !(pictured || is_scheme) {
-            return if is_scheme {
-                Err(Diagnostic::error(
-                    "there is no graphics adapter to measure it on",
-                ))
-            } else {
-                Ok(())
-            };
+        if let Some(forest) = output.get::<Forest>() {
+            let census = Census::take(&forest, &self.engine.threads(), |_| ());
+            case.measures.extend(forest::measures(&forest, &census));
         }
-        let view = build.view.unwrap_or_default();
-        let take = Take::new(self.camera(&view)?, &view);
-        let reference = is_scheme
-            .then(|| self.reference(&request, &case.node, &take))
-            .flatten();
-        let (Some(renderer), size) = (&mut self.renderer, self.plan.size) else {
-            return Ok(());
-        };
-        let (mut stage, target) = (
-            renderer.stage(drawable)?,
-            Target::new(&renderer.gpu, size, true)?,
-        );
-        let mut pictures = vec![(
-            "picture",
-            renderer.photograph(&mut stage, &take, &target)?.0,
-        )];
-        if forest.is_some() {
-            pictures.push((
-                "reuse of each branch: the redder, the more",
-                renderer
-                    .photograph(
-                        &mut stage,
-                        &Take {
-                            mode: Mode::Reuse,
-                            ..take.clone()
-                        },
-                        &target,
-                    )?
-                    .0,
-            ));
-        } else if is_scheme {
-            let (picture, stats, seconds) = renderer.photograph(&mut stage, &take, &target)?;
-            case.measures = vec![
-                Measure::new("bake_seconds", stats.bake_seconds),
-                Measure::new("frame_seconds", seconds),
-                Measure::new("triangles", stats.triangles as f64),
-                Measure::new("draw_calls", stats.draw_calls as f64),
-                Measure::new("atlas_bytes", stats.atlas_bytes as f64),
-            ];
-            if let Some(reference) = reference {
-                let (measures, difference) = Masked {
-                    picture,
-                    mask: mask(renderer, &mut stage, &take, &target)?,
-                }
-                .against(&reference);
-                case.measures.extend(measures);
-                pictures.push(("difference from full geometry", difference));
-            }
-            case.measures
-                .extend(tour(renderer, &mut stage, &take, &target)?);
-        }
-        renderer.shader_problems().into_iter().try_for_each(Err)?;
-        case.pictures = pictures
-            .iter()
-            .filter(|_| pictured)
-            .map(|(caption, picture)| ((*caption).to_owned(), embedded(picture)))
-            .collect();
         Ok(())
     }
 
-    fn variety(&self, forest: &Forest) -> Vec<Measure> {
-        let census = Census::take(forest, &self.engine.threads(), |_| ());
-        let uses: Vec<f64> = forest
-            .reuse()
-            .into_iter()
-            .filter(|&uses| uses > 0.0)
-            .collect();
-        let mut measures = vec![
-            Measure::new(
-                "distinct_trees_percent",
-                100.0 * census.distinct_trees as f64 / forest.trees.len() as f64,
-            ),
-            Measure::new("mean_reuse", uses.iter().sum::<f64>() / uses.len() as f64),
-            Measure::new("most_reuse", uses.iter().copied().fold(0.0, f64::max)),
-        ];
-        measures.extend(
-            census
-                .nearest_twin
-                .map(|distance| Measure::new("nearest_twin", distance)),
-        );
-        measures
-    }
+    /// Draws a case, and returns its pictures with their captions. A scheme gets its measures here.
+    fn draw(
+        &mut self,
+        built: Built,
+        request: &Request,
+        case: &mut Case,
+    ) -> Result<Vec<(&'static str, RgbImage)>, Diagnostic> {
+        let view = built.build.view.unwrap_or_default();
+        let params = FrameParams::new(self.camera(&view)?, &view);
+        let is_scheme = case.kind == Drawable::KIND;
+        let reference = if is_scheme {
+            self.reference(request, &case.node, &params)
+        } else {
+            None
+        };
+        let Some(renderer) = &mut self.renderer else {
+            return Ok(Vec::new());
+        };
 
-    /// The one camera of all pictures: the scene's, or the one that suits the first case that can be built.
-    fn camera(&mut self, view: &View) -> Result<Camera, Diagnostic> {
-        let named = view.cameras.iter().find(|camera| {
-            self.plan
-                .camera
-                .as_ref()
-                .is_none_or(|name| camera.0 == *name)
-        });
-        self.camera = self.camera.or(named.map(|camera| camera.1));
-        for index in 0..self.plan.cases() {
-            if let Some(camera) = self.camera {
-                return Ok(camera);
-            } else if let (Ok((_, drawable, _)), Some(renderer)) =
-                (self.build(&self.request(index)?), &mut self.renderer)
-            {
-                let suiting = renderer
-                    .stage(drawable)?
-                    .camera(self.plan.size[0] as f32 / self.plan.size[1] as f32);
-                // A little farther, for the cases that are larger.
-                self.camera = Some(Camera {
-                    position: suiting.target.lerp(suiting.position, 1.08),
-                    ..suiting
-                });
-            }
-        }
-        self.camera
-            .ok_or_else(|| Diagnostic::error("no case can be built"))
-    }
-
-    /// The picture of the trees that the scheme `node` draws, in full. There is none if they are too many.
-    fn reference(&mut self, request: &Request, node: &str, take: &Take) -> Option<Masked> {
-        let root = Value::parse(&Source::new("", &self.plan.text)).ok()?;
-        let name = "full geometry for reference";
-        let text = edit::set(
-            &root,
-            &["nodes", name],
-            &format!(
-                "{REFERENCE}(forest: {})",
-                root.find(&["nodes", node, "forest"])?.at.text()
-            ),
-        );
-        let drafts = vec![(files::identity(&request.scene), text.into())];
-        let (_, drawable, hash) = self
-            .build(&Request {
-                drafts,
-                want: Want::View(name.to_owned()),
-                ..request.clone()
-            })
-            .ok()?;
-        if self.reference.as_ref().is_none_or(|known| known.0 != hash) {
-            let renderer = self.renderer.as_mut()?;
-            let (mut stage, target) = (
-                renderer.stage(drawable).ok()?,
-                Target::new(&renderer.gpu, self.plan.size, true).ok()?,
-            );
-            let (picture, ..) = renderer
-                .photograph(&mut stage, take, &target)
-                .ok()
-                .filter(|frame| frame.1.left_out == 0)?;
-            self.reference = Some((
-                hash,
-                Masked {
-                    picture,
-                    mask: mask(renderer, &mut stage, take, &target).ok()?,
-                },
+        let mut viewport = Viewport::new(renderer, built.drawable, self.plan.size)?;
+        let mut pictures = vec![(MAIN_PICTURE, viewport.draw(&params)?.image)];
+        if case.kind == Forest::KIND {
+            pictures.push((
+                "reuse of each branch: the redder, the more",
+                viewport.draw_in(Mode::Reuse, &params)?,
             ));
         }
-        self.reference.as_ref().map(|known| known.1.clone())
+        if is_scheme {
+            let warm_frame = viewport.draw(&params)?;
+            case.measures = scheme::frame_measures(&warm_frame);
+            if let Some(reference) = reference {
+                let own = viewport.with_mask(warm_frame.image, &params)?;
+                case.measures
+                    .extend(scheme::error_measures(own.error(&reference)));
+                pictures.push((
+                    "difference from full geometry",
+                    own.difference_picture(&reference),
+                ));
+            }
+            case.measures
+                .extend(scheme::tour_measures(&mut viewport, &params)?);
+        }
+        match renderer.shader_problems().into_iter().next() {
+            Some(problem) => Err(problem),
+            None => Ok(pictures),
+        }
     }
-}
 
-fn mask(
-    renderer: &mut Renderer,
-    stage: &mut Stage,
-    take: &Take,
-    target: &Target,
-) -> Result<image::RgbImage, Diagnostic> {
-    Ok(renderer
-        .photograph(
-            stage,
-            &Take {
-                mode: Mode::Coverage,
-                ..take.clone()
-            },
-            target,
-        )?
-        .0)
-}
+    fn request_for(&self, index: usize) -> Result<Request, Diagnostic> {
+        let setup = self.plan.case(index);
+        let mut request = self.request.clone();
+        for (sweep, value) in self.plan.sweeps.iter().zip(&setup.values) {
+            request.settings.push(sweep.setting(value)?);
+        }
+        request.seed = Some(setup.seed);
+        request.want = Want::View(setup.node.to_owned());
+        request.only_wanted = true;
+        Ok(request)
+    }
 
-/// Flies the scene's first tour, or else toward the camera from three times as far.
-fn tour(
-    renderer: &mut Renderer,
-    stage: &mut Stage,
-    take: &Take,
-    target: &Target,
-) -> Result<Vec<Measure>, Diagnostic> {
-    let camera = stage.settle(take.camera);
-    let approach = Tour {
-        stops: vec![
-            Camera {
-                position: camera.target.lerp(camera.position, 3.0),
-                ..camera
-            },
-            camera,
-        ],
-        seconds: 1.0,
-    };
-    let tour = take.view.tours.first().map_or(&approach, |tour| &tour.1);
-    let (mut frames, mut seconds) = (Vec::new(), 0.0);
-    for frame in 0..TOUR_FRAMES {
-        let camera = stage.touring(
-            tour,
-            tour.seconds * f32::from(frame) / f32::from(TOUR_FRAMES - 1),
+    fn build(&mut self, request: &Request) -> Result<Built, Diagnostic> {
+        let build = self.engine.build(request);
+        if let Some(error) = build
+            .diagnostics
+            .iter()
+            .find(|diagnostic| diagnostic.is_error())
+        {
+            return Err(error.clone());
+        }
+        if let Some(output) = build.first_wanted()
+            && let Some(drawable) = output.get()
+        {
+            let drawable_hash = output.hash();
+            return Ok(Built {
+                build,
+                drawable,
+                drawable_hash,
+            });
+        }
+        Err(Diagnostic::error("it made nothing that can be drawn"))
+    }
+
+    /// The one camera of all pictures: the scene's, or one that suits the first case that can be built.
+    fn camera(&mut self, view: &View) -> Result<Camera, Diagnostic> {
+        let from_scene = match &self.plan.camera {
+            Some(name) => view.camera(name),
+            None => view.first_camera(),
+        };
+        let camera = match self.camera.or(from_scene) {
+            Some(camera) => camera,
+            None => self.camera_for_first_case()?,
+        };
+        self.camera = Some(camera);
+        Ok(camera)
+    }
+
+    fn camera_for_first_case(&mut self) -> Result<Camera, Diagnostic> {
+        let [width, height] = self.plan.size;
+        for index in 0..self.plan.cases() {
+            let request = self.request_for(index)?;
+            if let Ok(built) = self.build(&request)
+                && let Some(renderer) = &mut self.renderer
+            {
+                let mut camera = renderer
+                    .upload(built.drawable)?
+                    .camera(width as f32 / height as f32);
+                camera.position = camera.target.lerp(camera.position, CAMERA_MARGIN);
+                return Ok(camera);
+            }
+        }
+        Err(Diagnostic::error("no case can be built"))
+    }
+
+    /// The picture, in full geometry, of the trees that the scheme `node` draws. There is none if they are too many.
+    fn reference(
+        &mut self,
+        request: &Request,
+        node: &str,
+        params: &FrameParams,
+    ) -> Option<MaskedPicture> {
+        let built = self.build(&self.reference_request(request, node)?).ok()?;
+        if let Some(last) = &self.last_reference
+            && last.drawable_hash == built.drawable_hash
+        {
+            return Some(last.picture.clone());
+        }
+
+        let mut viewport =
+            Viewport::new(self.renderer.as_mut()?, built.drawable, self.plan.size).ok()?;
+        let frame = viewport.draw(params).ok()?;
+        if frame.stats.left_out > 0 {
+            return None;
+        }
+        let picture = viewport.with_mask(frame.image, params).ok()?;
+        self.last_reference = Some(Reference {
+            drawable_hash: built.drawable_hash,
+            picture: picture.clone(),
+        });
+        Some(picture)
+    }
+
+    /// A request for the scene with one more node, which draws the forest of the scheme `node` in full.
+    fn reference_request(&self, request: &Request, node: &str) -> Option<Request> {
+        let root = Value::parse(&Source::new("", &self.plan.text)).ok()?;
+        let forest = root.find(&["nodes", node, "forest"])?.at.text();
+        let text = edit::set(
+            &root,
+            &["nodes", REFERENCE_NODE],
+            &format!("{REFERENCE_TYPE}(forest: {forest})"),
         );
-        let (picture, _, time) = renderer.photograph(
-            stage,
-            &Take {
-                camera,
-                ..take.clone()
-            },
-            target,
-        )?;
-        frames.push(picture);
-        seconds += time;
+        Some(Request {
+            drafts: vec![(files::identity(&request.scene), text.into())],
+            want: Want::View(REFERENCE_NODE.to_owned()),
+            ..request.clone()
+        })
     }
-    let time = Measure::new("tour_frame_seconds", seconds / f64::from(TOUR_FRAMES));
-    Ok([time]
-        .into_iter()
-        .chain(popping(&frames).map(|factor| Measure::new("popping", factor)))
-        .collect())
 }
 
-/// A node's time and memory, and every number that it reports.
-fn figures(node: &NodeReport) -> Vec<Measure> {
-    let reported = node.stats.iter().filter_map(|(name, value)| {
-        let taken = ["node", "type", "seed", "error", "seconds", "bytes"].contains(&name.as_str());
-        Some(Measure::new(
-            &if taken {
-                format!("own_{name}")
-            } else {
-                name.clone()
-            },
-            value.as_f64()?,
-        ))
-    });
-    [
-        Measure::new("seconds", node.seconds),
-        Measure::new("bytes", node.bytes() as f64),
-    ]
-    .into_iter()
-    .chain(reported)
-    .collect()
+/// The processor's name, as Linux tells it.
+fn processor_name() -> Option<String> {
+    let info = std::fs::read_to_string("/proc/cpuinfo").ok()?;
+    let line = info.lines().find(|line| line.starts_with("model name"))?;
+    let (_, name) = line.split_once(": ")?;
+    Some(name.to_owned())
+}
+
+fn jpeg_base64(picture: &RgbImage) -> String {
+    let mut bytes = Vec::new();
+    let encoder = JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY);
+    picture
+        .write_with_encoder(encoder)
+        .expect("a vector takes any bytes");
+    base64::engine::general_purpose::STANDARD.encode(bytes)
 }

@@ -133,6 +133,11 @@ impl Build {
         !self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// The first output that was asked for, if it could be made.
+    pub fn first_wanted(&self) -> Option<&Arc<Output>> {
+        self.wanted.first()?.output.as_ref()
+    }
+
     /// The names of the nodes that ran.
     pub fn ran(&self) -> Vec<&str> {
         self.nodes

@@ -1,19 +1,20 @@
 //! `spinney plugin check`: builds small scenes around each node type of a library.
 
-use crate::arguments::Common;
+use crate::common::Common;
 use crate::installation;
 use crate::report::Report;
 use spinney_engine::plugins::NodeType;
-use spinney_engine::{Build, Diagnostic, Engine, Request, Severity, Want, files};
-use spinney_sdk::Declaration;
+use spinney_engine::{Build, Diagnostic, Engine, Output, Request, Severity, Want, files};
 use spinney_sdk::abi::parameter_kind as kind;
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::{Drawable, Level, Plant};
+use spinney_sdk::{Data, Declaration};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// A run at the end of a range is cancelled after this long, and must then stop within the grace.
-const RUN: Duration = Duration::from_millis(250);
+/// A run at the end of a range may be huge, so it is cancelled after this long.
+const TIME_LIMIT: Duration = Duration::from_millis(250);
+/// It must then stop within this time.
 const GRACE: Duration = Duration::from_secs(5);
 
 /// A small node for each kind of input, named after it.
@@ -21,107 +22,205 @@ const INPUTS: &str = r#""Mesh": Shape(), "Volume": Voxelize(mesh: "Mesh", resolu
     "Terrain": Terrain(size: 40, resolution: 17), "Sites": Scatter(terrain: "Terrain", count: 30),
     "Forest": BranchCache(sites: "Sites", species: ["Plant"])"#;
 /// What a required file holds: a tetrahedron in OBJ.
-const FILE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
-
-struct Trial<'a> {
-    /// With one thread, and with two.
-    engines: [Engine; 2],
-    common: &'a Common,
-}
+const TETRAHEDRON: &str =
+    "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
+/// The names of the scene and of that file. Both exist only in memory.
+const SCENE_FILE: &str = "checked.ron";
+const DATA_FILE: &str = "checked.obj";
+/// The name of the node that is checked, and that of a forest which has it as its species.
+const NODE: &str = "it";
+const FOREST: &str = "as species";
 
 pub fn run(library: &Path, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
     files::Files::default()
         .read(library)
         .map_err(Diagnostic::error)?;
-    let engine = |threads: usize| {
-        let mut registry = installation::linked(common)?;
-        registry
-            .isolation
-            .iter_mut()
-            .for_each(|isolation| (isolation.threads, isolation.grace) = (threads, GRACE));
-        registry.add(library, false);
-        registry
-            .refresh()
-            .into_iter()
-            .filter(|news| news.severity != Severity::Note)
-            .try_for_each(|refusal| Err(Diagnostic::error(refusal.message)))?;
-        Engine::new(registry, files::Files::default(), threads)
-    };
-    let mut trial = Trial {
-        engines: [engine(1)?, engine(2)?],
+    let mut checker = Checker {
+        one_thread: engine(library, 1, common)?,
+        two_threads: engine(library, 2, common)?,
         common,
     };
-    let plugins = trial.engines[0]
+    let loaded = checker
+        .one_thread
         .registry()
         .plugins()
         .iter()
         .filter(|plugin| plugin.library.is_some());
-    let nodes: Vec<Arc<NodeType>> = plugins.flat_map(|plugin| plugin.nodes.clone()).collect();
-    if nodes.is_empty() {
+    let node_types: Vec<Arc<NodeType>> = loaded.flat_map(|plugin| plugin.nodes.clone()).collect();
+    if node_types.is_empty() {
         return Err(Diagnostic::error("the library has no node types"));
     }
+
     let mut results = serde_json::Map::new();
-    for node in nodes {
-        let faults = trial.node(&node);
-        report.lines.push(format!(
-            "{}: {}",
-            node.name,
-            if faults.is_empty() { "ok" } else { "failed" }
-        ));
-        results.insert(node.name.clone(), faults.is_empty().into());
+    for node_type in node_types {
+        let name = &node_type.name;
+        let faults = checker.faults(&node_type);
+        let verdict = if faults.is_empty() { "ok" } else { "failed" };
+        report.lines.push(format!("{name}: {verdict}"));
         report.add(
             faults
                 .iter()
-                .map(|fault| Diagnostic::error(format!("{}: {fault}", node.name))),
+                .map(|fault| Diagnostic::error(format!("{name}: {fault}"))),
         );
+        results.insert(name.clone(), faults.is_empty().into());
     }
     report.set("checked", results);
     Ok(())
 }
 
-/// What is wrong with the declarations.
-fn declarations(node: &NodeType) -> Vec<String> {
-    let is_word = |name: &str| {
-        name.starts_with(|c: char| c.is_ascii_alphabetic())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-    };
-    let mut faults = Vec::from_iter(
-        (!is_word(&node.name) || node.help.is_empty())
-            .then(|| "it needs a name that is one word, and help".to_owned()),
-    );
-    for (
-        index,
-        Declaration {
-            name,
-            help,
-            kind,
-            options,
-            ..
-        },
-    ) in node.parameters.iter().enumerate()
+/// An engine with the built-in plugins and `library`.
+fn engine(library: &Path, threads: usize, common: &Common) -> Result<Engine, Diagnostic> {
+    let mut registry = installation::linked_registry(common)?;
+    if let Some(isolation) = &mut registry.isolation {
+        isolation.threads = threads;
+        isolation.grace = GRACE;
+    }
+    registry.add(library, false);
+    if let Some(refusal) = registry
+        .refresh()
+        .into_iter()
+        .find(|message| message.severity != Severity::Note)
     {
-        let checks = [
-            (is_word(name), "is no name that a scene can write"),
-            (!help.is_empty(), "has no help"),
-            (
-                !options.is_empty() || !matches!(*kind, kind::CHOICE | kind::INPUT | kind::SPECIES),
-                "has no options",
-            ),
-            (
-                node.parameters[..index]
-                    .iter()
-                    .all(|other| other.name != *name),
-                "is declared twice",
-            ),
+        return Err(Diagnostic::error(refusal.message));
+    }
+    Engine::new(registry, files::Files::default(), threads)
+}
+
+struct Checker<'a> {
+    one_thread: Engine,
+    two_threads: Engine,
+    common: &'a Common,
+}
+
+/// A value for one parameter, as a scene would write it.
+#[derive(Clone, Copy)]
+struct Override<'a> {
+    parameter: &'a str,
+    value: &'a str,
+}
+
+impl Checker<'_> {
+    /// All that is wrong with a node type.
+    fn faults(&mut self, node_type: &NodeType) -> Vec<String> {
+        let mut faults = declaration_faults(node_type);
+        let with_defaults = request(node_type, None, NODE);
+        let build = self.one_thread.build(&with_defaults);
+        faults.extend(errors(&build).map(|error| format!("with its defaults: {error}")));
+        let Some(output) = build.first_wanted().filter(|_| faults.is_empty()) else {
+            return faults;
+        };
+
+        faults.extend(self.determinism_faults(&with_defaults, output));
+        for port in &node_type.outputs[1..] {
+            let build =
+                self.two_threads
+                    .build(&request(node_type, None, &format!("{NODE}.{}", port.name)));
+            faults
+                .extend(errors(&build).map(|error| format!("its output `{}`: {error}", port.name)));
+        }
+        if node_type.outputs[0].kind == Plant::KIND {
+            let build = self.two_threads.build(&request(node_type, None, FOREST));
+            faults.extend(errors(&build).map(|error| format!("as a species: {error}")));
+        }
+        if let Some(drawable) = output.get() {
+            faults.extend(self.shader_faults(&drawable));
+        }
+        for parameter in &node_type.parameters {
+            for value in &extremes(parameter) {
+                faults.extend(self.faults_with(
+                    node_type,
+                    Override {
+                        parameter: &parameter.name,
+                        value,
+                    },
+                ));
+            }
+        }
+        faults
+    }
+
+    fn determinism_faults(&mut self, request: &Request, first: &Output) -> Vec<String> {
+        let repeats = [
+            (&mut self.one_thread, "when it is run again"),
+            (&mut self.two_threads, "with another number of threads"),
         ];
-        faults.extend(
-            checks
-                .iter()
-                .filter(|check| !check.0)
-                .map(|check| format!("the parameter `{name}` {}", check.1)),
-        );
+        let mut faults = Vec::new();
+        for (engine, how) in repeats {
+            engine.forget();
+            let build = engine.build(request);
+            if build
+                .first_wanted()
+                .is_none_or(|again| again.hash() != first.hash())
+            {
+                faults.push(format!("it gives another result {how}"));
+            }
+        }
+        faults
+    }
+
+    fn shader_faults(&self, drawable: &Drawable) -> Vec<String> {
+        let check = |level: &Level| installation::shaders(self.common)?.check_level(level);
+        let errors = drawable
+            .levels
+            .iter()
+            .filter_map(|level| check(level).err());
+        errors.map(|error| error.to_string()).collect()
+    }
+
+    /// A node may refuse a value with a message. It is a fault if the host has to blame the plugin.
+    fn faults_with(&mut self, node_type: &NodeType, given: Override) -> Vec<String> {
+        let start = Instant::now();
+        let is_cancelled = || start.elapsed() > TIME_LIMIT;
+        let build = self
+            .two_threads
+            .build_until(&request(node_type, Some(given), NODE), &is_cancelled);
+
+        // A run that is cancelled owes no reason.
+        let owes_a_reason = !is_cancelled();
+        let is_fault = |error: &&str| {
+            error.starts_with("the plugin")
+                || (owes_a_reason && error.ends_with("without saying why"))
+        };
+        let Override { parameter, value } = given;
+        errors(&build)
+            .filter(is_fault)
+            .map(|error| format!("with `{parameter}: {value}`: {error}"))
+            .collect()
+    }
+}
+
+fn declaration_faults(node_type: &NodeType) -> Vec<String> {
+    let mut faults = Vec::new();
+    if !is_word(&node_type.name) || node_type.help.is_empty() {
+        faults.push("it needs a name that is one word, and help".to_owned());
+    }
+    for (index, parameter) in node_type.parameters.iter().enumerate() {
+        let name = &parameter.name;
+        let mut add = |fault: &str| faults.push(format!("the parameter `{name}` {fault}"));
+        if !is_word(name) {
+            add("is no name that a scene can write");
+        }
+        if parameter.help.is_empty() {
+            add("has no help");
+        }
+        if parameter.options.is_empty()
+            && matches!(parameter.kind, kind::CHOICE | kind::INPUT | kind::SPECIES)
+        {
+            add("has no options");
+        }
+        if node_type.parameters[..index]
+            .iter()
+            .any(|earlier| earlier.name == *name)
+        {
+            add("is declared twice");
+        }
     }
     faults
+}
+
+fn is_word(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
 /// The values to try: the ends of a range, or every choice.
@@ -138,132 +237,55 @@ fn extremes(parameter: &Declaration) -> Vec<String> {
 }
 
 fn errors(build: &Build) -> impl Iterator<Item = &str> {
-    build
+    let errors = build
         .diagnostics
         .iter()
-        .filter(|diagnostic| diagnostic.is_error())
-        .map(|error| error.message.as_str())
+        .filter(|diagnostic| diagnostic.is_error());
+    errors.map(|error| error.message.as_str())
 }
 
-impl Trial<'_> {
-    fn node(&mut self, node: &NodeType) -> Vec<String> {
-        let mut faults = declarations(node);
-        let first = self.build(0, node, None, "it", None);
-        faults.extend(errors(&first).map(|error| format!("with its defaults: {error}")));
-        let (true, Some(output)) = (
-            faults.is_empty(),
-            first
-                .wanted
-                .first()
-                .and_then(|wanted| wanted.output.clone()),
-        ) else {
-            return faults;
+/// A request for the output `wanted` of a scene that has one node of this type.
+fn request(node_type: &NodeType, given: Option<Override>, wanted: &str) -> Request {
+    let mut values = Vec::new();
+    for parameter in &node_type.parameters {
+        let value = match given {
+            Some(given) if given.parameter == parameter.name => Some(given.value.to_owned()),
+            _ => required_value(parameter),
         };
-
-        for (engine, how) in [
-            (0, "when it is run again"),
-            (1, "with another number of threads"),
-        ] {
-            self.engines[engine].forget();
-            let again = self.build(engine, node, None, "it", None);
-            if again
-                .wanted
-                .first()
-                .and_then(|wanted| wanted.output.as_ref())
-                .is_none_or(|again| again.hash() != output.hash())
-            {
-                faults.push(format!("it gives another result {how}"));
-            }
-        }
-        for port in &node.outputs[1..] {
-            faults.extend(
-                errors(&self.build(1, node, None, &format!("it.{}", port.name), None))
-                    .map(|error| format!("its output `{}`: {error}", port.name)),
-            );
-        }
-        if node.outputs[0].kind == "Plant" {
-            faults.extend(
-                errors(&self.build(1, node, None, "as species", None))
-                    .map(|error| format!("as a species: {error}")),
-            );
-        }
-        for level in output
-            .get::<Drawable>()
-            .map(|drawable| drawable.levels)
-            .unwrap_or_default()
-        {
-            faults.extend(
-                installation::shaders(self.common)
-                    .and_then(|shaders| shaders.check_level(&level))
-                    .err()
-                    .map(|error| error.to_string()),
-            );
-        }
-        // A value may be refused with a message. What the host blames on the plugin is a fault.
-        for (parameter, value) in node.parameters.iter().flat_map(|parameter| {
-            extremes(parameter)
-                .into_iter()
-                .map(move |value| (&parameter.name, value))
-        }) {
-            let start = Instant::now();
-            let build = self.build(1, node, Some((parameter, &value)), "it", Some(RUN));
-            // A run that is cancelled owes no reason.
-            let mute = |error: &str| error.ends_with("without saying why") && start.elapsed() < RUN;
-            let blamed =
-                errors(&build).filter(|error| error.starts_with("the plugin") || mute(error));
-            faults.extend(blamed.map(|error| format!("with `{parameter}: {value}`: {error}")));
-        }
-        faults
+        values.extend(value.map(|value| format!("{}: {value}", parameter.name)));
+    }
+    let mut nodes = format!(
+        r#"{INPUTS}, "{NODE}": {}({})"#,
+        node_type.name,
+        values.join(", ")
+    );
+    if wanted == FOREST {
+        nodes += &format!(
+            r#", "{FOREST}": BranchCache(sites: "Sites", species: ["{NODE}"], heroes: 3)"#
+        );
     }
 
-    /// Builds the output `want` of a scene in which "it" is of the type `node`.
-    fn build(
-        &mut self,
-        engine: usize,
-        node: &NodeType,
-        given: Option<(&str, &str)>,
-        want: &str,
-        limit: Option<Duration>,
-    ) -> Build {
-        let value = |parameter: &Declaration| match (given, parameter.kind) {
-            (Some((name, value)), _) if name == parameter.name => Some(value.to_owned()),
-            _ if !parameter.default.is_empty() => None,
-            (_, kind::INPUT | kind::SPECIES) => {
-                parameter.options.first().map(|kind| format!("\"{kind}\""))
-            }
-            (_, kind::FILE) => Some("\"checked.obj\"".to_owned()),
-            _ => extremes(parameter).into_iter().next(),
-        };
-        let values: Vec<String> = node
-            .parameters
-            .iter()
-            .filter_map(|parameter| Some(format!("{}: {}", parameter.name, value(parameter)?)))
-            .collect();
-        let species = if want == "as species" {
-            r#""as species": BranchCache(sites: "Sites", species: ["it"], heroes: 3)"#
-        } else {
-            ""
-        };
-        let text = format!(
-            "Scene(nodes: {{{INPUTS}, \"it\": {}({}), {species}}})",
-            node.name,
-            values.join(", ")
-        );
-        let [scene, file] =
-            ["checked.ron", "checked.obj"].map(|name| files::identity(name.as_ref()));
-        let drafts = vec![(scene.clone(), text.into()), (file, FILE.into())];
-        let (request, start) = (
-            Request {
-                scene,
-                drafts,
-                want: Want::Output(want.to_owned()),
-                only_wanted: true,
-                ..Request::default()
-            },
-            Instant::now(),
-        );
-        self.engines[engine].build_until(&request, &|| {
-            limit.is_some_and(|limit| start.elapsed() > limit)
-        })
+    let scene = files::identity(SCENE_FILE.as_ref());
+    Request {
+        drafts: vec![
+            (scene.clone(), format!("Scene(nodes: {{{nodes}}})").into()),
+            (files::identity(DATA_FILE.as_ref()), TETRAHEDRON.into()),
+        ],
+        scene,
+        want: Want::Output(wanted.to_owned()),
+        only_wanted: true,
+        ..Request::default()
+    }
+}
+
+/// A value for a parameter that has no default.
+fn required_value(parameter: &Declaration) -> Option<String> {
+    if !parameter.default.is_empty() {
+        return None;
+    }
+    match parameter.kind {
+        kind::INPUT | kind::SPECIES => parameter.options.first().map(|kind| format!("\"{kind}\"")),
+        kind::FILE => Some(format!("\"{DATA_FILE}\"")),
+        _ => extremes(parameter).into_iter().next(),
     }
 }

@@ -1,10 +1,12 @@
 //! `spinney plugin`.
 
 mod check;
+mod describe;
 mod list;
 mod new;
+mod reference;
 
-use crate::arguments::Common;
+use crate::common::Common;
 use crate::report::Report;
 use spinney_engine::Diagnostic;
 use std::path::PathBuf;
@@ -30,7 +32,7 @@ pub enum Plugin {
         /// The library
         library: PathBuf,
     },
-    /// Be a worker
+    /// Run as a worker: serve a plugin to another Spinney, on standard input and output
     #[command(hide = true)]
     Serve { megabytes: u64, cores: usize },
 }

@@ -1,10 +1,11 @@
 //! `spinney plugin new`: one of the examples under a new name, with a copy of the SDK.
 
-use crate::arguments::Common;
-use crate::installation;
+use crate::common::Common;
+use crate::installation::{self, all_files};
 use crate::report::Report;
 use include_dir::{Dir, include_dir};
 use spinney_engine::{Diagnostic, files};
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 
 static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/plugins/examples");
@@ -35,50 +36,55 @@ pub enum Kind {
     Lod,
 }
 
+/// One of `plugins/examples`.
+struct Example {
+    folder: &'static str,
+    node_type: &'static str,
+}
+
 impl Kind {
-    /// The example's folder and its node type.
-    fn example(self) -> (&'static str, &'static str) {
+    fn example(self) -> Example {
         match self {
-            Self::Generator => ("generator", "Forking"),
-            Self::Voxelizer => ("voxelizer", "ConvexFill"),
-            Self::Instancer => ("instancer", "Copses"),
-            Self::Lod => ("lod", "CrossedCards"),
+            Self::Generator => Example {
+                folder: "generator",
+                node_type: "Forking",
+            },
+            Self::Voxelizer => Example {
+                folder: "voxelizer",
+                node_type: "ConvexFill",
+            },
+            Self::Instancer => Example {
+                folder: "instancer",
+                node_type: "Copses",
+            },
+            Self::Lod => Example {
+                folder: "lod",
+                node_type: "CrossedCards",
+            },
         }
     }
 }
 
-fn all_files(folder: &'static Dir) -> Vec<&'static include_dir::File<'static>> {
-    folder
-        .files()
-        .chain(folder.dirs().flat_map(all_files))
-        .collect()
+/// A file of the new plugin.
+struct TextFile {
+    /// Within the plugin's folder.
+    path: PathBuf,
+    text: String,
 }
 
-/// The SDK's manifest, with what it inherits from the workspace written out.
-fn sdk_manifest() -> String {
-    let shared = WORKSPACE_MANIFEST
-        .split_once("[workspace.package]")
-        .unwrap_or_default()
-        .1;
-    let inherited = |name: &str| {
-        shared
-            .lines()
-            .find(|line| line.starts_with(&format!("{name} = ")))
-    };
-    let own = SDK_MANIFEST
-        .split("\n[lints]")
-        .next()
-        .unwrap_or_default()
-        .lines();
-    own.flat_map(|line| {
-        [
-            line.strip_suffix(".workspace = true")
-                .and_then(inherited)
-                .unwrap_or(line),
-            "\n",
-        ]
-    })
-    .collect()
+impl TextFile {
+    fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        Self {
+            path: path.into(),
+            text: text.into(),
+        }
+    }
+}
+
+/// What the new plugin's crate and node type are called.
+struct Names {
+    library: String,
+    node_type: String,
 }
 
 pub fn run(
@@ -88,94 +94,178 @@ pub fn run(
     report: &mut Report,
 ) -> Result<(), Diagnostic> {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
-    let library = name.to_lowercase().replace('-', "_");
-    if !name.starts_with(|c: char| c.is_ascii_alphabetic())
-        || !library
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || c == '_')
-    {
-        return Err(
-            Diagnostic::error(format!("`{name}` cannot be a plugin's name"))
-                .help("start with a letter, and use only letters, digits, `-` and `_`"),
-        );
-    } else if folder.exists()
-        && folder
-            .read_dir()
-            .map_or(true, |mut entries| entries.next().is_some())
-    {
+    check_name(&name)?;
+    let is_empty = folder
+        .read_dir()
+        .is_ok_and(|mut entries| entries.next().is_none());
+    if folder.exists() && !is_empty {
         return Err(Diagnostic::error(format!(
             "`{}` exists already",
             folder.display()
         )));
     }
-    let (example, old_node) = kind.example();
-    let text = |file: &include_dir::File| file.contents_utf8().unwrap_or_default().to_owned();
-    let own: Vec<(&Path, String)> = all_files(&EXAMPLES)
-        .into_iter()
-        .filter(|file| !file.path().ends_with("Cargo.toml"))
-        .filter_map(|file| Some((file.path().strip_prefix(example).ok()?, text(file))))
-        .collect();
-    let node: String = library
-        .split('_')
-        .flat_map(|word| {
-            word.char_indices()
-                .map(|(at, c)| if at == 0 { c.to_ascii_uppercase() } else { c })
-        })
-        .collect();
-    let words = own
-        .iter()
-        .flat_map(|file| file.1.split(|c: char| !c.is_alphanumeric()));
-    let taken = RESERVED.contains(&library.as_str())
-        || words
-            .filter(|&word| word != old_node)
-            .any(|word| word == node)
-        || installation::linked(common)?
-            .types()
-            .any(|known| known.name == node);
-    let (library, node) = if taken {
-        (format!("my_{library}"), format!("My{node}"))
-    } else {
-        (library, node)
-    };
 
-    let manifest = format!(
-        "[package]\nname = \"{library}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\n[lib]\ncrate-type = [\"cdylib\"]\n\n\
-         [dependencies]\nspinney-sdk = {{ path = \"sdk\" }}\n\n# Fast enough to grow trees, and quick to build.\n\
-         [profile.dev]\nopt-level = 1\ndebug = \"line-tables-only\"\n\n# It belongs to no workspace above it.\n[workspace]\n"
-    );
-    let readme = format!(
-        "# {name}\n\nA Spinney plugin with the node type `{node}`.\n\n    cargo build\n    spinney scene.ron --plugin-dir target/debug\n\n\
-         Leave the window open, edit `src/lib.rs` and run `cargo build` again: the picture follows. Before you share it:\n\n    \
-         cargo test\n    spinney plugin check target/debug/{}{library}{}\n\n\
-         `sdk/` is a copy of the Spinney SDK; `cargo doc --open -p spinney-sdk` shows its manual.\n",
-        std::env::consts::DLL_PREFIX,
-        std::env::consts::DLL_SUFFIX
-    );
-    let mut texts: Vec<(PathBuf, String)> = [
-        ("Cargo.toml", manifest),
-        ("README.md", readme),
-        (".gitignore", "/target\n".to_owned()),
-        ("sdk/Cargo.toml", sdk_manifest()),
-    ]
-    .map(|(path, text)| (path.into(), text))
-    .into();
-    texts.extend(
-        all_files(&SDK)
-            .iter()
-            .map(|file| (Path::new("sdk/src").join(file.path()), text(file))),
-    );
-    texts.extend(
-        own.iter()
-            .map(|(path, text)| (path.to_path_buf(), text.replace(old_node, &node))),
-    );
-    texts
-        .iter()
-        .try_for_each(|(path, text)| {
-            files::write(&folder.join(path), |out| out.write_all(text.as_bytes()))
-        })
-        .map_err(Diagnostic::error)?;
-    report.lines.push(format!("wrote {0}, with the node type {node}. Next:\n  cd {0}\n  cargo build\n  spinney scene.ron --plugin-dir target/debug", folder.display()));
+    let example = kind.example();
+    let mut new_files = example_files(&example);
+    let names = choose_names(&name, &example, &new_files, common)?;
+    for file in &mut new_files {
+        file.text = file.text.replace(example.node_type, &names.node_type);
+    }
+    new_files.push(TextFile::new("Cargo.toml", manifest(&names)));
+    new_files.push(TextFile::new("README.md", readme(&name, &names)));
+    new_files.push(TextFile::new(".gitignore", "/target\n"));
+    new_files.extend(sdk_files());
+    for TextFile { path, text } in &new_files {
+        files::write(&folder.join(path), |out| out.write_all(text.as_bytes()))
+            .map_err(Diagnostic::error)?;
+    }
+
+    report.lines.extend([
+        format!(
+            "wrote {}, with the node type {}. Next:",
+            folder.display(),
+            names.node_type
+        ),
+        format!("  cd {}", folder.display()),
+        "  cargo build".to_owned(),
+        "  spinney scene.ron --plugin-dir target/debug".to_owned(),
+    ]);
     report.set("output", folder.to_string_lossy());
-    report.set("node", node);
+    report.set("node", names.node_type);
     Ok(())
+}
+
+fn check_name(name: &str) -> Result<(), Diagnostic> {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(is_allowed) {
+        return Ok(());
+    }
+    let error = Diagnostic::error(format!("`{name}` cannot be a plugin's name"));
+    Err(error.help("start with a letter, and use only letters, digits, `-` and `_`"))
+}
+
+/// `my_tree` and `MyTree` for the folder `my-tree`. Where those would clash with another name, "my" is put before them.
+fn choose_names(
+    name: &str,
+    example: &Example,
+    example_files: &[TextFile],
+    common: &Common,
+) -> Result<Names, Diagnostic> {
+    let library = name.to_lowercase().replace('-', "_");
+    let node_type: String = library.split('_').map(capitalized).collect();
+
+    let mut words = example_files
+        .iter()
+        .flat_map(|file| file.text.split(|c: char| !c.is_alphanumeric()));
+    let is_in_example = node_type != example.node_type && words.any(|word| word == node_type);
+    let is_built_in = installation::linked_registry(common)?
+        .types()
+        .any(|known| known.name == node_type);
+    if RESERVED.contains(&library.as_str()) || is_in_example || is_built_in {
+        return Ok(Names {
+            library: format!("my_{library}"),
+            node_type: format!("My{node_type}"),
+        });
+    }
+    Ok(Names { library, node_type })
+}
+
+/// `word` is ASCII.
+fn capitalized(word: &str) -> String {
+    let (first, rest) = word.split_at(word.len().min(1));
+    first.to_uppercase() + rest
+}
+
+/// An example's files, without its manifest, which belongs to Spinney's workspace.
+fn example_files(example: &Example) -> Vec<TextFile> {
+    let mut own = Vec::new();
+    for file in all_files(&EXAMPLES) {
+        if let Ok(path) = file.path().strip_prefix(example.folder)
+            && path != Path::new("Cargo.toml")
+        {
+            own.push(TextFile::new(
+                path,
+                file.contents_utf8().unwrap_or_default(),
+            ));
+        }
+    }
+    own
+}
+
+fn sdk_files() -> Vec<TextFile> {
+    let mut sdk = vec![TextFile::new("sdk/Cargo.toml", sdk_manifest())];
+    for file in all_files(&SDK) {
+        let path = Path::new("sdk/src").join(file.path());
+        sdk.push(TextFile::new(
+            path,
+            file.contents_utf8().unwrap_or_default(),
+        ));
+    }
+    sdk
+}
+
+/// The SDK's manifest, with what it inherits from the workspace written out.
+fn sdk_manifest() -> String {
+    let (_, workspace) = WORKSPACE_MANIFEST
+        .split_once("[workspace.package]")
+        .unwrap_or_default();
+    let workspace_line = |key: &str| {
+        workspace
+            .lines()
+            .find(|line| line.starts_with(&format!("{key} = ")))
+    };
+    let without_lints = SDK_MANIFEST.split("\n[lints]").next().unwrap_or_default();
+
+    let mut manifest = String::new();
+    for line in without_lints.lines() {
+        let inherited = line
+            .strip_suffix(".workspace = true")
+            .and_then(workspace_line);
+        manifest += inherited.unwrap_or(line);
+        manifest += "\n";
+    }
+    manifest
+}
+
+fn manifest(Names { library, .. }: &Names) -> String {
+    format!(
+        r#"[package]
+name = "{library}"
+version = "0.1.0"
+edition = "2024"
+
+[lib]
+crate-type = ["cdylib"]
+
+[dependencies]
+spinney-sdk = {{ path = "sdk" }}
+
+# Fast enough to grow trees, and quick to build.
+[profile.dev]
+opt-level = 1
+debug = "line-tables-only"
+
+# It belongs to no workspace above it.
+[workspace]
+"#
+    )
+}
+
+fn readme(title: &str, Names { library, node_type }: &Names) -> String {
+    format!(
+        "# {title}
+
+A Spinney plugin with the node type `{node_type}`.
+
+    cargo build
+    spinney scene.ron --plugin-dir target/debug
+
+Leave the window open, edit `src/lib.rs` and run `cargo build` again: the picture follows. Before you share it:
+
+    cargo test
+    spinney plugin check target/debug/{DLL_PREFIX}{library}{DLL_SUFFIX}
+
+`sdk/` is a copy of the Spinney SDK; `cargo doc --open -p spinney-sdk` shows its manual.
+"
+    )
 }

@@ -1,0 +1,159 @@
+//! Measures of a plant's shape.
+
+use super::intersections::{self, CellBox};
+use super::measure::Measure;
+use spinney_sdk::Seed;
+use spinney_sdk::data::{Plant, Segment, Volume};
+use spinney_sdk::glam::{IVec3, Vec3};
+use std::collections::HashMap;
+
+/// A point of the crown is covered if a segment ends within this share of the crown's longest side.
+const REACH: f32 = 0.05;
+/// How many random points of the crown are tried. The standard error is then under 1%.
+const PROBES: usize = 4000;
+
+pub fn measures(plant: &Plant, crown: Option<&Volume>) -> Vec<Measure> {
+    let segments = &*plant.segments;
+    let children = children(segments);
+    let mut measures = Vec::new();
+
+    if let Some(crown) = crown
+        && !segments.is_empty()
+    {
+        let inside = segments
+            .iter()
+            .filter(|segment| crown.contains(segment.end))
+            .count();
+        measures.push(Measure::new(
+            "inside_crown_percent",
+            100.0 * inside as f64 / segments.len() as f64,
+        ));
+        measures.push(Measure::new(
+            "crown_covered_percent",
+            100.0 * covered_share(segments, crown),
+        ));
+    }
+    measures.push(Measure::new("branch_orders", strahler_order(&children)));
+    if let Some(degrees) = mean_fork_angle(segments, &children) {
+        measures.push(Measure::new("fork_angle_degrees", degrees));
+    }
+    measures.push(Measure::new(
+        "self_intersections",
+        intersections::count(segments),
+    ));
+    measures
+}
+
+/// The indices of each segment's children.
+fn children(segments: &[Segment]) -> Vec<Vec<usize>> {
+    let mut children = vec![Vec::new(); segments.len()];
+    for (index, segment) in segments.iter().enumerate() {
+        if let Ok(parent) = usize::try_from(segment.parent) {
+            children[parent].push(index);
+        }
+    }
+    children
+}
+
+/// The highest Strahler order. A tip has 1, and a segment has the highest of its children's, plus 1 if two have that.
+fn strahler_order(children: &[Vec<usize>]) -> u32 {
+    let mut orders = vec![1; children.len()];
+    // Children come after their parents.
+    for index in (0..children.len()).rev() {
+        let child_orders = children[index].iter().map(|&child| orders[child]);
+        let highest = child_orders.clone().max().unwrap_or(1);
+        let with_highest = child_orders.filter(|&order| order == highest).count();
+        orders[index] = if with_highest > 1 {
+            highest + 1
+        } else {
+            highest
+        };
+    }
+    orders.into_iter().max().unwrap_or(0)
+}
+
+/// The mean angle in degrees between a segment and its next sibling, if there is any fork.
+fn mean_fork_angle(segments: &[Segment], children: &[Vec<usize>]) -> Option<f64> {
+    let direction =
+        |index: usize| (segments[index].end - segments[index].start).normalize_or(Vec3::Y);
+    let mut angles = Vec::new();
+    for &[a, b] in children
+        .iter()
+        .flat_map(|siblings| siblings.array_windows())
+    {
+        angles.push(f64::from(
+            direction(a).angle_between(direction(b)).to_degrees(),
+        ));
+    }
+    if angles.is_empty() {
+        return None;
+    }
+    Some(angles.iter().sum::<f64>() / angles.len() as f64)
+}
+
+/// The share of the crown that is near the end of a segment.
+fn covered_share(segments: &[Segment], crown: &Volume) -> f64 {
+    /// Cells stay within this, so that their neighbours are valid too.
+    const MAX_CELL: Vec3 = Vec3::splat(1e9);
+    let reach = REACH * crown.size().max_element();
+    let cell_of = |point: Vec3| {
+        (point / reach)
+            .floor()
+            .clamp(-MAX_CELL, MAX_CELL)
+            .as_ivec3()
+    };
+
+    let mut ends_by_cell: HashMap<IVec3, Vec<Vec3>> = HashMap::new();
+    for segment in segments {
+        ends_by_cell
+            .entry(cell_of(segment.end))
+            .or_default()
+            .push(segment.end);
+    }
+
+    let is_covered = |probe: Vec3| {
+        let neighbourhood = CellBox {
+            min: cell_of(probe) - 1,
+            max: cell_of(probe) + 1,
+        };
+        let mut nearby_ends = neighbourhood
+            .iter()
+            .filter_map(|cell| ends_by_cell.get(&cell))
+            .flatten();
+        nearby_ends.any(|end| end.distance(probe) <= reach)
+    };
+    let probes = crown.sample(PROBES, Seed(0));
+    let covered = probes.iter().filter(|&&probe| is_covered(probe)).count();
+    covered as f64 / probes.len().max(1) as f64
+}
+
+#[test]
+fn a_small_plant_has_the_measures_that_it_is_built_with() {
+    let segment = |start: [f32; 2], end: [f32; 2], parent| Segment {
+        start: Vec3::new(start[0], start[1], 0.0),
+        end: Vec3::new(end[0], end[1], 0.0),
+        radius: 0.02,
+        parent,
+    };
+    // A right-angled fork whose two arms turn inward and cross.
+    let segments = vec![
+        segment([0.0, 0.0], [0.0, 1.0], -1),
+        segment([0.0, 1.0], [-1.0, 2.0], 0),
+        segment([0.0, 1.0], [1.0, 2.0], 0),
+        segment([-1.0, 2.0], [1.0, 3.0], 1),
+        segment([1.0, 2.0], [-1.0, 3.0], 2),
+    ];
+    let crown = Volume::from_fn(Vec3::new(-2.0, 1.5, -0.5), 1.0, [4, 1, 1], |_| true);
+    let values: Vec<f64> = measures(
+        &Plant {
+            segments: segments.into(),
+            ..Plant::default()
+        },
+        Some(&crown),
+    )
+    .iter()
+    .map(|measure| measure.value.round())
+    .collect();
+    // Two balls of radius 0.2 in a crown of 4 cubic metres cover 1.7% of it.
+    assert_eq!(values, [40.0, 2.0, 2.0, 90.0, 1.0]);
+}
