@@ -30,30 +30,19 @@ fn grow(points: &[Vec3], rules: Rules) -> Skeleton {
 #[test]
 fn a_branch_between_two_points_does_not_stall() {
     assert!(grow(&[Vec3::X, Vec3::NEG_X], RULES).segments() <= 20);
-    assert!(
-        grow(
-            &[Vec3::new(1.0, 0.5, 0.0), Vec3::new(-1.0, 0.5, 0.0)],
-            RULES
-        )
-        .segments()
-            <= 30
-    );
+    let above = [Vec3::new(1.0, 0.5, 0.0), Vec3::new(-1.0, 0.5, 0.0)];
+    assert!(grow(&above, RULES).segments() <= 30);
 }
 
 #[test]
 fn every_point_is_reached_also_past_the_influence() {
     let point = |index: u64| Seed(1).child(index).in_cube() + Vec3::Y * 9.0 * (index % 3) as f32;
-    assert!(
-        grow(
-            &(0..900).map(point).collect::<Vec<_>>(),
-            Rules {
-                influence: 0.5,
-                ..RULES
-            }
-        )
-        .segments()
-            < 3000
-    );
+    let three_clouds: Vec<Vec3> = (0..900).map(point).collect();
+    let rules = Rules {
+        influence: 0.5,
+        ..RULES
+    };
+    assert!(grow(&three_clouds, rules).segments() < 3000);
 }
 
 #[test]
@@ -67,15 +56,10 @@ fn segments_shorten_with_depth_as_equation_3_says() {
         },
     );
     for (depth, expected) in [(0, 0.3), (9, 0.2462), (10, 0.2), (11, 0.1538), (25, 0.1)] {
-        assert!(
-            (skeleton
-                .position(depth + 1)
-                .distance(skeleton.position(depth))
-                - expected)
-                .abs()
-                < 1e-3,
-            "{depth}"
-        );
+        let length = skeleton
+            .position(depth + 1)
+            .distance(skeleton.position(depth));
+        assert!((length - expected).abs() < 1e-3, "{depth}");
     }
 }
 
@@ -85,7 +69,7 @@ fn tropism_bows_a_branch() {
         grow(&[Vec3::X * 1.9], Rules { tropism, ..RULES })
             .joints
             .iter()
-            .map(|j| j.position.y)
+            .map(|joint| joint.position.y)
             .fold(0.0, f32::max)
     };
     assert_eq!(highest(Vec3::ZERO), 0.0);

@@ -1,22 +1,19 @@
 //! The ways to fill a forest with whole plants, which branch instancing is measured against.
 
-use crate::nursery::Nursery;
-use crate::planting::{Planting, megabytes};
-use crate::store::Store;
-use spinney_sdk::data::{Branch, Forest, Jitter, Link, Look, Sites, Tree};
-use spinney_sdk::{Context, Error, Node, Port, Result, Species, Threads, parameters};
-use std::time::Instant;
-
-/// How many plants of a species are grown before the memory of the rest is guessed from them.
-const SAMPLE: usize = 15;
+use crate::budget::Budget;
+use crate::planting::Planting;
+use crate::whole_plants::WholePlants;
+use spinney_sdk::data::{Forest, Jitter, Sites, Tree};
+use spinney_sdk::{Context, Node, Port, Result, Species, parameters};
 
 parameters! {
     pub struct UniqueTrees {
         /// Where the trees stand.
         sites: Sites,
-        /// The generators.
+        /// The generator nodes, one for each species.
         species: Vec<Species>,
-        /// The most memory that the trees may take, in millions of bytes. A larger forest is refused.
+        /// The most memory that the trees may take, in millions of bytes. A larger forest is
+        /// refused.
         budget_mb: f32 = 1500 => range(0.01, 100_000).unit("MB"),
     }
 }
@@ -28,18 +25,24 @@ impl Node for UniqueTrees {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::new(&self.sites, self.species.len(), cx)?;
-        let stock = Stock::grow(&self.species, &planting.counts, self.budget_mb, cx)?;
-        let mut next: Vec<u32> = stock.trunks.iter().map(|trunks| trunks.first).collect();
-        let tree = |&species: &u16| {
-            let trunk = &mut next[usize::from(species)];
-            Tree {
-                trunk: std::mem::replace(trunk, *trunk + 1),
-                seed: 0,
-            }
+        let planting = Planting::with_notes(&self.sites, self.species.len(), cx)?;
+        let budget = Budget {
+            megabytes: self.budget_mb,
         };
-        let trees = planting.species.iter().map(tree).collect();
-        cx.output(0, &stock.forest(planting.sites, trees));
+        let plants = WholePlants::grow(&self.species, &planting.site_counts, budget, cx)?;
+
+        // Each site takes the next unused plant of its species.
+        let mut next_trunks: Vec<u32> = plants.trunks.iter().map(|run| run.first).collect();
+        let mut trees = Vec::with_capacity(planting.species.len());
+        for &species in planting.species.iter() {
+            let trunk = &mut next_trunks[usize::from(species)];
+            trees.push(Tree {
+                trunk: *trunk,
+                seed: 0,
+            });
+            *trunk += 1;
+        }
+        cx.output(0, &plants.into_forest(planting.sites, trees));
         Ok(())
     }
 }
@@ -48,7 +51,7 @@ parameters! {
     pub struct WholeTreeInstances {
         /// Where the trees stand.
         sites: Sites,
-        /// The generators.
+        /// The generator nodes, one for each species.
         species: Vec<Species>,
         /// How many trees of each species are grown.
         variants: u32 = 16 => range(1, 1_000_000),
@@ -63,18 +66,23 @@ impl Node for WholeTreeInstances {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::new(&self.sites, self.species.len(), cx)?;
+        let planting = Planting::with_notes(&self.sites, self.species.len(), cx)?;
+        let variants = self.variants as usize;
         let counts: Vec<usize> = planting
-            .counts
+            .site_counts
             .iter()
-            .map(|&count| count.min(self.variants as usize))
+            .map(|&sites| sites.min(variants))
             .collect();
-        let stock = Stock::grow(&self.species, &counts, self.budget_mb, cx)?;
-        let trees = planting.trees(cx, |species, seed| Tree {
-            trunk: stock.trunks[species].pick(seed),
+        let budget = Budget {
+            megabytes: self.budget_mb,
+        };
+        let plants = WholePlants::grow(&self.species, &counts, budget, cx)?;
+
+        let trees = planting.choose_trees(cx, |species, seed| Tree {
+            trunk: plants.trunks[species].pick(seed),
             seed: 0,
         })?;
-        cx.output(0, &stock.forest(planting.sites, trees));
+        cx.output(0, &plants.into_forest(planting.sites, trees));
         Ok(())
     }
 }
@@ -83,11 +91,11 @@ parameters! {
     pub struct JitteredTrees {
         /// Where the trees stand.
         sites: Sites,
-        /// The generators.
+        /// The generator nodes, one for each species.
         species: Vec<Species>,
-        /// The most that a joint is turned by.
+        /// The largest random turn at a joint.
         angle: f32 = 10 => range(0, 90).unit("°"),
-        /// The share of segments and leaves that are skipped.
+        /// The share of segments and leaves that each tree leaves out at random.
         skip: f32 = 0.05 => range(0, 1),
     }
 }
@@ -98,103 +106,23 @@ impl Node for JitteredTrees {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::new(&self.sites, self.species.len(), cx)?;
-        let stock = Stock::grow(&self.species, &vec![1; self.species.len()], f32::MAX, cx)?;
-        let trees = planting.trees(cx, |species, seed| Tree {
-            trunk: stock.trunks[species].first,
-            seed: seed.0 as u32,
+        let planting = Planting::with_notes(&self.sites, self.species.len(), cx)?;
+        let one_of_each = vec![1; self.species.len()];
+        let plants = WholePlants::grow(&self.species, &one_of_each, Budget::UNLIMITED, cx)?;
+        let trees = planting.choose_trees(cx, |species, seed| Tree {
+            trunk: plants.trunks[species].first,
+            seed: seed.bits() as u32,
         })?;
-        let jitter = (self.angle > 0.0 || self.skip > 0.0).then_some(Jitter {
-            angle: self.angle,
-            skip: self.skip,
-        });
-        cx.output(
-            0,
-            &Forest {
-                jitter,
-                ..stock.forest(planting.sites, trees)
-            },
-        );
-        Ok(())
-    }
-}
 
-/// Whole plants, each a branch with no exits.
-#[derive(Default)]
-struct Stock {
-    store: Store,
-    branches: Vec<Branch>,
-    /// The branches of each species.
-    trunks: Vec<Link>,
-    looks: Vec<Look>,
-}
-
-impl Stock {
-    /// Grows `counts` plants of each of `species`.
-    fn grow(species: &[Species], counts: &[usize], budget_mb: f32, cx: &Context) -> Result<Self> {
-        let start = Instant::now();
-        let (mut stock, total) = (Self::default(), counts.iter().sum::<usize>());
-        for (index, &count) in counts.iter().enumerate() {
-            stock.trunks.push(Link {
-                first: stock.branches.len() as u32,
-                count: count as u32,
+        // The jitter is only described here. It is applied whenever a tree is assembled.
+        let mut forest = plants.into_forest(planting.sites, trees);
+        if self.angle > 0.0 || self.skip > 0.0 {
+            forest.jitter = Some(Jitter {
+                angle: self.angle,
+                skip: self.skip,
             });
-            let (mut nursery, mut look) = (Nursery::new(species, index), Look::default());
-            // The memory of all that it has grown, stored or not: time runs out even where every plant is the same.
-            let (before, mut grown_bytes) = (stock.store.bytes, 0);
-            while nursery.count < count {
-                for grown in nursery.grow(count, None, cx)? {
-                    let parts = grown
-                        .parts()
-                        .map(|(part, fingerprint)| stock.store.add(part, fingerprint));
-                    stock
-                        .branches
-                        .extend(parts.map(|part| Branch { part, links: 0 }));
-                    (look, grown_bytes) = (
-                        grown.hero.look.clone(),
-                        grown_bytes + grown.hero.parts.bytes(),
-                    );
-                }
-                let expected = before
-                    + grown_bytes / nursery.count
-                        * if nursery.count < SAMPLE {
-                            nursery.count
-                        } else {
-                            count
-                        };
-                if expected > megabytes(budget_mb) {
-                    let message = format!(
-                        "the trees would take about {} MB, and `budget_mb` is {budget_mb}",
-                        expected / 1_000_000
-                    );
-                    return Err(Error::new(message)
-                        .help("raise `budget_mb`, or use BranchCache")
-                        .parameter("budget_mb"));
-                }
-                cx.progress(stock.branches.len() as f32 / total as f32);
-            }
-            stock.looks.push(look);
         }
-        cx.stat("heroes", total as f64);
-        cx.stat("hero_seconds", start.elapsed().as_secs_f64());
-        Ok(stock)
-    }
-
-    fn forest(self, sites: Sites, trees: Vec<Tree>) -> Forest {
-        let Self {
-            store,
-            branches,
-            looks,
-            ..
-        } = self;
-        Forest {
-            sites,
-            trees: trees.into(),
-            looks,
-            parts: store.finish(),
-            branches: branches.into(),
-            links: Default::default(),
-            jitter: None,
-        }
+        cx.output(0, &forest);
+        Ok(())
     }
 }

@@ -1,89 +1,85 @@
-//! Cuts a plant that knows nothing of parts into a hero, at its forks.
+//! Cuts a plant into a hero at its forks, for generators that cannot make a hero themselves.
 //!
-//! Two side branches share a slot if they are about as large and as thick, and reach the same way. A part is moved
-//! but never turned, so one fills about the space that the other did, and the crown keeps its shape.
+//! Two side branches share a slot if they are about as large and as thick, and reach the same way.
+//! A part is moved but never turned, so one fills about the space that the other did, and the crown
+//! keeps its shape.
 
 use spinney_sdk::Seed;
 use spinney_sdk::data::{Exit, Fill, Frame, Hero, Leaf, Part, PartsBuilder, Plant, Segment};
 use spinney_sdk::glam::{Quat, Vec3};
 
 /// A smaller branch stays with its parent: as a part, it would cost more than it saves.
-const LEAST_SEGMENTS: u32 = 6;
-/// So does one whose middle is farther from its start than this share of the plant's diagonal: it shapes the crown.
-const GREATEST_REACH: f32 = 0.06;
+const MIN_SEGMENTS: u32 = 6;
+/// A branch also stays if its centroid is farther from its start than this share of the plant's
+/// diagonal, because such a branch shapes the crown.
+const MAX_REACH: f32 = 0.06;
+/// How finely branches are sorted into slots: the classes for each unit of a direction's
+/// coordinates, and for each doubling of reach and of radius.
+const DIRECTION_CLASSES: f32 = 2.0;
+const REACH_CLASSES: f32 = 2.0;
+const RADIUS_CLASSES: f32 = 3.0;
 
-/// A part in the making.
+/// A part that is being collected. Its positions are relative to `origin`.
 #[derive(Default)]
 struct Piece {
     origin: Vec3,
     segments: Vec<Segment>,
     leaves: Vec<Leaf>,
-    /// Each with its slot, and the index of its piece.
-    exits: Vec<(Exit, u64, usize)>,
+    cuts: Vec<Cut>,
 }
 
-/// The parts of `plant`, each open with this `probability`.
-pub fn cut(plant: &Plant, probability: f32, seed: Seed) -> Hero {
-    let slots = slots(plant);
-    let mut pieces = vec![Piece::default()];
-    // The piece of each segment, and its index there.
-    let mut homes: Vec<(usize, i32)> = Vec::with_capacity(slots.len());
-    let home = |homes: &[(usize, i32)], parent: i32| {
-        usize::try_from(parent).map_or((0, -1), |parent| homes[parent])
-    };
-    for (segment, slot) in plant.segments.iter().zip(slots) {
-        let (mut piece, mut parent) = home(&homes, segment.parent);
-        if let Some(slot) = slot {
-            let (frame, next) = (
-                Frame::new(Quat::IDENTITY, segment.start - pieces[piece].origin, 1.0),
-                pieces.len(),
-            );
-            pieces[piece]
-                .exits
-                .push((Exit { frame, parent }, slot, next));
-            pieces.push(Piece {
-                origin: segment.start,
-                ..Piece::default()
-            });
-            (piece, parent) = (next, -1);
-        }
-        let Piece {
-            origin, segments, ..
-        } = &mut pieces[piece];
-        homes.push((piece, segments.len() as i32));
-        segments.push(Segment {
-            start: segment.start - *origin,
-            end: segment.end - *origin,
-            parent,
-            ..*segment
-        });
-    }
-    for leaf in plant.leaves.iter() {
-        let (piece, parent) = home(&homes, leaf.parent);
-        let frame = Frame {
-            position: leaf.frame.position - pieces[piece].origin,
-            ..leaf.frame
-        };
-        pieces[piece].leaves.push(Leaf {
-            frame,
-            parent,
-            ..*leaf
-        });
-    }
+/// Where a side branch was cut off a piece.
+struct Cut {
+    exit: Exit,
+    slot: u64,
+    /// The index of the piece that the side branch became.
+    piece: usize,
+}
 
-    let (mut parts, mut fills) = (PartsBuilder::with_capacity(homes.len()), Vec::new());
+/// Where a segment of the plant has gone.
+#[derive(Clone, Copy)]
+struct Location {
+    piece: usize,
+    /// The index within that piece, or -1 for whatever the piece grows from.
+    segment: i32,
+}
+
+impl Location {
+    /// That of the plant's segment `parent`, where -1 is the ground.
+    #[inline]
+    fn of(parent: i32, locations: &[Self]) -> Self {
+        match usize::try_from(parent) {
+            Ok(parent) => locations[parent],
+            Err(_) => Self {
+                piece: 0,
+                segment: -1,
+            },
+        }
+    }
+}
+
+/// The parts of `plant`, each left open with this `probability`.
+pub fn cut(plant: &Plant, probability: f32, seed: Seed) -> Hero {
+    let pieces = split_into_pieces(plant);
+
+    // A hero lists each part before the one that it grows from, which is the reverse order.
+    let mut parts = PartsBuilder::with_capacity(plant.segments.len());
+    let mut fills = Vec::new();
     for piece in pieces.iter().rev() {
-        let exits: Vec<Exit> = piece.exits.iter().map(|exit| exit.0).collect();
+        let exits: Vec<Exit> = piece.cuts.iter().map(|cut| cut.exit).collect();
         parts.push(Part {
             segments: &piece.segments,
             leaves: &piece.leaves,
             exits: &exits,
         });
-        fills.extend(piece.exits.iter().map(|&(_, slot, inner)| Fill {
-            slot,
-            part: (pieces.len() - 1 - inner) as i32,
-            open: (seed.child(inner as u64).unit() < probability).into(),
-        }));
+        for cut in &piece.cuts {
+            let is_open = seed.child(cut.piece as u64).unit() < probability;
+            fills.push(Fill {
+                slot: cut.slot,
+                part: (pieces.len() - 1 - cut.piece) as i32,
+                open: is_open.into(),
+            });
+        }
     }
     Hero {
         parts: parts.finish(),
@@ -92,44 +88,113 @@ pub fn cut(plant: &Plant, probability: f32, seed: Seed) -> Hero {
     }
 }
 
-/// For each segment that starts a part, its slot.
-fn slots(plant: &Plant) -> Vec<Option<u64>> {
-    // For the branch that each segment starts: how many segments it has, and the sum of their ends.
-    let mut branches: Vec<(u32, Vec3)> = plant
-        .segments
-        .iter()
-        .map(|segment| (1, segment.end))
-        .collect();
-    for (index, segment) in plant.segments.iter().enumerate().rev() {
+/// The trunk, and then a piece for each side branch that has a slot.
+fn split_into_pieces(plant: &Plant) -> Vec<Piece> {
+    let mut pieces = vec![Piece::default()];
+    let mut locations = Vec::with_capacity(plant.segments.len());
+    for (segment, slot) in plant.segments.iter().zip(slots(plant)) {
+        let mut parent = Location::of(segment.parent, &locations);
+        if let Some(slot) = slot {
+            parent = start_piece(&mut pieces, parent, segment.start, slot);
+        }
+        let piece = &mut pieces[parent.piece];
+        locations.push(Location {
+            piece: parent.piece,
+            segment: piece.segments.len() as i32,
+        });
+        piece.segments.push(Segment {
+            start: segment.start - piece.origin,
+            end: segment.end - piece.origin,
+            radius: segment.radius,
+            parent: parent.segment,
+        });
+    }
+
+    for mut leaf in plant.leaves.iter().copied() {
+        let parent = Location::of(leaf.parent, &locations);
+        let piece = &mut pieces[parent.piece];
+        leaf.frame.position -= piece.origin;
+        leaf.parent = parent.segment;
+        piece.leaves.push(leaf);
+    }
+    pieces
+}
+
+/// Adds an empty piece at `origin` that grows from `parent`, and returns the location of its base.
+fn start_piece(pieces: &mut Vec<Piece>, parent: Location, origin: Vec3, slot: u64) -> Location {
+    let piece = pieces.len();
+    let outer = &mut pieces[parent.piece];
+    let exit = Exit {
+        frame: Frame::new(Quat::IDENTITY, origin - outer.origin, 1.0),
+        parent: parent.segment,
+    };
+    outer.cuts.push(Cut { exit, slot, piece });
+    pieces.push(Piece {
+        origin,
+        ..Piece::default()
+    });
+    Location { piece, segment: -1 }
+}
+
+/// A segment and all that grows from it.
+#[derive(Clone, Copy)]
+struct Subtree {
+    segment_count: u32,
+    sum_of_ends: Vec3,
+}
+
+fn subtrees(segments: &[Segment]) -> Vec<Subtree> {
+    let alone = |segment: &Segment| Subtree {
+        segment_count: 1,
+        sum_of_ends: segment.end,
+    };
+    let mut subtrees: Vec<Subtree> = segments.iter().map(alone).collect();
+    for (index, segment) in segments.iter().enumerate().rev() {
         if let Ok(parent) = usize::try_from(segment.parent) {
-            branches[parent] = (
-                branches[parent].0 + branches[index].0,
-                branches[parent].1 + branches[index].1,
-            );
+            let child = subtrees[index];
+            subtrees[parent].segment_count += child.segment_count;
+            subtrees[parent].sum_of_ends += child.sum_of_ends;
         }
     }
+    subtrees
+}
+
+/// For each segment that starts a part, its slot.
+fn slots(plant: &Plant) -> Vec<Option<u64>> {
+    let subtrees = subtrees(&plant.segments);
     let (min, max) = plant.bounds();
-    let slot = |(segment, &(count, sum)): (&Segment, &(u32, Vec3))| {
-        // Under half of what it grows from, so that no branch holds one of its own size class.
-        let is_side = 2 * count < branches[usize::try_from(segment.parent).ok()?].0;
-        let reach = sum / count as f32 - segment.start;
-        (is_side && count >= LEAST_SEGMENTS && reach.length() < GREATEST_REACH * min.distance(max))
-            .then(|| {
-                let way = (reach.normalize_or_zero() * 2.0).round();
-                let classes = [
-                    way.x,
-                    way.y,
-                    way.z,
-                    2.0 * reach.length().log2(),
-                    3.0 * segment.radius.log2(),
-                ];
-                classes
-                    .iter()
-                    .fold(Seed(count.ilog2().into()), |slot, class| {
-                        slot.child(class.floor() as i64 as u64)
-                    })
-                    .0
-            })
+    let max_reach = MAX_REACH * min.distance(max);
+
+    let slot = |(segment, subtree): (&Segment, &Subtree)| {
+        let parent = usize::try_from(segment.parent).ok()?;
+        let count = subtree.segment_count;
+        // A side branch is under half of what it grows from, so it never holds one of its own size
+        // class.
+        let is_side_branch = 2 * count < subtrees[parent].segment_count;
+        let reach = subtree.sum_of_ends / count as f32 - segment.start;
+        if is_side_branch && count >= MIN_SEGMENTS && reach.length() < max_reach {
+            Some(slot_key(count, reach, segment.radius))
+        } else {
+            None
+        }
     };
-    plant.segments.iter().zip(&branches).map(slot).collect()
+    plant.segments.iter().zip(&subtrees).map(slot).collect()
+}
+
+/// A hash of a branch's classes of size, direction, reach and thickness. `reach` leads from its
+/// start to its centroid.
+fn slot_key(segment_count: u32, reach: Vec3, radius: f32) -> u64 {
+    let direction = (reach.normalize_or_zero() * DIRECTION_CLASSES).round();
+    let classes = [
+        direction.x,
+        direction.y,
+        direction.z,
+        REACH_CLASSES * reach.length().log2(),
+        RADIUS_CLASSES * radius.log2(),
+    ];
+    let mut hash = Seed(segment_count.ilog2().into());
+    for class in classes {
+        hash = hash.child(class.floor() as i64 as u64);
+    }
+    hash.bits()
 }

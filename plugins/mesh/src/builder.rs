@@ -1,43 +1,22 @@
 //! What the readers fill: vertices and polygons, which end as triangles.
 
+use crate::fault::Fault;
 use spinney_sdk::data::Mesh;
 use spinney_sdk::glam::{DVec3, Vec3};
 use spinney_sdk::surface::{MAX_CORNERS, triangulate};
-use std::ops::Range;
 
 /// The most triangles in a mesh, and the most vertices.
 pub const MAX_TRIANGLES: usize = 50_000_000;
-
-/// Why a file cannot be read.
-#[derive(Debug)]
-pub struct Fault {
-    /// What is wrong.
-    pub message: String,
-    /// The bytes that are wrong, in a text file.
-    pub span: Option<Range<usize>>,
-}
-
-/// The result of reading.
-pub type Outcome<T> = Result<T, Fault>;
-
-impl Fault {
-    /// A fault of the file as a whole.
-    pub fn new(message: impl Into<String>) -> Self {
-        Self {
-            message: message.into(),
-            span: None,
-        }
-    }
-}
 
 #[derive(Default)]
 pub struct Builder {
     /// If there is one, positions are read in double precision and counted from here.
     pub origin: Option<DVec3>,
     pub positions: Vec<Vec3>,
-    /// The corners of all polygons, and how many each has.
+    /// The corners of all polygons.
     corners: Vec<u32>,
-    sizes: Vec<u16>,
+    /// How many corners each polygon has.
+    corner_counts: Vec<u16>,
 }
 
 impl Builder {
@@ -56,9 +35,9 @@ impl Builder {
     }
 
     /// Refuses to go on if so many more vertices or triangles would pass the limit.
-    pub fn expect(&self, more: usize) -> Outcome<()> {
-        let triangles = self.corners.len() - 2 * self.sizes.len();
-        if triangles.max(self.positions.len()).saturating_add(more) > MAX_TRIANGLES {
+    pub fn check_room_for(&self, more: usize) -> Result<(), Fault> {
+        let largest_count = self.triangle_count().max(self.positions.len());
+        if largest_count.saturating_add(more) > MAX_TRIANGLES {
             return Err(Fault::new(format!(
                 "a mesh is limited to {MAX_TRIANGLES} triangles, and as many vertices"
             )));
@@ -66,76 +45,94 @@ impl Builder {
         Ok(())
     }
 
-    /// Adds a polygon, whose vertices may come later. One with under three corners has no area, and is dropped.
-    pub fn polygon(&mut self, corners: &[u32]) -> Outcome<()> {
+    /// Adds a polygon, whose vertices may come later. One with under three corners has no area, and
+    /// is dropped.
+    pub fn polygon(&mut self, corners: &[u32]) -> Result<(), Fault> {
         if corners.len() > MAX_CORNERS {
             return Err(Fault::new(format!(
                 "a face is limited to {MAX_CORNERS} corners"
             )));
-        } else if corners.len() >= 3 {
-            self.expect(corners.len() - 2)?;
+        }
+        if corners.len() >= 3 {
+            self.check_room_for(corners.len() - 2)?;
             self.corners.extend(corners);
-            self.sizes.push(corners.len() as u16);
+            self.corner_counts.push(corners.len() as u16);
         }
         Ok(())
     }
 
     /// Adds a triangle for each three corners in a row, all wound alike.
-    pub fn strip(&mut self, corners: &[u32]) -> Outcome<()> {
-        let mut triangles = corners.windows(3).enumerate();
-        triangles
-            .try_for_each(|(index, at)| self.polygon(&[at[index % 2], at[1 - index % 2], at[2]]))
+    pub fn strip(&mut self, corners: &[u32]) -> Result<(), Fault> {
+        for (index, &[a, b, c]) in corners.array_windows().enumerate() {
+            let is_even = index.is_multiple_of(2);
+            self.polygon(&if is_even { [a, b, c] } else { [b, a, c] })?;
+        }
+        Ok(())
     }
 
     /// The triangles, with only the vertices that they use.
-    pub fn finish(mut self) -> Outcome<Mesh> {
-        if self.sizes.is_empty() {
-            let points = if self.positions.is_empty() {
-                ""
-            } else {
-                ", only points or lines"
-            };
-            return Err(Fault::new(format!(
-                "the mesh is empty: it has no faces{points}"
-            )));
-        }
-        let (count, mut positions) = (self.positions.len(), Vec::new());
-        let mut places = vec![u32::MAX; count];
-        for corner in &mut self.corners {
-            let missing = || {
-                Fault::new(format!(
-                    "the index {corner} is out of range: there are {count} vertices"
-                ))
-            };
-            let place = places.get_mut(*corner as usize).ok_or_else(missing)?;
-            if *place == u32::MAX {
-                *place = positions.len() as u32;
-                positions.push(self.positions[*corner as usize]);
+    pub fn finish(mut self) -> Result<Mesh, Fault> {
+        if self.corner_counts.is_empty() {
+            let mut message = "the mesh is empty: it has no faces".to_owned();
+            if !self.positions.is_empty() {
+                message += ", only points or lines";
             }
-            *corner = *place;
+            return Err(Fault::new(message));
         }
-        if let Some(bad) = positions.iter().find(|position| !position.is_finite()) {
+        self.drop_unused_vertices()?;
+        if let Some(bad) = self.positions.iter().find(|position| !position.is_finite()) {
             return Err(Fault::new(format!("the vertex {bad} is not finite")));
         }
-
-        let mut triangles = Vec::with_capacity(self.corners.len() - 2 * self.sizes.len());
-        let mut rest = &self.corners[..];
-        for size in self.sizes {
-            let (corners, end) = (
-                &rest[..size.into()],
-                triangles.len() + usize::from(size) - 2,
-            );
-            rest = &rest[size.into()..];
-            let position = |index: usize| positions[corners[index] as usize];
-            triangulate(corners.len(), position, |triangle| {
-                triangles.push(triangle.map(|index| corners[index]))
-            });
-            // Slivers are kept as empty triangles, so that the count is the one that other programs show.
-            triangles.resize(end, [corners[0]; 3]);
-        }
         Ok(Mesh {
-            positions: positions.into(),
-            triangles: triangles.into(),
+            triangles: self.triangles().into(),
+            positions: self.positions.into(),
         })
+    }
+
+    /// A polygon becomes two triangles fewer than it has corners.
+    fn triangle_count(&self) -> usize {
+        self.corners.len() - 2 * self.corner_counts.len()
+    }
+
+    /// Renumbers the vertices in the order of their first use. Fails if a corner names none.
+    fn drop_unused_vertices(&mut self) -> Result<(), Fault> {
+        const UNUSED: u32 = u32::MAX;
+
+        let count = self.positions.len();
+        let mut new_indices = vec![UNUSED; count];
+        let mut used = Vec::new();
+        for corner in &mut self.corners {
+            let Some(new_index) = new_indices.get_mut(*corner as usize) else {
+                let message =
+                    format!("the index {corner} is out of range: there are {count} vertices");
+                return Err(Fault::new(message));
+            };
+            if *new_index == UNUSED {
+                *new_index = used.len() as u32;
+                used.push(self.positions[*corner as usize]);
+            }
+            *corner = *new_index;
+        }
+        self.positions = used;
+        Ok(())
+    }
+
+    fn triangles(&self) -> Vec<[u32; 3]> {
+        let mut triangles = Vec::with_capacity(self.triangle_count());
+        let mut start = 0;
+        for &count in &self.corner_counts {
+            let corners = &self.corners[start..][..count.into()];
+            start += corners.len();
+
+            let expected_length = triangles.len() + corners.len() - 2;
+            let position = |index: usize| self.positions[corners[index] as usize];
+            triangulate(corners.len(), position, |triangle| {
+                triangles.push(triangle.map(|index| corners[index]));
+            });
+            // Slivers are kept as empty triangles, so that the count is the one that other programs
+            // show.
+            triangles.resize(expected_length, [corners[0]; 3]);
+        }
+        triangles
     }
 }

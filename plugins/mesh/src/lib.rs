@@ -1,9 +1,12 @@
 //! Meshes, from files and from shapes.
 //!
-//! The readers are our own because files from the wild defeat the crates for these formats, with continued lines,
-//! concave polygons, several solids or quantised positions, and because a header must never decide an allocation.
+//! The readers are our own because files from the wild defeat the crates for these formats, with
+//! continued lines, concave polygons, several solids or quantised positions, and because a header
+//! must never decide an allocation.
 
 mod builder;
+mod fault;
+mod formats;
 mod gltf;
 mod node;
 mod obj;
@@ -12,70 +15,11 @@ mod shape;
 mod stl;
 mod words;
 
-pub use builder::{Fault, Outcome};
+pub use fault::Fault;
+pub use formats::{EXTENSIONS, read};
 
-use spinney_sdk::data::Mesh;
-use spinney_sdk::glam::DVec3;
-
-/// The extensions of the formats that [`read`] knows.
-pub const EXTENSIONS: &[&str] = &["obj", "stl", "ply", "gltf", "glb"];
-
-/// Up to this many times its own size from the origin, 32 bits hold a mesh to about a 100,000th of that size.
-const FAR: f64 = 128.0;
-
-/// Reads a mesh. Text must be UTF-8. `sibling` gives the bytes of a file that this one names.
-pub fn read(
-    extension: &str,
-    bytes: &[u8],
-    sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>,
-) -> Outcome<Mesh> {
-    read_from(None, extension, bytes, sibling)
-}
-
-/// Reads a mesh that is going to be centred. One that lies far from the origin is moved there before it is rounded.
-fn read_to_centre(
-    extension: &str,
-    bytes: &[u8],
-    sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>,
-) -> Outcome<Mesh> {
-    let rounded = read(extension, bytes, sibling)?;
-    let (min, max) = rounded.bounds();
-    let middle = min.as_dvec3().midpoint(max.as_dvec3());
-    let size = f64::from((max - min).max_element());
-    if middle.abs().max_element() <= FAR * size {
-        return Ok(rounded);
-    }
-
-    drop(rounded);
-    read_from(Some(middle), extension, bytes, sibling)
-}
-
-/// Reads a mesh whose positions are counted from `origin`, if there is one.
-fn read_from(
-    origin: Option<DVec3>,
-    extension: &str,
-    bytes: &[u8],
-    sibling: &dyn Fn(&str) -> Outcome<Vec<u8>>,
-) -> Outcome<Mesh> {
-    if bytes.trim_ascii().is_empty() {
-        return Err(Fault::new("the file is empty"));
-    } else if bytes.starts_with(b"version https://git-lfs") {
-        return Err(Fault::new(
-            "the file is a Git LFS pointer, not the mesh itself",
-        ));
-    }
-    let mut builder = builder::Builder::new(origin);
-    match extension {
-        "obj" => obj::read(bytes, &mut builder),
-        "stl" => stl::read(bytes, &mut builder),
-        "ply" => ply::read(bytes, &mut builder),
-        "gltf" | "glb" => gltf::read(bytes, sibling, &mut builder),
-        _ => Err(Fault::new(format!(
-            "a mesh's name must end in .{}",
-            EXTENSIONS.join(", .")
-        ))),
-    }?;
-    builder.finish()
-}
+/// The result of reading.
+#[deprecated(note = "write `Result<T, Fault>`")]
+pub type Outcome<T> = Result<T, Fault>;
 
 spinney_sdk::export_plugin!(node::MeshFile, shape::Shape);

@@ -1,66 +1,111 @@
 //! Wavefront OBJ. Only vertices and faces matter, so materials are never looked for.
 
 use crate::builder::Builder;
+use crate::fault::Fault;
 use crate::words::Words;
-use crate::{Fault, Outcome};
+use std::ops::Range;
 
-pub fn read(text: &[u8], builder: &mut Builder) -> Outcome<()> {
-    let (mut words, mut corners) = (Words::new(text, true), Vec::new());
-    // A face may come before its vertices, so the highest index is checked at the end.
-    let mut highest: Option<(i64, Fault)> = None;
-    loop {
-        match words.word().unwrap_or_default() {
-            b"v" => {
-                builder.expect(1)?;
-                builder.positions.push(words.point(builder.origin)?);
-            }
-            b"f" => {
-                corners.clear();
-                while let Some(word) = words.word() {
-                    let vertex = word.split(|&byte| byte == b'/').next().unwrap_or_default();
-                    let (index, count): (i64, _) = (
-                        words.parse(vertex, "an index")?,
-                        builder.positions.len() as i64,
-                    );
-                    if index == 0 || index < -count {
-                        return Err(out_of_range(index, builder, words.fault("")));
-                    } else if index > count
-                        && highest.as_ref().is_none_or(|highest| index > highest.0)
-                    {
-                        highest = Some((index, words.fault("")));
-                    }
-                    corners.push(if index < 0 { count + index } else { index - 1 } as u32);
-                }
-                if corners.len() < 3 && words.rest().is_empty() {
-                    return Err(words.missing("an index"));
-                }
-                builder
-                    .polygon(&corners)
-                    .map_err(|fault| words.fault(fault.message))?;
-            }
-            b"surf" => {
-                return Err(
-                    words.fault("curved surfaces cannot be read; export the model as polygons")
-                );
-            }
-            _ => {}
-        }
-        if !words.next_line() {
-            break;
-        }
-    }
-    let missing = highest.filter(|highest| highest.0 > builder.positions.len() as i64);
-    missing.map_or(Ok(()), |(index, place)| {
-        Err(out_of_range(index, builder, place))
-    })
+/// The highest index that was used before its vertex was defined.
+struct ForwardReference {
+    index: i64,
+    span: Range<usize>,
 }
 
-fn out_of_range(index: i64, builder: &Builder, place: Fault) -> Fault {
-    let count = builder.positions.len();
+struct Reader<'a> {
+    words: Words<'a>,
+    builder: &'a mut Builder,
+    /// The corners of the current face. It is kept to save an allocation for each.
+    corners: Vec<u32>,
+    forward_reference: Option<ForwardReference>,
+}
+
+pub fn read(text: &[u8], builder: &mut Builder) -> Result<(), Fault> {
+    let mut reader = Reader {
+        words: Words::by_line(text),
+        builder,
+        corners: Vec::new(),
+        forward_reference: None,
+    };
+    reader.read_line()?;
+    while reader.words.next_line() {
+        reader.read_line()?;
+    }
+
+    // A face may come before its vertices, so such indices can only be checked now.
+    let vertex_count = reader.builder.positions.len() as i64;
+    match reader.forward_reference {
+        Some(ForwardReference { index, span }) if index > vertex_count => {
+            Err(out_of_range(index, vertex_count, span))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl Reader<'_> {
+    fn read_line(&mut self) -> Result<(), Fault> {
+        match self.words.word().unwrap_or_default() {
+            b"v" => self.read_vertex(),
+            b"f" => self.read_face(),
+            b"surf" => {
+                let message = "curved surfaces cannot be read; export the model as polygons";
+                Err(self.words.fault(message))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn read_vertex(&mut self) -> Result<(), Fault> {
+        self.builder.check_room_for(1)?;
+        let position = self.words.point(self.builder.origin)?;
+        self.builder.positions.push(position);
+        Ok(())
+    }
+
+    fn read_face(&mut self) -> Result<(), Fault> {
+        self.corners.clear();
+        while let Some(word) = self.words.word() {
+            let vertex = self.vertex_of(word)?;
+            self.corners.push(vertex);
+        }
+        if self.corners.len() < 3 && self.words.rest().is_empty() {
+            return Err(self.words.missing("an index"));
+        }
+        self.builder
+            .polygon(&self.corners)
+            .map_err(|fault| self.words.fault(fault.message))
+    }
+
+    /// The vertex of a corner such as `7/2/5`, counted from 0. The file counts from 1, or with
+    /// negative numbers back from the latest vertex.
+    #[inline]
+    fn vertex_of(&mut self, corner: &[u8]) -> Result<u32, Fault> {
+        let digits = corner
+            .split(|&byte| byte == b'/')
+            .next()
+            .unwrap_or_default();
+        let index: i64 = self.words.parse(digits, "an index")?;
+        let count = self.builder.positions.len() as i64;
+        if index == 0 || index < -count {
+            return Err(out_of_range(index, count, self.words.span()));
+        }
+
+        let highest = self.forward_reference.as_ref();
+        if index > count && highest.is_none_or(|highest| index > highest.index) {
+            self.forward_reference = Some(ForwardReference {
+                index,
+                span: self.words.span(),
+            });
+        }
+        let vertex = if index < 0 { count + index } else { index - 1 };
+        Ok(vertex as u32)
+    }
+}
+
+fn out_of_range(index: i64, count: i64, span: Range<usize>) -> Fault {
+    let message =
+        format!("the index {index} is out of range: there are {count} vertices, counted from 1");
     Fault {
-        message: format!(
-            "the index {index} is out of range: there are {count} vertices, counted from 1"
-        ),
-        ..place
+        message,
+        span: Some(span),
     }
 }

@@ -6,6 +6,7 @@ use spinney_sdk::portable::{on_circle, pow};
 use spinney_sdk::{Context, Node, Port, Result, parameters};
 use std::f32::consts::{PI, TAU};
 
+/// How many quads a solid has around its axis, and from its bottom to its top.
 const SIDES: u32 = 64;
 const RINGS: u32 = 48;
 
@@ -22,51 +23,132 @@ parameters! {
     }
 }
 
-/// A kind's usual width and height, and its outline from the bottom to the top as radii and heights of any scale.
-fn outline(kind: &str) -> (Vec2, Vec<Vec2>) {
-    let curve = |point: fn(f32, f32) -> Vec2| {
-        let turn = |ring: u32| on_circle(PI * ring as f32 / RINGS as f32);
-        (0..=RINGS)
-            .map(|ring| {
-                point(
-                    if ring == RINGS { 0.0 } else { turn(ring).y },
-                    -turn(ring).x,
-                )
-            })
-            .collect()
-    };
+/// A point of an outline, which is turned about the Y axis.
+#[derive(Clone, Copy)]
+struct OutlinePoint {
+    radius: f32,
+    y: f32,
+}
+
+fn point(radius: f32, y: f32) -> OutlinePoint {
+    OutlinePoint { radius, y }
+}
+
+/// A kind's outline from the bottom to the top, at any scale.
+fn outline(kind: &str) -> Vec<OutlinePoint> {
     match kind {
-        "egg" => (
-            Vec2::new(6.0, 8.0),
-            curve(|r, y| Vec2::new(r * (1.0 - 0.25 * y), y)),
-        ),
-        "dome" => (
-            Vec2::new(9.0, 5.5),
-            curve(|r, y| Vec2::new(r, if y < 0.0 { 0.2 * y } else { y })),
-        ),
-        "cone" => (Vec2::new(5.5, 10.0), vec![Vec2::ZERO, Vec2::X, Vec2::Y]),
-        "column" => (
-            Vec2::new(3.0, 12.0),
-            curve(|r, y| Vec2::new(pow(r, 0.6) * (1.0 - 0.15 * y), y)),
-        ),
-        "umbrella" => (
-            Vec2::new(11.0, 3.2),
-            curve(|r, y| Vec2::new(r, 0.45 * y - 0.7 * r * r)),
-        ),
-        "vase" => (
-            Vec2::new(8.0, 7.5),
-            curve(|r, y| Vec2::new(r * (1.0 + 0.75 * y), y - 0.25 * y * y)),
-        ),
-        "box" => (
-            Vec2::splat(5.0),
-            vec![Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y],
-        ),
-        "torus" => {
-            let point =
-                |ring: u32| on_circle(TAU * (ring % RINGS) as f32 / RINGS as f32) + Vec2::X * 2.0;
-            (Vec2::new(9.0, 3.0), (0..=RINGS).map(point).collect())
+        "egg" => deformed_sphere(|radius, y| point(radius * (1.0 - 0.25 * y), y)),
+        "dome" => deformed_sphere(|radius, y| point(radius, if y < 0.0 { 0.2 * y } else { y })),
+        "column" => deformed_sphere(|radius, y| point(pow(radius, 0.6) * (1.0 - 0.15 * y), y)),
+        "umbrella" => deformed_sphere(|radius, y| point(radius, 0.45 * y - 0.7 * radius * radius)),
+        "vase" => deformed_sphere(|radius, y| point(radius * (1.0 + 0.75 * y), y - 0.25 * y * y)),
+        "cone" => vec![point(0.0, 0.0), point(1.0, 0.0), point(0.0, 1.0)],
+        "box" => vec![
+            point(0.0, 0.0),
+            point(1.0, 0.0),
+            point(1.0, 1.0),
+            point(0.0, 1.0),
+        ],
+        "torus" => (0..=RINGS).map(torus_point).collect(),
+        _ => deformed_sphere(point),
+    }
+}
+
+/// A kind's width and height in metres, if neither is given.
+fn default_size(kind: &str) -> [f32; 2] {
+    match kind {
+        "egg" => [6.0, 8.0],
+        "dome" => [9.0, 5.5],
+        "column" => [3.0, 12.0],
+        "umbrella" => [11.0, 3.2],
+        "vase" => [8.0, 7.5],
+        "cone" => [5.5, 10.0],
+        "box" => [5.0, 5.0],
+        "torus" => [9.0, 3.0],
+        _ => [7.0, 7.0],
+    }
+}
+
+/// The outline of the unit sphere, with `deform` applied to the radius and the height of each ring.
+fn deformed_sphere(deform: fn(f32, f32) -> OutlinePoint) -> Vec<OutlinePoint> {
+    let ring_point = |ring: u32| {
+        let turn = on_circle(PI * ring as f32 / RINGS as f32);
+        // The sine of pi is not quite 0, which would leave a hole at the top.
+        let radius = if ring == RINGS { 0.0 } else { turn.y };
+        deform(radius, -turn.x)
+    };
+    (0..=RINGS).map(ring_point).collect()
+}
+
+/// A point of a unit circle whose centre is 2 from the axis.
+fn torus_point(ring: u32) -> OutlinePoint {
+    let turn = on_circle(TAU * (ring % RINGS) as f32 / RINGS as f32);
+    point(turn.x + 2.0, turn.y)
+}
+
+/// The directions from the axis to the vertices of one ring.
+fn cross_section(kind: &str) -> Vec<Vec2> {
+    if kind == "box" {
+        let corners = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]];
+        return corners.map(Vec2::from).into();
+    }
+    (0..SIDES)
+        .map(|side| on_circle(TAU * side as f32 / SIDES as f32))
+        .collect()
+}
+
+/// The triangles between consecutive rings of `sides` vertices, without those that collapse on the
+/// axis.
+fn join_rings(positions: &[Vec3], sides: u32) -> Vec<[u32; 3]> {
+    let mut triangles = Vec::new();
+    for vertex in 0..positions.len() as u32 - sides {
+        let next = vertex - vertex % sides + (vertex + 1) % sides;
+        for corners in [
+            [vertex, next, vertex + sides],
+            [next, next + sides, vertex + sides],
+        ] {
+            let [a, b, c] = corners.map(|corner| positions[corner as usize]);
+            if a != b && b != c && c != a {
+                triangles.push(corners);
+            }
         }
-        _ => (Vec2::splat(7.0), curve(Vec2::new)),
+    }
+    triangles
+}
+
+impl Shape {
+    /// The width and the height. If only one is given, the other keeps the kind's proportions.
+    fn size(&self) -> [f32; 2] {
+        let [default_width, default_height] = default_size(&self.kind);
+        match (self.width, self.height) {
+            (Some(width), Some(height)) => [width, height],
+            (Some(width), None) => [width, default_height * (width / default_width)],
+            (None, Some(height)) => [default_width * (height / default_height), height],
+            (None, None) => [default_width, default_height],
+        }
+    }
+
+    fn mesh(&self) -> Mesh {
+        let outline = outline(&self.kind);
+        let heights = outline.iter().map(|point| point.y);
+        let bottom = heights.clone().fold(f32::MAX, f32::min);
+        let top = heights.fold(f32::MIN, f32::max);
+        let widest = outline.iter().map(|point| point.radius).fold(0.0, f32::max);
+
+        let [width, height] = self.size();
+        let cross_section = cross_section(&self.kind);
+        let mut positions = Vec::new();
+        for point in &outline {
+            let radius = point.radius / widest * (width / 2.0);
+            let y = self.base + (point.y - bottom) / (top - bottom) * height;
+            for direction in &cross_section {
+                positions.push(Vec3::new(direction.x * radius, y, -direction.y * radius));
+            }
+        }
+        Mesh {
+            triangles: join_rings(&positions, cross_section.len() as u32).into(),
+            positions: positions.into(),
+        }
     }
 }
 
@@ -76,58 +158,7 @@ impl Node for Shape {
     const OUTPUTS: &[Port] = &[Port::of::<Mesh>("mesh")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let (usual, outline) = outline(&self.kind);
-        let scale = self
-            .height
-            .map(|height| height / usual.y)
-            .or(self.width.map(|width| width / usual.x));
-        let usual = usual * scale.unwrap_or(1.0);
-        let size = Vec2::new(
-            self.width.unwrap_or(usual.x) / 2.0,
-            self.height.unwrap_or(usual.y),
-        );
-        let low = Vec2::Y * outline.iter().map(|point| point.y).fold(f32::MAX, f32::min);
-        let extent = outline
-            .iter()
-            .fold(Vec2::ZERO, |extent, &point| extent.max(point - low));
-        let around: Vec<Vec2> = match self.kind.as_str() {
-            "box" => vec![
-                Vec2::ONE,
-                Vec2::new(-1.0, 1.0),
-                Vec2::NEG_ONE,
-                Vec2::new(1.0, -1.0),
-            ],
-            _ => (0..SIDES)
-                .map(|side| on_circle(TAU * side as f32 / SIDES as f32))
-                .collect(),
-        };
-        let ring = |point: &Vec2| {
-            let Vec2 { x: radius, y } = (point - low) / extent * size;
-            around
-                .iter()
-                .map(move |turn| Vec3::new(turn.x * radius, self.base + y, -turn.y * radius))
-        };
-        let positions: Vec<Vec3> = outline.iter().flat_map(ring).collect();
-        let sides = around.len() as u32;
-        let quad = |at: u32| {
-            let next = at - at % sides + (at + 1) % sides;
-            [[at, next, at + sides], [next, next + sides, at + sides]]
-        };
-        let has_area = |corners: &[u32; 3]| {
-            let [a, b, c] = corners.map(|corner| positions[corner as usize]);
-            a != b && b != c && c != a
-        };
-        let triangles = (0..positions.len() as u32 - sides)
-            .flat_map(quad)
-            .filter(has_area)
-            .collect();
-        cx.output(
-            0,
-            &Mesh {
-                positions: positions.into(),
-                triangles,
-            },
-        );
+        cx.output(0, &self.mesh());
         Ok(())
     }
 }

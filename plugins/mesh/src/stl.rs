@@ -1,41 +1,50 @@
-//! STL, binary or text. A binary file may start with `solid` too, so its size and its zeros tell which it is.
+//! STL, binary or text. A binary file may start with `solid` too, so its size and its zeros tell
+//! which it is.
 
 use crate::builder::Builder;
+use crate::fault::Fault;
 use crate::words::Words;
-use crate::{Fault, Outcome};
 use spinney_sdk::glam::Vec3;
 
-const HEADER: usize = 84;
-const TRIANGLE: usize = 50;
+/// A binary file starts with this many bytes of free text, and then the number of triangles.
+const COMMENT_BYTES: usize = 80;
+const HEADER_BYTES: usize = COMMENT_BYTES + size_of::<u32>();
+/// A normal, three corners, and two bytes of attributes.
+const TRIANGLE_BYTES: usize = 50;
+/// How far into the line of a `solid` a facet is looked for. No name is this long.
+const MAX_NAME_BYTES: usize = 400;
 
-/// How many triangles the header of a binary file claims.
-fn claimed(bytes: &[u8]) -> Option<u64> {
-    Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?).into())
-}
-
-/// Whether the file has just the size that a binary one with its header would have.
-pub fn has_binary_size(bytes: &[u8]) -> bool {
-    claimed(bytes)
-        .is_some_and(|count| HEADER as u64 + TRIANGLE as u64 * count == bytes.len() as u64)
-}
-
-pub fn read(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
-    let solid = bytes
-        .trim_ascii_start()
-        .get(..5)
-        .is_some_and(|word| word.eq_ignore_ascii_case(b"solid"));
-    let zeros = bytes.iter().take(HEADER).any(|&byte| byte == 0);
-    if solid && !zeros && !has_binary_size(bytes) {
-        text(bytes, builder)
+pub fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
+    let first_word = bytes.trim_ascii_start().get(.."solid".len());
+    let starts_like_text = first_word.is_some_and(|word| word.eq_ignore_ascii_case(b"solid"));
+    let has_zeros = bytes.iter().take(HEADER_BYTES).any(|&byte| byte == 0);
+    if starts_like_text && !has_zeros && !has_binary_size(bytes) {
+        read_text(bytes, builder)
     } else {
-        binary(bytes, builder)
+        read_binary(bytes, builder)
     }
 }
 
-fn binary(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
-    let claimed = claimed(bytes)
-        .ok_or_else(|| Fault::new("the file is truncated: it ends within its header"))?;
-    let records = bytes[HEADER..].as_chunks::<TRIANGLE>().0;
+/// Whether the file has exactly the size that a binary one with its header would have.
+pub fn has_binary_size(bytes: &[u8]) -> bool {
+    let Some(count) = claimed_triangles(bytes) else {
+        return false;
+    };
+    HEADER_BYTES as u64 + TRIANGLE_BYTES as u64 * count == bytes.len() as u64
+}
+
+fn claimed_triangles(bytes: &[u8]) -> Option<u64> {
+    let count = bytes.get(COMMENT_BYTES..)?.first_chunk()?;
+    Some(u32::from_le_bytes(*count).into())
+}
+
+fn read_binary(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
+    let Some(claimed) = claimed_triangles(bytes) else {
+        return Err(Fault::new(
+            "the file is truncated: it ends within its header",
+        ));
+    };
+    let (records, _) = bytes[HEADER_BYTES..].as_chunks::<TRIANGLE_BYTES>();
     let held = records.len();
     if claimed > held as u64 {
         let message = format!(
@@ -43,11 +52,15 @@ fn binary(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
         );
         return Err(Fault::new(message));
     }
+
     // Programs that stream their output leave the count at 0.
-    for record in &records[..if claimed == 0 { held } else { claimed as usize }] {
-        let (numbers, first) = (record.as_chunks::<4>().0, builder.positions.len() as u32);
-        let corners = numbers[3..12].as_chunks::<3>().0;
-        for corner in corners {
+    let count = if claimed == 0 { held } else { claimed as usize };
+    for record in &records[..count] {
+        let (numbers, _attributes) = record.as_chunks::<4>();
+        let (vectors, _) = numbers.as_chunks::<3>();
+        let first = builder.positions.len() as u32;
+        // The first vector is the normal.
+        for corner in &vectors[1..] {
             builder.vertex(Vec3::from(corner.map(f32::from_le_bytes)).as_dvec3());
         }
         builder.polygon(&[first, first + 1, first + 2])?;
@@ -55,8 +68,10 @@ fn binary(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
     Ok(())
 }
 
-fn text(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
-    let (mut words, mut corners, mut open) = (Words::new(bytes, false), Vec::new(), false);
+fn read_text(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
+    let mut words = Words::by_line(bytes).into_free_form();
+    let mut corners = Vec::new();
+    let mut is_in_solid = false;
     while let Some(word) = words.word() {
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
         if is("vertex") {
@@ -66,24 +81,26 @@ fn text(bytes: &[u8], builder: &mut Builder) -> Outcome<()> {
             builder.polygon(&corners)?;
             corners.clear();
         } else if is("solid") || is("endsolid") {
-            open = is("solid");
-            // The name may be any words, but a file on one line has none.
-            let line = words
-                .rest()
-                .split(|byte| matches!(byte, b'\n' | b'\r'))
-                .next()
-                .unwrap_or_default();
-            if !line[..line.len().min(400)]
-                .windows(12)
-                .any(|text| text == b"facet normal")
-            {
-                words.next_line();
-            }
+            is_in_solid = is("solid");
+            skip_name(&mut words);
         }
     }
-    if open {
-        Err(words.missing("`endsolid`"))
-    } else {
-        Ok(())
+    if is_in_solid {
+        return Err(words.missing("`endsolid`"));
+    }
+    Ok(())
+}
+
+/// Skips the name of a solid, which is the rest of the line and may hold keywords. A file that is
+/// all on one line is left as it is.
+fn skip_name(words: &mut Words) {
+    const FACET: &[u8] = b"facet normal";
+
+    let rest = words.rest();
+    let start = &rest[..rest.len().min(MAX_NAME_BYTES)];
+    let mut lines = start.split(|byte| matches!(byte, b'\n' | b'\r'));
+    let line = lines.next().unwrap_or_default();
+    if !line.windows(FACET.len()).any(|text| text == FACET) {
+        words.next_line();
     }
 }

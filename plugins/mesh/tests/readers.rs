@@ -4,14 +4,14 @@ use base64::Engine;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::json;
-use spinney_mesh::{Fault, Outcome};
+use spinney_mesh::Fault;
 use spinney_sdk::Data;
 use spinney_sdk::data::Mesh;
 use spinney_sdk::glam::Vec3;
 
 type Soup = Vec<[[f32; 3]; 3]>;
 
-fn read(extension: &str, bytes: impl AsRef<[u8]>) -> Outcome<Mesh> {
+fn read(extension: &str, bytes: impl AsRef<[u8]>) -> Result<Mesh, Fault> {
     spinney_mesh::read(extension, bytes.as_ref(), &|name| {
         Err(Fault::new(format!("no {name}")))
     })
@@ -45,117 +45,118 @@ fn glb(document: serde_json::Value, chunk: &[u8]) -> Vec<u8> {
     .concat()
 }
 
-/// The same triangles in every format and encoding.
-fn files(soup: &Soup) -> Vec<(&'static str, Vec<u8>)> {
-    let (count, numbers) = (soup.len(), soup.as_flattened().as_flattened());
-    let lines = |prefix: &str, triangle: &[[f32; 3]; 3]| {
-        triangle
-            .map(|[x, y, z]| format!("{prefix}{x} {y:e}\t{z}\r\n"))
-            .concat()
-    };
-    let little: Vec<u8> = numbers
-        .iter()
-        .flat_map(|number| number.to_le_bytes())
-        .collect();
-    let ply = |format: &str, scalar: &str| {
-        let vertex = ["x", "y", "z"]
-            .map(|axis| format!("property {scalar} {axis}\n"))
-            .concat();
-        let face = format!("element face {count}\nproperty list uchar int vertex_indices");
-        format!(
-            "ply\nformat {format} 1.0\nelement vertex {}\n{vertex}{face}\nend_header\n",
-            3 * count
-        )
-        .into_bytes()
-    };
-    let faces = |bytes: fn(u32) -> [u8; 4]| -> Vec<u8> {
-        (0..count as u32)
-            .flat_map(|f| {
-                [
-                    &[3][..],
-                    &bytes(3 * f),
-                    &bytes(3 * f + 1),
-                    &bytes(3 * f + 2),
-                ]
-                .concat()
-            })
-            .collect()
-    };
-    let gltf = |buffer: serde_json::Value| {
-        json!({"nodes": [{"mesh": 0}], "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
-            "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3 * count}],
-            "bufferViews": [{"byteLength": little.len()}], "buffers": [buffer]})
-    };
-    let uri = format!(
-        "data:;base64,{}",
-        base64::engine::general_purpose::STANDARD.encode(&little)
+/// A line of text for each corner of `triangle`.
+fn corner_lines(prefix: &str, triangle: &[[f32; 3]; 3]) -> String {
+    triangle
+        .map(|[x, y, z]| format!("{prefix}{x} {y:e}\t{z}\r\n"))
+        .concat()
+}
+
+fn little_endian_floats(soup: &Soup) -> Vec<u8> {
+    let numbers = soup.as_flattened().as_flattened().iter();
+    numbers.flat_map(|number| number.to_le_bytes()).collect()
+}
+
+fn obj(soup: &Soup) -> Vec<u8> {
+    let mut text = String::new();
+    for triangle in soup {
+        text += &corner_lines("v ", triangle);
+        text += "f -3/1 \\\r\n-2//1 -1 # face\n";
+    }
+    text.into()
+}
+
+fn text_stl(soup: &Soup) -> Vec<u8> {
+    let mut text = "solid a vertex\n".to_owned();
+    for triangle in soup {
+        text += "facet normal 0 0 0\nouter loop\n";
+        text += &corner_lines("vertex ", triangle);
+        text += "endloop\n";
+    }
+    (text + "endsolid").into()
+}
+
+fn binary_stl(soup: &Soup) -> Vec<u8> {
+    let mut bytes = format!("{:80}", "solid").into_bytes();
+    bytes.extend((soup.len() as u32).to_le_bytes());
+    for corners in little_endian_floats(soup).chunks(36) {
+        bytes.extend([&[0; 12], corners, &[0; 2]].concat());
+    }
+    bytes
+}
+
+fn ply_header(soup: &Soup, format: &str, scalar: &str) -> String {
+    let mut text = format!(
+        "ply\nformat {format} 1.0\nelement vertex {}\n",
+        3 * soup.len()
     );
-    let facets: String = soup
-        .iter()
-        .map(|t| {
-            format!(
-                "facet normal 0 0 0\nouter loop\n{}endloop\n",
-                lines("vertex ", t)
-            )
-        })
-        .collect();
-    let records: Vec<u8> = little
-        .chunks(36)
-        .flat_map(|corners| [&[0; 12], corners, &[0; 2]].concat())
-        .collect();
-    let listed: String = (0..count)
-        .map(|f| format!("3 {} {} {}\n", 3 * f, 3 * f + 1, 3 * f + 2))
-        .collect();
-    let doubles = numbers
-        .iter()
-        .flat_map(|&number| f64::from(number).to_be_bytes())
-        .collect();
+    for axis in ["x", "y", "z"] {
+        text += &format!("property {scalar} {axis}\n");
+    }
+    text += &format!("element face {}\n", soup.len());
+    text + "property list uchar int vertex_indices\nend_header\n"
+}
+
+fn text_ply(soup: &Soup) -> Vec<u8> {
+    let mut text = ply_header(soup, "ascii", "float");
+    for triangle in soup {
+        text += &corner_lines("", triangle);
+    }
+    for face in 0..soup.len() {
+        text += &format!("3 {} {} {}\n", 3 * face, 3 * face + 1, 3 * face + 2);
+    }
+    text.into()
+}
+
+fn binary_ply_faces(soup: &Soup, encode: fn(u32) -> [u8; 4]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for face in 0..soup.len() as u32 {
+        bytes.push(3);
+        bytes.extend((3 * face..3 * face + 3).flat_map(encode));
+    }
+    bytes
+}
+
+fn little_endian_ply(soup: &Soup) -> Vec<u8> {
+    let mut bytes = ply_header(soup, "binary_little_endian", "float32").into_bytes();
+    bytes.extend(little_endian_floats(soup));
+    bytes.extend(binary_ply_faces(soup, u32::to_le_bytes));
+    bytes
+}
+
+fn big_endian_ply(soup: &Soup) -> Vec<u8> {
+    let mut bytes = ply_header(soup, "binary_big_endian", "double").into_bytes();
+    for &number in soup.as_flattened().as_flattened() {
+        bytes.extend(f64::from(number).to_be_bytes());
+    }
+    bytes.extend(binary_ply_faces(soup, u32::to_be_bytes));
+    bytes
+}
+
+fn gltf_document(soup: &Soup, buffer: serde_json::Value) -> serde_json::Value {
+    json!({
+        "nodes": [{"mesh": 0}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
+        "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3 * soup.len()}],
+        "bufferViews": [{"byteLength": size_of_val(soup.as_slice())}],
+        "buffers": [buffer],
+    })
+}
+
+/// The same triangles in every format and encoding, each with its extension.
+fn files(soup: &Soup) -> Vec<(&'static str, Vec<u8>)> {
+    let floats = little_endian_floats(soup);
+    let digits = base64::engine::general_purpose::STANDARD.encode(&floats);
+    let embedded = gltf_document(soup, json!({"uri": format!("data:;base64,{digits}")}));
     vec![
-        (
-            "obj",
-            soup.iter()
-                .map(|t| lines("v ", t) + "f -3/1 \\\r\n-2//1 -1 # face\n")
-                .collect::<String>()
-                .into(),
-        ),
-        ("stl", format!("solid a vertex\n{facets}endsolid").into()),
-        (
-            "stl",
-            [
-                format!("{:80}", "solid").as_bytes(),
-                &(count as u32).to_le_bytes(),
-                &records,
-            ]
-            .concat(),
-        ),
-        (
-            "ply",
-            [
-                ply("ascii", "float"),
-                (soup.iter().map(|t| lines("", t)).collect::<String>() + &listed).into(),
-            ]
-            .concat(),
-        ),
-        (
-            "ply",
-            [
-                ply("binary_little_endian", "float32"),
-                little.clone(),
-                faces(u32::to_le_bytes),
-            ]
-            .concat(),
-        ),
-        (
-            "ply",
-            [
-                ply("binary_big_endian", "double"),
-                doubles,
-                faces(u32::to_be_bytes),
-            ]
-            .concat(),
-        ),
-        ("gltf", gltf(json!({"uri": uri})).to_string().into()),
-        ("glb", glb(gltf(json!({})), &little)),
+        ("obj", obj(soup)),
+        ("stl", text_stl(soup)),
+        ("stl", binary_stl(soup)),
+        ("ply", text_ply(soup)),
+        ("ply", little_endian_ply(soup)),
+        ("ply", big_endian_ply(soup)),
+        ("gltf", embedded.to_string().into()),
+        ("glb", glb(gltf_document(soup, json!({})), &floats)),
     ]
 }
 
@@ -166,40 +167,91 @@ fn soups() -> impl Strategy<Value = Soup> {
     )
 }
 
+/// Where in a file a byte is replaced, and by what.
+fn damages() -> impl Strategy<Value = Vec<(usize, u8)>> {
+    prop::collection::vec(any::<(usize, u8)>(), 1..4)
+}
+
+/// The corners of a star-shaped polygon in a tilted plane.
+fn stars() -> impl Strategy<Value = Vec<Vec3>> {
+    prop::collection::vec(0.2f32..1.0, 4..30).prop_map(|radii| {
+        let corner = |index: usize| {
+            let angle = std::f32::consts::TAU * index as f32 / radii.len() as f32;
+            Vec3::new(angle.sin(), angle.cos(), angle.sin()) * radii[index]
+        };
+        (0..radii.len()).map(corner).collect()
+    })
+}
+
+fn polygon_obj(corners: &[Vec3]) -> String {
+    let mut text = String::new();
+    for corner in corners {
+        text += &format!("v {} {} {}\n", corner.x, corner.y, corner.z);
+    }
+    text += "f";
+    for index in 1..=corners.len() {
+        text += &format!(" {index}");
+    }
+    text + "\n"
+}
+
+/// A polygon's normal, whose length is twice its area.
+fn area_vector(corners: &[Vec3]) -> Vec3 {
+    let edge = |index: usize| corners[index].cross(corners[(index + 1) % corners.len()]);
+    (0..corners.len()).map(edge).sum()
+}
+
+fn seeded() -> ProptestConfig {
+    ProptestConfig {
+        rng_seed: RngSeed::Fixed(3),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn every_encoding_gives_back_the_triangles(triangles in soups()) {
         for (extension, bytes) in files(&triangles) {
-            prop_assert_eq!(&soup(&read(extension, bytes).unwrap()), &triangles, "{}", extension);
+            let mesh = read(extension, bytes).unwrap();
+            prop_assert_eq!(&soup(&mesh), &triangles, "{}", extension);
         }
     }
 
     #[test]
-    fn a_damaged_file_is_refused_or_sound(triangles in soups(), damage in prop::collection::vec(any::<(usize, u8)>(), 1..4)) {
+    fn a_damaged_file_is_refused_or_sound(triangles in soups(), damage in damages()) {
         for (extension, mut bytes) in files(&triangles) {
             let length = bytes.len();
-            damage.iter().for_each(|&(at, byte)| bytes[at % length] = byte);
+            for &(position, byte) in &damage {
+                bytes[position % length] = byte;
+            }
             match read(extension, bytes) {
                 Ok(mesh) => prop_assert!(mesh.check().is_ok()),
-                Err(fault) => prop_assert!(!fault.message.is_empty() && fault.span.is_none_or(|span| span.end <= length)),
+                Err(fault) => {
+                    prop_assert!(!fault.message.is_empty());
+                    prop_assert!(fault.span.is_none_or(|span| span.end <= length));
+                }
             }
         }
     }
 
     #[test]
-    fn a_concave_polygon_keeps_its_area_and_its_side(radii in prop::collection::vec(0.2f32..1.0, 4..30)) {
-        let turn = |index: usize| (std::f32::consts::TAU * index as f32 / radii.len() as f32).sin_cos();
-        let points: Vec<Vec3> = (0..radii.len()).map(|i| Vec3::new(turn(i).0, turn(i).1, turn(i).0) * radii[i]).collect();
-        let vertices: String = points.iter().map(|p| format!("v {} {} {}\n", p.x, p.y, p.z)).collect();
-        let face: String = (1..=points.len()).map(|index| format!(" {index}")).collect();
-        let triangles = soup(&read("obj", format!("{vertices}f{face}\n")).unwrap());
-        let normal: Vec3 = (0..points.len()).map(|i| points[i].cross(points[(i + 1) % points.len()])).sum();
-        let normals = triangles.iter().map(|t| t.map(Vec3::from)).map(|[a, b, c]| (b - a).cross(c - a));
-        prop_assert_eq!(triangles.len(), points.len() - 2);
-        prop_assert!(normals.clone().sum::<Vec3>().distance(normal) < 1e-4);
-        prop_assert!((normals.map(Vec3::length).sum::<f32>() - normal.length()).abs() < 1e-4);
+    fn a_concave_polygon_keeps_its_area_and_its_side(corners in stars()) {
+        let triangles = soup(&read("obj", polygon_obj(&corners)).unwrap());
+        prop_assert_eq!(triangles.len(), corners.len() - 2);
+
+        let mut signed_area = Vec3::ZERO;
+        let mut total_area = 0.0;
+        for triangle in triangles {
+            let area = area_vector(&triangle.map(Vec3::from));
+            signed_area += area;
+            total_area += area.length();
+        }
+        let expected = area_vector(&corners);
+        prop_assert!(signed_area.distance(expected) < 1e-4);
+        prop_assert!((total_area - expected.length()).abs() < 1e-4);
     }
 }
 
@@ -278,14 +330,25 @@ fn a_refusal_names_its_cause() {
 fn gltf_is_read_quantised_sparse_instanced_and_mirrored() {
     // Three positions as normalised bytes; a sparse index and its value; two translations as bytes.
     let chunk = [0, 0, 0, 255, 0, 0, 0, 0, 0, 2, 0, 255, 0, 0, 0, 0, 0, 0, 5];
-    let at = |offset: u32, count: u32| json!({"bufferView": 0, "byteOffset": offset, "componentType": 5121, "count": count});
-    let mut positions = at(0, 3);
+    let accessor = |offset: u32, count: u32| {
+        json!({
+            "bufferView": 0,
+            "byteOffset": offset,
+            "componentType": 5121,
+            "count": count,
+        })
+    };
+    let mut positions = accessor(0, 3);
     positions["normalized"] = true.into();
-    positions["sparse"] = json!({"count": 1, "indices": at(9, 1), "values": at(10, 1)});
+    positions["sparse"] = json!({"count": 1, "indices": accessor(9, 1), "values": accessor(10, 1)});
     let instancing = json!({"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 1}}});
-    let document = json!({"nodes": [{"children": [1], "scale": [-2, 1, 1]}, {"mesh": 0, "extensions": instancing}],
+    let document = json!({
+        "nodes": [{"children": [1], "scale": [-2, 1, 1]}, {"mesh": 0, "extensions": instancing}],
         "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "mode": 6}]}],
-        "accessors": [positions, at(13, 2)], "bufferViews": [{"byteLength": 19}], "buffers": [{}]});
+        "accessors": [positions, accessor(13, 2)],
+        "bufferViews": [{"byteLength": 19}],
+        "buffers": [{}],
+    });
     let expected = [0.0, 5.0].map(|z| [[0.0, 0.0, z], [0.0, 1.0, z], [-2.0, 0.0, z]]);
     assert_eq!(soup(&read("glb", glb(document, &chunk)).unwrap()), expected);
 }

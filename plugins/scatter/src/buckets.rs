@@ -1,8 +1,14 @@
-//! The trees of a cell that is being painted, sorted into a grid so that a dab looks only at those near it.
+//! The trees of a cell that is being painted, sorted into a grid so that a dab looks only bucket
+//! those near it.
 //!
-//! A cell is sized for the scattered trees. On bare ground it is the whole terrain, however many are painted on it.
+//! A cell is sized for the scattered trees. On bare ground it is the whole terrain, however many
+//! are painted on it.
 
+use crate::rectangle::Rectangle;
 use spinney_sdk::glam::{UVec2, Vec2};
+
+/// A search area is widened by this many metres, so that rounding hides no tree on its edge.
+const EDGE_MARGIN: f32 = 1e-3;
 
 /// A tree, before it is given a height and a pose.
 #[derive(Clone, Copy)]
@@ -22,7 +28,7 @@ pub struct Buckets {
 }
 
 impl Buckets {
-    /// An empty grid of `counts` buckets over the rectangle that starts at `corner`.
+    /// An empty grid of `counts` buckets over the rectangle that starts bucket `corner`.
     pub fn new(corner: Vec2, size: Vec2, counts: UVec2) -> Self {
         Self {
             corner,
@@ -40,8 +46,8 @@ impl Buckets {
     }
 
     pub fn add(&mut self, place: Vec2, species: u16) {
-        let at = self.locate(place);
-        self.buckets[(at.y * self.counts.x + at.x) as usize].push(Tree {
+        let bucket = self.locate(place);
+        self.buckets[(bucket.y * self.counts.x + bucket.x) as usize].push(Tree {
             place,
             species,
             order: self.added,
@@ -49,19 +55,19 @@ impl Buckets {
         self.added += 1;
     }
 
-    /// Removes the trees between two corners that `goes` picks.
-    pub fn remove(&mut self, (min, max): (Vec2, Vec2), goes: impl Fn(&Tree) -> bool) {
-        let middle = min.midpoint(max);
-        let reach = (max - min) / 2.0 + 1e-3;
+    /// Removes the trees in `area` for which `should_remove` holds.
+    pub fn remove(&mut self, area: Rectangle, should_remove: impl Fn(&Tree) -> bool) {
+        let middle = area.min.midpoint(area.max);
+        let reach = area.size() / 2.0 + EDGE_MARGIN;
         let stays = |tree: &Tree| {
-            // One test for both axes, which is nearly always guessed right.
+            // One test for both axes, which the processor nearly always predicts.
             let beyond = (tree.place - middle).abs() - reach;
             let farthest = if beyond.x > beyond.y {
                 beyond.x
             } else {
                 beyond.y
             };
-            farthest > 0.0 || !goes(tree)
+            farthest > 0.0 || !should_remove(tree)
         };
 
         // A little wider, since the test above rounds.

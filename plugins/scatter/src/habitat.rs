@@ -1,73 +1,144 @@
-//! Where each species grows: by height, slope, density map and clustering, with clearings.
+//! Works out what grows at each place: by height, slope, density map and clustering, with
+//! clearings.
 
+use crate::rules::{Rules, SpeciesRule};
 use fastnoise_lite::{FastNoiseLite, FractalType};
-use image::{GrayImage, ImageFormat, ImageReader, Limits};
-use spinney_sdk::data::{Sites, Terrain};
-use spinney_sdk::glam::Vec2;
-use spinney_sdk::{Context, Error, File, Records, Result, Seed, Threads, parameters, portable};
+use image::{GrayImage, ImageFormat, ImageReader, Limits, Luma};
+use spinney_sdk::data::Terrain;
+use spinney_sdk::glam::{DVec2, Vec2};
+use spinney_sdk::{Context, Error, File, Records, Result, Seed, portable};
 
 /// The most pixels along a side of a density map.
-const MAX_SIDE: u32 = 8192;
-/// At how many places the ground is sampled.
-const PROBES: u32 = 20_000;
-/// A species with no site is no accident of the draw if its rule allows less than this share of the ground, or if
-/// there are this many sites.
-const LITTLE_ROOM: f32 = 0.01;
-const MANY_SITES: usize = 1000;
+const MAX_MAP_SIDE: u32 = 8192;
+/// At how many places the ground is sampled to estimate a mean.
+const PROBE_COUNT: u32 = 20_000;
+/// The frequency at which the peaks of the noise are about one unit apart.
+const NOISE_FREQUENCY: f32 = 0.7;
+/// How sharply the density rises with the noise at the edge of a clearing.
+const CLEARING_SHARPNESS: f32 = 9.0;
+/// The exponent at a clustering of 1. It lets one species outweigh the others hundreds of times
+/// within its stands.
+const CLUSTERING_STRENGTH: f32 = 9.0;
+/// A species thins out toward a limit of altitude over this share of the terrain's height.
+const ALTITUDE_FADE: f32 = 0.1;
+/// Added to that distance in metres, so that it is not 0 on flat ground.
+const MIN_ALTITUDE_FADE: f32 = 1e-3;
+/// A species thins out toward a limit of slope over this many degrees.
+const SLOPE_FADE: f32 = 5.0;
+/// At the very limit of its range, a tree has this share of its size.
+const STUNTED_SCALE: f32 = 0.6;
+/// What it gains where the ground suits it fully.
+const THRIVING_GAIN: f32 = 0.4;
 
-parameters! {
-    /// The rule for one species.
-    pub struct Species {
-        /// How common it is beside the others, where all can grow.
-        weight: f32 = 1 => range(0, 1e6),
-        /// The lowest and the highest ground that it grows on, such as `(0, 120)`.
-        altitude: Option<Vec<f64>> => range(-1e6, 1e6).unit("m"),
-        /// The gentlest and the steepest slope that it grows on, such as `(0, 30)`.
-        slope: Option<Vec<f64>> => range(0, 90).unit("°"),
-        /// A grey PNG over the whole terrain: it grows freely on white and not on black.
-        density_map: Option<File>,
-        /// 0 mixes it evenly with the others; 1 keeps it to stands of its own.
-        clustering: f32 = 0.5 => range(0, 1),
-        /// The distance between its stands.
-        cluster_size: f32 = 150 => range(1, 100_000).unit("m"),
-        /// The factor on its trees' size.
-        scale: f32 = 1 => range(0.001, 1000),
+/// The altitudes or the slopes that a species tolerates.
+#[derive(Clone, Copy)]
+pub struct Tolerance {
+    low: f32,
+    high: f32,
+}
+
+impl Tolerance {
+    /// Reads the parameter `name`, on ground whose values run from `lowest` to `highest`.
+    fn read(name: &str, given: Option<&[f64]>, lowest: f32, highest: f32) -> Result<Option<Self>> {
+        let [low, high] = match given {
+            None => return Ok(None),
+            Some(&[low, high]) if low <= high => [low as f32, high as f32],
+            Some(_) => {
+                let message = format!("a species' `{name}` must be two numbers, the lower first");
+                return Err(Error::new(message).parameter("species"));
+            }
+        };
+        // A limit that the ground never passes is dropped, so that the species does not thin out
+        // toward it.
+        Ok(Some(Self {
+            low: if low <= lowest { f32::MIN } else { low },
+            high: if high >= highest { f32::MAX } else { high },
+        }))
+    }
+
+    /// 0 outside the limits, rising to 1 at `fade` inside them, or in the middle of a narrower
+    /// range.
+    #[inline]
+    fn suitability(self, value: f32, fade: f32) -> f32 {
+        /// Keeps a range of a single value from causing a division by zero.
+        const MIN_FADE: f32 = 1e-6;
+
+        let depth_inside = (value - self.low).min(self.high - value);
+        let fade = fade.min((self.high - self.low) / 2.0 + MIN_FADE);
+        (depth_inside / fade).clamp(0.0, 1.0)
     }
 }
 
-parameters! {
-    pub struct Rules {
-        /// A rule for each of an instancer's species, in their order, such as `[Species(altitude: (0, 90)), Species()]`.
-        /// Without any, they share the sites evenly.
-        species: Records<Species>,
-        /// A grey PNG over the whole terrain, with its top edge toward -Z: trees grow freely on white and not on black.
-        density_map: Option<File>,
-        /// The share of the ground that is clearings.
-        clearings: f32 = 0 => range(0, 0.95),
-        /// The distance between clearings.
-        clearing_size: f32 = 250 => range(1, 100_000).unit("m"),
-    }
-}
-
-/// One species, ready to be asked.
-struct Niche {
-    weight: f32,
+/// The rule for one species, ready to be evaluated.
+pub struct Niche {
+    pub weight: f32,
     scale: f32,
-    altitude: Option<Vec2>,
-    slope: Option<Vec2>,
-    map: Option<GrayImage>,
+    pub altitude: Option<Tolerance>,
+    pub slope: Option<Tolerance>,
+    pub density_map: Option<GrayImage>,
     clustering: f32,
+    /// Noise that is high within its stands.
     stands: FastNoiseLite,
 }
 
+impl Niche {
+    fn new(
+        rule: &SpeciesRule,
+        lowest: f32,
+        highest: f32,
+        seed: Seed,
+        cx: &Context,
+    ) -> Result<Self> {
+        Ok(Self {
+            weight: rule.weight,
+            scale: rule.scale,
+            altitude: Tolerance::read("altitude", rule.altitude.as_deref(), lowest, highest)?,
+            slope: Tolerance::read("slope", rule.slope.as_deref(), 0.0, 90.0)?,
+            density_map: read_density_map(rule.density_map.as_ref(), cx)?,
+            clustering: rule.clustering,
+            stands: noise(seed, rule.cluster_size),
+        })
+    }
+}
+
+/// The ground is a clearing where the noise is under the threshold.
+struct Clearings {
+    noise: FastNoiseLite,
+    threshold: f32,
+}
+
+impl Clearings {
+    fn new(rules: &Rules, terrain: &Terrain, seed: Seed) -> Option<Self> {
+        if rules.clearings == 0.0 {
+            return None;
+        }
+        // The threshold is the quantile that gives the share which is asked for.
+        let noise = noise(seed, rules.clearing_size);
+        let mut values: Vec<f32> = probes(terrain)
+            .map(|place| noise.get_noise_2d(place.x, place.y))
+            .collect();
+        values.sort_by(f32::total_cmp);
+        let threshold = values[(rules.clearings * values.len() as f32) as usize];
+        Some(Self { noise, threshold })
+    }
+
+    /// 0 in a clearing and 1 in the woods.
+    #[inline]
+    fn density(&self, place: Vec2) -> f32 {
+        let above_threshold = self.noise.get_noise_2d(place.x, place.y) - self.threshold;
+        (0.5 + CLEARING_SHARPNESS * above_threshold).clamp(0.0, 1.0)
+    }
+}
+
 pub struct Habitat<'a> {
-    terrain: &'a Terrain,
-    niches: Vec<Niche>,
-    map: Option<GrayImage>,
-    /// The noise, and the value under which it makes a clearing.
-    clearings: Option<(FastNoiseLite, f32)>,
+    pub terrain: &'a Terrain,
+    /// One for each species that has a rule.
+    pub niches: Vec<Niche>,
+    /// The map for all species.
+    pub density_map: Option<GrayImage>,
+    clearings: Option<Clearings>,
     /// Over how many metres of height a species thins out toward its limit.
-    fringe: f32,
+    altitude_fade: f32,
 }
 
 /// What can grow at a place.
@@ -78,40 +149,6 @@ pub struct Growth {
     pub scale: f32,
 }
 
-fn noise(seed: Seed, size: f32) -> FastNoiseLite {
-    let mut noise = FastNoiseLite::with_seed(seed.0 as i32);
-    noise.set_frequency(Some(0.7 / size));
-    noise.set_fractal_type(Some(FractalType::FBm));
-    noise
-}
-
-fn map(file: &Option<File>, cx: &Context) -> Result<Option<GrayImage>> {
-    let Some(file) = file else { return Ok(None) };
-    let (bytes, mut limits) = (cx.read(file)?, Limits::default());
-    (limits.max_image_width, limits.max_image_height) = (Some(MAX_SIDE), Some(MAX_SIDE));
-    let mut reader = ImageReader::with_format(std::io::Cursor::new(&*bytes), ImageFormat::Png);
-    reader.limits(limits);
-    let wrong = |error| {
-        Error::new(format!(
-            "`{}` is no whole PNG of at most {MAX_SIDE} pixels a side: {error}",
-            file.path
-        ))
-        .parameter("density_map")
-    };
-    Ok(Some(reader.decode().map_err(wrong)?.into_luma8()))
-}
-
-fn limits(name: &str, given: &Option<Vec<f64>>) -> Result<Option<Vec2>> {
-    match given.as_deref() {
-        None => Ok(None),
-        Some(&[low, high]) if low <= high => Ok(Some(Vec2::new(low as f32, high as f32))),
-        Some(_) => Err(Error::new(format!(
-            "a species' `{name}` must be two numbers, the lower first"
-        ))
-        .parameter("species")),
-    }
-}
-
 impl<'a> Habitat<'a> {
     /// The habitat, unless `rules` let anything grow anywhere.
     pub fn new(
@@ -120,237 +157,167 @@ impl<'a> Habitat<'a> {
         seed: Seed,
         cx: &Context,
     ) -> Result<Option<Self>> {
-        if rules.species.0.is_empty() && rules.density_map.is_none() && rules.clearings == 0.0 {
+        let Records(species_rules) = &rules.species;
+        if species_rules.is_empty() && rules.density_map.is_none() && rules.clearings == 0.0 {
             return Ok(None);
         }
-        let (low, high) = terrain.height_range();
-        let niche = |(index, rule): (u64, &Species)| {
-            // A limit that the ground cannot pass has no fringe.
-            let open = |range: Vec2, least: f32, most: f32| {
-                Vec2::new(
-                    if range.x <= least { f32::MIN } else { range.x },
-                    if range.y >= most { f32::MAX } else { range.y },
-                )
-            };
-            Ok(Niche {
-                weight: rule.weight,
-                scale: rule.scale,
-                altitude: limits("altitude", &rule.altitude)?.map(|range| open(range, low, high)),
-                slope: limits("slope", &rule.slope)?.map(|range| open(range, 0.0, 90.0)),
-                map: map(&rule.density_map, cx)?,
-                clustering: rule.clustering,
-                stands: noise(seed.child(index), rule.cluster_size),
-            })
-        };
-        let clearings = (rules.clearings > 0.0).then(|| {
-            let noise = noise(seed.named("clearings"), rules.clearing_size);
-            let mut values: Vec<f32> = probes(terrain.size)
-                .map(|place| noise.get_noise_2d(place.x, place.y))
-                .collect();
-            values.sort_by(f32::total_cmp);
-            (
-                noise,
-                values[(rules.clearings * values.len() as f32) as usize],
-            )
-        });
-        let niches = (0..)
-            .zip(&rules.species.0)
-            .map(niche)
-            .collect::<Result<_>>()?;
+
+        let (lowest, highest) = terrain.height_range();
+        let mut niches = Vec::new();
+        for (index, rule) in (0..).zip(species_rules) {
+            niches.push(Niche::new(rule, lowest, highest, seed.child(index), cx)?);
+        }
         Ok(Some(Self {
             terrain,
             niches,
-            map: map(&rules.density_map, cx)?,
-            clearings,
-            fringe: 0.1 * (high - low) + 1e-3,
+            density_map: read_density_map(rules.density_map.as_ref(), cx)?,
+            clearings: Clearings::new(rules, terrain, seed.named("clearings")),
+            altitude_fade: ALTITUDE_FADE * (highest - lowest) + MIN_ALTITUDE_FADE,
         }))
     }
 
-    pub fn names_species(&self) -> bool {
-        !self.niches.is_empty()
-    }
-
-    /// The mean density over the terrain.
-    pub fn share(&self) -> f32 {
-        let densities: Vec<f32> = probes(self.terrain.size)
-            .map(|place| self.at(place, 0.0).density)
-            .collect();
-        densities.iter().sum::<f32>() / densities.len() as f32
-    }
-
-    fn grey(&self, map: &Option<GrayImage>, place: Vec2) -> f32 {
-        let uv = (place / self.terrain.size + 0.5).clamp(Vec2::ZERO, Vec2::ONE);
-        map.as_ref()
-            .and_then(|map| image::imageops::sample_bilinear(map, uv.x, uv.y))
-            .map_or(1.0, |grey| f32::from(grey.0[0]) / 255.0)
-    }
-
-    /// The slope of the ground, in degrees.
-    fn slope(&self, place: Vec2) -> f32 {
-        let step = self.terrain.size.x / (self.terrain.samples[0] - 1) as f32;
-        let rise = |way: Vec2| {
-            (self.terrain.height_at(place + way * step / 2.0)
-                - self.terrain.height_at(place - way * step / 2.0))
-                / step
+    /// What grows at `place`. `random`, from 0 to 1, picks among the species.
+    pub fn growth_at(&self, place: Vec2, mut random: f32) -> Growth {
+        let wooded = match &self.clearings {
+            Some(clearings) => clearings.density(place),
+            None => 1.0,
         };
-        portable::atan(Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length()).to_degrees()
-    }
-
-    /// How well ground of this height and slope suits a species, from 0 to 1.
-    fn vigour(&self, niche: &Niche, height: f32, slope: f32) -> f32 {
-        let inside = |range: Option<Vec2>, value: f32, fringe: f32| {
-            range.map_or(1.0, |range| {
-                ((value - range.x).min(range.y - value)
-                    / fringe.min((range.y - range.x) / 2.0 + 1e-6))
-                .clamp(0.0, 1.0)
-            })
-        };
-        inside(niche.altitude, height, self.fringe) * inside(niche.slope, slope, 5.0)
-    }
-
-    /// The share of the ground that a species could have to itself.
-    fn room(&self, niche: &Niche) -> f32 {
-        let fit = |place: Vec2| {
-            let vigour = self.vigour(niche, self.terrain.height_at(place), self.slope(place));
-            vigour * self.grey(&niche.map, place) * self.grey(&self.map, place)
-        };
-        probes(self.terrain.size).map(fit).sum::<f32>() / PROBES as f32
-    }
-
-    /// Warns of each species that is in none of `results`, of which there are none if sowing has failed.
-    pub fn warn_of_missing(&self, results: &[&Sites], cx: &Context) {
-        if cx.check_cancelled().is_err() {
-            return;
-        }
-        let most_sites = results.iter().map(|sites| sites.sites.len()).max();
-        if self.niches.is_empty() && self.map.is_some() && most_sites == Some(0) {
-            let warning = Error::new("nothing grows: `density_map` leaves no room for a tree");
-            cx.warn(
-                &warning
-                    .help("trees grow where the map is white")
-                    .parameter("density_map"),
-            );
-        }
-
-        for (index, niche) in (0..).zip(&self.niches) {
-            let mut lists = results.iter().filter_map(|sites| sites.species.as_ref());
-            if lists.any(|species| species.contains(&index)) {
-                continue;
-            }
-            let is_mistake = match most_sites {
-                Some(0) => true,
-                // A weight of 0 turns a species off, or keeps it for the brush.
-                _ if niche.weight == 0.0 => false,
-                Some(MANY_SITES..) => true,
-                Some(_) => self.room(niche) < LITTLE_ROOM,
-                None => self.room(niche) == 0.0,
-            };
-            if is_mistake {
-                cx.warn(&self.grows_nowhere(index, niche));
-            }
-        }
-    }
-
-    /// The warning for a species with no site, with what the ground offers.
-    fn grows_nowhere(&self, index: u16, niche: &Niche) -> Error {
-        let (low, high) = self.terrain.height_range();
-        let mut message = format!(
-            "species {index} grows nowhere: the ground spans {}..{} m",
-            tenths(low),
-            tenths(high)
-        );
-        if niche.slope.is_some() {
-            let slopes: Vec<f32> = probes(self.terrain.size)
-                .map(|place| self.slope(place))
-                .collect();
-            let gentlest = slopes.iter().copied().fold(f32::MAX, f32::min);
-            let steepest = slopes.iter().copied().fold(0.0, f32::max);
-            message += &format!(
-                ", with slopes of {}..{}°",
-                tenths(gentlest),
-                tenths(steepest)
-            );
-        }
-
-        let limits = [
-            ("`altitude`", niche.altitude.is_some()),
-            ("`slope`", niche.slope.is_some()),
-            ("`density_map`", niche.map.is_some() || self.map.is_some()),
-            (
-                "`weight`",
-                niche.weight == 0.0 || self.room(niche) >= LITTLE_ROOM,
-            ),
-        ];
-        let suspects: Vec<&str> = limits
-            .iter()
-            .filter(|limit| limit.1)
-            .map(|limit| limit.0)
-            .collect();
-        let help = format!(
-            "check its {}; species are counted from 0",
-            suspects.join(" and ")
-        );
-        Error::new(message).help(help).parameter("species")
-    }
-
-    /// What grows at `place`. `draw`, from 0 to 1, picks among the species.
-    pub fn at(&self, place: Vec2, draw: f32) -> Growth {
-        let wooded = self.clearings.as_ref().map_or(1.0, |(noise, edge)| {
-            (0.5 + 9.0 * (noise.get_noise_2d(place.x, place.y) - edge)).clamp(0.0, 1.0)
-        });
         let mut growth = Growth {
-            density: wooded * self.grey(&self.map, place),
+            density: wooded * self.map_value(&self.density_map, place),
             species: None,
             scale: 1.0,
         };
         if self.niches.is_empty() || growth.density == 0.0 {
             return growth;
         }
+
         let height = self.terrain.height_at(place);
         let slope = self.slope(place);
-        let (mut total, mut best, mut draw) = (0.0, 0.0f32, draw);
+        let mut total_weight = 0.0;
+        let mut best_fit = 0.0f32;
         for (index, niche) in (0..).zip(&self.niches) {
-            let vigour = self.vigour(niche, height, slope);
-            let fit = vigour * self.grey(&niche.map, place);
+            let suitability = self.suitability(niche, height, slope);
+            let fit = suitability * self.map_value(&niche.density_map, place);
             if fit * niche.weight > 0.0 {
-                let claim = fit
+                let stand = niche.stands.get_noise_2d(place.x, place.y);
+                let weight = fit
                     * niche.weight
-                    * portable::exp(
-                        9.0 * niche.clustering * niche.stands.get_noise_2d(place.x, place.y),
-                    );
-                (total, best) = (total + claim, best.max(fit));
-                // One draw serves for all: it is stretched back to its whole range after each choice.
-                let share = claim / total;
-                if draw <= share {
-                    (growth.species, growth.scale, draw) = (
-                        Some(index),
-                        niche.scale * (0.6 + 0.4 * vigour),
-                        draw / share,
-                    );
+                    * portable::exp(CLUSTERING_STRENGTH * niche.clustering * stand);
+                total_weight += weight;
+                best_fit = best_fit.max(fit);
+
+                // Reservoir sampling: each species replaces the choice so far with its share of the
+                // weight. One random number serves for all, as it is stretched back to its whole
+                // range after each choice.
+                let share = weight / total_weight;
+                if random <= share {
+                    growth.species = Some(index);
+                    growth.scale = niche.scale * (STUNTED_SCALE + THRIVING_GAIN * suitability);
+                    random /= share;
                 } else {
-                    draw = (draw - share) / (1.0 - share);
+                    random = (random - share) / (1.0 - share);
                 }
             }
         }
-        Growth {
-            density: growth.density * best,
-            ..growth
+        growth.density *= best_fit;
+        growth
+    }
+
+    /// The mean density over the terrain.
+    pub fn mean_density(&self) -> f32 {
+        self.mean(|place| self.growth_at(place, 0.0).density)
+    }
+
+    /// The share of the ground that a species could have to itself.
+    pub fn usable_share(&self, niche: &Niche) -> f32 {
+        self.mean(|place| {
+            let suitability =
+                self.suitability(niche, self.terrain.height_at(place), self.slope(place));
+            suitability
+                * self.map_value(&niche.density_map, place)
+                * self.map_value(&self.density_map, place)
+        })
+    }
+
+    fn mean(&self, value_at: impl Fn(Vec2) -> f32) -> f32 {
+        probes(self.terrain).map(value_at).sum::<f32>() / PROBE_COUNT as f32
+    }
+
+    /// The slope of the ground, in degrees.
+    pub fn slope(&self, place: Vec2) -> f32 {
+        let step = self.terrain.size.x / (self.terrain.samples[0] - 1) as f32;
+        let rise_along = |axis: Vec2| {
+            let ahead = self.terrain.height_at(place + axis * step / 2.0);
+            let behind = self.terrain.height_at(place - axis * step / 2.0);
+            (ahead - behind) / step
+        };
+        let gradient = Vec2::new(rise_along(Vec2::X), rise_along(Vec2::Y));
+        portable::atan(gradient.length()).to_degrees()
+    }
+
+    /// How well ground of this height and slope suits a species, from 0 to 1.
+    fn suitability(&self, niche: &Niche, height: f32, slope: f32) -> f32 {
+        let by_altitude = niche
+            .altitude
+            .map(|range| range.suitability(height, self.altitude_fade));
+        let by_slope = niche
+            .slope
+            .map(|range| range.suitability(slope, SLOPE_FADE));
+        by_altitude.unwrap_or(1.0) * by_slope.unwrap_or(1.0)
+    }
+
+    /// The value of a density map at `place`, from 0 to 1. Without a map it is 1.
+    fn map_value(&self, map: &Option<GrayImage>, place: Vec2) -> f32 {
+        let Some(map) = map else {
+            return 1.0;
+        };
+        let uv = (place / self.terrain.size + 0.5).clamp(Vec2::ZERO, Vec2::ONE);
+        match image::imageops::sample_bilinear(map, uv.x, uv.y) {
+            Some(Luma([grey])) => f32::from(grey) / 255.0,
+            None => 1.0,
         }
     }
 }
 
-/// `number` to one decimal, and never -0.
-fn tenths(number: f32) -> f32 {
-    (10.0 * number).round() / 10.0 + 0.0
+/// Places spread evenly over a terrain.
+pub fn probes(terrain: &Terrain) -> impl Iterator<Item = Vec2> {
+    /// The step of the R2 low-discrepancy sequence: the inverse of the plastic number, and its
+    /// square.
+    const STEP: DVec2 = DVec2::new(0.754_877_666_2, 0.569_840_291);
+
+    (0..PROBE_COUNT).map(|index| {
+        let uv = (STEP * f64::from(index)).fract().as_vec2();
+        (uv - 0.5) * terrain.size
+    })
 }
 
-/// Places spread evenly over a terrain.
-fn probes(size: Vec2) -> impl Iterator<Item = Vec2> {
-    (0..PROBES).map(move |index| {
-        ((spinney_sdk::glam::DVec2::new(0.754_877_666_2, 0.569_840_291) * f64::from(index))
-            .fract()
-            .as_vec2()
-            - 0.5)
-            * size
-    })
+/// Fractal noise whose peaks are about `size` metres apart.
+fn noise(seed: Seed, size: f32) -> FastNoiseLite {
+    let mut noise = FastNoiseLite::with_seed(seed.bits() as i32);
+    noise.set_frequency(Some(NOISE_FREQUENCY / size));
+    noise.set_fractal_type(Some(FractalType::FBm));
+    noise
+}
+
+fn read_density_map(file: Option<&File>, cx: &Context) -> Result<Option<GrayImage>> {
+    let Some(file) = file else {
+        return Ok(None);
+    };
+    let bytes = cx.read(file)?;
+    let mut limits = Limits::default();
+    limits.max_image_width = Some(MAX_MAP_SIDE);
+    limits.max_image_height = Some(MAX_MAP_SIDE);
+    let mut reader = ImageReader::with_format(std::io::Cursor::new(&*bytes), ImageFormat::Png);
+    reader.limits(limits);
+
+    match reader.decode() {
+        Ok(picture) => Ok(Some(picture.into_luma8())),
+        Err(error) => {
+            let message = format!(
+                "`{}` is no whole PNG of at most {MAX_MAP_SIDE} pixels a side: {error}",
+                file.path
+            );
+            Err(Error::new(message).parameter("density_map"))
+        }
+    }
 }

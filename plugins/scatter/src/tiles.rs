@@ -1,24 +1,35 @@
 //! Poisson disk sampling in parallel, after Wei, *Parallel Poisson disk sampling* (2008).
 //!
-//! The area is cut into tiles, filled in four phases so that no two neighbours are filled at once. A tile respects
-//! the points of the neighbours before it. It also throws darts into those after it, and then drops them, so that
-//! its edge is as crowded as its middle and no seam shows.
+//! The area is cut into tiles, filled in four phases so that no two neighbours are filled at once.
+//! A tile respects the points of the neighbours before it. It also throws darts into those after
+//! it, and then drops them, so that its edge is as crowded as its middle and no seam shows.
 
-use crate::darts::Board;
+use crate::darts::DartGrid;
+use crate::rectangle::Rectangle;
 use spinney_sdk::data::Cells;
 use spinney_sdk::glam::Vec2;
 use spinney_sdk::{Result, Seed, Threads};
+use std::ops::Range;
 
 /// About how many points a tile holds.
 const POINTS_PER_TILE: f64 = 1024.0;
-/// Points for each square of the radius when the count is given. No more fit above 0.7, and the last cost the most.
+/// With a count, the radius is chosen to give this many points for each squared radius of area.
+/// About 0.7 fit, but the last ones cost the most darts.
 const COUNT_DENSITY: f64 = 0.5;
-/// How many darts fall on each square of the radius when the spacing is given, and how many points that leaves.
+/// With a count, how many darts fall on each squared radius before a tile that is still short
+/// lowers its radius.
+const COUNT_DARTS: f32 = 60.0;
+/// The factor by which it is then lowered.
+const RADIUS_SHRINK: f32 = 0.9;
+/// With a spacing, how many darts fall on each squared radius.
 const SPACING_DARTS: f32 = 16.0;
+/// How many points for each squared radius that leaves.
 const SPACING_DENSITY: f64 = 0.62;
-/// How many darts fall on each square of the radius before a tile that is short of its count lowers the radius.
-const PATIENCE: f32 = 60.0;
-const VOLLEY: usize = 64;
+/// How many darts are tested together.
+const BATCH: usize = 64;
+const PHASES: usize = 4;
+/// The progress bar's length in phases. The rest is left for making sites of the points.
+const PROGRESS_LENGTH: f32 = 4.5;
 
 /// How many points are wanted.
 #[derive(Clone, Copy, Debug)]
@@ -58,121 +69,180 @@ pub fn spread(size: Vec2, amount: Amount, seed: Seed, threads: &impl Threads) ->
         Amount::Count(_) => (COUNT_DENSITY * area(size) / expected).sqrt() as f32,
         Amount::Spacing(spacing) => spacing,
     };
-    let side = (area(size) / expected * POINTS_PER_TILE).sqrt() as f32;
+    let tile_side = (area(size) / expected * POINTS_PER_TILE).sqrt() as f32;
     let counts = size
         .to_array()
-        .map(|length| ((length / side).round() as u32).max(1));
-    let (columns, tiles) = (counts[0] as usize, counts[0] as usize * counts[1] as usize);
-    let mut spread = Spread {
-        cells: Cells {
-            size,
-            counts,
-            ends: Default::default(),
-        },
-        points: vec![Vec::new(); tiles],
+        .map(|length| ((length / tile_side).round() as u32).max(1));
+    let tile_count = counts[0] as usize * counts[1] as usize;
+    let mut cells = Cells {
+        size,
+        counts,
+        ends: Default::default(),
     };
 
-    let phase_of = |tile: usize| tile % columns % 2 + 2 * (tile / columns % 2);
-    for phase in 0..4 {
-        let now: Vec<usize> = (0..tiles).filter(|&tile| phase_of(tile) == phase).collect();
-        let filled = threads.map(&now, |&tile| {
-            let quota = match amount {
-                Amount::Count(count) => {
-                    Some((tile + 1) * count as usize / tiles - tile * count as usize / tiles)
-                }
-                Amount::Spacing(_) => None,
-            };
-            threads.progress((phase as f32 + tile as f32 / tiles as f32) / 4.5);
-            Ok(
-                spread.fill(tile, radius, quota, seed.child(tile as u64), |other| {
-                    phase_of(other) > phase
-                }),
-            )
+    let mut points = vec![Vec::new(); tile_count];
+    for phase in 0..PHASES {
+        let tiles: Vec<usize> = (0..tile_count)
+            .filter(|&tile| phase_of(&cells, tile) == phase)
+            .collect();
+        let filled = threads.map(&tiles, |&tile| {
+            threads.progress((phase as f32 + tile as f32 / tile_count as f32) / PROGRESS_LENGTH);
+            let quota = quota(amount, tile, tile_count);
+            let sampler = TileSampler::new(&cells, tile, radius, quota, seed.child(tile as u64));
+            Ok(sampler.fill(&points))
         })?;
-        now.into_iter()
-            .zip(filled)
-            .for_each(|(tile, points)| spread.points[tile] = points);
+        for (tile, tile_points) in tiles.into_iter().zip(filled) {
+            points[tile] = tile_points;
+        }
     }
-    let mut end = 0;
-    spread.cells.ends = spread
-        .points
-        .iter()
-        .map(|points| {
-            end += points.len() as u32;
-            end
-        })
-        .collect();
-    Ok(spread)
+
+    let mut ends = Vec::with_capacity(tile_count);
+    let mut total = 0;
+    for tile_points in &points {
+        total += tile_points.len() as u32;
+        ends.push(total);
+    }
+    cells.ends = ends.into();
+    Ok(Spread { cells, points })
 }
 
-impl Spread {
-    /// The points of `tile`: `quota` of them, or as many as a fixed number of darts gives.
-    fn fill(
-        &self,
-        tile: usize,
-        radius: f32,
-        quota: Option<usize>,
-        seed: Seed,
-        later: impl Fn(usize) -> bool,
-    ) -> Vec<Vec2> {
-        let (cells, half) = (&self.cells, self.cells.size / 2.0);
-        let (min, max) = (
-            cells.corner(tile),
-            (cells.corner(tile) + cells.cell_size()).min(half),
-        );
-        let within =
-            |point: Vec2, min: Vec2, max: Vec2| point.cmpge(min).all() & point.cmplt(max).all();
-        // Darts fall up to a radius beyond the tile, and are kept from points up to a radius beyond that.
-        let (low, high) = ((min - radius).max(-half), (max + radius).min(half));
-        let (outer_low, outer_high) = ((low - radius).max(-half), (high + radius).min(half));
-        let neighbours = cells
-            .touching(outer_low, outer_high)
-            .flat_map(|other| &self.points[other]);
-        let mut fixed: Vec<Vec2> = neighbours
+/// The phase in which a tile is filled, by its place in a repeating block of 2 by 2.
+fn phase_of(cells: &Cells, tile: usize) -> usize {
+    let columns = cells.counts[0] as usize;
+    tile % columns % 2 + 2 * (tile / columns % 2)
+}
+
+/// How many points a tile must have, if the total is given. The quotas add up to it exactly.
+fn quota(amount: Amount, tile: usize, tile_count: usize) -> Option<usize> {
+    let Amount::Count(count) = amount else {
+        return None;
+    };
+    let points_before = |tile: usize| tile * count as usize / tile_count;
+    Some(points_before(tile + 1) - points_before(tile))
+}
+
+/// Throws the darts of one tile.
+struct TileSampler<'a> {
+    cells: &'a Cells,
+    phase: usize,
+    radius: f32,
+    /// How many points the tile must have. Without it, a fixed number of darts is thrown.
+    quota: Option<usize>,
+    seed: Seed,
+    tile: Rectangle,
+    /// Where darts fall: up to a radius beyond the tile.
+    target: Rectangle,
+    /// Where points can be in a dart's way: up to a radius beyond that.
+    surroundings: Rectangle,
+}
+
+impl<'a> TileSampler<'a> {
+    fn new(cells: &'a Cells, index: usize, radius: f32, quota: Option<usize>, seed: Seed) -> Self {
+        let half = cells.size / 2.0;
+        let whole_area = Rectangle {
+            min: -half,
+            max: half,
+        };
+        let tile = Rectangle::of_cell(cells, index).intersection(whole_area);
+        let target = tile.widened(radius).intersection(whole_area);
+        Self {
+            cells,
+            phase: phase_of(cells, index),
+            radius,
+            quota,
+            seed,
+            tile,
+            target,
+            surroundings: target.widened(radius).intersection(whole_area),
+        }
+    }
+
+    /// The tile's points, given those of all tiles that are filled so far.
+    fn fill(&self, points_by_tile: &[Vec<Vec2>]) -> Vec<Vec2> {
+        let Rectangle { min, max } = self.surroundings;
+        let nearby = self
+            .cells
+            .touching(min, max)
+            .flat_map(|tile| &points_by_tile[tile]);
+        let obstacles: Vec<Vec2> = nearby
             .copied()
-            .filter(|&point| within(point, outer_low, outer_high))
+            .filter(|&point| self.surroundings.contains(point))
             .collect();
 
-        let mut points = Vec::with_capacity(quota.unwrap_or(0));
-        let (mut radius, mut dart) = (radius, 0);
-        let squares = ((high - low) / radius).max(Vec2::ONE).element_product();
-        let darts = (squares
-            * if quota.is_some() {
-                PATIENCE
-            } else {
-                SPACING_DARTS
-            }) as u64;
+        let squared_radii = (self.target.size() / self.radius)
+            .max(Vec2::ONE)
+            .element_product();
+        let darts_on_each = match self.quota {
+            Some(_) => COUNT_DARTS,
+            None => SPACING_DARTS,
+        };
+        let darts_per_attempt = (squared_radii * darts_on_each) as u64;
+
+        // Each further attempt keeps the points so far, and lets new ones come closer.
+        let mut points = Vec::with_capacity(self.quota.unwrap_or(0));
+        let mut radius = self.radius;
+        let mut first_dart = 0;
         loop {
-            let mut board = Board::new(outer_low, outer_high, radius);
-            fixed.iter().for_each(|&point| board.put(point));
-            let (last, already) = (dart + darts, points.len());
-            while dart < last && Some(points.len()) != quota {
-                // Most darts miss. A volley is sifted with nothing to guess, and only the rest are tried in turn.
-                let (mut volley, mut hits) = ([Vec2::ZERO; VOLLEY], 0);
-                for bits in (dart..last.min(dart + VOLLEY as u64)).map(|dart| seed.child(dart)) {
-                    let point =
-                        low + (high - low) * Vec2::new(bits.unit(), Seed(bits.0 << 32).unit());
-                    volley[hits % VOLLEY] = point;
-                    hits += usize::from(board.is_free(point));
-                }
-                dart = last.min(dart + VOLLEY as u64);
-                for &point in &volley[..hits] {
-                    if Some(points.len()) == quota || !board.is_free(point) {
-                        continue;
-                    } else if within(point, min, max) {
-                        points.push(point);
-                        board.put(point);
-                    } else if cells.touching(point, point).all(&later) {
-                        board.put(point);
-                    }
-                }
+            let mut grid = DartGrid::new(self.surroundings, radius);
+            for &point in obstacles.iter().chain(&points) {
+                grid.insert(point);
             }
-            if quota.is_none_or(|quota| points.len() == quota) {
+            self.throw(
+                first_dart..first_dart + darts_per_attempt,
+                &mut grid,
+                &mut points,
+            );
+            if self.quota.is_none_or(|quota| points.len() == quota) {
                 return points;
             }
-            fixed.extend(&points[already..]);
-            radius *= 0.9;
+            first_dart += darts_per_attempt;
+            radius *= RADIUS_SHRINK;
         }
+    }
+
+    /// Throws the darts with these numbers, or as many as fill the quota.
+    fn throw(&self, darts: Range<u64>, grid: &mut DartGrid, points: &mut Vec<Vec2>) {
+        for first in darts.clone().step_by(BATCH) {
+            // Most darts miss. A whole batch is first tested without any branch, so that the
+            // processor has nothing to mispredict.
+            let mut hits = [Vec2::ZERO; BATCH];
+            let mut hit_count = 0;
+            for number in first..darts.end.min(first + BATCH as u64) {
+                let point = self.dart(number);
+                // The remainder changes nothing, but spares a bounds check.
+                hits[hit_count % BATCH] = point;
+                hit_count += usize::from(grid.is_free(point));
+            }
+
+            // The few that are left may be in each other's way, so they are tested again in turn.
+            for &point in &hits[..hit_count] {
+                if Some(points.len()) == self.quota {
+                    return;
+                }
+                if !grid.is_free(point) {
+                    continue;
+                }
+                if self.tile.contains(point) {
+                    points.push(point);
+                    grid.insert(point);
+                } else if self.is_in_later_tile(point) {
+                    grid.insert(point);
+                }
+            }
+        }
+    }
+
+    /// Where the dart with this number falls. Each half of one seed gives a coordinate.
+    #[inline]
+    fn dart(&self, number: u64) -> Vec2 {
+        let seed = self.seed.child(number);
+        let random = Vec2::new(seed.unit(), Seed(seed.bits() << 32).unit());
+        self.target.min + self.target.size() * random
+    }
+
+    fn is_in_later_tile(&self, point: Vec2) -> bool {
+        let mut tiles = self.cells.touching(point, point);
+        tiles.all(|tile| phase_of(self.cells, tile) > self.phase)
     }
 }
 
@@ -225,7 +295,8 @@ mod tests {
 
     #[test]
     fn the_spacing_holds_across_tiles_and_leaves_little_room() {
-        let (size, amount) = (Vec2::new(600.0, 400.0), Amount::Spacing(2.0));
+        let size = Vec2::new(600.0, 400.0);
+        let amount = Amount::Spacing(2.0);
         let spaced = points(size, amount);
         assert!(least_distance(&spaced) >= 2.0);
         assert!(
@@ -238,7 +309,8 @@ mod tests {
 
     #[test]
     fn no_seam_shows_between_tiles() {
-        // Folded onto one pair of tiles, in bands as wide as the mean spacing: the scale of a gap that shows.
+        // Folded onto one pair of tiles, in bands as wide as the mean spacing: the scale of a gap
+        // that shows.
         let spread = spread(
             Vec2::splat(1024.0),
             Amount::Count(1 << 20),
@@ -274,9 +346,9 @@ mod tests {
                 .map(|b| *a - *b)
                 .filter(|offset| offset.length() < 1.5)
             {
-                sectors
-                    [(offset.to_angle().to_degrees() + 187.5).rem_euclid(180.0) as usize / 15] +=
-                    1.0;
+                // Sectors of 15 degrees, centred on the axes. Opposite directions count as one.
+                let degrees = (offset.to_angle().to_degrees() + 187.5).rem_euclid(180.0);
+                sectors[degrees as usize / 15] += 1.0;
             }
         }
         let mean = sectors.iter().sum::<f32>() / 12.0;

@@ -1,7 +1,7 @@
 //! The `Terrain` node: ground from noise or from a heightmap.
 //!
-//! `formats` reads a file into a `Grid` of its own numbers, `voids` fills what is missing, and `heightmap` scales the
-//! numbers to metres. `docs/heightmaps.md` describes the files.
+//! `formats` reads a file into a `Grid` of its own numbers, `voids` fills what is missing, and
+//! `heightmap` scales the numbers to metres. `docs/heightmaps.md` describes the files.
 
 mod formats;
 mod grid;
@@ -16,6 +16,15 @@ use parameters::Ground;
 use spinney_sdk::data::Terrain;
 use spinney_sdk::glam::Vec2;
 use spinney_sdk::{Context, Error, Node, Port, Result, export_plugin};
+
+/// The automatic resolution has a sample every this many metres, within these numbers of spans a
+/// side.
+const SAMPLE_SPACING: f32 = 2.0;
+const MIN_SPANS: u32 = 128;
+const MAX_SPANS: u32 = 1024;
+/// The automatic distance between hills, in heights of the terrain. It gives slopes that trees can
+/// grow on.
+const HILL_SIZE_IN_HEIGHTS: f32 = 7.0;
 
 impl Node for Ground {
     const NAME: &str = "Terrain";
@@ -37,15 +46,21 @@ impl Node for Ground {
 
 impl Ground {
     fn hills(&self, cx: &Context) -> Result<Terrain> {
-        let side = self
-            .resolution
-            .unwrap_or(((self.size / 2.0) as u32).clamp(128, 1024) + 1);
-        let hill_size = self
-            .hill_size
-            .unwrap_or((7.0 * self.height).clamp(1.0, self.size));
-        let hills = self.size / hill_size;
-        let mut heights = noise::hills(side as usize, hills, self.roughness, cx.seed, cx)?;
-        heights.iter_mut().for_each(|height| *height *= self.height);
+        let automatic_side = ((self.size / SAMPLE_SPACING) as u32).clamp(MIN_SPANS, MAX_SPANS) + 1;
+        let automatic_hill_size = (HILL_SIZE_IN_HEIGHTS * self.height).clamp(1.0, self.size);
+        cx.stat("automatic.resolution", automatic_side.into());
+        cx.stat("automatic.hill_size", automatic_hill_size.into());
+
+        let side = self.resolution.unwrap_or(automatic_side);
+        let hills = noise::Hills {
+            count_a_side: self.size / self.hill_size.unwrap_or(automatic_hill_size),
+            roughness: self.roughness,
+            seed: cx.seed,
+        };
+        let mut heights = hills.heights(side as usize, cx)?;
+        for height in &mut heights {
+            *height *= self.height;
+        }
         Ok(Terrain {
             size: Vec2::splat(self.size),
             samples: [side; 2],

@@ -1,4 +1,5 @@
-//! Whether a mesh has the size and the place of a crown. One in other units, or in a map's coordinates, has not.
+//! Whether a mesh has the size and the place of a crown. One in other units, or in a map's
+//! coordinates, has not.
 
 use spinney_sdk::Error;
 use spinney_sdk::data::Mesh;
@@ -10,7 +11,8 @@ const LARGEST: f32 = 120.0;
 const SMALLEST: f32 = 0.05;
 /// The share of its height that a crown may have below the ground.
 const MOST_BURIED: f32 = 0.1;
-/// How far a crown may lie to the side of the root, and how far above it, in multiples of its own size.
+/// How far a crown may lie to the side of the root, and how far above it, in multiples of its own
+/// size.
 const MOST_ASIDE: f32 = 2.0;
 const MOST_ABOVE: f32 = 10.0;
 

@@ -1,17 +1,19 @@
 //! Finds the voxels that loose sheets enclose.
 //!
-//! Each of six directions votes for a voxel if a ray from it crosses the surface an odd number of times. A ray through
-//! a hole gives exactly one of its two votes wherever the voxel is, so four votes are never the work of holes alone.
+//! Each of six directions votes for a voxel if a ray from it crosses the surface an odd number of
+//! times. A ray through a hole gives exactly one of its two votes wherever the voxel is, so four
+//! votes are never the work of holes alone.
 
-use crate::lattice::{Lattice, Triangle};
+use crate::lattice::{Lattice, Triangle, X, Y, Z};
 use spinney_sdk::{Result, Threads};
 
-/// What the rays along one axis find.
+/// What the rays along one axis find. One ray serves both directions of its axis.
 struct Parity {
-    /// For each voxel, whether the crossings before it are odd.
-    before: Vec<u64>,
-    /// For each ray, whether all its crossings are odd: as a whole word along X, and otherwise as a bit.
-    whole: Vec<u64>,
+    /// A bit for each voxel: whether the number of crossings before it is odd.
+    odd_before: Vec<u64>,
+    /// For each ray, whether the number of all its crossings is odd. A ray along X has a whole
+    /// word, and any other a bit.
+    odd_in_all: Vec<u64>,
 }
 
 /// Fills the voxels of `bits` that have four votes or more.
@@ -21,61 +23,89 @@ pub fn add_enclosed(
     bits: &mut [u64],
     threads: &impl Threads,
 ) -> Result<()> {
-    let casts: [fn(&Lattice, &[Triangle]) -> Parity; 3] = [parity::<0>, parity::<1>, parity::<2>];
-    let axes = threads.map(casts, |cast| Ok(cast(lattice, surface)))?;
+    let casts: [fn(&Lattice, &[Triangle]) -> Parity; 3] = [parity::<X>, parity::<Y>, parity::<Z>];
+    let parities = threads.map(casts, |cast| Ok(cast(lattice, surface)))?;
+
+    // The 64 voxels of a word are counted at once. A ray with an odd total gives one vote. Any
+    // other gives two or none.
     for (word, bits) in bits.iter_mut().enumerate() {
-        let one = [0, 1, 2].map(|axis| axes[axis].whole[ray(lattice, axis, word)]);
-        let two = [0, 1, 2].map(|axis| axes[axis].before[word] & !one[axis]);
-        for (a, b, c) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
-            *bits |= two[a] & (two[b] | (one[b] & one[c]));
+        let one_vote =
+            [X, Y, Z].map(|axis| parities[axis].odd_in_all[ray_index(lattice, axis, word)]);
+        let two_votes = [X, Y, Z].map(|axis| parities[axis].odd_before[word] & !one_vote[axis]);
+        for [first, second, third] in [[X, Y, Z], [Y, Z, X], [Z, X, Y]] {
+            let two_more = two_votes[second] | (one_vote[second] & one_vote[third]);
+            *bits |= two_votes[first] & two_more;
         }
     }
     Ok(())
 }
 
-/// The index in [`Parity::whole`] of the rays along `axis` through a word.
-fn ray(lattice: &Lattice, axis: usize, word: usize) -> usize {
-    let (row, layer) = (lattice.volume.row_words(), lattice.layer_words());
+/// The index in [`Parity::odd_in_all`] of the rays along `axis` through a word of voxels.
+fn ray_index(lattice: &Lattice, axis: usize, word: usize) -> usize {
+    let row_words = lattice.volume.row_words();
+    let layer_words = lattice.layer_words();
     match axis {
-        0 => word / row,
-        1 => word / layer * row + word % row,
-        _ => word % layer,
+        X => word / row_words,
+        Y => word / layer_words * row_words + word % row_words,
+        _ => word % layer_words,
     }
 }
 
 fn parity<const AXIS: usize>(lattice: &Lattice, surface: &[Triangle]) -> Parity {
-    let (counts, row, layer) = (
-        lattice.volume.counts,
-        lattice.volume.row_words(),
-        lattice.layer_words(),
-    );
-    let mut before = vec![0u64; layer * counts[2] as usize];
-    let mut whole = vec![0u64; ray(lattice, AXIS, before.len() - 1) + 1];
+    let counts = lattice.volume.counts;
+    let row_words = lattice.volume.row_words();
+    let layer_words = lattice.layer_words();
+    let word_count = layer_words * counts[Z] as usize;
+
+    // Flip a bit behind each crossing.
+    let mut flips = vec![0u64; word_count];
+    let mut odd_in_all = vec![0u64; ray_index(lattice, AXIS, word_count - 1) + 1];
     for &triangle in surface {
-        lattice.cast::<AXIS>(triangle, 0..counts[2], |mut voxel, _| {
-            let past = voxel[AXIS] == counts[AXIS];
-            voxel[AXIS] -= u32::from(past);
-            let word = voxel.z as usize * layer + voxel.y as usize * row + voxel.x as usize / 64;
-            before[word] ^= u64::from(!past) << (voxel.x % 64);
-            whole[ray(lattice, AXIS, word)] ^= if AXIS == 0 {
-                u64::MAX
-            } else {
-                1 << (voxel.x % 64)
-            };
+        lattice.cast_rays::<AXIS>(triangle, 0..counts[Z], |mut voxel, _| {
+            // A crossing behind the last voxel counts only for the whole ray.
+            let is_past_end = voxel[AXIS] == counts[AXIS];
+            voxel[AXIS] -= u32::from(is_past_end);
+            let row = voxel.z as usize * layer_words + voxel.y as usize * row_words;
+            let word = row + voxel.x as usize / 64;
+            let bit = voxel.x % 64;
+            flips[word] ^= u64::from(!is_past_end) << bit;
+            let ray_bits = if AXIS == X { u64::MAX } else { 1 << bit };
+            odd_in_all[ray_index(lattice, AXIS, word)] ^= ray_bits;
         });
     }
-    // So far `before` holds the crossings themselves. Each is carried on along its ray.
-    let (step, run) = [(1, row), (row, layer), (layer, before.len())][AXIS];
-    for words in before.chunks_mut(run) {
-        for index in 0..run {
-            let earlier = index.checked_sub(step).map_or(0, |earlier| words[earlier]);
-            words[index] = match AXIS {
-                0 => (0..6).fold(words[index] ^ earlier >> 63, |word, power| {
-                    word ^ word << (1 << power)
-                }),
-                _ => words[index] ^ earlier,
-            };
+
+    // Carry each flip on along its ray.
+    match AXIS {
+        X => carry_within_rows(&mut flips, row_words),
+        Y => carry_across_words(&mut flips, row_words, layer_words),
+        _ => carry_across_words(&mut flips, layer_words, word_count),
+    }
+    Parity {
+        odd_before: flips,
+        odd_in_all,
+    }
+}
+
+/// Replaces each bit by the exclusive or of itself and all before it in its row.
+fn carry_within_rows(words: &mut [u64], row_words: usize) {
+    for row in words.chunks_mut(row_words) {
+        let mut carry = 0;
+        for word in row {
+            *word ^= carry;
+            for shift in [1, 2, 4, 8, 16, 32] {
+                *word ^= *word << shift;
+            }
+            carry = *word >> 63;
         }
     }
-    Parity { before, whole }
+}
+
+/// Within each block, replaces each word by the exclusive or of itself and all that are a multiple
+/// of `stride` before it.
+fn carry_across_words(words: &mut [u64], stride: usize, block_words: usize) {
+    for block in words.chunks_mut(block_words) {
+        for index in stride..block_words {
+            block[index] ^= block[index - stride];
+        }
+    }
 }

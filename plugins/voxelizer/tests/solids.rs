@@ -5,6 +5,7 @@ use spinney_sdk::glam::{UVec3, Vec3};
 use spinney_sdk::{Data, Seed, Serial};
 use std::f32::consts::{PI, TAU};
 
+/// Triangles that share no vertices.
 type Soup = Vec<[Vec3; 3]>;
 
 fn try_voxelize(soup: &Soup, resolution: u32) -> spinney_sdk::Result<Volume> {
@@ -43,30 +44,32 @@ fn cube(center: Vec3, half: f32) -> Soup {
 
 fn sphere() -> Soup {
     let point = |ring: u32, side: u32| {
-        let (down, around) = (PI * ring as f32 / 48.0, TAU * (side % 96) as f32 / 96.0);
+        let down = PI * ring as f32 / 48.0;
+        let around = TAU * (side % 96) as f32 / 96.0;
         Vec3::new(
             down.sin().max(0.0) * around.cos(),
             down.cos(),
             down.sin().max(0.0) * around.sin(),
         )
     };
-    let quad = |(r, s)| {
-        [
-            [point(r, s), point(r, s + 1), point(r + 1, s)],
-            [point(r, s + 1), point(r + 1, s + 1), point(r + 1, s)],
-        ]
-    };
-    (0..48 * 96)
-        .map(|at| (at / 96, at % 96))
-        .flat_map(quad)
-        .collect()
+    let mut soup = Soup::new();
+    for ring in 0..48 {
+        for side in 0..96 {
+            let [upper_left, upper_right] = [side, side + 1].map(|side| point(ring, side));
+            let [lower_left, lower_right] = [side, side + 1].map(|side| point(ring + 1, side));
+            soup.push([upper_left, upper_right, lower_left]);
+            soup.push([upper_right, lower_right, lower_left]);
+        }
+    }
+    soup
 }
 
 fn inverted(soup: Soup) -> Soup {
     soup.into_iter().map(|[a, b, c]| [a, c, b]).collect()
 }
 
-/// Every voxel must be right whose centre is farther than `margin` from the surface, where `depth` is 0.
+/// Every voxel must be right whose centre is farther than `margin` from the surface, where `depth`
+/// is 0.
 #[track_caller]
 fn assert_fills(volume: &Volume, margin: f32, depth: impl Fn(Vec3) -> f32) {
     let [columns, rows, layers] = volume.counts;
@@ -110,26 +113,20 @@ fn a_sphere_is_right_though_rays_pass_through_its_vertices() {
 
 #[test]
 fn holes_and_wrong_winding_leave_no_streak() {
-    let chance = |index: usize, share: f32| Seed(5).child(index as u64).unit() < share;
-    let each = |change: &dyn Fn(usize, [Vec3; 3]) -> Option<[Vec3; 3]>| -> Soup {
-        sphere()
-            .into_iter()
-            .enumerate()
-            .filter_map(|(index, triangle)| change(index, triangle))
-            .collect()
-    };
-    for soup in [
-        each(&|index, triangle| (!chance(index, 0.1)).then_some(triangle)),
-        each(&|index, [a, b, c]| {
-            Some(if chance(index, 0.5) {
-                [a, c, b]
-            } else {
-                [a, b, c]
-            })
-        }),
-        each(&|_, triangle| (triangle[0].x < 0.98).then_some(triangle)),
-        [sphere(), inverted(sphere())].concat(),
-    ] {
+    let mut perforated = Soup::new();
+    let mut half_flipped = Soup::new();
+    for (index, [a, b, c]) in (0..).zip(sphere()) {
+        let random = Seed(5).child(index).unit();
+        if random >= 0.1 {
+            perforated.push([a, b, c]);
+        }
+        half_flipped.push(if random < 0.5 { [a, c, b] } else { [a, b, c] });
+    }
+    let mut cut_open = sphere();
+    cut_open.retain(|triangle| triangle[0].x < 0.98);
+    let two_sided = [sphere(), inverted(sphere())].concat();
+
+    for soup in [perforated, half_flipped, cut_open, two_sided] {
         assert_fills(&voxelize(&soup, 45), 0.035, |point| 1.0 - point.length());
     }
 }
@@ -151,7 +148,8 @@ fn loose_sheets_enclose_what_is_between_them() {
 
 #[test]
 fn overlapping_bodies_are_joined_whichever_way_they_are_wound() {
-    let (a, b) = (Vec3::ZERO, Vec3::new(1.0, 0.6, 0.4));
+    let a = Vec3::ZERO;
+    let b = Vec3::new(1.0, 0.6, 0.4);
     for second in [
         cube(b, 1.0),
         inverted(cube(b, 1.0)),

@@ -1,139 +1,164 @@
 //! The attraction points, each with its nearest joint.
 //!
-//! Joints never move, so a point's nearest can only change to a new one. Each new joint therefore tells the points
-//! around it, once, where the textbook has every point search the whole tree in every iteration.
+//! In the textbook algorithm, every point searches the whole tree in every iteration. But joints
+//! never move, so a point's nearest joint can only change to a new one. Here each new joint updates
+//! the points around it, once.
 
 use crate::grid::Grid;
 use spinney_sdk::glam::{Vec3, Vec4};
 
-/// The square distance of a point that is used up.
-const DEAD: f32 = -1.0;
-/// Points are compared four at a time, so the arrays end with this many dead ones.
-const PADDING: usize = 3;
+/// The squared distance of a point that is used up. No joint can be nearer than this.
+const USED_UP: f32 = -1.0;
+const NO_JOINT: u32 = u32::MAX;
+/// How many points are compared at once.
+const LANES: usize = 4;
+/// The arrays end with this many used-up points, so that a vector can start at any real one.
+const PADDING: usize = LANES - 1;
+/// The arrays are compacted once more than one in this many points is used up.
+const COMPACTION_RATIO: usize = 8;
 
-#[derive(Default)]
+/// A point that draws its nearest joint toward it.
+#[derive(Clone, Copy)]
+pub struct Attraction {
+    pub point: Vec3,
+    pub joint: u32,
+    pub distance: f32,
+}
+
+/// The points in the grid's order, with an array for each property.
 pub struct Attractors {
     grid: Grid,
     influence: f32,
-    axes: [Vec<f32>; 3],
-    /// The square of the distance to the nearest joint, or of the influence if none is within it.
-    squares: Vec<f32>,
-    joints: Vec<u32>,
+    /// The X, Y and Z of each point.
+    coordinates: [Vec<f32>; 3],
+    /// To the nearest joint, or the squared influence if none is within it.
+    squared_distances: Vec<f32>,
+    nearest_joints: Vec<u32>,
     /// The points that have a joint within the influence.
     active: Vec<u32>,
-    pub alive: usize,
+    /// How many points are not used up.
+    pub remaining_count: usize,
 }
 
 impl Attractors {
     pub fn new(points: &[Vec3], influence: f32) -> Self {
         let (grid, order) = Grid::new(points, influence);
-        let axis = |axis: usize| {
-            order
-                .iter()
-                .map(|&at| points[at as usize][axis])
-                .chain([0.0; PADDING])
-                .collect()
+        let sorted_coordinates = |axis: usize| {
+            let values = order.iter().map(|&index| points[index as usize][axis]);
+            values.chain([0.0; PADDING]).collect()
         };
+        let out_of_reach = std::iter::repeat_n(influence * influence, points.len());
         Self {
             grid,
             influence,
-            axes: [0, 1, 2].map(axis),
-            squares: order
-                .iter()
-                .map(|_| influence * influence)
-                .chain([DEAD; PADDING])
-                .collect(),
-            joints: vec![u32::MAX; order.len() + PADDING],
+            coordinates: [0, 1, 2].map(sorted_coordinates),
+            squared_distances: out_of_reach.chain([USED_UP; PADDING]).collect(),
+            nearest_joints: vec![NO_JOINT; points.len() + PADDING],
             active: Vec::new(),
-            alive: points.len(),
+            remaining_count: points.len(),
         }
     }
 
     #[inline]
     fn point(&self, index: usize) -> Vec3 {
-        Vec3::new(
-            self.axes[0][index],
-            self.axes[1][index],
-            self.axes[2][index],
-        )
+        let [xs, ys, zs] = &self.coordinates;
+        Vec3::new(xs[index], ys[index], zs[index])
     }
 
     /// The points that are not used up.
     pub fn remaining(&self) -> impl Iterator<Item = Vec3> {
-        (0..self.squares.len())
-            .filter(|&index| self.squares[index] != DEAD)
+        (0..self.squared_distances.len())
+            .filter(|&index| self.squared_distances[index] != USED_UP)
             .map(|index| self.point(index))
     }
 
     /// Makes a new joint the nearest of the points that have none nearer.
     #[inline]
-    pub fn tell(&mut self, joint: u32, position: Vec3) {
+    pub fn add_joint(&mut self, joint: u32, position: Vec3) {
         let Self {
             grid,
-            axes: [xs, ys, zs],
-            squares,
-            joints,
+            coordinates: [xs, ys, zs],
+            squared_distances,
+            nearest_joints,
             active,
             ..
         } = self;
         let [x, y, z] = position.to_array().map(Vec4::splat);
-        grid.near(position, self.influence, |run| {
+        grid.for_runs_near(position, self.influence, |run| {
             // Going a little past the run's end does no harm: those are points too.
-            for first in run.step_by(4) {
-                let four = |values: &[f32]| Vec4::from_slice(&values[first..first + 4]);
-                let offset = [four(xs) - x, four(ys) - y, four(zs) - z];
-                let square = offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2];
-                let mut nearer = square.cmplt(four(squares)).bitmask();
+            for first in run.step_by(LANES) {
+                let load = |values: &[f32]| Vec4::from_slice(&values[first..first + LANES]);
+                let dx = load(xs) - x;
+                let dy = load(ys) - y;
+                let dz = load(zs) - z;
+                let squared = dx * dx + dy * dy + dz * dz;
+
+                // One bit for each point to which the new joint is nearer.
+                let mut nearer = squared.cmplt(load(squared_distances)).bitmask();
                 while nearer != 0 {
                     let lane = nearer.trailing_zeros() as usize;
                     nearer &= nearer - 1;
-                    squares[first + lane] = square.to_array()[lane % 4];
-                    if std::mem::replace(&mut joints[first + lane], joint) == u32::MAX {
-                        active.push((first + lane) as u32);
+                    let index = first + lane;
+                    // The remainder changes nothing, but spares a bounds check.
+                    squared_distances[index] = squared.to_array()[lane % LANES];
+                    if std::mem::replace(&mut nearest_joints[index], joint) == NO_JOINT {
+                        active.push(index as u32);
                     }
                 }
             }
         });
     }
 
-    /// Uses up the points within `kill` of a joint. Calls `pull` with each other one that has a nearest joint, with
-    /// that joint and its distance.
-    pub fn attract(&mut self, kill: f32, mut pull: impl FnMut(Vec3, u32, f32)) {
+    /// Uses up the points within `kill_distance` of a joint, and calls `attract` for each other
+    /// point that has a joint within the influence.
+    pub fn attract(&mut self, kill_distance: f32, mut attract: impl FnMut(Attraction)) {
         let mut active = std::mem::take(&mut self.active);
         active.retain(|&index| {
-            let (index, square) = (index as usize, self.squares[index as usize]);
-            if square > kill * kill {
-                pull(self.point(index), self.joints[index], square.sqrt());
+            let index = index as usize;
+            let squared = self.squared_distances[index];
+            let survives = squared > kill_distance * kill_distance;
+            if survives {
+                attract(Attraction {
+                    point: self.point(index),
+                    joint: self.nearest_joints[index],
+                    distance: squared.sqrt(),
+                });
             } else {
-                self.squares[index] = DEAD;
-                self.alive -= 1;
+                self.squared_distances[index] = USED_UP;
+                self.remaining_count -= 1;
             }
-            square > kill * kill
+            survives
         });
         self.active = active;
-        if 8 * self.alive < 7 * (self.squares.len() - PADDING) {
+
+        let stored = self.squared_distances.len() - PADDING;
+        if COMPACTION_RATIO * (stored - self.remaining_count) > stored {
             self.compact();
         }
     }
 
-    /// Drops the dead, which would otherwise be most of what a new joint looks at.
+    /// Drops the used-up points, which would otherwise be most of what a new joint looks at.
     fn compact(&mut self) {
-        let (mut places, mut count) = (Vec::with_capacity(self.squares.len()), 0);
-        for index in 0..self.squares.len() {
-            places.push(count as u32);
-            self.axes
-                .iter_mut()
-                .for_each(|axis| axis[count] = axis[index]);
-            (self.squares[count], self.joints[count]) = (self.squares[index], self.joints[index]);
-            count += usize::from(self.squares[index] != DEAD);
+        let mut new_indices = Vec::with_capacity(self.squared_distances.len());
+        let mut count = 0;
+        for index in 0..self.squared_distances.len() {
+            new_indices.push(count as u32);
+            for values in &mut self.coordinates {
+                values[count] = values[index];
+            }
+            self.squared_distances[count] = self.squared_distances[index];
+            self.nearest_joints[count] = self.nearest_joints[index];
+            count += usize::from(self.squared_distances[index] != USED_UP);
         }
-        self.squares.truncate(count);
-        self.squares.extend([DEAD; PADDING]);
-        self.grid
-            .starts
-            .iter_mut()
-            .chain(&mut self.active)
-            .for_each(|index| *index = places[*index as usize]);
+        self.squared_distances.truncate(count);
+        self.squared_distances.extend([USED_UP; PADDING]);
+
+        for start in &mut self.grid.starts {
+            *start = new_indices[*start as usize];
+        }
+        for index in &mut self.active {
+            *index = new_indices[*index as usize];
+        }
         self.active.sort_unstable();
     }
 }

@@ -1,13 +1,22 @@
 //! The iterations of space colonization.
 
-use super::attractors::Attractors;
+use super::attractors::{Attraction, Attractors};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Result, Skeleton, Threads, portable};
+use std::cmp::Ordering;
+
+/// The depth at which a segment's length is halfway from the first length to the last (equation 3).
+const HALFWAY_DEPTH: f32 = 10.0;
+/// Lengths are tabulated up to this depth, past which they no longer change.
+const MAX_DEPTH: u16 = 31;
+/// The length of a segment in a bridge, in first lengths.
+const BRIDGE_SEGMENT_LENGTH: f32 = 3.0;
+const MAX_BRIDGE_SEGMENTS: f32 = 8.0;
 
 /// How branches grow. Lengths are in metres.
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
-    /// The lengths that segments start with and fall to.
+    /// The length of the first segments in the crown, and that of the last.
     pub lengths: [f32; 2],
     /// How far a point attracts.
     pub influence: f32,
@@ -22,29 +31,32 @@ pub struct Rules {
 impl Rules {
     /// The length of a segment that has `depth` before it in the crown (equation 3).
     pub fn length(&self, depth: u32) -> f32 {
-        self.lengths[1]
-            + (self.lengths[0] - self.lengths[1]) / (1.0 + portable::exp(depth as f32 - 10.0))
+        let [first, last] = self.lengths;
+        last + (first - last) / (1.0 + portable::exp(depth as f32 - HALFWAY_DEPTH))
     }
 }
 
-/// A joint in the crown.
+/// The state of growth at one joint.
 #[derive(Clone, Copy, Default)]
 struct Bud {
+    /// How many segments lie between it and the trunk.
     depth: u16,
-    /// Where its pull is in this iteration, if it has one.
+    /// The index of its pull. It is left over from an earlier iteration unless that pull names this
+    /// joint.
     pull: u32,
     /// How many points pulled it when it last grew.
-    points: u32,
+    last_point_count: u32,
 }
 
-/// What the points ask of one joint.
+/// All that attracts one joint in one iteration.
 struct Pull {
     joint: u32,
     position: Vec3,
-    sum: Vec3,
-    points: u32,
-    /// The nearest of them, and its distance.
-    nearest: (Vec3, f32),
+    /// The sum of the unit vectors toward the points.
+    direction_sum: Vec3,
+    point_count: u32,
+    nearest_point: Vec3,
+    nearest_distance: f32,
 }
 
 /// Grows `skeleton` from its last joint until every one of `points` is reached.
@@ -54,82 +66,49 @@ pub fn colonize(
     rules: &Rules,
     threads: &impl Threads,
 ) -> Result<()> {
-    let (mut attractors, first) = (
-        Attractors::new(points, rules.influence),
-        skeleton.segments(),
-    );
-    let lengths: Vec<f32> = (0..32).map(|depth| rules.length(depth)).collect();
-    let (mut buds, mut pulls, mut told): (_, Vec<Pull>, _) =
-        (vec![Bud::default(); first + 1], Vec::new(), first);
-    while attractors.alive > 0 && skeleton.segments() < rules.limit {
+    let lengths: Vec<f32> = (0..=MAX_DEPTH)
+        .map(|depth| rules.length(depth.into()))
+        .collect();
+    let entry = skeleton.segments();
+    let mut attractors = Attractors::new(points, rules.influence);
+    let mut buds = vec![Bud::default(); skeleton.joints.len()];
+    let mut pulls = Vec::new();
+    let mut first_new_joint = entry;
+
+    while attractors.remaining_count > 0 && skeleton.segments() < rules.limit {
         threads.check_cancelled()?;
-        threads.progress(1.0 - attractors.alive as f32 / points.len() as f32);
-        for joint in std::mem::replace(&mut told, skeleton.joints.len())..told {
-            attractors.tell(joint as u32, skeleton.joints[joint].position);
+        threads.progress(1.0 - attractors.remaining_count as f32 / points.len() as f32);
+
+        // Each point pulls its nearest joint.
+        for joint in first_new_joint..skeleton.joints.len() {
+            attractors.add_joint(joint as u32, skeleton.joints[joint].position);
         }
-        attractors.attract(rules.kill, |point, joint, distance| {
-            let bud = &mut buds[joint as usize];
-            if pulls
-                .get(bud.pull as usize)
-                .is_none_or(|pull| pull.joint != joint)
-            {
-                bud.pull = pulls.len() as u32;
-                let position = skeleton.position(joint);
-                pulls.push(Pull {
-                    joint,
-                    position,
-                    sum: Vec3::ZERO,
-                    points: 0,
-                    nearest: (point, distance),
-                });
-            }
-            let pull = &mut pulls[bud.pull as usize];
-            pull.sum += (point - pull.position) / distance;
-            pull.points += 1;
-            if distance < pull.nearest.1 {
-                pull.nearest = (point, distance);
-            }
+        first_new_joint = skeleton.joints.len();
+        attractors.attract(rules.kill, |attraction| {
+            add_attraction(attraction, &mut buds, &mut pulls, skeleton)
         });
+
         if pulls.is_empty() {
-            bridge(skeleton, first, &attractors, rules);
-            buds.resize(
-                skeleton.joints.len(),
-                Bud {
-                    depth: u16::MAX,
-                    ..Bud::default()
-                },
-            );
+            bridge(skeleton, entry as u32, &attractors, rules);
+            let deepest = Bud {
+                depth: u16::MAX,
+                ..Bud::default()
+            };
+            buds.resize(skeleton.joints.len(), deepest);
         }
-        for Pull {
-            joint,
-            position,
-            sum,
-            points,
-            nearest,
-        } in pulls.drain(..)
-        {
-            let bud = &mut buds[joint as usize];
-            let (length, depth) = (
-                lengths[usize::from(bud.depth.min(31))],
-                bud.depth.saturating_add(1),
-            );
-            // If its last child took no point from it, it stands between points that cancel out. It then picks one.
-            let stalled = std::mem::replace(&mut bud.points, points) == points;
-            let direction = sum
-                .try_normalize()
-                .and_then(|mean| (mean + rules.tropism).try_normalize());
-            let direction = direction
-                .filter(|_| !stalled)
-                .unwrap_or((nearest.0 - position) / nearest.1);
+
+        // Each joint that is pulled grows a segment.
+        for pull in pulls.drain(..) {
+            let bud = &mut buds[pull.joint as usize];
+            let length = lengths[usize::from(bud.depth.min(MAX_DEPTH))];
+            // If its last child took no point from it, it stands between points that cancel out.
+            let is_stalled = bud.last_point_count == pull.point_count;
+            bud.last_point_count = pull.point_count;
+            let depth = bud.depth.saturating_add(1);
+
             skeleton.grow(
-                joint,
-                position
-                    + direction
-                        * if stalled {
-                            length.min(nearest.1)
-                        } else {
-                            length
-                        },
+                pull.joint,
+                pull.position + pull.step(length, rules.tropism, is_stalled),
             );
             buds.push(Bud {
                 depth,
@@ -140,31 +119,91 @@ pub fn colonize(
     Ok(())
 }
 
-/// Grows a branch toward points that no joint influences, such as those of a separate body.
-fn bridge(skeleton: &mut Skeleton, first: usize, attractors: &Attractors, rules: &Rules) {
-    let order =
-        |to: Vec3, a: Vec3, b: Vec3| a.distance_squared(to).total_cmp(&b.distance_squared(to));
+/// Adds a point to the pull on its joint, which is started if this is the first.
+#[inline]
+fn add_attraction(
+    attraction: Attraction,
+    buds: &mut [Bud],
+    pulls: &mut Vec<Pull>,
+    skeleton: &Skeleton,
+) {
+    let Attraction {
+        point,
+        joint,
+        distance,
+    } = attraction;
+    let bud = &mut buds[joint as usize];
+    let has_pull = pulls
+        .get(bud.pull as usize)
+        .is_some_and(|pull| pull.joint == joint);
+    if !has_pull {
+        bud.pull = pulls.len() as u32;
+        pulls.push(Pull {
+            joint,
+            position: skeleton.position(joint),
+            direction_sum: Vec3::ZERO,
+            point_count: 0,
+            nearest_point: point,
+            nearest_distance: distance,
+        });
+    }
+
+    let pull = &mut pulls[bud.pull as usize];
+    pull.direction_sum += (point - pull.position) / distance;
+    pull.point_count += 1;
+    if distance < pull.nearest_distance {
+        pull.nearest_point = point;
+        pull.nearest_distance = distance;
+    }
+}
+
+impl Pull {
+    /// The offset of the new joint: toward the mean of the points, or toward the nearest if that
+    /// leads nowhere.
+    #[inline]
+    fn step(&self, length: f32, tropism: Vec3, is_stalled: bool) -> Vec3 {
+        let toward_nearest = (self.nearest_point - self.position) / self.nearest_distance;
+        if is_stalled {
+            return toward_nearest * length.min(self.nearest_distance);
+        }
+        let mean = self.direction_sum.try_normalize();
+        let direction = mean.and_then(|mean| (mean + tropism).try_normalize());
+        direction.unwrap_or(toward_nearest) * length
+    }
+}
+
+/// Grows a branch toward points that no joint influences, such as those of a separate body. It
+/// starts at `entry` or a later joint.
+fn bridge(skeleton: &mut Skeleton, entry: u32, attractors: &Attractors, rules: &Rules) {
     let Some(mut point) = attractors.remaining().next() else {
         return;
     };
-    let mut joint = first as u32;
-    // Taking turns comes near enough to the shortest gap.
+
+    // Twice finding the point nearest to the joint, and the joint nearest to that, comes close to
+    // the shortest gap.
+    let mut joint = entry;
     for _ in 0..2 {
         let from = skeleton.position(joint);
         point = attractors
             .remaining()
-            .min_by(|&a, &b| order(from, a, b))
+            .min_by(|&a, &b| compare_distances(from, a, b))
             .unwrap_or(point);
-        let joints = first as u32..skeleton.joints.len() as u32;
-        joint = joints
-            .min_by(|&a, &b| order(point, skeleton.position(a), skeleton.position(b)))
+        joint = (entry..skeleton.joints.len() as u32)
+            .min_by(|&a, &b| compare_distances(point, skeleton.position(a), skeleton.position(b)))
             .unwrap_or(joint);
     }
+
     let start = skeleton.position(joint);
-    let steps = (start.distance(point) / (3.0 * rules.lengths[0]))
+    let segment_length = BRIDGE_SEGMENT_LENGTH * rules.lengths[0];
+    let steps = (start.distance(point) / segment_length)
         .ceil()
-        .clamp(1.0, 8.0);
+        .clamp(1.0, MAX_BRIDGE_SEGMENTS);
     for step in 1..=steps as u32 {
         joint = skeleton.grow(joint, start.lerp(point, step as f32 / steps));
     }
+}
+
+fn compare_distances(from: Vec3, a: Vec3, b: Vec3) -> Ordering {
+    a.distance_squared(from)
+        .total_cmp(&b.distance_squared(from))
 }

@@ -1,36 +1,48 @@
-//! Leads a limb to a part of the crown that sprouting has not reached: around a tight bend, or across a gap.
+//! Leads a limb to a part of the crown that sprouting has not reached: around a tight bend, or
+//! across a gap.
 
-use super::round::Round;
+use super::sprouting::Sprouter;
 use spinney_sdk::Skeleton;
 use spinney_sdk::glam::Vec3;
 
-/// The most segments in one bridge.
-const LONGEST: usize = 400;
+/// A bridge that would need this many segments is given up.
+const MAX_SEGMENTS: usize = 400;
+/// A bridge takes at most this many steps through one cell of the distance field.
+const STEPS_PER_FIELD_CELL: f32 = 4.0;
 
-impl Round<'_> {
-    /// Grows a limb to `goal` along the way from the trunk, from the last joint on that way. Returns whether it could.
-    pub fn bridge(&mut self, goal: Vec3, skeleton: &mut Skeleton, entry: u32) -> bool {
-        let (field, room) = (&self.node.field, &mut self.room);
-        let step = (room.cell / self.pieces as f32).max(field.cell / 4.0);
-        let back = |&point: &Vec3| Some(point + field.at(point).0.normalize_or_zero() * step);
-        let free = |point: &Vec3| room.is_free(room.cell_of((*point).into()));
-        let way: Vec<Vec3> = std::iter::successors(Some(goal), back)
-            .take_while(free)
-            .take(LONGEST)
-            .collect();
-        let fits =
-            way.len() < LONGEST && skeleton.segments() + way.len() <= self.node.crown.branches;
-        let Some(start) = way.last().filter(|_| fits) else {
-            return false;
-        };
-        let distance = |&joint: &u32| skeleton.position(joint).distance_squared(*start).to_bits();
-        let nearest = (entry..skeleton.joints.len() as u32)
-            .min_by_key(distance)
-            .unwrap_or(entry);
-        way.iter().rev().fold(nearest, |parent, &point| {
-            room.take(room.cell_of(point.into()));
-            skeleton.grow(parent, point)
-        });
-        true
+/// Grows a limb to `goal` from `entry` or a later joint, and returns whether it could.
+pub fn bridge(sprouter: &mut Sprouter, goal: Vec3, skeleton: &mut Skeleton, entry: u32) -> bool {
+    let path = path_to_taken_cell(sprouter, goal);
+    let Some(&start) = path.last() else {
+        return false;
+    };
+    if path.len() == MAX_SEGMENTS || skeleton.segments() + path.len() > sprouter.crown.branches {
+        return false;
     }
+
+    // Positive floats sort as their bits do.
+    let distance = |&joint: &u32| skeleton.position(joint).distance_squared(start).to_bits();
+    let joints = entry..skeleton.joints.len() as u32;
+    let mut parent = joints.min_by_key(distance).unwrap_or(entry);
+    for &point in path.iter().rev() {
+        sprouter.grid.take(sprouter.grid.cell_of(point.into()));
+        parent = skeleton.grow(parent, point);
+    }
+    true
+}
+
+/// The points on the path from `goal` toward the trunk, up to the first cell that a branch has
+/// taken.
+fn path_to_taken_cell(sprouter: &Sprouter, goal: Vec3) -> Vec<Vec3> {
+    let Sprouter { field, grid, .. } = sprouter;
+    let segment_length = grid.cell_size / sprouter.segments_per_child as f32;
+    let step = segment_length.max(field.cell_size / STEPS_PER_FIELD_CELL);
+
+    let mut path = Vec::new();
+    let mut point = goal;
+    while path.len() < MAX_SEGMENTS && grid.is_free(grid.cell_of(point.into())) {
+        path.push(point);
+        point += field.path_from(point).direction.normalize_or_zero() * step;
+    }
+    path
 }

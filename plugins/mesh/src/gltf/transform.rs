@@ -3,8 +3,9 @@
 use spinney_sdk::glam::{DMat4, DQuat, DVec3, Mat4, Vec3};
 use std::ops::Mul;
 
-/// One transform in two precisions. The double one serves a mesh that is far from the origin. The single one serves
-/// every other, so that the last bits of its vertices, and the tree that grows among them, stay the same in every release.
+/// One transform in two precisions. The double one serves a mesh that is far from the origin. The
+/// single one serves every other, so that the last bits of its vertices, and the tree that grows
+/// among them, stay the same in every release.
 #[derive(Clone, Copy)]
 pub struct Transform {
     single: Mat4,

@@ -1,0 +1,94 @@
+//! Asks generators for plants, in parallel batches.
+
+use crate::forks;
+use crate::store::Fingerprint;
+use spinney_sdk::data::{Hero, HeroRequest, Part, Plant};
+use spinney_sdk::{Context, Data, Result, Seed, Species, Table, Threads};
+
+/// About how much memory the plants of one batch take. Small enough to stay in the processor's
+/// cache.
+const BATCH_BYTES: usize = 1 << 20;
+/// However large the plants, two threads can work.
+const MIN_BATCH: usize = 2;
+/// However small the plants, few are grown in vain when the budget runs out.
+const MAX_BATCH: usize = 96;
+
+/// A hero, with the fingerprint of each of its parts.
+pub struct GrownHero {
+    pub hero: Hero,
+    fingerprints: Vec<Fingerprint>,
+}
+
+impl GrownHero {
+    fn new(hero: Hero) -> Self {
+        Self {
+            fingerprints: hero.parts.iter().map(Fingerprint::of).collect(),
+            hero,
+        }
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = (Part<'_>, Fingerprint)> {
+        let fingerprints = self.fingerprints.iter().copied();
+        self.hero.parts.iter().zip(fingerprints)
+    }
+}
+
+/// Grows the plants of one species, numbered from 0.
+///
+/// The size of a batch depends only on the plants before it, never on the number of threads.
+pub struct Grower {
+    species: Species,
+    species_index: usize,
+    /// How many plants it has grown.
+    pub count: usize,
+    batch_size: usize,
+}
+
+impl Grower {
+    /// The grower of `species[index]`.
+    pub fn new(species: &[Species], index: usize) -> Self {
+        Self {
+            species: species[index],
+            species_index: index,
+            count: 0,
+            batch_size: 1,
+        }
+    }
+
+    /// The next plants, at most as many as bring the count to `total`. Without a `request`, each is
+    /// a single part.
+    pub fn next_batch(
+        &mut self,
+        total: usize,
+        request: Option<HeroRequest>,
+        cx: &Context,
+    ) -> Result<Vec<GrownHero>> {
+        let end = total.min(self.count + self.batch_size);
+        let species_seed = cx.seed.named("plants").child(self.species_index as u64);
+        let hints = Table::default().with(HeroRequest::HINT, &request);
+        let batch = cx.map(self.count..end, |number| {
+            let seed = species_seed.child(number as u64);
+            let output = cx.grow(self.species, seed, &hints)?;
+            hero_from_output(&output, request.as_ref(), seed).map(GrownHero::new)
+        })?;
+        self.count = end;
+
+        // The next batch is sized by this one's plants, but at most doubles.
+        let bytes: usize = batch.iter().map(|grown| grown.hero.parts.bytes()).sum();
+        let fitting = BATCH_BYTES * batch.len() / bytes.max(1);
+        self.batch_size = fitting.clamp(MIN_BATCH, MAX_BATCH).min(2 * self.batch_size);
+        Ok(batch)
+    }
+}
+
+/// A generator's output as a hero. If the generator ignored the request, its plant is cut up here.
+fn hero_from_output(output: &Table, request: Option<&HeroRequest>, seed: Seed) -> Result<Hero> {
+    let Some(request) = request else {
+        return Ok(Hero::from(&Plant::from_table(output)?));
+    };
+    if output.kind() == Hero::KIND {
+        return Hero::from_table(output);
+    }
+    let plant = Plant::from_table(output)?;
+    Ok(forks::cut(&plant, request.probability, seed.named("open")))
+}

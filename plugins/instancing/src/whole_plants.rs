@@ -1,0 +1,100 @@
+//! Grows and stores the plants of the instancers that do not cut them into branches.
+
+use crate::budget::Budget;
+use crate::grower::Grower;
+use crate::store::PartStore;
+use spinney_sdk::data::{Branch, Forest, Link, Look, Sites, Tree};
+use spinney_sdk::{Buffer, Context, Result, Species, Threads};
+use std::time::Instant;
+
+/// How many plants of a species are grown before the memory of the rest is estimated from them.
+const SAMPLE_SIZE: usize = 15;
+
+/// Whole plants, each stored as one branch with no exits.
+#[derive(Default)]
+pub struct WholePlants {
+    store: PartStore,
+    branches: Vec<Branch>,
+    /// For each species, the run of branches that are its plants.
+    pub trunks: Vec<Link>,
+    looks: Vec<Look>,
+}
+
+impl WholePlants {
+    /// Grows `counts[n]` plants of `species[n]`. Fails as soon as it is clear that they will exceed
+    /// the budget.
+    pub fn grow(
+        species: &[Species],
+        counts: &[usize],
+        budget: Budget,
+        cx: &Context,
+    ) -> Result<Self> {
+        let start = Instant::now();
+        let total: usize = counts.iter().sum();
+        let mut plants = Self::default();
+        for (index, &count) in counts.iter().enumerate() {
+            plants.add_species(Grower::new(species, index), count, total, budget, cx)?;
+        }
+        cx.stat("heroes", total as f64);
+        cx.stat("hero_seconds", start.elapsed().as_secs_f64());
+        Ok(plants)
+    }
+
+    /// Adds `count` plants of one species. `total` is the number for all species, for the progress
+    /// bar.
+    fn add_species(
+        &mut self,
+        mut grower: Grower,
+        count: usize,
+        total: usize,
+        budget: Budget,
+        cx: &Context,
+    ) -> Result<()> {
+        self.trunks.push(Link {
+            first: self.branches.len() as u32,
+            count: count as u32,
+        });
+
+        let bytes_before = self.store.bytes;
+        // Equal plants are stored once but counted each time, so that the budget also limits the
+        // time.
+        let mut grown_bytes = 0;
+        let mut look = Look::default();
+        while grower.count < count {
+            for grown in grower.next_batch(count, None, cx)? {
+                for (part, fingerprint) in grown.parts() {
+                    let part = self.store.add(part, fingerprint);
+                    self.branches.push(Branch { part, links: 0 });
+                }
+                grown_bytes += grown.hero.parts.bytes();
+                look = grown.hero.look;
+            }
+
+            let mean_bytes = grown_bytes / grower.count;
+            let estimated_count = if grower.count < SAMPLE_SIZE {
+                grower.count
+            } else {
+                count
+            };
+            let expected_bytes = bytes_before + mean_bytes * estimated_count;
+            if expected_bytes > budget.bytes() {
+                return Err(budget.too_small_for_all_trees(expected_bytes));
+            }
+            cx.progress(self.branches.len() as f32 / total as f32);
+        }
+        self.looks.push(look);
+        Ok(())
+    }
+
+    pub fn into_forest(self, sites: Sites, trees: Vec<Tree>) -> Forest {
+        Forest {
+            sites,
+            trees: trees.into(),
+            looks: self.looks,
+            parts: self.store.finish(),
+            branches: self.branches.into(),
+            links: Buffer::default(),
+            jitter: None,
+        }
+    }
+}
