@@ -90,13 +90,11 @@ fn every_column_of_every_kind_is_in_the_manual_with_its_layout() {
     for table in outputs {
         for column in table.columns.iter().filter(|column| column.name != "kind") {
             // Each step of a name is a row, which names the section of the next.
-            let (mut section, mut steps) = (
-                table.kind(),
-                column
-                    .name
-                    .split('.')
-                    .filter(|step| step.parse::<u32>().is_err()),
-            );
+            let mut section = table.kind();
+            let mut steps = column
+                .name
+                .split('.')
+                .filter(|step| step.parse::<u32>().is_err());
             let last = steps.try_fold(String::new(), |_, step| {
                 let text = manual
                     .split(&format!("## {section}\n"))

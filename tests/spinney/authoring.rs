@@ -51,10 +51,8 @@ fn every_example_passes_the_check_draws_its_scene_and_gives_the_same_in_a_worker
 
 #[test]
 fn a_new_plugin_of_each_kind_builds_with_plain_cargo_and_runs_its_scene() {
-    let (folder, target) = (
-        Folder::new(),
-        std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("scaffold"),
-    );
+    let folder = Folder::new();
+    let target = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("scaffold");
     for kind in ["generator", "voxelizer", "instancer", "lod"] {
         let name = format!("my_{kind}");
         folder.json(&format!("plugin new {name} --kind {kind}"));

@@ -1,4 +1,7 @@
+//! Mistakes in scenes, grammars and arguments get a message at their place.
+
 use crate::support::{Folder, Outcome};
+use spinney_harness::Limit;
 
 fn assert_refused(outcome: &Outcome, place: &str, says: &str) {
     let line = outcome.err.lines().next().unwrap_or_default();
@@ -56,7 +59,7 @@ fn a_mistake_in_a_scene_is_shown_where_it_is() {
         ),
         (
             r#"Scatter(terrain: "ground", count: §99999999999999999999999999999999999999999)"#,
-            "",
+            "at most 100000000",
         ),
         (r#"Scatter(terrain: "ground", count: §-5)"#, "at least 0"),
         (r#"Scatter(terrain: "ground", count: §2.5)"#, "whole number"),
@@ -82,7 +85,8 @@ fn a_mistake_in_a_scene_is_shown_where_it_is() {
         let column = node.find('§').unwrap() + 1;
         let outcome = folder.run("build scene.ron --json");
         assert_refused(&outcome, &format!("scene.ron:5:{column}: error"), says);
-        let (result, error) = (outcome.json(), &outcome.json()["errors"][0]);
+        let result = outcome.json();
+        let error = &outcome.json()["errors"][0];
         assert!(
             result["ok"] == false
                 && error["file"] == "scene.ron"
@@ -141,7 +145,11 @@ fn a_mistake_on_the_command_line_is_refused_and_writes_nothing() {
             "--set:1:12:",
             "finite",
         ),
-        ("build scene.ron --set tree.angle=", "--set:1:", ""),
+        (
+            "build scene.ron --set tree.angle=",
+            "--set:1:",
+            "a value is missing",
+        ),
         (
             "build scene.ron --plugin-dir absent",
             "error",
@@ -207,14 +215,8 @@ fn a_grammar_that_explodes_is_refused_under_2_gb_with_the_limit_to_raise() {
                 "max_symbols",
             ),
         ] {
-            let mut capped = std::process::Command::new("sh");
-            capped.args([
-                "-c",
-                &format!("ulimit -v 2000000; exec \"$0\" {arguments} --threads 2"),
-                env!("CARGO_BIN_EXE_spinney"),
-            ]);
             assert_refused(
-                &Outcome::of(capped.current_dir(folder.path(""))),
+                &folder.run_limited(Limit::TWO_GIGABYTES, &format!("{arguments} --threads 2")),
                 "boom.lsys:2:14: error",
                 &format!("raise `{limit}`"),
             );

@@ -1,3 +1,5 @@
+//! The commands, their JSON and their exit statuses.
+
 use crate::support::{Folder, Outcome, checkout};
 
 #[test]
@@ -126,7 +128,8 @@ fn every_scene_grammar_and_shader_of_the_project_passes_check() {
         .filter(|path| path.is_file())
         .collect();
     let outcome = Outcome::of(Folder::new().command("check").args(&files));
-    assert_eq!((outcome.status, outcome.err.as_str()), (0, ""));
+    assert_eq!(outcome.status, 0);
+    assert_eq!(outcome.err.as_str(), "");
     assert_eq!(outcome.out.matches(": ok\n").count(), files.len());
 }
 
@@ -144,12 +147,10 @@ fn check_reports_each_file_and_every_broken_line() {
         "#include \"common.wgsl\"\nfn wrong() -> f32 {\n    return view.sun;\n}",
     );
     let outcome = folder.run("check bad.lsys honda.lsys bad.wgsl typed.wgsl");
+    assert_eq!(outcome.status, 1);
     assert_eq!(
-        (outcome.status, outcome.out.as_str()),
-        (
-            1,
-            "bad.lsys: failed\nhonda.lsys: ok\nbad.wgsl: failed\ntyped.wgsl: failed\n"
-        )
+        outcome.out.as_str(),
+        "bad.lsys: failed\nhonda.lsys: ok\nbad.wgsl: failed\ntyped.wgsl: failed\n"
     );
     for place in [
         "bad.lsys:2:1:",
@@ -189,6 +190,18 @@ fn the_node_reference_is_current() {
     assert!(
         Folder::new().run("plugin list --markdown").out == written,
         "run ./dev docs"
+    );
+}
+
+#[test]
+fn the_node_reference_states_a_shared_parameter_once() {
+    let reference = Folder::new().run("plugin list --markdown").out;
+    assert_eq!(reference.matches("| `pipe_exponent` |").count(), 1);
+    let position = |heading: &str| reference.find(&format!("# {heading}\n")).unwrap();
+    assert!(
+        ["Generators", "ParticleFlow", "Instancers", "BranchCache"]
+            .map(position)
+            .is_sorted()
     );
 }
 

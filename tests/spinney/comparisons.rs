@@ -1,3 +1,5 @@
+//! `spinney compare`.
+
 use crate::support::{Folder, Outcome, built, library};
 use serde_json::Value;
 
@@ -8,12 +10,10 @@ fn cases(folder: &Folder, report: &str) -> Vec<Value> {
     let results: Value =
         serde_json::from_str(&folder.read(&format!("{report}/results.json"))).unwrap();
     let mut cases = results["cases"].as_array().unwrap().clone();
-    cases.iter_mut().for_each(|case| {
-        case["measures"]
-            .as_object_mut()
-            .unwrap()
-            .retain(|key, _| !key.ends_with("seconds"))
-    });
+    for case in &mut cases {
+        let measures = case["measures"].as_object_mut().unwrap();
+        measures.retain(|key, _| !key.ends_with("seconds"));
+    }
     cases
 }
 
@@ -95,15 +95,15 @@ fn instancers_and_schemes_have_measures_of_their_own() {
     );
     assert!(measure(1, "nearest_twin") < 15.0);
     assert!(measure(2, "pixel_error_percent") == 0.0 && measure(3, "pixel_error_percent") > 0.0);
+    assert_eq!(measure(2, "coverage_mismatch_percent"), 0.0);
+    assert!(measure(3, "coverage_mismatch_percent") > measure(3, "coverage_error_percent").abs());
     assert!(measure(3, "triangles") < measure(2, "triangles") && measure(3, "atlas_bytes") > 0.0);
 }
 
 #[test]
 fn hostile_names_stay_text() {
-    let (folder, name) = (
-        Folder::new(),
-        r#""@SUM(1) <script>\"x' $(touch ran)\n#SBATCH --x /y""#,
-    );
+    let folder = Folder::new();
+    let name = r#""@SUM(1) <script>\"x' $(touch ran)\n#SBATCH --x /y""#;
     folder.scene(&[&format!("{name}: LSystem(generations: 3)")], "");
     let scene = "it's $(touch ran)\n#SBATCH --x.ron";
     std::fs::rename(folder.path("scene.ron"), folder.path(scene)).unwrap();
@@ -157,10 +157,8 @@ fn too_many_cases_are_refused_before_any_is_run() {
 
 #[test]
 fn a_result_is_kept_only_while_all_that_made_it_is_the_same() {
-    let (folder, sweep) = (
-        Folder::new(),
-        "compare a.lsys -o out --size 16x16 --sweep main.grammar=a.lsys,b.lsys",
-    );
+    let folder = Folder::new();
+    let sweep = "compare a.lsys -o out --size 16x16 --sweep main.grammar=a.lsys,b.lsys";
     folder.write("a.lsys", "axiom: F");
     folder.write("b.lsys", "axiom: F]");
     assert_eq!(folder.json(sweep)["failed"], 1);

@@ -32,7 +32,8 @@ fn agree(then: &Value, now: &Value) -> bool {
 
 #[test]
 fn every_file_of_version_1_gives_what_it_gave() {
-    let (folder, kept) = (Folder::new(), checkout("tests/compatibility/1"));
+    let folder = Folder::new();
+    let kept = checkout("tests/compatibility/1");
     let results: Map<String, Value> =
         serde_json::from_slice(&std::fs::read(kept.join("results.json")).unwrap()).unwrap();
     assert!(results.len() >= 5);

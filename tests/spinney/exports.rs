@@ -125,16 +125,18 @@ fn tiles_hold_every_tree_once() {
         ))
     };
     export("-o all.csv");
-    let (mut all, mut tiled, mut instanced) = (rows(&folder.read("all.csv")), Vec::new(), 0);
+    let mut all = rows(&folder.read("all.csv"));
+    let mut tiled = Vec::new();
+    let mut instanced = 0;
     for region in ["-50,-50,0,0", "0,-50,50,0", "-50,0,0,50", "0,0,50,50"] {
         export(&format!("-o tile.csv --region {region}"));
         export(&format!("-o tile.glb --region {region} --variants 2"));
         tiled.extend(rows(&folder.read("tile.csv")));
         instanced += instances(&gltf(&folder, "tile.glb"));
     }
-    [&mut all, &mut tiled]
-        .into_iter()
-        .for_each(|trees| trees.sort_by(|a, b| a.partial_cmp(b).unwrap()));
+    for trees in [&mut all, &mut tiled] {
+        trees.sort_by(|a, b| a.partial_cmp(b).unwrap());
+    }
     assert!(all.iter().any(|tree| tree[0] == 0.0 && tree[2] == 0.0) && all == tiled);
     assert_eq!(instanced, all.len() as u64);
 }
@@ -212,7 +214,8 @@ fn an_atlas_is_written_with_its_normals_depths_and_layout() {
 
 #[test]
 fn hostile_names_stay_text_and_write_nothing_elsewhere() {
-    let (folder, name) = (Folder::new(), "a\"}\nf 9 9 9\n/@<b>");
+    let folder = Folder::new();
+    let name = "a\"}\nf 9 9 9\n/@<b>";
     folder.scene(&[&format!("{name:?}: LSystem(generations: 3)")], "");
     for format in ["glb", "usda", "obj"] {
         let file = format!("out/=\"@\nf 9 9 9 x.{format}");

@@ -1,8 +1,9 @@
 //! The generators that fill a crown.
 
-use crate::support::{Folder, corpus, output};
+use crate::support::{Folder, corpus_file, output};
 use spinney_sdk::Seed;
 use spinney_sdk::data::{Assembler, Forest, Frame, Plant, Volume};
+use spinney_sdk::glam::Vec3;
 
 const GENERATORS: [&str; 3] = ["SpaceColonization", "ParticleFlow", "GuidedLSystem"];
 
@@ -39,66 +40,77 @@ fn assert_one_tree(plant: &Plant) {
     }
 }
 
-/// The share of the segments' ends above the crown's base that are in it, and the share of it that is near an end.
-fn fit(plant: &Plant, crown: &Volume) -> (f32, f32) {
-    let ends: Vec<_> = plant
-        .segments
-        .iter()
-        .map(|segment| segment.end)
-        .filter(|end| end.y > crown.origin.y)
-        .collect();
-    let inside = ends.iter().filter(|&&end| crown.contains(end)).count();
-    let near = |point: &&_| {
-        ends.iter()
-            .any(|end| end.distance(**point) < 0.04 * crown.size().length())
-    };
-    (
-        inside as f32 / ends.len() as f32,
-        crown.sample(1000, Seed(9)).iter().filter(near).count() as f32 / 1000.0,
-    )
+/// How well a plant fits its crown.
+#[derive(Debug)]
+struct Fit {
+    /// Of the segments' ends above the crown's base, the share that is in the crown.
+    inside: f32,
+    /// The share of the crown that is near an end.
+    covered: f32,
 }
 
-#[test]
-fn trees_stay_in_their_crowns_and_fill_them() {
-    let shapes = ["box", "umbrella", "torus", "cone"].map(|kind| format!("Shape(kind: {kind})"));
-    let files = [
-        "teapot.obj",
-        "dragon_vrip_res3.ply",
-        "teddy.obj",
-        "stanford-bunny.obj",
-        "bird.obj",
-        "spot.obj",
-    ];
-    let files = files
-        .map(|name| format!("crowns/{name}"))
-        .into_iter()
-        .chain(["formats/platonic_shelf_big_endian.ply".into()]);
-    let files = files.filter_map(|name| {
-        Some(format!(
-            "Mesh(path: {:?}, height: 6, base: 2.5)",
-            corpus(&name)?
-        ))
-    });
-    for mesh in shapes.into_iter().chain(files) {
-        for generator in GENERATORS {
-            let (plant, crown) = grow(&mesh, generator, "branches: 10000");
-            assert_one_tree(&plant);
-            let (inside, covered) = fit(&plant, &crown);
-            let least = if generator == "GuidedLSystem" {
-                0.9
-            } else {
-                0.95
-            };
-            assert!(
-                inside > 0.95 && covered > least,
-                "{generator} in {mesh}: {inside} inside, {covered} covered"
-            );
-        }
+fn fit(plant: &Plant, crown: &Volume) -> Fit {
+    let mut ends: Vec<Vec3> = plant.segments.iter().map(|segment| segment.end).collect();
+    ends.retain(|end| end.y > crown.origin.y);
+    let inside = ends.iter().filter(|&&end| crown.contains(end)).count();
+
+    let reach = 0.04 * crown.size().length();
+    let probes = crown.sample(1000, Seed(9));
+    let covered = probes
+        .iter()
+        .filter(|&&probe| ends.iter().any(|end| end.distance(probe) < reach))
+        .count();
+    Fit {
+        inside: inside as f32 / ends.len() as f32,
+        covered: covered as f32 / probes.len() as f32,
+    }
+}
+
+fn assert_every_generator_fills(mesh: &str) {
+    for generator in GENERATORS {
+        let (plant, crown) = grow(mesh, generator, "branches: 10000");
+        assert_one_tree(&plant);
+        let fit = fit(&plant, &crown);
+        let least_covered = if generator == "GuidedLSystem" {
+            0.9
+        } else {
+            0.95
+        };
+        assert!(
+            fit.inside > 0.95 && fit.covered > least_covered,
+            "{generator} in {mesh}: {fit:?}"
+        );
     }
 }
 
 #[test]
-fn the_count_of_branches_is_met_at_any_size_and_with_any_options() {
+fn trees_stay_in_simple_crowns_and_fill_them() {
+    for kind in ["box", "umbrella", "torus", "cone"] {
+        assert_every_generator_fills(&format!("Shape(kind: {kind})"));
+    }
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "skipped: SPINNEY_CORPUS is not set")]
+fn trees_stay_in_public_meshes_and_fill_them() {
+    for file in [
+        "crowns/teapot.obj",
+        "crowns/dragon_vrip_res3.ply",
+        "crowns/teddy.obj",
+        "crowns/stanford-bunny.obj",
+        "crowns/bird.obj",
+        "crowns/spot.obj",
+        "formats/platonic_shelf_big_endian.ply",
+    ] {
+        assert_every_generator_fills(&format!(
+            "Mesh(path: {:?}, height: 6, base: 2.5)",
+            corpus_file(file)
+        ));
+    }
+}
+
+#[test]
+fn the_count_of_branches_is_met_at_extreme_sizes_and_with_extreme_options() {
     let options = [
         vec![
             "",
@@ -144,11 +156,9 @@ fn radii_follow_the_pipe_model() {
             "branches: 800, pipe_exponent: 2.5, trunk_radius: 0.4",
         );
         let mut carried = vec![0.0; 800];
-        plant
-            .segments
-            .iter()
-            .skip(1)
-            .for_each(|segment| carried[segment.parent as usize] += segment.radius.powf(2.5));
+        for segment in &plant.segments[1..] {
+            carried[segment.parent as usize] += segment.radius.powf(2.5);
+        }
         let mut forks = plant
             .segments
             .iter()
@@ -204,7 +214,7 @@ fn a_grammar_is_pruned_to_its_crown() {
         r#"grammar: "broadleaf.lsys", step: 0.3, step_scale: 0.9"#,
     );
     assert_one_tree(&plant);
-    assert!(plant.segments.len() > 100 && fit(&plant, &crown).0 > 0.99);
+    assert!(plant.segments.len() > 100 && fit(&plant, &crown).inside > 0.99);
     assert!(
         !plant.leaves.is_empty()
             && plant
@@ -215,7 +225,7 @@ fn a_grammar_is_pruned_to_its_crown() {
 }
 
 #[test]
-fn each_is_a_species_whose_trees_keep_their_crown_at_any_thread_count() {
+fn each_is_a_species_whose_trees_keep_their_crown_on_one_thread_and_on_three() {
     let folder = Folder::new();
     for generator in GENERATORS {
         let tree = format!(r#""tree": {generator}(crown: "crown", branches: 6000)"#);
@@ -244,7 +254,7 @@ fn each_is_a_species_whose_trees_keep_their_crown_at_any_thread_count() {
         let build = folder.build();
         let plant = Assembler::new(&output::<Forest>(&build, "forest")).expand(0, Frame::IDENTITY);
         assert_one_tree(&plant);
-        let (inside, covered) = fit(&plant, &output(&build, "crown"));
+        let Fit { inside, covered } = fit(&plant, &output(&build, "crown"));
         assert!(
             inside > 0.9 && covered > 0.85 && plant.segments.len().abs_diff(6000) < 600,
             "{generator}: {inside} {covered}"

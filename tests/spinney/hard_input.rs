@@ -2,6 +2,7 @@
 
 use crate::support::{Folder, Outcome, checkout, engine, registry};
 use spinney_engine::Request;
+use spinney_harness::Limit;
 use std::process::{Command, Stdio};
 
 const SCENE: &str = "// Été\nScene(\n    version: 1,\n    nodes: {\"main\": LSystem(angle: 25.5, generations: 3)},\n)\n";
@@ -20,7 +21,8 @@ const TEXTS: [(&str, &str); 5] = [
 
 #[test]
 fn however_a_text_is_saved_it_gives_the_same() {
-    let (folder, mut engine) = (Folder::new(), engine(registry()));
+    let folder = Folder::new();
+    let mut engine = engine(registry());
     let mut hash = |name: &str, bytes: &[u8]| {
         folder.write(name, bytes);
         let build = engine.build(&Request {
@@ -31,10 +33,8 @@ fn however_a_text_is_saved_it_gives_the_same() {
         build.nodes[0].outputs[0].hash()
     };
     for (extension, text) in TEXTS {
-        let (clean, marked) = (
-            hash(&format!("clean.{extension}"), text.as_bytes()),
-            format!("\u{feff}{text}"),
-        );
+        let clean = hash(&format!("clean.{extension}"), text.as_bytes());
+        let marked = format!("\u{feff}{text}");
         let forms: [Vec<u8>; 9] = [
             marked.clone().into(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -65,7 +65,8 @@ fn however_a_text_is_saved_it_gives_the_same() {
 
 #[test]
 fn no_truncation_panics_and_none_of_a_counted_format_is_misread() {
-    let (folder, mut engine) = (Folder::new(), engine(registry()));
+    let folder = Folder::new();
+    let mut engine = engine(registry());
     folder.write("whole.obj", OBJ);
     let mut samples: Vec<(String, Vec<u8>)> = TEXTS
         .map(|(extension, text)| (extension.to_owned(), text.into()))
@@ -123,16 +124,6 @@ fn no_truncation_panics_and_none_of_a_counted_format_is_misread() {
     }
 }
 
-/// `spinney` under a shell's limit.
-fn limited(folder: &Folder, limit: &str, arguments: &str) -> Outcome {
-    let script = format!("trap '' XFSZ; ulimit {limit}; exec \"$0\" {arguments}");
-    Outcome::of(
-        Command::new("sh")
-            .args(["-c", &script, env!("CARGO_BIN_EXE_spinney")])
-            .current_dir(folder.path("")),
-    )
-}
-
 #[cfg(unix)]
 #[test]
 fn input_past_a_limit_is_refused_under_2_gb() {
@@ -172,7 +163,7 @@ fn input_past_a_limit_is_refused_under_2_gb() {
         ),
         ("render broadleaf.lsys -o x.png --size 99999x99999", "8192"),
     ] {
-        let outcome = limited(&folder, "-v 2000000", arguments);
+        let outcome = folder.run_limited(Limit::TWO_GIGABYTES, arguments);
         assert!(
             outcome.status > 0 && outcome.err.contains(says),
             "{arguments}: {}",
@@ -187,9 +178,8 @@ fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
     let folder = Folder::new();
     folder.write("out/trees.csv", "old");
     // With room for the copies of the plugins' libraries.
-    let outcome = limited(
-        &folder,
-        "-f 30000",
+    let outcome = folder.run_limited(
+        Limit::FileBlocks(30000),
         "export million.ron --node sites -o out/trees.csv",
     );
     assert!(
@@ -197,13 +187,8 @@ fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
         "{}",
         outcome.err
     );
-    assert_eq!(
-        (
-            folder.read("out/trees.csv").as_str(),
-            folder.path("out").read_dir().unwrap().count()
-        ),
-        ("old", 1)
-    );
+    assert_eq!(folder.read("out/trees.csv").as_str(), "old");
+    assert_eq!(folder.path("out").read_dir().unwrap().count(), 1);
 }
 
 #[cfg(unix)]
@@ -230,13 +215,8 @@ fn ctrl_c_leaves_no_half_written_file() {
         output.status.code() == Some(130)
             && String::from_utf8_lossy(&output.stderr).contains("interrupted")
     );
-    assert_eq!(
-        (
-            folder.read("out/trees.csv").as_str(),
-            folder.path("out").read_dir().unwrap().count()
-        ),
-        ("old", 1)
-    );
+    assert_eq!(folder.read("out/trees.csv").as_str(), "old");
+    assert_eq!(folder.path("out").read_dir().unwrap().count(), 1);
 }
 
 #[test]

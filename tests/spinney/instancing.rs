@@ -1,3 +1,5 @@
+//! The instancers: what trees they give, and what they share.
+
 use crate::support::{Folder, output};
 use spinney_engine::{Build, Census};
 use spinney_sdk::data::{Assembler, Forest, Frame, Plant, Segment};
@@ -18,6 +20,17 @@ fn grow(count: u32, grammar: &str, forest: &str) -> (Build, Forest) {
     let build = folder.build();
     let forest = output(&build, "forest");
     (build, forest)
+}
+
+fn forest_of(count: u32, grammar: &str, instancer: &str) -> Forest {
+    let (_, forest) = grow(count, grammar, instancer);
+    forest
+}
+
+/// The build of a `BranchCache` with its defaults.
+fn build_of(count: u32, grammar: &str) -> Build {
+    let (build, _) = grow(count, grammar, CACHE);
+    build
 }
 
 fn trees(forest: &Forest) -> impl Iterator<Item = Plant> {
@@ -53,10 +66,8 @@ fn says(build: &Build, words: &str) -> bool {
 
 /// Pairs off every segment and leaf, and checks that the pairs have paired parents.
 fn assert_same(direct: &Plant, assembled: &Plant) {
-    assert_eq!(
-        (direct.segments.len(), direct.leaves.len()),
-        (assembled.segments.len(), assembled.leaves.len())
-    );
+    assert_eq!(direct.segments.len(), assembled.segments.len());
+    assert_eq!(direct.leaves.len(), assembled.leaves.len());
     let near = |a: Vec3, b: Vec3| a.distance(b) < 1e-3;
     let mut partners: Vec<i32> = Vec::new();
     let mut taken = vec![false; direct.segments.len()];
@@ -119,14 +130,16 @@ fn a_deterministic_tree_from_the_cache_equals_the_one_grown_directly() {
                 direct.segments.len() > 50 && census(&forest).parts_placed > 20,
                 "{grammar}"
             );
-            trees(&forest).for_each(|assembled| assert_same(&direct, &assembled));
+            for assembled in trees(&forest) {
+                assert_same(&direct, &assembled);
+            }
         }
     }
 }
 
 #[test]
 fn every_part_starts_at_its_exit() {
-    let (_, forest) = grow(50, "broadleaf.lsys", &cache("probability: 0.6"));
+    let forest = forest_of(50, "broadleaf.lsys", &cache("probability: 0.6"));
     let assembler = Assembler::new(&forest);
     for (index, site) in forest.sites.sites.iter().enumerate() {
         let tree = assembler.expand(index, site.frame());
@@ -180,7 +193,7 @@ fn the_count_of_distinct_trees_is_that_of_their_geometry() {
         ("broadleaf.lsys", whole, 5),
         ("broadleaf.lsys", unique, 300),
     ] {
-        let (_, built) = grow(300, grammar, forest);
+        let built = forest_of(300, grammar, forest);
         assert_eq!(
             trees(&built)
                 .map(|tree| shape(&tree))
@@ -200,11 +213,13 @@ fn the_count_of_distinct_trees_is_that_of_their_geometry() {
 #[test]
 fn identical_branches_are_stored_once_and_stay_as_likely() {
     let grammar = "generations: 2\naxiom: A\nA = F[B]\nB = F : 0.7\nB = FF : 0.2\nB = FFF : 0.1";
-    let (_, forest) = grow(20_000, grammar, &cache("twin_distance: 0"));
+    let forest = forest_of(20_000, grammar, &cache("twin_distance: 0"));
     assert_eq!(forest.parts.segments.len(), 1 + 1 + 2 + 3);
     let mut shares = BTreeMap::new();
-    trees(&forest)
-        .for_each(|tree| *shares.entry(tree.segments.len()).or_insert(0.0f32) += 1.0 / 20_000.0);
+    for tree in trees(&forest) {
+        *shares.entry(tree.segments.len()).or_insert(0.0f32) += 1.0 / 20_000.0;
+    }
+    assert_eq!(shares.len(), 3);
     assert!(
         shares
             .values()
@@ -223,7 +238,7 @@ fn no_tree_has_an_identical_neighbour() {
     // 81 forms that differ only at the tips, on enough sites for several cells.
     let grammar = "generations: 3\naxiom: A\nA = F[+B][-B]\nB = F[&C][^C]\nC = F : 1\nC = F(2) : 1\nC = FF : 1";
     let twins = |parameters: &str| {
-        let (_, forest) = grow(5000, grammar, &cache(parameters));
+        let forest = forest_of(5000, grammar, &cache(parameters));
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (tree, site) in trees(&forest).zip(forest.sites.sites.iter()) {
             groups
@@ -246,32 +261,30 @@ fn no_tree_has_an_identical_neighbour() {
 #[test]
 fn twins_that_cannot_be_avoided_are_noted() {
     assert!(says(
-        &grow(200, "axiom: A\nA = F : 1\nA = FF : 1", CACHE).0,
+        &build_of(200, "axiom: A\nA = F : 1\nA = FF : 1"),
         "have a twin within 10.4 m"
     ));
-    assert!(!says(&grow(200, "broadleaf.lsys", CACHE).0, "twin"));
+    assert!(!says(&build_of(200, "broadleaf.lsys"), "twin"));
 }
 
 #[test]
 fn branches_that_cannot_be_moved_freely_are_noted() {
-    assert!(says(&grow(20, "honda.lsys", CACHE).0, "which way is up"));
+    assert!(says(&build_of(20, "honda.lsys"), "which way is up"));
     assert!(says(
-        &grow(
+        &build_of(
             20,
-            "axiom: A\nA = F\"(rand(0.5, 1))[+A]\"(rand(0.5, 1))[-A]",
-            CACHE
-        )
-        .0,
+            "axiom: A\nA = F\"(rand(0.5, 1))[+A]\"(rand(0.5, 1))[-A]"
+        ),
         "whole trees"
     ));
-    assert!(grow(20, "broadleaf.lsys", CACHE).0.diagnostics.is_empty());
+    assert!(build_of(20, "broadleaf.lsys").diagnostics.is_empty());
 }
 
 #[test]
 fn the_probability_rises_as_the_budget_fills_unless_it_is_fixed() {
     // The share of open exits among the first and the last quarter of the trunks, which are in the heroes' order.
     let open_shares = |parameters: &str| {
-        let (_, forest) = grow(20_000, "broadleaf.lsys", &cache(parameters));
+        let forest = forest_of(20_000, "broadleaf.lsys", &cache(parameters));
         let first = forest.trees.iter().map(|tree| tree.trunk).min().unwrap() as usize;
         let links = &forest.links[forest.branches[first].links as usize..];
         let share = |links: &[spinney_sdk::data::Link]| {
@@ -331,13 +344,18 @@ fn species_share_the_sites_and_the_budget_and_keep_their_own_branches() {
 
 #[test]
 fn a_forest_of_no_trees_or_of_empty_plants_is_valid() {
-    for instancer in ["BranchCache", "UniqueTrees", "WholeTreeInstances"] {
+    for instancer in [
+        "BranchCache",
+        "UniqueTrees",
+        "WholeTreeInstances",
+        "JitteredTrees",
+    ] {
         let forest = CACHE.replace("BranchCache", instancer);
         assert_eq!(
-            census(&grow(0, "broadleaf.lsys", &forest).1),
+            census(&forest_of(0, "broadleaf.lsys", &forest)),
             Census::default()
         );
-        assert_eq!(census(&grow(3, "axiom: A", &forest).1).segments, 0);
+        assert_eq!(census(&forest_of(3, "axiom: A", &forest)).segments, 0);
     }
 }
 

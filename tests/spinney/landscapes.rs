@@ -1,5 +1,7 @@
-use crate::support::{Folder, checkout, corpus, output};
-use spinney_sdk::data::{Assembler, Forest, Frame, Sites};
+//! Terrain, habitats and strokes.
+
+use crate::support::{Folder, checkout, corpus_file, output};
+use spinney_sdk::data::{Assembler, Forest, Frame, Site, Sites};
 use spinney_sdk::glam::{Vec2, Vec3Swizzles};
 
 fn sites(folder: &Folder, parameters: &str) -> Sites {
@@ -13,12 +15,26 @@ fn sites(folder: &Folder, parameters: &str) -> Sites {
     output(&folder.build(), "sites")
 }
 
-fn species(sites: &Sites) -> impl Iterator<Item = (spinney_sdk::data::Site, u16)> {
-    sites
+struct Tree {
+    site: Site,
+    species: u16,
+}
+
+fn trees(sites: &Sites) -> Vec<Tree> {
+    let pairs = sites
         .sites
         .iter()
-        .copied()
-        .zip(sites.species.as_ref().unwrap().iter().copied())
+        .zip(sites.species.as_ref().unwrap().iter());
+    pairs
+        .map(|(&site, &species)| Tree { site, species })
+        .collect()
+}
+
+fn count_of(species: u16, sites: &Sites) -> usize {
+    trees(sites)
+        .iter()
+        .filter(|tree| tree.species == species)
+        .count()
 }
 
 #[test]
@@ -34,7 +50,7 @@ fn species_keep_to_their_heights_slopes_and_maps_and_the_count_stays_exact() {
     let terrain = sites.terrain.as_ref().unwrap();
     let rise =
         |at: Vec2, way: Vec2| (terrain.height_at(at + way) - terrain.height_at(at - way)) / 2.0;
-    for (site, species) in species(&sites) {
+    for Tree { site, species } in trees(&sites) {
         let slope = Vec2::new(
             rise(site.position.xz(), Vec2::X),
             rise(site.position.xz(), Vec2::Y),
@@ -47,42 +63,39 @@ fn species_keep_to_their_heights_slopes_and_maps_and_the_count_stays_exact() {
             "{site:?} {species}"
         );
     }
-    assert!(
-        sites.sites.len() == 5000
-            && (0..3).all(|wanted| species(&sites).filter(|tree| tree.1 == wanted).count() > 50)
-    );
+    assert!(sites.sites.len() == 5000 && (0..3).all(|wanted| count_of(wanted, &sites) > 50));
+}
+
+/// Of the pairs of trees within 15 m of each other, the share that are of one species.
+fn share_of_like_neighbours(sites: &Sites) -> f32 {
+    let trees = trees(sites);
+    let mut pairs = 0.0;
+    let mut alike = 0.0;
+    for a in &trees {
+        for b in &trees {
+            if (1.0..15.0).contains(&a.site.position.distance(b.site.position)) {
+                pairs += 1.0;
+                alike += f32::from(a.species == b.species);
+            }
+        }
+    }
+    alike / pairs
 }
 
 #[test]
 fn weights_set_the_shares_and_clustering_makes_stands() {
     let folder = Folder::new();
-    let alike = |clustering: f32| {
-        let sites = sites(
-            &folder,
-            &format!(
-                "count: 3000, species: [Species(weight: 3, clustering: {clustering}), Species(clustering: {clustering})]"
-            ),
+    let with_clustering = |clustering: f32| {
+        let species = format!(
+            "[Species(weight: 3, clustering: {clustering}), Species(clustering: {clustering})]"
         );
-        let trees: Vec<_> = species(&sites).collect();
-        let pairs = trees.iter().flat_map(|a| {
-            trees
-                .iter()
-                .filter(move |b| (1.0..15.0).contains(&a.0.position.distance(b.0.position)))
-                .map(move |b| a.1 == b.1)
-        });
-        let (same, all) = pairs.fold((0.0, 0.0), |(same, all), alike| {
-            (same + f32::from(alike), all + 1.0)
-        });
-        (
-            trees.iter().filter(|tree| tree.1 == 0).count() as f32 / 3000.0,
-            same / all,
-        )
+        sites(&folder, &format!("count: 3000, species: {species}"))
     };
-    let (mixed, stands) = (alike(0.0), alike(1.0));
-    assert!(
-        (mixed.0 - 0.75).abs() < 0.03 && (mixed.1 - 0.625).abs() < 0.03 && stands.1 > 0.8,
-        "{mixed:?} {stands:?}"
-    );
+    let mixed = with_clustering(0.0);
+    assert!((count_of(0, &mixed) as f32 / 3000.0 - 0.75).abs() < 0.03);
+    // By chance alone, it is 0.75² + 0.25².
+    assert!((share_of_like_neighbours(&mixed) - 0.625).abs() < 0.03);
+    assert!(share_of_like_neighbours(&with_clustering(1.0)) > 0.8);
 }
 
 #[test]
@@ -116,7 +129,7 @@ fn strokes_paint_place_and_erase_and_leave_the_rest_alone() {
     let grove = "Stroke(species: 1, radius: 30, points: [-100, 0, 100, 0])";
     let [base, once, twice] = ["", grove, &format!("{grove}, {grove}")]
         .map(|strokes| sites(&folder, &format!("count: 9000, strokes: [{strokes}]")));
-    let inside = |site: &spinney_sdk::data::Site, radius: f32| {
+    let inside = |site: &Site, radius: f32| {
         site.position
             .xz()
             .distance(Vec2::X * site.position.x.clamp(-100.0, 100.0))
@@ -130,11 +143,13 @@ fn strokes_paint_place_and_erase_and_leave_the_rest_alone() {
             .copied()
             .collect::<Vec<_>>()
     };
-    let painted = species(&once).filter(|tree| tree.1 == 1).count();
+    let painted = count_of(1, &once);
     assert!(outside(&base) == outside(&once) && once.sites.len() == twice.sites.len());
     assert!(
         (330..410).contains(&painted)
-            && species(&once).all(|tree| tree.1 != 1 || inside(&tree.0, 30.01)),
+            && trees(&once)
+                .iter()
+                .all(|tree| tree.species != 1 || inside(&tree.site, 30.01)),
         "{painted}"
     );
 
@@ -143,11 +158,11 @@ fn strokes_paint_place_and_erase_and_leave_the_rest_alone() {
         &folder,
         &format!("count: 9000, strokes: [{grove}, {strokes}]"),
     );
-    let left: Vec<_> = species(&glade)
-        .filter(|tree| tree.0.position.xz().length() < 50.0)
-        .map(|tree| (tree.0.position.xz(), tree.1))
-        .collect();
-    assert_eq!(left, [(Vec2::new(3.0, 4.0), 2)]);
+    let mut left = trees(&glade);
+    left.retain(|tree| tree.site.position.xz().length() < 50.0);
+    assert_eq!(left.len(), 1);
+    assert_eq!(left[0].site.position.xz(), Vec2::new(3.0, 4.0));
+    assert_eq!(left[0].species, 2);
 
     let hedge = sites(
         &folder,
@@ -168,7 +183,8 @@ fn jittered_trees_turn_each_joint_a_little_and_skip_one_element_in_twenty() {
     let tree = |index: usize| {
         Assembler::new(&output::<Forest>(&folder.build(), "forest")).expand(index, Frame::IDENTITY)
     };
-    let (first, second) = (tree(0), tree(1));
+    let first = tree(0);
+    let second = tree(1);
     let turns = first.segments.windows(2).map(|pair| {
         (pair[0].end - pair[0].start)
             .angle_between(pair[1].end - pair[1].start)
@@ -194,7 +210,7 @@ fn jittered_trees_turn_each_joint_a_little_and_skip_one_element_in_twenty() {
 }
 
 #[test]
-fn every_species_and_classic_is_sound_and_no_two_individuals_are_alike() {
+fn every_species_and_classic_is_sound_and_only_species_vary_with_the_seed() {
     let folder = Folder::new();
     for (kind, varies) in [("species", true), ("classics", false)] {
         for file in checkout("scenes").join(kind).read_dir().unwrap().flatten() {
@@ -221,10 +237,9 @@ fn every_species_and_classic_is_sound_and_no_two_individuals_are_alike() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "skipped: SPINNEY_CORPUS is not set")]
 fn a_real_raw_heightmap_is_read() {
-    let Some(map) = corpus("terrain/terrain.raw") else {
-        return;
-    };
+    let map = corpus_file("terrain/terrain.raw");
     let folder = Folder::new();
     folder.scene(
         &[&format!(
@@ -250,10 +265,8 @@ fn a_forest_that_is_painted_dab_by_dab_is_the_one_that_a_cold_build_gives() {
 }
 
 fn paint_dab_by_dab(twins: &str, most_planted: f64) {
-    let (folder, mut engine) = (
-        Folder::new(),
-        crate::support::engine(crate::support::registry()),
-    );
+    let folder = Folder::new();
+    let mut engine = crate::support::engine(crate::support::registry());
     folder.forest(
         40_000,
         "broadleaf.lsys",
@@ -272,7 +285,8 @@ fn paint_dab_by_dab(twins: &str, most_planted: f64) {
         ("Stroke(radius: 12, points: [10, 0, 40, 5]), ", ""),
     ] {
         folder.edit("scene.ron", old, new);
-        let (warm, cold) = (engine.build(&folder.request()), folder.build());
+        let warm = engine.build(&folder.request());
+        let cold = folder.build();
         for (node, cells, most) in [
             (1, "painted_cells", 8.0),
             (3, "planted_cells", most_planted),

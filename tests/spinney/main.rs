@@ -2,6 +2,7 @@
 
 mod abi;
 mod authoring;
+mod automatic_values;
 mod bad_input;
 mod commands;
 mod comparisons;

@@ -1,81 +1,114 @@
 //! Meshes and volumes, from files to exports.
 
-use crate::support::{Folder, corpus, output};
+use crate::support::{Folder, corpus_file, output};
 use spinney_sdk::data::{Mesh, Volume};
 use spinney_sdk::glam::{UVec3, Vec3};
 
 const TETRAHEDRON: &str =
     "v 0 0 0\nv 2 0 0\nv 0 1 0\nv 0 0 4\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
 
-#[test]
-fn every_public_mesh_has_the_triangles_box_and_volume_of_its_manifest() {
-    let Some(root) = corpus("") else { return };
-    let (folder, manifest) = (
-        Folder::new(),
-        std::fs::read_to_string(root.join("MANIFEST.tsv")).unwrap(),
-    );
-    let rows: Vec<Vec<&str>> = manifest
-        .lines()
-        .skip(1)
-        .map(|row| row.split('\t').collect())
-        .collect();
-    let rows: Vec<_> = rows.into_iter().filter(|row| !row[5].is_empty()).collect();
-    assert!(rows.len() > 20);
-    for row in rows {
-        let nodes = [
-            &format!(r#""mesh": Mesh(path: {:?})"#, root.join(row[0])),
-            r#""solid": Voxelize(mesh: "mesh", resolution: 256)"#,
-        ];
-        folder.scene(&nodes[..if row[9].is_empty() { 1 } else { 2 }], "");
-        let build = folder.build();
-        let mesh: Mesh = output(&build, "mesh");
-        let point = |text: &str| {
-            Vec3::from_slice(
-                &text
-                    .split(' ')
-                    .map(|n| n.parse().unwrap())
-                    .collect::<Vec<f32>>(),
-            )
-        };
-        let (min, max) = mesh.bounds();
-        assert_eq!(mesh.triangles.len().to_string(), row[5], "{}", row[0]);
-        assert!(
-            min.distance(point(row[6])) + max.distance(point(row[7])) < 1e-5 * min.distance(max),
-            "{}",
-            row[0]
-        );
-        if let Ok(expected) = row[9].parse::<f32>() {
-            let volume: Volume = output(&build, "solid");
-            let error = volume.filled() as f32 * volume.voxel_size.powi(3) / expected - 1.0;
-            assert!(
-                error.abs() < if row[8] == "yes" { 0.02 } else { 0.05 },
-                "{}: {error}",
-                row[0]
-            );
-            if !row[0].starts_with("crowns") {
-                continue;
-            }
-            // These have no thin rods of their own. A streak is a line of voxels that differ from all four of their neighbours across it.
-            let streak = |voxel: UVec3, along: usize| {
-                let across = [1, 2].map(|turn| UVec3::AXES[(along + turn) % 3]);
-                let alone = |at: UVec3| {
-                    across.iter().all(|&by| {
-                        volume.get(at + by) != volume.get(at)
-                            && volume.get(at - by) != volume.get(at)
-                    })
-                };
-                (0..12).all(|step| alone(voxel + UVec3::AXES[along] * step))
-            };
-            let [columns, rows, layers] = volume.counts;
-            let mut voxels = (1..layers).flat_map(|z| {
-                (1..rows).flat_map(move |y| (1..columns).map(move |x| UVec3::new(x, y, z)))
+/// A mesh of the corpus, with the values that its manifest gives.
+struct KnownMesh {
+    file: String,
+    triangles: usize,
+    min: Vec3,
+    max: Vec3,
+    is_watertight: bool,
+    volume: Option<f32>,
+}
+
+fn known_meshes() -> Vec<KnownMesh> {
+    let point = |text: &str| {
+        let numbers: Vec<f32> = text
+            .split(' ')
+            .map(|number| number.parse().unwrap())
+            .collect();
+        Vec3::from_slice(&numbers)
+    };
+    let manifest = std::fs::read_to_string(corpus_file("MANIFEST.tsv")).unwrap();
+    let mut meshes = Vec::new();
+    for line in manifest.lines().skip(1) {
+        let cells: Vec<&str> = line.split('\t').collect();
+        // The manifest lists heightmaps too, which have no triangles.
+        if let [
+            file,
+            _,
+            _,
+            _,
+            _,
+            triangles,
+            min,
+            max,
+            watertight,
+            volume,
+            ..,
+        ] = cells[..]
+            && !triangles.is_empty()
+        {
+            meshes.push(KnownMesh {
+                file: file.to_owned(),
+                triangles: triangles.parse().unwrap(),
+                min: point(min),
+                max: point(max),
+                is_watertight: watertight == "yes",
+                volume: volume.parse().ok(),
             });
-            assert_eq!(
-                voxels.find(|&at| (0..3).any(|axis| at[axis] % 8 == 1 && streak(at, axis))),
-                None,
-                "{}",
-                row[0]
-            );
+        }
+    }
+    meshes
+}
+
+/// Whether 12 voxels along `axis`, from `start` on, each differ from all four of their neighbours across it.
+fn is_streak(volume: &Volume, start: UVec3, axis: usize) -> bool {
+    let across = [1, 2].map(|turn| UVec3::AXES[(axis + turn) % 3]);
+    let stands_out = |at: UVec3| {
+        let mut neighbours = across.iter().flat_map(|&step| [at + step, at - step]);
+        neighbours.all(|neighbour| volume.get(neighbour) != volume.get(at))
+    };
+    (0..12).all(|step| stands_out(start + UVec3::AXES[axis] * step))
+}
+
+fn find_streak(volume: &Volume) -> Option<UVec3> {
+    let [columns, rows, layers] = volume.counts;
+    let mut voxels = (1..layers)
+        .flat_map(|z| (1..rows).flat_map(move |y| (1..columns).map(move |x| UVec3::new(x, y, z))));
+    voxels.find(|&at| (0..3).any(|axis| at[axis] % 8 == 1 && is_streak(volume, at, axis)))
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "skipped: SPINNEY_CORPUS is not set")]
+fn every_public_mesh_has_the_triangles_box_and_volume_of_its_manifest() {
+    let folder = Folder::new();
+    let meshes = known_meshes();
+    assert!(meshes.len() > 20);
+    for known in meshes {
+        let file = &known.file;
+        let mesh_node = format!(r#""mesh": Mesh(path: {:?})"#, corpus_file(file));
+        let mut nodes = vec![mesh_node.as_str()];
+        if known.volume.is_some() {
+            nodes.push(r#""solid": Voxelize(mesh: "mesh", resolution: 256)"#);
+        }
+        folder.scene(&nodes, "");
+        let build = folder.build();
+
+        let mesh: Mesh = output(&build, "mesh");
+        let (min, max) = mesh.bounds();
+        assert_eq!(mesh.triangles.len(), known.triangles, "{file}");
+        assert!(
+            min.distance(known.min) + max.distance(known.max) < 1e-5 * min.distance(max),
+            "{file}"
+        );
+
+        let Some(expected) = known.volume else {
+            continue;
+        };
+        let volume: Volume = output(&build, "solid");
+        let error = volume.filled() as f32 * volume.voxel_size.powi(3) / expected - 1.0;
+        let tolerance = if known.is_watertight { 0.02 } else { 0.05 };
+        assert!(error.abs() < tolerance, "{file}: {error}");
+        // The crowns have no thin rods of their own, so a streak in one is the voxelizer's.
+        if file.starts_with("crowns") {
+            assert_eq!(find_streak(&volume), None, "{file}");
         }
     }
 }
@@ -110,7 +143,7 @@ fn a_bad_index_is_shown_in_its_file() {
 }
 
 #[test]
-fn every_shape_has_its_size_and_is_exported_whole() {
+fn each_shape_of_known_volume_has_its_size_and_is_exported_whole() {
     let folder = Folder::new();
     for (kind, share) in [
         ("sphere", std::f32::consts::FRAC_PI_6),
@@ -128,11 +161,12 @@ fn every_shape_has_its_size_and_is_exported_whole() {
         );
         let stats = folder.json("build scene.ron")["nodes"].clone();
         assert_eq!(
-            (
-                stats["shape"]["stats"]["min"].to_string(),
-                stats["shape"]["stats"]["max"].to_string()
-            ),
-            ("[-2.0,1.0,-2.0]".into(), "[2.0,7.0,2.0]".into())
+            stats["shape"]["stats"]["min"].to_string(),
+            "[-2.0,1.0,-2.0]".into()
+        );
+        assert_eq!(
+            stats["shape"]["stats"]["max"].to_string(),
+            "[2.0,7.0,2.0]".into()
         );
         folder.json("export scene.ron --node solid -o a.npy");
         let array = std::fs::read(folder.path("a.npy")).unwrap();

@@ -113,7 +113,7 @@ fn an_input_is_known_under_every_name() {
 fn watch_does_not_draw_over_an_input() {
     let folder = scene_with_inputs();
     let before = bytes(&folder, "height.png");
-    let (_running, next) = crate::support::watch(&folder, "scene.ron --size 8x8 -o height.png");
+    let (_, next) = crate::support::watch(&folder, "scene.ron --size 8x8 -o height.png");
     assert!(
         next()["errors"][0]["message"]
             .as_str()

@@ -1,3 +1,5 @@
+//! What a build depends on, and what an edit runs again.
+
 use crate::support::{Folder, engine, registry};
 use spinney_engine::{NodeState, Request, Want};
 use std::collections::BTreeMap;
@@ -23,7 +25,7 @@ const NODES: [&str; 7] = [
 ];
 
 #[test]
-fn every_output_is_identical_at_any_thread_count() {
+fn a_forests_outputs_are_identical_on_one_to_eight_threads() {
     let folder = Folder::new();
     folder.write(
         "few.lsys",
@@ -51,10 +53,8 @@ fn every_output_is_identical_at_any_thread_count() {
 fn a_node_follows_the_seed_and_its_name_and_nothing_unrelated() {
     let folder = Folder::new();
     folder.scene(&NODES, "");
-    let (before, reseeded) = (
-        hashes(&folder, "scene.ron"),
-        hashes(&folder, "scene.ron --seed 8"),
-    );
+    let before = hashes(&folder, "scene.ron");
+    let reseeded = hashes(&folder, "scene.ron --seed 8");
     assert!(
         ["ground", "sites", "tree", "forest"]
             .iter()
@@ -73,7 +73,8 @@ fn a_node_follows_the_seed_and_its_name_and_nothing_unrelated() {
 
 #[test]
 fn an_edit_reruns_only_the_nodes_that_depend_on_it() {
-    let (folder, mut engine) = (Folder::new(), engine(registry()));
+    let folder = Folder::new();
+    let mut engine = engine(registry());
     folder.scene(&NODES, "");
     assert_eq!(
         engine.build(&folder.request()).ran(),
@@ -130,7 +131,8 @@ fn an_edit_reruns_only_the_nodes_that_depend_on_it() {
 
 #[test]
 fn a_failure_blocks_only_what_depends_on_it_and_mending_it_reruns_nothing() {
-    let (folder, mut engine) = (Folder::new(), engine(registry()));
+    let folder = Folder::new();
+    let mut engine = engine(registry());
     folder.scene(&NODES, "");
     engine.build(&folder.request());
     folder.edit("broadleaf.lsys", "FFFFA", "FFFFA]");

@@ -1,3 +1,5 @@
+//! Plugins in the host's own process, and where libraries are found.
+
 use crate::support::{Folder, Outcome, PATIENCE, engine, output, registry};
 use spinney_engine::{Engine, Event, NodeState, Pipeline, Request};
 use spinney_sdk::data::{Forest, Plant, Segment};
@@ -61,7 +63,8 @@ pub fn with_probe() -> Engine {
 
 #[test]
 fn a_faulty_node_fails_alone_and_says_why() {
-    let (folder, mut engine) = (Folder::new(), with_probe());
+    let folder = Folder::new();
+    let mut engine = with_probe();
     for (act, says) in [
         ("panic", "panicked: on purpose"),
         ("panic_in_loop", "on purpose"),
@@ -97,10 +100,8 @@ fn a_generator_that_knows_nothing_of_heroes_is_a_species() {
     );
     folder.edit("scene.ron", r#"LSystem(grammar: "unused")"#, "Probe()");
     let forest: Forest = output(&with_probe().build(&folder.request()), "forest");
-    assert_eq!(
-        (forest.trees.len(), forest.parts.segments.len()),
-        (100, 100)
-    );
+    assert_eq!(forest.trees.len(), 100);
+    assert_eq!(forest.parts.segments.len(), 100);
 }
 
 #[test]
@@ -199,7 +200,9 @@ fn an_executable_alone_uses_its_linked_plugins_until_a_library_is_named() {
 #[test]
 fn a_plugin_of_another_abi_version_is_refused() {
     extern "C" fn newer() -> *const spinney_sdk::abi::Plugin {
-        let table = spinney_sdk::glue::plugin("newer", "1", Vec::new()).0;
+        // SAFETY: the entry returns a table that lives as long as the process.
+        #[allow(unsafe_code)]
+        let table = unsafe { *entry() };
         Box::leak(Box::new(spinney_sdk::abi::Plugin {
             abi_version: 99,
             ..table

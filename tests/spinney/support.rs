@@ -1,37 +1,37 @@
+//! What the product tests share: a folder to work in, and ways to run Spinney there.
+
 use serde_json::Value;
 use spinney_engine::files::Files;
 use spinney_engine::{Build, Engine, Registry, Request};
+use spinney_harness::{Limit, Watch};
 use spinney_sdk::Data;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
+use std::process::{Child, Command};
 
-/// How long a test waits for something that takes a moment on a fast machine.
-pub const PATIENCE: Duration = Duration::from_secs(120);
+pub use spinney_harness::PATIENCE;
 
 pub fn checkout(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// A file of the public test data, if `SPINNEY_CORPUS` says where that is.
+/// A file of the public test data. A test that calls this is ignored unless `cfg(corpus)` is set, which the build
+/// script does when `SPINNEY_CORPUS` is.
+pub fn corpus_file(path: &str) -> PathBuf {
+    let folder = std::env::var_os("SPINNEY_CORPUS").expect("SPINNEY_CORPUS is not set");
+    std::path::absolute(folder).unwrap().join(path)
+}
+
 pub fn corpus(path: &str) -> Option<PathBuf> {
-    let folder = std::env::var_os("SPINNEY_CORPUS");
-    if folder.is_none() {
-        // Past the test harness, which hides what `eprintln!` writes.
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            b"skipped: SPINNEY_CORPUS is not set\n",
-        )
-        .unwrap();
-    }
-    Some(std::path::absolute(folder?).unwrap().join(path))
+    Some(corpus_file(path))
 }
 
 /// A folder to work in, holding the example scenes and the tests' grammars.
-pub struct Folder(tempfile::TempDir);
+pub struct Folder {
+    root: tempfile::TempDir,
+}
 
+/// How a command ended, and what it printed.
 pub struct Outcome {
     pub status: i32,
     pub out: String,
@@ -56,20 +56,21 @@ impl Outcome {
 
 impl Folder {
     pub fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        for file in ["scenes", "scenes/species", "tests/grammars"]
-            .into_iter()
-            .flat_map(|name| checkout(name).read_dir().unwrap().flatten())
-        {
-            if file.path().is_file() {
-                std::fs::copy(file.path(), folder.path("").join(file.file_name())).unwrap();
+        let folder = Self {
+            root: tempfile::tempdir().unwrap(),
+        };
+        for source in ["scenes", "scenes/species", "tests/grammars"] {
+            for file in checkout(source).read_dir().unwrap().flatten() {
+                if file.path().is_file() {
+                    std::fs::copy(file.path(), folder.path("").join(file.file_name())).unwrap();
+                }
             }
         }
         folder
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.root.path().join(name)
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -131,6 +132,15 @@ impl Folder {
 
     pub fn run(&self, arguments: &str) -> Outcome {
         Outcome::of(&mut self.command(arguments))
+    }
+
+    /// Runs `spinney` under one of the system's limits.
+    pub fn run_limited(&self, limit: Limit, arguments: &str) -> Outcome {
+        let mut command = spinney_harness::limited(env!("CARGO_BIN_EXE_spinney").as_ref(), limit);
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.path(""));
+        Outcome::of(command.env("SPINNEY_HOME", self.path("home")))
     }
 
     /// The JSON of a command that must succeed.
@@ -244,26 +254,13 @@ pub fn difference(a: &image::RgbImage, b: &image::RgbImage) -> f32 {
         / a.len() as f32
 }
 
-/// Starts `spinney watch`, and returns it with a function that waits for its next line.
-pub fn watch(folder: &Folder, arguments: &str) -> (Running, impl Fn() -> Value + use<>) {
-    let mut child = folder
-        .command(&format!("watch {arguments} --json"))
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    let (out, (sender, lines)) = (
-        BufReader::new(child.stdout.take().unwrap()),
-        crossbeam_channel::unbounded(),
-    );
-    std::thread::spawn(move || {
-        out.lines()
-            .map_while(Result::ok)
-            .try_for_each(|line| sender.send(line))
-    });
-    (Running(child), move || {
-        serde_json::from_str(&lines.recv_timeout(PATIENCE).unwrap()).unwrap()
-    })
+/// Starts `spinney watch`, and returns its process id with a function that waits for its next build. The process ends
+/// when that function is dropped.
+pub fn watch(folder: &Folder, arguments: &str) -> (u32, impl Fn() -> Value + use<>) {
+    let watch = Watch::start(&mut folder.command(&format!("watch {arguments}"))).unwrap();
+    let process_id = watch.process.child.id();
+    let next_build = move || watch.next_build().unwrap();
+    (process_id, next_build)
 }
 
 /// The file name of a crate's library.

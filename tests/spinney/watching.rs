@@ -1,3 +1,5 @@
+//! `spinney watch`.
+
 use crate::support::{Folder, checkout, magenta, share, watch};
 use serde_json::json;
 
@@ -9,7 +11,7 @@ fn watch_prints_a_line_for_each_change_and_outlives_broken_saves() {
         "broadleaf.lsys",
         r#"BranchCache(sites: "sites", species: ["tree"])"#,
     );
-    let (_running, next) = watch(&folder, "scene.ron");
+    let (_, next) = watch(&folder, "scene.ron");
     assert_eq!(next()["ran"], json!(["ground", "sites", "tree", "forest"]));
     folder.edit("broadleaf.lsys", "angle: 30", "angle: 40");
     assert_eq!(next()["ran"], json!(["tree", "forest"]));
@@ -30,15 +32,13 @@ fn watch_draws_again_when_a_shader_changes_and_keeps_the_picture_when_it_breaks(
         "mine/foliage.wgsl",
         std::fs::read(checkout("shaders/foliage.wgsl")).unwrap(),
     );
-    let (_running, next) = watch(
+    let (_, next) = watch(
         &folder,
         "broadleaf.lsys -o live.png --size 96x96 --shader-dir mine",
     );
     let picture = || image::open(folder.path("live.png")).unwrap().into_rgb8();
-    assert_eq!(
-        (next()["ok"].clone(), share(&picture(), magenta)),
-        (json!(true), 0.0)
-    );
+    assert_eq!(next()["ok"].clone(), json!(true));
+    assert_eq!(share(&picture(), magenta), 0.0);
 
     folder.edit("mine/foliage.wgsl", "texel.rgb", "vec3f(1.0, 0.0, 1.0)");
     assert_eq!(next()["ran"], json!([]));
@@ -60,10 +60,8 @@ fn watch_draws_again_when_a_shader_changes_and_keeps_the_picture_when_it_breaks(
     assert!(picture() == good);
 
     folder.edit("mine/foliage.wgsl", "nonsense", "texel.rgb");
-    assert_eq!(
-        (next()["ok"].clone(), share(&picture(), magenta)),
-        (json!(true), 0.0)
-    );
+    assert_eq!(next()["ok"].clone(), json!(true));
+    assert_eq!(share(&picture(), magenta), 0.0);
 }
 
 #[cfg(unix)]
@@ -73,11 +71,10 @@ fn watch_follows_every_way_in_which_editors_save() {
     let grammar = |segments: usize| format!("axiom: {}", "F".repeat(segments));
     folder.write("elsewhere/real.lsys", grammar(1));
     std::os::unix::fs::symlink("elsewhere/real.lsys", folder.path("link.lsys")).unwrap();
-    let (_running, next) = watch(&folder, "link.lsys");
+    let (_, next) = watch(&folder, "link.lsys");
     let sees = |segments: usize| while next()["nodes"]["main"]["stats"]["segments"] != segments {};
-    let (real, pause) = (folder.path("elsewhere/real.lsys"), || {
-        std::thread::sleep(std::time::Duration::from_millis(200))
-    });
+    let real = folder.path("elsewhere/real.lsys");
+    let pause = || std::thread::sleep(std::time::Duration::from_millis(200));
     let in_place = |text: &str| std::fs::write(&real, text).unwrap();
     sees(1);
     in_place(&grammar(2));
@@ -92,7 +89,9 @@ fn watch_follows_every_way_in_which_editors_save() {
     pause();
     in_place(&grammar(5));
     sees(5);
-    (6..=55).for_each(|segments| in_place(&grammar(segments)));
+    for segments in 6..=55 {
+        in_place(&grammar(segments));
+    }
     sees(55);
     std::fs::remove_dir_all(folder.path("elsewhere")).unwrap();
     pause();

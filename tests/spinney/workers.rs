@@ -11,9 +11,9 @@ fn fir(changes: &[(&str, &str)]) -> Vec<u8> {
         "fir.c",
         std::fs::read(checkout("plugins/examples/c/fir.c")).unwrap(),
     );
-    changes
-        .iter()
-        .for_each(|(old, new)| folder.edit("fir.c", old, new));
+    for (old, new) in changes {
+        folder.edit("fir.c", old, new);
+    }
     let mut cc = Command::new("cc");
     cc.args([
         "-shared", "-fPIC", "-Wall", "-Werror", "fir.c", "-lm", "-o", "fir.so", "-I",
@@ -55,7 +55,7 @@ fn says(messages: &Value, text: &str) -> bool {
 #[test]
 fn each_fault_fails_one_node_with_its_cause_and_the_next_good_run_works() {
     let folder = faulty("none");
-    let (_running, next) = watch(
+    let (_, next) = watch(
         &folder,
         "scene.ron --plugin-dir mine --plugin-timeout 3 --plugin-memory 400",
     );
@@ -123,10 +123,11 @@ fn what_a_plugin_prints_stays_out_of_the_json() {
 
 #[test]
 fn a_library_comes_changes_breaks_and_goes_while_the_host_runs() {
-    let (folder, good) = (Folder::new(), fir(&[]));
+    let folder = Folder::new();
+    let good = fir(&[]);
     folder.write("mine/notes.txt", "");
     folder.scene(&[r#""it": Fir(branches: 10)"#, r#""tree": LSystem()"#], "");
-    let (_running, next) = watch(&folder, "scene.ron --plugin-dir mine");
+    let (_, next) = watch(&folder, "scene.ron --plugin-dir mine");
     let errors = &next()["errors"];
     assert!(
         says(errors, "Fir") && errors[0]["help"].as_str().unwrap().contains("--plugin-dir"),
@@ -236,7 +237,7 @@ fn a_scene_loads_no_library_that_lies_beside_it() {
 #[test]
 fn a_spinning_worker_ends_when_its_host_is_killed() {
     let folder = faulty("none");
-    let (running, next) = watch(&folder, "scene.ron --plugin-dir mine --plugin-timeout 1000");
+    let (host, next) = watch(&folder, "scene.ron --plugin-dir mine --plugin-timeout 1000");
     next();
     let status = |process: &str| {
         std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default()
@@ -246,12 +247,12 @@ fn a_spinning_worker_ends_when_its_host_is_killed() {
         .flatten()
         .map(|entry| entry.file_name().into_string().unwrap());
     let workers: Vec<String> = processes
-        .filter(|process| status(process).contains(&format!("PPid:\t{}\n", running.0.id())))
+        .filter(|process| status(process).contains(&format!("PPid:\t{host}\n")))
         .collect();
     assert_eq!(workers.len(), 1);
     folder.edit("scene.ron", "none", "loop");
     std::thread::sleep(std::time::Duration::from_secs(1));
-    drop(running);
+    drop(next);
     let start = std::time::Instant::now();
     while !(status(&workers[0]).is_empty() || status(&workers[0]).contains("zombie")) {
         assert!(start.elapsed() < PATIENCE);
