@@ -162,12 +162,9 @@ fn each_shape_of_known_volume_has_its_size_and_is_exported_whole() {
         let stats = folder.json("build scene.ron")["nodes"].clone();
         assert_eq!(
             stats["shape"]["stats"]["min"].to_string(),
-            "[-2.0,1.0,-2.0]".into()
+            "[-2.0,1.0,-2.0]"
         );
-        assert_eq!(
-            stats["shape"]["stats"]["max"].to_string(),
-            "[2.0,7.0,2.0]".into()
-        );
+        assert_eq!(stats["shape"]["stats"]["max"].to_string(), "[2.0,7.0,2.0]");
         folder.json("export scene.ron --node solid -o a.npy");
         let array = std::fs::read(folder.path("a.npy")).unwrap();
         assert!(
