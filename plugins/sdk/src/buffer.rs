@@ -63,6 +63,12 @@ impl<T: Record> Buffer<T> {
         std::ptr::eq::<[T]>(&**self, &**other) || self.is_empty() && other.is_empty()
     }
 
+    /// A new buffer with the items at these `rows`, in that order.
+    #[must_use]
+    pub fn select(&self, rows: &[u32]) -> Self {
+        rows.iter().map(|&row| self[row as usize]).collect()
+    }
+
     /// The same memory as other records, if its length and alignment allow.
     pub(crate) fn cast<U: Record>(&self) -> Option<Buffer<U>> {
         if self.is_empty() {
@@ -126,7 +132,11 @@ impl Buffer<u8> {
                 })),
             };
         }
-        // Copied into words, so that any record is aligned.
+        Self::aligned_copy(bytes)
+    }
+
+    /// A copy of `bytes` that is aligned for any record.
+    pub(crate) fn aligned_copy(bytes: &[u8]) -> Self {
         let mut words = vec![0u64; bytes.len().div_ceil(8)];
         bytemuck::cast_slice_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
         let words = Buffer::from(words);

@@ -3,12 +3,11 @@
 
 use crate::abi;
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::node::{Node, Port};
 use crate::parameter::Declaration;
 use crate::seed::Seed;
 use crate::table::Table;
-use std::any::Any;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -103,25 +102,14 @@ fn leak_list<T>(items: impl IntoIterator<Item = T>) -> abi::Slice<*const T> {
 
 /// Runs `work` for the node type `N`, and reports its error or its panic.
 fn guard<N, T>(cx: &Context, work: impl FnOnce() -> Result<T>) -> Option<T> {
+    crate::panic::note_places();
     let error = match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(value)) => return Some(value),
         Ok(Err(error)) => error,
-        Err(payload) => panic_error::<N>(&*payload),
+        Err(payload) => crate::panic::error::<N>(&*payload),
     };
     cx.error(&error);
     None
-}
-
-/// The error that tells the user of a panic in the node type `N`.
-fn panic_error<N>(payload: &(dyn Any + Send)) -> Error {
-    let formatted = payload.downcast_ref::<String>().map(String::as_str);
-    let literal = payload.downcast_ref::<&str>().copied();
-    let text = formatted.or(literal).unwrap_or("no message");
-
-    // A plugin is named after its crate.
-    let type_name = std::any::type_name::<N>();
-    let plugin = type_name.split("::").next().unwrap_or_default();
-    Error::new(format!("the plugin `{plugin}` panicked: {text}"))
 }
 
 unsafe extern "C" fn prepare<N: Node>(

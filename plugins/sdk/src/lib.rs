@@ -50,7 +50,9 @@ mod file;
 #[doc(hidden)]
 pub mod glue;
 pub mod hot_loop;
+pub mod modify;
 mod node;
+mod panic;
 mod parallel;
 mod parameter;
 pub mod portable;

@@ -266,7 +266,7 @@ impl<P: Parameters> Parameter for Records<P> {
 
 impl<D: Data> Parameter for D {
     fn declaration() -> Declaration {
-        Declaration::of_kind(kind::INPUT).accepts(&[D::KIND])
+        Declaration::of_kind(kind::INPUT).accepts(D::ACCEPTS)
     }
 
     fn read(name: &str, parameters: &Table) -> Result<Self> {

@@ -36,6 +36,9 @@ pub trait Data: Field {
     /// Its name in ports and messages.
     const KIND: &str;
 
+    /// The kinds that an input of this type accepts.
+    const ACCEPTS: &[&str] = &[Self::KIND];
+
     /// Checks what readers rely on beyond the layout: lengths, indices, finite numbers.
     fn check(&self) -> Result<()>;
 
@@ -83,6 +86,16 @@ impl Table {
         self.columns
             .iter()
             .any(|column| column.name.strip_prefix(name).is_some_and(under))
+    }
+
+    /// Adds the columns of `other`. Each takes the place of a column of its name, if there is one.
+    pub fn replace_columns(&mut self, other: Self) {
+        for column in other.columns {
+            match self.columns.iter_mut().find(|old| old.name == column.name) {
+                Some(old) => *old = column,
+                None => self.columns.push(column),
+            }
+        }
     }
 
     /// The kind of data that the table holds, or nothing.

@@ -29,3 +29,7 @@ pub const MEMORY_PORT: u32 = 0xffff_ffff;
 
 /// The version of this ABI.
 pub const VERSION: u32 = 1;
+
+/// The name of a column, of any content, by which an output says that it has all the attributes and materials that it
+/// should have. Without it, the host puts back those of the node's inputs where the rows still correspond.
+pub const COMPLETE_COLUMN: &str = "complete";

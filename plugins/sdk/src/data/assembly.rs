@@ -4,8 +4,10 @@
 //! [`Assembler`] therefore stores together what each branch needs, works breadth first, and
 //! prefetches each record.
 
+use super::extras::{Extras, WithExtras};
 use super::forest::{Forest, Link};
 use super::frame::Frame;
+use super::jitter::Jitter;
 use super::parts::Exit;
 use super::plant::{Leaf, Plant, Segment};
 use crate::seed::Seed;
@@ -38,6 +40,13 @@ struct PackedBranch {
 struct LinkedExit {
     exit: Exit,
     link: Link,
+}
+
+/// For each segment and leaf of an expanded tree, the row of the forest's parts that it comes from.
+#[derive(Default)]
+struct TreeRows {
+    segments: Vec<u32>,
+    leaves: Vec<u32>,
 }
 
 /// Assembles the trees of one forest. Making one takes a pass over the forest's branches, so keep
@@ -183,6 +192,57 @@ impl Assembler {
             leaves: leaves.into(),
             look: self.forest.looks[self.forest.species(tree)].clone(),
         }
+    }
+
+    /// As [`Assembler::expand`], with the tree's share of the forest's `extras`: its material, and
+    /// the attributes of its segments and leaves.
+    pub fn expand_with_extras(
+        &self,
+        tree: usize,
+        frame: Frame,
+        extras: &Extras,
+    ) -> WithExtras<Plant> {
+        let mut plant = WithExtras::new(self.expand(tree, frame));
+        plant.extras.materials = vec![extras.material(self.forest.species(tree))];
+        if !extras.segments.is_empty() || !extras.leaves.is_empty() {
+            let rows = self.rows(tree);
+            plant.extras.segments = extras.segments.select(&rows.segments);
+            plant.extras.leaves = extras.leaves.select(&rows.leaves);
+        }
+        plant
+    }
+
+    fn rows(&self, tree: usize) -> TreeRows {
+        let mut placed = Vec::new();
+        self.assemble(tree, Frame::IDENTITY, &mut placed);
+
+        let parts = &self.forest.parts;
+        let jitter = self.forest.jitter;
+        let seed = Seed(self.forest.trees[tree].seed.into());
+        let mut rows = TreeRows::default();
+        // Jitter skips by the index that an element has in the whole tree.
+        let mut segment_index = 0;
+        let mut leaf_index = 0;
+        for placement in placed {
+            for row in parts.segment_rows(placement.part as usize) {
+                let is_root = placement.parent < 0 && parts.segments[row].parent < 0;
+                if jitter
+                    .is_none_or(|jitter| jitter.keeps_segment(seed.child(segment_index), is_root))
+                {
+                    rows.segments.push(row as u32);
+                }
+                segment_index += 1;
+            }
+            for row in parts.leaf_rows(placement.part as usize) {
+                if jitter
+                    .is_none_or(|jitter| jitter.keeps_leaf(Jitter::leaf_seed(seed), leaf_index))
+                {
+                    rows.leaves.push(row as u32);
+                }
+                leaf_index += 1;
+            }
+        }
+        rows
     }
 }
 

@@ -33,6 +33,12 @@ impl Frame {
         }
     }
 
+    /// The frame that scales and turns about `pivot`, which stays in its place.
+    #[inline]
+    pub fn about(pivot: Vec3, rotation: Quat, scale: f32) -> Self {
+        Self::new(rotation, pivot - rotation * (pivot * scale), scale)
+    }
+
     /// The rotation.
     #[inline]
     pub fn quat(&self) -> Quat {

@@ -48,17 +48,32 @@ impl Jitter {
     pub(super) fn apply(self, seed: Seed, segments: &mut Vec<Segment>, leaves: &mut Vec<Leaf>) {
         let displacements = self.displace_segments(seed, segments);
 
-        let leaf_seed = seed.named("leaves");
+        let leaf_seed = Self::leaf_seed(seed);
         let mut index = 0;
         leaves.retain_mut(|leaf| {
             let inherited = Displacement::of(leaf.parent, &displacements);
             leaf.frame = inherited.frame.frame(&leaf.frame);
             leaf.parent = inherited.new_index;
 
-            let is_kept = leaf_seed.child(index).unit() >= self.skip;
+            let is_kept = self.keeps_leaf(leaf_seed, index);
             index += 1;
             is_kept
         });
+    }
+
+    /// The seed of all the leaves of a tree.
+    pub(super) fn leaf_seed(tree_seed: Seed) -> Seed {
+        tree_seed.named("leaves")
+    }
+
+    #[inline]
+    pub(super) fn keeps_leaf(self, leaf_seed: Seed, index: u64) -> bool {
+        leaf_seed.child(index).unit() >= self.skip
+    }
+
+    #[inline]
+    pub(super) fn keeps_segment(self, segment_seed: Seed, is_root: bool) -> bool {
+        is_root || segment_seed.child(1).unit() >= self.skip
     }
 
     /// Returns the displacement of each of the original segments.
@@ -71,7 +86,7 @@ impl Jitter {
 
             // A segment on the ground is neither turned nor skipped.
             let is_root = segment.parent < 0;
-            let is_kept = is_root || seed.child(1).unit() >= self.skip;
+            let is_kept = self.keeps_segment(seed, is_root);
             let turn = if is_root {
                 Vec3::ZERO
             } else {

@@ -2,30 +2,37 @@
 
 mod appearance;
 mod assembly;
+mod attributes;
 pub(crate) mod bounds;
 mod drawable;
+mod extras;
 mod forest;
 mod frame;
 mod hero;
 mod jitter;
 pub(crate) mod look;
+mod material;
 mod mesh;
 mod parts;
 pub(crate) mod plant;
 mod sites;
+mod sorting;
 mod terrain;
 mod text;
 mod volume;
 
 pub use appearance::Appearance;
 pub use assembly::{Assembler, Placed};
+pub use attributes::{Attributes, AttributesBuilder};
 pub use bounds::bounds;
 pub use drawable::{Bake, Drawable, Elements, Level, Shot};
+pub use extras::{Extras, WithExtras};
 pub use forest::{Branch, Forest, Link, Tree};
 pub use frame::Frame;
 pub use hero::{Fill, Hero, HeroRequest};
 pub use jitter::Jitter;
 pub use look::{BARK_PATTERNS, LEAF_SHAPES, Look, Palette};
+pub use material::Material;
 pub use mesh::Mesh;
 pub use parts::{Exit, Part, PartEnd, Parts, PartsBuilder};
 pub use plant::{Leaf, Plant, Segment};

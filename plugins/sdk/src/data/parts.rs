@@ -7,6 +7,7 @@ use crate::buffer::Buffer;
 use crate::error::{Result, ensure};
 use crate::{columns, records};
 use bytemuck::{Pod, Zeroable};
+use std::ops::Range;
 
 /// A place on a part where another part starts.
 #[repr(C)]
@@ -56,16 +57,22 @@ impl<'a> Part<'a> {
     /// Part number `index`, where `self` holds the records of all.
     #[inline]
     fn cut(self, ends: &[PartEnd], index: usize) -> Part<'a> {
-        let start = match index {
-            0 => PartEnd::default(),
-            _ => ends[index - 1],
-        };
+        let start = start_of(ends, index);
         let end = ends[index];
         Part {
             segments: &self.segments[start.segments as usize..end.segments as usize],
             leaves: &self.leaves[start.leaves as usize..end.leaves as usize],
             exits: &self.exits[start.exits as usize..end.exits as usize],
         }
+    }
+}
+
+/// Where the records of the part with this index start.
+#[inline]
+fn start_of(ends: &[PartEnd], index: usize) -> PartEnd {
+    match index {
+        0 => PartEnd::default(),
+        _ => ends[index - 1],
     }
 }
 
@@ -93,6 +100,18 @@ impl Parts {
             exits: &self.exits,
         }
         .cut(&self.ends, index)
+    }
+
+    /// The rows of one part among all `segments`, and so among their attributes.
+    #[inline]
+    pub fn segment_rows(&self, index: usize) -> Range<usize> {
+        start_of(&self.ends, index).segments as usize..self.ends[index].segments as usize
+    }
+
+    /// The rows of one part among all `leaves`, and so among their attributes.
+    #[inline]
+    pub fn leaf_rows(&self, index: usize) -> Range<usize> {
+        start_of(&self.ends, index).leaves as usize..self.ends[index].leaves as usize
     }
 
     /// Every part in turn.

@@ -38,7 +38,33 @@ pub struct Leaf {
 
 records!(Segment = "fffffffi", Leaf = "ffffffffiI");
 
+impl Segment {
+    /// The index of the segment that it grows from, unless it is a root.
+    #[inline]
+    pub fn parent_index(&self) -> Option<usize> {
+        usize::try_from(self.parent).ok()
+    }
+
+    /// The distance from its start to its end.
+    #[inline]
+    pub fn length(&self) -> f32 {
+        self.start.distance(self.end)
+    }
+
+    /// The unit vector from its start to its end, or +Y if it has no length.
+    #[inline]
+    pub fn direction(&self) -> Vec3 {
+        (self.end - self.start).normalize_or(Vec3::Y)
+    }
+}
+
 impl Leaf {
+    /// The index of the segment that it grows from, if there is one.
+    #[inline]
+    pub fn parent_index(&self) -> Option<usize> {
+        usize::try_from(self.parent).ok()
+    }
+
     /// The organ that is a leaf.
     pub const LEAF: u32 = 0;
     /// The organ that is a flower.

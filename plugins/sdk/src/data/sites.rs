@@ -25,6 +25,15 @@ pub struct Site {
 records!(Site = "fffff");
 
 impl Site {
+    /// Whether all the numbers of `sites` are finite.
+    pub fn are_finite(sites: &[Self]) -> bool {
+        // With no early exit, so that it is vectorised.
+        let numbers: &[f32] = bytemuck::cast_slice(sites);
+        numbers
+            .iter()
+            .fold(true, |all, number| all & number.is_finite())
+    }
+
     /// The frame that takes a plant to this site.
     #[inline]
     pub fn frame(&self) -> Frame {
@@ -145,6 +154,15 @@ impl Data for Sites {
     const KIND: &str = "Sites";
 
     fn check(&self) -> Result<()> {
+        self.check_lengths()?;
+        ensure(Site::are_finite(&self.sites), "a site is not finite")?;
+        self.terrain.as_ref().map_or(Ok(()), Terrain::check)
+    }
+}
+
+impl Sites {
+    /// All of [`Data::check`] but the sites' own numbers and the terrain.
+    pub fn check_lengths(&self) -> Result<()> {
         let Cells { size, counts, ends } = &self.cells;
         ensure(
             size.is_finite() && size.min_element() > 0.0,
@@ -154,21 +172,17 @@ impl Data for Sites {
             ends.len() == counts[0] as usize * counts[1] as usize,
             "the grid has not one end for each cell",
         )?;
+
         let covered = ends.is_sorted()
             && ends
                 .last()
                 .is_some_and(|&end| end as usize == self.sites.len());
         ensure(covered, "the cells do not hold each site once")?;
-        // With no early exit, so that it is vectorised.
-        let finite = bytemuck::cast_slice::<Site, f32>(&self.sites)
-            .iter()
-            .fold(true, |all, number| all & number.is_finite());
-        ensure(finite, "a site is not finite")?;
+
         let named = self
             .species
             .as_ref()
             .is_none_or(|species| species.len() == self.sites.len());
-        ensure(named, "there is not one species for each site")?;
-        self.terrain.as_ref().map_or(Ok(()), Terrain::check)
+        ensure(named, "there is not one species for each site")
     }
 }

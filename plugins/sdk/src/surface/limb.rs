@@ -123,7 +123,7 @@ fn main_children(segments: &[Segment]) -> Vec<MainChild> {
         let Some(parent) = attached_parent(segment, segments) else {
             continue;
         };
-        let straightness = direction(segment).dot(direction(&segments[parent]));
+        let straightness = segment.direction().dot(segments[parent].direction());
         let score = segment.radius * (2.0 + STRAIGHTNESS_WEIGHT * straightness);
         if score > best[parent].score {
             best[parent] = MainChild {
@@ -138,7 +138,7 @@ fn main_children(segments: &[Segment]) -> Vec<MainChild> {
 /// The limb of `segment`, which starts as `parent` ends and leads into `main_child`.
 #[inline]
 fn limb_between(parent: Option<&Limb>, segment: &Segment, main_child: Option<&Segment>) -> Limb {
-    let heading = direction(segment);
+    let heading = segment.direction();
     let start_rotation = match parent.map(|parent| parent.rotations[1]) {
         Some(rotation) if (rotation * Vec3::Y).dot(heading) > SHARPEST_TURN => rotation,
         rotation => turned(rotation.unwrap_or(Quat::IDENTITY), heading),
@@ -146,8 +146,8 @@ fn limb_between(parent: Option<&Limb>, segment: &Segment, main_child: Option<&Se
 
     // A thick child bends the end toward itself; a twig on a trunk does not.
     let bend = match main_child {
-        Some(child) if direction(child).dot(heading) > SHARPEST_TURN => {
-            direction(child) * (child.radius / segment.radius).min(1.0).powi(2)
+        Some(child) if child.direction().dot(heading) > SHARPEST_TURN => {
+            child.direction() * (child.radius / segment.radius).min(1.0).powi(2)
         }
         _ => Vec3::ZERO,
     };
@@ -170,15 +170,10 @@ fn limb_between(parent: Option<&Limb>, segment: &Segment, main_child: Option<&Se
     }
 }
 
-#[inline]
-fn direction(segment: &Segment) -> Vec3 {
-    (segment.end - segment.start).normalize_or(Vec3::Y)
-}
-
 /// The index of the segment's parent, if the segment starts where that ends.
 #[inline]
 fn attached_parent(segment: &Segment, segments: &[Segment]) -> Option<usize> {
-    let parent = usize::try_from(segment.parent).ok()?;
+    let parent = segment.parent_index()?;
     let squared_gap = segments[parent].end.distance_squared(segment.start);
     let squared_length = segment.start.distance_squared(segment.end);
     if squared_gap <= MAX_SQUARED_GAP * squared_length {

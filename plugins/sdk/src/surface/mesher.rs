@@ -139,6 +139,16 @@ impl<'a> Batch<'a> {
 }
 
 impl Surface {
+    /// For each vertex of [`Surface::of`] with the same arguments, the index of its limb.
+    pub fn limbs_of_vertices(limbs: &[Limb], tolerance: f32) -> Vec<u32> {
+        let mut indices = Vec::new();
+        for (index, limb) in (0..).zip(limbs) {
+            let vertex_count = Tessellation::of(limb, tolerance).vertex_count();
+            indices.extend(std::iter::repeat_n(index, vertex_count));
+        }
+        indices
+    }
+
     /// The tubes of `limbs`, with as many sides and rings as keep them within about `tolerance` of
     /// the true surface.
     pub fn of(limbs: &[Limb], tolerance: f32, threads: &impl Threads) -> Result<Self> {

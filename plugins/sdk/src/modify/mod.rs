@@ -1,0 +1,15 @@
+//! What a modifier needs: a node that takes a Plant and gives a Plant.
+//!
+//! - [`Topology`] answers questions about the wood: children, subtrees, orders and distances.
+//! - [`WithExtras<Plant>`](crate::data::WithExtras) removes and moves subtrees with their leaves and
+//!   attributes, and sets radii by the pipe model.
+//! - [`FixedWood`] is the input of a modifier that leaves the wood alone.
+//!
+//! Under an instancer, the host runs a modifier again for each plant that its generator grows.
+
+mod edit;
+mod fixed_wood;
+mod topology;
+
+pub use fixed_wood::FixedWood;
+pub use topology::Topology;
