@@ -1,7 +1,7 @@
 //! Makes the graph: gives each node its type, its checked values and its edges.
 
 use super::argument::{self, Argument};
-use super::file_hint::file_as_input;
+use super::file_hint::{file_as_input, kinds_in_words};
 use super::node::{Edge, GraphNode, OutputId};
 use crate::plugins::{NodeType, Plugin, node_types};
 use spinney_scene::{
@@ -243,7 +243,7 @@ impl<'a> Graph<'a> {
 
         match self.kind(from) {
             Some(kind) if !input.options.iter().any(|option| option == kind) => {
-                let wanted = input.options.join(" or ");
+                let wanted = kinds_in_words(input);
                 let source = self.nodes[from.node].name();
                 Err(name.at.error(format!(
                     "`{}` takes {wanted}, but `{source}` gives {kind}",

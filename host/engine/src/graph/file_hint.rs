@@ -2,8 +2,9 @@
 
 use crate::plugins::{NodeType, Plugin, node_types};
 use spinney_scene::{Diagnostic, Value, files};
-use spinney_sdk::Declaration;
 use spinney_sdk::abi::parameter_kind::{FILE, INPUT};
+use spinney_sdk::data::Hero;
+use spinney_sdk::{Data, Declaration};
 use std::path::Path;
 
 /// A node to add, and its parameter that takes the file or the node before it.
@@ -32,10 +33,7 @@ pub fn file_as_input(
         input.name
     ));
     if steps.is_empty() {
-        return Some(error.help(format!(
-            "name a node that gives {}",
-            input.options.join(" or ")
-        )));
+        return Some(error.help(format!("name a node that gives {}", kinds_in_words(input))));
     }
     let mut nodes = Vec::new();
     let mut source = file.to_owned();
@@ -55,6 +53,13 @@ pub fn file_as_input(
         "add {}, and write \"{source}\" here",
         nodes.join(" and ")
     )))
+}
+
+/// The kinds that `input` takes. A Hero is left out, since only instancers ever see one.
+pub fn kinds_in_words(input: &Declaration) -> String {
+    let kinds = input.options.iter().map(String::as_str);
+    let kinds: Vec<&str> = kinds.filter(|&kind| kind != Hero::KIND).collect();
+    kinds.join(" or ")
 }
 
 /// The node type that opens the file, and if `input` takes something else, one that converts it.

@@ -10,5 +10,5 @@ pub mod scene_file;
 mod wanted;
 
 pub use bind::Graph;
-pub use node::{GraphNode, OutputId};
+pub use node::{Edge, GraphNode, OutputId};
 pub use wanted::WantedOutput;

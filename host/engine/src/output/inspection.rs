@@ -3,29 +3,86 @@
 //! Checking a million trees takes longer than a dab of the brush may, so memory that has been checked as a part of
 //! another output is not checked again.
 
-use serde_json::{Value, json};
-use spinney_sdk::data::{Drawable, Forest, Hero, Mesh, Plant, Sites, Terrain, Text, Volume};
+use super::stray_sites;
+use serde_json::{Map, Value, json};
+use spinney_sdk::data::{
+    Drawable, Extras, Forest, Hero, Mesh, Plant, Sites, Terrain, Text, Volume,
+};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Column, Data, Result, Table};
 
 /// A column of fewer bytes is compared by its content, because the SDK copies single values.
 const SMALL_COLUMN_BYTES: usize = 256;
 
-/// The figures of `table`, if it is valid. It may share columns with the `checked` tables. A kind that a plugin has
-/// defined is not checked, and has no figures.
-pub fn inspect(table: &Table, checked: &[&Table]) -> Result<Value> {
-    match table.kind().as_str() {
-        Text::KIND => Ok(text(&valid(table)?)),
-        Plant::KIND => plant(&Plant::from_table(table)?),
-        Hero::KIND => valid::<Hero>(table).map(|_| Value::Null),
-        Mesh::KIND => Ok(mesh(&valid(table)?)),
-        Volume::KIND => Ok(volume(&valid(table)?)),
-        Terrain::KIND => Ok(terrain(&valid(table)?)),
-        Sites::KIND => sites(&Sites::from_table(table)?, checked),
-        Forest::KIND => forest(&Forest::from_table(table)?, checked),
-        Drawable::KIND => drawable(table, checked),
-        _ => Ok(Value::Null),
+/// What inspecting a valid output has found.
+pub struct Findings {
+    /// The figures that every output of its kind has.
+    pub stats: Value,
+    /// How many sites lie outside their cells.
+    pub stray_sites: usize,
+}
+
+impl From<Value> for Findings {
+    fn from(stats: Value) -> Self {
+        Self {
+            stats,
+            stray_sites: 0,
+        }
     }
+}
+
+/// Checks `table`, which may share columns with the `checked` tables. A kind that a plugin has defined is not checked,
+/// and has no figures.
+pub fn inspect(table: &Table, checked: &[&Table]) -> Result<Findings> {
+    let mut findings = match table.kind().as_str() {
+        Text::KIND => text(&valid(table)?).into(),
+        Plant::KIND => plant(&Plant::from_table(table)?)?.into(),
+        Hero::KIND => valid::<Hero>(table).map(|_| Value::Null)?.into(),
+        Mesh::KIND => mesh(&valid(table)?).into(),
+        Volume::KIND => volume(&valid(table)?).into(),
+        Terrain::KIND => terrain(&valid(table)?).into(),
+        Sites::KIND => sites(&Sites::from_table(table)?, checked)?,
+        Forest::KIND => forest(&Forest::from_table(table)?, checked)?,
+        Drawable::KIND => drawable(table, checked)?,
+        _ => Value::Null.into(),
+    };
+    let extras = Extras::of(table)?;
+    extras.check(table)?;
+    if let Some(names) = attribute_names(&extras) {
+        findings.stats["attributes"] = names;
+    }
+    Ok(findings)
+}
+
+/// Checks a plant or a hero that was grown for an instancer, and returns its extras.
+pub fn check_species(table: &Table) -> Result<Extras> {
+    if table.kind() == Hero::KIND {
+        valid::<Hero>(table)?;
+    } else {
+        valid::<Plant>(table)?;
+    }
+    let extras = Extras::of(table)?;
+    if !extras.is_empty() {
+        extras.check(table)?;
+    }
+    Ok(extras)
+}
+
+/// The names of the attributes of each list that has any.
+fn attribute_names(extras: &Extras) -> Option<Value> {
+    let lists = [
+        ("segments", &extras.segments),
+        ("leaves", &extras.leaves),
+        ("sites", &extras.sites),
+    ];
+    let mut by_list = Map::new();
+    for (list, attributes) in lists {
+        let names: Vec<&str> = attributes.iter().map(|(name, _)| name).collect();
+        if !names.is_empty() {
+            by_list.insert(list.to_owned(), names.into());
+        }
+    }
+    (!by_list.is_empty()).then(|| by_list.into())
 }
 
 /// Whether two columns are views of the same records.
@@ -81,7 +138,7 @@ fn terrain(terrain: &Terrain) -> Value {
     json!({"samples": terrain.heights.len(), "min": point(min), "max": point(max)})
 }
 
-fn sites(sites: &Sites, checked: &[&Table]) -> Result<Value> {
+fn sites(sites: &Sites, checked: &[&Table]) -> Result<Findings> {
     if let Some(terrain) = &sites.terrain {
         let under_sites = of_kind::<Sites>(checked).filter_map(|other| other.terrain);
         let mut checked_terrains = of_kind::<Terrain>(checked).chain(under_sites);
@@ -90,20 +147,16 @@ fn sites(sites: &Sites, checked: &[&Table]) -> Result<Value> {
         }
     }
 
-    let species_fit = sites
-        .species
-        .as_ref()
-        .is_none_or(|species| species.len() == sites.sites.len());
-    let is_checked =
-        species_fit && of_kind::<Sites>(checked).any(|other| same_places(&other, sites));
-    if !is_checked {
-        let without_terrain = Sites {
-            terrain: None,
-            ..sites.clone()
-        };
-        without_terrain.check()?;
-    }
-    Ok(json!({"sites": sites.sites.len()}))
+    sites.check_lengths()?;
+    let is_checked = of_kind::<Sites>(checked).any(|other| same_places(&other, sites));
+    Ok(Findings {
+        stats: json!({"sites": sites.sites.len()}),
+        stray_sites: if is_checked {
+            0
+        } else {
+            stray_sites::count(sites)?
+        },
+    })
 }
 
 fn same_terrain(a: &Terrain, b: &Terrain) -> bool {
@@ -115,40 +168,41 @@ fn same_places(a: &Sites, b: &Sites) -> bool {
     a.sites.is(&b.sites) && a.cells.ends.is(&b.cells.ends) && same_grid
 }
 
-fn forest(forest: &Forest, checked: &[&Table]) -> Result<Value> {
-    sites(&forest.sites, checked)?;
+fn forest(forest: &Forest, checked: &[&Table]) -> Result<Findings> {
+    let Findings { stray_sites, .. } = sites(&forest.sites, checked)?;
     forest.check_trees()?;
     if !of_kind::<Forest>(checked).any(|other| other.shares_cache_with(forest)) {
         forest.check_cache()?;
     }
-    Ok(json!({
+    let stats = json!({
         "trees": forest.trees.len(),
         "cache_bytes": forest.cache_bytes(),
         "tree_bytes": forest.tree_bytes(),
-    }))
+    });
+    Ok(Findings { stats, stray_sites })
 }
 
-fn drawable(table: &Table, checked: &[&Table]) -> Result<Value> {
+fn drawable(table: &Table, checked: &[&Table]) -> Result<Findings> {
     let drawable = Drawable::from_table(table)?;
-    let forest: Table = table.get("forest")?;
-    if checked.iter().any(|input| is_passed_on(input, &forest)) {
-        drawable.check_levels()?;
-    } else {
-        drawable.check()?;
+    let mut findings = Findings::from(json!({"levels": drawable.levels.len()}));
+    let own_forest: Table = table.get("forest")?;
+    if !checked.iter().any(|input| is_passed_on(input, &own_forest)) {
+        findings.stray_sites = forest(&drawable.forest, checked)?.stray_sites;
     }
-    Ok(json!({"levels": drawable.levels.len()}))
+    drawable.check_levels()?;
+    Ok(findings)
 }
 
 /// Whether a Drawable's `forest` is the Forest `input`, unchanged.
 fn is_passed_on(input: &Table, forest: &Table) -> bool {
-    let columns = || input.columns.iter().filter(|column| column.name != "kind");
-    let is_same = |(a, b): (&Column, &Column)| {
+    let is_same = |a: &Column, b: &Column| {
         let is_equal_copy = a.bytes.len() < SMALL_COLUMN_BYTES && *a.bytes == *b.bytes;
         a.name == b.name && (is_equal_copy || same_memory(a, b))
     };
+    let mut columns = input.columns.iter().filter(|column| column.name != "kind");
     input.kind() == Forest::KIND
-        && columns().count() == forest.columns.len()
-        && columns().zip(&forest.columns).all(is_same)
+        && columns.clone().count() == forest.columns.len()
+        && columns.all(|column| forest.columns.iter().any(|own| is_same(column, own)))
 }
 
 /// With the digits that an `f32` has, not those of its nearest `f64`.

@@ -1,12 +1,16 @@
 //! A node's output: checked and measured once, then shared.
 
 mod census;
+mod correspondence;
 mod inspection;
+mod restore;
+pub(crate) mod stray_sites;
 
 pub use census::Census;
-pub(crate) use inspection::inspect;
+pub(crate) use inspection::check_species;
+pub(crate) use restore::{GrownPlants, restore};
 
-use inspection::same_memory;
+use inspection::{inspect, same_memory};
 use serde_json::{Map, Value};
 use spinney_sdk::{Column, Data, Result, Table};
 use std::sync::{Arc, OnceLock};
@@ -21,6 +25,8 @@ pub struct Output {
     pub bytes: usize,
     /// The figures that every output of its kind has.
     pub stats: Map<String, Value>,
+    /// How many of its sites lie outside their cells.
+    pub(crate) stray_sites: usize,
     /// Each column's hash, once it is asked for. Outputs that share a column share this too.
     column_hashes: Vec<Arc<OnceLock<u64>>>,
 }
@@ -35,7 +41,7 @@ impl Output {
     ) -> Result<Self> {
         let checked = || inputs.iter().chain(earlier);
         let checked_tables: Vec<&Table> = checked().map(|output| &output.table).collect();
-        let stats = inspect(&table, &checked_tables)?;
+        let findings = inspect(&table, &checked_tables)?;
 
         let mut bytes = 0;
         let mut column_hashes = Vec::new();
@@ -55,7 +61,8 @@ impl Output {
         Ok(Self {
             table,
             bytes,
-            stats: stats.as_object().cloned().unwrap_or_default(),
+            stats: findings.stats.as_object().cloned().unwrap_or_default(),
+            stray_sites: findings.stray_sites,
             column_hashes,
         })
     }

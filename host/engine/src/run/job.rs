@@ -1,18 +1,19 @@
 //! Calls the plugin of one node, gives it the host's services, and records what it does.
 
+use super::node::{Chain, NodeInstance, PlantInput, PreparedNode, Step};
 use crate::build::{Event, NodeState};
-use crate::output;
+use crate::output::{self, GrownPlants};
+use crate::plugins::PreparedCode;
 use crate::plugins::services::{Report, Services};
-use crate::plugins::{NodeType, PreparedCode};
 use crate::sync::lock;
 use spinney_scene::files::{self, Files, Seen};
-use spinney_scene::{Location, Source};
-use spinney_sdk::data::{Hero, Plant};
-use spinney_sdk::{Buffer, Data, Error, Seed, Table, abi};
+use spinney_scene::{Location, Severity, Source};
+use spinney_sdk::data::{Extras, Hero, Plant};
+use spinney_sdk::{Buffer, Data, Error, Field, Seed, Table, abi};
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Mutex};
 
 /// The most messages that one run keeps.
 const MAX_REPORTS: usize = 100;
@@ -52,40 +53,6 @@ pub struct LoggedReport {
     pub location: Option<Location>,
 }
 
-/// What the host knows of a node while it serves the node's plugin.
-pub struct NodeInstance {
-    name: String,
-    node_type: Arc<NodeType>,
-    /// What the species handles in its parameters stand for.
-    species: Vec<SpeciesSource>,
-    /// The texts that it has read, by path, for its messages to point into.
-    sources: Mutex<HashMap<String, Arc<Source>>>,
-}
-
-impl NodeInstance {
-    pub fn new(name: &str, node_type: &Arc<NodeType>, species: Vec<SpeciesSource>) -> Self {
-        Self {
-            name: name.to_owned(),
-            node_type: node_type.clone(),
-            species,
-            sources: Mutex::default(),
-        }
-    }
-}
-
-/// A generator that an instancer can run again.
-pub struct SpeciesSource {
-    pub node: Arc<PreparedNode>,
-    /// The port that gives its Plant.
-    pub port: usize,
-}
-
-/// A node that can be run with any seed.
-pub struct PreparedNode {
-    instance: NodeInstance,
-    code: Box<dyn PreparedCode>,
-}
-
 /// The run of one node of the scene.
 pub struct Job<'a> {
     files: &'a Files,
@@ -93,7 +60,15 @@ pub struct Job<'a> {
     /// The node's index in events. An implicit node has none.
     event_index: Option<usize>,
     percent_done: AtomicU32,
+    /// The content of each file that a species has read. A modifier reads its files again for every plant.
+    species_files: Mutex<HashMap<String, Buffer<u8>>>,
     log: Mutex<RunLog>,
+}
+
+/// A plant or a hero that has been grown for an instancer, and checked.
+struct Grown {
+    table: Table,
+    extras: Extras,
 }
 
 /// Whose plugin is called.
@@ -112,6 +87,7 @@ impl<'a> Job<'a> {
             control,
             event_index,
             percent_done: AtomicU32::new(0),
+            species_files: Mutex::default(),
             log: Mutex::default(),
         }
     }
@@ -119,18 +95,89 @@ impl<'a> Job<'a> {
     pub fn prepare(&self, instance: NodeInstance, parameters: &Table) -> Option<PreparedNode> {
         let call = Call::new(self, &instance, Role::Main, &[]);
         let code = instance.node_type.code.prepare(&call, parameters)?;
-        Some(PreparedNode { instance, code })
+        Some(PreparedNode {
+            instance,
+            code,
+            modifier: None,
+        })
     }
 
-    /// The tables of these `ports`, in that order.
+    /// The tables of these `ports`, in that order. `inputs` are the outputs of other nodes that it was prepared with.
     pub fn run(
         &self,
         node: &PreparedNode,
         seed: Seed,
         hints: &Table,
+        inputs: &[Table],
         ports: &[usize],
     ) -> Option<Vec<Table>> {
-        Call::new(self, &node.instance, Role::Main, ports).run(&*node.code, seed, hints)
+        Call::new(self, &node.instance, Role::Main, ports).run(&*node.code, seed, hints, inputs)
+    }
+
+    /// Runs a species' whole chain with another seed.
+    fn grow(&self, chain: &Chain, seed: Seed, hints: &Table) -> Option<Grown> {
+        let no_hints = Table::default();
+        let first_hinted = chain.first_hinted();
+        let mut results: Vec<Grown> = Vec::new();
+        for (index, step) in chain.steps.iter().enumerate() {
+            let hints = if index >= first_hinted {
+                hints
+            } else {
+                &no_hints
+            };
+            let table = self.run_step(step, chain.seed_of(index, seed), hints, |input| {
+                let source = chain
+                    .steps
+                    .iter()
+                    .position(|earlier| earlier.feeds(input))?;
+                Some(results.get(source)?.table.clone())
+            })?;
+            let extras = output::check_species(&table)
+                .inspect_err(|reason| self.refuse_output(&step.node, reason))
+                .ok()?;
+            results.push(Grown { table, extras });
+        }
+        results.pop()
+    }
+
+    /// Runs one node of a chain. A modifier is first prepared again, with the plant that `plant_for` gives for each of its
+    /// inputs.
+    fn run_step(
+        &self,
+        step: &Step,
+        seed: Seed,
+        hints: &Table,
+        plant_for: impl Fn(&PlantInput) -> Option<Table>,
+    ) -> Option<Table> {
+        let node = &step.node;
+        let ports = [step.port];
+        let call = Call::new(self, &node.instance, Role::Species, &ports);
+        let Some(modifier) = &node.modifier else {
+            return call.run(&*node.code, seed, hints, &[])?.pop();
+        };
+
+        let mut parameters = modifier.fixed_parameters.clone();
+        let mut plants = Vec::new();
+        for input in &modifier.plant_inputs {
+            let plant = plant_for(input)?;
+            plant.put(&input.parameter, &mut parameters);
+            plants.push(plant);
+        }
+        let code = node.instance.node_type.code.prepare(&call, &parameters)?;
+        call.run(&*code, seed, hints, &plants)?.pop()
+    }
+
+    /// Reports something about a node's output that the user should know.
+    pub fn warn(&self, node: &NodeInstance, message: String, help: &str) {
+        let report = Report {
+            severity: Severity::Warning,
+            message,
+            help: help.to_owned(),
+            parameter: String::new(),
+            file: String::new(),
+            bytes: 0..0,
+        };
+        self.log_report(node, report);
     }
 
     /// Reports an output that did not pass its check.
@@ -161,9 +208,25 @@ impl<'a> Job<'a> {
         };
         // A species says the same thing each time that it is grown.
         let reports = &mut lock(&self.log).reports;
-        if reports.len() < MAX_REPORTS && !reports.contains(&logged) {
+        let is_error = |logged: &LoggedReport| logged.report.severity == Severity::Error;
+        let is_first_error = is_error(&logged) && !reports.iter().any(is_error);
+        if (reports.len() < MAX_REPORTS || is_first_error) && !reports.contains(&logged) {
             reports.push(logged);
         }
+    }
+
+    /// The content of a file, or why it cannot be read. The file is then watched.
+    fn read(&self, path: &str, role: Role) -> Result<Buffer<u8>, String> {
+        if let Some(content) = lock(&self.species_files).get(path) {
+            return Ok(content.clone());
+        }
+        let content = self.files.read(Path::new(path));
+        self.log_file(Seen::new(Path::new(path), content.as_deref().ok()));
+        let content = Buffer::from(content?);
+        if role == Role::Species {
+            lock(&self.species_files).insert(path.to_owned(), content.clone());
+        }
+        Ok(content)
     }
 
     fn log_file(&self, file: Seen) {
@@ -183,6 +246,7 @@ struct Call<'a> {
     wanted_ports: &'a [usize],
     /// What the plugin has handed over, by port.
     outputs: Mutex<HashMap<usize, Table>>,
+    grown: Mutex<GrownPlants>,
 }
 
 impl<'a> Call<'a> {
@@ -198,18 +262,42 @@ impl<'a> Call<'a> {
             role,
             wanted_ports,
             outputs: Mutex::default(),
+            grown: Mutex::default(),
         }
     }
 
     /// The tables of the wanted ports, in that order.
-    fn run(&self, code: &dyn PreparedCode, seed: Seed, hints: &Table) -> Option<Vec<Table>> {
+    fn run(
+        &self,
+        code: &dyn PreparedCode,
+        seed: Seed,
+        hints: &Table,
+        inputs: &[Table],
+    ) -> Option<Vec<Table>> {
         if !code.run(self, seed, hints) {
             return None;
         }
-        self.wanted_ports
-            .iter()
-            .map(|&port| self.take_output(port))
-            .collect()
+        let mut tables = Vec::new();
+        for &port in self.wanted_ports {
+            let mut table = self.take_output(port)?;
+            let lost = output::restore(&mut table, inputs, &lock(&self.grown));
+            self.warn_of_lost(&lost);
+            tables.push(table);
+        }
+        Some(tables)
+    }
+
+    fn warn_of_lost(&self, columns: &[String]) {
+        if columns.is_empty() {
+            return;
+        }
+        let message = format!(
+            "`{}` drops the attributes or maps `{}`: its rows no longer correspond to those that it was given",
+            self.node.name,
+            columns.join("`, `")
+        );
+        let help = "add them after this node, or have its plugin take and give `WithExtras`";
+        self.job.warn(self.node, message, help);
     }
 
     fn take_output(&self, index: usize) -> Option<Table> {
@@ -233,17 +321,14 @@ impl<'a> Call<'a> {
 
 impl Services for Call<'_> {
     fn read_file(&self, path: &str, as_text: bool) -> Table {
-        let content = self.job.files.read(Path::new(path));
-        self.job
-            .log_file(Seen::new(Path::new(path), content.as_deref().ok()));
-        match content {
+        match self.job.read(path, self.role) {
             Err(reason) => Table::default().with("error", &reason),
             Ok(bytes) if as_text => {
                 let source = Source::new(path, files::decode(&bytes));
                 lock(&self.node.sources).insert(path.to_owned(), source.clone());
                 Table::default().with("bytes", &source.text)
             }
-            Ok(bytes) => Table::default().with("bytes", &Buffer::from(bytes)),
+            Ok(bytes) => Table::default().with("bytes", &bytes),
         }
     }
 
@@ -285,20 +370,13 @@ impl Services for Call<'_> {
     }
 
     fn grow(&self, species: u32, seed: Seed, hints: &Table) -> Option<Table> {
-        let Some(SpeciesSource { node, port }) = self.node.species.get(species as usize) else {
+        let Some(chain) = self.node.species.get(species as usize) else {
             self.job
                 .blame(self.node, "asked for a species that it was not given");
             return None;
         };
-        let ports = [*port];
-        let call = Call::new(self.job, &node.instance, Role::Species, &ports);
-        let plant = call.run(&*node.code, seed, hints)?.pop()?;
-        match output::inspect(&plant, &[]) {
-            Ok(_) => Some(plant),
-            Err(reason) => {
-                self.job.refuse_output(node, &reason);
-                None
-            }
-        }
+        let Grown { table, extras } = self.job.grow(chain, seed, hints)?;
+        lock(&self.grown).add(species, &table, &extras);
+        Some(table)
     }
 }

@@ -1,6 +1,7 @@
 //! What a node made, and all that it depends on.
 
-use super::job::{PreparedNode, RunLog};
+use super::job::RunLog;
+use super::node::{Chain, PreparedNode, Step};
 use crate::output::Output;
 use serde_json::{Map, Value, json};
 use spinney_scene::files::{Files, Seen};
@@ -46,6 +47,8 @@ pub struct NodeResult {
     pub key: u64,
     /// The node, for an instancer that has it as a species.
     pub prepared: Arc<PreparedNode>,
+    /// The generators and modifiers behind it, if it is a modifier.
+    pub upstream: Chain,
     /// The outputs that were made, by port.
     pub outputs: BTreeMap<usize, Arc<Output>>,
     pub log: RunLog,
@@ -53,6 +56,16 @@ pub struct NodeResult {
 }
 
 impl NodeResult {
+    /// All the nodes that make the Plant of one of its ports.
+    pub fn chain(&self, port: usize) -> Chain {
+        let mut chain = self.upstream.clone();
+        chain.steps.push(Step {
+            node: self.prepared.clone(),
+            port,
+        });
+        chain
+    }
+
     /// Whether the files that the node read are still the same.
     pub fn has_current_files(&self, files: &Files) -> bool {
         self.log

@@ -1,11 +1,13 @@
 //! Runs one node whose inputs are ready.
 
-use super::job::{Job, NodeInstance, PreparedNode, RunLog, SpeciesSource};
+use super::job::{Job, RunLog};
+use super::node::{Chain, Modifier, NodeInstance, PlantInput, PreparedNode};
 use super::result::{Fingerprint, NodeResult};
-use crate::graph::GraphNode;
-use crate::output::Output;
+use crate::graph::{Edge, GraphNode};
+use crate::output::{Output, stray_sites};
 use crate::plugins::NodeType;
-use spinney_sdk::{Buffer, Field, Seed, Table};
+use spinney_sdk::data::Plant;
+use spinney_sdk::{Buffer, Data, Field, Seed, Table};
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -27,8 +29,8 @@ struct Arguments {
     parameters: Table,
     /// The outputs of other nodes that are among the parameters.
     inputs: Vec<Arc<Output>>,
-    /// The generators that the handles among the parameters stand for.
-    species: Vec<SpeciesSource>,
+    /// What the handles among the parameters stand for.
+    species: Vec<Chain>,
 }
 
 /// What the plugin made.
@@ -87,6 +89,7 @@ impl Task<'_> {
             key: fingerprint.key(&log.files),
             fingerprint,
             prepared: Arc::new(prepared),
+            upstream: self.upstream(),
             outputs,
             log,
             seconds: start.elapsed().as_secs_f64(),
@@ -101,8 +104,14 @@ impl Task<'_> {
     ) -> Option<Product> {
         let arguments = self.arguments()?;
         let instance = NodeInstance::new(self.node.name(), self.node_type, arguments.species);
-        let prepared = job.prepare(instance, &arguments.parameters)?;
-        let tables = job.run(&prepared, self.seed, hints, &self.ports)?;
+        let mut prepared = job.prepare(instance, &arguments.parameters)?;
+        prepared.modifier = self.as_modifier(&arguments.parameters);
+        let input_tables: Vec<Table> = arguments
+            .inputs
+            .iter()
+            .map(|input| input.table.clone())
+            .collect();
+        let tables = job.run(&prepared, self.seed, hints, &input_tables, &self.ports)?;
 
         let earlier: Vec<Arc<Output>> = previous
             .iter()
@@ -111,13 +120,58 @@ impl Task<'_> {
             .collect();
         let mut outputs = BTreeMap::new();
         for (&port, table) in self.ports.iter().zip(tables) {
-            let checked = Output::new(table, &arguments.inputs, &earlier);
+            let checked = Output::new(table, &arguments.inputs, &earlier)
+                .and_then(|output| sort_in_stray_sites(output, job, &prepared.instance));
             let output = checked
                 .inspect_err(|reason| job.refuse_output(&prepared, reason))
                 .ok()?;
             outputs.insert(port, Arc::new(output));
         }
         Some(Product { prepared, outputs })
+    }
+
+    /// The edges that bring it a plant, each with the result behind it. There are none unless it gives a plant too.
+    fn plant_edges(&self) -> impl Iterator<Item = (&Edge, &Arc<NodeResult>)> {
+        let gives_a_plant = self
+            .node_type
+            .outputs
+            .iter()
+            .any(|port| port.kind == Plant::KIND);
+        let edges = self.node.edges.iter().zip(&self.inputs);
+        edges.filter(move |(edge, input)| {
+            let ports = &input.prepared.instance.node_type.outputs;
+            gives_a_plant && !edge.is_species && ports[edge.from.port].kind == Plant::KIND
+        })
+    }
+
+    /// The generators and modifiers that make the plants which it takes.
+    fn upstream(&self) -> Chain {
+        let mut chain = Chain::default();
+        for (edge, input) in self.plant_edges() {
+            chain.extend(input.chain(edge.from.port).steps);
+        }
+        chain
+    }
+
+    /// What it takes to prepare the node again for other plants, if it is a modifier.
+    fn as_modifier(&self, parameters: &Table) -> Option<Modifier> {
+        let mut modifier = Modifier {
+            fixed_parameters: parameters.clone(),
+            plant_inputs: Vec::new(),
+        };
+        for (edge, input) in self.plant_edges() {
+            let prefix = format!("{}.", edge.parameter);
+            modifier
+                .fixed_parameters
+                .columns
+                .retain(|column| !column.name.starts_with(&prefix));
+            modifier.plant_inputs.push(PlantInput {
+                parameter: edge.parameter.clone(),
+                node: input.prepared.instance.name.clone(),
+                port: edge.from.port,
+            });
+        }
+        Some(modifier).filter(|modifier| !modifier.plant_inputs.is_empty())
     }
 
     fn arguments(&self) -> Option<Arguments> {
@@ -134,10 +188,7 @@ impl Task<'_> {
                     .entry(&edge.parameter)
                     .or_default()
                     .push(arguments.species.len() as u32);
-                arguments.species.push(SpeciesSource {
-                    node: input.prepared.clone(),
-                    port,
-                });
+                arguments.species.push(input.chain(port));
             } else {
                 let output = input.outputs.get(&port)?;
                 output.table.put(&edge.parameter, &mut arguments.parameters);
@@ -149,6 +200,30 @@ impl Task<'_> {
         }
         Some(arguments)
     }
+}
+
+/// `output` with each site in its cell, and a warning if that was not so.
+fn sort_in_stray_sites(
+    output: Output,
+    job: &Job,
+    node: &NodeInstance,
+) -> spinney_sdk::Result<Output> {
+    if output.stray_sites == 0 {
+        return Ok(output);
+    }
+    let message = format!(
+        "`{}` has put {} sites outside their cells, so all its sites are sorted into new cells",
+        node.name, output.stray_sites
+    );
+    job.warn(
+        node,
+        message,
+        "its plugin can do that itself, with `sort_into_cells`",
+    );
+
+    let mut table = output.table;
+    stray_sites::sort_in(&mut table)?;
+    Output::new(table, &[], &[])
 }
 
 /// The hints that hand a node what its `previous` run remembered, and tell it which parameters have changed since.
