@@ -3,14 +3,14 @@
 use crate::budget::Budget;
 use crate::planting::Planting;
 use crate::whole_plants::WholePlants;
-use spinney_sdk::data::{Forest, Jitter, Sites, Tree};
+use spinney_sdk::data::{Forest, Jitter, Sites, Tree, WithExtras};
 use spinney_sdk::{Context, Node, Port, Result, Species, parameters};
 
 parameters! {
     pub struct UniqueTrees {
         /// Where the trees stand.
-        sites: Sites,
-        /// The generator nodes, one for each species.
+        sites: WithExtras<Sites>,
+        /// One node for each species: a generator, or the last modifier after one.
         species: Vec<Species>,
         /// The most memory that the trees may take, in millions of bytes. A larger forest is
         /// refused.
@@ -42,7 +42,10 @@ impl Node for UniqueTrees {
             });
             *trunk += 1;
         }
-        cx.output(0, &plants.into_forest(planting.sites, trees));
+        cx.output(
+            0,
+            &plants.into_forest(planting.sites, &self.sites.extras, trees),
+        );
         Ok(())
     }
 }
@@ -50,8 +53,8 @@ impl Node for UniqueTrees {
 parameters! {
     pub struct WholeTreeInstances {
         /// Where the trees stand.
-        sites: Sites,
-        /// The generator nodes, one for each species.
+        sites: WithExtras<Sites>,
+        /// One node for each species: a generator, or the last modifier after one.
         species: Vec<Species>,
         /// How many trees of each species are grown.
         variants: u32 = 16 => range(1, 1_000_000),
@@ -82,7 +85,10 @@ impl Node for WholeTreeInstances {
             trunk: plants.trunks[species].pick(seed),
             seed: 0,
         })?;
-        cx.output(0, &plants.into_forest(planting.sites, trees));
+        cx.output(
+            0,
+            &plants.into_forest(planting.sites, &self.sites.extras, trees),
+        );
         Ok(())
     }
 }
@@ -90,8 +96,8 @@ impl Node for WholeTreeInstances {
 parameters! {
     pub struct JitteredTrees {
         /// Where the trees stand.
-        sites: Sites,
-        /// The generator nodes, one for each species.
+        sites: WithExtras<Sites>,
+        /// One node for each species: a generator, or the last modifier after one.
         species: Vec<Species>,
         /// The largest random turn at a joint.
         angle: f32 = 10 => range(0, 90).unit("°"),
@@ -115,7 +121,7 @@ impl Node for JitteredTrees {
         })?;
 
         // The jitter is only described here. It is applied whenever a tree is assembled.
-        let mut forest = plants.into_forest(planting.sites, trees);
+        let mut forest = plants.into_forest(planting.sites, &self.sites.extras, trees);
         if self.angle > 0.0 || self.skip > 0.0 {
             forest.jitter = Some(Jitter {
                 angle: self.angle,

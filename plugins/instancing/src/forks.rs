@@ -5,8 +5,11 @@
 //! keeps its shape.
 
 use spinney_sdk::Seed;
-use spinney_sdk::data::{Exit, Fill, Frame, Hero, Leaf, Part, PartsBuilder, Plant, Segment};
+use spinney_sdk::data::{
+    Exit, Fill, Frame, Hero, Leaf, Part, PartsBuilder, Plant, Segment, WithExtras,
+};
 use spinney_sdk::glam::{Quat, Vec3};
+use std::cmp::Reverse;
 
 /// A smaller branch stays with its parent: as a part, it would cost more than it saves.
 const MIN_SEGMENTS: u32 = 6;
@@ -59,8 +62,8 @@ impl Location {
 }
 
 /// The parts of `plant`, each left open with this `probability`.
-pub fn cut(plant: &Plant, probability: f32, seed: Seed) -> Hero {
-    let pieces = split_into_pieces(plant);
+pub fn cut(plant: &WithExtras<Plant>, probability: f32, seed: Seed) -> WithExtras<Hero> {
+    let (pieces, locations) = split_into_pieces(plant);
 
     // A hero lists each part before the one that it grows from, which is the reverse order.
     let mut parts = PartsBuilder::with_capacity(plant.segments.len());
@@ -81,15 +84,35 @@ pub fn cut(plant: &Plant, probability: f32, seed: Seed) -> Hero {
             });
         }
     }
-    Hero {
+    let hero = Hero {
         parts: parts.finish(),
         fills: fills.into(),
         look: plant.look.clone(),
+    };
+
+    let mut extras = plant.extras.clone();
+    if !extras.segments.is_empty() || !extras.leaves.is_empty() {
+        let of_segments = locations.iter().map(|location| location.piece);
+        let of_leaves = plant
+            .leaves
+            .iter()
+            .map(|leaf| Location::of(leaf.parent, &locations).piece);
+        extras.segments = extras.segments.select(&rows_in_part_order(of_segments));
+        extras.leaves = extras.leaves.select(&rows_in_part_order(of_leaves));
     }
+    WithExtras::from_parts(hero, extras)
 }
 
-/// The trunk, and then a piece for each side branch that has a slot.
-fn split_into_pieces(plant: &Plant) -> Vec<Piece> {
+/// The rows of a plant's segments or leaves as the hero's parts have them, given each row's piece.
+fn rows_in_part_order(pieces: impl Iterator<Item = usize>) -> Vec<u32> {
+    let pieces: Vec<usize> = pieces.collect();
+    let mut rows: Vec<u32> = (0..pieces.len() as u32).collect();
+    rows.sort_by_key(|&row| Reverse(pieces[row as usize]));
+    rows
+}
+
+/// The trunk, and then a piece for each side branch that has a slot; and where each segment went.
+fn split_into_pieces(plant: &Plant) -> (Vec<Piece>, Vec<Location>) {
     let mut pieces = vec![Piece::default()];
     let mut locations = Vec::with_capacity(plant.segments.len());
     for (segment, slot) in plant.segments.iter().zip(slots(plant)) {
@@ -117,7 +140,7 @@ fn split_into_pieces(plant: &Plant) -> Vec<Piece> {
         leaf.parent = parent.segment;
         piece.leaves.push(leaf);
     }
-    pieces
+    (pieces, locations)
 }
 
 /// Adds an empty piece at `origin` that grows from `parent`, and returns the location of its base.

@@ -1,8 +1,8 @@
 //! Asks generators for plants, in parallel batches.
 
 use crate::forks;
-use crate::store::Fingerprint;
-use spinney_sdk::data::{Hero, HeroRequest, Part, Plant};
+use crate::store::GrownHero;
+use spinney_sdk::data::{Hero, HeroRequest, Plant, WithExtras};
 use spinney_sdk::{Context, Data, Result, Seed, Species, Table, Threads};
 
 /// About how much memory the plants of one batch take. Small enough to stay in the processor's
@@ -12,26 +12,6 @@ const BATCH_BYTES: usize = 1 << 20;
 const MIN_BATCH: usize = 2;
 /// However small the plants, few are grown in vain when the budget runs out.
 const MAX_BATCH: usize = 96;
-
-/// A hero, with the fingerprint of each of its parts.
-pub struct GrownHero {
-    pub hero: Hero,
-    fingerprints: Vec<Fingerprint>,
-}
-
-impl GrownHero {
-    fn new(hero: Hero) -> Self {
-        Self {
-            fingerprints: hero.parts.iter().map(Fingerprint::of).collect(),
-            hero,
-        }
-    }
-
-    pub fn parts(&self) -> impl Iterator<Item = (Part<'_>, Fingerprint)> {
-        let fingerprints = self.fingerprints.iter().copied();
-        self.hero.parts.iter().zip(fingerprints)
-    }
-}
 
 /// Grows the plants of one species, numbered from 0.
 ///
@@ -74,7 +54,7 @@ impl Grower {
         self.count = end;
 
         // The next batch is sized by this one's plants, but at most doubles.
-        let bytes: usize = batch.iter().map(|grown| grown.hero.parts.bytes()).sum();
+        let bytes: usize = batch.iter().map(GrownHero::bytes).sum();
         let fitting = BATCH_BYTES * batch.len() / bytes.max(1);
         self.batch_size = fitting.clamp(MIN_BATCH, MAX_BATCH).min(2 * self.batch_size);
         Ok(batch)
@@ -82,13 +62,17 @@ impl Grower {
 }
 
 /// A generator's output as a hero. If the generator ignored the request, its plant is cut up here.
-fn hero_from_output(output: &Table, request: Option<&HeroRequest>, seed: Seed) -> Result<Hero> {
-    let Some(request) = request else {
-        return Ok(Hero::from(&Plant::from_table(output)?));
-    };
-    if output.kind() == Hero::KIND {
-        return Hero::from_table(output);
+fn hero_from_output(
+    output: &Table,
+    request: Option<&HeroRequest>,
+    seed: Seed,
+) -> Result<WithExtras<Hero>> {
+    if request.is_some() && output.kind() == Hero::KIND {
+        return WithExtras::from_table(output);
     }
-    let plant = Plant::from_table(output)?;
-    Ok(forks::cut(&plant, request.probability, seed.named("open")))
+    let plant = WithExtras::<Plant>::from_table(output)?;
+    Ok(match request {
+        Some(request) => forks::cut(&plant, request.probability, seed.named("open")),
+        None => WithExtras::from_parts(Hero::from(&plant.data), plant.extras),
+    })
 }

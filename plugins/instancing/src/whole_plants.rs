@@ -3,7 +3,7 @@
 use crate::budget::Budget;
 use crate::grower::Grower;
 use crate::store::PartStore;
-use spinney_sdk::data::{Branch, Forest, Link, Look, Sites, Tree};
+use spinney_sdk::data::{Branch, Extras, Forest, Link, Look, Material, Sites, Tree, WithExtras};
 use spinney_sdk::{Buffer, Context, Result, Species, Threads};
 use std::time::Instant;
 
@@ -18,6 +18,7 @@ pub struct WholePlants {
     /// For each species, the run of branches that are its plants.
     pub trunks: Vec<Link>,
     looks: Vec<Look>,
+    materials: Vec<Material>,
 }
 
 impl WholePlants {
@@ -60,14 +61,14 @@ impl WholePlants {
         // time.
         let mut grown_bytes = 0;
         let mut look = Look::default();
+        let mut material = Material::default();
         while grower.count < count {
             for grown in grower.next_batch(count, None, cx)? {
-                for (part, fingerprint) in grown.parts() {
-                    let part = self.store.add(part, fingerprint);
-                    self.branches.push(Branch { part, links: 0 });
-                }
-                grown_bytes += grown.hero.parts.bytes();
-                look = grown.hero.look;
+                let part = self.store.add(&grown, 0);
+                self.branches.push(Branch { part, links: 0 });
+                grown_bytes += grown.bytes();
+                material = grown.hero.extras.material(0);
+                look = grown.hero.data.look;
             }
 
             let mean_bytes = grown_bytes / grower.count;
@@ -83,18 +84,33 @@ impl WholePlants {
             cx.progress(self.branches.len() as f32 / total as f32);
         }
         self.looks.push(look);
+        self.materials.push(material);
         Ok(())
     }
 
-    pub fn into_forest(self, sites: Sites, trees: Vec<Tree>) -> Forest {
-        Forest {
+    /// The forest of these `trees`, with the attributes that the sites have in `site_extras`.
+    pub fn into_forest(
+        self,
+        sites: Sites,
+        site_extras: &Extras,
+        trees: Vec<Tree>,
+    ) -> WithExtras<Forest> {
+        let WithExtras {
+            data: parts,
+            mut extras,
+            ..
+        } = self.store.finish();
+        extras.materials = self.materials;
+        extras.sites = site_extras.sites.clone();
+        let forest = Forest {
             sites,
             trees: trees.into(),
             looks: self.looks,
-            parts: self.store.finish(),
+            parts,
             branches: self.branches.into(),
             links: Buffer::default(),
             jitter: None,
-        }
+        };
+        WithExtras::from_parts(forest, extras)
     }
 }

@@ -4,9 +4,8 @@
 //! slot, so a slot is a fair sample of what its generator makes. Equal branches share one part but
 //! keep an entry each, so that a common branch stays common.
 
-use crate::grower::GrownHero;
-use crate::store::{PartStore, PrehashedMap};
-use spinney_sdk::data::{Branch, Fill, Link, Parts};
+use crate::store::{GrownHero, PartStore, PrehashedMap};
+use spinney_sdk::data::{Branch, Fill, Link, Parts, WithExtras};
 use spinney_sdk::{Buffer, Error, Result};
 
 /// A branch that a hero has grown.
@@ -93,13 +92,12 @@ impl Cache {
 
     /// The memory that adding `grown` would take, if that is more than `free_bytes`.
     pub fn bytes_needed_if_over(&self, grown: &GrownHero, free_bytes: usize) -> Option<usize> {
-        let parts = &grown.hero.parts;
-        let index_bytes = index_bytes(parts.ends.len(), grown.hero.fills.len());
+        let index_bytes = index_bytes(grown.part_count(), grown.hero.fills.len());
         // If it fits even with every part new, its parts need not be looked up.
-        if parts.bytes() + index_bytes <= free_bytes {
+        if grown.bytes() + index_bytes <= free_bytes {
             return None;
         }
-        let needed = self.store.added_bytes(grown.parts()) + index_bytes;
+        let needed = self.store.added_bytes(grown) + index_bytes;
         if needed > free_bytes {
             Some(needed)
         } else {
@@ -111,11 +109,11 @@ impl Cache {
     pub fn add(&mut self, species: usize, grown: &GrownHero) -> Result<()> {
         let first_entry = self.entries.len() as u32;
         let mut fills = grown.hero.fills.iter();
-        for (part, fingerprint) in grown.parts() {
+        for (index, part) in grown.hero.parts.iter().enumerate() {
             // A part counts as a trunk until the exit of a later part moves it to another slot.
             let entry = Entry {
                 slot: species as u32,
-                part: self.store.add(part, fingerprint),
+                part: self.store.add(grown, index),
                 first_rule: self.rules.len() as u32,
             };
             for fill in fills.by_ref().take(part.exits.len()) {
@@ -163,7 +161,7 @@ impl Cache {
         &self.rules[start..end]
     }
 
-    pub fn into_parts(self) -> Parts {
+    pub fn into_parts(self) -> WithExtras<Parts> {
         self.store.finish()
     }
 }

@@ -5,8 +5,9 @@ use super::layout;
 use super::placement::CachedForest;
 use super::structure::BranchFacts;
 use crate::budget::Budget;
-use crate::grower::{Grower, GrownHero};
-use spinney_sdk::data::{Forest, HeroRequest, Look, Sites};
+use crate::grower::Grower;
+use crate::store::GrownHero;
+use spinney_sdk::data::{Forest, HeroRequest, Look, Material, Sites, WithExtras};
 use spinney_sdk::{Buffer, Context, Result, Species, Threads};
 
 /// The instancing probability while the cache is empty. Much lower, and trees that share a trunk
@@ -48,6 +49,7 @@ struct Contribution {
     /// Whether a hero did not fit the budget.
     is_full: bool,
     look: Look,
+    material: Material,
 }
 
 impl Contribution {
@@ -162,12 +164,13 @@ impl CacheFiller {
             contribution.heroes += 1;
             contribution.bytes += self.cache.bytes() - bytes_before;
             contribution.look.clone_from(&grown.hero.look);
+            contribution.material = grown.hero.extras.material(0);
             if self.cache.part_count() > parts_before {
                 contribution.redundant_heroes = 0;
                 contribution.redundant_bytes = 0;
             } else {
                 contribution.redundant_heroes += 1;
-                contribution.redundant_bytes += grown.hero.parts.bytes();
+                contribution.redundant_bytes += grown.bytes();
             }
         }
         Ok(())
@@ -187,7 +190,15 @@ impl CacheFiller {
         };
 
         let layout = layout::arrange(&cache)?;
-        let parts = cache.into_parts();
+        let WithExtras {
+            data: parts,
+            mut extras,
+            ..
+        } = cache.into_parts();
+        extras.materials = contributions
+            .iter()
+            .map(|species| species.material.clone())
+            .collect();
         let facts = BranchFacts::new(&parts, &layout.branches, &layout.links);
         let forest = Forest {
             sites: Sites {
@@ -205,7 +216,7 @@ impl CacheFiller {
             jitter: None,
         };
         Ok(CachedForest {
-            forest,
+            forest: WithExtras::from_parts(forest, extras),
             trunks: layout.trunks.into(),
             facts,
             heroes_grown,
@@ -213,6 +224,7 @@ impl CacheFiller {
             branches_per_slot,
             twin_count: 0,
             twin_distance: 0.0,
+            was_dealt: 0,
         })
     }
 }

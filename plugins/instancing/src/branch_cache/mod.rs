@@ -4,8 +4,10 @@
 //! 1. `heroes` grows heroes into a `cache` until the budget is full.
 //! 2. `layout` arranges the cache as the branches and links of a forest.
 //! 3. `placement` picks a tree for each site, and `twins` replaces those that equal a neighbour.
+//!    Heroes that share too few branches to vary are given out by `dealing`.
 
 mod cache;
+mod dealing;
 mod heroes;
 mod layout;
 mod neighbours;

@@ -4,7 +4,7 @@ use super::heroes::{HeroSettings, automatic_probability};
 use super::placement::CachedForest;
 use crate::budget::Budget;
 use crate::planting::Planting;
-use spinney_sdk::data::{Forest, Sites};
+use spinney_sdk::data::{Forest, Sites, WithExtras};
 use spinney_sdk::{Context, Error, Node, Port, Result, Species, parameters, portable};
 use std::time::Instant;
 
@@ -20,8 +20,8 @@ const MIN_BRANCHES_PER_SLOT: f32 = 1.5;
 parameters! {
     pub struct BranchCache {
         /// Where the trees stand.
-        sites: Sites,
-        /// The generator nodes, one for each species.
+        sites: WithExtras<Sites>,
+        /// One node for each species: a generator, or the last modifier after one.
         species: Vec<Species>,
         /// The most memory that the shared branches may take, in millions of bytes.
         budget_mb: f32 = 64 => range(0.01, 100_000).unit("MB"),
@@ -57,7 +57,8 @@ impl Node for BranchCache {
         let twin_distance = self
             .twin_distance
             .unwrap_or_else(|| self.automatic_twin_distance());
-        let (cached, planted_cells) = cached.replanted(planting, twin_distance, cx)?;
+        let (mut cached, planted_cells) = cached.replanted(planting, twin_distance, cx)?;
+        cached.forest.extras.sites = self.sites.extras.sites.clone();
         let twin_count = cached.twin_count;
         if twin_count > 0 {
             let message = format!(

@@ -1,19 +1,20 @@
 //! Puts a tree from the cache on every site (Kenwood et al., 6). After a change to the sites, it
 //! plants only the cells that the change can affect.
 
+use super::dealing;
 use super::phases::Phases;
 use super::structure::{BranchFacts, TreeStructure};
 use super::twins::TwinSeparator;
 use crate::planting::Planting;
 use spinney_sdk::bytemuck::cast_slice;
-use spinney_sdk::data::{Forest, Link, Tree};
+use spinney_sdk::data::{Forest, Link, Tree, WithExtras};
 use spinney_sdk::{Buffer, Context, Result, Threads, columns};
 
 columns! {
     /// A forest, and what it takes to plant other sites from its cache. The node remembers it
     /// between runs.
     pub struct CachedForest {
-        pub forest: Forest,
+        pub forest: WithExtras<Forest>,
         /// For each species, the run of branches that are its trunks.
         pub trunks: Buffer<Link>,
         pub facts: BranchFacts,
@@ -27,6 +28,8 @@ columns! {
         pub twin_count: u32,
         /// The distance within which twins were looked for.
         pub twin_distance: f32,
+        /// 1 if the trunks of any species were dealt out, and not drawn at random.
+        pub was_dealt: u8,
     }
 }
 
@@ -55,9 +58,15 @@ impl CachedForest {
             planting: &planting,
             distance: twin_distance,
         };
-        let placement = match self.plant_changed_cells(&separator, cx)? {
+        let dealt_species = dealing::species_to_deal(&separator.structure, &planting.site_counts);
+        let mut placement = None;
+        // Which tree is dealt to a site depends on all the sites before it.
+        if dealt_species.is_empty() && self.was_dealt == 0 {
+            placement = self.plant_changed_cells(&separator, cx)?;
+        }
+        let placement = match placement {
             Some(placement) => placement,
-            None => plant_all_cells(&separator, cx)?,
+            None => plant_all_cells(&separator, &dealt_species, cx)?,
         };
 
         let mut replanted = self.clone();
@@ -65,6 +74,7 @@ impl CachedForest {
         replanted.forest.trees = placement.trees.into();
         replanted.twin_count = placement.twin_count as u32;
         replanted.twin_distance = twin_distance;
+        replanted.was_dealt = (!dealt_species.is_empty()).into();
         Ok((replanted, placement.planted_cells))
     }
 
@@ -135,7 +145,11 @@ impl CachedForest {
     }
 }
 
-fn plant_all_cells(separator: &TwinSeparator, cx: &Context) -> Result<Placement> {
+fn plant_all_cells(
+    separator: &TwinSeparator,
+    dealt_species: &[usize],
+    cx: &Context,
+) -> Result<Placement> {
     let TwinSeparator {
         structure,
         planting,
@@ -143,6 +157,9 @@ fn plant_all_cells(separator: &TwinSeparator, cx: &Context) -> Result<Placement>
     } = separator;
     let mut trees =
         planting.choose_trees(cx, |species, seed| structure.pick_tree(species, seed))?;
+    for &species in dealt_species {
+        dealing::deal(species, structure.trunks(species), planting, &mut trees);
+    }
     let cell_count = planting.sites.cells.ends.len();
     let twin_count = separator.separate(&mut trees, &vec![true; cell_count], cx)?;
     Ok(Placement {

@@ -81,6 +81,34 @@ impl<'a> TreeStructure<'a> {
         }
     }
 
+    /// The run of branches that are a species' trunks.
+    pub fn trunks(&self, species: usize) -> Link {
+        self.trunks[species]
+    }
+
+    pub fn part_of(&self, branch: u32) -> u32 {
+        self.branches[branch as usize].part
+    }
+
+    /// For each branch, the chance that two seeds fill its exits with the same branches, out to the
+    /// tips.
+    pub fn chances_of_twins(&self) -> Vec<f64> {
+        let mut chances = Vec::with_capacity(self.branches.len());
+        // The sum of the chances before each branch, which gives that of any run at once.
+        let mut sums = vec![0.0];
+        for (branch, &exit_count) in self.branches.iter().zip(self.exit_counts) {
+            let mut chance = 1.0;
+            for link in &self.links[branch.links as usize..][..exit_count as usize] {
+                let of_run: f64 =
+                    sums[(link.first + link.count) as usize] - sums[link.first as usize];
+                chance *= of_run / f64::from(link.count).powi(2);
+            }
+            sums.push(sums[chances.len()] + chance);
+            chances.push(chance);
+        }
+        chances
+    }
+
     /// Whether a species can make only one tree.
     #[inline]
     pub fn has_one_form(&self, species: usize) -> bool {
@@ -134,7 +162,7 @@ impl<'a> TreeStructure<'a> {
 
     #[inline]
     fn part(&self, seeded: SeededBranch) -> u32 {
-        self.branches[seeded.branch as usize].part
+        self.part_of(seeded.branch)
     }
 
     /// The branches at the exits of `parent`.
