@@ -1,35 +1,107 @@
 //! Tables. Numbers have the fewest digits that read back as the same `f32`.
 
 use crate::ground::Region;
-use spinney_sdk::data::{Plant, Sites};
+use crate::names::attribute_name;
+use spinney_sdk::Buffer;
+use spinney_sdk::data::{Attributes, Plant, Sites, WithExtras};
 use std::io::{Result, Write};
 
+const SEGMENT_COLUMNS: [&str; 9] = ["id", "parent", "x0", "y0", "z0", "x1", "y1", "z1", "radius"];
+const SITE_COLUMNS: [&str; 6] = ["x", "y", "z", "yaw", "scale", "species"];
+
 /// A row for each segment.
-pub fn plant(plant: &Plant, out: &mut dyn Write) -> Result<()> {
-    writeln!(out, "id,parent,x0,y0,z0,x1,y1,z1,radius")?;
+pub fn plant(plant: &WithExtras<Plant>, out: &mut dyn Write) -> Result<()> {
+    let attributes = AttributeColumns::new(&attributes_by_segment(plant), &SEGMENT_COLUMNS, out)?;
     for (id, segment) in plant.segments.iter().enumerate() {
         let [x0, y0, z0] = segment.start.to_array();
         let [x1, y1, z1] = segment.end.to_array();
         let parent = segment.parent;
         let radius = segment.radius;
-        writeln!(out, "{id},{parent},{x0},{y0},{z0},{x1},{y1},{z1},{radius}")?;
+        write!(out, "{id},{parent},{x0},{y0},{z0},{x1},{y1},{z1},{radius}")?;
+        attributes.end_row(id, out)?;
     }
     Ok(())
 }
 
 /// A row for each site. The species is an index, and empty where none is chosen yet.
-pub fn sites(sites: &Sites, region: Option<Region>, out: &mut dyn Write) -> Result<()> {
-    writeln!(out, "x,y,z,yaw,scale,species")?;
+pub fn sites(
+    sites: &Sites,
+    attributes: &Attributes,
+    region: Option<Region>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let attributes = AttributeColumns::new(attributes, &SITE_COLUMNS, out)?;
     for (index, site) in sites.sites.iter().enumerate() {
         if !Region::admits(region, site.position) {
             continue;
         }
         let [x, y, z] = site.position.to_array();
         write!(out, "{x},{y},{z},{},{},", site.yaw, site.scale)?;
-        match sites.species.as_ref().map(|species| species[index]) {
-            Some(species) if species < Sites::TURNS => writeln!(out, "{species}")?,
-            _ => writeln!(out)?,
+        if let Some(species) = &sites.species
+            && species[index] < Sites::TURNS
+        {
+            write!(out, "{}", species[index])?;
         }
+        attributes.end_row(index, out)?;
     }
     Ok(())
+}
+
+/// The attributes of the segments, and for each attribute of the leaves its mean over each segment's leaves.
+fn attributes_by_segment(plant: &WithExtras<Plant>) -> Attributes {
+    let mut attributes = plant.extras.segments.clone();
+    for (name, values) in plant.extras.leaves.iter() {
+        let mut sums = vec![0.0; plant.segments.len()];
+        let mut counts = vec![0.0; plant.segments.len()];
+        for (leaf, &value) in plant.leaves.iter().zip(values.iter()) {
+            if let Some(segment) = leaf.parent_index()
+                && !value.is_nan()
+            {
+                sums[segment] += f64::from(value);
+                counts[segment] += 1.0;
+            }
+        }
+
+        let mut name = name.to_owned();
+        while attributes.get(&name).is_some() {
+            name.insert_str(0, "leaf_");
+        }
+        // A segment without leaves gets 0 / 0, which is no value.
+        let means = sums
+            .iter()
+            .zip(&counts)
+            .map(|(sum, count)| (sum / count) as f32);
+        attributes.set(&name, means);
+    }
+    attributes
+}
+
+/// The columns after a table's fixed ones.
+struct AttributeColumns {
+    columns: Vec<Buffer<f32>>,
+}
+
+impl AttributeColumns {
+    /// Writes the whole header.
+    fn new(attributes: &Attributes, fixed: &[&str], out: &mut dyn Write) -> Result<Self> {
+        write!(out, "{}", fixed.join(","))?;
+        let mut columns = Vec::new();
+        for (name, values) in attributes.iter() {
+            write!(out, ",{}", attribute_name(name, fixed))?;
+            columns.push(values);
+        }
+        writeln!(out)?;
+        Ok(Self { columns })
+    }
+
+    /// Writes the rest of a row. A cell without a value is empty.
+    fn end_row(&self, row: usize, out: &mut dyn Write) -> Result<()> {
+        for values in &self.columns {
+            write!(out, ",")?;
+            if !values[row].is_nan() {
+                write!(out, "{}", values[row])?;
+            }
+        }
+        writeln!(out)
+    }
 }

@@ -1,15 +1,16 @@
 //! A forest as instances of whole trees or of branches, on its ground.
 
 use crate::ground::{self, Region};
-use crate::model::Model;
+use crate::model::{Instances, Model};
 use crate::options::Options;
-use crate::plant::{self, SpeciesMesher};
+use crate::plant::{self, Geometry, SpeciesMesher};
 use spinney_engine::{Diagnostic, grouped};
-use spinney_sdk::data::{Assembler, Forest, Frame, Segment};
+use spinney_sdk::data::{Assembler, Forest, Frame, Segment, WithExtras};
 use spinney_sdk::glam::Vec3Swizzles;
 use spinney_sdk::surface::{Limb, limbs};
 use spinney_sdk::{Seed, bytemuck};
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// The most instances of branches that are written.
 const MAX_BRANCHES: usize = 5_000_000;
@@ -18,7 +19,11 @@ const MAX_ELEMENTS: usize = 2_000_000;
 /// A forest's trees have no coarser levels of detail.
 const FULL_DETAIL: u32 = 0;
 
-pub fn model(forest: &Forest, name: &str, options: &Options) -> Result<Model, Diagnostic> {
+pub fn model(
+    forest: &WithExtras<Forest>,
+    name: &str,
+    options: &Options,
+) -> Result<Model, Diagnostic> {
     let mut builder = ModelBuilder::new(forest, name);
     let is_in_region =
         |&tree: &usize| Region::admits(options.region, forest.sites.sites[tree].position);
@@ -38,7 +43,7 @@ pub fn model(forest: &Forest, name: &str, options: &Options) -> Result<Model, Di
 }
 
 struct ModelBuilder<'a> {
-    forest: &'a Forest,
+    forest: &'a WithExtras<Forest>,
     assembler: Assembler,
     /// One for each species.
     meshers: Vec<SpeciesMesher<'a>>,
@@ -48,11 +53,33 @@ struct ModelBuilder<'a> {
 /// A whole tree that stands in for others of its species.
 struct Variant {
     tree: usize,
-    instances: Vec<Frame>,
+    instances: Placements,
+}
+
+/// Where one object stands, and for which trees.
+#[derive(Default)]
+struct Placements {
+    frames: Vec<Frame>,
+    trees: Vec<u32>,
+}
+
+impl Placements {
+    fn push(&mut self, frame: Frame, tree: usize) {
+        self.frames.push(frame);
+        self.trees.push(tree as u32);
+    }
+
+    /// Each instance gets the attributes of its tree's site.
+    fn into_instances(self, forest: &WithExtras<Forest>) -> Instances {
+        Instances {
+            frames: self.frames,
+            attributes: forest.extras.sites.select(&self.trees),
+        }
+    }
 }
 
 impl<'a> ModelBuilder<'a> {
-    fn new(forest: &'a Forest, name: &str) -> Self {
+    fn new(forest: &'a WithExtras<Forest>, name: &str) -> Self {
         let mut model = Model::empty(name);
         model.materials.push(ground::material());
         let looks = forest.looks.iter().enumerate();
@@ -78,10 +105,14 @@ impl<'a> ModelBuilder<'a> {
             .enumerate()
         {
             for (number, variant) in variants.into_iter().enumerate() {
-                if variant.instances.is_empty() {
+                if variant.instances.frames.is_empty() {
                     continue;
                 }
-                let plant = self.assembler.expand(variant.tree, Frame::IDENTITY);
+                let plant = self.assembler.expand_with_extras(
+                    variant.tree,
+                    Frame::IDENTITY,
+                    &self.forest.extras,
+                );
                 elements += plant.segments.len() + plant.leaves.len();
                 if elements > MAX_ELEMENTS && !self.model.objects.is_empty() {
                     let limit = grouped(MAX_ELEMENTS as u64);
@@ -92,14 +123,17 @@ impl<'a> ModelBuilder<'a> {
                 }
 
                 let primitives = self.meshers[species].primitives(
-                    &limbs(&plant.segments),
-                    &plant.leaves,
+                    &Geometry::of(&plant),
                     plant::size(&plant),
                     FULL_DETAIL,
                     &mut self.model,
                 )?;
                 let name = format!("species{species}_variant{number}");
-                self.model.add(name, primitives, Some(variant.instances));
+                self.model.add(
+                    name,
+                    primitives,
+                    Some(variant.instances.into_instances(self.forest)),
+                );
             }
         }
         Ok(())
@@ -126,8 +160,7 @@ impl<'a> ModelBuilder<'a> {
 
         for ((species, part), instances) in instances {
             let mut primitives = self.meshers[species].primitives(
-                &limbs_of_part(forest, part, first_links[&part]),
-                forest.parts.get(part as usize).leaves,
+                &geometry_of_part(forest, part, first_links[&part]),
                 plant_sizes[species],
                 FULL_DETAIL,
                 &mut self.model,
@@ -138,7 +171,8 @@ impl<'a> ModelBuilder<'a> {
                 primitive.leaf_wind.clear();
             }
             let name = format!("species{species}_branch{part}");
-            self.model.add(name, primitives, Some(instances));
+            self.model
+                .add(name, primitives, Some(instances.into_instances(forest)));
         }
         Ok(())
     }
@@ -147,8 +181,8 @@ impl<'a> ModelBuilder<'a> {
     fn place_parts(
         &self,
         trees: impl Iterator<Item = usize>,
-    ) -> Result<BTreeMap<(usize, u32), Vec<Frame>>, Diagnostic> {
-        let mut instances: BTreeMap<(usize, u32), Vec<Frame>> = BTreeMap::new();
+    ) -> Result<BTreeMap<(usize, u32), Placements>, Diagnostic> {
+        let mut instances: BTreeMap<(usize, u32), Placements> = BTreeMap::new();
         let mut placed_parts = Vec::new();
         let mut count = 0;
         for tree in trees {
@@ -166,7 +200,7 @@ impl<'a> ModelBuilder<'a> {
                 instances
                     .entry((species, placed.part))
                     .or_default()
-                    .push(placed.frame);
+                    .push(placed.frame, tree);
             }
         }
         Ok(instances)
@@ -190,7 +224,7 @@ fn assign_variants(
 ) -> Vec<Vec<Variant>> {
     let unused = |tree: usize| Variant {
         tree,
-        instances: Vec::new(),
+        instances: Placements::default(),
     };
     let samples = forest.samples(count).into_iter();
     let mut by_species: Vec<Vec<Variant>> = samples
@@ -207,9 +241,26 @@ fn assign_variants(
             let seed = Seed(bytemuck::cast(site.position.xz())).child(0);
             seed.below(variants.len() as u32) as usize
         });
-        variants[chosen].instances.push(site.frame());
+        variants[chosen].instances.push(site.frame(), tree);
     }
     by_species
+}
+
+fn geometry_of_part(forest: &WithExtras<Forest>, part: u32, first_link: u32) -> Geometry<'_> {
+    let index = part as usize;
+    let rows = |range: Range<usize>| -> Vec<u32> { range.map(|row| row as u32).collect() };
+    Geometry {
+        limbs: limbs_of_part(forest, part, first_link),
+        leaves: forest.parts.get(index).leaves,
+        limb_attributes: forest
+            .extras
+            .segments
+            .select(&rows(forest.parts.segment_rows(index))),
+        leaf_attributes: forest
+            .extras
+            .leaves
+            .select(&rows(forest.parts.leaf_rows(index))),
+    }
 }
 
 /// The limbs of a part, whose exits are linked from `first_link` on.

@@ -28,7 +28,7 @@ use material::Material;
 use model::{Model, Primitive};
 use spinney_engine::{Diagnostic, Inputs, Output, files};
 use spinney_sdk::Data;
-use spinney_sdk::data::{Forest, Mesh, Plant, Sites, Terrain, Text, Volume};
+use spinney_sdk::data::{Forest, Mesh, Plant, Sites, Terrain, Text, Volume, WithExtras};
 use spinney_sdk::glam::Vec3;
 use std::io::{self, Write};
 use std::path::Path;
@@ -109,9 +109,9 @@ fn check_format(kind: &str, extension: &str, path: &Path) -> Result<(), Diagnost
 
 /// The triangles of an output that has a surface.
 fn model_of(output: &Output, name: &str, options: &Options) -> Result<Model, Diagnostic> {
-    if let Some(forest) = output.get::<Forest>() {
+    if let Some(forest) = output.get::<WithExtras<Forest>>() {
         forest::model(&forest, name, options)
-    } else if let Some(plant) = output.get::<Plant>() {
+    } else if let Some(plant) = output.get::<WithExtras<Plant>>() {
         plant::model(&plant, name, options.lods)
     } else if let Some(terrain) = output.get::<Terrain>() {
         let primitive = ground::primitive(&terrain, options.region);
@@ -129,12 +129,12 @@ fn model_of(output: &Output, name: &str, options: &Options) -> Result<Model, Dia
 
 /// Writes an output as a table, an array or text. Each kind has one such format.
 fn write_data(output: &Output, options: &Options, out: &mut dyn Write) -> io::Result<()> {
-    if let Some(plant) = output.get::<Plant>() {
+    if let Some(plant) = output.get::<WithExtras<Plant>>() {
         csv::plant(&plant, out)
-    } else if let Some(forest) = output.get::<Forest>() {
-        csv::sites(&forest.sites, options.region, out)
-    } else if let Some(sites) = output.get::<Sites>() {
-        csv::sites(&sites, options.region, out)
+    } else if let Some(forest) = output.get::<WithExtras<Forest>>() {
+        csv::sites(&forest.sites, &forest.extras.sites, options.region, out)
+    } else if let Some(sites) = output.get::<WithExtras<Sites>>() {
+        csv::sites(&sites, &sites.extras.sites, options.region, out)
     } else if let Some(volume) = output.get::<Volume>() {
         npy::volume(&volume, out)
     } else if let Some(text) = output.get::<Text>() {

@@ -1,7 +1,7 @@
 //! Triangles, materials and instances, in no format yet.
 
 use crate::material::Material;
-use spinney_sdk::data::{Frame, Mesh};
+use spinney_sdk::data::{Attributes, Frame, Mesh};
 use spinney_sdk::glam::{Vec2, Vec3};
 
 /// All that one file shows.
@@ -16,7 +16,15 @@ pub struct Object {
     pub name: String,
     pub primitives: Vec<Primitive>,
     /// Where it stands, if not once at the origin.
-    pub instances: Option<Vec<Frame>>,
+    pub instances: Option<Instances>,
+}
+
+/// The places where one object stands.
+#[derive(Default)]
+pub struct Instances {
+    pub frames: Vec<Frame>,
+    /// With a row for each frame.
+    pub attributes: Attributes,
 }
 
 /// Triangles of one material, anticlockwise from outside.
@@ -30,6 +38,8 @@ pub struct Primitive {
     pub branch_wind: Vec<Vec2>,
     /// How much the wind flutters the leaf (X), and in what phase (Y). There may be none.
     pub leaf_wind: Vec<Vec2>,
+    /// With a row for each vertex.
+    pub attributes: Attributes,
     pub triangles: Vec<[u32; 3]>,
     /// An index into the model's materials.
     pub material: usize,
@@ -57,10 +67,12 @@ impl Model {
         &mut self,
         name: String,
         mut primitives: Vec<Primitive>,
-        instances: Option<Vec<Frame>>,
+        instances: Option<Instances>,
     ) {
         primitives.retain(|primitive| !primitive.triangles.is_empty());
-        let stands_nowhere = instances.as_ref().is_some_and(Vec::is_empty);
+        let stands_nowhere = instances
+            .as_ref()
+            .is_some_and(|instances| instances.frames.is_empty());
         if !primitives.is_empty() && !stands_nowhere {
             self.objects.push(Object {
                 name,

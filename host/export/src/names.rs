@@ -17,6 +17,15 @@ pub fn plain_name(name: &str) -> String {
     }
 }
 
+/// An attribute's name in a format that uses the `taken` names for something else. Such a name gets `own_` before it.
+pub fn attribute_name(name: &str, taken: &[&str]) -> String {
+    if taken.contains(&name) {
+        format!("own_{name}")
+    } else {
+        name.to_owned()
+    }
+}
+
 /// What the names of the files beside `path` start with.
 pub fn companion_stem(path: &Path) -> String {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();

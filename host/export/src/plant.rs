@@ -3,9 +3,9 @@
 use crate::material::Material;
 use crate::model::{Model, Primitive};
 use spinney_engine::Diagnostic;
-use spinney_sdk::data::{Leaf, Look, Plant};
+use spinney_sdk::data::{Attributes, Leaf, Look, Plant, WithExtras};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
-use spinney_sdk::surface::{Limb, Surface, limbs};
+use spinney_sdk::surface::{Limb, Surface, Vertex, limbs};
 use spinney_sdk::{Seed, Serial, bytemuck};
 use spinney_texture::{Bark, Card};
 
@@ -15,13 +15,12 @@ const FINENESS: f32 = 3000.0;
 const LEVEL_RATIO: f32 = 0.35;
 
 /// A plant with `lods` levels of detail, each an object.
-pub fn model(plant: &Plant, name: &str, lods: u32) -> Result<Model, Diagnostic> {
+pub fn model(plant: &WithExtras<Plant>, name: &str, lods: u32) -> Result<Model, Diagnostic> {
     let mut model = Model::empty(name);
     let mut mesher = SpeciesMesher::new(&plant.look, String::new());
-    let limbs = limbs(&plant.segments);
+    let geometry = Geometry::of(plant);
     for level in 0..lods {
-        let primitives =
-            mesher.primitives(&limbs, &plant.leaves, size(plant), level, &mut model)?;
+        let primitives = mesher.primitives(&geometry, size(plant), level, &mut model)?;
         let object_name = if lods > 1 {
             format!("{name}_LOD{level}")
         } else {
@@ -36,6 +35,25 @@ pub fn model(plant: &Plant, name: &str, lods: u32) -> Result<Model, Diagnostic> 
 pub fn size(plant: &Plant) -> f32 {
     let (min, max) = plant.bounds();
     (max - min).max_element().max(1e-6)
+}
+
+/// The wood and the leaves of a plant or of a part, with their attributes.
+pub struct Geometry<'a> {
+    pub limbs: Vec<Limb>,
+    pub leaves: &'a [Leaf],
+    pub limb_attributes: Attributes,
+    pub leaf_attributes: Attributes,
+}
+
+impl<'a> Geometry<'a> {
+    pub fn of(plant: &'a WithExtras<Plant>) -> Self {
+        Self {
+            limbs: limbs(&plant.segments),
+            leaves: &plant.leaves,
+            limb_attributes: plant.extras.segments.clone(),
+            leaf_attributes: plant.extras.leaves.clone(),
+        }
+    }
 }
 
 /// The parts of a plant that have a material each.
@@ -101,19 +119,18 @@ impl<'a> SpeciesMesher<'a> {
     /// The triangles of some wood and leaves, at a level of detail. `plant_size` is the [`size`] of the whole plant.
     pub fn primitives(
         &mut self,
-        limbs: &[Limb],
-        leaves: &[Leaf],
+        geometry: &Geometry,
         plant_size: f32,
         level: u32,
         model: &mut Model,
     ) -> Result<Vec<Primitive>, Diagnostic> {
         let detail = LEVEL_RATIO.powi(level as i32);
 
-        let mut wood = wood(limbs, plant_size, detail)?;
+        let mut wood = wood(geometry, plant_size, detail)?;
         wood.material = self.material(Organ::Bark, model)?.index;
         let mut primitives = vec![wood];
         for organ in Organ::FOLIAGE {
-            primitives.extend(self.foliage(leaves, organ, detail, model)?);
+            primitives.extend(self.foliage(geometry, organ, detail, model)?);
         }
 
         for primitive in &mut primitives {
@@ -132,14 +149,15 @@ impl<'a> SpeciesMesher<'a> {
     /// The cards of one organ, if there are any. A random share `detail` of them is kept, and enlarged to the same area.
     fn foliage(
         &mut self,
-        leaves: &[Leaf],
+        geometry: &Geometry,
         organ: Organ,
         detail: f32,
         model: &mut Model,
     ) -> Result<Option<Primitive>, Diagnostic> {
         let enlargement = detail.sqrt().recip();
         let mut primitive = Primitive::default();
-        for (index, leaf) in (0..).zip(leaves) {
+        let mut leaf_of_vertex = Vec::new();
+        for (index, leaf) in (0..).zip(geometry.leaves) {
             if Organ::of(leaf) != organ {
                 continue;
             }
@@ -156,8 +174,10 @@ impl<'a> SpeciesMesher<'a> {
                     enlargement,
                     phase,
                 );
+                leaf_of_vertex.resize(primitive.positions.len(), index as u32);
             }
         }
+        primitive.attributes = geometry.leaf_attributes.select(&leaf_of_vertex);
         Ok(Some(primitive).filter(|primitive| !primitive.triangles.is_empty()))
     }
 
@@ -204,19 +224,29 @@ fn branch_wind(point: Vec3, plant_size: f32) -> Vec2 {
 }
 
 /// The bark's triangles. Below full `detail`, the thinnest limbs are left out and the rest are simplified.
-fn wood(limbs: &[Limb], plant_size: f32, detail: f32) -> Result<Primitive, Diagnostic> {
+fn wood(geometry: &Geometry, plant_size: f32, detail: f32) -> Result<Primitive, Diagnostic> {
     let is_reduced = detail < 1.0;
-    let mut limbs = limbs.to_vec();
+    let mut rows: Vec<u32> = (0..geometry.limbs.len() as u32).collect();
     if is_reduced {
-        limbs.sort_by(|a, b| b.radii[0].total_cmp(&a.radii[0]));
-        limbs.truncate((limbs.len() as f32 * detail).ceil() as usize);
+        let radius = |row: u32| geometry.limbs[row as usize].radii[0];
+        rows.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
+        rows.truncate((rows.len() as f32 * detail).ceil() as usize);
     }
+    let limbs: Vec<Limb> = rows
+        .iter()
+        .map(|&row| geometry.limbs[row as usize])
+        .collect();
 
     let tolerance = plant_size / FINENESS / detail;
     let mut surface = Surface::of(&limbs, tolerance, &Serial)
         .map_err(|error| Diagnostic::error(error.message))?;
+    let mut attributes = geometry.limb_attributes.select(&rows);
+    if !attributes.is_empty() {
+        attributes = attributes.select(&Surface::limbs_of_vertices(&limbs, tolerance));
+    }
     if is_reduced && !surface.triangles.is_empty() {
-        surface = simplified(&surface, detail)?;
+        let kept_vertices = simplify(&mut surface, detail)?;
+        attributes = attributes.select(&kept_vertices);
     }
 
     let vertices = || surface.vertices.iter();
@@ -226,17 +256,17 @@ fn wood(limbs: &[Limb], plant_size: f32, detail: f32) -> Result<Primitive, Diagn
             .map(|vertex| vertex.normal.normalize_or(Vec3::Y))
             .collect(),
         uvs: vertices().map(|vertex| vertex.uv).collect(),
+        attributes,
         triangles: surface.triangles,
         ..Primitive::default()
     })
 }
 
-/// `surface` with up to a third of its triangles removed by meshopt.
-fn simplified(surface: &Surface, detail: f32) -> Result<Surface, Diagnostic> {
-    let stride = size_of_val(&surface.vertices[0]);
-    let positions =
-        meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&surface.vertices), stride, 0)
-            .map_err(|error| Diagnostic::error(error.to_string()))?;
+/// Removes up to a third of a surface's triangles with meshopt. Returns the old index of each vertex that is left.
+fn simplify(surface: &mut Surface, detail: f32) -> Result<Vec<u32>, Diagnostic> {
+    let bytes = bytemuck::cast_slice(&surface.vertices);
+    let positions = meshopt::VertexDataAdapter::new(bytes, size_of::<Vertex>(), 0)
+        .map_err(|error| Diagnostic::error(error.to_string()))?;
     let target_index_count = surface.triangles.len() * 2;
     let relative_error = 2.0 / FINENESS / detail;
     let mut indices = meshopt::simplify(
@@ -248,13 +278,15 @@ fn simplified(surface: &Surface, detail: f32) -> Result<Surface, Diagnostic> {
         None,
     );
 
-    let records: &[[f32; 8]] = bytemuck::cast_slice(&surface.vertices);
-    let used_records = meshopt::optimize_vertex_fetch(&mut indices, records);
+    let old_indices: Vec<u32> = (0..surface.vertices.len() as u32).collect();
+    let kept = meshopt::optimize_vertex_fetch(&mut indices, &old_indices);
     let (triangles, _) = indices.as_chunks();
-    Ok(Surface {
-        vertices: bytemuck::cast_slice(&used_records).to_vec(),
-        triangles: triangles.to_vec(),
-    })
+    surface.triangles = triangles.to_vec();
+    surface.vertices = kept
+        .iter()
+        .map(|&old| surface.vertices[old as usize])
+        .collect();
+    Ok(kept)
 }
 
 /// Adds a card that is enlarged about its middle, or a facet as it is.

@@ -1,11 +1,11 @@
 //! A model as the lists of a glTF document, and the arrays of its binary chunk.
 
 use crate::material::{Material, png};
-use crate::model::{Model, Object, Primitive};
+use crate::model::{Instances, Model, Object, Primitive};
 use image::RgbaImage;
 use serde_json::{Value, json};
 use spinney_sdk::bytemuck::{Pod, bytes_of, cast_slice};
-use spinney_sdk::data::{Frame, bounds};
+use spinney_sdk::data::{Attributes, bounds};
 use spinney_sdk::glam::{Vec2, Vec3};
 use std::borrow::Cow;
 
@@ -34,7 +34,7 @@ enum Usage {
 /// The instances of a mesh that get a node each. They may be millions, so their JSON is never held in memory.
 pub struct PlainInstances<'a> {
     pub mesh: usize,
-    pub frames: &'a [Frame],
+    pub instances: &'a Instances,
 }
 
 #[derive(Default)]
@@ -160,35 +160,55 @@ impl<'a> Document<'a> {
             attributes["TEXCOORD_2"] = self.add_slice(&primitive.leaf_wind, Usage::Vertices).into();
         }
 
+        self.add_attributes(&primitive.attributes, Usage::Vertices, &mut attributes);
         let indices = self.add_slice(primitive.triangles.as_flattened(), Usage::Indices);
         json!({"attributes": attributes, "indices": indices, "material": primitive.material})
     }
 
     fn add_node(&mut self, object: &'a Object, mesh: usize, plain_nodes: bool) {
         let mut node = json!({"name": object.name, "mesh": mesh});
-        if let Some(frames) = &object.instances {
+        if let Some(instances) = &object.instances {
             if plain_nodes {
-                self.plain_instances.push(PlainInstances { mesh, frames });
+                self.plain_instances
+                    .push(PlainInstances { mesh, instances });
                 return;
             }
             node["extensions"] =
-                json!({INSTANCING: {"attributes": self.instance_attributes(frames)}});
+                json!({INSTANCING: {"attributes": self.instance_attributes(instances)}});
             self.extensions = vec![INSTANCING.into()];
         }
         self.nodes.push(node);
     }
 
-    fn instance_attributes(&mut self, frames: &[Frame]) -> Value {
+    fn instance_attributes(&mut self, instances: &Instances) -> Value {
+        let frames = &instances.frames;
         let translations = frames.iter().map(|frame| frame.position);
         let rotations = frames
             .iter()
             .map(|frame| frame.quat().normalize().to_array());
         let scales = frames.iter().map(|frame| Vec3::splat(frame.scale));
-        json!({
+        let mut accessors = json!({
             "TRANSLATION": self.add_items(translations, Usage::Other),
             "ROTATION": self.add_items(rotations, Usage::Other),
             "SCALE": self.add_items(scales, Usage::Other),
-        })
+        });
+        self.add_attributes(&instances.attributes, Usage::Other, &mut accessors);
+        accessors
+    }
+
+    /// Adds an array for each attribute, and names it in the object `accessors`: `age` as `_AGE`.
+    fn add_attributes(&mut self, attributes: &Attributes, usage: Usage, accessors: &mut Value) {
+        for (name, values) in attributes.iter() {
+            let mut key = format!("_{}", name.to_uppercase());
+            while accessors.get(&key).is_some() {
+                key.push('_');
+            }
+            // glTF allows no NaN.
+            let values = values
+                .iter()
+                .map(|&value| if value.is_nan() { 0.0 } else { value });
+            accessors[key] = self.add_items(values, usage).into();
+        }
     }
 
     /// Adds an array without copying it, and returns the index of its accessor.

@@ -5,10 +5,10 @@
 mod document;
 
 use crate::model::Model;
-use document::{ALIGNMENT, Document};
+use document::{ALIGNMENT, Document, PlainInstances};
 use serde_json::json;
 use spinney_engine::{Diagnostic, files};
-use spinney_sdk::data::Frame;
+use spinney_sdk::Buffer;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -85,7 +85,7 @@ fn write_json(document: &Document, root_name: &str, out: &mut dyn Write) -> io::
     let plain_count: usize = document
         .plain_instances
         .iter()
-        .map(|plain| plain.frames.len())
+        .map(|plain| plain.instances.frames.len())
         .sum();
     let root = document.nodes.len() + plain_count;
     write!(
@@ -96,22 +96,36 @@ fn write_json(document: &Document, root_name: &str, out: &mut dyn Write) -> io::
         write!(out, "{node},")?;
     }
     for plain in &document.plain_instances {
-        for frame in plain.frames {
-            write_instance_node(plain.mesh, frame, out)?;
-        }
+        write_instance_nodes(plain, out)?;
     }
     write_root_node(root_name, root, out)?;
     write!(out, "]}}")
 }
 
-fn write_instance_node(mesh: usize, frame: &Frame, out: &mut dyn Write) -> io::Result<()> {
-    let translation = frame.position.to_array();
-    let rotation = frame.quat().normalize().to_array();
-    let scale = [frame.scale; 3];
-    write!(
-        out,
-        r#"{{"mesh":{mesh},"translation":{translation:?},"rotation":{rotation:?},"scale":{scale:?}}},"#
-    )
+/// A node for each instance, with its attributes as `extras`.
+fn write_instance_nodes(plain: &PlainInstances, out: &mut dyn Write) -> io::Result<()> {
+    let mesh = plain.mesh;
+    let attributes: Vec<(&str, Buffer<f32>)> = plain.instances.attributes.iter().collect();
+    for (index, frame) in plain.instances.frames.iter().enumerate() {
+        let translation = frame.position.to_array();
+        let rotation = frame.quat().normalize().to_array();
+        let scale = [frame.scale; 3];
+        write!(
+            out,
+            r#"{{"mesh":{mesh},"translation":{translation:?},"rotation":{rotation:?},"scale":{scale:?}"#
+        )?;
+
+        let fields: Vec<String> = attributes
+            .iter()
+            .filter(|(_, values)| !values[index].is_nan())
+            .map(|(name, values)| format!(r#""{name}":{:?}"#, values[index]))
+            .collect();
+        if !fields.is_empty() {
+            write!(out, r#","extras":{{{}}}"#, fields.join(","))?;
+        }
+        write!(out, "}},")?;
+    }
+    Ok(())
 }
 
 fn write_root_node(name: &str, children: usize, out: &mut dyn Write) -> io::Result<()> {

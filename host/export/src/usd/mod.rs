@@ -4,15 +4,25 @@ mod material;
 
 use crate::companion::Companions;
 use crate::material::TextureFiles;
-use crate::model::{Model, Object, Primitive};
-use crate::names::plain_name;
+use crate::model::{Instances, Model, Object, Primitive};
+use crate::names::{attribute_name, plain_name};
 use spinney_engine::{Diagnostic, files};
-use spinney_sdk::data::bounds;
+use spinney_sdk::data::{Attributes, AttributesBuilder, bounds};
 use std::fmt::Debug;
 use std::io::{self, Write};
 
 /// The metadata of an attribute that has a value for each vertex.
 const PER_VERTEX: &str = " (interpolation = \"vertex\")";
+
+/// The primvars that mean something else to Spinney or to USD.
+const TAKEN_PRIMVARS: [&str; 6] = [
+    "st",
+    "windBranch",
+    "windLeaf",
+    "normals",
+    "displayColor",
+    "displayOpacity",
+];
 
 pub fn write(model: &Model, companions: &mut Companions) -> Result<(), Diagnostic> {
     let mut textures = Vec::new();
@@ -64,7 +74,7 @@ impl Writer<'_> {
     }
 
     fn object(&mut self, object: &Object) -> io::Result<()> {
-        self.begin("Xform", &plain_name(&object.name))?;
+        self.begin("Xform", &prim_name(object))?;
         for primitive in &object.primitives {
             self.mesh(primitive)?;
         }
@@ -109,30 +119,39 @@ impl Writer<'_> {
                 )?;
             }
         }
+        self.primvars(&primitive.attributes)?;
         self.end()
     }
 
+    /// A primvar for each attribute of a mesh's vertices, or of a point instancer's instances.
+    fn primvars(&mut self, attributes: &Attributes) -> io::Result<()> {
+        for (name, values) in attributes.iter() {
+            let declaration = format!("float[] primvars:{}", attribute_name(name, &TAKEN_PRIMVARS));
+            self.array(
+                &declaration,
+                values.iter().map(|&value| [Number(value)]),
+                PER_VERTEX,
+            )?;
+        }
+        Ok(())
+    }
+
     fn point_instancer(&mut self, prototypes: &[&Object]) -> io::Result<()> {
-        let path = |object: &&Object| {
-            format!(
-                "</{}/trees/prototypes/{}>",
-                self.root,
-                plain_name(&object.name)
-            )
-        };
+        let path =
+            |object: &&Object| format!("</{}/trees/prototypes/{}>", self.root, prim_name(object));
         let paths: Vec<String> = prototypes.iter().map(path).collect();
         self.begin("PointInstancer", "trees")?;
         writeln!(self.out, "    rel prototypes = [{}]", paths.join(", "))?;
 
-        let frames = || {
-            prototypes
-                .iter()
-                .flat_map(|object| object.instances.iter().flatten())
-        };
-        let indices = prototypes.iter().enumerate().flat_map(|(index, object)| {
-            let count = object.instances.as_ref().map_or(0, Vec::len);
-            std::iter::repeat_n([index], count)
-        });
+        let instances: Vec<&Instances> = prototypes
+            .iter()
+            .filter_map(|object| object.instances.as_ref())
+            .collect();
+        let frames = || instances.iter().flat_map(|of_one| &of_one.frames);
+        let indices = instances
+            .iter()
+            .enumerate()
+            .flat_map(|(index, of_one)| std::iter::repeat_n([index], of_one.frames.len()));
         // USD writes a quaternion's real part first.
         let orientations = frames().map(|frame| {
             let [x, y, z, w] = frame.rotation;
@@ -150,6 +169,12 @@ impl Writer<'_> {
             frames().map(|frame| [frame.scale; 3]),
             "",
         )?;
+
+        let mut attributes = AttributesBuilder::default();
+        for of_one in &instances {
+            attributes.append(&of_one.attributes, 0..of_one.frames.len());
+        }
+        self.primvars(&attributes.finish())?;
 
         self.begin("Scope", "prototypes")?;
         for prototype in prototypes {
@@ -192,5 +217,27 @@ impl Writer<'_> {
     /// Closes the prim that was opened last.
     fn end(&mut self) -> io::Result<()> {
         writeln!(self.out, "}}")
+    }
+}
+
+/// The name of an object's prim. It must differ from that of its sibling, the materials' scope.
+fn prim_name(object: &Object) -> String {
+    let name = plain_name(&object.name);
+    if name == material::SCOPE {
+        name + "_"
+    } else {
+        name
+    }
+}
+
+/// A number that may be NaN, which USD spells in lower case.
+struct Number(f32);
+
+impl Debug for Number {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self(number) if number.is_nan() => f.write_str("nan"),
+            Self(number) => number.fmt(f),
+        }
     }
 }
