@@ -55,7 +55,21 @@ for scene in scenes:
     frame = run("render", scene, "--plugin-dir", examples, "--size", "64x64", "-o", scratch / "picture.png")["frame"]
     check(f"version 1's example `{scene.parent.name}` loads, runs and is drawn", frame["triangles"] > 0)
 
-built_in = plugin_folder("built-in", ["libspinney_*"])
+modifiers = plugin_folder("modifiers", ["libspinney_faulty.*"])
+for instancer in ["UniqueTrees", "BranchCache"]:
+    scene = scratch / "chain.ron"
+    scene.write_text(
+        f"""Scene(version: 1, nodes: {{
+            "ground": Terrain(size: 300), "sites": Scatter(terrain: "ground", count: 2000),
+            "tree": SpaceColonization(branches: 364), "leaning": Lean(plant: "tree"),
+            "forest": {instancer}(sites: "sites", species: ["leaning"]),
+        }})"""
+    )
+    stats = run("build", scene, "--plugin-dir", modifiers, "--assemble")["nodes"]["forest"]["stats"]
+    what = f"a modifier built for version 1 gives distinct trees under {instancer}, in a worker"
+    check(what, stats["distinct_trees"] >= 1980, stats)
+
+built_in = plugin_folder("built-in", ["libspinney_[!f]*"])
 plugins = run("plugin", "list", "--plugin-dir", built_in)["plugins"]
 replaced = [plugin for plugin in plugins if str(built_in) in (plugin["library"] or "")]
 check("version 1's built-in plugins load in place of today's", len(replaced) == 8, plugins)

@@ -22,7 +22,15 @@ fn every_built_in_plugin_passes_the_check() {
 
 #[test]
 fn every_example_passes_the_check_draws_its_scene_and_gives_the_same_in_a_worker() {
-    for example in ["generator", "voxelizer", "instancer", "lod", "aggregation"] {
+    for example in [
+        "generator",
+        "modifier",
+        "voxelizer",
+        "sites",
+        "instancer",
+        "lod",
+        "aggregation",
+    ] {
         let folder = Folder::new();
         passes_check(&folder, &format!("example_{example}"));
         folder.write(
@@ -53,7 +61,14 @@ fn every_example_passes_the_check_draws_its_scene_and_gives_the_same_in_a_worker
 fn a_new_plugin_of_each_kind_builds_with_plain_cargo_and_runs_its_scene() {
     let folder = Folder::new();
     let target = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("scaffold");
-    for kind in ["generator", "voxelizer", "instancer", "lod"] {
+    for kind in [
+        "generator",
+        "modifier",
+        "voxelizer",
+        "sites",
+        "instancer",
+        "lod",
+    ] {
         let name = format!("my_{kind}");
         folder.json(&format!("plugin new {name} --kind {kind}"));
         assert!(

@@ -1,9 +1,13 @@
 //! Tests of the whole product, in one executable so that it is linked once.
 
 mod abi;
+mod attributes;
 mod authoring;
 mod automatic_values;
 mod bad_input;
+#[cfg(target_os = "linux")]
+mod c_modifiers;
+mod chains;
 mod commands;
 mod comparisons;
 mod compatibility;

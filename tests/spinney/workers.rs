@@ -61,7 +61,7 @@ fn each_fault_fails_one_node_with_its_cause_and_the_next_good_run_works() {
     );
     assert_eq!(next()["ok"], true);
     for (round, (fault, cause)) in [
-        ("panic", "panicked: on purpose"),
+        ("panic", "panicked: on purpose (at tests/faulty/src/lib.rs:"),
         ("segfault", "segmentation fault"),
         ("abort", "an abort"),
         ("recursion", "overflowed its stack"),

@@ -50,7 +50,9 @@ pub fn accepted_values(parameter: &Declaration) -> String {
         ..
     } = parameter;
     match parameter.kind {
-        kind::CHOICE | kind::INPUT => options.join(" or "),
+        kind::CHOICE => options.join(" or "),
+        // Only instancers ever see a Hero.
+        kind::INPUT => options.join(" or ").replace(" or Hero", ""),
         kind::SPECIES | kind::RECORDS => format!("list of {}", options.join(" or ")),
         _ if is_number(parameter) && *max < UNBOUNDED => {
             format!("{}, {min} to {max} {unit}", type_name(parameter))

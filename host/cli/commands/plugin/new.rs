@@ -30,7 +30,9 @@ const RESERVED: &[&str] = &[
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Kind {
     Generator,
+    Modifier,
     Voxelizer,
+    Sites,
     Instancer,
     #[value(alias = "lod-scheme", alias = "scheme")]
     Lod,
@@ -48,6 +50,14 @@ impl Kind {
             Self::Generator => Example {
                 folder: "generator",
                 node_type: "Forking",
+            },
+            Self::Modifier => Example {
+                folder: "modifier",
+                node_type: "StormDamage",
+            },
+            Self::Sites => Example {
+                folder: "sites",
+                node_type: "Orchard",
             },
             Self::Voxelizer => Example {
                 folder: "voxelizer",

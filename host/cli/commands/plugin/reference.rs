@@ -4,42 +4,31 @@ use super::describe;
 use spinney_engine::plugins::NodeType;
 use spinney_sdk::Declaration;
 
-/// A stage of the pipeline.
-struct Stage {
-    title: &'static str,
-    /// The kinds of data that its node types give.
-    kinds: &'static [&'static str],
-}
-
-const STAGES: [Stage; 5] = [
-    Stage {
-        title: "Meshes and crowns",
-        kinds: &["Mesh", "Volume"],
-    },
-    Stage {
-        title: "Generators",
-        kinds: &["Plant"],
-    },
-    Stage {
-        title: "Ground and sites",
-        kinds: &["Terrain", "Sites"],
-    },
-    Stage {
-        title: "Instancers",
-        kinds: &["Forest"],
-    },
-    Stage {
-        title: "LOD schemes",
-        kinds: &["Drawable"],
-    },
-];
-/// The stage of a node type that gives any other kind.
+const MESHES: &str = "Meshes and crowns";
+const GENERATORS: &str = "Generators";
+const MODIFIERS: &str = "Modifiers";
+const GROUND: &str = "Ground and sites";
+const INSTANCERS: &str = "Instancers";
+const FOREST_MODIFIERS: &str = "Forest modifiers";
+const SCHEMES: &str = "LOD schemes";
 const OTHER: &str = "Other nodes";
+
+/// The stages of the pipeline, in order.
+const STAGES: [&str; 8] = [
+    MESHES,
+    GENERATORS,
+    MODIFIERS,
+    GROUND,
+    INSTANCERS,
+    FOREST_MODIFIERS,
+    SCHEMES,
+    OTHER,
+];
 
 pub fn page(node_types: &[&NodeType]) -> String {
     let mut contents = String::new();
     let mut sections = String::new();
-    for title in STAGES.iter().map(|stage| stage.title).chain([OTHER]) {
+    for title in STAGES {
         let members: Vec<&NodeType> = node_types
             .iter()
             .copied()
@@ -59,8 +48,20 @@ pub fn page(node_types: &[&NodeType]) -> String {
 
 fn stage_of(node_type: &NodeType) -> &'static str {
     let kind = node_type.outputs[0].kind.as_str();
-    let stage = STAGES.iter().find(|stage| stage.kinds.contains(&kind));
-    stage.map_or(OTHER, |stage| stage.title)
+    let takes_its_own_kind = node_type
+        .parameters
+        .iter()
+        .any(|parameter| parameter.options.iter().any(|option| option == kind));
+    match kind {
+        "Mesh" | "Volume" => MESHES,
+        "Plant" if takes_its_own_kind => MODIFIERS,
+        "Plant" => GENERATORS,
+        "Terrain" | "Sites" => GROUND,
+        "Forest" if takes_its_own_kind => FOREST_MODIFIERS,
+        "Forest" => INSTANCERS,
+        "Drawable" => SCHEMES,
+        _ => OTHER,
+    }
 }
 
 fn links(node_types: &[&NodeType]) -> String {
