@@ -6,21 +6,56 @@ use crate::settings::Dialect;
 use spinney_sdk::data::Leaf;
 use spinney_sdk::glam::{Quat, Vec3};
 
-/// The query modules, each with the character that stands for it, which no grammar may use.
-pub const QUERIES: [(&str, char); 4] = [
-    ("?P", '\u{e000}'),
-    ("?H", '\u{e001}'),
-    ("?L", '\u{e002}'),
-    ("?U", '\u{e003}'),
+/// A module whose arguments are set to the turtle's position, or to one of its vectors.
+pub struct Query {
+    /// How a grammar writes it.
+    pub spelling: &'static str,
+    /// The one character that stands for it here. It is from Unicode's private use area, and no
+    /// grammar may use it.
+    pub symbol: char,
+    /// The vector that it asks for, in the turtle's frame. `None` asks for the position.
+    vector: Option<Vec3>,
+}
+
+pub const QUERIES: [Query; 4] = [
+    Query {
+        spelling: "?P",
+        symbol: '\u{e000}',
+        vector: None,
+    },
+    Query {
+        spelling: "?H",
+        symbol: '\u{e001}',
+        vector: Some(Vec3::Y),
+    },
+    Query {
+        spelling: "?L",
+        symbol: '\u{e002}',
+        vector: Some(Vec3::NEG_X),
+    },
+    Query {
+        spelling: "?U",
+        symbol: '\u{e003}',
+        vector: Some(Vec3::Z),
+    },
 ];
 
-/// A symbol as it is written.
-pub fn spelling(symbol: char) -> String {
-    QUERIES
-        .iter()
-        .find(|query| query.1 == symbol)
-        .map_or(symbol.to_string(), |query| query.0.to_owned())
+impl Query {
+    pub fn with_symbol(symbol: char) -> Option<&'static Self> {
+        QUERIES.iter().find(|query| query.symbol == symbol)
+    }
 }
+
+/// A symbol as a grammar writes it.
+pub fn spelling(symbol: char) -> String {
+    match Query::with_symbol(symbol) {
+        Some(query) => query.spelling.to_owned(),
+        None => symbol.to_string(),
+    }
+}
+
+const HALF_TURN: Quat = Quat::from_xyzw(0.0, 0.0, 1.0, 0.0);
+const HALF_ROLL: Quat = Quat::from_xyzw(0.0, 1.0, 0.0, 0.0);
 
 /// A quantity that branches inherit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,13 +83,18 @@ pub enum Command {
     Multiply(Quantity),
     Divide(Quantity),
     SetThickness,
+    /// Places a leaf, a flower or a fruit: [`Leaf::LEAF`] and so on.
     Organ(u32),
     /// Rolls until the left vector is horizontal.
     Level,
+    /// Starts a branch, by saving the turtle's state.
     Push,
+    /// Ends a branch, by restoring the turtle's state.
     Pop,
+    /// Drops the rest of the branch.
     Cut,
     OpenPolygon,
+    /// Marks a corner of the open polygon.
     Vertex,
     ClosePolygon,
     /// Its arguments are set to this vector of the turtle's, or without one to its position.
@@ -64,6 +104,7 @@ pub enum Command {
 impl Command {
     /// What `symbol` means with this number of arguments.
     pub fn of(symbol: char, arity: usize, dialect: Dialect) -> Self {
+        // `forestgen` has the symbols of `houdini`.
         const ABOP: bool = true;
         const HOUDINI: bool = false;
         match (symbol, dialect == Dialect::Abop) {
@@ -77,8 +118,8 @@ impl Command {
             ('^', _) => Self::Turn(Vec3::NEG_X),
             ('/', _) => Self::Turn(Vec3::Y),
             ('\\', _) => Self::Turn(Vec3::NEG_Y),
-            ('|', _) => Self::Rotate(Quat::from_xyzw(0.0, 0.0, 1.0, 0.0)),
-            ('*', HOUDINI) => Self::Rotate(Quat::from_xyzw(0.0, 1.0, 0.0, 0.0)),
+            ('|', _) => Self::Rotate(HALF_TURN),
+            ('*', HOUDINI) => Self::Rotate(HALF_ROLL),
             ('~', HOUDINI) => Self::Wobble,
             ('T', HOUDINI) => Self::Bend,
             ('!' | '#', ABOP) if arity > 0 => Self::SetThickness,
@@ -98,17 +139,15 @@ impl Command {
             ('{', _) => Self::OpenPolygon,
             ('.', _) => Self::Vertex,
             ('}', _) => Self::ClosePolygon,
-            _ => match QUERIES.iter().position(|query| query.1 == symbol) {
-                Some(index) => {
-                    Self::Query([None, Some(Vec3::Y), Some(Vec3::NEG_X), Some(Vec3::Z)][index])
-                }
+            _ => match Query::with_symbol(symbol) {
+                Some(query) => Self::Query(query.vector),
                 None => Self::Nothing,
             },
         }
     }
 
     /// The most arguments that it has a use for, or that Houdini allows it.
-    pub fn arity(self) -> usize {
+    pub fn max_arguments(self) -> usize {
         match self {
             Self::Nothing => usize::MAX,
             Self::Organ(_) => 5,
@@ -118,7 +157,16 @@ impl Command {
         }
     }
 
-    /// The work of obeying it, counted in symbols.
+    /// How it changes the number of open brackets.
+    pub fn depth_change(self) -> i32 {
+        match self {
+            Self::Push => 1,
+            Self::Pop => -1,
+            _ => 0,
+        }
+    }
+
+    /// The work of executing it, counted in symbols.
     pub fn cost(self) -> u64 {
         match self {
             Self::Wobble => 4,

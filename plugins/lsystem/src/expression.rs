@@ -4,20 +4,25 @@ use spinney_sdk::Seed;
 use spinney_sdk::data::Volume;
 use spinney_sdk::glam::Vec3;
 
+/// A tree of terms.
+///
+/// Its `Debug` text is hashed into the ids of branches, so renaming a variant here, in [`Unary`] or
+/// in [`Binary`] changes the forests of saved scenes.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     Number(f64),
-    /// An argument of the module that is being rewritten.
+    /// The rule's parameter with this index.
     Parameter(usize),
     /// `t`: the generation that is being made.
     Generation,
-    /// `x`, `y` or `z`: where the module is.
+    /// `x`, `y` or `z`: the module's position along the axis with this index.
     Position(usize),
     /// `in(x, y, z)`: whether the point is in the crown.
     Inside(Box<[Expression; 3]>),
     /// A number from 0 up to 1. The salt tells it from the others in its expression.
     Random(u64),
-    /// A parameter times a number, plus a number: what most arguments are, and quick to evaluate.
+    /// `Linear(index, factor, offset)` is a parameter times `factor`, plus `offset`. Most arguments
+    /// have this form, and it is evaluated without recursion.
     Linear(usize, f64, f64),
     Unary(Unary, Box<Expression>),
     Binary(Binary, Box<[Expression; 2]>),
@@ -74,7 +79,9 @@ pub enum Binary {
 pub struct Scope<'a> {
     pub parameters: &'a [f64],
     pub generation: f64,
+    /// What its random numbers are drawn from.
     pub seed: Seed,
+    /// `None` in a depth-first derivation, which is used only if no expression reads a position.
     pub place: Option<&'a Place<'a>>,
 }
 
@@ -104,6 +111,7 @@ impl Unary {
             Self::Ceil => x.ceil(),
             Self::Round => x.round(),
             Self::Trunc => x.trunc(),
+            // Adding 0 turns -0 into 0, so that the two give the same number.
             Self::Hash => Seed(0).child((x + 0.0).to_bits()).unit().into(),
         }
     }
@@ -143,118 +151,113 @@ impl Binary {
 
     /// The expression, worked out now if it is constant.
     pub fn of(self, a: Expression, b: Expression) -> Expression {
-        match (a, b) {
-            (Expression::Number(a), Expression::Number(b)) => Expression::Number(self.apply(a, b)),
-            (Expression::Parameter(index), Expression::Number(number))
-                if matches!(self, Self::Multiply | Self::Add | Self::Subtract) =>
-            {
-                if self == Self::Multiply {
-                    Expression::Linear(index, number, 0.0)
-                } else {
-                    Expression::Linear(index, 1.0, self.apply(0.0, number))
-                }
+        use Expression::{Linear, Number, Parameter};
+        match (self, a, b) {
+            (_, Number(a), Number(b)) => Number(self.apply(a, b)),
+            (Self::Multiply, Parameter(index), Number(factor)) => Linear(index, factor, 0.0),
+            (Self::Add | Self::Subtract, Parameter(index), Number(number)) => {
+                Linear(index, 1.0, self.apply(0.0, number))
             }
-            (a, b) => Expression::Binary(self, Box::new([a, b])),
+            (_, a, b) => Expression::Binary(self, Box::new([a, b])),
         }
     }
 }
 
 impl Expression {
+    /// Its value. The commonest terms are handled inline, which saves a call for most arguments.
     #[inline]
     pub fn evaluate(&self, scope: &Scope) -> f64 {
         match self {
             Self::Number(number) => *number,
             Self::Parameter(index) => scope.parameters[*index],
-            Self::Linear(index, factor, term) => scope.parameters[*index] * factor + term,
-            _ => self.compute(scope),
+            Self::Linear(index, factor, offset) => scope.parameters[*index] * factor + offset,
+            _ => self.evaluate_rest(scope),
         }
     }
 
-    fn compute(&self, scope: &Scope) -> f64 {
+    fn evaluate_rest(&self, scope: &Scope) -> f64 {
         match self {
             Self::Binary(operator, sides) => {
-                operator.apply(sides[0].evaluate(scope), sides[1].evaluate(scope))
+                let [left, right] = &**sides;
+                operator.apply(left.evaluate(scope), right.evaluate(scope))
             }
             Self::Unary(operator, x) => operator.apply(x.evaluate(scope)),
-            Self::If(parts) => parts[if parts[0].evaluate(scope) != 0.0 {
-                1
-            } else {
-                2
-            }]
-            .evaluate(scope),
+            Self::If(parts) => {
+                let [test, if_true, if_false] = &**parts;
+                let is_true = test.evaluate(scope) != 0.0;
+                let chosen = if is_true { if_true } else { if_false };
+                chosen.evaluate(scope)
+            }
             Self::Generation => scope.generation,
             Self::Position(axis) => scope
                 .place
                 .map_or(0.0, |place| place.position[*axis].into()),
             Self::Inside(point) => {
-                let point = Vec3::from(
-                    point
-                        .each_ref()
-                        .map(|coordinate| coordinate.evaluate(scope) as f32),
-                );
-                scope
-                    .place
-                    .and_then(|place| place.crown)
-                    .is_none_or(|crown| crown.contains(point))
-                    .into()
+                let coordinate = |axis: usize| point[axis].evaluate(scope) as f32;
+                let point = Vec3::new(coordinate(0), coordinate(1), coordinate(2));
+                let crown = scope.place.and_then(|place| place.crown);
+                crown.is_none_or(|crown| crown.contains(point)).into()
             }
             Self::Random(salt) => scope.seed.child(*salt).unit().into(),
             Self::Number(_) | Self::Parameter(_) | Self::Linear(..) => self.evaluate(scope),
         }
     }
 
-    /// Calls `visit` with this expression and each within it.
-    pub fn walk(&self, visit: &mut impl FnMut(&Self)) {
-        visit(self);
-        match self {
-            Self::Unary(_, x) => x.walk(visit),
-            Self::Binary(_, sides) => sides.iter().for_each(|side| side.walk(visit)),
-            Self::If(parts) | Self::Inside(parts) => parts.iter().for_each(|part| part.walk(visit)),
-            _ => {}
-        }
-    }
-
-    /// Whether any expression within it passes `test`.
-    pub fn holds(&self, test: impl Fn(&Self) -> bool) -> bool {
-        let mut found = false;
-        self.walk(&mut |inner| found |= test(inner));
-        found
-    }
-
-    /// Its value, if that takes no more than its rule's parameters.
+    /// Its value, if it is one of the commonest terms and needs no error. This saves the
+    /// depth-first derivation from building a [`Scope`] for most arguments.
     #[inline(always)]
-    pub fn quick(&self, parameters: &[f64]) -> Option<f64> {
+    pub fn evaluate_if_simple(&self, parameters: &[f64]) -> Option<f64> {
         match self {
             Self::Number(number) => Some(*number),
             Self::Parameter(index) => Some(parameters[*index]),
-            Self::Linear(index, factor, term) => {
-                Some(parameters[*index] * factor + term).filter(|value| value.is_finite())
+            Self::Linear(index, factor, offset) => {
+                let value = parameters[*index] * factor + offset;
+                value.is_finite().then_some(value)
             }
             _ => None,
         }
     }
 
-    /// Whether it reads the module's place.
-    pub fn is_placed(&self) -> bool {
-        self.holds(|inner| matches!(inner, Self::Position(_) | Self::Inside(_)))
+    /// Calls `visit` with this expression and with each one inside it.
+    pub fn for_each_term(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        let operands: &[Self] = match self {
+            Self::Unary(_, operand) => std::slice::from_ref(operand),
+            Self::Binary(_, sides) => &sides[..],
+            Self::If(parts) | Self::Inside(parts) => &parts[..],
+            _ => &[],
+        };
+        for operand in operands {
+            operand.for_each_term(visit);
+        }
     }
 
-    /// The work of evaluating it, counted like symbols.
+    /// Whether this expression, or any inside it, passes `test`.
+    pub fn any_term(&self, test: impl Fn(&Self) -> bool) -> bool {
+        let mut found = false;
+        self.for_each_term(&mut |term| found |= test(term));
+        found
+    }
+
+    /// The work of evaluating it, counted in symbols.
     pub fn cost(&self) -> u64 {
         let mut cost = 0;
-        self.walk(&mut |inner| {
-            cost += match inner {
-                Self::Unary(..) | Self::Binary(Binary::Power | Binary::Atan2, _) => 2,
-                // The time of `%` grows with the difference of its sides' exponents.
-                Self::Binary(Binary::Remainder, _) => 4,
-                Self::Binary(..)
-                | Self::Linear(..)
-                | Self::Random(_)
-                | Self::If(_)
-                | Self::Inside(_) => 1,
-                _ => 0,
-            }
-        });
+        self.for_each_term(&mut |term| cost += term.own_cost());
         cost
+    }
+
+    /// The work of this term without its operands.
+    fn own_cost(&self) -> u64 {
+        match self {
+            Self::Unary(..) | Self::Binary(Binary::Power | Binary::Atan2, _) => 2,
+            // The time of `%` grows with the difference of its sides' exponents.
+            Self::Binary(Binary::Remainder, _) => 4,
+            Self::Binary(..)
+            | Self::Linear(..)
+            | Self::Random(_)
+            | Self::If(_)
+            | Self::Inside(_) => 1,
+            Self::Number(_) | Self::Parameter(_) | Self::Generation | Self::Position(_) => 0,
+        }
     }
 }

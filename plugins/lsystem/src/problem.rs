@@ -6,6 +6,8 @@ use std::ops::Range;
 pub type Span = Range<usize>;
 
 const SUGGESTION: &str = "did you mean";
+/// Only this many characters of a name are compared, since the time grows with the length.
+const MAX_COMPARED: usize = 100;
 
 /// Why a grammar cannot be compiled or grown, or what is odd about it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -14,7 +16,8 @@ pub struct Problem {
     pub message: String,
     /// What to do about it, or nothing.
     pub help: String,
-    /// The bytes of the grammar that cause it. They lie past its end if a parameter of the node is the cause.
+    /// The bytes of the grammar that cause it. They lie past its end if a parameter of the node is
+    /// the cause.
     pub span: Span,
     /// Whether the grammar grows in spite of it.
     pub warning: bool,
@@ -37,6 +40,10 @@ impl Problem {
         }
     }
 
+    pub(crate) fn is_error(&self) -> bool {
+        !self.warning
+    }
+
     pub(crate) fn help(self, help: impl Into<String>) -> Self {
         Self {
             help: help.into(),
@@ -44,7 +51,7 @@ impl Problem {
         }
     }
 
-    /// Replaces its help with the name among `valid` that `name` may be a slip for, if there is one.
+    /// If `name` looks like a misspelling of one of `valid`, suggests that in place of its help.
     pub(crate) fn suggest<'a>(self, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
         match nearest(name, valid) {
             Some(nearest) => self.help(format!("{SUGGESTION} `{nearest}`?")),
@@ -60,15 +67,13 @@ impl Problem {
 
 /// The name among `valid` that is nearest to `name`, if it is close.
 pub(crate) fn nearest<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name: String = name.chars().take(100).collect();
-    let distances = valid
-        .into_iter()
-        .map(|other| (strsim::damerau_levenshtein(&name, other), other));
-    distances
-        .min_by_key(|pair| pair.0)
-        .filter(|pair| pair.0 <= (name.len() + 1) / 3)
-        .map(|pair| pair.1)
+    let name: String = name.chars().take(MAX_COMPARED).collect();
+    let distance = |other: &str| strsim::damerau_levenshtein(&name, other);
+    let nearest = valid.into_iter().min_by_key(|other| distance(other))?;
+    // About one letter in three may be wrong.
+    let max_distance = (name.len() + 1) / 3;
+    (distance(nearest) <= max_distance).then_some(nearest)
 }
 
-/// Boxed, to keep the results of the inner loops small.
-pub type Outcome<T> = Result<T, Box<Problem>>;
+/// The result of a step of growth. The problem is boxed to keep the inner loops' results small.
+pub type GrowthResult<T> = Result<T, Box<Problem>>;

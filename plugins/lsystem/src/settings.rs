@@ -8,7 +8,8 @@ parameters! {
     pub struct Settings {
         /// The word that growth starts from.
         pub axiom: Option<String>,
-        /// How many times the rules are applied. With a fraction, the last generation is partly grown.
+        /// How many times the rules are applied. With a fraction, the last generation is partly
+        /// grown.
         pub generations: f64 = 5 => range(0, 1_000_000),
         /// The share of its full size that the finished skeleton has reached.
         pub growth: f32 = 1 => range(0, 1),
@@ -32,10 +33,11 @@ parameters! {
         pub gravity: f32 = 0 => range(-180, 180).unit("°"),
         /// The direction that every segment bends toward; without it, down.
         pub tropism: Option<Vec3> => range(-1e6, 1e6),
-        /// How far each segment bends toward `tropism`, in radians if it stands across it; without it, 0.2 if there
-        /// is a `tropism`.
+        /// How far each segment bends toward `tropism`, in radians if it stands across it; without
+        /// it, 0.2 if there is a `tropism`.
         pub elasticity: Option<f32> => range(-10, 10),
-        /// Branches that feel which way is up can share parts if their tilts differ by less than this.
+        /// Branches that feel which way is up can share parts if their tilts differ by less than
+        /// this.
         pub tilt_tolerance: f32 = 0.1 => range(0.001, 180).unit("°"),
         /// Whose symbols the grammar uses.
         pub dialect: String = houdini => choices(&["houdini", "abop", "forestgen"]),
@@ -54,7 +56,10 @@ parameters! {
     }
 }
 
-/// The settings that are constants.
+/// The elasticity of a grammar that sets a `tropism` and no `elasticity`.
+const DEFAULT_ELASTICITY: f32 = 0.2;
+
+/// Houdini's user values: the settings that expressions can use as constants.
 pub const USER_VALUES: [&str; 3] = ["b", "c", "d"];
 
 /// Whose symbols a grammar uses.
@@ -88,23 +93,24 @@ impl Settings {
     }
 
     /// The last generation, which may be partly grown.
-    pub fn last(&self) -> u32 {
+    pub fn last_generation(&self) -> u32 {
         self.generations.ceil() as u32
     }
 
     /// Whether context skips `symbol`.
-    pub fn skips(&self, symbol: char) -> bool {
-        self.ignore
-            .as_ref()
-            .is_some_and(|list| list.contains(symbol))
-            || self
-                .consider
-                .as_ref()
-                .is_some_and(|list| !list.contains(symbol))
+    pub fn context_skips(&self, symbol: char) -> bool {
+        let is_listed = |list: &String| list.contains(symbol);
+        let is_ignored = self.ignore.as_ref().is_some_and(is_listed);
+        let is_considered = self.consider.as_ref().is_none_or(is_listed);
+        is_ignored || !is_considered
     }
 
     pub fn elasticity(&self) -> f32 {
-        let usual = if self.tropism.is_some() { 0.2 } else { 0.0 };
+        let usual = if self.tropism.is_some() {
+            DEFAULT_ELASTICITY
+        } else {
+            0.0
+        };
         self.elasticity.unwrap_or(usual)
     }
 

@@ -1,25 +1,43 @@
-//! Derives a word depth first, so that it is never stored: each module is rewritten to the last generation, and
-//! handed on, before the next is looked at.
+//! Derives a word depth first, so that it is never stored. Each module is rewritten down to the
+//! last generation, and the result handed on, before the next module is looked at.
+//!
+//! This is the inner loop of most plants and forests. It keeps a stack of its own in place of
+//! recursion, since a grammar can have a million generations.
 
-use super::choice::{Matches, attempt};
-use super::{Module, Sink};
+use super::choice::{Candidate, attempt_seed};
 use crate::command::Command;
 use crate::expression::Scope;
+use crate::grammar::Stage;
 use crate::limits::Meter;
-use crate::problem::Outcome;
-use crate::program::{Production, Program, Rules};
+use crate::problem::GrowthResult;
+use crate::program::{Op, Production, Program, RuleSet};
+use crate::sink::{BranchChoice, Module, Sink};
 use spinney_sdk::Seed;
+use std::ops::Range;
+
+/// Most grammars have fewer generations than this, so the stack is allocated only once.
+const USUAL_DEPTH: usize = 16;
 
 /// A successor that is being gone through.
 #[derive(Clone, Copy)]
-struct Frame {
+struct StackFrame {
+    /// The index of its next operation.
     next: usize,
+    /// The index after its last operation.
     end: usize,
-    /// Where its rule's parameters start among the values.
-    parameters: usize,
+    /// Where its rule's parameters start on the stack of values.
+    parameters_start: usize,
     /// The generation that its modules belong to.
     generation: u32,
     /// The seed of the module that it replaced.
+    seed: Seed,
+}
+
+/// A rule that has been chosen for a module.
+struct Application<'p> {
+    rule: &'p Production,
+    /// The generation that its successor belongs to.
+    generation: u32,
     seed: Seed,
 }
 
@@ -29,24 +47,28 @@ impl Program {
         seed: Seed,
         sink: &mut S,
         meter: &mut Meter,
-    ) -> Outcome<()> {
-        let (last, cuts_parts) = (self.settings.last(), sink.cuts_parts());
-        let mut frame = Frame {
+    ) -> GrowthResult<()> {
+        let last_generation = self.settings.last_generation();
+        let shares_branches = sink.shares_branches();
+        // The innermost frame is kept off the stack, so that it can stay in registers.
+        let mut frame = StackFrame {
             next: self.axiom.ops.start,
             end: self.axiom.ops.end,
-            parameters: 0,
+            parameters_start: 0,
             generation: 0,
             seed,
         };
-        let mut frames: Vec<Frame> = Vec::with_capacity(16);
-        // The parameters of every frame, then the arguments of the module in hand.
+        let mut outer_frames: Vec<StackFrame> = Vec::with_capacity(USUAL_DEPTH);
+        // The parameters of every frame, and then the arguments of the current module.
         let mut values: Vec<f64> = Vec::new();
-        let mut matches = Matches::new();
+        let mut candidates = Vec::new();
         meter.charge(self.axiom.cost)?;
+
         loop {
+            // At the end of a successor, go on with the one around it.
             if frame.next == frame.end {
-                values.truncate(frame.parameters);
-                let Some(outer) = frames.pop() else {
+                values.truncate(frame.parameters_start);
+                let Some(outer) = outer_frames.pop() else {
                     return Ok(());
                 };
                 frame = outer;
@@ -54,87 +76,74 @@ impl Program {
             }
             let op = &self.ops[frame.next];
             frame.next += 1;
-            if op.bare && S::DRAWS {
-                sink.module(
-                    Module {
-                        op,
-                        arguments: &[],
-                        origin: frame.seed,
-                    },
-                    None,
-                    meter,
-                )?;
+
+            // Most modules need none of the steps below.
+            if op.is_ready && S::DRAWS {
+                sink.accept(Module::new(op, &[], frame.seed), None, meter)?;
                 continue;
             }
-            let (growing, base) = (frame.generation < last && !sink.is_cut(), values.len());
+            let is_growing = frame.generation < last_generation && !sink.is_cut();
+            let arguments_start = values.len();
 
-            if let (true, Some(branch)) = (growing && cuts_parts, &op.branch) {
-                let key = branch.key(frame.generation, &values[frame.parameters..]);
-                if sink.skips(branch, key, frame.seed.child(op.salt), meter)? {
+            // A branch that the sink can share is never derived.
+            if is_growing
+                && shares_branches
+                && let Some(branch) = &op.branch
+            {
+                let key = branch.key(frame.generation, &values[frame.parameters_start..]);
+                let seed = frame.seed.child(op.salt);
+                if sink.offer_branch(branch, key, seed, meter)? == BranchChoice::Skip {
                     frame.next = branch.end;
                     continue;
                 }
             }
-            for (index, argument) in op.arguments.iter().enumerate() {
-                let parameters = &values[frame.parameters..];
-                let scope = || Scope {
-                    parameters,
-                    generation: frame.generation.into(),
-                    seed: frame.seed,
-                    place: None,
-                };
-                values.push(
-                    argument
-                        .quick(parameters)
-                        .map_or_else(|| op.argument(index, scope()), Ok)?,
-                );
-            }
-            if let (true, Some(rules)) = (growing, op.rules[0]) {
-                let (rules, seed) = (&self.rules[rules as usize], frame.seed.child(op.salt));
-                let found = rules.first_match(
-                    &values[base..],
-                    seed,
-                    frame.generation..last,
-                    &mut matches,
-                    meter,
-                )?;
-                if let Some((rule, generation, seed)) = found {
-                    meter.charge(rule.successor.cost)?;
-                    frames.push(frame);
-                    let ops = &rule.successor.ops;
-                    frame = Frame {
-                        next: ops.start,
-                        end: ops.end,
-                        parameters: base,
-                        generation,
-                        seed,
+
+            push_arguments(op, &frame, &mut values)?;
+            let arguments = &values[arguments_start..];
+
+            // If a rule applies, go into its successor. The arguments become its parameters.
+            if is_growing && let Some(rules) = self.rules_for(op, Stage::Production) {
+                let seed = frame.seed.child(op.salt);
+                let generations = frame.generation..last_generation;
+                let found =
+                    rules.first_match(arguments, seed, generations, &mut candidates, meter)?;
+                if let Some(application) = found {
+                    let successor = &application.rule.successor;
+                    meter.charge(successor.cost)?;
+                    outer_frames.push(frame);
+                    frame = StackFrame {
+                        next: successor.ops.start,
+                        end: successor.ops.end,
+                        parameters_start: arguments_start,
+                        generation: application.generation,
+                        seed: application.seed,
                     };
                     continue;
                 }
             }
+
+            // Otherwise the module is part of the final word.
             if matches!(op.command, Command::Cut) {
-                self.cut(&mut frame, &mut frames, meter)?;
+                self.skip_rest_of_branch(&mut frame, &mut outer_frames, meter)?;
             } else {
-                sink.module(
-                    Module {
-                        op,
-                        arguments: &values[base..],
-                        origin: frame.seed,
-                    },
-                    None,
-                    meter,
-                )?;
+                sink.accept(Module::new(op, arguments, frame.seed), None, meter)?;
             }
-            values.truncate(base);
+            values.truncate(arguments_start);
         }
     }
 
-    /// Moves every frame, from the innermost to the one that holds the branch's `]`, past what is cut.
+    /// Carries out a `%`. The branch's `]` may be in an outer successor, so each frame is moved to
+    /// its end, until one stops at a `]`.
     #[cold]
-    fn cut(&self, frame: &mut Frame, frames: &mut [Frame], meter: &mut Meter) -> Outcome<()> {
-        for frame in [frame].into_iter().chain(frames.iter_mut().rev()) {
+    fn skip_rest_of_branch(
+        &self,
+        innermost: &mut StackFrame,
+        outer_frames: &mut [StackFrame],
+        meter: &mut Meter,
+    ) -> GrowthResult<()> {
+        for frame in std::iter::once(innermost).chain(outer_frames.iter_mut().rev()) {
             meter.charge(1)?;
-            frame.next = self.ops[frame.next - 1].close as usize;
+            frame.next = self.ops[frame.next - 1].cut_end as usize;
             if frame.next != frame.end {
                 break;
             }
@@ -143,35 +152,67 @@ impl Program {
     }
 }
 
-impl Rules {
-    /// The rule that rewrites a module in the first generation after its own in which any matches, with that
-    /// generation and the module's seed then. `life` runs from the module's generation to the last.
+/// Evaluates the arguments of `op`, and adds them to the end of `values`.
+#[inline(always)]
+fn push_arguments(op: &Op, frame: &StackFrame, values: &mut Vec<f64>) -> GrowthResult<()> {
+    for (index, argument) in op.arguments.iter().enumerate() {
+        let parameters = &values[frame.parameters_start..];
+        let value = match argument.evaluate_if_simple(parameters) {
+            Some(value) => value,
+            None => {
+                let scope = Scope {
+                    parameters,
+                    generation: frame.generation.into(),
+                    seed: frame.seed,
+                    place: None,
+                };
+                op.evaluate_argument(index, scope)?
+            }
+        };
+        values.push(value);
+    }
+    Ok(())
+}
+
+impl RuleSet {
+    /// Tries to rewrite a module in each generation in turn, until a rule matches. `generations`
+    /// runs from the module's own generation up to the last.
     #[inline(always)]
     fn first_match<'p>(
         &'p self,
         parameters: &[f64],
-        own: Seed,
-        life: std::ops::Range<u32>,
-        matches: &mut Matches<'p>,
+        module_seed: Seed,
+        generations: Range<u32>,
+        candidates: &mut Vec<Candidate<'p>>,
         meter: &mut Meter,
-    ) -> Outcome<Option<(&'p Production, u32, Seed)>> {
-        if self.certain {
-            return Ok(Some((&self.productions[0], life.start + 1, own)));
+    ) -> GrowthResult<Option<Application<'p>>> {
+        if self.first_always_wins {
+            return Ok(Some(Application {
+                rule: &self.productions[0],
+                generation: generations.start + 1,
+                seed: module_seed,
+            }));
         }
-        for (waited, before) in (0..).zip(life) {
+        for (waited, previous) in (0..).zip(generations) {
             meter.charge(self.cost)?;
+            let generation = previous + 1;
+            let seed = attempt_seed(module_seed, waited);
             let scope = Scope {
                 parameters,
-                generation: (before + 1).into(),
-                seed: attempt(own, waited),
+                generation: generation.into(),
+                seed,
                 place: None,
             };
-            match self.choose(scope.seed, matches, |index, rule| {
-                rule.verdict(index, &scope)
-            })? {
-                Some(rule) => return Ok(Some((rule, before + 1, scope.seed))),
-                None if self.patient => {}
-                None => break,
+            let chosen = self.choose(seed, candidates, |index, rule| rule.test(index, &scope))?;
+            if let Some(rule) = chosen {
+                return Ok(Some(Application {
+                    rule,
+                    generation,
+                    seed,
+                }));
+            }
+            if !self.may_match_later {
+                break;
             }
         }
         Ok(None)

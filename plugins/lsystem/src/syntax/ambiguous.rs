@@ -1,47 +1,57 @@
-//! Settles the statements whose kind only the rest of the grammar can tell.
+//! Settles the statements whose kind only the rest of the grammar can tell. `k = 2`, for example,
+//! can be a rule or a constant, and `depth = 2` a constant or a setting.
 
+use super::aliases::setting_name;
+use super::arrow::{Arrow, has_arrow};
 use super::cursor::Cursor;
-use super::labels::{setting_name, without_unit};
-use super::rule::arrow;
-use super::statement::{Kind, Statement};
+use super::labels::without_unit;
+use super::statement::{Statement, StatementKind};
 use super::usage;
 use std::collections::BTreeSet;
 
-/// `kept` are names that the node uses or sets, and that must stay constants.
-pub fn settle(statements: &mut Vec<Statement>, settings: &[&str], kept: &BTreeSet<&str>) {
+/// `known_to_node` holds the names that the node uses or sets. These must stay constants.
+pub fn settle(statements: &mut Vec<Statement>, settings: &[&str], known_to_node: &BTreeSet<&str>) {
     find_bare_axiom(statements);
     find_bare_constants(statements);
     drop_short_labels(statements);
-    find_settings(statements, settings, kept);
+    find_settings(statements, settings, known_to_node);
     merge_inkscape_fields(statements);
+}
+
+fn rules(statements: &mut [Statement]) -> impl Iterator<Item = &mut Statement> {
+    statements
+        .iter_mut()
+        .filter(|statement| statement.is_rule())
 }
 
 /// The books print the axiom with no label, above the rules.
 fn find_bare_axiom(statements: &mut [Statement]) {
-    if !statements.iter().any(Statement::is_axiom)
-        && let Some(first) = statements
-            .iter_mut()
-            .find(|statement| statement.kind == Kind::Rule)
-        && arrow(&first.text.cursor()).is_none()
+    if statements.iter().any(Statement::is_axiom) {
+        return;
+    }
+    if let Some(first) = rules(statements).next()
+        && !has_arrow(first.text.cursor())
     {
-        first.kind = Kind::Setting("axiom".to_owned(), first.text.cursor().span());
+        first.kind = StatementKind::Setting {
+            name: "axiom".to_owned(),
+            name_span: first.text.cursor().span(),
+        };
     }
 }
 
 /// The symbols in the axiom and in the successors.
 fn made_symbols(statements: &[Statement]) -> BTreeSet<char> {
     let mut symbols = BTreeSet::new();
-    for statement in statements
-        .iter()
-        .filter(|statement| statement.kind == Kind::Rule || statement.is_axiom())
-    {
+    for statement in statements {
+        if !statement.is_rule() && !statement.is_axiom() {
+            continue;
+        }
         let text = statement.text.cursor();
-        let body = arrow(&text).map_or(text, |(offset, length)| text.around(offset, length).1);
-        let word = body.split(":").0;
-        symbols.extend(
-            word.find("")
-                .filter_map(|offset| word.rest()[offset..].chars().next()),
-        );
+        let body = Arrow::find(text).map_or(text, |arrow| arrow.body(text));
+        let word = body.until(":");
+        for offset in word.outer_offsets() {
+            symbols.extend(word.rest()[offset..].chars().next());
+        }
     }
     symbols
 }
@@ -49,17 +59,14 @@ fn made_symbols(statements: &[Statement]) -> BTreeSet<char> {
 /// `name = 0.9` is a constant if, as a rule, it could never apply.
 fn find_bare_constants(statements: &mut [Statement]) {
     let symbols = made_symbols(statements);
-    for statement in statements
-        .iter_mut()
-        .filter(|statement| statement.kind == Kind::Rule)
-    {
+    for statement in rules(statements) {
         let mut value = statement.text.cursor();
-        let name = value.name();
+        let name = value.take_name();
         let is_long = name.rest().len() > 2;
-        let unused = is_long || name.rest().chars().any(|symbol| !symbols.contains(&symbol));
+        let cannot_apply = is_long || name.rest().chars().any(|symbol| !symbols.contains(&symbol));
         // After one letter, `3m` is a successor.
         let may_have_unit = is_long || !name.rest().is_ascii();
-        if !unused || !value.eat("=") {
+        if !cannot_apply || !value.eat("=") {
             continue;
         }
         let number = if may_have_unit {
@@ -69,42 +76,36 @@ fn find_bare_constants(statements: &mut [Statement]) {
         };
         if number.rest().parse::<f64>().is_ok_and(f64::is_finite) {
             let unit_length = value.rest().len() - number.rest().len();
-            statement.kind = Kind::Constant;
+            statement.kind = StatementKind::Constant;
             statement.narrow(|text| text.part(0..text.rest().len() - unit_length));
         }
     }
 }
 
-/// In `1: A = F` and `P: A = F`, the start is a label, unless the grammar makes that symbol.
+/// In `1: A = F` and `P: A = F`, the start is a label. But `P : k = F` can also be a rule for `P`
+/// with the condition `k`.
 fn drop_short_labels(statements: &mut [Statement]) {
     let symbols = made_symbols(statements);
-    for statement in statements
-        .iter_mut()
-        .filter(|statement| statement.kind == Kind::Rule)
-    {
-        let (label, Some(rule)) = statement.text.cursor().split(":") else {
+    for statement in rules(statements) {
+        let text = statement.text.cursor();
+        let Some(predecessor) = text.after(":").and_then(first_symbol) else {
             continue;
         };
-        let label = label.rest();
-        let is_label = label.parse::<u32>().is_ok() || matches!(label, "p" | "P" | "r" | "R");
-        let is_symbol = label.parse().is_ok_and(|symbol| symbols.contains(&symbol));
-        // `1: A = F` can be a rule for a symbol that is made, since `A` is no condition.
-        let names_made_symbol = predecessor(rule).is_some_and(|symbol| symbols.contains(&symbol));
-        let is_rule = match predecessor(rule) {
-            Some(symbol) if is_symbol => names_made_symbol && symbol.is_ascii_uppercase(),
-            Some(_) => names_made_symbol,
-            None => false,
-        };
-        if is_label && is_rule {
-            statement.narrow(|text| text.split(":").1.unwrap_or(text));
+        let label = text.until(":").rest();
+        let looks_like_label =
+            label.parse::<u32>().is_ok() || matches!(label, "p" | "P" | "r" | "R");
+        // If the grammar makes the label as a symbol, a small letter after it starts a condition.
+        let label_is_symbol = label.parse().is_ok_and(|symbol| symbols.contains(&symbol));
+        let is_condition = label_is_symbol && !predecessor.is_ascii_uppercase();
+        if looks_like_label && symbols.contains(&predecessor) && !is_condition {
+            statement.narrow(|text| text.after(":").unwrap_or(text));
         }
     }
 }
 
-/// The symbol that a rule starts with, if it is followed by what can follow a predecessor or a context.
-fn predecessor(rule: Cursor) -> Option<char> {
-    let (offset, _) = arrow(&rule)?;
-    let mut head = rule.part(0..offset);
+/// The symbol that a rule starts with, if what comes next can follow a predecessor or a context.
+fn first_symbol(rule: Cursor) -> Option<char> {
+    let mut head = Arrow::find(rule)?.head(rule);
     let symbol = head.peek()?;
     head.take(symbol.len_utf8());
     head.peek()
@@ -113,30 +114,33 @@ fn predecessor(rule: Cursor) -> Option<char> {
 }
 
 /// `depth = 2` is a setting if nothing uses it as a constant, and no other line sets the same.
-fn find_settings(statements: &mut [Statement], settings: &[&str], kept: &BTreeSet<&str>) {
+fn find_settings(statements: &mut [Statement], settings: &[&str], known_to_node: &BTreeSet<&str>) {
     let used: BTreeSet<String> = usage::used_names(statements)
-        .union(kept)
+        .union(known_to_node)
         .map(|&name| name.to_owned())
         .collect();
     let mut unset: BTreeSet<&str> = settings.iter().copied().collect();
     unset.retain(|setting| !statements.iter().any(|statement| statement.sets(setting)));
 
-    for statement in statements
-        .iter_mut()
-        .filter(|statement| statement.kind == Kind::Constant && statement.keyword.is_none())
-    {
-        let written = statement.text.cursor().name();
+    for statement in statements.iter_mut().filter(|statement| {
+        statement.kind == StatementKind::Constant && statement.keyword.is_none()
+    }) {
+        let written = statement.text.cursor().take_name();
         let name = setting_name(written.rest());
         // Of the single letters, only `N` and the Greek ones are names for settings here.
         let is_letter = written.rest().len() == 1 && !matches!(written.rest(), "n" | "N");
         if !is_letter && !used.contains(written.rest()) && unset.remove(name.as_str()) {
-            statement.kind = Kind::Setting(name, written.span());
-            statement.narrow(|text| text.split("=").1.unwrap_or(text));
+            statement.kind = StatementKind::Setting {
+                name,
+                name_span: written.span(),
+            };
+            statement.narrow(|text| text.after("=").unwrap_or(text));
         }
     }
 }
 
-/// Inkscape has an angle for each side, and two fields for randomness. Those that Spinney has no need of go.
+/// Inkscape has an angle for each side, and two fields for randomness. The first side
+/// becomes `angle`. An equal second side is dropped, and so is a randomness of 0.
 fn merge_inkscape_fields(statements: &mut Vec<Statement>) {
     let number = |statement: &Statement| {
         let value = without_unit(statement.text.cursor());
@@ -157,7 +161,7 @@ fn merge_inkscape_fields(statements: &mut Vec<Statement>) {
         return;
     };
     let angle = number(&statements[first]);
-    if let Kind::Setting(name, _) = &mut statements[first].kind {
+    if let StatementKind::Setting { name, .. } = &mut statements[first].kind {
         *name = "angle".to_owned();
     }
     statements.retain(|statement| !(is_side(statement) && number(statement) == angle));

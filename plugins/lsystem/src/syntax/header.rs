@@ -1,23 +1,27 @@
-//! Reads the constants and the settings, and puts the node's overrides in their place.
+//! Reads a grammar's settings, and puts the node's overrides in their place.
 
-use super::clean::Clean;
+use super::clean::CleanText;
 use super::cursor::Cursor;
-use super::formula::{Constants, Names};
+use super::expression::Names;
 use super::labels::without_unit;
-use super::statement::{Keyword, Kind, Statement};
-use super::{missing, override_span};
+use super::statement::{Statement, StatementKind};
+use super::{constants, unsupported, word};
+use crate::grammar::{Constants, Grammar, Stage};
 use crate::problem::{Problem, Span};
-use crate::settings::USER_VALUES;
+use crate::settings::{Settings, USER_VALUES};
 use spinney_sdk::abi::parameter_kind as kind;
+use spinney_sdk::data::Appearance;
 use spinney_sdk::glam::Vec3;
-use spinney_sdk::{Color, Declaration, Field, Parameter, Table};
+use spinney_sdk::{Color, Declaration, Field, Parameters, Table};
 use std::collections::BTreeMap;
 
+/// A grammar's constants and settings.
 pub struct Header<'a> {
     pub constants: Constants,
-    /// A column for each setting that has a value. Of several with one name the first is read.
-    pub table: Table,
-    /// The values that the file sets.
+    /// The settings' values: the node's, then the file's, then the defaults. Of several columns
+    /// with one name, the first is read.
+    table: Table,
+    /// The text of each value that the file sets.
     pub written: BTreeMap<&'a str, Cursor<'a>>,
 }
 
@@ -28,46 +32,38 @@ impl<'a> Header<'a> {
         overrides: &Table,
         problems: &mut Vec<Problem>,
     ) -> Self {
-        let constants = constants(statements, overrides, problems);
-        let (mut table, mut written) = (overrides.clone(), BTreeMap::new());
-        let names = Names::constant(&constants);
+        let constants = constants::read(statements, overrides, problems);
+        let names = Names::of_constants(&constants);
+        let mut table = overrides.clone();
+        let mut written = BTreeMap::new();
+
         for statement in statements {
-            let Kind::Setting(name, at) = &statement.kind else {
+            let StatementKind::Setting { name, name_span } = &statement.kind else {
                 continue;
             };
-            let value = statement.text.cursor();
-            let result = match declarations
-                .iter()
-                .find(|declaration| declaration.name == *name)
-            {
-                None => Err(unknown_setting(name, at.clone(), declarations)),
-                Some(_) if written.contains_key(name.as_str()) => {
-                    Err(Problem::new(at.clone(), format!("`{name}` is set twice")))
-                }
-                Some(declaration) => {
-                    written.insert(name.as_str(), value);
-                    if USER_VALUES.contains(&name.as_str()) {
-                        Ok(())
-                    } else {
-                        setting(declaration, value, names, &mut table)
-                    }
-                }
+            let Some(declaration) = declarations.iter().find(|known| known.name == *name) else {
+                problems.push(unknown_setting(name, name_span.clone(), declarations));
+                continue;
             };
-            problems.extend(result.err());
+            if written.contains_key(name.as_str()) {
+                let message = format!("`{name}` is set twice");
+                problems.push(Problem::new(name_span.clone(), message));
+                continue;
+            }
+            let value = statement.text.cursor();
+            written.insert(name.as_str(), value);
+            // `b`, `c` and `d` have been read as constants.
+            if !USER_VALUES.contains(&name.as_str()) {
+                problems.extend(read_setting(declaration, value, names, &mut table).err());
+            }
         }
-        for declaration in declarations
-            .iter()
-            .filter(|declaration| declaration.default != "None")
-        {
-            problems.extend(
-                setting(
-                    declaration,
-                    Clean::new(&declaration.default, 0).cursor(),
-                    names,
-                    &mut table,
-                )
-                .err(),
-            );
+
+        for declaration in declarations {
+            if declaration.default != "None" {
+                let default = CleanText::new(&declaration.default, 0);
+                problems
+                    .extend(read_setting(declaration, default.cursor(), names, &mut table).err());
+            }
         }
         Self {
             constants,
@@ -75,125 +71,88 @@ impl<'a> Header<'a> {
             written,
         }
     }
+
+    /// A grammar with these settings and constants, and no words yet.
+    pub fn empty_grammar(&self) -> Result<Grammar, Problem> {
+        let to_problem = |error: spinney_sdk::Error| Problem::new(0..0, error.message);
+        let mut settings = Settings::read(&self.table).map_err(to_problem)?;
+        settings.ignore = settings.ignore.as_deref().map(word::symbols_in_list);
+        settings.consider = settings.consider.as_deref().map(word::symbols_in_list);
+        Ok(Grammar {
+            settings,
+            appearance: Appearance::read(&self.table).map_err(to_problem)?,
+            constants: self.constants.clone(),
+            axiom: Vec::new(),
+            rules: Vec::new(),
+            max_depths: [None; Stage::COUNT],
+            generations_span: self.written.get("generations").map_or(0..0, Cursor::span),
+            unread: String::new(),
+            lone_weight_is_chance: false,
+            written_for: None,
+        })
+    }
 }
 
-fn unknown_setting(name: &str, at: Span, declarations: &[Declaration]) -> Problem {
-    let problem = Problem::new(at, format!("there is no setting `{name}`"));
-    if let Some(help) = missing::setting(name) {
+fn unknown_setting(name: &str, span: Span, declarations: &[Declaration]) -> Problem {
+    let problem = Problem::new(span, format!("there is no setting `{name}`"));
+    if let Some(help) = unsupported::setting(name) {
         return problem.help(help);
     }
-    let known = declarations
-        .iter()
-        .map(|declaration| declaration.name.as_str());
+    let known = declarations.iter().map(|known| known.name.as_str());
     problem
         .help("a constant is written `const name = 1`; limits and inputs are set in the scene")
         .suggest(name, known)
 }
 
-fn constants(
-    statements: &[Statement],
-    overrides: &Table,
-    problems: &mut Vec<Problem>,
-) -> Constants {
-    let mut given: Constants = Parameter::read("constants", overrides).unwrap_or_default();
-    let mut constants = Constants::new();
-    for name in USER_VALUES {
-        if let Ok(value) = overrides.get::<f64>(name) {
-            given.insert(name.to_owned(), value);
-            constants.insert(name.to_owned(), value);
-        }
-    }
-    let mut defined = std::collections::BTreeSet::new();
-    for statement in statements {
-        let mut value = statement.text.cursor();
-        let (name, at): (&str, Span) = match &statement.kind {
-            Kind::Setting(name, at) if USER_VALUES.contains(&name.as_str()) => (name, at.clone()),
-            Kind::Constant => {
-                let name = value.name();
-                value.eat("=");
-                (name.rest(), name.span())
-            }
-            _ => continue,
-        };
-        if name.is_empty() {
-            problems.push(value.expected("a name").help("write `const name = value`"));
-        } else if !defined.insert(name) {
-            problems.push(Problem::new(at, format!("`{name}` is defined twice")));
-        } else {
-            // Defined even if its value is wrong, so that its uses are not errors too.
-            let own = Names::constant(&constants)
-                .number(value)
-                .unwrap_or_else(|problem| {
-                    let is_macro = statement.keyword == Some(Keyword::Define)
-                        && !value.peek().is_some_and(|first| first.is_ascii_digit())
-                        && !problem.is_suggestion();
-                    problems.push(if is_macro {
-                        problem.help(missing::MACROS_HELP)
-                    } else {
-                        problem
-                    });
-                    1.0
-                });
-            constants.insert(name.to_owned(), given.get(name).copied().unwrap_or(own));
-        }
-    }
-    for name in given.keys().filter(|name| !constants.contains_key(*name)) {
-        let problem = Problem::new(
-            override_span("constants"),
-            format!("the grammar has no constant `{name}`"),
-        );
-        problems.push(problem.suggest(name, constants.keys().map(String::as_str)));
-    }
-    constants
-}
-
 /// Checks a setting's value and adds it to `table`, as the host does for a parameter.
-pub fn setting(
+pub fn read_setting(
     declaration: &Declaration,
     value: Cursor,
     names: Names,
     table: &mut Table,
 ) -> Result<(), Problem> {
-    let Declaration {
-        name,
-        min,
-        max,
-        options,
-        ..
-    } = declaration;
-    let wrong = |what: &str| Problem::new(value.span(), format!("`{name}` must be {what}"));
-    let number = |value: Cursor| match names.number(value)? {
-        number if (*min..=*max).contains(&number) => Ok(number),
-        _ => Err(wrong(&format!("from {min} to {max}"))),
+    let name = &declaration.name;
+    let must_be = |what: &str| Problem::new(value.span(), format!("`{name}` must be {what}"));
+    let number_in_range = |text: Cursor| {
+        let Declaration { min, max, .. } = *declaration;
+        let number = names.read_number(text)?;
+        if (min..=max).contains(&number) {
+            Ok(number)
+        } else {
+            Err(must_be(&format!("from {min} to {max}")))
+        }
     };
     let unquoted = value.rest().trim_matches('"');
+
     match declaration.kind {
-        kind::NUMBER => number(without_unit(value))?.put(name, table),
-        kind::VECTOR => match value.unwrapped().pieces()[..] {
-            [x, y, z] => {
-                Vec3::new(number(x)? as f32, number(y)? as f32, number(z)? as f32).put(name, table)
-            }
-            _ => return Err(wrong("three numbers such as `0, -1, 0`")),
-        },
-        kind::BOOL => u8::from(
-            unquoted
-                .to_lowercase()
-                .parse::<bool>()
-                .map_err(|_| wrong("`true` or `false`"))?,
-        )
-        .put(name, table),
-        kind::CHOICE => {
-            let choice = options
-                .iter()
-                .find(|option| option.eq_ignore_ascii_case(unquoted));
-            choice
-                .ok_or_else(|| wrong(&format!("one of `{}`", options.join("`, `"))))?
-                .put(name, table);
+        kind::NUMBER => number_in_range(without_unit(value))?.put(name, table),
+        kind::VECTOR => {
+            let [x, y, z] = value.without_parentheses().split_commas()[..] else {
+                return Err(must_be("three numbers such as `0, -1, 0`"));
+            };
+            let coordinate = |text| number_in_range(text).map(|number| number as f32);
+            Vec3::new(coordinate(x)?, coordinate(y)?, coordinate(z)?).put(name, table);
         }
-        kind::COLOR => Color::parse(unquoted)
-            .ok_or_else(|| wrong("a colour such as `#5a7d32`"))?
-            .0
-            .put(name, table),
+        kind::BOOL => {
+            let Ok(truth) = unquoted.to_lowercase().parse::<bool>() else {
+                return Err(must_be("`true` or `false`"));
+            };
+            u8::from(truth).put(name, table);
+        }
+        kind::CHOICE => {
+            let options = &declaration.options;
+            let is_chosen = |option: &&String| option.eq_ignore_ascii_case(unquoted);
+            let Some(choice) = options.iter().find(is_chosen) else {
+                return Err(must_be(&format!("one of `{}`", options.join("`, `"))));
+            };
+            choice.put(name, table);
+        }
+        kind::COLOR => {
+            let Some(Color(rgb)) = Color::parse(unquoted) else {
+                return Err(must_be("a colour such as `#5a7d32`"));
+            };
+            rgb.put(name, table);
+        }
         kind::FILE => unquoted.to_owned().put(name, table),
         _ => value.rest().to_owned().put(name, table),
     }

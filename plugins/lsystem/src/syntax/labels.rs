@@ -1,73 +1,18 @@
 //! The labels, numbers and bullets that people put before a setting or a rule.
 
+use super::aliases::{certain_setting_name, setting_name};
 use super::cursor::Cursor;
 
-/// Other programs' and authors' names for settings, in lower case and with `_` for a space.
-const ALIASES: &[(&str, &[&str])] = &[
-    (
-        "axiom",
-        &["premise", "start", "initiator", "omega", "ω", "w"],
-    ),
-    ("generations", &["iterations", "derivation_length", "n"]),
-    ("angle", &["δ", "delta"]),
-    ("step", &["step_size"]),
-    ("step_scale", &["step_size_scale"]),
-    ("ignore", &["context_ignore"]),
-    ("b", &["variable_b"]),
-    ("c", &["variable_c"]),
-    ("d", &["variable_d"]),
-];
-/// Further names, which are also likely names of constants. `depth = 2` is a setting only if nothing uses `depth`.
-const WEAK_ALIASES: &[(&str, &[&str])] = &[
-    (
-        "axiom",
-        &[
-            "start_symbol",
-            "start_string",
-            "starting_string",
-            "initial_string",
-            "initial_word",
-            "initial_state",
-        ],
-    ),
-    (
-        "generations",
-        &[
-            "order",
-            "depth",
-            "level",
-            "levels",
-            "generation",
-            "iteration",
-            "recursions",
-            "recursion_depth",
-            "number_of_iterations",
-            "number_of_generations",
-        ],
-    ),
-    (
-        "angle",
-        &[
-            "θ",
-            "theta",
-            "α",
-            "alpha",
-            "turn_angle",
-            "turning_angle",
-            "rotation_angle",
-            "angle_increment",
-        ],
-    ),
-    ("step", &["step_length", "segment_length", "line_length"]),
-];
 /// The units that may follow a setting's number.
 const UNITS: [&str; 5] = ["degrees", "degree", "deg", "px", "m"];
-/// The most words in a setting's name, and the fewest letters in one that needs no colon after it.
+/// The most words in a setting's name.
 const MAX_WORDS: usize = 3;
+/// The fewest letters in a name that cannot be mistaken for symbols, and so needs no colon.
 const MIN_BARE_LENGTH: usize = 4;
 
 /// A name at the start of a line, and what follows it.
 pub struct Heading<'a> {
+    /// The name as it is written.
     pub written: Cursor<'a>,
     /// In lower case, with `_` for a space, and a setting's own name for an alias.
     pub name: String,
@@ -83,7 +28,8 @@ impl Heading<'_> {
     }
 }
 
-/// `name: value` or `name = value`. A long name may be in Markdown's bold, and have a unit in parentheses.
+/// `name: value` or `name = value`. A long name may be in Markdown's bold, and have a unit in
+/// parentheses.
 pub fn heading(mut line: Cursor) -> Option<Heading> {
     let is_bold = line.eat("**");
     let is_in_name = |c: char| c.is_alphanumeric() || c == '_' || c == ' ';
@@ -98,6 +44,7 @@ pub fn heading(mut line: Cursor) -> Option<Heading> {
     if has_unit {
         line.take(line.rest().find(')')? + 1);
     }
+    // The bold can end before the colon or after it.
     let is_still_bold = is_bold && !line.eat("**");
     let has_colon = line.eat(":");
     if !has_colon && !line.eat("=") {
@@ -107,13 +54,16 @@ pub fn heading(mut line: Cursor) -> Option<Heading> {
         line.eat("**");
     }
 
-    let name = normal_name(written.rest());
-    let is_no_constant = has_colon || written.rest().contains(' ');
-    let weak = look_up(WEAK_ALIASES, &name).filter(|_| is_no_constant);
-    let alias = look_up(ALIASES, &name).or(weak);
+    // `depth = 2` could define a constant. `depth: 2` and `step length = 2` could not.
+    let may_be_constant = !has_colon && !written.rest().contains(' ');
+    let name = if may_be_constant {
+        certain_setting_name(written.rest())
+    } else {
+        setting_name(written.rest())
+    };
     Some(Heading {
         written,
-        name: alias.map_or(name, str::to_owned),
+        name,
         has_colon,
         value: line,
     })
@@ -124,17 +74,18 @@ pub fn bare_heading<'a>(line: Cursor<'a>, known: impl Fn(&str) -> bool) -> Optio
     let mut rest = line;
     let mut longest = None;
     for _ in 0..MAX_WORDS {
-        if rest.name().peek().is_none() {
+        if rest.take_name().is_empty() {
             break;
         }
-        let (written, mut value) = line.around(line.rest().len() - rest.rest().len(), 0);
+        let name_end = line.rest().len() - rest.rest().len();
+        let written = line.before(name_end);
+        let mut value = line.starting_at(name_end);
         let is_apart = line.rest()[written.rest().len()..].starts_with(' ');
         let has_arrow = value.eat("-->") || value.eat("->");
         let name = setting_name(written.rest());
-        if (is_apart || has_arrow || value.peek().is_none())
-            && written.rest().chars().count() >= MIN_BARE_LENGTH
-            && known(&name)
-        {
+        let is_whole_name = is_apart || has_arrow || value.is_empty();
+        let is_long = written.rest().chars().count() >= MIN_BARE_LENGTH;
+        if is_whole_name && is_long && known(&name) {
             longest = Some(Heading {
                 written,
                 name,
@@ -146,31 +97,15 @@ pub fn bare_heading<'a>(line: Cursor<'a>, known: impl Fn(&str) -> bool) -> Optio
     longest
 }
 
-/// The name of the setting that `written` may stand for.
-pub fn setting_name(written: &str) -> String {
-    let name = normal_name(written);
-    let alias = look_up(ALIASES, &name).or(look_up(WEAK_ALIASES, &name));
-    alias.map_or(name, str::to_owned)
-}
-
-fn normal_name(written: &str) -> String {
-    let lower = written.to_lowercase();
-    lower.split_whitespace().collect::<Vec<&str>>().join("_")
-}
-
-fn look_up(aliases: &[(&'static str, &[&str])], name: &str) -> Option<&'static str> {
-    let entry = aliases.iter().find(|entry| entry.1.contains(&name))?;
-    Some(entry.0)
-}
-
 /// `p1`, `rule 2`, `production rules` and the like.
 pub fn is_rule_label(name: &str) -> bool {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
     let kinds = ["production_", "rewriting_", "rewrite_", "replacement_"];
     let noun = kinds.iter().find_map(|kind| stem.strip_prefix(kind));
+    let has_number = stem != name;
     matches!(noun.unwrap_or(stem), "rule" | "rules")
         || matches!(stem, "production" | "productions" | "ruleset" | "rule_set")
-        || (stem != name && matches!(stem, "p" | "r" | "h" | "d"))
+        || (has_number && matches!(stem, "p" | "r" | "h" | "d"))
 }
 
 /// What follows `Rule 2`, `Rule #2:`, `Rule 2.` or `Production rules`.
@@ -187,46 +122,58 @@ pub fn after_rule_label(line: Cursor) -> Option<Cursor> {
 }
 
 /// A list's number or bullet, and what follows it.
-pub struct Item<'a> {
+pub struct ListItem<'a> {
     pub text: Cursor<'a>,
     /// Whether the number or the bullet could be a rule's first symbol.
     pub may_be_symbol: bool,
 }
 
 /// `1. text`, `1) text`, `(1) text`, `1 text`, `- text`, `* text`, `• text` or `> text`.
-pub fn list_item(line: Cursor) -> Option<Item> {
+pub fn list_item(line: Cursor) -> Option<ListItem> {
     let mut text = line;
-    let mut may_be_symbol = true;
+    let item = |text, may_be_symbol| {
+        Some(ListItem {
+            text,
+            may_be_symbol,
+        })
+    };
+
+    // A bullet.
     if text.eat("•") || text.eat("> ") {
-        may_be_symbol = false;
-    } else if !text.eat("- ") && !text.eat("* ") {
-        let is_wrapped = text.eat("(");
-        if !take_digits(&mut text) {
-            return None;
-        }
-        let number = &line.rest()[..line.rest().len() - text.rest().len()];
-        let is_apart = number.ends_with(' ');
+        return item(text, false);
+    }
+    if text.eat("- ") || text.eat("* ") {
+        return item(text, true);
+    }
+
+    // A number with a parenthesis.
+    let has_opening = text.eat("(");
+    if !take_digits(&mut text) {
+        return None;
+    }
+    if text.eat(")") || text.eat(".)") {
+        return item(text, false);
+    }
+    if has_opening {
+        return None;
+    }
+
+    // A number with a space and a letter after it, or with a full stop that is no decimal point.
+    let taken = &line.rest()[..line.rest().len() - text.rest().len()];
+    let is_item = if taken.ends_with(' ') {
+        text.peek().is_some_and(char::is_alphabetic)
+    } else {
         let is_decimal = text
             .rest()
             .as_bytes()
             .get(1)
             .is_some_and(u8::is_ascii_digit);
-        if text.eat(")") || text.eat(".)") {
-            may_be_symbol = false;
-        } else if is_wrapped {
-            return None;
-        } else if is_apart {
-            text.peek().filter(|c| c.is_alphabetic())?;
-        } else if is_decimal || !text.eat(".") {
-            return None;
-        }
-    }
-    Some(Item {
-        text,
-        may_be_symbol,
-    })
+        !is_decimal && text.eat(".")
+    };
+    if is_item { item(text, true) } else { None }
 }
 
+/// Takes the digits that come next, and returns whether there were any.
 fn take_digits(text: &mut Cursor) -> bool {
     let count = text.rest().bytes().take_while(u8::is_ascii_digit).count();
     text.take(count);
@@ -239,7 +186,7 @@ pub fn without_unit(value: Cursor) -> Cursor {
         let number = value.rest().strip_suffix(unit)?;
         number.trim().parse::<f64>().is_ok().then_some(number)
     });
-    number.map_or(value, |number| value.around(number.len(), 0).0)
+    number.map_or(value, |number| value.before(number.len()))
 }
 
 /// Text without the backticks that Markdown puts around code.
@@ -249,7 +196,7 @@ pub fn without_backticks(text: Cursor) -> Cursor {
         .strip_prefix('`')
         .and_then(|rest| rest.strip_suffix('`'));
     match inside {
-        Some(inside) if !inside.contains('`') => text.around(1 + inside.len(), 1).0.around(0, 1).1,
+        Some(inside) if !inside.contains('`') => text.without_ends(),
         _ => text,
     }
 }

@@ -1,6 +1,6 @@
 //! Tells which program a grammar was written for.
 
-use super::clean::Clean;
+use super::clean::CleanText;
 use super::cursor::Cursor;
 use super::labels::heading;
 use crate::problem::Problem;
@@ -14,18 +14,19 @@ pub enum Language {
 
 impl Language {
     /// `extension` is that of the grammar's file, in lower case. Fractint's files are refused.
-    pub fn of(text: &Clean, extension: &str) -> Result<Self, Problem> {
-        let lines: Vec<Cursor> = text.lines().map(|(_, line)| line).collect();
+    pub fn of(text: &CleanText, extension: &str) -> Result<Self, Problem> {
+        let lines: Vec<Cursor> = text.lines().map(|line| line.text).collect();
         if let Some(line) = fractint_entry(&lines).or_else(|| fractint_body(&lines, extension)) {
-            let help = "copy one entry's axiom and rules into a `.lsys` file. Fractint ignores letter case, and its \
-                        `Angle 6` is a sixth of a turn, which is `angle: 60`";
+            let help = "copy one entry's axiom and rules into a `.lsys` file. Fractint ignores \
+                        letter case, and its `Angle 6` is a sixth of a turn, which is `angle: 60`";
             let message = "this is a Fractint file, which Spinney does not read";
             return Err(Problem::new(line.span(), message).help(help));
         }
 
         let has_line = |word: &str| lines.iter().any(|&line| starts_with_word(line, word));
+        // Both programs end a file with `endlsystem`.
         let has_end = has_line("endlsystem");
-        Ok(if extension == "lpy" {
+        let language = if extension == "lpy" {
             Self::LPy
         } else if extension == "l" || lines.iter().any(|&line| opens_lsystem(line)) {
             Self::Cpfg
@@ -35,7 +36,8 @@ impl Language {
             Self::Cpfg
         } else {
             Self::Spinney
-        })
+        };
+        Ok(language)
     }
 
     pub fn name(self) -> &'static str {
@@ -53,35 +55,40 @@ pub fn opens_lsystem(line: Cursor) -> bool {
 }
 
 fn starts_with_word(mut line: Cursor, word: &str) -> bool {
-    line.name().rest().eq_ignore_ascii_case(word)
+    line.take_name().rest().eq_ignore_ascii_case(word)
 }
 
-/// A line such as `Koch { ; a comment`, if an axiom follows it.
+/// The line that opens an entry of a Fractint file, such as `Koch {`, if an axiom follows it.
 fn fractint_entry<'a>(lines: &[Cursor<'a>]) -> Option<Cursor<'a>> {
-    let without_comment = |line: &Cursor<'a>| line.rest().split(';').next().unwrap_or_default();
-    let opens_entry = |index: usize| {
-        let Some((name, body)) = without_comment(&lines[index]).split_once('{') else {
-            return false;
-        };
-        let body = body.trim().to_lowercase();
-        let is_name = !name.contains(['=', ':', '>', '#', '/', '[', '+']);
-        is_name && (body.is_empty() || body.starts_with("angle") || body.starts_with("axiom"))
-    };
-    let first = (0..lines.len()).find(|&index| opens_entry(index))?;
-
-    // Fractint puts no colon after the word.
-    let has_axiom = lines[first..].iter().any(|line| {
-        let line = without_comment(line).to_lowercase();
-        let line = line.split_once('{').map_or(&line[..], |(_, body)| body);
-        let after = line
-            .split_once("axiom")
-            .filter(|(before, _)| !before.contains('#'));
-        after.is_some_and(|(_, after)| !after.trim_start().starts_with(':'))
-    });
+    let first = lines.iter().position(|&line| opens_fractint_entry(line))?;
     let has_axiom_before = lines[..first]
         .iter()
         .any(|&line| starts_with_word(line, "axiom"));
-    (has_axiom && !has_axiom_before).then_some(lines[first])
+    let has_axiom_after = lines[first..].iter().any(|&line| has_fractint_axiom(line));
+    (has_axiom_after && !has_axiom_before).then_some(lines[first])
+}
+
+fn opens_fractint_entry(line: Cursor) -> bool {
+    let Some((name, body)) = without_fractint_comment(line).split_once('{') else {
+        return false;
+    };
+    let body = body.trim().to_lowercase();
+    let is_name = !name.contains(['=', ':', '>', '#', '/', '[', '+']);
+    is_name && (body.is_empty() || body.starts_with("angle") || body.starts_with("axiom"))
+}
+
+/// Whether `line` has the word `axiom` with no colon after it, as Fractint writes it.
+fn has_fractint_axiom(line: Cursor) -> bool {
+    let line = without_fractint_comment(line).to_lowercase();
+    let body = line.split_once('{').map_or(&line[..], |(_, body)| body);
+    let Some((before, after)) = body.split_once("axiom") else {
+        return false;
+    };
+    !before.contains('#') && !after.trim_start().starts_with(':')
+}
+
+fn without_fractint_comment(line: Cursor<'_>) -> &str {
+    line.rest().split(';').next().unwrap_or_default()
 }
 
 /// The `Angle 6` of an entry that has been copied without its braces. cpfg has no such line.

@@ -1,119 +1,55 @@
-//! Reads rules.
+//! Reads a rule: `[left <] predecessor [> right] [: condition] = successor [: weight]`.
 
-use super::Stage;
+use super::arrow::Arrow;
 use super::cursor::Cursor;
-use super::formula::Names;
-use super::word::{Alphabet, Module};
+use super::expression::Names;
+use super::word::Alphabet;
 use crate::command::Command;
-use crate::expression::Expression;
-use crate::problem::{Problem, Span};
+use crate::grammar::{Pattern, Rule, Stage};
+use crate::problem::Problem;
 use crate::settings::Dialect;
 
-/// The most parameters that a rule can have.
+/// The most parameters that a rule can have. A branch notes those that it reads in 64 bits.
 const MAX_PARAMETERS: usize = 64;
 
 /// The help for a predecessor of several symbols, outside `abop`.
-pub const ONE_SYMBOL: &str = "a symbol is one character, and a rule replaces one symbol";
+pub const ONE_SYMBOL_HELP: &str = "a symbol is one character, and a rule replaces one symbol";
 
-/// The modules with one symbol and one number of arguments.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Pattern {
-    pub symbol: char,
-    pub arity: usize,
-}
-
-/// `[left <] predecessor [> right] [: condition] = successor [: weight]`.
-#[derive(Clone, Debug)]
-pub struct Rule {
-    pub stage: Stage,
-    pub left: Vec<Pattern>,
-    /// At least one.
-    pub predecessor: Vec<Pattern>,
-    /// Its brackets are `[` and `]`, whatever symbols are mapped to them.
-    pub right: Vec<Pattern>,
-    pub condition: Option<Expression>,
-    pub successor: Vec<Module>,
-    pub weight: Option<Expression>,
-    pub span: Span,
-}
-
-impl Rule {
-    /// Its left context, its predecessor and its right context.
-    pub fn patterns(&self) -> impl Iterator<Item = Pattern> {
-        let all = self.left.iter().chain(&self.predecessor).chain(&self.right);
-        all.copied()
-    }
-}
-
-/// Where the `=` or the arrow of a rule is, and its length.
-pub fn arrow(line: &Cursor) -> Option<(usize, usize)> {
-    let arrow = ["-->", "->", "=>"]
-        .into_iter()
-        .find_map(|arrow| Some((line.find(arrow).last()?, arrow.len())));
-    let (text, colon) = (line.rest(), line.find(":").next().unwrap_or(usize::MAX));
-    let compares = |at: usize| {
-        at > colon
-            && (text[..at].ends_with(['<', '>', '!', '=']) || text[at + 1..].starts_with('='))
-    };
-    // The last, since a condition may hold `=` and a successor may not.
-    let equals = line.find("=").filter(|&at| !compares(at)).last();
-    let equals = equals.filter(|&equals| {
-        arrow.is_none_or(|(at, _)| equals > at && !text[at..equals].contains(':'))
-    });
-    equals.map(|equals| (equals, 1)).or(arrow)
-}
-
-pub fn rule(
+pub fn read(
     line: Cursor,
     stage: Stage,
     alphabet: &Alphabet,
     names: Names,
     warnings: &mut Vec<Problem>,
 ) -> Result<Rule, Problem> {
-    let (offset, length) = arrow(&line).ok_or_else(|| {
-        Problem::new(line.span(), "this is neither a setting nor a rule")
-            .help("write `name: value` or `A = successor`, or indent it to continue the rule above")
-    })?;
-    let (head, body) = line.around(offset, length);
-    let ((head, condition), (successor, weight)) = (head.split(":"), body.split(":"));
-    let (head, before) = weight_before_arrow(head);
-    let (successor, after) = weight_after_arrow(successor);
-    let mut weights = [before, after, weight].into_iter().flatten();
-    let weight = weights.next();
-    if let Some(second) = weights.next() {
-        return Err(Problem::new(
-            second.span(),
-            "this rule has a weight already",
-        ));
-    }
+    let text = RuleText::split(line)?;
 
-    let (left, rest) = match head.split("<") {
-        (left, Some(rest)) => (Some(left), rest),
-        (rest, None) => (None, rest),
-    };
-    let (strict, right) = rest.split(">");
-    let mut reader = Head {
+    // The patterns, which also declare the parameters.
+    let left_text = text.patterns.after("<").map(|_| text.patterns.until("<"));
+    let after_left = text.patterns.after("<").unwrap_or(text.patterns);
+    let mut reader = PatternReader {
         alphabet,
         parameters: Vec::new(),
     };
-    let left = reader.context(left, false)?;
-    let predecessor = reader.predecessor(strict, stage, names.dialect)?;
-    let right = reader.context(right, true)?;
-    if stage != Stage::Production && left.len() + right.len() > 0 {
-        return Err(Problem::new(
-            head.span(),
-            "only a production can have a context",
-        ));
+    let left = reader.read_context(left_text, Side::Left)?;
+    let predecessor = reader.read_predecessor(after_left.until(">"), stage, names.dialect)?;
+    let right = reader.read_context(after_left.after(">"), Side::Right)?;
+    if stage != Stage::Production && !(left.is_empty() && right.is_empty()) {
+        let message = "only a production can have a context";
+        return Err(Problem::new(text.patterns.span(), message));
     }
 
+    // The expressions and the successor, which can use them.
     let names = Names {
         parameters: &reader.parameters,
         ..names
     };
-    let condition = condition.filter(|condition| !matches!(condition.rest(), "*" | ""));
-    let condition = condition.map(|text| names.whole(text)).transpose()?;
-    let successor = alphabet.word(successor, names, warnings)?;
-    let weight = weight.map(|text| names.whole(text)).transpose()?;
+    let condition = text
+        .condition
+        .map(|text| names.read_whole(text))
+        .transpose()?;
+    let successor = alphabet.read_word(text.successor, names, warnings)?;
+    let weight = text.weight.map(|text| names.read_whole(text)).transpose()?;
     Ok(Rule {
         stage,
         left,
@@ -126,137 +62,203 @@ pub fn rule(
     })
 }
 
-/// `F .33 -> ...` and `F (0.33) -> ...`: the books' way, with the probability over the arrow.
-fn weight_before_arrow(head: Cursor) -> (Cursor, Option<Cursor>) {
-    let Some(start) = head.rest().rfind(['(', ' ']).filter(|&start| start > 0) else {
-        return (head, None);
-    };
-    let (rest, weight) = head.around(start, 0);
-    let number = weight.unwrapped().rest();
-    if number.contains('.') && number.parse::<f64>().is_ok() {
-        (rest, Some(weight))
-    } else {
-        (head, None)
+/// The pieces of a rule, not yet read.
+struct RuleText<'a> {
+    /// The predecessor with its context.
+    patterns: Cursor<'a>,
+    condition: Option<Cursor<'a>>,
+    successor: Cursor<'a>,
+    weight: Option<Cursor<'a>>,
+}
+
+impl<'a> RuleText<'a> {
+    fn split(line: Cursor<'a>) -> Result<Self, Problem> {
+        let Some(arrow) = Arrow::find(line) else {
+            let message = "this is neither a setting nor a rule";
+            let help =
+                "write `name: value` or `A = successor`, or indent it to continue the rule above";
+            return Err(Problem::new(line.span(), message).help(help));
+        };
+        let head = arrow.head(line);
+        let body = arrow.body(line);
+        let mut patterns = head.until(":");
+        let mut successor = body.until(":");
+
+        // A weight can stand in three places.
+        let weights = [
+            take_weight_before_arrow(&mut patterns),
+            take_weight_after_arrow(&mut successor),
+            body.after(":"),
+        ];
+        let mut weights = weights.into_iter().flatten();
+        let weight = weights.next();
+        if let Some(second) = weights.next() {
+            let message = "this rule has a weight already";
+            return Err(Problem::new(second.span(), message));
+        }
+
+        // The books write `*` for no condition.
+        let condition = head
+            .after(":")
+            .filter(|condition| !matches!(condition.rest(), "*" | ""));
+        Ok(Self {
+            patterns,
+            condition,
+            successor,
+            weight,
+        })
     }
+}
+
+/// `F .33 -> ...` and `F (0.33) -> ...`. The books print a probability over the arrow, and pasting
+/// puts it on one side or the other.
+fn take_weight_before_arrow<'a>(patterns: &mut Cursor<'a>) -> Option<Cursor<'a>> {
+    let start = patterns.rest().rfind(['(', ' '])?;
+    let weight = patterns.starting_at(start);
+    let number = weight.without_parentheses().rest();
+    if start == 0 || !number.contains('.') || number.parse::<f64>().is_err() {
+        return None;
+    }
+    *patterns = patterns.before(start);
+    Some(weight)
 }
 
 /// `F ->(0.33) ...`.
-fn weight_after_arrow(successor: Cursor) -> (Cursor, Option<Cursor>) {
-    match successor
-        .find(")")
-        .next()
-        .filter(|_| successor.peek() == Some('('))
-    {
-        Some(end) => (
-            successor.around(end, 1).1,
-            Some(successor.around(end + 1, 0).0),
-        ),
-        None => (successor, None),
+fn take_weight_after_arrow<'a>(successor: &mut Cursor<'a>) -> Option<Cursor<'a>> {
+    if successor.peek() != Some('(') {
+        return None;
     }
+    let closing = successor.find(")").next()?;
+    Some(successor.take(closing + 1))
 }
 
-/// Reads what stands before a rule's condition.
-struct Head<'a, 't> {
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Left,
+    Right,
+}
+
+/// Reads a rule's predecessor and context.
+struct PatternReader<'a, 't> {
     alphabet: &'a Alphabet,
+    /// The names of the parameters so far.
     parameters: Vec<&'t str>,
 }
 
-impl<'t> Head<'_, 't> {
-    fn context(&mut self, text: Option<Cursor<'t>>, right: bool) -> Result<Vec<Pattern>, Problem> {
+impl<'t> PatternReader<'_, 't> {
+    fn read_context(
+        &mut self,
+        text: Option<Cursor<'t>>,
+        side: Side,
+    ) -> Result<Vec<Pattern>, Problem> {
+        // `*` is any context.
         let Some(mut text) = text.filter(|text| text.rest() != "*") else {
             return Ok(Vec::new());
         };
-        let (mut patterns, mut depth, whole) = (Vec::new(), 0, text.span());
-        while text.peek().is_some() || patterns.is_empty() {
-            let (at, mut pattern) = (text.here(), self.pattern(&mut text)?);
-            match self.alphabet.meaning(pattern.symbol, 0).command {
-                Command::Push | Command::Pop if !right => {
-                    return Err(Problem::new(
-                        at,
-                        "a left context follows the way to the root, and holds no brackets",
-                    ));
+        let whole_span = text.span();
+        let mut patterns = Vec::new();
+        let mut depth = 0;
+        while !text.is_empty() || patterns.is_empty() {
+            let span = text.next_span();
+            let mut pattern = self.read_pattern(&mut text)?;
+            let command = self.alphabet.command(pattern.symbol);
+            match command {
+                Command::Push | Command::Pop if side == Side::Left => {
+                    let message =
+                        "a left context follows the way to the root, and holds no brackets";
+                    return Err(Problem::new(span, message));
                 }
                 Command::Pop if depth == 0 => {
-                    return Err(Problem::new(at, "this `]` closes nothing"));
+                    return Err(Problem::new(span, "this `]` closes nothing"));
                 }
-                Command::Push => (pattern.symbol, depth) = ('[', depth + 1),
-                Command::Pop => (pattern.symbol, depth) = (']', depth - 1),
+                Command::Push => pattern.symbol = '[',
+                Command::Pop => pattern.symbol = ']',
                 _ => {}
             }
+            depth += command.depth_change();
             patterns.push(pattern);
         }
-        if depth == 0 {
-            Ok(patterns)
-        } else {
-            Err(Problem::new(whole, "a `[` in this context is never closed"))
+        if depth != 0 {
+            let message = "a `[` in this context is never closed";
+            return Err(Problem::new(whole_span, message));
         }
+        Ok(patterns)
     }
 
-    fn predecessor(
+    fn read_predecessor(
         &mut self,
         mut text: Cursor<'t>,
         stage: Stage,
         dialect: Dialect,
     ) -> Result<Vec<Pattern>, Problem> {
+        let is_forestgen = dialect == Dialect::Forestgen;
+        let may_be_several = is_forestgen && stage == Stage::Production;
         let mut patterns = Vec::new();
         loop {
-            let (at, pattern) = (text.here(), self.pattern(&mut text)?);
-            let command = self.alphabet.meaning(pattern.symbol, 0).command;
-            if matches!(command, Command::Push | Command::Pop | Command::Cut)
-                || (pattern.symbol, dialect) == ('#', Dialect::Forestgen)
-            {
-                return Err(Problem::new(
-                    at,
-                    format!("`{}` cannot be rewritten", pattern.symbol),
-                ));
+            let span = text.next_span();
+            let pattern = self.read_pattern(&mut text)?;
+            let command = self.alphabet.command(pattern.symbol);
+            let is_structure = matches!(command, Command::Push | Command::Pop | Command::Cut);
+            // In `forestgen`, `#` is the generation.
+            if is_structure || (is_forestgen && pattern.symbol == '#') {
+                let message = format!("`{}` cannot be rewritten", pattern.symbol);
+                return Err(Problem::new(span, message));
             }
             patterns.push(pattern);
-            if text.peek().is_none() {
+
+            if text.is_empty() {
                 return Ok(patterns);
-            } else if dialect != Dialect::Forestgen || stage != Stage::Production {
-                let help = match dialect {
-                    _ if matches!(pattern.symbol, '"' | '\'')
-                        && text.rest().ends_with(pattern.symbol) =>
-                    {
-                        "quotes are symbols too; delete the quotes around the predecessor and the successor"
-                    }
-                    Dialect::Abop => {
-                        "a symbol is one character; cpfg's predecessors of several modules, and L-Py's module names of \
-                         several letters, are not supported"
-                    }
-                    _ => ONE_SYMBOL,
-                };
+            }
+            if !may_be_several {
+                let help = long_predecessor_help(pattern.symbol, text.rest(), dialect);
                 return Err(text.expected("`=`").help(help));
             }
         }
     }
 
-    fn pattern(&mut self, cursor: &mut Cursor<'t>) -> Result<Pattern, Problem> {
-        let (symbol, first) = (self.alphabet.symbol(cursor)?, self.parameters.len());
-        let listed = cursor.eat("(");
-        while listed && !cursor.eat(")") {
-            if self.parameters.len() > first && !cursor.eat(",") {
-                return Err(cursor.expected("`,` or `)`"));
+    /// Reads a symbol with the names of its parameters, such as `A(length, width)`.
+    fn read_pattern(&mut self, cursor: &mut Cursor<'t>) -> Result<Pattern, Problem> {
+        let symbol = self.alphabet.read_symbol(cursor)?;
+        let mut arity = 0;
+        if cursor.eat("(") {
+            while !cursor.eat(")") {
+                if arity > 0 && !cursor.eat(",") {
+                    return Err(cursor.expected("`,` or `)`"));
+                }
+                self.read_parameter(cursor)?;
+                arity += 1;
             }
-            let name = cursor.name();
-            if name.rest().is_empty() {
-                return Err(cursor.expected("a parameter's name"));
-            } else if self.parameters.contains(&name.rest()) {
-                return Err(Problem::new(
-                    name.span(),
-                    format!("there are two parameters `{}`", name.rest()),
-                ));
-            } else if self.parameters.len() == MAX_PARAMETERS {
-                return Err(Problem::new(
-                    name.span(),
-                    format!("a rule is limited to {MAX_PARAMETERS} parameters"),
-                ));
-            }
-            self.parameters.push(name.rest());
         }
-        Ok(Pattern {
-            symbol,
-            arity: self.parameters.len() - first,
-        })
+        Ok(Pattern { symbol, arity })
+    }
+
+    fn read_parameter(&mut self, cursor: &mut Cursor<'t>) -> Result<(), Problem> {
+        let name = cursor.take_name();
+        if name.is_empty() {
+            return Err(cursor.expected("a parameter's name"));
+        }
+        if self.parameters.contains(&name.rest()) {
+            let message = format!("there are two parameters `{}`", name.rest());
+            return Err(Problem::new(name.span(), message));
+        }
+        if self.parameters.len() == MAX_PARAMETERS {
+            let message = format!("a rule is limited to {MAX_PARAMETERS} parameters");
+            return Err(Problem::new(name.span(), message));
+        }
+        self.parameters.push(name.rest());
+        Ok(())
+    }
+}
+
+/// The help for a predecessor that goes on with `rest` after its `first` symbol.
+fn long_predecessor_help(first: char, rest: &str, dialect: Dialect) -> &'static str {
+    let is_quoted = matches!(first, '"' | '\'') && rest.ends_with(first);
+    if is_quoted {
+        "quotes are symbols too; delete the quotes around the predecessor and the successor"
+    } else if dialect == Dialect::Abop {
+        "a symbol is one character; cpfg's predecessors of several modules, and L-Py's module \
+         names of several letters, are not supported"
+    } else {
+        ONE_SYMBOL_HELP
     }
 }

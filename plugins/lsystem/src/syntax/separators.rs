@@ -1,19 +1,20 @@
-//! Splits a line that holds several rules or settings. `;` and `,` are symbols too, so they separate only where a
-//! rule or a setting follows them.
+//! Splits a line that holds several rules or settings. `;` and `,` are symbols too, so they
+//! separate only where a rule or a setting follows them.
 
+use super::arrow::{Arrow, has_arrow};
 use super::cursor::Cursor;
 use super::labels::{Heading, heading, is_rule_label};
-use super::rule::arrow;
 
 /// The statements in `line`. `is_setting` tells whether a heading is a setting's.
 pub fn split<'a>(line: Cursor<'a>, is_setting: impl Fn(&Heading) -> bool) -> Vec<Cursor<'a>> {
     let offsets = separators(line);
-    let has_arrow = line.rest().contains("->");
+    let uses_arrows = line.rest().contains("->");
 
     let mut statements = Vec::new();
+    // A piece lies between two marks. A statement is one or more pieces.
     let mut start = 0;
     let mut piece_start = 0;
-    // What the statement in hand has been found to be.
+    // What the current statement has been found to be.
     let mut in_setting = false;
     let mut in_rule = false;
     for (index, &offset) in offsets.iter().enumerate() {
@@ -23,13 +24,14 @@ pub fn split<'a>(line: Cursor<'a>, is_setting: impl Fn(&Heading) -> bool) -> Vec
         piece_start = offset + 1;
 
         in_setting |= heading(before).is_some_and(|heading| is_setting(&heading));
-        in_rule |= !in_setting && arrow(&without_label(before)).is_some();
+        in_rule |= !in_setting && has_arrow(without_label(before));
         // In `A = F;n : 2`, the number is a weight.
         let may_be_weight = |heading: &Heading| in_rule && heading.is_short() && heading.has_colon;
         let starts_setting =
             heading(next).is_some_and(|heading| is_setting(&heading) && !may_be_weight(&heading));
         let ends_list = !statements.is_empty() && offset + 1 == line.rest().len();
-        if (in_setting || in_rule) && (ends_list || starts_setting || is_rule(next, has_arrow)) {
+        let is_separator = ends_list || starts_setting || is_rule(next, uses_arrows);
+        if (in_setting || in_rule) && is_separator {
             statements.push(line.part(start..offset));
             start = offset + 1;
             in_setting = false;
@@ -37,22 +39,25 @@ pub fn split<'a>(line: Cursor<'a>, is_setting: impl Fn(&Heading) -> bool) -> Vec
         }
     }
     statements.push(line.part(start..line.rest().len()));
-    statements.retain(|statement| statement.peek().is_some());
+    statements.retain(|statement| !statement.is_empty());
     statements
 }
 
 /// A rule without its label, and without parentheses around it.
 fn without_label(piece: Cursor) -> Cursor {
     let label = heading(piece).filter(|heading| is_rule_label(&heading.name));
-    label.map_or(piece, |label| label.value).unwrapped()
+    label
+        .map_or(piece, |label| label.value)
+        .without_parentheses()
 }
 
-/// In a line that `has_arrow`, such as `A -> F;F : t = 1`, an `=` after a colon is in a weight.
-fn is_rule(piece: Cursor, has_arrow: bool) -> bool {
+/// Whether `piece` is a rule. In a line that `uses_arrows`, such as `A -> F;F : t = 1`, an `=`
+/// after a colon is in a weight.
+fn is_rule(piece: Cursor, uses_arrows: bool) -> bool {
     let piece = without_label(piece);
     let text = piece.rest();
-    let is_weight = has_arrow && text.contains(':') && !text.contains("->");
-    arrow(&piece).is_some_and(|(offset, _)| offset > 0) && !is_weight
+    let is_weight = uses_arrows && text.contains(':') && !text.contains("->");
+    Arrow::find(piece).is_some_and(|arrow| arrow.offset > 0) && !is_weight
 }
 
 /// The offsets of `;` and `,` outside parentheses and braces, and before a comment.
@@ -60,7 +65,7 @@ fn separators(line: Cursor) -> Vec<usize> {
     let text = line.rest();
     let mut offsets = Vec::new();
     let mut braces = 0usize;
-    for offset in line.find("") {
+    for offset in line.outer_offsets() {
         match text.as_bytes()[offset] {
             b'{' => braces += 1,
             b'}' => braces = braces.saturating_sub(1),
@@ -75,7 +80,7 @@ fn separators(line: Cursor) -> Vec<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::syntax::clean::Clean;
+    use crate::syntax::clean::CleanText;
 
     #[test]
     fn a_mark_separates_only_before_a_rule() {
@@ -87,7 +92,7 @@ mod tests {
             ("A = F;n : 2", &["A = F;n : 2"]),
             ("A -> F;F : t = 1", &["A -> F;F : t = 1"]),
         ] {
-            let line = Clean::new(line, 0);
+            let line = CleanText::new(line, 0);
             let found = split(line.cursor(), |heading| heading.name == "generations");
             assert_eq!(found.iter().map(Cursor::rest).collect::<Vec<_>>(), pieces);
         }

@@ -1,16 +1,19 @@
 //! A grammar's statements, sorted by kind and not yet read.
 
-use super::Stage;
-use super::clean::Clean;
+use super::clean::CleanText;
 use super::cursor::Cursor;
+use crate::grammar::Stage;
 use crate::problem::Span;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Kind {
+pub enum StatementKind {
     /// `name = value`.
     Constant,
-    /// The value of the setting with this name, which is written there.
-    Setting(String, Span),
+    /// A setting. The statement's text is its value.
+    Setting {
+        name: String,
+        name_span: Span,
+    },
     /// `symbol = command`.
     Map,
     /// The start of a section of rules.
@@ -30,24 +33,29 @@ pub enum Keyword {
 }
 
 pub struct Statement {
-    pub kind: Kind,
-    pub text: Clean,
+    pub kind: StatementKind,
+    pub text: CleanText,
     pub keyword: Option<Keyword>,
+    /// How many spaces its first line starts with.
     pub indent: usize,
 }
 
 impl Statement {
     pub fn sets(&self, setting: &str) -> bool {
-        matches!(&self.kind, Kind::Setting(name, _) if name == setting)
+        matches!(&self.kind, StatementKind::Setting { name, .. } if name == setting)
     }
 
     pub fn is_axiom(&self) -> bool {
         self.sets("axiom")
     }
 
-    /// Keeps the piece of its text that `piece` picks.
+    pub fn is_rule(&self) -> bool {
+        self.kind == StatementKind::Rule
+    }
+
+    /// Keeps only the piece of its text that `piece` picks.
     pub fn narrow(&mut self, piece: impl Fn(Cursor) -> Cursor) {
-        let mut text = Clean::default();
+        let mut text = CleanText::default();
         text.append(piece(self.text.cursor()));
         self.text = text;
     }

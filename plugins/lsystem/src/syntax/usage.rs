@@ -1,8 +1,8 @@
 //! Finds the names that a grammar's expressions use, before the expressions are read.
 
+use super::arrow::Arrow;
 use super::cursor::Cursor;
-use super::rule::arrow;
-use super::statement::{Kind, Statement};
+use super::statement::{Statement, StatementKind};
 use std::collections::BTreeSet;
 
 pub fn used_names(statements: &[Statement]) -> BTreeSet<&str> {
@@ -10,12 +10,12 @@ pub fn used_names(statements: &[Statement]) -> BTreeSet<&str> {
     for statement in statements {
         let mut text = statement.text.cursor();
         match statement.kind {
-            Kind::Rule => used.extend(in_rule(text)),
-            Kind::Constant => {
-                text.name();
+            StatementKind::Rule => used.extend(in_rule(text)),
+            StatementKind::Constant => {
+                text.take_name();
                 used.extend(names(text.rest()));
             }
-            _ if statement.is_axiom() || statement.kind == Kind::Map => {
+            _ if statement.is_axiom() || statement.kind == StatementKind::Map => {
                 used.extend(in_arguments(text.rest()));
             }
             _ => used.extend(names(text.rest())),
@@ -41,20 +41,21 @@ pub fn in_arguments(word: &str) -> Vec<&str> {
     found
 }
 
-/// A rule's parameters hide the constants of their names.
+/// The names in a rule, without its parameters, which hide any constants of the same names.
 fn in_rule(rule: Cursor<'_>) -> Vec<&str> {
-    let Some((offset, length)) = arrow(&rule) else {
+    let Some(arrow) = Arrow::find(rule) else {
         return names(rule.rest()).collect();
     };
-    let (head, body) = rule.around(offset, length);
-    let (head, condition) = head.split(":");
-    let (successor, weight) = body.split(":");
+    let head = arrow.head(rule);
+    let body = arrow.body(rule);
 
-    let mut found = in_arguments(successor.rest());
+    let mut found = in_arguments(body.until(":").rest());
+    let condition = head.after(":");
+    let weight = body.after(":");
     for expression in [condition, weight].into_iter().flatten() {
         found.extend(names(expression.rest()));
     }
-    let parameters: BTreeSet<&str> = in_arguments(head.rest()).into_iter().collect();
+    let parameters: BTreeSet<&str> = in_arguments(head.until(":").rest()).into_iter().collect();
     found.retain(|name| !parameters.contains(name));
     found
 }

@@ -1,24 +1,28 @@
 //! Reads the XML grammars of Truelsen and Bonding (2008, appendix).
 
-use super::clean::Clean;
-use super::formula::{Constants, Names};
-use super::header::{self, Header};
-use super::word::{Alphabet, Meaning, Module, check_brackets};
-use super::{Grammar, Pattern, Rule, Stage};
+use super::clean::CleanText;
+use super::cursor::Cursor;
+use super::expression::{DECIMAL_COMMA_HELP, Names};
+use super::header::{Header, read_setting};
+use super::overrides::given_axiom;
+use super::word::{Alphabet, check_brackets};
 use crate::command::Command;
 use crate::expression::Expression;
-use crate::problem::Problem;
+use crate::grammar::{Constants, Grammar, Meaning, Pattern, Rule, Stage, WrittenModule};
+use crate::problem::{Problem, Span};
 use crate::settings;
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::{Document, Node, TextPos};
 use spinney_sdk::data::Leaf;
 use spinney_sdk::glam::{EulerRot, Quat, Vec3};
 use spinney_sdk::{Field, Table};
 
+/// The least value of the setting `step`, in metres.
+const MIN_STEP: f32 = 1e-6;
 const ELEMENTS: [&str; 5] = ["VARIABLE", "CONSTANT", "INITIATOR", "PRODUCTION", "COMMAND"];
 /// How deep elements may nest. The format needs two levels.
 const MAX_NESTING: usize = 16;
 
-/// No rule starts with `<`.
+/// Whether `text` starts with `<`, which no statement of the plain language does.
 pub fn is_xml(text: &str) -> bool {
     text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
         .starts_with('<')
@@ -29,89 +33,197 @@ pub fn parse(
     overrides: &Table,
     problems: &mut Vec<Problem>,
 ) -> Result<Grammar, Problem> {
-    let document = document(text)?;
+    let document = parse_document(text)?;
     let root = document.root_element();
-    if !named(root, "LSYSTEM") {
-        return Err(Problem::new(
-            tag(root),
-            "an XML grammar is one `LSYSTEM` element",
-        ));
+    if !has_name(root, "LSYSTEM") {
+        let message = "an XML grammar is one `LSYSTEM` element";
+        return Err(Problem::new(tag_span(root), message));
     }
-    let elements = || root.descendants().skip(1).filter(Node::is_element);
+    let alphabet = read_alphabet(root, problems);
+    let mut grammar = read_settings(root, &alphabet, overrides, problems)?;
 
-    let mut alphabet = Alphabet::new(None);
-    alphabet
-        .mapped
-        .extend([('[', Command::Push.into()), (']', Command::Pop.into())]);
-    for element in elements().filter(|element| named(*element, "COMMAND")) {
-        problems.extend(
-            command(element)
-                .map(|mapping| alphabet.mapped.extend(mapping))
-                .err(),
-        );
-    }
-
-    let (declarations, mut table) = (settings::declarations(), overrides.clone());
-    let age = attribute(root, "INITAGE").filter(|age| age.cursor().peek().is_some());
-    if let (Some(age), Some(declaration)) = (
-        &age,
-        declarations
-            .iter()
-            .find(|known| known.name == "generations"),
-    ) {
-        problems.extend(
-            header::setting(
-                declaration,
-                age.cursor(),
-                Names::constant(&Constants::new()),
-                &mut table,
-            )
-            .err(),
-        );
-    }
-    // The widths and the leaves follow the step.
-    let drawn = alphabet
-        .mapped
-        .values()
-        .filter(|meaning| matches!(meaning.command, Command::Draw(_)));
-    if let Some(step) = drawn
-        .map(|meaning| meaning.preset[0])
-        .filter(|step| *step > 1e-6)
-        .reduce(f32::max)
-    {
-        f64::from(step).put("step", &mut table);
-    }
-    let mut grammar = Grammar::new(&Header::read(&[], &declarations, &table, problems))?;
-    grammar.generations = age.map_or(0..0, |age| age.cursor().span());
-
-    let mut axiom = grammar.given_axiom(overrides);
-    for element in elements() {
+    // The node's axiom wins, and otherwise the first in the file.
+    let mut axiom = given_axiom(overrides);
+    for element in elements(root) {
         let name = element.tag_name().name().to_uppercase();
         let result = match name.as_str() {
-            "INITIATOR" => {
-                needed(element, "START").map(|start| axiom = axiom.take().or(Some(start)))
+            "INITIATOR" => required_attribute(element, "START").map(|start| {
+                axiom.get_or_insert(start);
+            }),
+            "PRODUCTION" => {
+                read_production(element, &alphabet).map(|rule| grammar.rules.push(rule))
             }
-            "PRODUCTION" => production(element, &alphabet).map(|rule| grammar.rules.push(rule)),
             _ if ELEMENTS.contains(&name.as_str()) => Ok(()),
-            _ => Err(
-                Problem::new(tag(element), format!("there is no element `{name}`"))
-                    .suggest(&name, ELEMENTS),
-            ),
+            _ => {
+                let message = format!("there is no element `{name}`");
+                Err(Problem::new(tag_span(element), message).suggest(&name, ELEMENTS))
+            }
         };
         if let Err(problem) = result {
             problems.push(problem);
             grammar.unread += &text[element.range()];
         }
     }
-    let axiom = axiom.ok_or_else(|| {
-        Problem::new(tag(root), "the grammar has no axiom").help("add `<INITIATOR START=\"F\"/>`")
-    })?;
-    grammar.axiom = word(&axiom, &alphabet)?;
+
+    let Some(axiom) = axiom else {
+        let help = "add `<INITIATOR START=\"F\"/>`";
+        return Err(Problem::new(tag_span(root), "the grammar has no axiom").help(help));
+    };
+    grammar.axiom = read_word(&axiom, &alphabet)?;
     Ok(grammar)
 }
 
-fn document(text: &str) -> Result<Document<'_>, Problem> {
-    // The XML reader recurses.
+/// Only brackets, and the symbols that a `COMMAND` names, have a meaning.
+fn read_alphabet(root: Node, problems: &mut Vec<Problem>) -> Alphabet {
+    let mut alphabet = Alphabet::new(None);
+    alphabet.mapped.insert('[', Command::Push.into());
+    alphabet.mapped.insert(']', Command::Pop.into());
+    for element in elements(root) {
+        if has_name(element, "COMMAND")
+            && let Err(problem) = read_command(element, &mut alphabet)
+        {
+            problems.push(problem);
+        }
+    }
+    alphabet
+}
+
+/// A grammar with no words yet.
+fn read_settings(
+    root: Node,
+    alphabet: &Alphabet,
+    overrides: &Table,
+    problems: &mut Vec<Problem>,
+) -> Result<Grammar, Problem> {
+    let declarations = settings::declarations();
+    let mut table = overrides.clone();
+
+    let mut generations_span = 0..0;
+    if let Some(age) = non_empty_attribute(root, "INITAGE")
+        && let Some(declaration) = declarations
+            .iter()
+            .find(|known| known.name == "generations")
+    {
+        let no_constants = Constants::new();
+        let names = Names::of_constants(&no_constants);
+        problems.extend(read_setting(declaration, age.cursor(), names, &mut table).err());
+        generations_span = age.cursor().span();
+    }
+
+    // The format has no step, but the default widths and leaves follow it. The longest `F` stands
+    // in.
+    let meanings = alphabet.mapped.values();
+    let draws = meanings.filter(|meaning| matches!(meaning.command, Command::Draw(_)));
+    let lengths = draws.map(|meaning| meaning.defaults[0]);
+    if let Some(step) = lengths.filter(|&step| step > MIN_STEP).reduce(f32::max) {
+        f64::from(step).put("step", &mut table);
+    }
+
+    let grammar = Header::read(&[], &declarations, &table, problems).empty_grammar()?;
+    Ok(Grammar {
+        generations_span,
+        ..grammar
+    })
+}
+
+fn read_production(element: Node, alphabet: &Alphabet) -> Result<Rule, Problem> {
+    let symbol = symbol_attribute(element, "P")?;
+    if matches!(alphabet.command(symbol), Command::Push | Command::Pop) {
+        let message = format!("`{symbol}` cannot be rewritten");
+        return Err(Problem::new(tag_span(element), message));
+    }
+    let weight = match non_empty_attribute(element, "LIKELIHOOD") {
+        Some(likelihood) => read_number(likelihood.cursor())?,
+        None => 1.0,
+    };
+    Ok(Rule {
+        stage: Stage::Production,
+        left: Vec::new(),
+        predecessor: vec![Pattern { symbol, arity: 0 }],
+        right: Vec::new(),
+        condition: None,
+        successor: read_word(&required_attribute(element, "S")?, alphabet)?,
+        weight: Some(Expression::Number(weight)),
+        span: element.range(),
+    })
+}
+
+/// Adds a symbol's meaning to `alphabet`, unless the command is blank.
+fn read_command(element: Node, alphabet: &mut Alphabet) -> Result<(), Problem> {
+    let symbol = symbol_attribute(element, "SYMBOL")?;
+    let name = required_attribute(element, "CMD")?;
+    let name = name.cursor();
+    let list = attribute(element, "ARG").unwrap_or_default();
+    let list = list.cursor();
+
+    let mut arguments = Vec::new();
+    if !list.is_empty() {
+        for piece in list.split_commas() {
+            arguments.push(read_number(piece)? as f32);
+        }
+    }
+
+    let wrong_count = |message| Err(Problem::new(list.span(), message).help(DECIMAL_COMMA_HELP));
+    let command = match (name.rest().to_uppercase().as_str(), &arguments[..]) {
+        ("", _) => return Ok(()),
+        ("F", [] | [_]) => Command::Draw(1.0),
+        ("L", [] | [_]) => Command::Organ(Leaf::LEAF),
+        ("R", [] | [_]) => Command::Turn(Vec3::Z),
+        ("R", &[x, y, z]) => {
+            let [x, y, z] = [x, y, z].map(f32::to_radians);
+            Command::Rotate(Quat::from_euler(EulerRot::XYZ, x, y, z))
+        }
+        ("[", _) => Command::Push,
+        ("]", _) => Command::Pop,
+        ("R", _) => return wrong_count("`R` takes one angle or three"),
+        ("F" | "L", _) => return wrong_count("this command takes one argument"),
+        (other, _) => {
+            let message = format!("there is no command `{other}`");
+            let help = "the commands are F, R, L, [ and ]";
+            return Err(Problem::new(name.span(), message).help(help));
+        }
+    };
+
+    let mut meaning = Meaning::from(command);
+    if let Some(&first) = arguments.first() {
+        meaning.defaults[0] = first;
+    }
+    alphabet.mapped.insert(symbol, meaning);
+    Ok(())
+}
+
+/// Every character is a symbol here, parentheses too. There are no arguments.
+fn read_word(text: &CleanText, alphabet: &Alphabet) -> Result<Vec<WrittenModule>, Problem> {
+    let mut cursor = text.cursor();
+    let mut modules = Vec::new();
+    while let Some(symbol) = cursor.peek() {
+        let span = cursor.take(symbol.len_utf8()).span();
+        modules.push(WrittenModule {
+            symbol,
+            meaning: alphabet.meaning(symbol, 0),
+            arguments: Vec::new(),
+            span,
+        });
+    }
+    check_brackets(&modules)?;
+    Ok(modules)
+}
+
+fn read_number(text: Cursor) -> Result<f64, Problem> {
+    Names::of_constants(&Constants::new()).read_number(text)
+}
+
+fn parse_document(text: &str) -> Result<Document<'_>, Problem> {
+    check_nesting(text)?;
+    Document::parse(text).map_err(|error| {
+        let offset = byte_offset(text, error.pos());
+        let span = offset..text.ceil_char_boundary(offset + 1);
+        Problem::new(span, format!("this is not valid XML: {error}"))
+    })
+}
+
+/// The XML reader recurses, so deep nesting is refused before it can overflow the stack.
+fn check_nesting(text: &str) -> Result<(), Problem> {
     let mut depth = 0usize;
     for (offset, _) in text.match_indices('<') {
         let tag = text[offset + 1..].split('<').next().unwrap_or_default();
@@ -121,157 +233,59 @@ fn document(text: &str) -> Result<Document<'_>, Problem> {
             _ => depth += usize::from(!tag.contains("/>")),
         }
         if depth > MAX_NESTING {
-            return Err(Problem::new(
-                offset..offset + 1,
-                format!("elements are limited to a depth of {MAX_NESTING}"),
-            ));
+            let message = format!("elements are limited to a depth of {MAX_NESTING}");
+            return Err(Problem::new(offset..offset + 1, message));
         }
     }
-    Document::parse_with_options(text, ParsingOptions::default()).map_err(|error| {
-        let line: usize = text
-            .split_inclusive('\n')
-            .take(error.pos().row as usize - 1)
-            .map(str::len)
-            .sum();
-        let at = line
-            + text[line..]
-                .chars()
-                .take(error.pos().col as usize - 1)
-                .map(char::len_utf8)
-                .sum::<usize>();
-        Problem::new(
-            at..text.ceil_char_boundary(at + 1),
-            format!("this is not valid XML: {error}"),
-        )
-    })
+    Ok(())
 }
 
-fn named(element: Node, name: &str) -> bool {
+/// The offset of a row and a column, which both count from 1.
+fn byte_offset(text: &str, position: TextPos) -> usize {
+    let earlier_lines = text.split_inclusive('\n').take(position.row as usize - 1);
+    let line_start: usize = earlier_lines.map(str::len).sum();
+    let earlier_characters = text[line_start..].chars().take(position.col as usize - 1);
+    line_start + earlier_characters.map(char::len_utf8).sum::<usize>()
+}
+
+/// The elements inside `root`, at any depth.
+fn elements<'a, 't>(root: Node<'a, 't>) -> impl Iterator<Item = Node<'a, 't>> {
+    root.descendants().skip(1).filter(Node::is_element)
+}
+
+fn has_name(element: Node, name: &str) -> bool {
     element.tag_name().name().eq_ignore_ascii_case(name)
 }
 
-fn tag(element: Node) -> crate::problem::Span {
+/// The span of the `<` that opens `element`.
+fn tag_span(element: Node) -> Span {
     element.range().start..element.range().start + 1
 }
 
-fn attribute(element: Node, name: &str) -> Option<Clean> {
+fn attribute(element: Node, name: &str) -> Option<CleanText> {
     let attribute = element
         .attributes()
         .find(|attribute| attribute.name().eq_ignore_ascii_case(name))?;
-    // An entity is longer than its character, so the places after one are a little early.
-    Some(Clean::new(attribute.value(), attribute.range_value().start))
+    // An entity is longer than its character, so the spans after one are a little early.
+    Some(CleanText::new(
+        attribute.value(),
+        attribute.range_value().start,
+    ))
 }
 
-fn needed(element: Node, name: &str) -> Result<Clean, Problem> {
-    let missing = || {
-        Problem::new(
-            tag(element),
-            format!("`{}` needs `{name}`", element.tag_name().name()),
-        )
-    };
-    attribute(element, name).ok_or_else(missing)
+fn non_empty_attribute(element: Node, name: &str) -> Option<CleanText> {
+    attribute(element, name).filter(|value| !value.cursor().is_empty())
 }
 
-fn symbol(element: Node, name: &str) -> Result<char, Problem> {
-    let value = needed(element, name)?;
-    let wrong = |_| Problem::new(tag(element), format!("`{name}` must be one symbol"));
-    value.cursor().rest().parse().map_err(wrong)
-}
-
-fn word(text: &Clean, alphabet: &Alphabet) -> Result<Vec<Module>, Problem> {
-    let (mut cursor, mut modules) = (text.cursor(), Vec::new());
-    while let Some(symbol) = cursor.peek() {
-        let span = cursor.take(symbol.len_utf8()).span();
-        modules.push(Module {
-            symbol,
-            meaning: alphabet.meaning(symbol, 0),
-            arguments: Vec::new(),
-            span,
-        });
-    }
-    check_brackets(&modules).map(|()| modules)
-}
-
-fn production(element: Node, alphabet: &Alphabet) -> Result<Rule, Problem> {
-    let symbol = symbol(element, "P")?;
-    if matches!(
-        alphabet.meaning(symbol, 0).command,
-        Command::Push | Command::Pop
-    ) {
-        return Err(Problem::new(
-            tag(element),
-            format!("`{symbol}` cannot be rewritten"),
-        ));
-    }
-    let likelihood =
-        attribute(element, "LIKELIHOOD").filter(|value| value.cursor().peek().is_some());
-    let weight = likelihood
-        .map(|value| Names::constant(&Constants::new()).number(value.cursor()))
-        .transpose()?;
-    Ok(Rule {
-        stage: Stage::Production,
-        left: Vec::new(),
-        predecessor: vec![Pattern { symbol, arity: 0 }],
-        right: Vec::new(),
-        condition: None,
-        successor: word(&needed(element, "S")?, alphabet)?,
-        weight: Some(Expression::Number(weight.unwrap_or(1.0))),
-        span: element.range(),
+fn required_attribute(element: Node, name: &str) -> Result<CleanText, Problem> {
+    attribute(element, name).ok_or_else(|| {
+        let message = format!("`{}` needs `{name}`", element.tag_name().name());
+        Problem::new(tag_span(element), message)
     })
 }
 
-/// A symbol and its meaning, unless the command is blank.
-fn command(element: Node) -> Result<Option<(char, Meaning)>, Problem> {
-    let (symbol, name, list) = (
-        symbol(element, "SYMBOL")?,
-        needed(element, "CMD")?,
-        attribute(element, "ARG").unwrap_or_default(),
-    );
-    let (name, list) = (name.cursor(), list.cursor());
-    let number = |piece| {
-        Names::constant(&Constants::new())
-            .number(piece)
-            .map(|number| number as f32)
-    };
-    let arguments: Vec<f32> = list
-        .pieces()
-        .into_iter()
-        .filter(|_| list.peek().is_some())
-        .map(number)
-        .collect::<Result<_, _>>()?;
-    let command = match (name.rest().to_uppercase().as_str(), &arguments[..]) {
-        ("", _) => return Ok(None),
-        ("F", [] | [_]) => Command::Draw(1.0),
-        ("L", [] | [_]) => Command::Organ(Leaf::LEAF),
-        ("R", [] | [_]) => Command::Turn(Vec3::Z),
-        ("R", &[x, y, z]) => Command::Rotate(Quat::from_euler(
-            EulerRot::XYZ,
-            x.to_radians(),
-            y.to_radians(),
-            z.to_radians(),
-        )),
-        ("[", _) => Command::Push,
-        ("]", _) => Command::Pop,
-        ("R", _) => {
-            return Err(Problem::new(list.span(), "`R` takes one angle or three")
-                .help(super::formula::DECIMAL_COMMA));
-        }
-        ("F" | "L", _) => {
-            return Err(Problem::new(list.span(), "this command takes one argument")
-                .help(super::formula::DECIMAL_COMMA));
-        }
-        (other, _) => {
-            return Err(
-                Problem::new(name.span(), format!("there is no command `{other}`"))
-                    .help("the commands are F, R, L, [ and ]"),
-            );
-        }
-    };
-    Ok(Some((
-        symbol,
-        Meaning {
-            command,
-            preset: [arguments.first().copied().unwrap_or(f32::NAN), f32::NAN],
-        },
-    )))
+fn symbol_attribute(element: Node, name: &str) -> Result<char, Problem> {
+    let value = required_attribute(element, name)?;
+    let to_problem = |_| Problem::new(tag_span(element), format!("`{name}` must be one symbol"));
+    value.cursor().rest().parse().map_err(to_problem)
 }

@@ -4,6 +4,13 @@ use spinney_sdk::data::Leaf;
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::surface::triangulate;
 
+/// Corners count as one if they are closer than this share of the polygon's diagonal.
+const MERGE_DISTANCE: f32 = 1e-4;
+/// The work of filling a polygon, in symbols: this much for each corner, and one more for each
+/// `CORNER_PAIRS_PER_SYMBOL` pairs of corners, since triangulation compares them.
+const CORNER_COST: usize = 8;
+const CORNER_PAIRS_PER_SYMBOL: usize = 16;
+
 /// An open polygon.
 pub struct Polygon {
     /// The corners that `.` has marked.
@@ -28,7 +35,7 @@ impl Polygon {
             self.marked
         };
         let (min, max) = spinney_sdk::data::bounds(corners.iter().copied());
-        let near = |a: Vec3, b: Vec3| a.distance(b) <= 1e-4 * min.distance(max);
+        let near = |a: Vec3, b: Vec3| a.distance(b) <= MERGE_DISTANCE * min.distance(max);
         corners.dedup_by(|a, b| near(*a, *b));
         if let [first, .., last] = corners[..]
             && near(first, last)
@@ -37,6 +44,11 @@ impl Polygon {
         }
         corners
     }
+}
+
+/// The work of [`fill`], counted in symbols.
+pub fn fill_cost(corners: usize) -> u64 {
+    (corners * (CORNER_COST + corners / CORNER_PAIRS_PER_SYMBOL)) as u64
 }
 
 /// Adds the triangles of a polygon that grows from the segment `parent`.

@@ -1,7 +1,8 @@
 //! Grammars that were written for other programs, or pasted from forums.
 
-use crate::*;
-use spinney_lsystem::Problem;
+use crate::support::{LIMITS, plant, repeatable, tip, word};
+use spinney_lsystem::{Problem, Program};
+use spinney_sdk::{Seed, Table};
 
 /// The errors and warnings of a file with this extension.
 fn problems(text: &str, extension: &str) -> Vec<Problem> {
@@ -311,7 +312,7 @@ fn forestgen_is_offered_only_if_it_would_read_the_grammar() {
 }
 
 proptest::proptest! {
-    #![proptest_config(seeded(3000))]
+    #![proptest_config(repeatable(3000))]
 
     #[test]
     fn any_paste_has_its_problems_inside_it(

@@ -1,7 +1,9 @@
 //! Rewriting, and growth over time.
 
-use crate::*;
-use spinney_lsystem::Problem;
+use crate::support::{BROADLEAF, LIMITS, compile, plant, segment_ends, total_length, word};
+use spinney_lsystem::{Limits, Problem};
+use spinney_sdk::Seed;
+use spinney_sdk::data::{Plant, Segment, Volume};
 use spinney_sdk::glam::Vec3;
 
 #[test]
@@ -19,17 +21,15 @@ fn words_are_the_published_ones() {
         word("axiom: X\ngenerations: 10\nX=F-[[X]+X]+F[+FX]-X\nF=FF").len(),
         6_464_679
     );
-    let honda = word(
-        &include_str!("../../../../tests/grammars/honda.lsys")
-            .replace("generations: 12", "generations: 18"),
-    );
-    assert_eq!(
-        honda
-            .split('(')
-            .map(|piece| piece.rsplit(')').next().unwrap().len())
-            .sum::<usize>(),
-        1_835_002
-    );
+    let honda = include_str!("../../../../tests/grammars/honda.lsys");
+    let honda = word(&honda.replace("generations: 12", "generations: 18"));
+    assert_eq!(module_count(&honda), 1_835_002);
+}
+
+/// The number of characters outside parentheses.
+fn module_count(word: &str) -> usize {
+    let symbols_after_arguments = |piece: &str| piece.rsplit(')').next().unwrap().len();
+    word.split('(').map(symbols_after_arguments).sum()
 }
 
 #[test]
@@ -65,11 +65,9 @@ fn weights_are_normalised_over_the_rules_that_match() {
     let rules = "generations: 15\naxiom: S\nS : t < 15 = SS\nS = a : 1\nS = b : t/5\nS : t < 0 = c : 100\nS = d : 0";
     let word = word(rules);
     let share = |symbol: char| word.matches(symbol).count() as f32 / word.len() as f32;
-    assert!(
-        (share('a') - 0.25).abs() < 0.012 && share('a') + share('b') == 1.0,
-        "{}",
-        share('a')
-    );
+    // In the last generation, the weights are 1 and 15/5.
+    assert!((share('a') - 0.25).abs() < 0.012, "{}", share('a'));
+    assert_eq!(share('a') + share('b'), 1.0);
 }
 
 #[test]
@@ -79,8 +77,10 @@ fn changing_the_leaves_leaves_the_branches_as_they_were() {
         .replace("&F~", "&F[~J]~")
         .replace("[B]/(180)", "[+J][B]/(180)")
         + "\nL = [~J] : 1\nL = : 1";
-    let (before, after) = (plant(BROADLEAF, 3), plant(&other, 3));
-    assert!(*before.segments == *after.segments && before.leaves.len() != after.leaves.len());
+    let before = plant(BROADLEAF, 3);
+    let after = plant(&other, 3);
+    assert!(*before.segments == *after.segments);
+    assert_ne!(before.leaves.len(), after.leaves.len());
 }
 
 #[test]
@@ -133,33 +133,46 @@ fn houdinis_default_tree_has_its_published_size_at_three_and_a_half() {
 
 #[test]
 fn forestgen_grows_what_careys_program_does() {
-    for (rules, counts, sizes) in [
-        (
-            "axiom: FFA\nA=F+(20)/(40)[&\"FAJ];[-(35)\\FA]^(10)F\n&F=&F/F\nstep: 0.5\nangle: 32\ngenerations: 9",
-            (126, 31),
-            [52.4821, 5.3239, 3.4628],
-        ),
-        (
-            "axiom: FA\nA=\"[&(50)F+FA]/(137.5)F(#)A\nstep: 1\nangle: 20\ngenerations: 6",
-            (190, 0),
-            [396.2775, 22.0, 20.2008],
-        ),
+    struct Case {
+        rules: &'static str,
+        segments: usize,
+        leaves: usize,
+        length: f32,
+        height: f32,
+        radius: f32,
+    }
+    for case in [
+        Case {
+            rules: "axiom: FFA\nA=F+(20)/(40)[&\"FAJ];[-(35)\\FA]^(10)F\n&F=&F/F\n\
+                    step: 0.5\nangle: 32\ngenerations: 9",
+            segments: 126,
+            leaves: 31,
+            length: 52.4821,
+            height: 5.3239,
+            radius: 3.4628,
+        },
+        Case {
+            rules: "axiom: FA\nA=\"[&(50)F+FA]/(137.5)F(#)A\nstep: 1\nangle: 20\ngenerations: 6",
+            segments: 190,
+            leaves: 0,
+            length: 396.2775,
+            height: 22.0,
+            radius: 20.2008,
+        },
     ] {
-        let plant = plant(&format!("dialect: forestgen\n{rules}"), 0);
-        let most = |measure: fn(Vec3) -> f32| {
-            plant
-                .segments
-                .iter()
-                .map(|segment| measure(segment.end))
-                .fold(0.0, f32::max)
-        };
-        let found = Vec3::new(
-            length(&plant),
-            most(|end| end.y),
-            most(|end| end.with_y(0.0).length()),
-        );
-        assert_eq!((plant.segments.len(), plant.leaves.len()), counts);
-        assert!(found.abs_diff_eq(sizes.into(), 2e-3), "{found}");
+        let plant = plant(&format!("dialect: forestgen\n{}", case.rules), 0);
+        assert_eq!(plant.segments.len(), case.segments);
+        assert_eq!(plant.leaves.len(), case.leaves);
+
+        let mut height = 0f32;
+        let mut radius = 0f32;
+        for end in segment_ends(&plant) {
+            height = height.max(end.y);
+            radius = radius.max(end.with_y(0.0).length());
+        }
+        assert!((total_length(&plant) - case.length).abs() <= 2e-3);
+        assert!((height - case.height).abs() <= 2e-3, "{height}");
+        assert!((radius - case.radius).abs() <= 2e-3, "{radius}");
     }
 }
 
@@ -193,87 +206,76 @@ fn queries_and_positions_stop_growth() {
     assert_eq!(word("generations: 9\naxiom: A\nA : y < 2.5 = FA"), "FFFA");
     let asking = "dialect: abop\ngenerations: 9\naxiom: A?P(x,y)\nA > ?P(x,y) : y < 1.5 -> FA";
     assert_eq!(word(asking), "FFA?P(0,2)");
-    let crown =
-        spinney_sdk::data::Volume::from_fn(Vec3::new(-1.0, -0.5, -1.0), 1.0, [2, 4, 2], |_| true);
+    let crown = Volume::from_fn(Vec3::new(-1.0, -0.5, -1.0), 1.0, [2, 4, 2], |_| true);
     let program = compile("generations: 9\naxiom: A\nA : in(x,y,z) = FA").with_crown(Some(crown));
     assert_eq!(
-        length(&program.plant(Seed(0), LIMITS, &|| false).unwrap()),
+        total_length(&program.plant(Seed(0), LIMITS, &|| false).unwrap()),
         4.0
     );
 }
 
 #[test]
 fn noise_and_random_numbers_have_their_distributions() {
-    let moments = |values: Vec<f32>| {
-        let mean = values.iter().sum::<f32>() / values.len() as f32;
-        (
-            mean,
-            (values
-                .iter()
-                .map(|value| (value - mean).powi(2))
-                .sum::<f32>()
-                / values.len() as f32)
-                .sqrt(),
-        )
-    };
-    let even = 1.0 / 3f32.sqrt();
-    let long: fn(Vec3) -> f32 = Vec3::length;
-    let leaning: fn(Vec3) -> f32 = |end| end.angle_between(Vec3::Y).to_degrees();
+    // The standard deviation of numbers that are spread evenly from -1 to 1.
+    let uniform = 1.0 / 3f32.sqrt();
+    let length: fn(Vec3) -> f32 = Vec3::length;
+    let tilt: fn(Vec3) -> f32 = |end| end.angle_between(Vec3::Y).to_degrees();
     for (twig, measure, mean, deviation) in [
-        ("F\nlength_noise: 0.5", long, 1.0, 0.5 * even),
-        ("+(40)F\nangle_noise: 10", leaning, 40.0, 10.0 * even),
-        ("F(rand(2, 4))", long, 3.0, even),
-        ("F(ran(2))", long, 1.0, even),
-        ("F(nran(9, 2))", long, 9.0, 2.0),
+        ("F\nlength_noise: 0.5", length, 1.0, 0.5 * uniform),
+        ("+(40)F\nangle_noise: 10", tilt, 40.0, 10.0 * uniform),
+        ("F(rand(2, 4))", length, 3.0, uniform),
+        ("F(ran(2))", length, 1.0, uniform),
+        ("F(nran(9, 2))", length, 9.0, 2.0),
     ] {
-        let plant = plant(
-            &format!("generations: 14\naxiom: S\nS : t < 14 = [S][S]\nS = {twig}"),
-            0,
-        );
-        let found = moments(
-            plant
-                .segments
-                .iter()
-                .map(|segment| measure(segment.end))
-                .collect(),
+        // Thousands of twigs, which all start at the origin.
+        let grammar = format!("generations: 14\naxiom: S\nS : t < 14 = [S][S]\nS = {twig}");
+        let ends = segment_ends(&plant(&grammar, 0));
+        let values: Vec<f32> = ends.into_iter().map(measure).collect();
+
+        let count = values.len() as f32;
+        let found_mean = values.iter().sum::<f32>() / count;
+        let squares = values.iter().map(|value| (value - found_mean).powi(2));
+        let found_deviation = (squares.sum::<f32>() / count).sqrt();
+        assert!(
+            (found_mean - mean).abs() < 0.04 * deviation,
+            "{twig}: {found_mean}"
         );
         assert!(
-            (found.0 - mean).abs() < 0.04 * deviation && (found.1 / deviation - 1.0).abs() < 0.03,
-            "{twig}: {found:?}"
+            (found_deviation / deviation - 1.0).abs() < 0.03,
+            "{twig}: {found_deviation}"
         );
     }
 }
 
-/// How far any end or leaf of either plant is from the nearest point of the other.
+fn distance_to_segment(point: Vec3, segment: &Segment) -> f32 {
+    let along = segment.end - segment.start;
+    // A segment that has only begun to grow has no length.
+    let share = (point - segment.start).dot(along) / (along.length_squared() + 1e-12);
+    point.distance(segment.start + along * share.clamp(0.0, 1.0))
+}
+
+/// How far the end of any segment of `a` is from the wood of `b`.
+fn farthest_end(a: &Plant, b: &Plant) -> f32 {
+    let distance_to_b = |end: Vec3| {
+        let distances = b
+            .segments
+            .iter()
+            .map(|other| distance_to_segment(end, other));
+        distances.fold(f32::MAX, f32::min)
+    };
+    segment_ends(a)
+        .into_iter()
+        .map(distance_to_b)
+        .fold(0.0, f32::max)
+}
+
+/// How much two plants differ: the distance between their wood, or the relative difference in the
+/// total size of their leaves, whichever is greater.
 fn gap(a: &Plant, b: &Plant) -> f32 {
-    let to = |plant: &Plant, point: Vec3| {
-        let nearest = |s: &spinney_sdk::data::Segment| {
-            let along = s.end - s.start;
-            point.distance(
-                s.start
-                    + along
-                        * ((point - s.start).dot(along) / (along.length_squared() + 1e-12))
-                            .clamp(0.0, 1.0),
-            )
-        };
-        plant.segments.iter().map(nearest).fold(f32::MAX, f32::min)
-    };
-    let foliage = |plant: &Plant| {
-        plant
-            .leaves
-            .iter()
-            .map(|leaf| leaf.frame.scale)
-            .sum::<f32>()
-    };
-    let one_way = |a: &Plant, b: &Plant| {
-        a.segments
-            .iter()
-            .map(|segment| to(b, segment.end))
-            .fold(0.0, f32::max)
-    };
-    one_way(a, b)
-        .max(one_way(b, a))
-        .max((foliage(a) - foliage(b)).abs() / foliage(a).max(1.0))
+    let foliage = |plant: &Plant| -> f32 { plant.leaves.iter().map(|leaf| leaf.frame.scale).sum() };
+    let foliage_gap = (foliage(a) - foliage(b)).abs() / foliage(a).max(1.0);
+    let wood_gap = farthest_end(a, b).max(farthest_end(b, a));
+    wood_gap.max(foliage_gap)
 }
 
 #[test]
@@ -287,29 +289,22 @@ fn a_plant_never_jumps_as_it_ages() {
         for age in 1..5 {
             let at = |age: f32| plant(&format!("generations: {age}\n{rules}"), 5);
             let whole = at(age as f32);
+            let (_, far_corner) = whole.bounds();
             for near in [age as f32 - 0.001, age as f32 + 0.001] {
-                assert!(
-                    gap(&whole, &at(near)) < 0.005 * whole.bounds().1.length(),
-                    "{rules}\n{near}: {}",
-                    gap(&whole, &at(near))
-                );
+                let gap = gap(&whole, &at(near));
+                assert!(gap < 0.005 * far_corner.length(), "{rules}\n{near}: {gap}");
             }
-            assert!(length(&at(age as f32 + 1.5)) > length(&whole));
+            assert!(total_length(&at(age as f32 + 1.5)) > total_length(&whole));
         }
     }
 }
 
 #[test]
-fn growth_keeps_every_bone_and_its_direction() {
-    let (full, young) = (
-        plant(BROADLEAF, 1),
-        plant(&format!("growth: 0.25\n{BROADLEAF}"), 1),
-    );
+fn growth_keeps_every_segment_and_its_direction() {
+    let full = plant(BROADLEAF, 1);
+    let young = plant(&format!("growth: 0.25\n{BROADLEAF}"), 1);
     assert_eq!(full.segments.len(), young.segments.len());
-    assert!(
-        full.segments
-            .iter()
-            .zip(&*young.segments)
-            .all(|(full, young)| full.end * 0.25 == young.end)
-    );
+    for (full, young) in full.segments.iter().zip(&*young.segments) {
+        assert_eq!(full.end * 0.25, young.end);
+    }
 }

@@ -1,13 +1,39 @@
 //! Errors and warnings.
 
-use crate::*;
+use crate::support::{LIMITS, compile, repeatable, word};
+use spinney_lsystem::{Problem, Program};
+use spinney_sdk::data::Plant;
+use spinney_sdk::{Data, Seed, Table};
+
+/// In these tests' grammars, this stands just before the character that the problem points at.
+const MARK: char = '§';
+
+/// The plant, or the first error of compiling or growing it.
+fn try_to_grow(grammar: &str) -> Result<Plant, Problem> {
+    match Program::compile(grammar, &Table::default()) {
+        Ok(program) => program.plant(Seed(0), LIMITS, &|| false),
+        Err(problems) => Err(problems
+            .into_iter()
+            .find(|problem| !problem.warning)
+            .unwrap()),
+    }
+}
+
+fn assert_is_at_mark(problem: &Problem, marked_grammar: &str, says: &str) {
+    let context = format!("{marked_grammar}\n{problem:?}");
+    assert_eq!(
+        Some(problem.span.start),
+        marked_grammar.find(MARK),
+        "{context}"
+    );
+    assert!(problem.message.contains(says), "{context}");
+}
 
 #[test]
 fn a_mistake_is_shown_at_its_character() {
     let nested = format!("axiom: {}§[", "[".repeat(1000));
     let long = format!("axiom: F({}§(", "(".repeat(250));
     let tags = format!("{}§{}", "<a>".repeat(16), "<a>".repeat(100_000));
-    // The mistake starts after the `§`.
     for (text, says) in [
         ("§A = B", "no axiom"),
         ("version: §2\naxiom: F]", "reads up to version 1"),
@@ -50,20 +76,8 @@ fn a_mistake_is_shown_at_its_character() {
         (&nested, "depth of 1000"),
         (&long, "250 terms"),
     ] {
-        let grown =
-            Program::compile(&text.replace('§', ""), &Table::default()).map_err(|problems| {
-                problems
-                    .into_iter()
-                    .find(|problem| !problem.warning)
-                    .unwrap()
-            });
-        let problem = grown
-            .and_then(|program| program.plant(Seed(0), LIMITS, &|| false))
-            .unwrap_err();
-        assert!(
-            problem.span.start == text.find('§').unwrap() && problem.message.contains(says),
-            "{text}\n{problem:?}"
-        );
+        let problem = try_to_grow(&text.replace(MARK, "")).unwrap_err();
+        assert_is_at_mark(&problem, text, says);
     }
 }
 
@@ -85,13 +99,10 @@ fn a_warning_names_what_is_odd() {
         ("axiom: F(§rand(5))", "always the same"),
         ("axiom: F§TF", "`gravity` is 0"),
     ] {
-        let [warning] = &compile(&text.replace('§', "")).warnings[..] else {
+        let [warning] = &compile(&text.replace(MARK, "")).warnings[..] else {
             panic!("{text}")
         };
-        assert!(
-            warning.span.start == text.find('§').unwrap() && warning.message.contains(says),
-            "{text}\n{warning:?}"
-        );
+        assert_is_at_mark(warning, text, says);
     }
     for sound in [
         "axiom: A\nA = F : 1\nA = FF\nA = FFF : 2",
@@ -115,30 +126,23 @@ fn a_comment_changes_nothing() {
 
 #[test]
 fn all_problems_are_reported_at_once() {
-    let problems = Program::compile(
-        "axiom: AB\nangel: 3\nA = F[\nB = F(k)C\nC = F\nD = F",
-        &Table::default(),
-    )
-    .err()
-    .unwrap();
-    assert_eq!(
-        problems
-            .iter()
-            .map(|problem| problem.warning)
-            .collect::<Vec<_>>(),
-        [false, false, false, true]
-    );
+    let grammar = "axiom: AB\nangel: 3\nA = F[\nB = F(k)C\nC = F\nD = F";
+    let problems = Program::compile(grammar, &Table::default()).err().unwrap();
+    let are_warnings: Vec<bool> = problems.iter().map(|problem| problem.warning).collect();
+    // `angel`, `[` and `k` are errors, and the rule for `D` can never apply.
+    assert_eq!(are_warnings, [false, false, false, true]);
 }
 
 proptest::proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(repeatable(2000))]
 
     #[test]
-    fn any_text_gives_a_valid_plant_or_a_problem_inside_it(rules in r"([AB](\(x\))?(:x?[<=]t)?(=|->|→)([ABFJ+~$\[\]é:,]|\(x?[-*/^]?[01t]\)){0,8}\n){0,3}") {
+    fn any_text_gives_a_valid_plant_or_a_problem_inside_it(
+        rules in r"([AB](\(x\))?(:x?[<=]t)?(=|->|→)([ABFJ+~$\[\]é:,]|\(x?[-*/^]?[01t]\)){0,8}\n){0,3}",
+    ) {
         let text = format!("axiom: AB(1)\n{rules}");
-        let grown = Program::compile(&text, &Table::default()).map_err(|problems| problems[0].clone());
-        match grown.and_then(|program| program.plant(Seed(0), LIMITS, &|| false)) {
-            Ok(plant) => spinney_sdk::Data::check(&plant).unwrap(),
+        match try_to_grow(&text) {
+            Ok(plant) => plant.check().unwrap(),
             Err(problem) => assert!(text.get(problem.span).is_some()),
         }
     }

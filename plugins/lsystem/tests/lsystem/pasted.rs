@@ -1,6 +1,8 @@
 //! Grammars as books, tutorials and other programs print them.
 
-use crate::*;
+use crate::support::{LIMITS, plant, word};
+use spinney_lsystem::Program;
+use spinney_sdk::{Seed, Table};
 
 #[test]
 fn pasted_text_means_what_its_plain_form_does() {

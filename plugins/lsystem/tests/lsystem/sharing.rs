@@ -1,7 +1,8 @@
 //! Heroes: plants in parts.
 
-use crate::*;
-use spinney_sdk::data::{Frame, Hero, HeroRequest};
+use crate::support::{LIMITS, compile, plant, segment_ends};
+use spinney_sdk::Seed;
+use spinney_sdk::data::{Frame, Hero, HeroRequest, Leaf};
 use spinney_sdk::glam::Vec3;
 use std::collections::HashMap;
 
@@ -27,41 +28,53 @@ fn a_valid_branch_holds_a_predecessor_and_equal_ones_share_an_id() {
     }
 }
 
-/// The ends of a hero's segments and leaves, with each exit filled by the first part that was grown for its slot.
+/// A part of a hero, and where it stands in the tree.
+struct Placement {
+    part: usize,
+    frame: Frame,
+}
+
+/// The ends of a hero's segments and leaves, with each exit filled by the first part that was grown
+/// for its slot.
 fn assemble(hero: &Hero) -> Vec<Vec3> {
-    let mut first = HashMap::new();
-    let (mut fills, mut points) = (hero.fills.iter(), Vec::new());
-    let slots: Vec<Vec<u64>> = hero
-        .parts
-        .iter()
-        .map(|part| {
-            fills
-                .by_ref()
-                .take(part.exits.len())
-                .map(|fill| fill.slot)
-                .collect()
-        })
-        .collect();
-    hero.fills
-        .iter()
-        .for_each(|fill| _ = first.entry(fill.slot).or_insert(fill.part as usize));
-    let mut open = vec![(slots.len() - 1, Frame::IDENTITY)];
-    while let Some((index, frame)) = open.pop() {
-        let part = hero.parts.get(index);
+    let mut first_part_of_slot = HashMap::new();
+    for fill in hero.fills.iter() {
+        first_part_of_slot
+            .entry(fill.slot)
+            .or_insert(fill.part as usize);
+    }
+
+    // The fills are in the order of the parts' exits.
+    let mut fills_of_part = Vec::new();
+    let mut start = 0;
+    for part in hero.parts.iter() {
+        fills_of_part.push(&hero.fills[start..][..part.exits.len()]);
+        start += part.exits.len();
+    }
+
+    let trunk = Placement {
+        part: fills_of_part.len() - 1,
+        frame: Frame::IDENTITY,
+    };
+    let mut pending = vec![trunk];
+    let mut points = Vec::new();
+    while let Some(placement) = pending.pop() {
+        let part = hero.parts.get(placement.part);
+        let frame = placement.frame;
         points.extend(part.segments.iter().map(|segment| frame.point(segment.end)));
-        points.extend(
-            part.leaves
-                .iter()
-                .map(|leaf| frame.point(leaf.frame.point(Vec3::Y))),
-        );
-        open.extend(
-            part.exits
-                .iter()
-                .zip(&slots[index])
-                .map(|(exit, slot)| (first[slot], frame.frame(&exit.frame))),
-        );
+        points.extend(part.leaves.iter().map(|leaf| frame.point(leaf_tip(leaf))));
+        for (exit, fill) in part.exits.iter().zip(fills_of_part[placement.part]) {
+            pending.push(Placement {
+                part: first_part_of_slot[&fill.slot],
+                frame: frame.frame(&exit.frame),
+            });
+        }
     }
     points
+}
+
+fn leaf_tip(leaf: &Leaf) -> Vec3 {
+    leaf.frame.point(Vec3::Y)
 }
 
 #[test]
@@ -90,23 +103,18 @@ fn with_every_feature_a_branch_fits_wherever_its_slot_does() {
             probability: 0.0,
             filled: Default::default(),
         };
-        let (hero, plant) = (
-            compile(&text)
-                .hero(Seed(0), &request, LIMITS, &|| false)
-                .unwrap(),
-            plant(&text, 0),
-        );
-        let expected = plant
-            .segments
-            .iter()
-            .map(|segment| segment.end)
-            .chain(plant.leaves.iter().map(|leaf| leaf.frame.point(Vec3::Y)));
-        let (mut found, expected): (_, Vec<Vec3>) = (assemble(&hero), expected.collect());
-        assert_eq!(
-            (found.len(), hero.parts.ends.len() > 1),
-            (expected.len(), shares),
-            "{rules}"
-        );
+        let hero = compile(&text)
+            .hero(Seed(0), &request, LIMITS, &|| false)
+            .unwrap();
+        assert_eq!(hero.parts.ends.len() > 1, shares, "{rules}");
+
+        let plant = plant(&text, 0);
+        let mut expected = segment_ends(&plant);
+        expected.extend(plant.leaves.iter().map(leaf_tip));
+        let mut found = assemble(&hero);
+        assert_eq!(found.len(), expected.len(), "{rules}");
+
+        // Keep only the points that the plant does not have.
         found.retain(|point| expected.iter().all(|other| other.distance(*point) > 0.02));
         assert!(found.is_empty(), "{rules}: {found:?}");
     }

@@ -1,6 +1,6 @@
 //! What the turtle does.
 
-use crate::*;
+use crate::support::{plant, segment_ends, tip, word};
 use spinney_sdk::glam::Vec3;
 
 #[test]
@@ -21,32 +21,24 @@ fn the_turtle_turns_as_documented() {
         ("\"\"_F", [0.0, 0.9, 0.0]),
         (";(4)@(2)+F(2)", [0.0, -2.0, 0.0]),
     ] {
-        let last = *plant(&format!("angle: 90\naxiom: {axiom}"), 0)
-            .segments
-            .last()
-            .unwrap();
-        assert!(
-            last.end.distance(Vec3::from(end)) < 1e-5,
-            "{axiom}: {last:?}"
-        );
+        let found = tip(&format!("angle: 90\naxiom: {axiom}"));
+        assert!(found.distance(Vec3::from(end)) < 1e-5, "{axiom}: {found}");
     }
 }
 
 #[test]
 fn an_exclamation_mark_multiplies_the_width_or_in_abop_sets_it() {
     let radius = |dialect: &str| {
-        plant(
-            &format!("dialect: {dialect}\nthickness: 0.4\naxiom: !(0.5)F"),
-            0,
-        )
-        .segments[0]
-            .radius
+        let grammar = format!("dialect: {dialect}\nthickness: 0.4\naxiom: !(0.5)F");
+        plant(&grammar, 0).segments[0].radius
     };
-    assert_eq!((radius("houdini"), radius("abop")), (0.1, 0.25));
+    assert_eq!(radius("houdini"), 0.1);
+    assert_eq!(radius("abop"), 0.25);
 }
 
 #[test]
 fn tropism_and_t_bend_by_the_torque() {
+    // The tip of two level segments, if the second bends down by this angle.
     let sag = |radians: f32| Vec3::new(-1.0 - radians.cos(), -radians.sin(), 0.0);
     for (text, end) in [
         (
@@ -73,24 +65,19 @@ fn a_polygon_is_filled_by_facets_of_its_area() {
         ("axiom: {A}\nA = .f.+f.", 0.5),
     ] {
         let plant = plant(&format!("angle: 90\n{text}"), 0);
-        let area = |leaf: &spinney_sdk::data::Leaf| {
-            leaf.apex().unwrap().x * leaf.frame.scale.powi(2) / 2.0
-        };
-        let area: f32 = plant.leaves.iter().map(area).sum();
-        assert!(
-            (area - expected).abs() < 1e-3 && plant.segments.is_empty(),
-            "{text}: {area}"
-        );
-        let corners = plant
-            .leaves
-            .iter()
-            .map(|leaf| leaf.frame.point(leaf.apex().unwrap()));
-        assert!(
-            corners
-                .into_iter()
-                .all(|corner| corner.abs_diff_eq(corner.round().with_z(0.0), 1e-3)),
-            "{text}"
-        );
+        assert!(plant.segments.is_empty(), "{text}");
+
+        let mut area = 0.0;
+        for leaf in plant.leaves.iter() {
+            // In its own frame, a facet has a base of 1 and a height of its apex's X.
+            let apex = leaf.apex().unwrap();
+            area += apex.x * leaf.frame.scale.powi(2) / 2.0;
+
+            let corner = leaf.frame.point(apex);
+            let grid_point = corner.round().with_z(0.0);
+            assert!(corner.abs_diff_eq(grid_point, 1e-3), "{text}");
+        }
+        assert!((area - expected).abs() < 1e-3, "{text}: {area}");
     }
 }
 
@@ -98,12 +85,9 @@ fn a_polygon_is_filled_by_facets_of_its_area() {
 fn any_symbol_can_stand_for_any_command() {
     let mapped = "map a = F(2)\nmap l = +(90)\nmap o = [\nmap e = ]\nmap F =\nmap r = /(90)&(90)\naxiom: aolaeFra(3)";
     assert_eq!(word(mapped), "aolaeFra(3)");
-    let ends = |text: &str| {
-        plant(text, 0)
-            .segments
-            .iter()
-            .map(|segment| segment.end.round())
-            .collect::<Vec<_>>()
+    let ends = |text: &str| -> Vec<Vec3> {
+        let ends = segment_ends(&plant(text, 0));
+        ends.into_iter().map(Vec3::round).collect()
     };
     assert_eq!(ends(mapped), ends("axiom: F(2)[+(90)F(2)]/(90)&(90)F(3)"));
 }
@@ -121,19 +105,13 @@ fn an_xml_grammar_grows_as_its_text_does() {
           <COMMAND SYMBOL="a" CMD="R" ARG=" 30.0, -20.0, 10.0"/>
           <COMMAND SYMBOL="L" CMD="L" ARG="2"/>
         </LSYSTEM>"#;
-    let (read, written) = (
-        plant(xml, 0),
-        plant(
-            "generations: 3\nstep: 0.5\naxiom: FB\nB = F[&(30)\\(20)+(10)BJ(2)]FB",
-            0,
-        ),
-    );
-    assert_eq!((read.segments.len(), read.leaves.len()), (15, 7));
-    assert!(
-        read.segments
-            .iter()
-            .zip(&*written.segments)
-            .all(|(a, b)| a.end.abs_diff_eq(b.end, 1e-5))
-    );
+    let text = "generations: 3\nstep: 0.5\naxiom: FB\nB = F[&(30)\\(20)+(10)BJ(2)]FB";
+    let read = plant(xml, 0);
+    let written = plant(text, 0);
+    assert_eq!(read.segments.len(), 15);
+    assert_eq!(read.leaves.len(), 7);
+    for (a, b) in read.segments.iter().zip(&*written.segments) {
+        assert!(a.end.abs_diff_eq(b.end, 1e-5));
+    }
     assert_eq!(read.leaves[0].frame.scale, written.leaves[0].frame.scale);
 }

@@ -1,16 +1,19 @@
-//! Warns of symbols that mean nothing here, where they were probably meant as a comment, a number, or another
-//! program's command.
+//! Warns of symbols that mean nothing here, where they were probably meant as a comment, a number,
+//! or another program's command.
 
 use super::language::Language;
-use super::word::{Alphabet, Module};
-use super::{Grammar, Rule};
+use super::word::Alphabet;
 use crate::command::Command;
+use crate::grammar::{Grammar, WrittenModule};
 use crate::problem::{Problem, Span};
 use crate::settings::Dialect;
 use std::collections::BTreeSet;
 
-/// A run of letters is a word if this many different ones mean nothing, or one fewer in a longer run.
-const IDLE_LETTERS_IN_A_WORD: usize = 3;
+/// A run of letters is a word if this many different ones mean nothing, or one fewer in a longer
+/// run.
+const MEANINGLESS_LETTERS_IN_WORD: usize = 3;
+/// The most symbols that a message quotes.
+const MAX_QUOTED: usize = 30;
 const COLOURS_HELP: &str = "`bark_color` and `leaf_color` set the colours";
 
 pub fn check(
@@ -19,32 +22,26 @@ pub fn check(
     language: Language,
     problems: &mut Vec<Problem>,
 ) {
-    let mut meant: BTreeSet<char> = alphabet.mapped.keys().copied().collect();
-    meant.extend(
-        grammar
-            .rules
-            .iter()
-            .flat_map(Rule::patterns)
-            .map(|pattern| pattern.symbol),
-    );
-    meant.extend(grammar.unread.chars());
+    let mut defined: BTreeSet<char> = alphabet.mapped.keys().copied().collect();
+    defined.extend(grammar.patterns().map(|pattern| pattern.symbol));
+    defined.extend(grammar.unread.chars());
     let checker = Checker {
-        meant,
+        defined,
         dialect: grammar.settings.dialect(),
         language,
     };
 
     let warned: BTreeSet<usize> = problems.iter().map(|problem| problem.span.start).collect();
-    let mut named = BTreeSet::new();
-    let successors = grammar.rules.iter().map(|rule| &rule.successor);
-    for word in std::iter::once(&grammar.axiom).chain(successors) {
+    let mut messages_given = BTreeSet::new();
+    for word in grammar.words() {
         // One mention of each command is enough.
         for warning in (0..word.len()).filter_map(|index| checker.foreign_command(&word[index..])) {
-            if named.insert(warning.message.clone()) {
+            if messages_given.insert(warning.message.clone()) {
                 problems.push(warning);
             }
         }
 
+        // A word gets at most one of the other warnings, and none if it has a problem already.
         let span = span_of(word);
         if span.is_empty() || warned.range(span).next().is_some() {
             continue;
@@ -59,8 +56,7 @@ pub fn check(
 
 /// The first letter that draws or moves in Inkscape, and does something else here.
 pub fn inkscape_letter(grammar: &Grammar, alphabet: &Alphabet) -> Option<Problem> {
-    let successors = grammar.rules.iter().flat_map(|rule| &rule.successor);
-    let module = grammar.axiom.iter().chain(successors).find(|module| {
+    let module = grammar.modules().find(|module| {
         matches!(module.symbol, 'A'..='E' | 'G'..='L')
             && !alphabet.mapped.contains_key(&module.symbol)
     })?;
@@ -74,70 +70,75 @@ pub fn inkscape_letter(grammar: &Grammar, alphabet: &Alphabet) -> Option<Problem
 
 struct Checker {
     /// The symbols that a rule or a mapping gives a meaning.
-    meant: BTreeSet<char>,
+    defined: BTreeSet<char>,
     dialect: Dialect,
     language: Language,
 }
 
 impl Checker {
-    fn is_idle(&self, module: &Module) -> bool {
-        module.meaning.command == Command::Nothing && !self.meant.contains(&module.symbol)
+    /// Whether neither the turtle nor any rule has a use for it.
+    fn is_meaningless(&self, module: &WrittenModule) -> bool {
+        module.meaning.command == Command::Nothing && !self.defined.contains(&module.symbol)
     }
 
     /// Letters that spell a word.
-    fn prose(&self, word: &[Module]) -> Option<Problem> {
-        let continues = |a: &Module, b: &Module| {
-            touch(a, b) && a.symbol.is_alphabetic() && b.symbol.is_lowercase()
+    fn prose(&self, word: &[WrittenModule]) -> Option<Problem> {
+        let continues = |a: &WrittenModule, b: &WrittenModule| {
+            are_adjacent(a, b) && a.symbol.is_alphabetic() && b.symbol.is_lowercase()
         };
         let letters = word
             .chunk_by(continues)
             .find(|letters| self.spells_word(letters))?;
-        let text: String = letters
-            .iter()
-            .take(30)
-            .map(|module| module.symbol)
-            .collect();
+        let text = quote(letters);
         let message = format!(
-            "this looks like a comment or a name, and `{text}` is read as one symbol for each letter"
+            "this looks like a comment or a name, and `{text}` is read as one symbol for each \
+             letter"
         );
         let help = match self.language {
             Language::LPy => "L-Py's module names of several letters are not supported",
             _ => {
-                "a comment after a word starts with `#` and a space on both sides; a symbol is one character"
+                "a comment after a word starts with `#` and a space on both sides; a symbol is \
+                 one character"
             }
         };
         Some(Problem::warning(span_of(letters), message).help(help))
     }
 
-    fn spells_word(&self, letters: &[Module]) -> bool {
-        let idle: BTreeSet<char> = letters
+    fn spells_word(&self, letters: &[WrittenModule]) -> bool {
+        let meaningless: BTreeSet<char> = letters
             .iter()
-            .filter(|module| self.is_idle(module))
+            .filter(|module| self.is_meaningless(module))
             .map(|module| module.symbol)
             .collect();
-        let needed = IDLE_LETTERS_IN_A_WORD - usize::from(letters.len() > IDLE_LETTERS_IN_A_WORD);
+        let needed =
+            MEANINGLESS_LETTERS_IN_WORD - usize::from(letters.len() > MEANINGLESS_LETTERS_IN_WORD);
         let has_vowel = letters
             .iter()
             .any(|module| "aeiouyAEIOU".contains(module.symbol));
         // Formal grammars use the first letters of the alphabet as symbols that do nothing.
-        let is_formal = idle.iter().all(|symbol| ('a'..='d').contains(symbol));
-        idle.len() >= needed && has_vowel && !is_formal
+        let is_formal = meaningless
+            .iter()
+            .all(|symbol| ('a'..='d').contains(symbol));
+        meaningless.len() >= needed && has_vowel && !is_formal
     }
 
     /// Digits that are meant as an argument or a weight.
-    fn number(&self, word: &[Module]) -> Option<Problem> {
-        let is_digit = |module: &Module| module.symbol.is_ascii_digit() && self.is_idle(module);
-        let is_figure = |module: &Module| module.symbol.is_ascii_digit() || module.symbol == '.';
-        let mut before: Option<&Module> = None;
-        for run in word.chunk_by(|a, b| touch(a, b) && is_figure(a) && is_figure(b)) {
-            let previous = before.replace(&run[run.len() - 1]);
+    fn number(&self, word: &[WrittenModule]) -> Option<Problem> {
+        let is_digit =
+            |module: &WrittenModule| module.symbol.is_ascii_digit() && self.is_meaningless(module);
+        let is_figure =
+            |module: &WrittenModule| module.symbol.is_ascii_digit() || module.symbol == '.';
+        let mut last_of_run: Option<&WrittenModule> = None;
+        for run in word.chunk_by(|a, b| are_adjacent(a, b) && is_figure(a) && is_figure(b)) {
+            let previous = last_of_run;
+            last_of_run = run.last();
             if !run.iter().any(is_digit) {
                 continue;
             }
-            let number: String = run.iter().take(30).map(|module| module.symbol).collect();
+            let number = quote(run);
             let command = previous.filter(|module| takes_number(module));
             let ends_word = run[run.len() - 1].span == word[word.len() - 1].span;
-            let is_apart = previous.is_some_and(|previous| !touch(previous, &run[0]));
+            let is_apart = previous.is_some_and(|previous| !are_adjacent(previous, &run[0]));
             let help = match command {
                 _ if ends_word && is_apart && number.contains('.') => {
                     format!("a weight follows a colon, as in `A = F : {number}`")
@@ -159,11 +160,11 @@ impl Checker {
     }
 
     /// Quotes around the word, or a mark that ends it as it would a sentence or a line of code.
-    fn punctuation(&self, word: &[Module]) -> Option<Problem> {
+    fn punctuation(&self, word: &[WrittenModule]) -> Option<Problem> {
         let [first, .., last] = word else {
             return None;
         };
-        if self.meant.contains(&last.symbol) || !last.arguments.is_empty() {
+        if self.defined.contains(&last.symbol) || !last.arguments.is_empty() {
             return None;
         }
         let symbol = last.symbol;
@@ -189,14 +190,14 @@ impl Checker {
     }
 
     /// Another program's command at the start of `modules`.
-    fn foreign_command(&self, modules: &[Module]) -> Option<Problem> {
+    fn foreign_command(&self, modules: &[WrittenModule]) -> Option<Problem> {
         let module = modules.first()?;
-        let next = modules.get(1).filter(|next| touch(module, next));
+        let next = modules.get(1).filter(|next| are_adjacent(module, next));
         let has_arguments = !module.arguments.is_empty();
         let is_surface = self.language == Language::Cpfg
             && module.symbol == '~'
             && next.is_some_and(|next| next.symbol.is_alphabetic());
-        if !self.is_idle(module) && !is_surface {
+        if !self.is_meaningless(module) && !is_surface {
             return None;
         }
 
@@ -206,57 +207,65 @@ impl Checker {
             "cpfg"
         };
         let is_abop = self.dialect == Dialect::Abop;
-        let (message, help) = match module.symbol {
-            '~' if is_surface => (
-                "cpfg's surfaces are not supported, so `~` places a leaf".to_owned(),
+        let warning = |message: &str, help: &str| {
+            Some(Problem::warning(module.span.clone(), message).help(help))
+        };
+        match module.symbol {
+            '~' if is_surface => warning(
+                "cpfg's surfaces are not supported, so `~` places a leaf",
                 "the letter after it is read as a symbol of its own",
             ),
-            '@' if is_abop => (
-                format!("{owner}'s `@` commands are not supported"),
-                "`@` does nothing, and each letter after it is a symbol of its own, so the `G` of `@Gs` draws",
+            '@' if is_abop => warning(
+                &format!("{owner}'s `@` commands are not supported"),
+                "`@` does nothing, and each letter after it is a symbol of its own, so the `G` \
+                 of `@Gs` draws",
             ),
-            ';' | ',' if is_abop => (
-                format!("{owner}'s colours are not supported, so `;` and `,` do nothing"),
+            ';' | ',' if is_abop => warning(
+                &format!("{owner}'s colours are not supported, so `;` and `,` do nothing"),
                 COLOURS_HELP,
             ),
-            '_' if is_abop && has_arguments => (
-                "L-Py's `_(width)` is not supported, and does nothing".to_owned(),
+            '_' if is_abop && has_arguments => warning(
+                "L-Py's `_(width)` is not supported, and does nothing",
                 "write `!(width)`",
             ),
-            '?' if is_abop && has_arguments => (
-                "cpfg's sub-L-systems are not supported, so `?` does nothing".to_owned(),
+            '?' if is_abop && has_arguments => warning(
+                "cpfg's sub-L-systems are not supported, so `?` does nothing",
                 "put all the rules in one L-system",
             ),
-            '?' if is_abop && next.is_some_and(|next| next.symbol == 'E') => (
-                "cpfg's environment is not supported, so nothing answers `?E`".to_owned(),
+            '?' if is_abop && next.is_some_and(|next| next.symbol == 'E') => warning(
+                "cpfg's environment is not supported, so nothing answers `?E`",
                 "`?P(x,y,z)` gives the position, and `in(x,y,z)` asks the node's `crown`",
             ),
-            'g' if !is_abop && has_arguments => (
-                "Houdini's groups are not supported, so `g` does nothing".to_owned(),
+            'g' if !is_abop && has_arguments => warning(
+                "Houdini's groups are not supported, so `g` does nothing",
                 "delete it",
             ),
-            '\'' | '#' if !is_abop && has_arguments => (
-                "Houdini's colour map is not supported, so `'` and `#` do nothing".to_owned(),
+            '\'' | '#' if !is_abop && has_arguments => warning(
+                "Houdini's colour map is not supported, so `'` and `#` do nothing",
                 COLOURS_HELP,
             ),
-            _ => return None,
-        };
-        Some(Problem::warning(module.span.clone(), message).help(help))
+            _ => None,
+        }
     }
 }
 
 /// Whether `b` follows `a` with no space and no arguments between them.
-fn touch(a: &Module, b: &Module) -> bool {
+fn are_adjacent(a: &WrittenModule, b: &WrittenModule) -> bool {
     a.span.end == b.span.start
 }
 
-fn span_of(modules: &[Module]) -> Span {
+fn quote(modules: &[WrittenModule]) -> String {
+    let symbols = modules.iter().map(|module| module.symbol);
+    symbols.take(MAX_QUOTED).collect()
+}
+
+fn span_of(modules: &[WrittenModule]) -> Span {
     let start = modules.first().map_or(0, |first| first.span.start);
     start..modules.last().map_or(0, |last| last.span.end)
 }
 
 /// Whether it is a command that could have an argument, and has none.
-fn takes_number(module: &Module) -> bool {
+fn takes_number(module: &WrittenModule) -> bool {
     module.arguments.is_empty()
         && matches!(
             module.meaning.command,
