@@ -29,6 +29,8 @@ fn every_example_passes_the_check_draws_its_scene_and_gives_the_same_in_a_worker
         "sites",
         "instancer",
         "lod",
+        "measure",
+        "exporter",
         "aggregation",
     ] {
         let folder = Folder::new();
@@ -68,6 +70,8 @@ fn a_new_plugin_of_each_kind_builds_with_plain_cargo_and_runs_its_scene() {
         "sites",
         "instancer",
         "lod",
+        "measure",
+        "exporter",
     ] {
         let name = format!("my_{kind}");
         folder.json(&format!("plugin new {name} --kind {kind}"));

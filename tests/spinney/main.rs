@@ -31,8 +31,10 @@ mod plugins;
 mod recovery;
 mod scene_mistakes;
 mod schemes;
+mod species_names;
 mod support;
 mod textures;
+mod tools;
 mod watching;
 #[cfg(target_os = "linux")]
 mod window;

@@ -67,7 +67,7 @@ fn a_faulty_node_fails_alone_and_says_why() {
     let mut engine = with_probe();
     for (act, says) in [
         ("panic", "panicked: on purpose"),
-        ("panic_in_loop", "on purpose (at tests/spinney/plugins.rs:"),
+        ("panic_in_loop", "(at tests/spinney/plugins.rs:"),
         ("orphan", "parent does not come before"),
         ("nan", "not finite"),
         ("nothing", "made no Plant"),

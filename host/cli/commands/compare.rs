@@ -10,7 +10,9 @@ use spinney_compare::{
 };
 use spinney_engine::plugins::Plugin;
 use spinney_engine::scene::{Scene, View};
-use spinney_engine::{Build, Diagnostic, Engine, Inputs, Request, Source, Want, files, suggest};
+use spinney_engine::{
+    Build, Diagnostic, Engine, Inputs, Request, Source, Tool, Want, files, suggest,
+};
 use spinney_render::{Gpu, Renderer};
 use std::collections::BTreeSet;
 use std::env::consts::DLL_EXTENSION;
@@ -34,6 +36,9 @@ pub struct Compare {
     /// Values to measure a parameter at; several sweeps give every combination
     #[arg(long, value_name = "NODE.PARAMETER=A,B,...")]
     sweep: Vec<Sweep>,
+    /// Also measure each case with a node of this type; with parameters, 'TYPE(NAME: VALUE)'
+    #[arg(long, value_name = "TYPE", conflicts_with = "merge")]
+    measure: Vec<String>,
     /// How many seeds each case is measured with, from the scene's on
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=100_000))]
     seeds: u64,
@@ -77,6 +82,7 @@ impl Compare {
         };
         check_folder(&self.output, &Inputs::of(&build, &request, engine.files()))?;
         self.check_camera(view)?;
+        let measures = self.measures(&build)?;
 
         let plan = self.plan(scene, &build, common)?;
         plan.save(&self.output)?;
@@ -86,10 +92,11 @@ impl Compare {
 
         let renderer = open_renderer(common, report)?;
         let progress = Progress::new();
-        let mut runner = Runner::new(&plan, request, engine, renderer);
+        let mut runner = Runner::new(&plan, request, engine, renderer).with_measures(measures);
         let shard = self.shard.unwrap_or(ALL_CASES);
         let measured = runner.run(shard, &self.output, |node, done| progress.set(node, done))?;
         report.set("measured", measured);
+        report.add(runner.messages().iter().cloned());
 
         if let Some(Shard { number, count }) = self.shard {
             report.lines.push(format!(
@@ -129,6 +136,28 @@ impl Compare {
             request.settings.push(sweep.setting(&sweep.values[0])?);
         }
         Ok(engine.build(&request))
+    }
+
+    /// The measures that are named. Each must take the output of at least one shown node.
+    fn measures(&self, build: &Build) -> Result<Vec<Tool>, Diagnostic> {
+        let mut measures = Vec::new();
+        for text in &self.measure {
+            let tool = Tool::parse("--measure", text, &build.plugins)?;
+            let node_type = tool.node_type();
+            if !shown_kinds(build).any(|kind| node_type.takes_first(kind)) {
+                let error = Diagnostic::error(format!(
+                    "`{}` measures none of the shown nodes",
+                    node_type.name
+                ));
+                let kinds: BTreeSet<&str> = shown_kinds(build).collect();
+                let kinds = Vec::from_iter(kinds).join(" or ");
+                return Err(error.help(format!(
+                    "its first parameter must be an input that takes {kinds}"
+                )));
+            }
+            measures.push(tool);
+        }
+        Ok(measures)
     }
 
     fn check_camera(&self, view: &View) -> Result<(), Diagnostic> {
@@ -220,6 +249,9 @@ impl Compare {
             push_option(&mut words, "seed", seed);
         }
         words.extend(common.environment());
+        for measure in &self.measure {
+            push_option(&mut words, "measure", measure);
+        }
         words
     }
 
@@ -273,6 +305,17 @@ impl Compare {
         report.set("cases", cases.len());
         Ok(())
     }
+}
+
+/// The kind of output that each shown node is measured by, whether or not it could be built.
+fn shown_kinds(build: &Build) -> impl Iterator<Item = &str> {
+    build.wanted.iter().filter_map(|wanted| {
+        let node = wanted.name.split('.').next()?;
+        let report = build.nodes.iter().find(|report| report.name == node)?;
+        let mut node_types = build.plugins.iter().flat_map(|plugin| &plugin.nodes);
+        let node_type = node_types.rfind(|node_type| node_type.name == report.type_name)?;
+        Some(node_type.outputs[0].kind.as_str())
+    })
 }
 
 /// A renderer, or a warning that there will be no pictures.

@@ -5,8 +5,10 @@ use crate::report::Report;
 use crate::{installation, progress};
 use serde_json::json;
 use spinney_engine::scene::Season;
-use spinney_engine::{Diagnostic, Inputs, Want, Wanted, files};
-use spinney_export::{Companions, MAX_LODS, Options, Region, png};
+use spinney_engine::{Build, Diagnostic, Inputs, Output, Tool, Want, Wanted, files};
+use spinney_export::{
+    Companions, MAX_LODS, Options, Region, export_by_plugin, plugin_formats, png,
+};
 use spinney_render::{Gpu, Renderer};
 use spinney_sdk::Data;
 use spinney_sdk::data::Drawable;
@@ -19,9 +21,12 @@ pub struct Export {
     /// The output to write [default: the one that the scene shows]
     #[arg(long, value_name = "NAME[.PORT]")]
     node: Option<String>,
-    /// The file to write: .glb, .usda, .obj, .ply, .csv, .npy or .txt; or .png for a LOD scheme's atlas
+    /// The file to write: .glb, .usda, .obj, .ply, .csv, .npy or .txt; or .png for a LOD scheme's atlas; or a plugin's format
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// The plugin's node type that writes it; with parameters, 'TYPE(NAME: VALUE)' [default: by the extension]
+    #[arg(long, value_name = "TYPE", conflicts_with_all = ["variants", "shared_branches", "plain_nodes", "region", "lods"])]
+    exporter: Option<String>,
     /// How many whole trees of each species stand for a forest's
     #[arg(long, value_name = "N", default_value_t = Options::default().variants, value_parser = clap::value_parser!(u32).range(1..=1000))]
     variants: u32,
@@ -58,24 +63,73 @@ impl Export {
         };
 
         let inputs = Inputs::of(&build, &request, &installation::files());
-        let options = self.options();
-        let warnings = match output.get::<Drawable>() {
-            Some(drawable) if files::extension(&self.output) == "png" => {
-                options.check(Drawable::KIND, "png")?;
-                let season = build.view.clone().unwrap_or_default().season;
-                let mut companions = Companions::of(&self.output, &inputs)?;
-                write_atlas(drawable, season, common, &mut companions)?;
-                companions.into_warnings()
-            }
-            _ => spinney_export::export_guarded(output, name, &self.output, &options, &inputs)?,
+        let warnings = match self.exporter(&output.table.kind(), &build)? {
+            Some(exporter) => export_by_plugin(&exporter, output, &self.output, &inputs)?,
+            None => self.write_built_in(output, name, &build, &inputs, common)?,
         };
-
         report.add(warnings);
         report
             .lines
             .push(format!("wrote {}", self.output.display()));
         report.set("output", self.output.to_string_lossy());
         Ok(())
+    }
+
+    /// The plugin's exporter to use, unless the format is a built-in one.
+    fn exporter(&self, kind: &str, build: &Build) -> Result<Option<Tool>, Diagnostic> {
+        if let Some(text) = &self.exporter {
+            return Tool::parse("--exporter", text, &build.plugins).map(Some);
+        }
+        let extension = files::extension(&self.output);
+        let mut extensions = spinney_export::extensions(kind);
+        if kind == Drawable::KIND {
+            extensions.push("png");
+        }
+        let formats = plugin_formats(kind, &build.plugins);
+        if formats.is_empty() || extensions.contains(&extension.as_str()) {
+            return Ok(None);
+        }
+
+        let Some(format) = formats.iter().rfind(|format| format.extension == extension) else {
+            extensions.extend(formats.iter().map(|format| format.extension.as_str()));
+            let error = Diagnostic::error(format!(
+                "{kind} cannot be written to `{}`",
+                self.output.display()
+            ));
+            return Err(error.help(format!("its formats are .{}", extensions.join(", ."))));
+        };
+        if self.options() != Options::default() {
+            let name = &format.node_type.name;
+            let error = Diagnostic::error(format!(
+                "`{name}` takes none of the options of the built-in formats"
+            ));
+            return Err(error.help(format!(
+                "give its own as `--exporter '{name}(NAME: VALUE)'`"
+            )));
+        }
+        Tool::with_defaults(&format.node_type).map(Some)
+    }
+
+    /// Returns the warnings.
+    fn write_built_in(
+        &self,
+        output: &Output,
+        name: &str,
+        build: &Build,
+        inputs: &Inputs,
+        common: &Common,
+    ) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let options = self.options();
+        match output.get::<Drawable>() {
+            Some(drawable) if files::extension(&self.output) == "png" => {
+                options.check(Drawable::KIND, "png")?;
+                let season = build.view.clone().unwrap_or_default().season;
+                let mut companions = Companions::of(&self.output, inputs)?;
+                write_atlas(drawable, season, common, &mut companions)?;
+                Ok(companions.into_warnings())
+            }
+            _ => spinney_export::export_guarded(output, name, &self.output, &options, inputs),
+        }
     }
 
     fn options(&self) -> Options {

@@ -121,7 +121,7 @@ pub struct Plan {
     pub camera: Option<String>,
     /// The name, version and build of each plugin.
     pub plugins: Vec<[String; 3]>,
-    /// The command that repeats it.
+    /// The command that repeats it. Any `--measure` options come last.
     pub command: String,
     /// How many shards it was run in.
     pub shards: usize,
@@ -168,8 +168,13 @@ impl Plan {
 
     /// A hash that is the same for all runs that would give the same results.
     pub(crate) fn fingerprint(&self) -> u64 {
+        // Of the command, only the measures are not in another field.
+        let measures = self
+            .command
+            .find(" --measure ")
+            .map_or("", |start| &self.command[start..]);
         let what_decides = Self {
-            command: String::new(),
+            command: measures.to_owned(),
             shards: 0,
             ..self.clone()
         };

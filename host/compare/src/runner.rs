@@ -3,19 +3,20 @@
 use crate::case::{Case, MAIN_PICTURE};
 use crate::folder::{load_case, save_case};
 use crate::measures::scheme::{self, Viewport};
-use crate::measures::{forest, node, shape};
+use crate::measures::{forest, node, tools};
 use crate::plan::{Plan, Shard};
 use base64::Engine as _;
 use image::RgbImage;
 use image::codecs::jpeg::JpegEncoder;
 use spinney_engine::files::{self, Files};
 use spinney_engine::scene::{Camera, Value, View, edit};
-use spinney_engine::{Build, Census, Diagnostic, Engine, Request, Source, Want};
+use spinney_engine::{Build, Census, Diagnostic, Engine, Output, Request, Source, Tool, Want};
 use spinney_image_metrics::MaskedPicture;
 use spinney_render::{FrameParams, Mode, Renderer};
-use spinney_sdk::Data;
-use spinney_sdk::data::{Drawable, Forest, Plant, Volume};
+use spinney_sdk::data::{Drawable, Forest};
+use spinney_sdk::{Data, Table};
 use std::path::Path;
+use std::sync::Arc;
 
 /// The node type that LOD schemes are measured against.
 const REFERENCE_TYPE: &str = "FullGeometry";
@@ -31,6 +32,10 @@ pub struct Runner<'a> {
     /// The scene with the command line's values.
     request: Request,
     engine: Engine,
+    /// The measures that the user has named.
+    named_measures: Vec<Tool>,
+    /// The warnings and notes of measures, each once.
+    messages: Vec<Diagnostic>,
     /// Without it there are no pictures.
     renderer: Option<Renderer>,
     /// The one camera of all pictures, once it is chosen.
@@ -65,9 +70,25 @@ impl<'a> Runner<'a> {
             request,
             engine,
             renderer,
+            named_measures: Vec::new(),
+            messages: Vec::new(),
             camera: None,
             last_reference: None,
         }
+    }
+
+    /// The runner with these measures too, for each case whose output they take.
+    #[must_use]
+    pub fn with_measures(self, named_measures: Vec<Tool>) -> Self {
+        Self {
+            named_measures,
+            ..self
+        }
+    }
+
+    /// The warnings and notes that measures have given so far.
+    pub fn messages(&self) -> &[Diagnostic] {
+        &self.messages
     }
 
     /// Measures the cases of `shard` that `folder` holds no current result of, and returns how many those were.
@@ -146,7 +167,8 @@ impl<'a> Runner<'a> {
         self.engine.forget();
         let request = self.request_for(index)?;
         let built = self.build(&request)?;
-        self.measure_output(&built.build, case)?;
+        let output = self.measure_output(&built.build, case)?;
+        self.run_tools(&output, &built.build, case)?;
 
         // Only the first seed has pictures. But a scheme is measured by drawing it, so it is drawn for every seed.
         let is_scheme = case.kind == Drawable::KIND;
@@ -168,8 +190,8 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
-    /// Fills in all that needs no picture.
-    fn measure_output(&self, build: &Build, case: &mut Case) -> Result<(), Diagnostic> {
+    /// Fills in what the host measures without a picture, and returns the node's output.
+    fn measure_output(&self, build: &Build, case: &mut Case) -> Result<Arc<Output>, Diagnostic> {
         // The plan has the plugins' builds.
         let libraries = self.engine.registry().watched();
         let read = build.files.iter().filter(|file| !libraries.contains(file));
@@ -189,19 +211,35 @@ impl<'a> Runner<'a> {
         if case.kind != Drawable::KIND {
             case.measures = node::measures(report);
         }
-        if let Some(plant) = output.get::<Plant>() {
-            // Only what feeds this node has been built, so the last volume is its crown.
-            let crown = build
-                .nodes
-                .iter()
-                .rev()
-                .find_map(|node| node.outputs.first()?.get::<Volume>());
-            case.measures
-                .extend(shape::measures(&plant, crown.as_ref()));
-        }
         if let Some(forest) = output.get::<Forest>() {
             let census = Census::take(&forest, &self.engine.threads(), |_| ());
             case.measures.extend(forest::measures(&forest, &census));
+        }
+        Ok(output.clone())
+    }
+
+    /// Adds the numbers of the measures that are plugins.
+    fn run_tools(
+        &mut self,
+        output: &Output,
+        build: &Build,
+        case: &mut Case,
+    ) -> Result<(), Diagnostic> {
+        // Only what feeds this node has been built.
+        let first_outputs = build.nodes.iter().filter_map(|node| node.outputs.first());
+        let upstream: Vec<Arc<Output>> = first_outputs.cloned().collect();
+        let files = self.engine.files();
+        for tool in tools::for_kind(&case.kind, &self.named_measures, &build.plugins)? {
+            let run = || tool.run(output, &upstream, 0, &Table::default(), files);
+            let result = self.engine.threads().install(run)?;
+            tools::add_numbers(&result, &mut case.measures);
+            case.files
+                .extend(result.files.into_iter().map(|file| (file.path, file.hash)));
+            for message in result.diagnostics {
+                if !self.messages.contains(&message) {
+                    self.messages.push(message);
+                }
+            }
         }
         Ok(())
     }
@@ -235,7 +273,8 @@ impl<'a> Runner<'a> {
         }
         if is_scheme {
             let warm_frame = viewport.draw(&params)?;
-            case.measures = scheme::frame_measures(&warm_frame);
+            case.measures
+                .splice(..0, scheme::frame_measures(&warm_frame));
             if let Some(reference) = reference {
                 let own = viewport.with_mask(warm_frame.image, &params)?;
                 case.measures

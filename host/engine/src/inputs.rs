@@ -5,7 +5,7 @@ use crate::graph::{Graph, GraphNode, scene_file};
 use crate::plugins::NodeType;
 use crate::run::{Control, Job, NodeInstance};
 use spinney_scene::Diagnostic;
-use spinney_scene::files::Files;
+use spinney_scene::files::{Files, Seen};
 use spinney_sdk::Table;
 
 use std::path::{Path, PathBuf};
@@ -62,6 +62,14 @@ impl Inputs {
             }
         }
         inputs
+    }
+
+    /// Only these files, such as those that an exporter has read.
+    pub fn of_files(files: &[Seen]) -> Self {
+        Self {
+            named: files.iter().map(|seen| seen.path.clone()).collect(),
+            ..Self::default()
+        }
     }
 
     /// Whether the scene reads the file at `path`, under any name or link.

@@ -9,6 +9,7 @@
 //! | `graph` | Checks a scene's nodes against their types, and joins inputs to outputs |
 //! | `run` | Runs the nodes in order, or finds their results in the cache |
 //! | `output` | Checks and measures what a node made |
+//! | `tool` | Runs a measure or an exporter on an output, outside any scene |
 //! | `watch` | Notices when a file changes |
 //!
 //! The scene format and the messages are in the crate `spinney-scene`, and are re-exported here.
@@ -23,6 +24,7 @@ pub mod plugins;
 mod run;
 mod summary;
 mod sync;
+mod tool;
 mod watch;
 
 pub use build::{Build, Event, NodeReport, NodeState, Request, Want, Wanted};
@@ -33,4 +35,5 @@ pub use pipeline::Pipeline;
 pub use plugins::Registry;
 pub use spinney_scene::{self as scene, Diagnostic, Location, Severity, Source, files, suggest};
 pub use summary::grouped;
+pub use tool::{Tool, ToolResult};
 pub use watch::Watcher;

@@ -52,14 +52,9 @@ impl<'a> Companions<'a> {
             .to_string_lossy()
             .into_owned();
         if path != wanted {
-            let reason = if self.inputs.contains(&wanted) {
-                "the scene reads it"
-            } else {
-                "it is not as an export left it"
-            };
             let message = format!(
-                "`{}` is kept, because {reason}; the export uses `{name}`",
-                wanted.display()
+                "{}; the export uses `{name}`",
+                why_kept(&wanted, self.inputs)
             );
             self.warnings.push(Diagnostic::warning(message));
         }
@@ -72,18 +67,39 @@ impl<'a> Companions<'a> {
     }
 
     fn may_write(&self, path: &Path, format: Format, content: &[u8]) -> bool {
-        let Ok(metadata) = path.symlink_metadata() else {
-            return true;
-        };
-        // No export makes a link, and writing would change the file at its other end.
-        if metadata.is_symlink() || self.inputs.contains(path) {
-            return false;
-        }
         // Version 1 stamped nothing. Where it wrote just what is written now, nothing is lost.
-        Files::default()
-            .read(path)
-            .is_ok_and(|old| old == content || format.is_stamped(&old))
+        is_free_or(path, self.inputs, |old| {
+            old == content || format.is_stamped(old)
+        })
     }
+}
+
+/// Whether there is no file at `path`, or one that the scene does not read and whose content `is_replaceable`.
+pub(crate) fn is_free_or(
+    path: &Path,
+    inputs: &Inputs,
+    is_replaceable: impl Fn(&[u8]) -> bool,
+) -> bool {
+    let Ok(metadata) = path.symlink_metadata() else {
+        return true;
+    };
+    // No export makes a link, and writing would change the file at its other end.
+    if metadata.is_symlink() || inputs.contains(path) {
+        return false;
+    }
+    Files::default()
+        .read(path)
+        .is_ok_and(|old| is_replaceable(&old))
+}
+
+/// The start of the warning about a file that a companion has not replaced.
+pub(crate) fn why_kept(path: &Path, inputs: &Inputs) -> String {
+    let reason = if inputs.contains(path) {
+        "the scene reads it"
+    } else {
+        "it is not as an export left it"
+    };
+    format!("`{}` is kept, because {reason}", path.display())
 }
 
 /// `name-2.ext` for `name.ext`.
@@ -94,7 +110,7 @@ fn numbered(path: &Path, number: u32) -> PathBuf {
 
 /// How a file holds its stamp. Every stamp has a fixed length, and a fixed distance from the end of the file.
 #[derive(Clone, Copy)]
-enum Format {
+pub(crate) enum Format {
     /// In a text chunk before the closing chunk.
     Png,
     /// In the last field of an object that is printed on several lines.
@@ -133,13 +149,13 @@ impl Format {
     }
 
     /// `content` with its stamp.
-    fn stamp(self, content: &[u8]) -> Vec<u8> {
+    pub(crate) fn stamp(self, content: &[u8]) -> Vec<u8> {
         let (body, trailer) = content.split_at(content.len().saturating_sub(self.trailer_length()));
         [body, &self.stamp_for(content), trailer].concat()
     }
 
     /// Whether `file` has a stamp that fits the rest of it.
-    fn is_stamped(self, file: &[u8]) -> bool {
+    pub(crate) fn is_stamped(self, file: &[u8]) -> bool {
         let stamp_length = self.stamp_for(b"").len();
         let Some(start) = file.len().checked_sub(stamp_length + self.trailer_length()) else {
             return false;

@@ -1,7 +1,8 @@
 //! Writes outputs to files. The extension chooses the format.
 //!
 //! Whatever has a surface first becomes a `Model` (`plant`, `forest`, `ground`). Each format then writes the model in
-//! its own way (`glb`, `usd`, `obj`, `ply`). Tables and arrays are written directly (`csv`, `npy`).
+//! its own way (`glb`, `usd`, `obj`, `ply`). Tables and arrays are written directly (`csv`, `npy`). Any
+//! other format is a `plugin`'s.
 
 mod companion;
 mod csv;
@@ -15,6 +16,7 @@ mod npy;
 mod obj;
 mod options;
 mod plant;
+mod plugin;
 mod ply;
 mod usd;
 
@@ -23,6 +25,7 @@ pub use ground::Region;
 pub use material::png;
 pub use names::plain_name;
 pub use options::{Applicable, MAX_LODS, Options};
+pub use plugin::{PluginFormat, export_by_plugin, plugin_formats};
 
 use material::Material;
 use model::{Model, Primitive};

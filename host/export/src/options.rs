@@ -9,7 +9,7 @@ use spinney_sdk::data::{Forest, Plant, Sites, Terrain};
 pub const MAX_LODS: u32 = 6;
 
 /// How to write.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Options {
     /// How many whole trees of each species stand for a forest's.
     pub variants: u32,

@@ -86,7 +86,7 @@ impl Setting {
             kind::TEXT | kind::CHOICE | kind::FILE | kind::COLOR | kind::INPUT => {
                 Form::Text(ron::from_str(text).unwrap_or_else(|_| text.to_owned()))
             }
-            kind::SPECIES if !text.starts_with(['[', '"']) => {
+            kind::SPECIES | kind::INPUTS if !text.starts_with(['[', '"']) => {
                 let name = |name: &str| Value {
                     form: Form::Text(name.trim().to_owned()),
                     at: self.value.clone(),

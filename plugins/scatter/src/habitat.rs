@@ -4,7 +4,7 @@
 use crate::rules::{Rules, SpeciesRule};
 use fastnoise_lite::{FastNoiseLite, FractalType};
 use image::{GrayImage, ImageFormat, ImageReader, Limits, Luma};
-use spinney_sdk::data::Terrain;
+use spinney_sdk::data::{Sites, Terrain};
 use spinney_sdk::glam::{DVec2, Vec2};
 use spinney_sdk::{Context, Error, File, Records, Result, Seed, portable};
 
@@ -71,6 +71,8 @@ impl Tolerance {
 
 /// The rule for one species, ready to be evaluated.
 pub struct Niche {
+    /// The index among an instancer's species.
+    pub species: u16,
     pub weight: f32,
     scale: f32,
     pub altitude: Option<Tolerance>,
@@ -82,14 +84,17 @@ pub struct Niche {
 }
 
 impl Niche {
+    /// `index` is the place of the rule in its list.
     fn new(
         rule: &SpeciesRule,
+        index: u16,
         lowest: f32,
         highest: f32,
         seed: Seed,
         cx: &Context,
     ) -> Result<Self> {
         Ok(Self {
+            species: rule.name.map_or(index, |species| species as u16),
             weight: rule.weight,
             scale: rule.scale,
             altitude: Tolerance::read("altitude", rule.altitude.as_deref(), lowest, highest)?,
@@ -164,8 +169,15 @@ impl<'a> Habitat<'a> {
 
         let (lowest, highest) = terrain.height_range();
         let mut niches = Vec::new();
-        for (index, rule) in (0..).zip(species_rules) {
-            niches.push(Niche::new(rule, lowest, highest, seed.child(index), cx)?);
+        for (index, rule) in (0..Sites::TURNS).zip(species_rules) {
+            niches.push(Niche::new(
+                rule,
+                index,
+                lowest,
+                highest,
+                seed.child(index.into()),
+                cx,
+            )?);
         }
         Ok(Some(Self {
             terrain,
@@ -195,7 +207,7 @@ impl<'a> Habitat<'a> {
         let slope = self.slope(place);
         let mut total_weight = 0.0;
         let mut best_fit = 0.0f32;
-        for (index, niche) in (0..).zip(&self.niches) {
+        for niche in &self.niches {
             let suitability = self.suitability(niche, height, slope);
             let fit = suitability * self.map_value(&niche.density_map, place);
             if fit * niche.weight > 0.0 {
@@ -211,7 +223,7 @@ impl<'a> Habitat<'a> {
                 // range after each choice.
                 let share = weight / total_weight;
                 if random <= share {
-                    growth.species = Some(index);
+                    growth.species = Some(niche.species);
                     growth.scale = niche.scale * (STUNTED_SCALE + THRIVING_GAIN * suitability);
                     random /= share;
                 } else {

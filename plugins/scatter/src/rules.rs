@@ -5,6 +5,9 @@ use spinney_sdk::{File, Records, parameters};
 parameters! {
     /// The rule for one species. A scene writes it as `Species(...)`.
     pub struct SpeciesRule {
+        /// The species, by its name in the instancer's `species`. Without it, the first rule is for the
+        /// first species, the second for the second, and so on.
+        pub name: Option<u32> => species_index(),
         /// How common it is relative to the other species, where all of them can grow.
         pub weight: f32 = 1 => range(0, 1e6),
         /// The lowest and the highest ground that it grows on, such as `(0, 120)`.
@@ -24,8 +27,8 @@ parameters! {
 
 parameters! {
     pub struct Rules {
-        /// A rule for each of an instancer's species, in their order, such as `[Species(altitude:
-        /// (0, 90)), Species()]`. Without any, they share the sites evenly.
+        /// Where each species grows, such as `[Species(name: "oak", altitude: (0, 90)), Species(name:
+        /// "pine")]`. Without any rule, an instancer's species share the sites evenly.
         pub species: Records<SpeciesRule> => accepts(&["Species"]),
         /// A grey PNG over the whole terrain, with its top edge toward -Z: trees grow freely on
         /// white and not on black.

@@ -10,8 +10,8 @@ parameters! {
         /// `paint` plants trees along the stroke, `erase` removes them, and `place` puts one at
         /// each point, in place of the scattered and painted trees that are too near.
         tool: String = paint => choices(&["paint", "erase", "place"]),
-        /// The index of the species, from 0; without it, any.
-        pub species: Option<u32> => range(0, 32_767),
+        /// The species, by its name or by its index from 0 in the instancer's `species`; without it, any.
+pub species: Option<u32> => species_index(),
         /// The radius of the brush.
         radius: f32 = 10 => range(0, 10_000).unit("m"),
         /// The share of the places under the brush that are painted, or of the trees under it that

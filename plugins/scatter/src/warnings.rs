@@ -26,7 +26,7 @@ pub fn warn_of_missing_species(habitat: &Habitat, results: &[&Sites], cx: &Conte
 
     for (index, niche) in (0..).zip(&habitat.niches) {
         let mut lists = results.iter().filter_map(|sites| sites.species.as_ref());
-        if lists.any(|species| species.contains(&index)) {
+        if lists.any(|species| species.contains(&niche.species)) {
             continue;
         }
         let is_mistake = match most_sites {

@@ -34,7 +34,8 @@ pub trait Node: Setup {
     const OUTPUTS: &[Port];
     /// Extensions of files that stand for a scene of this one node, as its first parameter.
     const OPENS: &[&str] = &[];
-    /// Whether outputs that its first parameter accepts are shown through it.
+    /// Whether it is used without being named on the outputs that its first parameter accepts: to
+    /// show them if it gives a Drawable, and in every comparison if it gives Measurements.
     const DEFAULT_VIEW: bool = false;
 
     /// Makes the outputs and hands them to [`Context::output`].

@@ -4,12 +4,16 @@ use crate::abi::parameter_kind as kind;
 use crate::buffer::Buffer;
 use crate::color::Color;
 use crate::data::plant::Plant;
+use crate::data::sites::Sites;
 use crate::error::Result;
 use crate::file::File;
 use crate::species::Species;
 use crate::table::{Column, Data, Table};
 use glam::Vec3;
 use std::collections::BTreeMap;
+
+/// The one option of an integer that is the index of a species.
+const SPECIES_OPTION: &str = "Species";
 
 /// A parameter or an input of a node type; the owned form of
 /// [`abi::Parameter`](crate::abi::Parameter).
@@ -73,6 +77,18 @@ impl Declaration {
             kind: kind::CHOICE,
             ..self.accepts(words)
         }
+    }
+
+    /// Makes an integer the index of a species, which a scene may write as the species' name: that of
+    /// a node in the `species` of the instancer that this node's sites go to.
+    #[must_use]
+    pub fn species_index(self) -> Self {
+        self.range(0, Sites::TURNS - 1).accepts(&[SPECIES_OPTION])
+    }
+
+    /// Whether it is a [`species_index`](Self::species_index).
+    pub fn is_species_index(&self) -> bool {
+        self.kind == kind::INTEGER && self.options == [SPECIES_OPTION]
     }
 
     /// Names the kinds of data that an input of the type [`Table`] accepts.
@@ -199,6 +215,17 @@ impl Parameter for BTreeMap<String, f64> {
 impl Parameter for Table {
     fn declaration() -> Declaration {
         Declaration::of_kind(kind::INPUT)
+    }
+
+    fn read(name: &str, parameters: &Table) -> Result<Self> {
+        parameters.get(name)
+    }
+}
+
+/// A list of inputs. Name their kinds with [`Declaration::accepts`].
+impl Parameter for Vec<Table> {
+    fn declaration() -> Declaration {
+        Declaration::of_kind(kind::INPUTS)
     }
 
     fn read(name: &str, parameters: &Table) -> Result<Self> {

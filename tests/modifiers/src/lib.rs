@@ -1,11 +1,13 @@
-//! Modifiers for the tests of chains and attributes.
+//! Nodes for the tests of chains, attributes and exporters.
 
 mod aware;
+mod exporter;
 mod plain;
 
 spinney_sdk::export_plugin!(
     aware::Label,
     aware::LabelSites,
+    exporter::Rude,
     plain::Lean,
     plain::Lop,
     plain::Graft,

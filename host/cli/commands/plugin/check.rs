@@ -20,7 +20,8 @@ const GRACE: Duration = Duration::from_secs(5);
 /// A small node for each kind of input, named after it.
 const INPUTS: &str = r#""Mesh": Shape(), "Volume": Voxelize(mesh: "Mesh", resolution: 24), "Plant": LSystem(generations: 4),
     "Terrain": Terrain(size: 40, resolution: 17), "Sites": Scatter(terrain: "Terrain", count: 30),
-    "Forest": BranchCache(sites: "Sites", species: ["Plant"])"#;
+    "Forest": BranchCache(sites: "Sites", species: ["Plant"]),
+    "Drawable": FullGeometry(forest: "Forest")"#;
 /// What a required file holds: a tetrahedron in OBJ.
 const TETRAHEDRON: &str =
     "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
@@ -204,7 +205,10 @@ fn declaration_faults(node_type: &NodeType) -> Vec<String> {
             add("has no help");
         }
         if parameter.options.is_empty()
-            && matches!(parameter.kind, kind::CHOICE | kind::INPUT | kind::SPECIES)
+            && matches!(
+                parameter.kind,
+                kind::CHOICE | kind::INPUT | kind::INPUTS | kind::SPECIES
+            )
         {
             add("has no options");
         }
@@ -284,7 +288,9 @@ fn required_value(parameter: &Declaration) -> Option<String> {
         return None;
     }
     match parameter.kind {
-        kind::INPUT | kind::SPECIES => parameter.options.first().map(|kind| format!("\"{kind}\"")),
+        kind::INPUT | kind::INPUTS | kind::SPECIES => {
+            parameter.options.first().map(|kind| format!("\"{kind}\""))
+        }
         kind::FILE => Some(format!("\"{DATA_FILE}\"")),
         _ => extremes(parameter).into_iter().next(),
     }

@@ -31,6 +31,7 @@ pub fn type_name(parameter: &Declaration) -> &'static str {
         kind::FILE => "file",
         kind::COLOR => "color",
         kind::INPUT => "input",
+        kind::INPUTS => "list of inputs",
         kind::SPECIES => "species",
         kind::VECTOR => "vector",
         kind::NUMBERS => "named numbers",
@@ -53,7 +54,8 @@ pub fn accepted_values(parameter: &Declaration) -> String {
         kind::CHOICE => options.join(" or "),
         // Only instancers ever see a Hero.
         kind::INPUT => options.join(" or ").replace(" or Hero", ""),
-        kind::SPECIES | kind::RECORDS => format!("list of {}", options.join(" or ")),
+        kind::INTEGER if parameter.is_species_index() => "a species' name or index".to_owned(),
+        kind::INPUTS | kind::SPECIES | kind::RECORDS => format!("list of {}", options.join(" or ")),
         _ if is_number(parameter) && *max < UNBOUNDED => {
             format!("{}, {min} to {max} {unit}", type_name(parameter))
                 .trim_end()

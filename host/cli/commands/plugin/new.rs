@@ -36,6 +36,8 @@ pub enum Kind {
     Instancer,
     #[value(alias = "lod-scheme", alias = "scheme")]
     Lod,
+    Measure,
+    Exporter,
 }
 
 /// One of `plugins/examples`.
@@ -45,6 +47,16 @@ struct Example {
 }
 
 impl Kind {
+    /// The command that shows a built plugin of this kind at work.
+    fn command(self, node_type: &str) -> String {
+        let arguments = match self {
+            Self::Measure => format!("compare scene.ron -o report --measure {node_type}"),
+            Self::Exporter => "export scene.ron -o tree.swc".to_owned(),
+            _ => "scene.ron".to_owned(),
+        };
+        format!("spinney {arguments} --plugin-dir target/debug")
+    }
+
     fn example(self) -> Example {
         match self {
             Self::Generator => Example {
@@ -66,6 +78,14 @@ impl Kind {
             Self::Instancer => Example {
                 folder: "instancer",
                 node_type: "Copses",
+            },
+            Self::Measure => Example {
+                folder: "measure",
+                node_type: "TimberVolume",
+            },
+            Self::Exporter => Example {
+                folder: "exporter",
+                node_type: "SwcFile",
             },
             Self::Lod => Example {
                 folder: "lod",
@@ -122,7 +142,8 @@ pub fn run(
         file.text = file.text.replace(example.node_type, &names.node_type);
     }
     new_files.push(TextFile::new("Cargo.toml", manifest(&names)));
-    new_files.push(TextFile::new("README.md", readme(&name, &names)));
+    let command = kind.command(&names.node_type);
+    new_files.push(TextFile::new("README.md", readme(&name, &names, &command)));
     new_files.push(TextFile::new(".gitignore", "/target\n"));
     new_files.extend(sdk_files());
     for TextFile { path, text } in &new_files {
@@ -138,7 +159,7 @@ pub fn run(
         ),
         format!("  cd {}", folder.display()),
         "  cargo build".to_owned(),
-        "  spinney scene.ron --plugin-dir target/debug".to_owned(),
+        format!("  {command}"),
     ]);
     report.set("output", folder.to_string_lossy());
     report.set("node", names.node_type);
@@ -261,16 +282,16 @@ debug = "line-tables-only"
     )
 }
 
-fn readme(title: &str, Names { library, node_type }: &Names) -> String {
+fn readme(title: &str, Names { library, node_type }: &Names, command: &str) -> String {
     format!(
         "# {title}
 
 A Spinney plugin with the node type `{node_type}`.
 
     cargo build
-    spinney scene.ron --plugin-dir target/debug
+    {command}
 
-Leave the window open, edit `src/lib.rs` and run `cargo build` again: the picture follows. Before you share it:
+Edit `src/lib.rs` and run `cargo build` again. A window that is open on `scene.ron` takes up the new build at once. Before you share it:
 
     cargo test
     spinney plugin check target/debug/{DLL_PREFIX}{library}{DLL_SUFFIX}

@@ -10,11 +10,13 @@ const MODIFIERS: &str = "Modifiers";
 const GROUND: &str = "Ground and sites";
 const INSTANCERS: &str = "Instancers";
 const FOREST_MODIFIERS: &str = "Forest modifiers";
-const SCHEMES: &str = "LOD schemes";
+const SCHEMES: &str = "LOD schemes and layers";
+const MEASURES: &str = "Measures";
+const EXPORTERS: &str = "Exporters";
 const OTHER: &str = "Other nodes";
 
 /// The stages of the pipeline, in order.
-const STAGES: [&str; 8] = [
+const STAGES: [&str; 10] = [
     MESHES,
     GENERATORS,
     MODIFIERS,
@@ -22,6 +24,8 @@ const STAGES: [&str; 8] = [
     INSTANCERS,
     FOREST_MODIFIERS,
     SCHEMES,
+    MEASURES,
+    EXPORTERS,
     OTHER,
 ];
 
@@ -60,6 +64,8 @@ fn stage_of(node_type: &NodeType) -> &'static str {
         "Forest" if takes_its_own_kind => FOREST_MODIFIERS,
         "Forest" => INSTANCERS,
         "Drawable" => SCHEMES,
+        "Measurements" => MEASURES,
+        "Export" => EXPORTERS,
         _ => OTHER,
     }
 }

@@ -1,10 +1,10 @@
 //! What is measured of each kind of output.
 
 pub mod forest;
-mod intersections;
+
 mod measure;
 pub mod node;
 pub mod scheme;
-pub mod shape;
+pub mod tools;
 
 pub use measure::Measure;

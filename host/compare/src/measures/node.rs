@@ -4,7 +4,7 @@ use super::measure::Measure;
 use spinney_engine::NodeReport;
 
 /// The columns that the results have already. A plugin's figure of such a name gets `own_` before it.
-const TAKEN_KEYS: [&str; 6] = ["node", "type", "seed", "error", "seconds", "bytes"];
+pub const TAKEN_KEYS: [&str; 6] = ["node", "type", "seed", "error", "seconds", "bytes"];
 
 pub fn measures(node: &NodeReport) -> Vec<Measure> {
     let mut measures = vec![

@@ -1,10 +1,18 @@
 //! Checks a scene's value against a parameter's declaration.
 
+use super::species_names::SpeciesNames;
 use spinney_scene::{Diagnostic, Form, Location, Source, Value, suggest};
 use spinney_sdk::abi::parameter_kind as kind;
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Buffer, Color, Declaration, Field, Table};
 use std::path::{Path, PathBuf};
+
+/// What the names in a node's values refer to.
+pub struct Scope<'a> {
+    /// The folder that paths are relative to.
+    pub folder: &'a Path,
+    pub species: SpeciesNames,
+}
 
 /// A value that fits its parameter.
 pub enum Argument<'a> {
@@ -14,6 +22,8 @@ pub enum Argument<'a> {
     Columns(Table),
     /// The name of an output.
     Input(&'a Value),
+    /// The names of outputs.
+    Inputs(&'a [Value]),
     /// The names of generators.
     Species(&'a [Value]),
 }
@@ -30,23 +40,24 @@ pub fn default(declaration: &Declaration) -> Result<Option<Value>, Diagnostic> {
     Value::parse(&source).map(Some)
 }
 
-/// Checks `value`. A file is relative to `folder`.
+/// Checks `value`.
 pub fn check<'a>(
     declaration: &Declaration,
     value: &'a Value,
-    folder: &Path,
+    scope: &mut Scope,
 ) -> Result<Argument<'a>, Diagnostic> {
     let is_none = matches!(&value.form, Form::Word(word) if word == "None");
     match declaration.kind {
         _ if is_none && declaration.default == "None" => Ok(Argument::Unset),
         kind::INPUT => Ok(Argument::Input(value)),
+        kind::INPUTS => Ok(Argument::Inputs(value.items())),
         kind::SPECIES if value.items().is_empty() => Err(value.at.error(format!(
             "`{}` needs at least one generator",
             declaration.name
         ))),
         kind::SPECIES => Ok(Argument::Species(value.items())),
-        kind::RECORDS => records(declaration, value, folder).map(Argument::Columns),
-        _ => plain_value(declaration, value, folder).map(Argument::Columns),
+        kind::RECORDS => records(declaration, value, scope).map(Argument::Columns),
+        _ => plain_value(declaration, value, scope).map(Argument::Columns),
     }
 }
 
@@ -54,7 +65,7 @@ pub fn check<'a>(
 fn plain_value(
     declaration: &Declaration,
     value: &Value,
-    folder: &Path,
+    scope: &mut Scope,
 ) -> Result<Table, Diagnostic> {
     let name = &declaration.name;
     let expected = |what: &str| value.expected(&format!("{what} for `{name}`"));
@@ -71,6 +82,12 @@ fn plain_value(
             Form::Word(word) if word == "false" => table.with(name, &0u8),
             _ => return Err(expected("`true` or `false`")),
         },
+        kind::INTEGER
+            if declaration.is_species_index()
+                && let Ok(species) = value.name("") =>
+        {
+            table.with(name, &i64::from(scope.species.index(species, value)?))
+        }
         kind::INTEGER => {
             let integer = value.integer(name, declaration.min, declaration.max)?;
             table.with(name, &(integer as i64))
@@ -82,7 +99,7 @@ fn plain_value(
             let written = text
                 .filter(|path| !path.is_empty())
                 .ok_or_else(|| expected("a path in quotes"))?;
-            let path = resolve(folder, written, &value.at);
+            let path = resolve(scope.folder, written, &value.at);
             table.with(name, &path.to_string_lossy().into_owned())
         }
         kind::COLOR => {
@@ -135,7 +152,11 @@ fn choice<'a>(declaration: &'a Declaration, value: &Value) -> Result<&'a String,
 }
 
 /// The columns for a list of records, each called `parameter.index.field`.
-fn records(declaration: &Declaration, list: &Value, folder: &Path) -> Result<Table, Diagnostic> {
+fn records(
+    declaration: &Declaration,
+    list: &Value,
+    scope: &mut Scope,
+) -> Result<Table, Diagnostic> {
     let record_name = declaration.options.first().map_or("", String::as_str);
     let field_names: Vec<&str> = declaration
         .fields
@@ -161,7 +182,7 @@ fn records(declaration: &Declaration, list: &Value, folder: &Path) -> Result<Tab
                     .error(format!("`{record_name}` needs `{}`", field.name));
                 return Err(error.help(&field.help));
             };
-            if let Argument::Columns(columns) = check(field, value, folder)? {
+            if let Argument::Columns(columns) = check(field, value, scope)? {
                 columns.put(&prefix, &mut table);
             }
         }

@@ -1,13 +1,15 @@
 //! Makes the graph: gives each node its type, its checked values and its edges.
 
-use super::argument::{self, Argument};
+use super::argument::{self, Argument, Scope};
 use super::file_hint::{file_as_input, kinds_in_words};
-use super::node::{Edge, GraphNode, OutputId};
+use super::node::{Edge, EdgeRole, GraphNode, OutputId};
+use super::species_names::SpeciesNames;
 use crate::plugins::{NodeType, Plugin, node_types};
 use spinney_scene::{
     Diagnostic, Entry, Location, Node, Scene, Setting, Value, is_near_miss, suggest,
 };
-use spinney_sdk::{Declaration, Table};
+use spinney_sdk::data::Drawable;
+use spinney_sdk::{Data, Declaration, Table};
 use std::path::Path;
 
 pub struct Graph<'a> {
@@ -51,6 +53,7 @@ impl<'a> Graph<'a> {
             node_type: node_type.cloned(),
             parameters: Table::default(),
             edges: Vec::new(),
+            species_renumbering: Default::default(),
             has_error: false,
             is_implicit: false,
         });
@@ -162,6 +165,10 @@ impl<'a> Graph<'a> {
         // A misspelt parameter is probably the one that is missing, so that is not reported too.
         let has_misspelt_parameter = self.nodes[index].has_error;
 
+        let mut scope = Scope {
+            folder: self.folder,
+            species: SpeciesNames::of(index, &self.nodes),
+        };
         for declaration in &node_type.parameters {
             let node = &self.nodes[index];
             let value = match node.entry(&declaration.name) {
@@ -169,7 +176,7 @@ impl<'a> Graph<'a> {
                 None => argument::default(declaration),
             };
             let bound = match value {
-                Ok(Some(value)) => self.bind_value(index, declaration, &value),
+                Ok(Some(value)) => self.bind_value(index, declaration, &value, &mut scope),
                 Ok(None) if has_misspelt_parameter => Ok(()),
                 Ok(None) => {
                     let message = format!(
@@ -184,6 +191,7 @@ impl<'a> Graph<'a> {
                 self.fail(index, error);
             }
         }
+        scope.species.renumber(&mut self.nodes);
     }
 
     fn unknown_type(&self, node: &Node) -> Diagnostic {
@@ -208,14 +216,20 @@ impl<'a> Graph<'a> {
         index: usize,
         declaration: &Declaration,
         value: &Value,
+        scope: &mut Scope,
     ) -> Result<(), Diagnostic> {
-        match argument::check(declaration, value, self.folder)? {
+        match argument::check(declaration, value, scope)? {
             Argument::Unset => {}
             Argument::Columns(table) => self.nodes[index].parameters.columns.extend(table.columns),
-            Argument::Input(name) => self.connect(index, declaration, name, false)?,
+            Argument::Input(name) => self.connect(index, declaration, name, EdgeRole::Input)?,
+            Argument::Inputs(names) => {
+                for (item, name) in names.iter().enumerate() {
+                    self.connect(index, declaration, name, EdgeRole::Item(item))?;
+                }
+            }
             Argument::Species(names) => {
                 for name in names {
-                    self.connect(index, declaration, name, true)?;
+                    self.connect(index, declaration, name, EdgeRole::Species)?;
                 }
             }
         }
@@ -228,21 +242,27 @@ impl<'a> Graph<'a> {
         index: usize,
         input: &Declaration,
         name: &Value,
-        is_species: bool,
+        role: EdgeRole,
     ) -> Result<(), Diagnostic> {
-        let from = self.find_output(name).map_err(|error| {
+        let mut from = self.find_output(name).map_err(|error| {
             file_as_input(input, name, self.folder, self.plugins).unwrap_or(error)
         })?;
+        let accepts = |kind: &str| input.options.iter().any(|option| option == kind);
+        let is_item = matches!(role, EdgeRole::Item(_));
+        if is_item && accepts(Drawable::KIND) && !self.kind(from).is_some_and(accepts) {
+            from = self.find_or_add_drawable(name)?;
+        }
+
         // The edge is kept even if its kind is wrong, so that a cycle through it is found too.
         self.nodes[index].edges.push(Edge {
             parameter: input.name.clone(),
             from,
-            is_species,
+            role,
             at: name.at.clone(),
         });
 
         match self.kind(from) {
-            Some(kind) if !input.options.iter().any(|option| option == kind) => {
+            Some(kind) if !accepts(kind) => {
                 let wanted = kinds_in_words(input);
                 let source = self.nodes[from.node].name();
                 Err(name.at.error(format!(

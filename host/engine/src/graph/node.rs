@@ -4,6 +4,7 @@ use crate::plugins::NodeType;
 use spinney_scene::{Entry, Location, Node};
 use spinney_sdk::abi::parameter_kind;
 use spinney_sdk::{Declaration, Table};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -21,14 +22,34 @@ impl OutputId {
     }
 }
 
+/// How a node gets what an edge brings.
+#[derive(Clone, Copy, PartialEq)]
+pub enum EdgeRole {
+    /// As the parameter's value.
+    Input,
+    /// As the item with this index of the parameter's list.
+    Item(usize),
+    /// As a handle with which it can have more such plants grown.
+    Species,
+}
+
 /// An input, and the output that feeds it.
 pub struct Edge {
     pub parameter: String,
     pub from: OutputId,
-    /// Whether the node gets a handle to run the generator again, in place of its output.
-    pub is_species: bool,
+    pub role: EdgeRole,
     /// Where the output's name is written.
     pub at: Location,
+}
+
+impl Edge {
+    /// The name under which its output is nested among the node's parameters.
+    pub fn column_name(&self) -> String {
+        match self.role {
+            EdgeRole::Item(index) => format!("{}.{index}", self.parameter),
+            EdgeRole::Input | EdgeRole::Species => self.parameter.clone(),
+        }
+    }
 }
 
 pub struct GraphNode {
@@ -39,6 +60,8 @@ pub struct GraphNode {
     /// Every value but the inputs.
     pub parameters: Table,
     pub edges: Vec<Edge>,
+    /// For an instancer, the indices of species in its sites that it has elsewhere in its own list, and where.
+    pub species_renumbering: BTreeMap<u16, u16>,
     /// Whether it has a mistake that keeps it from running.
     pub has_error: bool,
     /// Whether it is not in the scene, and was added to draw an output that is no Drawable.

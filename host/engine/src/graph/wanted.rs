@@ -3,7 +3,7 @@
 use super::bind::Graph;
 use super::node::OutputId;
 use crate::build::Want;
-use crate::plugins::{NodeType, node_types};
+use crate::plugins::node_types;
 use spinney_scene::{Diagnostic, Entry, Form, Location, Node, Scene, Source, Value};
 use spinney_sdk::Data;
 use spinney_sdk::data::Drawable;
@@ -70,14 +70,14 @@ impl Graph<'_> {
     }
 
     /// The Drawable that shows the output `name`: the output itself, or that of a node which is added for it.
-    fn find_or_add_drawable(&mut self, name: &Value) -> Result<OutputId, Diagnostic> {
+    pub(super) fn find_or_add_drawable(&mut self, name: &Value) -> Result<OutputId, Diagnostic> {
         let output = self.find_output(name)?;
         let kind = match self.kind(output) {
             None | Some(Drawable::KIND) => return Ok(output),
             Some(kind) => kind,
         };
-        let Some(viewer) =
-            node_types(self.plugins).rfind(|node_type| draws_by_default(node_type, kind))
+        let Some(viewer) = node_types(self.plugins)
+            .rfind(|node_type| node_type.is_default_for(kind, Drawable::KIND))
         else {
             let error = name.at.error(format!("{kind} cannot be shown"));
             return Err(error.help("`spinney export` writes it to a file"));
@@ -88,9 +88,17 @@ impl Graph<'_> {
             at: name.at.clone(),
             value: name.clone(),
         };
+        // No scene can give a node this name, since it holds a dot.
+        let viewer_name = format!("{}.{}", name.name("a name")?, viewer.name);
+        if let Some(added) = self
+            .nodes
+            .iter()
+            .position(|node| node.name() == viewer_name)
+        {
+            return Ok(OutputId::first_of(added));
+        }
         let node = self.add(Node {
-            // No scene can give a node this name, since it holds a dot.
-            name: format!("{}.{}", name.name("a name")?, viewer.name),
+            name: viewer_name,
             type_name: viewer.name.clone(),
             at: name.at.clone(),
             parameters: vec![input],
@@ -99,12 +107,6 @@ impl Graph<'_> {
         self.bind(node);
         Ok(OutputId::first_of(node))
     }
-}
-
-fn draws_by_default(node_type: &NodeType, kind: &str) -> bool {
-    let first = node_type.parameters.first();
-    node_type.default_view
-        && first.is_some_and(|input| input.options.iter().any(|option| option == kind))
 }
 
 /// A name as the value of `--node`, which messages about it point into.

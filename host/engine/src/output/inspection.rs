@@ -6,10 +6,11 @@
 use super::stray_sites;
 use serde_json::{Map, Value, json};
 use spinney_sdk::data::{
-    Drawable, Extras, Forest, Hero, Mesh, Plant, Sites, Terrain, Text, Volume,
+    Drawable, Export, Extras, Forest, Hero, Layers, Measurements, Mesh, Plant, Sites, Terrain,
+    Text, Volume,
 };
 use spinney_sdk::glam::Vec3;
-use spinney_sdk::{Column, Data, Result, Table};
+use spinney_sdk::{Column, Data, Error, Result, Table};
 
 /// A column of fewer bytes is compared by its content, because the SDK copies single values.
 const SMALL_COLUMN_BYTES: usize = 256;
@@ -44,6 +45,8 @@ pub fn inspect(table: &Table, checked: &[&Table]) -> Result<Findings> {
         Sites::KIND => sites(&Sites::from_table(table)?, checked)?,
         Forest::KIND => forest(&Forest::from_table(table)?, checked)?,
         Drawable::KIND => drawable(table, checked)?,
+        Measurements::KIND => measurements(&valid(table)?).into(),
+        Export::KIND => export(&valid(table)?).into(),
         _ => Value::Null.into(),
     };
     let extras = Extras::of(table)?;
@@ -101,6 +104,23 @@ fn of_kind<D: Data>(tables: &[&Table]) -> impl Iterator<Item = D> {
     tables.iter().filter_map(|table| D::from_table(table).ok())
 }
 
+fn measurements(measurements: &Measurements) -> Value {
+    let finite = measurements.iter().filter(|(_, value)| value.is_finite());
+    finite
+        .map(|(name, value)| (name.to_owned(), json_number(value)))
+        .collect()
+}
+
+fn export(export: &Export) -> Value {
+    json!({"file_bytes": export.content().len(), "companions": export.companions().count()})
+}
+
+/// The forests in `tables`, those of Drawables too.
+fn forests_in(tables: &[&Table]) -> impl Iterator<Item = Forest> {
+    let layers = of_kind::<Layers>(tables).flat_map(|layers| layers.all().to_vec());
+    of_kind::<Forest>(tables).chain(layers.map(|layer| layer.data.forest))
+}
+
 fn text(text: &Text) -> Value {
     json!({"length": String::from_utf8_lossy(&text.bytes).chars().count()})
 }
@@ -139,8 +159,12 @@ fn terrain(terrain: &Terrain) -> Value {
 }
 
 fn sites(sites: &Sites, checked: &[&Table]) -> Result<Findings> {
+    let under_forests = forests_in(checked).map(|forest| forest.sites);
+    let checked_sites: Vec<Sites> = of_kind::<Sites>(checked).chain(under_forests).collect();
     if let Some(terrain) = &sites.terrain {
-        let under_sites = of_kind::<Sites>(checked).filter_map(|other| other.terrain);
+        let under_sites = checked_sites
+            .iter()
+            .filter_map(|other| other.terrain.clone());
         let mut checked_terrains = of_kind::<Terrain>(checked).chain(under_sites);
         if !checked_terrains.any(|other| same_terrain(&other, terrain)) {
             terrain.check()?;
@@ -148,7 +172,7 @@ fn sites(sites: &Sites, checked: &[&Table]) -> Result<Findings> {
     }
 
     sites.check_lengths()?;
-    let is_checked = of_kind::<Sites>(checked).any(|other| same_places(&other, sites));
+    let is_checked = checked_sites.iter().any(|other| same_places(other, sites));
     Ok(Findings {
         stats: json!({"sites": sites.sites.len()}),
         stray_sites: if is_checked {
@@ -171,7 +195,7 @@ fn same_places(a: &Sites, b: &Sites) -> bool {
 fn forest(forest: &Forest, checked: &[&Table]) -> Result<Findings> {
     let Findings { stray_sites, .. } = sites(&forest.sites, checked)?;
     forest.check_trees()?;
-    if !of_kind::<Forest>(checked).any(|other| other.shares_cache_with(forest)) {
+    if !forests_in(checked).any(|other| other.shares_cache_with(forest)) {
         forest.check_cache()?;
     }
     let stats = json!({
@@ -183,13 +207,24 @@ fn forest(forest: &Forest, checked: &[&Table]) -> Result<Findings> {
 }
 
 fn drawable(table: &Table, checked: &[&Table]) -> Result<Findings> {
-    let drawable = Drawable::from_table(table)?;
-    let mut findings = Findings::from(json!({"levels": drawable.levels.len()}));
+    let layers = Layers::from_table(table)?;
+    let first = layers.first();
+    let mut findings = Findings::from(json!({"levels": first.levels.len()}));
     let own_forest: Table = table.get("forest")?;
     if !checked.iter().any(|input| is_passed_on(input, &own_forest)) {
-        findings.stray_sites = forest(&drawable.forest, checked)?.stray_sites;
+        findings.stray_sites = forest(&first.forest, checked)?.stray_sites;
     }
-    drawable.check_levels()?;
+    first.check_levels()?;
+
+    for layer in &layers.all()[1..] {
+        let stray_sites = forest(&layer.forest, checked)?.stray_sites;
+        if stray_sites > 0 {
+            return Err(Error::new("a layer has sites outside their cells"));
+        }
+        layer.check_levels()?;
+        layer.extras.check(&layer.data.to_table())?;
+        findings.stats["layers"] = layers.all().len().into();
+    }
     Ok(findings)
 }
 
@@ -212,4 +247,15 @@ fn number(number: f32) -> f64 {
 
 fn point(point: Vec3) -> [f64; 3] {
     point.to_array().map(number)
+}
+
+/// A whole number is written without a fraction.
+pub fn json_number(value: f64) -> Value {
+    /// Up to here, an `f64` holds every whole number.
+    const EXACT: f64 = 1e15;
+    if value.fract() == 0.0 && value.abs() < EXACT {
+        json!(value as i64)
+    } else {
+        json!(value)
+    }
 }

@@ -7,7 +7,7 @@ mod restore;
 pub(crate) mod stray_sites;
 
 pub use census::Census;
-pub(crate) use inspection::check_species;
+pub(crate) use inspection::{check_species, json_number};
 pub(crate) use restore::{GrownPlants, restore};
 
 use inspection::{inspect, same_memory};

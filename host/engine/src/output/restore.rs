@@ -8,7 +8,7 @@ use spinney_sdk::data::{
     Attributes, AttributesBuilder, Drawable, Extras, Forest, Hero, Leaf, Look, Parts, Plant,
     Segment, Sites,
 };
-use spinney_sdk::{Buffer, Data, Table, abi, bytemuck};
+use spinney_sdk::{Buffer, Data, Field, Table, abi, bytemuck};
 use std::collections::{BTreeMap, HashMap};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
@@ -45,6 +45,8 @@ pub fn restore(table: &mut Table, inputs: &[Table], grown: &GrownPlants) -> Vec<
             .retain(|column| column.name != abi::COMPLETE_COLUMN);
         return Vec::new();
     }
+    restore_layers(table, inputs);
+
     let has_extras = |table: &&Table| Extras::of(table).is_ok_and(|extras| !extras.is_empty());
     if !inputs
         .iter()
@@ -79,6 +81,18 @@ pub fn restore(table: &mut Table, inputs: &[Table], grown: &GrownPlants) -> Vec<
     restorer.lost
 }
 
+/// A node that changes a Drawable and knows nothing of layers sees only the first. The others pass by it.
+fn restore_layers(table: &mut Table, inputs: &[Table]) {
+    let is_drawable = |table: &Table| table.kind() == Drawable::KIND;
+    if is_drawable(table)
+        && !table.has("layers")
+        && let Some(input) = inputs.iter().find(|input| is_drawable(input))
+        && let Ok(further_layers) = input.get::<Table>("layers")
+    {
+        further_layers.put("layers", table);
+    }
+}
+
 /// All in a table that extras belong to, whatever its kind, and its extras. What the kind lacks is empty.
 #[derive(Default)]
 struct Content {
@@ -86,8 +100,6 @@ struct Content {
     leaves: Buffer<Leaf>,
     sites: Option<Sites>,
     looks: Vec<Look>,
-    /// Whether it is of the kind Sites, whose species are yet to be matched with an instancer's.
-    is_sites: bool,
     extras: Extras,
 }
 
@@ -109,7 +121,7 @@ impl Content {
             }
             Sites::KIND => Self {
                 sites: Some(Sites::from_table(table).ok()?),
-                is_sites: true,
+
                 ..Self::default()
             },
             Forest::KIND => Self::of_forest(Forest::from_table(table).ok()?),
@@ -177,12 +189,6 @@ impl Restorer {
                 &mut output.extras.sites,
                 lost,
             );
-
-            // The names belong to the values of `species`, and not to rows.
-            if output.is_sites && after.species.is_some() && output.extras.species_names.is_empty()
-            {
-                output.extras.species_names = input.extras.species_names.clone();
-            }
         }
 
         if input.looks.len() == self.output.looks.len() {

@@ -1,7 +1,7 @@
 //! Plugins and their node types, wherever their code runs.
 
 use super::services::Services;
-use spinney_sdk::abi::parameter_kind::{INPUT, SPECIES};
+use spinney_sdk::abi::parameter_kind::{INPUT, INPUTS, SPECIES};
 use spinney_sdk::{Declaration, Seed, Table};
 use std::fmt::Debug;
 use std::path::PathBuf;
@@ -48,16 +48,27 @@ pub struct NodeType {
     pub opens: Vec<String>,
     /// A hash of the library, so that another build's outputs are not taken from the cache.
     pub build: u64,
-    /// Whether it draws the kinds that its first parameter takes, when a scene shows one of those.
+    /// Whether it is used without being named; see [`NodeType::is_default_for`].
     pub(crate) default_view: bool,
     pub(crate) code: Box<dyn NodeCode>,
 }
 
 impl NodeType {
+    /// Whether its first parameter is an input that accepts this kind.
+    pub fn takes_first(&self, kind: &str) -> bool {
+        let input = self.parameters.first().filter(|first| first.kind == INPUT);
+        input.is_some_and(|input| input.options.iter().any(|option| option == kind))
+    }
+
+    /// Whether it is used, without being named, to turn an output of the kind `from` into one of the kind `to`.
+    pub fn is_default_for(&self, from: &str, to: &str) -> bool {
+        self.default_view && self.takes_first(from) && self.outputs[0].kind == to
+    }
+
     /// Whether a node of this type cannot do without another node's output.
     pub(crate) fn needs_an_input(&self) -> bool {
         let is_required_input = |parameter: &Declaration| {
-            matches!(parameter.kind, INPUT | SPECIES) && parameter.default != "None"
+            matches!(parameter.kind, INPUT | INPUTS | SPECIES) && parameter.default != "None"
         };
         self.parameters.iter().any(is_required_input)
     }

@@ -13,7 +13,8 @@ mod task;
 mod texture_check;
 
 pub use cache::Cache;
-pub use job::{Control, Job};
+pub use job::{Control, Job, RunLog};
 pub use node::NodeInstance;
+pub use result::stats_of;
 pub use schedule::Scheduler;
 pub use texture_check::TextureCheck;

@@ -45,6 +45,7 @@ pub struct Modifier {
 
 /// An input of a modifier, and the output that feeds it.
 pub struct PlantInput {
+    /// The parameter's name, with an index if it is a list.
     pub parameter: String,
     pub node: String,
     pub port: usize,

@@ -2,7 +2,7 @@
 
 use super::job::RunLog;
 use super::node::{Chain, PreparedNode, Step};
-use crate::output::Output;
+use crate::output::{Output, json_number};
 use serde_json::{Map, Value, json};
 use spinney_scene::files::{Files, Seen};
 use spinney_sdk::Seed;
@@ -74,35 +74,30 @@ impl NodeResult {
             .all(|seen| files.see(&seen.path) == *seen)
     }
 
-    /// The figures of its outputs, and then the plugin's own, which replace none of those.
     pub fn stats(&self) -> Map<String, Value> {
-        let mut stats: Map<String, Value> = self
-            .outputs
-            .values()
-            .flat_map(|output| output.stats.clone())
-            .collect();
-        for (name, value) in &self.log.stats {
-            let value = json_number(*value);
-            // `group.name` is nested.
-            let Some((group, name)) = name.split_once('.') else {
-                stats.entry(name).or_insert(value);
-                continue;
-            };
-            if let Some(group) = stats.entry(group).or_insert(json!({})).as_object_mut() {
-                group.entry(name).or_insert(value);
-            }
-        }
-        stats
+        stats_of(self.outputs.values().map(|output| &**output), &self.log)
     }
 }
 
-/// A whole number is written without a fraction.
-fn json_number(value: f64) -> Value {
-    /// Up to here, an `f64` holds every whole number.
-    const EXACT: f64 = 1e15;
-    if value.fract() == 0.0 && value.abs() < EXACT {
-        json!(value as i64)
-    } else {
-        json!(value)
+/// The figures of a node's outputs, and then the plugin's own, which replace none of those.
+pub fn stats_of<'a>(
+    outputs: impl IntoIterator<Item = &'a Output>,
+    log: &RunLog,
+) -> Map<String, Value> {
+    let mut stats: Map<String, Value> = outputs
+        .into_iter()
+        .flat_map(|output| output.stats.clone())
+        .collect();
+    for (name, value) in &log.stats {
+        let value = json_number(*value);
+        // `group.name` is nested.
+        let Some((group, name)) = name.split_once('.') else {
+            stats.entry(name).or_insert(value);
+            continue;
+        };
+        if let Some(group) = stats.entry(group).or_insert(json!({})).as_object_mut() {
+            group.entry(name).or_insert(value);
+        }
     }
+    stats
 }

@@ -3,10 +3,10 @@
 use super::job::{Job, RunLog};
 use super::node::{Chain, Modifier, NodeInstance, PlantInput, PreparedNode};
 use super::result::{Fingerprint, NodeResult};
-use crate::graph::{Edge, GraphNode};
+use crate::graph::{Edge, EdgeRole, GraphNode};
 use crate::output::{Output, stray_sites};
 use crate::plugins::NodeType;
-use spinney_sdk::data::Plant;
+use spinney_sdk::data::{Plant, Sites};
 use spinney_sdk::{Buffer, Data, Field, Seed, Table};
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
@@ -46,6 +46,7 @@ impl Task<'_> {
         self.node_type.plugin.hash(&mut node);
         self.node_type.build.hash(&mut node);
         self.seed.0.hash(&mut node);
+        self.node.species_renumbering.hash(&mut node);
 
         let mut parameters: BTreeMap<&str, Xxh3> = BTreeMap::new();
         for column in &self.node.parameters.columns {
@@ -140,7 +141,9 @@ impl Task<'_> {
         let edges = self.node.edges.iter().zip(&self.inputs);
         edges.filter(move |(edge, input)| {
             let ports = &input.prepared.instance.node_type.outputs;
-            gives_a_plant && !edge.is_species && ports[edge.from.port].kind == Plant::KIND
+            gives_a_plant
+                && edge.role != EdgeRole::Species
+                && ports[edge.from.port].kind == Plant::KIND
         })
     }
 
@@ -160,13 +163,13 @@ impl Task<'_> {
             plant_inputs: Vec::new(),
         };
         for (edge, input) in self.plant_edges() {
-            let prefix = format!("{}.", edge.parameter);
+            let prefix = format!("{}.", edge.column_name());
             modifier
                 .fixed_parameters
                 .columns
                 .retain(|column| !column.name.starts_with(&prefix));
             modifier.plant_inputs.push(PlantInput {
-                parameter: edge.parameter.clone(),
+                parameter: edge.column_name(),
                 node: input.prepared.instance.name.clone(),
                 port: edge.from.port,
             });
@@ -183,7 +186,7 @@ impl Task<'_> {
         let mut handles: BTreeMap<&str, Vec<u32>> = BTreeMap::new();
         for (edge, input) in self.node.edges.iter().zip(&self.inputs) {
             let port = edge.from.port;
-            if edge.is_species {
+            if edge.role == EdgeRole::Species {
                 handles
                     .entry(&edge.parameter)
                     .or_default()
@@ -191,7 +194,8 @@ impl Task<'_> {
                 arguments.species.push(input.chain(port));
             } else {
                 let output = input.outputs.get(&port)?;
-                output.table.put(&edge.parameter, &mut arguments.parameters);
+                let table = renumbered(&output.table, &self.node.species_renumbering);
+                table.put(&edge.column_name(), &mut arguments.parameters);
                 arguments.inputs.push(output.clone());
             }
         }
@@ -200,6 +204,22 @@ impl Task<'_> {
         }
         Some(arguments)
     }
+}
+
+/// An input as an instancer gets it. If it is Sites, each species in `renumbering` gets its new index.
+fn renumbered(input: &Table, renumbering: &BTreeMap<u16, u16>) -> Table {
+    let mut table = input.clone();
+    if !renumbering.is_empty()
+        && let Ok(Sites {
+            species: Some(species),
+            ..
+        }) = Sites::from_table(input)
+    {
+        let new_index = |old: &u16| *renumbering.get(old).unwrap_or(old);
+        let species: Buffer<u16> = species.iter().map(new_index).collect();
+        table.replace_columns(Table::default().with("species", &species));
+    }
+    table
 }
 
 /// `output` with each site in its cell, and a warning if that was not so.

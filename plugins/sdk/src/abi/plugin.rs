@@ -29,7 +29,8 @@ pub struct Plugin {
 pub struct Node {
     /// The size of this struct in bytes.
     pub size: u32,
-    /// If not 0, an output that this type's first parameter accepts is shown through this type.
+    /// If not 0, this type is used without being named on the outputs that its first parameter accepts: to show them if
+    /// it gives a Drawable, and in every comparison if it gives Measurements.
     pub default_view: u32,
     /// Its name in scenes.
     pub name: Str,
@@ -103,7 +104,8 @@ pub struct Port {
 pub mod parameter_kind {
     /// One `B`, 0 or 1.
     pub const BOOL: u32 = 1;
-    /// One `q`.
+    /// One `q`. With the one option `Species` it is the index of a species, which a scene may write as the name of a
+    /// node in an instancer's `species`.
     pub const INTEGER: u32 = 2;
     /// One `d`, finite.
     pub const NUMBER: u32 = 3;
@@ -128,4 +130,7 @@ pub mod parameter_kind {
     /// A list of records, whose name in scenes is the one option. The fields of the first are nested under
     /// `NAME.0`, and so on; each record has at least the column `NAME.0` itself, which is empty.
     pub const RECORDS: u32 = 13;
+    /// A list of other nodes' outputs, nested under `NAME.0`, `NAME.1` and so on. If it accepts a Drawable, anything
+    /// that can be shown arrives as one.
+    pub const INPUTS: u32 = 14;
 }

@@ -30,9 +30,6 @@ pub struct Extras {
     pub sites: Attributes,
     /// The material of each species. The list may end early; see [`Extras::material`].
     pub materials: Vec<Material>,
-    /// The name of the species that each value of [`Sites::species`] stands for. A value whose name
-    /// is empty or missing is an index among an instancer's species.
-    pub species_names: Vec<String>,
 }
 
 /// Where a kind of data keeps the things that extras belong to.
@@ -91,7 +88,6 @@ impl Extras {
             && self.leaves.is_empty()
             && self.sites.is_empty()
             && self.materials.iter().all(Material::is_empty)
-            && self.species_names.is_empty()
     }
 
     /// The material of a species. A single plant is species 0.
@@ -134,7 +130,6 @@ impl Extras {
         }
         if let Some(sites) = &paths.sites {
             extras.sites = table.get(&nested(sites, "sites"))?;
-            extras.species_names = table.get(&nested(sites, "species_names"))?;
         }
         if let Some(look) = &paths.look {
             extras.materials = vec![table.get(look)?];
@@ -153,8 +148,6 @@ impl Extras {
         }
         if let Some(sites) = &paths.sites {
             self.sites.put(&nested(sites, "sites"), table);
-            self.species_names
-                .put(&nested(sites, "species_names"), table);
         }
         if let Some(look) = &paths.look {
             self.material(0).put(look, table);

@@ -65,7 +65,7 @@ impl Grid {
         let (min, max) = bounds(segments.iter().map(|segment| segment.end));
         let total_extent: f32 = segments
             .iter()
-            .map(|segment| length(segment) + 2.0 * segment.radius)
+            .map(|segment| segment.length() + 2.0 * segment.radius)
             .sum();
         let mean_extent = total_extent / segments.len().max(1) as f32;
         let least_size = (max - min).max_element() / MAX_CELLS;
@@ -106,7 +106,7 @@ impl<'a> Wood<'a> {
         };
         for segment in segments {
             wood.depths
-                .push(wood.depth(segment.parent) + length(segment));
+                .push(wood.depth(segment.parent) + segment.length());
         }
         wood
     }
@@ -135,10 +135,6 @@ impl<'a> Wood<'a> {
         }
         false
     }
-}
-
-fn length(segment: &Segment) -> f32 {
-    segment.start.distance(segment.end)
 }
 
 fn overlap(a: &Segment, b: &Segment) -> bool {

@@ -1,10 +1,10 @@
 //! Measures of a plant's shape.
 
-use super::intersections::{self, CellBox};
-use super::measure::Measure;
-use spinney_sdk::Seed;
-use spinney_sdk::data::{Plant, Segment, Volume};
+use crate::intersections::{self, CellBox};
+use spinney_sdk::data::{Measurements, Plant, Segment, Volume};
 use spinney_sdk::glam::{IVec3, Vec3};
+use spinney_sdk::modify::Topology;
+use spinney_sdk::{Context, Node, Port, Result, Seed, parameters};
 use std::collections::HashMap;
 
 /// A point of the crown is covered if a segment ends within this share of the crown's longest side.
@@ -12,11 +12,31 @@ const REACH: f32 = 0.05;
 /// How many random points of the crown are tried. The standard error is then under 1%.
 const PROBES: usize = 4000;
 
-pub fn measures(plant: &Plant, crown: Option<&Volume>) -> Vec<Measure> {
-    let segments = &*plant.segments;
-    let children = children(segments);
-    let mut measures = Vec::new();
+parameters! {
+    pub struct ShapeMeasures {
+        /// The plant to measure.
+        plant: Plant,
+        /// The volume that it should fill. In a comparison, that is the last one that feeds it.
+        crown: Option<Volume>,
+    }
+}
 
+impl Node for ShapeMeasures {
+    const NAME: &str = "ShapeMeasures";
+    const HELP: &str = "Measures how a plant branches, how often it passes through itself, and how it fills its crown. Every comparison of plants has these numbers.";
+    const OUTPUTS: &[Port] = &[Port::of::<Measurements>("measurements")];
+    const DEFAULT_VIEW: bool = true;
+
+    fn run(&self, cx: &Context) -> Result<()> {
+        cx.output(0, &measure(&self.plant, self.crown.as_ref()));
+        Ok(())
+    }
+}
+
+fn measure(plant: &Plant, crown: Option<&Volume>) -> Measurements {
+    let segments = &*plant.segments;
+    let topology = Topology::of(segments);
+    let mut numbers = Measurements::default();
     if let Some(crown) = crown
         && !segments.is_empty()
     {
@@ -24,43 +44,29 @@ pub fn measures(plant: &Plant, crown: Option<&Volume>) -> Vec<Measure> {
             .iter()
             .filter(|segment| crown.contains(segment.end))
             .count();
-        measures.push(Measure::new(
+        numbers.set(
             "inside_crown_percent",
             100.0 * inside as f64 / segments.len() as f64,
-        ));
-        measures.push(Measure::new(
+        );
+        numbers.set(
             "crown_covered_percent",
             100.0 * covered_share(segments, crown),
-        ));
+        );
     }
-    measures.push(Measure::new("branch_orders", strahler_order(&children)));
-    if let Some(degrees) = mean_fork_angle(segments, &children) {
-        measures.push(Measure::new("fork_angle_degrees", degrees));
+    numbers.set("branch_orders", strahler_order(segments, &topology));
+    if let Some(degrees) = mean_fork_angle(segments, &topology) {
+        numbers.set("fork_angle_degrees", degrees);
     }
-    measures.push(Measure::new(
-        "self_intersections",
-        intersections::count(segments),
-    ));
-    measures
-}
-
-/// The indices of each segment's children.
-fn children(segments: &[Segment]) -> Vec<Vec<usize>> {
-    let mut children = vec![Vec::new(); segments.len()];
-    for (index, segment) in segments.iter().enumerate() {
-        if let Ok(parent) = usize::try_from(segment.parent) {
-            children[parent].push(index);
-        }
-    }
-    children
+    numbers.set("self_intersections", intersections::count(segments));
+    numbers
 }
 
 /// The highest Strahler order. A tip has 1, and a segment has the highest of its children's, plus 1 if two have that.
-fn strahler_order(children: &[Vec<usize>]) -> u32 {
-    let mut orders = vec![1; children.len()];
+fn strahler_order(segments: &[Segment], topology: &Topology) -> u32 {
+    let mut orders = vec![1; segments.len()];
     // Children come after their parents.
-    for index in (0..children.len()).rev() {
-        let child_orders = children[index].iter().map(|&child| orders[child]);
+    for index in (0..segments.len()).rev() {
+        let child_orders = topology.children(index).iter().map(|&child| orders[child]);
         let highest = child_orders.clone().max().unwrap_or(1);
         let with_highest = child_orders.filter(|&order| order == highest).count();
         orders[index] = if with_highest > 1 {
@@ -73,17 +79,15 @@ fn strahler_order(children: &[Vec<usize>]) -> u32 {
 }
 
 /// The mean angle in degrees between a segment and its next sibling, if there is any fork.
-fn mean_fork_angle(segments: &[Segment], children: &[Vec<usize>]) -> Option<f64> {
-    let direction =
-        |index: usize| (segments[index].end - segments[index].start).normalize_or(Vec3::Y);
+fn mean_fork_angle(segments: &[Segment], topology: &Topology) -> Option<f64> {
     let mut angles = Vec::new();
-    for &[a, b] in children
-        .iter()
-        .flat_map(|siblings| siblings.array_windows())
-    {
-        angles.push(f64::from(
-            direction(a).angle_between(direction(b)).to_degrees(),
-        ));
+    for parent in 0..segments.len() {
+        for &[a, b] in topology.children(parent).array_windows() {
+            let angle = segments[a]
+                .direction()
+                .angle_between(segments[b].direction());
+            angles.push(f64::from(angle.to_degrees()));
+        }
     }
     if angles.is_empty() {
         return None;
@@ -144,7 +148,7 @@ fn a_small_plant_has_the_measures_that_it_is_built_with() {
         segment([1.0, 2.0], [-1.0, 3.0], 2),
     ];
     let crown = Volume::from_fn(Vec3::new(-2.0, 1.5, -0.5), 1.0, [4, 1, 1], |_| true);
-    let values: Vec<f64> = measures(
+    let values: Vec<f64> = measure(
         &Plant {
             segments: segments.into(),
             ..Plant::default()
@@ -152,7 +156,7 @@ fn a_small_plant_has_the_measures_that_it_is_built_with() {
         Some(&crown),
     )
     .iter()
-    .map(|measure| measure.value.round())
+    .map(|(_, value)| value.round())
     .collect();
     // Two balls of radius 0.2 in a crown of 4 cubic metres cover 1.7% of it.
     assert_eq!(values, [40.0, 2.0, 2.0, 90.0, 1.0]);

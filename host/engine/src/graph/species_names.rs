@@ -1,0 +1,149 @@
+//! Turns the names of species into indices.
+//!
+//! A node that makes sites gives each an index among an instancer's `species`. A scene may write such an index as the
+//! species' name, which stays right when the instancer's list changes. The plugin only ever sees the index.
+
+use super::node::GraphNode;
+use spinney_scene::{Diagnostic, Value, suggest};
+use spinney_sdk::Data;
+use spinney_sdk::abi::parameter_kind::{INPUT, INPUTS, SPECIES};
+use spinney_sdk::data::{Plant, Sites};
+use std::collections::BTreeMap;
+
+/// The species that the values of one node may name.
+#[derive(Default)]
+pub struct SpeciesNames {
+    /// The instancers that the node's sites go to. The first decides the indices.
+    instancers: Vec<Instancer>,
+    /// If there is none, any node that gives a plant may be named, and the scene's order decides.
+    plants: Vec<String>,
+}
+
+struct Instancer {
+    /// Its index among the graph's nodes.
+    node: usize,
+    name: String,
+    species: Vec<String>,
+    /// For each named species that it has in another place than the first instancer, that index and its own.
+    renumbering: BTreeMap<u16, u16>,
+}
+
+impl SpeciesNames {
+    /// For the node with this index. It goes by what is written, since the later nodes have no edges yet.
+    pub fn of(source: usize, nodes: &[GraphNode]) -> Self {
+        let mut fields = nodes[source]
+            .declarations()
+            .iter()
+            .flat_map(|parameter| std::iter::once(parameter).chain(&parameter.fields));
+        if !fields.any(|field| field.is_species_index()) {
+            return Self::default();
+        }
+
+        // Follow the sites through any nodes that change them.
+        let mut names = Self::default();
+        let mut givers = vec![nodes[source].name()];
+        let mut next = 0;
+        while let Some(&giver) = givers.get(next) {
+            next += 1;
+            for (index, node) in nodes.iter().enumerate() {
+                let inputs = [written_names(node, INPUT), written_names(node, INPUTS)].concat();
+                if !inputs.iter().any(|input| node_of(input) == giver) {
+                    continue;
+                }
+                let species = written_names(node, SPECIES);
+                if !species.is_empty() {
+                    names.instancers.push(Instancer {
+                        node: index,
+                        name: node.name().to_owned(),
+                        species,
+                        renumbering: BTreeMap::new(),
+                    });
+                } else if gives(node, Sites::KIND) && !givers.contains(&node.name()) {
+                    givers.push(node.name());
+                }
+            }
+        }
+
+        let plants = nodes.iter().filter(|node| gives(node, Plant::KIND));
+        names.plants = plants.map(|node| node.name().to_owned()).collect();
+        names
+    }
+
+    /// The index for the species `name`, which is written as `value`.
+    pub fn index(&mut self, name: &str, value: &Value) -> Result<u16, Diagnostic> {
+        let Some((first, others)) = self.instancers.split_first_mut() else {
+            return position(name, &self.plants).ok_or_else(|| {
+                let error = value.at.error(format!(
+                    "there is no species `{name}`: no such node gives a plant"
+                ));
+                error.help(suggest(name, self.plants.iter().map(String::as_str)))
+            });
+        };
+        let index = first.index(name, value)?;
+        for other in others {
+            let own_index = other.index(name, value)?;
+            if own_index != index {
+                other.renumbering.insert(index, own_index);
+            }
+        }
+        Ok(index)
+    }
+
+    /// Tells each instancer that lists the named species in another order than the first how to renumber them.
+    pub fn renumber(self, nodes: &mut [GraphNode]) {
+        for instancer in self.instancers {
+            nodes[instancer.node]
+                .species_renumbering
+                .extend(instancer.renumbering);
+        }
+    }
+}
+
+impl Instancer {
+    fn index(&self, name: &str, value: &Value) -> Result<u16, Diagnostic> {
+        position(name, &self.species).ok_or_else(|| {
+            let error = value
+                .at
+                .error(format!("`{}` has no species `{name}`", self.name));
+            let known = suggest(name, self.species.iter().map(String::as_str));
+            error.help(format!(
+                "add it to the `species` of `{}`, or name another; {known}",
+                self.name
+            ))
+        })
+    }
+}
+
+/// A node's name also stands for any one of its ports.
+fn position(name: &str, species: &[String]) -> Option<u16> {
+    let exact = species.iter().position(|known| known == name);
+    let index = exact.or_else(|| species.iter().position(|known| node_of(known) == name))?;
+    u16::try_from(index).ok()
+}
+
+/// The node in `node.port`.
+fn node_of(output: &str) -> &str {
+    output.split('.').next().unwrap_or_default()
+}
+
+/// The outputs that a node names in its parameters of this kind.
+fn written_names(node: &GraphNode, kind: u32) -> Vec<String> {
+    let of_kind = node
+        .declarations()
+        .iter()
+        .filter(|declaration| declaration.kind == kind);
+    let entries = of_kind.filter_map(|declaration| node.entry(&declaration.name));
+    let values = entries.flat_map(|entry| entry.value.items());
+    values
+        .filter_map(|value| value.name("").ok())
+        .map(str::to_owned)
+        .collect()
+}
+
+fn gives(node: &GraphNode, kind: &str) -> bool {
+    let mut ports = node
+        .node_type
+        .iter()
+        .flat_map(|node_type| &node_type.outputs);
+    ports.any(|port| port.kind == kind)
+}
