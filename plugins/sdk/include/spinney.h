@@ -64,7 +64,8 @@ typedef struct SpinneySlice_Parameter {
 #define SPINNEY_KIND_BOOL 1
 
 /**
- * One `q`.
+ * One `q`. With the one option `Species` it is the index of a species, which a scene may write as the name of a
+ * node in an instancer's `species`.
  */
 #define SPINNEY_KIND_INTEGER 2
 
@@ -123,6 +124,12 @@ typedef struct SpinneySlice_Parameter {
  * `NAME.0`, and so on; each record has at least the column `NAME.0` itself, which is empty.
  */
 #define SPINNEY_KIND_RECORDS 13
+
+/**
+ * A list of other nodes' outputs, nested under `NAME.0`, `NAME.1` and so on. If it accepts a Drawable, anything
+ * that can be shown arrives as one.
+ */
+#define SPINNEY_KIND_INPUTS 14
 
 /**
  * A borrowed array. `items` may be null when `count` is 0.
@@ -390,7 +397,8 @@ typedef struct SpinneyNode {
    */
   uint32_t size;
   /**
-   * If not 0, an output that this type's first parameter accepts is shown through this type.
+   * If not 0, this type is used without being named on the outputs that its first parameter accepts: to show them if
+   * it gives a Drawable, and in every comparison if it gives Measurements.
    */
   uint32_t default_view;
   /**
