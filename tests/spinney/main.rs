@@ -20,6 +20,7 @@ mod heightmaps;
 mod inspector;
 mod instancing;
 mod landscapes;
+mod layers;
 mod layout;
 mod meshes;
 mod overwriting;

@@ -184,6 +184,7 @@ pub fn registry() -> Registry {
         spinney_scatter::entry,
         spinney_instancing::entry,
         spinney_lod::entry,
+        spinney_layers::entry,
         spinney_measures::entry,
     ] {
         registry.link(entry).unwrap();

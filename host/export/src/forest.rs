@@ -1,11 +1,12 @@
 //! A forest as instances of whole trees or of branches, on its ground.
 
 use crate::ground::{self, Region};
-use crate::model::{Instances, Model};
+use crate::material::Material;
+use crate::model::{Instances, Model, Primitive};
 use crate::options::Options;
 use crate::plant::{self, Geometry, SpeciesMesher};
 use spinney_engine::{Diagnostic, grouped};
-use spinney_sdk::data::{Assembler, Forest, Frame, Segment, WithExtras};
+use spinney_sdk::data::{Assembler, Forest, Frame, Layers, Mesh, Segment, WithExtras};
 use spinney_sdk::glam::Vec3Swizzles;
 use spinney_sdk::surface::{Limb, limbs};
 use spinney_sdk::{Seed, bytemuck};
@@ -24,22 +25,81 @@ pub fn model(
     name: &str,
     options: &Options,
 ) -> Result<Model, Diagnostic> {
-    let mut builder = ModelBuilder::new(forest, name);
-    let is_in_region =
-        |&tree: &usize| Region::admits(options.region, forest.sites.sites[tree].position);
-    let trees = (0..forest.trees.len()).filter(is_in_region);
-    if options.shared_branches {
-        builder.add_branches(trees)?;
-    } else {
-        builder.add_variants(trees, options.variants as usize)?;
-    }
+    let mut model = bare_model(name);
+    add_trees(&mut model, forest, "", options)?;
+    add_ground(&mut model, forest, options);
+    Ok(model)
+}
 
-    let mut model = builder.model;
+/// All the layers of a picture, on the first one's ground. With several, names start with `layer0_` and so on.
+pub fn model_of_layers(
+    layers: &Layers,
+    name: &str,
+    options: &Options,
+) -> Result<Model, Diagnostic> {
+    let mut model = bare_model(name);
+    for (index, layer) in layers.all().iter().enumerate() {
+        let prefix = match layers.all().len() {
+            1 => String::new(),
+            _ => format!("layer{index}_"),
+        };
+        if let Some(mesh) = &layer.extras.mesh {
+            add_mesh(&mut model, mesh, &prefix, options);
+        } else {
+            let forest = WithExtras::from_parts(layer.forest.clone(), layer.extras.clone());
+            add_trees(&mut model, &forest, &prefix, options)?;
+        }
+    }
+    add_ground(&mut model, &layers.first().forest, options);
+    Ok(model)
+}
+
+/// A model whose first material is the ground's.
+fn bare_model(name: &str) -> Model {
+    let mut model = Model::empty(name);
+    model.materials.push(ground::material());
+    model
+}
+
+fn add_ground(model: &mut Model, forest: &Forest, options: &Options) {
     if let Some(terrain) = &forest.sites.terrain {
         let ground = ground::primitive(terrain, options.region);
         model.add("terrain".to_owned(), vec![ground], None);
     }
-    Ok(model)
+}
+
+/// A mesh belongs, whole, to the region that holds its middle.
+fn add_mesh(model: &mut Model, mesh: &Mesh, prefix: &str, options: &Options) {
+    let (min, max) = mesh.bounds();
+    if mesh.triangles.is_empty() || !Region::admits(options.region, min.midpoint(max)) {
+        return;
+    }
+    let primitive = Primitive {
+        material: model.materials.len(),
+        ..Primitive::of_mesh(mesh)
+    };
+    model
+        .materials
+        .push(Material::clay(&format!("{prefix}clay")));
+    model.add(format!("{prefix}mesh"), vec![primitive], None);
+}
+
+/// The names of all that it adds start with `prefix`.
+fn add_trees(
+    model: &mut Model,
+    forest: &WithExtras<Forest>,
+    prefix: &str,
+    options: &Options,
+) -> Result<(), Diagnostic> {
+    let mut builder = ModelBuilder::new(forest, prefix, model);
+    let is_in_region =
+        |&tree: &usize| Region::admits(options.region, forest.sites.sites[tree].position);
+    let trees = (0..forest.trees.len()).filter(is_in_region);
+    if options.shared_branches {
+        builder.add_branches(trees)
+    } else {
+        builder.add_variants(trees, options.variants as usize)
+    }
 }
 
 struct ModelBuilder<'a> {
@@ -47,7 +107,8 @@ struct ModelBuilder<'a> {
     assembler: Assembler,
     /// One for each species.
     meshers: Vec<SpeciesMesher<'a>>,
-    model: Model,
+    prefix: &'a str,
+    model: &'a mut Model,
 }
 
 /// A whole tree that stands in for others of its species.
@@ -79,16 +140,17 @@ impl Placements {
 }
 
 impl<'a> ModelBuilder<'a> {
-    fn new(forest: &'a WithExtras<Forest>, name: &str) -> Self {
-        let mut model = Model::empty(name);
-        model.materials.push(ground::material());
+    fn new(forest: &'a WithExtras<Forest>, prefix: &'a str, model: &'a mut Model) -> Self {
         let looks = forest.looks.iter().enumerate();
         Self {
             forest,
             assembler: Assembler::new(forest),
             meshers: looks
-                .map(|(species, look)| SpeciesMesher::new(look, format!("species{species}_")))
+                .map(|(species, look)| {
+                    SpeciesMesher::new(look, format!("{prefix}species{species}_"))
+                })
                 .collect(),
+            prefix,
             model,
         }
     }
@@ -126,9 +188,9 @@ impl<'a> ModelBuilder<'a> {
                     &Geometry::of(&plant),
                     plant::size(&plant),
                     FULL_DETAIL,
-                    &mut self.model,
+                    self.model,
                 )?;
-                let name = format!("species{species}_variant{number}");
+                let name = format!("{}species{species}_variant{number}", self.prefix);
                 self.model.add(
                     name,
                     primitives,
@@ -163,14 +225,14 @@ impl<'a> ModelBuilder<'a> {
                 &geometry_of_part(forest, part, first_links[&part]),
                 plant_sizes[species],
                 FULL_DETAIL,
-                &mut self.model,
+                self.model,
             )?;
             // A branch stands at many heights, so no weights hold for it.
             for primitive in &mut primitives {
                 primitive.branch_wind.clear();
                 primitive.leaf_wind.clear();
             }
-            let name = format!("species{species}_branch{part}");
+            let name = format!("{}species{species}_branch{part}", self.prefix);
             self.model
                 .add(name, primitives, Some(instances.into_instances(forest)));
         }

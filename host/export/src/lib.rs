@@ -31,13 +31,11 @@ use material::Material;
 use model::{Model, Primitive};
 use spinney_engine::{Diagnostic, Inputs, Output, files};
 use spinney_sdk::Data;
-use spinney_sdk::data::{Forest, Mesh, Plant, Sites, Terrain, Text, Volume, WithExtras};
-use spinney_sdk::glam::Vec3;
+use spinney_sdk::data::{
+    Drawable, Forest, Layers, Mesh, Plant, Sites, Terrain, Text, Volume, WithExtras,
+};
 use std::io::{self, Write};
 use std::path::Path;
-
-/// The colour of an exported mesh, in linear light.
-const CLAY: Vec3 = Vec3::new(0.5, 0.4, 0.3);
 
 /// The formats of a kind of output.
 pub fn extensions(kind: &str) -> Vec<&'static str> {
@@ -45,6 +43,7 @@ pub fn extensions(kind: &str) -> Vec<&'static str> {
         Plant::KIND => vec!["glb", "usda", "obj", "ply", "csv"],
         Mesh::KIND | Terrain::KIND => vec!["glb", "usda", "obj", "ply"],
         Forest::KIND => vec!["glb", "usda", "csv"],
+        Drawable::KIND => vec!["glb", "usda"],
         Sites::KIND => vec!["csv"],
         Volume::KIND => vec!["npy"],
         Text::KIND => vec!["txt"],
@@ -101,10 +100,11 @@ fn check_format(kind: &str, extension: &str, path: &Path) -> Result<(), Diagnost
     if formats.contains(&extension) {
         return Ok(());
     }
-    let help = if formats.is_empty() {
-        "export the node that feeds this one".to_owned()
-    } else {
-        format!("its formats are .{}", formats.join(", ."))
+    let own_formats = format!("its formats are .{}", formats.join(", ."));
+    let help = match kind {
+        _ if formats.is_empty() => "export the node that feeds this one".to_owned(),
+        Drawable::KIND => format!("{own_formats}; for others, export the node that feeds this one"),
+        _ => own_formats,
     };
     let message = format!("{kind} cannot be written to `{}`", path.display());
     Err(Diagnostic::error(message).help(help))
@@ -114,6 +114,8 @@ fn check_format(kind: &str, extension: &str, path: &Path) -> Result<(), Diagnost
 fn model_of(output: &Output, name: &str, options: &Options) -> Result<Model, Diagnostic> {
     if let Some(forest) = output.get::<WithExtras<Forest>>() {
         forest::model(&forest, name, options)
+    } else if let Some(layers) = output.get::<Layers>() {
+        forest::model_of_layers(&layers, name, options)
     } else if let Some(plant) = output.get::<WithExtras<Plant>>() {
         plant::model(&plant, name, options.lods)
     } else if let Some(terrain) = output.get::<Terrain>() {
@@ -123,7 +125,7 @@ fn model_of(output: &Output, name: &str, options: &Options) -> Result<Model, Dia
         Ok(Model::single(
             name,
             Primitive::of_mesh(&mesh),
-            Material::plain("clay", CLAY),
+            Material::clay("clay"),
         ))
     } else {
         Err(Diagnostic::error(format!("`{name}` has no surface")))

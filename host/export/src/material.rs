@@ -7,6 +7,9 @@ use image::{GrayAlphaImage, ImageBuffer, LumaA, PixelWithColorType, RgbaImage};
 use spinney_engine::Diagnostic;
 use spinney_sdk::glam::Vec3;
 
+/// The colour of an exported mesh, in linear light.
+const CLAY: Vec3 = Vec3::new(0.5, 0.4, 0.3);
+
 pub struct Material {
     /// A [plain name](crate::plain_name).
     pub name: String,
@@ -34,6 +37,11 @@ impl Material {
             normal_map: None,
             is_leaf: false,
         }
+    }
+
+    /// The material of a mesh that has none.
+    pub fn clay(name: &str) -> Self {
+        Self::plain(name, CLAY)
     }
 
     /// Writes its textures beside the main file.

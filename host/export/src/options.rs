@@ -3,7 +3,7 @@
 use crate::ground::Region;
 use spinney_engine::Diagnostic;
 use spinney_sdk::Data;
-use spinney_sdk::data::{Forest, Plant, Sites, Terrain};
+use spinney_sdk::data::{Drawable, Forest, Plant, Sites, Terrain};
 
 /// The most levels in a plant's LOD chain.
 pub const MAX_LODS: u32 = 6;
@@ -52,11 +52,12 @@ pub struct Applicable {
 impl Applicable {
     /// The options that apply to an output of this kind, in the format with this extension.
     pub fn to(kind: &str, extension: &str) -> Self {
-        let instancing = kind == Forest::KIND && extension != "csv";
+        let has_trees = [Forest::KIND, Drawable::KIND].contains(&kind);
+        let instancing = has_trees && matches!(extension, "glb" | "usda");
         Self {
             instancing,
             plain_nodes: instancing && extension == "glb",
-            region: [Forest::KIND, Sites::KIND, Terrain::KIND].contains(&kind),
+            region: instancing || [Forest::KIND, Sites::KIND, Terrain::KIND].contains(&kind),
             lods: kind == Plant::KIND && !matches!(extension, "csv" | "ply"),
         }
     }

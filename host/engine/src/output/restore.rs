@@ -191,6 +191,13 @@ impl Restorer {
             );
         }
 
+        if input.extras.mesh.is_some()
+            && output.extras.mesh.is_none()
+            && same_segments(&input.segments, &output.segments)
+        {
+            output.extras.mesh = input.extras.mesh.clone();
+        }
+
         if input.looks.len() == self.output.looks.len() {
             for species in 0..input.looks.len() {
                 self.take_material(species, input, species);

@@ -8,6 +8,7 @@ use super::drawable::Drawable;
 use super::forest::Forest;
 use super::hero::Hero;
 use super::material::Material;
+use super::mesh::Mesh;
 use super::plant::{Leaf, Plant, Segment};
 use super::sites::{Site, Sites};
 use crate::abi;
@@ -30,6 +31,9 @@ pub struct Extras {
     pub sites: Attributes,
     /// The material of each species. The list may end early; see [`Extras::material`].
     pub materials: Vec<Material>,
+    /// Of a Drawable whose trees only stand in for something else, the triangles to export in their
+    /// place. It may have none.
+    pub mesh: Option<Mesh>,
 }
 
 /// Where a kind of data keeps the things that extras belong to.
@@ -43,6 +47,8 @@ struct Paths {
     look: Option<String>,
     /// The list of a forest's looks.
     looks: Option<String>,
+    /// The mesh of a Drawable.
+    mesh: Option<String>,
 }
 
 impl Paths {
@@ -68,9 +74,12 @@ impl Paths {
                 geometry: path("parts"),
                 sites: path("sites"),
                 looks: path("looks"),
-                look: None,
+                ..Self::default()
             },
-            Drawable::KIND => Self::of(Forest::KIND, &nested(name, "forest")),
+            Drawable::KIND => Self {
+                mesh: path("mesh"),
+                ..Self::of(Forest::KIND, &nested(name, "forest"))
+            },
             _ => Self::default(),
         }
     }
@@ -88,6 +97,7 @@ impl Extras {
             && self.leaves.is_empty()
             && self.sites.is_empty()
             && self.materials.iter().all(Material::is_empty)
+            && self.mesh.is_none()
     }
 
     /// The material of a species. A single plant is species 0.
@@ -118,7 +128,8 @@ impl Extras {
         let sites = row_count::<Site>(table, &paths.sites, "sites")?;
         self.segments.check(segments, "segments")?;
         self.leaves.check(leaves, "leaves")?;
-        self.sites.check(sites, "sites")
+        self.sites.check(sites, "sites")?;
+        self.mesh.as_ref().map_or(Ok(()), Mesh::check)
     }
 
     fn take(kind: &str, name: &str, table: &Table) -> Result<Self> {
@@ -137,6 +148,9 @@ impl Extras {
         if let Some(looks) = &paths.looks {
             extras.materials = table.get(looks)?;
         }
+        if let Some(mesh) = &paths.mesh {
+            extras.mesh = table.get(mesh)?;
+        }
         Ok(extras)
     }
 
@@ -154,6 +168,9 @@ impl Extras {
         }
         if let Some(looks) = &paths.looks {
             self.materials.put(looks, table);
+        }
+        if let Some(mesh) = &paths.mesh {
+            self.mesh.put(mesh, table);
         }
     }
 }
