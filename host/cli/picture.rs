@@ -210,7 +210,7 @@ impl PictureOptions {
         for (index, drawable) in (0..).zip(drawables) {
             let left = index * width / count;
             let right = (index + 1) * width / count;
-            let forest = renderer.upload(drawable)?;
+            let forest = renderer.upload_layers(drawable)?;
             let target = Target::new(&renderer.gpu, [right - left, height], true)?;
             panes.push(Pane {
                 left,

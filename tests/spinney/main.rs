@@ -20,6 +20,7 @@ mod heightmaps;
 mod inspector;
 mod instancing;
 mod landscapes;
+mod layered_pictures;
 mod layers;
 mod layout;
 mod meshes;

@@ -13,7 +13,7 @@ use spinney_engine::scene::{Camera, Value, View, edit};
 use spinney_engine::{Build, Census, Diagnostic, Engine, Output, Request, Source, Tool, Want};
 use spinney_image_metrics::MaskedPicture;
 use spinney_render::{FrameParams, Mode, Renderer};
-use spinney_sdk::data::{Drawable, Forest};
+use spinney_sdk::data::{Drawable, Forest, Layers};
 use spinney_sdk::{Data, Table};
 use std::path::Path;
 use std::sync::Arc;
@@ -53,7 +53,7 @@ struct Reference {
 /// A build that succeeded, and the Drawable of the output that it was for.
 struct Built {
     build: Build,
-    drawable: Drawable,
+    drawable: Layers,
     drawable_hash: u64,
 }
 
@@ -349,7 +349,7 @@ impl<'a> Runner<'a> {
                 && let Some(renderer) = &mut self.renderer
             {
                 let mut camera = renderer
-                    .upload(built.drawable)?
+                    .upload_layers(built.drawable)?
                     .camera(width as f32 / height as f32);
                 camera.position = camera.target.lerp(camera.position, CAMERA_MARGIN);
                 return Ok(camera);

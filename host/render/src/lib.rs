@@ -1,7 +1,10 @@
 //! Draws Drawables with wgpu. It runs their levels and bakes, and knows no LOD scheme.
 //!
-//! [`Renderer::upload`] turns a Drawable into a [`GpuForest`] once. [`Renderer::render`] then draws
-//! that forest into a [`Target`], as some [`FrameParams`] describe it, for each frame.
+//! [`Renderer::upload_layers`] turns a Drawable into a [`GpuForest`] once. [`Renderer::render`] then
+//! draws that forest into a [`Target`], as some [`FrameParams`] describe it, for each frame.
+//!
+//! A Drawable has one or more *layers*. Each has its own trees, levels, atlases and limit of elements.
+//! They share the ground, the shadow cascades, the forest maps and the lighting.
 //!
 //! # Modules
 //!
@@ -15,7 +18,7 @@
 //! | `draw` | Batches of instanced draws, and the render passes that run them |
 //! | `tree` | One tree: its size, textures, seasonal colour, and its segments and leaves on the GPU |
 //! | `land` | The terrain, and the maps of the whole forest from above |
-//! | `forest` | A Drawable on the GPU, with its baked atlases |
+//! | `forest` | The layers of a Drawable on the GPU, with their baked atlases |
 //! | `frame` | One frame: what is asked for, culling and LOD selection, the plan and its submission |
 //! | `renderer` | The public entry points |
 //!
@@ -28,7 +31,7 @@
 //! (`frame/submit.rs`):
 //!
 //! 1. **Shadows.** Up to three cascades of depth, seen from the sun.
-//! 2. **Geometry.** Each level of the Drawable, and then the ground, into the geometry buffer.
+//! 2. **Geometry.** Each level of each layer, and then the ground, into the geometry buffer.
 //! 3. **Lighting.** One full-screen triangle lights the geometry buffer, and adds the sky and the fog.
 //! 4. **Anti-aliasing.** Four samples are averaged into each pixel, or else edges are smoothed.
 //!

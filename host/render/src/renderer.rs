@@ -3,8 +3,8 @@
 use crate::draw::uniforms::Uniforms;
 use crate::forest::atlas::AtlasPictures;
 use crate::forest::gpu_forest::GpuForest;
-use crate::forest::resources::ForestResources;
-use crate::forest::seasonal::SeasonalResources;
+use crate::forest::layers::GpuLayers;
+use crate::forest::seasonal::{SeasonalResources, Style};
 use crate::frame::params::{FrameParams, Mode};
 use crate::frame::plan::FramePlanner;
 use crate::frame::shadows::MAX_CASCADES;
@@ -19,7 +19,7 @@ use crate::tree::materials::TextureCache;
 use image::RgbImage;
 use spinney_scene::files::Seen;
 use spinney_scene::{Diagnostic, Season};
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::{Drawable, Layers};
 use std::time::Instant;
 
 /// A finished frame.
@@ -53,10 +53,15 @@ impl Renderer {
         }
     }
 
-    /// Uploads a Drawable. Its atlases are baked for its first frame, and again when the season changes.
+    /// [`Self::upload_layers`] for one layer that has no attributes or materials.
     pub fn upload(&mut self, drawable: Drawable) -> Result<GpuForest, Diagnostic> {
-        let upload =
-            || ForestResources::new(&self.gpu, &mut self.pipelines, &mut self.textures, drawable);
+        self.upload_layers(drawable.into())
+    }
+
+    /// Uploads the layers of one picture. Their atlases are baked for the first frame, and again when
+    /// the season changes.
+    pub fn upload_layers(&mut self, layers: Layers) -> Result<GpuForest, Diagnostic> {
+        let upload = || GpuLayers::new(&self.gpu, &mut self.pipelines, &mut self.textures, layers);
         let resources = self.gpu.guard(upload)??;
         Ok(GpuForest::new(resources))
     }
@@ -79,26 +84,23 @@ impl Renderer {
         })
     }
 
-    /// Bakes a forest's atlases, and returns the first.
+    /// Bakes a forest's atlases, and returns the first of its first layer.
     pub fn atlas(
         &mut self,
         forest: &GpuForest,
         season: Season,
     ) -> Result<AtlasPictures, Diagnostic> {
-        let bake = || {
-            SeasonalResources::new(
-                &self.gpu,
-                &mut self.pipelines,
-                &forest.resources,
-                season,
-                false,
-            )
+        let style = Style {
+            season,
+            shows_reuse: false,
         };
+        let bake =
+            || SeasonalResources::new(&self.gpu, &mut self.pipelines, &forest.resources, style);
         let seasonal = self.gpu.guard(bake)?;
         if let Some(problem) = self.shader_problems().into_iter().next() {
             return Err(problem);
         }
-        match seasonal.atlases.first() {
+        match seasonal.layers[0].atlases.first() {
             Some(atlas) => atlas.pictures(&self.gpu),
             None => Err(Diagnostic::error("there is no atlas")),
         }
@@ -145,20 +147,24 @@ impl Renderer {
         params: &FrameParams,
         target: &Target,
     ) -> Result<FrameStats, Diagnostic> {
-        if params.mode == Mode::Atlases && forest.resources.drawable.bakes.is_empty() {
+        let layers = forest.resources.source.all();
+        if params.mode == Mode::Atlases && layers.iter().all(|layer| layer.bakes.is_empty()) {
             return Err(Diagnostic::error(
                 "there are no atlases to show, since this LOD scheme bakes none here",
             ));
         }
 
-        let shows_reuse = params.mode == Mode::Reuse;
-        forest
-            .seasonal
-            .take_if(|seasonal| !seasonal.are_for(params.view.season, shows_reuse));
+        let style = Style {
+            season: params.view.season,
+            shows_reuse: params.mode == Mode::Reuse,
+        };
+        forest.seasonal.take_if(|seasonal| seasonal.style != style);
 
         // Baking needs the sample trees, whose indices no longer hold after a replanting.
         if forest.seasonal.is_none() && forest.is_replanted() {
-            forest.resources = self.upload(forest.resources.drawable.clone())?.resources;
+            forest.resources = self
+                .upload_layers(forest.resources.source.clone())?
+                .resources;
         }
 
         let params = FrameParams {
@@ -167,25 +173,25 @@ impl Renderer {
             ..params.clone()
         };
         let gpu = self.gpu.clone();
-        gpu.guard(|| self.plan_and_submit(forest, &params, target))
+        gpu.guard(|| self.plan_and_submit(forest, style, &params, target))
     }
 
     fn plan_and_submit(
         &mut self,
         forest: &mut GpuForest,
+        style: Style,
         params: &FrameParams,
         target: &Target,
     ) -> FrameStats {
         let gpu = &self.gpu;
         let pipelines = &mut self.pipelines;
         let resources = &forest.resources;
-        let shows_reuse = params.mode == Mode::Reuse;
-        let seasonal = forest.seasonal.get_or_insert_with(|| {
-            SeasonalResources::new(gpu, pipelines, resources, params.view.season, shows_reuse)
-        });
+        let seasonal = forest
+            .seasonal
+            .get_or_insert_with(|| SeasonalResources::new(gpu, pipelines, resources, style));
 
         let default_quality = gpu.quality() * forest.effort;
-        let quality = resources.drawable.quality.unwrap_or(default_quality);
+        let quality = resources.source.first().quality.unwrap_or(default_quality);
         let planner = FramePlanner {
             gpu,
             pipelines,

@@ -6,7 +6,7 @@ use spinney_engine::Diagnostic;
 use spinney_engine::scene::{Camera, Tour};
 use spinney_image_metrics::{MaskedPicture, PictureError, popping};
 use spinney_render::{FrameParams, GpuForest, Mode, RenderedFrame, Renderer, Target};
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::Layers;
 
 /// How many frames of a tour are drawn.
 const TOUR_FRAMES: u16 = 12;
@@ -23,10 +23,10 @@ pub struct Viewport<'a> {
 impl<'a> Viewport<'a> {
     pub fn new(
         renderer: &'a mut Renderer,
-        drawable: Drawable,
+        drawable: Layers,
         size: [u32; 2],
     ) -> Result<Self, Diagnostic> {
-        let forest = renderer.upload(drawable)?;
+        let forest = renderer.upload_layers(drawable)?;
         let target = Target::new(&renderer.gpu, size, true)?;
         Ok(Self {
             renderer,

@@ -5,7 +5,7 @@ use crate::draw::batch::Batch;
 use crate::draw::passes;
 use crate::draw::uniforms::Uniforms;
 use crate::forest::atlas::{self, Atlas, BakedTree};
-use crate::forest::resources::{Appearance, ForestResources};
+use crate::forest::resources::{Appearance, LayerResources};
 use crate::gpu::{Gpu, layer_view};
 use crate::shading::layouts::{ATLAS, DEPTH, FOREST_GROUP, VIEW_GROUP};
 use crate::shading::pass_kind::PassKind;
@@ -26,7 +26,7 @@ const TEXEL_BYTES: u64 = 10;
 
 pub struct Baker<'a> {
     pub gpu: &'a Gpu,
-    pub resources: &'a ForestResources,
+    pub resources: &'a LayerResources,
     pub appearance: &'a Appearance,
     /// The bind group for `FOREST_GROUP`.
     pub textures: &'a wgpu::BindGroup,

@@ -1,6 +1,8 @@
 //! Places a camera for a scene that has none. The proportions in this file were chosen by eye.
 
-use crate::forest::resources::ForestResources;
+use crate::forest::layers::{GpuLayers, Sphere};
+use crate::forest::resources::LayerResources;
+use crate::land::ground::Ground;
 use spinney_scene::Camera;
 use spinney_sdk::data::{Frame, Site, Terrain};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
@@ -32,26 +34,53 @@ const SIGHT_LINES: [f32; 5] = [-0.4, -0.2, 0.0, 0.2, 0.4];
 /// Ground that stays under this slope does not block a line of sight at all.
 const CLEAR_SLOPE: f32 = -0.05;
 
-pub fn default_camera(resources: &ForestResources, aspect: f32) -> Camera {
-    let sites = &resources.drawable.forest.sites.sites;
+pub fn default_camera(all: &GpuLayers, aspect: f32) -> Camera {
     let tan_half_fov = (Camera::FOV.to_radians() / 2.0).tan() * Vec2::new(aspect, 1.0);
-    if let [site] = &**sites {
-        return portrait(resources, site, tan_half_fov);
+    if let [layer] = &all.layers[..]
+        && let [site] = &*layer.drawable.forest.sites.sites
+    {
+        return portrait(layer, site, tan_half_fov);
     }
 
-    let size = resources.ground.terrain.size;
-    let tree_radius = resources.largest.radius();
-    let is_wooded =
-        sites.len() as f32 * (WOODED_SPACING * tree_radius).powi(2) > size.element_product();
-    if !is_wooded || size.max_element() < MIN_FOREST_SIDE * tree_radius {
-        overview(resources, tan_half_fov)
-    } else {
-        above_canopy(resources)
+    let ground = &all.ground;
+    let largest = largest_layer(all.layers.iter()).unwrap_or(&all.layers[0]);
+    let is_wide = |layer: &&LayerResources| {
+        ground.terrain.size.max_element() >= MIN_FOREST_SIDE * layer.largest.radius()
+    };
+    let is_wooded = |layer: &&LayerResources| is_wooded(layer, &ground.terrain);
+    if let Some(forest) = largest_layer(all.layers.iter().filter(is_wooded)).filter(is_wide) {
+        return above_canopy(ground, forest);
+    }
+
+    // A floor is much wider than what stands on it, so a group of plants and meshes is framed by itself.
+    let has_terrain = all.source.first().forest.sites.terrain.is_some();
+    match all.bounding_sphere() {
+        Some(sphere) if all.layers.len() > 1 && !has_terrain => group(sphere, tan_half_fov),
+        _ => overview(ground, largest, tan_half_fov),
     }
 }
 
+/// The layer that has the largest tree.
+fn largest_layer<'a>(
+    layers: impl Iterator<Item = &'a LayerResources>,
+) -> Option<&'a LayerResources> {
+    layers.max_by(|a, b| a.tree_radius().total_cmp(&b.tree_radius()))
+}
+
+fn is_wooded(layer: &LayerResources, terrain: &Terrain) -> bool {
+    let count = layer.drawable.forest.trees.len() as f32;
+    count * (WOODED_SPACING * layer.largest.radius()).powi(2) > terrain.size.element_product()
+}
+
+/// All that is in `sphere`, from outside and a little above.
+fn group(sphere: Sphere, tan_half_fov: Vec2) -> Camera {
+    let distance = sphere.radius / tan_half_fov.min_element();
+    let offset = FROM_FRONT.midpoint(FROM_ABOVE).normalize() * distance;
+    Camera::new(sphere.center + offset, sphere.center)
+}
+
 /// A single plant, filling the picture, from the side on which it is widest.
-fn portrait(resources: &ForestResources, site: &Site, tan_half_fov: Vec2) -> Camera {
+fn portrait(resources: &LayerResources, site: &Site, tan_half_fov: Vec2) -> Camera {
     let tree = &resources.largest;
     let (min, max) = resources.assembler.expand(0, Frame::IDENTITY).bounds();
     let size = max - min;
@@ -73,8 +102,7 @@ fn portrait(resources: &ForestResources, site: &Site, tan_half_fov: Vec2) -> Cam
 }
 
 /// The whole terrain, from outside and above.
-fn overview(resources: &ForestResources, tan_half_fov: Vec2) -> Camera {
-    let ground = &resources.ground;
+fn overview(ground: &Ground, resources: &LayerResources, tan_half_fov: Vec2) -> Camera {
     let tree = &resources.largest;
     let target = Vec3::Y * (ground.lowest.midpoint(ground.highest) + 0.2 * tree.height);
     let relief = ground.highest - ground.lowest;
@@ -84,8 +112,8 @@ fn overview(resources: &ForestResources, tan_half_fov: Vec2) -> Camera {
 }
 
 /// From just above the trees, looking a little down toward the middle of the terrain.
-fn above_canopy(resources: &ForestResources) -> Camera {
-    let terrain = &resources.ground.terrain;
+fn above_canopy(ground: &Ground, resources: &LayerResources) -> Camera {
+    let terrain = &ground.terrain;
     let tree = &resources.largest;
     let viewpoint = best_viewpoint(terrain);
     let height =

@@ -1,26 +1,26 @@
-//! A Drawable made ready to draw.
+//! A Drawable, with all its layers, made ready to draw.
 
 use crate::forest::framing;
-use crate::forest::resources::ForestResources;
+use crate::forest::layers::GpuLayers;
 use crate::forest::seasonal::SeasonalResources;
 use spinney_scene::{Camera, Tour};
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::{Drawable, Layers};
 use spinney_sdk::glam::Vec3Swizzles;
 
 /// The metres that a touring camera stays above the ground.
 const TOUR_CLEARANCE: f32 = 0.3;
 
-/// A Drawable with its ground and its textures on the GPU.
+/// A Drawable with its layers, its ground and its textures on the GPU.
 pub struct GpuForest {
-    pub(crate) resources: ForestResources,
+    pub(crate) resources: GpuLayers,
     /// Made by the first frame.
     pub(crate) seasonal: Option<SeasonalResources>,
-    /// A factor on the adapter's default quality. It has no effect if the Drawable sets a quality.
+    /// A factor on the adapter's default quality. It has no effect if the first layer sets a quality.
     pub effort: f32,
 }
 
 impl GpuForest {
-    pub(crate) fn new(resources: ForestResources) -> Self {
+    pub(crate) fn new(resources: GpuLayers) -> Self {
         Self {
             resources,
             seasonal: None,
@@ -31,7 +31,12 @@ impl GpuForest {
     /// Takes the trees of `drawable` if it differs in nothing else, and returns whether it did. This
     /// is far quicker than a new upload, but the maps of the far forest stay as they were.
     pub fn replant(&mut self, drawable: &Drawable) -> bool {
-        self.resources.replant(drawable)
+        self.replant_layers(&drawable.clone().into())
+    }
+
+    /// [`Self::replant`] for every layer. It takes the trees of all the layers or of none.
+    pub fn replant_layers(&mut self, layers: &Layers) -> bool {
+        self.resources.replant(layers)
     }
 
     /// Whether trees were replanted, so that a new upload would draw the far forest better.

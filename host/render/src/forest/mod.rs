@@ -1,8 +1,10 @@
-//! A Drawable on the GPU: what never changes, and what is made again for each season.
+//! The layers of a picture on the GPU: what never changes, and what is made again for each season.
 
 pub mod atlas;
 pub mod bake;
 pub mod framing;
 pub mod gpu_forest;
+pub mod layers;
 pub mod resources;
 pub mod seasonal;
+pub mod seasonal_layer;

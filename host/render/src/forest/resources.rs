@@ -1,16 +1,14 @@
-//! What a forest needs for drawing that does not depend on the season.
+//! What one layer needs for drawing that does not depend on the season.
 
 use crate::draw::batch::GpuLevel;
 use crate::gpu::Gpu;
-use crate::land::ground::Ground;
-use crate::shading::pipelines::PipelineCache;
 use crate::tree::element_records::AssembledTree;
 use crate::tree::extent::Extent;
 use crate::tree::materials::{Materials, TextureCache};
 use crate::tree::season;
 use rayon::prelude::*;
 use spinney_scene::{Diagnostic, Season};
-use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Leaf, bounds};
+use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Leaf, WithExtras, bounds};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Seed, Table};
 
@@ -46,8 +44,8 @@ pub struct Appearance {
     pub part_reuse: Option<Vec<f32>>,
 }
 
-pub struct ForestResources {
-    pub drawable: Drawable,
+pub struct LayerResources {
+    pub drawable: WithExtras<Drawable>,
     pub assembler: Assembler,
     /// For each species, its first few trees that differ.
     pub samples: Vec<Vec<SampleTree>>,
@@ -58,19 +56,15 @@ pub struct ForestResources {
     /// The largest scale of any site.
     pub largest_scale: f32,
     pub cell_bounds: Vec<CellBounds>,
-    pub ground: Ground,
     pub materials: Materials,
     pub levels: Vec<GpuLevel>,
-    /// Whether the trees have been replaced since the samples were chosen.
-    pub replanted: bool,
 }
 
-impl ForestResources {
+impl LayerResources {
     pub fn new(
         gpu: &Gpu,
-        pipelines: &mut PipelineCache,
         textures: &mut TextureCache,
-        drawable: Drawable,
+        drawable: WithExtras<Drawable>,
     ) -> Result<Self, Diagnostic> {
         let forest = &drawable.forest;
         let assembler = Assembler::new(forest);
@@ -85,14 +79,12 @@ impl ForestResources {
             largest,
             largest_scale: 0.0,
             cell_bounds: Vec::new(),
-            ground: Ground::new(gpu, pipelines, &forest.sites, &largest),
             materials: textures.materials(gpu, forest)?,
             levels: drawable
                 .levels
                 .iter()
                 .map(|level| GpuLevel::new(gpu, level.clone()))
                 .collect(),
-            replanted: false,
             drawable,
             assembler,
             samples,
@@ -115,19 +107,42 @@ impl ForestResources {
         );
     }
 
-    /// Takes the trees of `drawable` if it differs in nothing else. Returns whether it did.
-    pub fn replant(&mut self, drawable: &Drawable) -> bool {
-        let can_replant = has_same_terrain(&self.drawable.forest, &drawable.forest)
-            && self.samples.iter().all(|samples| !samples.is_empty())
-            && settings_as_bytes(&self.drawable) == settings_as_bytes(drawable);
-        if !can_replant || !self.assembler.replant(&drawable.forest) {
-            return false;
-        }
+    /// The radius of the largest tree on the largest site.
+    pub fn tree_radius(&self) -> f32 {
+        self.largest.radius() * self.largest_scale
+    }
 
+    /// How far the middle of that tree is from its root.
+    pub fn crown_offset(&self) -> f32 {
+        self.largest.center.length() * self.largest_scale
+    }
+
+    /// The bounds of the cells that have any trees.
+    pub fn planted_cells(&self) -> impl Iterator<Item = &CellBounds> {
+        let cells = &self.drawable.forest.sites.cells;
+        (0..self.cell_bounds.len())
+            .filter(|&cell| !cells.sites(cell).is_empty())
+            .map(|cell| &self.cell_bounds[cell])
+    }
+
+    /// Whether it has wood or leaves. The stand-ins of meshes and of markers have neither.
+    pub fn has_crowns(&self) -> bool {
+        let mut samples = self.samples.iter().flatten();
+        samples.any(|sample| sample.extent.leaf_area + sample.extent.wood_area > 0.0)
+    }
+
+    /// Whether `drawable` differs in nothing but its sites and the trees on them.
+    pub fn can_replant(&self, drawable: &WithExtras<Drawable>) -> bool {
+        self.samples.iter().all(|samples| !samples.is_empty())
+            && self.drawable.forest.shares_cache_with(&drawable.forest)
+            && settings_as_bytes(&self.drawable) == settings_as_bytes(drawable)
+    }
+
+    /// Takes the sites and trees of a `drawable` that [`Self::can_replant`] has accepted.
+    pub fn replant(&mut self, drawable: &WithExtras<Drawable>) {
+        self.assembler.replant(&drawable.forest);
         self.drawable = drawable.clone();
-        self.replanted = true;
         self.measure_sites();
-        true
     }
 
     /// Assembles the tree with this index from its parts, at the origin.
@@ -205,20 +220,13 @@ fn typical_extent(forest: &Forest, samples: &[Vec<SampleTree>]) -> Extent {
     typical
 }
 
-/// Whether both forests stand on the very same buffer of heights.
-fn has_same_terrain(old: &Forest, new: &Forest) -> bool {
-    match (&old.sites.terrain, &new.sites.terrain) {
-        (Some(old), Some(new)) => old.heights.is(&new.heights) && old.size == new.size,
-        _ => false,
-    }
-}
-
 /// All of a Drawable but its sites, trees and parts, in a form that can be compared.
-fn settings_as_bytes(drawable: &Drawable) -> Vec<Vec<u8>> {
+fn settings_as_bytes(drawable: &WithExtras<Drawable>) -> Vec<Vec<u8>> {
     let table = Table::default()
         .with("", &drawable.levels)
         .with("", &drawable.bakes)
         .with("", &drawable.forest.looks)
+        .with("", &drawable.extras.materials)
         .with("", &drawable.forest.jitter)
         .with("", &drawable.quality)
         .with("", &drawable.max_elements);

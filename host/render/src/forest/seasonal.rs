@@ -1,103 +1,119 @@
-//! What a forest needs for drawing that depends on the season, and is made again when that changes.
+//! What a picture needs that depends on the season, and is made again when that changes.
 
-use crate::forest::atlas::{self, Atlas};
-use crate::forest::bake::Baker;
-use crate::forest::resources::{Appearance, ForestResources};
+use crate::forest::layers::GpuLayers;
+use crate::forest::resources::{Appearance, LayerResources};
+use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::gpu::Gpu;
+use crate::land::crown_raster::Crowns;
 use crate::land::forest_maps::ForestMaps;
+use crate::land::ground::Ground;
 use crate::shading::layouts::Layouts;
 use crate::shading::pipelines::PipelineCache;
-use crate::tree::cache::ExpandedTreeCache;
 use crate::tree::extent::Extent;
+use crate::tree::materials::Materials;
 use crate::tree::species_look::SpeciesLook;
 use spinney_scene::Season;
-use spinney_sdk::data::Forest;
-use std::time::Instant;
+use spinney_sdk::data::{Elements, Forest};
+use spinney_sdk::glam::Vec3;
 use wgpu::BindingResource::{Sampler, TextureView};
 
+/// All that decides the seasonal resources, besides the layers.
+#[derive(Clone, PartialEq)]
+pub struct Style {
+    pub season: Season,
+    pub shows_reuse: bool,
+}
+
 pub struct SeasonalResources {
-    pub appearance: Appearance,
-    /// One for each species.
-    pub looks: Vec<SpeciesLook>,
-    pub maps: ForestMaps,
-    /// The bind group for `FOREST_GROUP`.
+    pub style: Style,
+    pub layers: Vec<SeasonalLayer>,
+    /// The maps of all the layers together, which the ground and the lighting read.
+    shared_maps: ForestMaps,
+    /// The maps of single layers. A canopy must show its own layer alone, since the layers give way to
+    /// their canopies at different distances.
+    canopy_maps: Vec<ForestMaps>,
+    /// The bind group for `FOREST_GROUP` of the ground and the lighting.
     pub textures: wgpu::BindGroup,
-    /// One for each bake of the Drawable.
-    pub atlases: Vec<Atlas>,
-    empty_atlas: wgpu::BindGroup,
-    pub bake_seconds: f64,
-    pub expanded_trees: ExpandedTreeCache,
 }
 
 impl SeasonalResources {
     /// Paints the forest maps and bakes the atlases.
-    pub fn new(
-        gpu: &Gpu,
-        pipelines: &mut PipelineCache,
-        resources: &ForestResources,
-        season: Season,
-        shows_reuse: bool,
-    ) -> Self {
-        let forest = &resources.drawable.forest;
-        let part_reuse = if shows_reuse {
-            Some(part_reuse(forest))
-        } else {
-            None
-        };
-        let appearance = Appearance { season, part_reuse };
+    pub fn new(gpu: &Gpu, pipelines: &mut PipelineCache, all: &GpuLayers, style: Style) -> Self {
+        let ground = &all.ground;
+        let looks: Vec<Vec<SpeciesLook>> = all
+            .layers
+            .iter()
+            .map(|layer| species_looks(layer, style.season))
+            .collect();
 
-        let looks = species_looks(resources, season);
-        let maps = ForestMaps::new(
-            gpu,
-            pipelines,
-            forest,
-            &resources.ground,
-            &looks,
-            resources.typical.crown_radius,
-        );
-        let textures = bind_textures(gpu, &pipelines.layouts, resources, &maps);
-        let empty_atlas = atlas::bind_empty(gpu, &pipelines.layouts);
+        // The maps that the layers share.
+        let crowns: Vec<Crowns> = all
+            .layers
+            .iter()
+            .zip(&looks)
+            .filter(|(layer, _)| layer.has_crowns())
+            .map(|(layer, looks)| crowns_of(layer, looks))
+            .collect();
+        let shared_maps =
+            ForestMaps::new(gpu, pipelines, ground, &crowns, all.typical.crown_radius);
 
-        // Wait before and after, so that only the bakes are timed. If the device fails meanwhile, the
-        // frame that follows reports it.
-        let start = gpu.wait().map(|()| Instant::now());
-        let baker = Baker {
-            gpu,
-            resources,
-            appearance: &appearance,
-            textures: &textures,
-            empty_atlas: &empty_atlas,
-        };
-        let bakes = resources.drawable.bakes.iter();
-        let atlases = bakes.map(|bake| baker.bake(pipelines, bake)).collect();
-        let bake_seconds = match gpu.wait().and(start) {
-            Ok(start) => start.elapsed().as_secs_f64(),
-            Err(_) => 0.0,
-        };
+        // What each layer has of its own.
+        let mut canopy_maps = Vec::new();
+        let mut layers = Vec::new();
+        for (layer, looks) in all.layers.iter().zip(looks) {
+            let mut own_maps = None;
+            if all.layers.len() > 1 && has_canopy(layer) {
+                let crowns = [crowns_of(layer, &looks)];
+                let radius = layer.typical.crown_radius;
+                own_maps = Some(ForestMaps::new(gpu, pipelines, ground, &crowns, radius));
+            }
+            let maps = own_maps.as_ref().unwrap_or(&shared_maps);
+            let textures = bind_textures(gpu, &pipelines.layouts, &layer.materials, ground, maps);
+            canopy_maps.extend(own_maps);
 
+            let appearance = appearance(layer, &style);
+            layers.push(SeasonalLayer::new(
+                gpu, pipelines, layer, appearance, looks, textures,
+            ));
+        }
+
+        // The materials of every layer start with the soil.
+        let soil = &all.layers[0].materials;
         Self {
-            appearance,
-            looks,
-            maps,
-            textures,
-            atlases,
-            empty_atlas,
-            bake_seconds,
-            expanded_trees: ExpandedTreeCache::default(),
+            textures: bind_textures(gpu, &pipelines.layouts, soil, ground, &shared_maps),
+            style,
+            layers,
+            shared_maps,
+            canopy_maps,
         }
     }
 
-    /// Whether these are the resources that `new` would make for the same arguments.
-    pub fn are_for(&self, season: Season, shows_reuse: bool) -> bool {
-        self.appearance.season == season && self.appearance.part_reuse.is_some() == shows_reuse
-    }
-
-    /// The bind group of the atlas with this index, or an empty one.
-    pub fn atlas(&self, bake: Option<u32>) -> &wgpu::BindGroup {
-        match bake {
-            Some(bake) => &self.atlases[bake as usize].bind_group,
-            None => &self.empty_atlas,
+    /// Brings the shadows in all the maps up to date. `sun` is the direction toward the sun.
+    pub fn set_sun(&mut self, gpu: &Gpu, sun: Vec3) {
+        self.shared_maps.set_sun(gpu, sun);
+        for maps in &mut self.canopy_maps {
+            maps.set_sun(gpu, sun);
         }
+    }
+}
+
+fn crowns_of<'a>(layer: &'a LayerResources, looks: &'a [SpeciesLook]) -> Crowns<'a> {
+    Crowns {
+        forest: &layer.drawable.forest,
+        looks,
+    }
+}
+
+fn has_canopy(layer: &LayerResources) -> bool {
+    let mut levels = layer.drawable.levels.iter();
+    levels.any(|level| level.elements == Elements::Cells)
+}
+
+fn appearance(layer: &LayerResources, style: &Style) -> Appearance {
+    let forest = &layer.drawable.forest;
+    Appearance {
+        season: style.season,
+        part_reuse: style.shows_reuse.then(|| part_reuse(forest)),
     }
 }
 
@@ -111,7 +127,7 @@ fn part_reuse(forest: &Forest) -> Vec<f32> {
         .collect()
 }
 
-fn species_looks(resources: &ForestResources, season: Season) -> Vec<SpeciesLook> {
+fn species_looks(resources: &LayerResources, season: Season) -> Vec<SpeciesLook> {
     let mut looks = Vec::new();
     for (species, look) in resources.drawable.forest.looks.iter().enumerate() {
         let first_sample = resources.samples[species].first();
@@ -125,7 +141,8 @@ fn species_looks(resources: &ForestResources, season: Season) -> Vec<SpeciesLook
 fn bind_textures(
     gpu: &Gpu,
     layouts: &Layouts,
-    resources: &ForestResources,
+    materials: &Materials,
+    ground: &Ground,
     maps: &ForestMaps,
 ) -> wgpu::BindGroup {
     let canopy_map = maps.canopy_map.create_view(&Default::default());
@@ -133,10 +150,10 @@ fn bind_textures(
     let bindings = [
         Sampler(&layouts.clamping),
         Sampler(&layouts.repeating),
-        TextureView(&resources.materials.colors),
-        TextureView(&resources.materials.normals),
-        TextureView(&resources.ground.heights),
-        TextureView(&resources.ground.normals),
+        TextureView(&materials.colors),
+        TextureView(&materials.normals),
+        TextureView(&ground.heights),
+        TextureView(&ground.normals),
         TextureView(&canopy_map),
         TextureView(&land_map),
     ];

@@ -1,7 +1,7 @@
 //! Finds the trees that a view may see, and how large each is on screen.
 
 use crate::camera::Frustum;
-use crate::forest::resources::{CellBounds, ForestResources};
+use crate::forest::resources::{CellBounds, LayerResources};
 use crate::land::ground::GroundLod;
 use crate::shading::records::NO_FADE;
 use crate::tree::species_look::SpeciesLook;
@@ -79,7 +79,7 @@ fn share_past(pixels: f32, limit: f32) -> f32 {
 /// The trees that some level may draw in `view`, nearest first.
 pub fn visible_trees(
     view: &LodView,
-    resources: &ForestResources,
+    resources: &LayerResources,
     looks: &[SpeciesLook],
 ) -> Vec<VisibleTree> {
     let largest = &resources.largest;
@@ -128,7 +128,7 @@ fn draw_distance(levels: &[Level], typical_pixels: f32) -> f32 {
 
 struct Culler<'a> {
     view: &'a LodView,
-    resources: &'a ForestResources,
+    resources: &'a LayerResources,
     looks: &'a [SpeciesLook],
     /// The size on screen of the forest's typical tree, at a distance of one metre.
     typical_pixels: f32,

@@ -1,7 +1,7 @@
 //! Expands the near trees into segments and leaves, as far as the Drawable's `max_elements` allows.
 
-use crate::forest::resources::{Appearance, ForestResources};
-use crate::forest::seasonal::SeasonalResources;
+use crate::forest::resources::{Appearance, LayerResources};
+use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::frame::cull::VisibleTree;
 use crate::gpu::Gpu;
 use crate::tree::cache::TreeKey;
@@ -20,8 +20,8 @@ const TREES_PER_ROUND: usize = 16;
 /// Returns how many fit.
 pub fn expand_within_budget(
     gpu: &Gpu,
-    resources: &ForestResources,
-    seasonal: &mut SeasonalResources,
+    resources: &LayerResources,
+    seasonal: &mut SeasonalLayer,
     trees: &[&VisibleTree],
 ) -> usize {
     let mut budget = resources.drawable.max_elements as usize;
@@ -51,15 +51,15 @@ pub fn expand_within_budget(
 }
 
 #[inline]
-pub fn key_of(resources: &ForestResources, tree: &VisibleTree) -> TreeKey {
+pub fn key_of(resources: &LayerResources, tree: &VisibleTree) -> TreeKey {
     TreeKey::of(resources.drawable.forest.trees[tree.index])
 }
 
 /// Expands those of `trees` that the cache lacks, or has with too little detail.
 fn expand_missing(
     gpu: &Gpu,
-    resources: &ForestResources,
-    seasonal: &mut SeasonalResources,
+    resources: &LayerResources,
+    seasonal: &mut SeasonalLayer,
     trees: &[&VisibleTree],
 ) {
     let key = |tree: &VisibleTree| key_of(resources, tree);
@@ -85,7 +85,7 @@ fn expand_missing(
 
 fn expand(
     gpu: &Gpu,
-    resources: &ForestResources,
+    resources: &LayerResources,
     appearance: &Appearance,
     tree: &VisibleTree,
 ) -> ExpandedTree {

@@ -3,11 +3,11 @@
 use crate::camera::{CameraView, Frustum, bearing};
 use crate::draw::batch::{Batch, DrawCall};
 use crate::draw::uniforms::Uniforms;
-use crate::forest::resources::ForestResources;
+use crate::forest::layers::GpuLayers;
 use crate::forest::seasonal::SeasonalResources;
 use crate::frame::cull::LodView;
 use crate::frame::params::{FrameParams, Mode};
-use crate::frame::select::{self, Selection};
+use crate::frame::select;
 use crate::frame::shadows::{self, Cascade};
 use crate::frame::stats::FrameStats;
 use crate::frame::target::Target;
@@ -26,11 +26,29 @@ const MAX_SHADOW_QUALITY: f32 = 1.5;
 /// The lighting and the anti-aliasing. Each is one draw of one triangle.
 const FULL_SCREEN_PASSES: usize = 2;
 
-/// The draws of one view.
-pub struct ViewDraws {
+/// What one view draws of one layer, or of the ground.
+pub struct LayerDraws {
     /// The offset of its `ViewUniform`.
     pub view_uniform: u32,
+    /// The bind group for `FOREST_GROUP`.
+    pub textures: wgpu::BindGroup,
     pub batches: Vec<Batch>,
+}
+
+/// The draws of one view.
+#[derive(Default)]
+pub struct ViewDraws {
+    pub layers: Vec<LayerDraws>,
+    expanded_trees: usize,
+    left_out: usize,
+}
+
+/// A part of the picture, from its top to its bottom, that a full-screen shader fills.
+pub struct Strip {
+    /// The offset of a `ViewUniform` that has the strip's proportions.
+    pub view_uniform: u32,
+    /// The bind group for `INPUT_GROUP`.
+    pub inputs: wgpu::BindGroup,
 }
 
 /// Everything that a frame draws.
@@ -38,6 +56,10 @@ pub struct FramePlan {
     pub mode: Mode,
     pub uniforms: Uniforms,
     pub camera: ViewDraws,
+    /// The offset of the `ViewUniform` of the lighting.
+    pub view_uniform: u32,
+    /// Empty unless the atlases are shown.
+    pub atlas_strips: Vec<Strip>,
     /// One for each cascade.
     pub shadows: Vec<ViewDraws>,
     pub cascades: CascadesUniform,
@@ -49,7 +71,7 @@ pub struct FramePlan {
 pub struct FramePlanner<'a> {
     pub gpu: &'a Gpu,
     pub pipelines: &'a mut PipelineCache,
-    pub resources: &'a ForestResources,
+    pub resources: &'a GpuLayers,
     pub seasonal: &'a mut SeasonalResources,
     /// Its cameras have absolute heights.
     pub params: &'a FrameParams,
@@ -62,8 +84,10 @@ impl FramePlanner<'_> {
     pub fn plan(mut self, target: &Target) -> FramePlan {
         let params = self.params;
         let sun = bearing(params.view.sun.azimuth, params.view.sun.elevation);
-        self.seasonal.maps.set_sun(self.gpu, sun);
-        self.seasonal.expanded_trees.start_frame();
+        self.seasonal.set_sun(self.gpu, sun);
+        for layer in &mut self.seasonal.layers {
+            layer.expanded_trees.start_frame();
+        }
 
         // The camera that culls and chooses levels is usually the one that sees the picture.
         let camera = CameraView::new(&params.camera, target.size());
@@ -78,11 +102,18 @@ impl FramePlanner<'_> {
         let shared = self.shared_uniform(sun, &lod_view.ground_lod);
 
         // The camera's draws.
-        let selection = self.select(&lod_view);
-        let camera_draws = ViewDraws {
-            view_uniform: self.uniforms.push(&camera.uniform(shared, target.samples)),
-            batches: self.camera_batches(selection.draws, &lod_view),
-        };
+        let camera_uniform = camera.uniform(shared, target.samples);
+        let view_uniform = self.uniforms.push(&camera_uniform);
+        let mut camera_draws = self.layer_draws(&lod_view, camera_uniform, self.camera_pass());
+        // The ground comes last because trees hide most of it.
+        let ground_draws = self.ground_draws(&lod_view, view_uniform);
+        camera_draws.layers.push(ground_draws);
+
+        let mut atlas_strips = Vec::new();
+        if params.mode == Mode::Atlases {
+            camera_draws.layers.clear();
+            atlas_strips = self.atlas_strips(camera_uniform);
+        }
 
         // The shadows' draws.
         let mut shadows = Vec::new();
@@ -99,11 +130,14 @@ impl FramePlanner<'_> {
         let mut stats = FrameStats {
             triangles: FULL_SCREEN_PASSES as u64,
             draw_calls: FULL_SCREEN_PASSES,
-            expanded_trees: selection.expanded_trees,
-            left_out: selection.left_out,
-            atlas_bytes: self.seasonal.atlases.iter().map(|atlas| atlas.bytes).sum(),
-            bake_seconds: self.seasonal.bake_seconds,
+            expanded_trees: camera_draws.expanded_trees,
+            left_out: camera_draws.left_out,
+            ..FrameStats::default()
         };
+        for layer in &self.seasonal.layers {
+            stats.atlas_bytes += layer.atlases.iter().map(|atlas| atlas.bytes).sum::<u64>();
+            stats.bake_seconds += layer.bake_seconds;
+        }
         for view in shadows.iter().chain([&camera_draws]) {
             view.count_into(&mut stats);
         }
@@ -112,6 +146,8 @@ impl FramePlanner<'_> {
             mode: params.mode,
             uniforms: self.uniforms,
             camera: camera_draws,
+            view_uniform,
+            atlas_strips,
             shadows,
             cascades: cascades_uniform,
             shadow_resolution: shadows::resolution(self.quality),
@@ -140,27 +176,58 @@ impl FramePlanner<'_> {
         }
     }
 
-    fn select(&mut self, view: &LodView) -> Selection {
-        select::select(
-            self.gpu,
-            self.resources,
-            self.seasonal,
-            view,
-            self.params.mode,
-            &mut self.uniforms,
-        )
-    }
-
-    /// The batches of the levels, followed by the ground's. It comes last because trees hide most of it.
-    fn camera_batches(&mut self, mut draws: Vec<Vec<DrawCall>>, view: &LodView) -> Vec<Batch> {
-        let pass = match self.params.mode {
-            Mode::Atlases => return Vec::new(),
+    fn camera_pass(&self) -> PassKind {
+        match self.params.mode {
             Mode::Wireframe => PassKind::Wireframe,
             Mode::Overdraw => PassKind::Overdraw,
             _ => PassKind::Geometry,
-        };
-        draws.push(Vec::from_iter(self.ground_draw(view)));
-        self.batches(draws, pass)
+        }
+    }
+
+    /// Selects the trees and levels of every layer for a view, and makes their batches.
+    fn layer_draws(&mut self, view: &LodView, uniform: ViewUniform, pass: PassKind) -> ViewDraws {
+        let mut view_draws = ViewDraws::default();
+        for (layer, seasonal) in self.resources.layers.iter().zip(&mut self.seasonal.layers) {
+            let selection = select::select(
+                self.gpu,
+                &self.resources.ground,
+                layer,
+                seasonal,
+                view,
+                self.params.mode,
+                &mut self.uniforms,
+            );
+            view_draws.expanded_trees += selection.expanded_trees;
+            view_draws.left_out += selection.left_out;
+
+            let mut batches = Vec::new();
+            for (gpu_level, draws) in layer.levels.iter().zip(selection.draws) {
+                let atlas = seasonal.atlas(gpu_level.level.bake);
+                batches.extend(gpu_level.batch(self.gpu, self.pipelines, pass, atlas, draws));
+            }
+            view_draws.layers.push(LayerDraws {
+                view_uniform: self.uniforms.push(&ViewUniform {
+                    tree_height: layer.typical.height,
+                    ..uniform
+                }),
+                textures: seasonal.textures.clone(),
+                batches,
+            });
+        }
+        view_draws
+    }
+
+    fn ground_draws(&mut self, view: &LodView, view_uniform: u32) -> LayerDraws {
+        let draws = Vec::from_iter(self.ground_draw(view));
+        let level = &self.resources.ground.level;
+        let pass = self.camera_pass();
+        let no_atlas = self.seasonal.layers[0].atlas(None);
+        let batch = level.batch(self.gpu, self.pipelines, pass, no_atlas, draws);
+        LayerDraws {
+            view_uniform,
+            textures: self.seasonal.textures.clone(),
+            batches: Vec::from_iter(batch),
+        }
     }
 
     fn ground_draw(&mut self, view: &LodView) -> Option<DrawCall> {
@@ -187,42 +254,39 @@ impl FramePlanner<'_> {
         shared: ViewUniform,
     ) -> ViewDraws {
         let detail = SHADOW_DETAIL * self.quality.min(MAX_SHADOW_QUALITY) / cascade.texel_size;
-        let selection = self.select(&LodView {
+        let view = LodView {
             frustum: Frustum::of(cascade.to_clip),
             shadow_detail: Some(detail),
             ..*camera_view
-        });
+        };
         let uniform = ViewUniform {
             to_clip: cascade.to_clip,
             eye: shared.sun.extend(0.0),
             focal: 1.0 / cascade.texel_size,
             ..shared
         };
-        ViewDraws {
-            view_uniform: self.uniforms.push(&uniform),
-            batches: self.batches(selection.draws, PassKind::Shadow),
-        }
+        self.layer_draws(&view, uniform, PassKind::Shadow)
     }
 
-    /// `draws` has a list for each level, and may have one more for the ground.
-    fn batches(&mut self, draws: Vec<Vec<DrawCall>>, pass: PassKind) -> Vec<Batch> {
-        let levels = self
-            .resources
-            .levels
-            .iter()
-            .chain([&self.resources.ground.level]);
-        let mut batches = Vec::new();
-        for (gpu_level, draws) in levels.zip(draws) {
-            let atlas = self.seasonal.atlas(gpu_level.level.bake);
-            batches.extend(gpu_level.batch(self.gpu, self.pipelines, pass, atlas, draws));
-        }
-        batches
+    /// The first atlas of each layer that has one.
+    fn atlas_strips(&mut self, camera: ViewUniform) -> Vec<Strip> {
+        let layers = self.seasonal.layers.iter();
+        let atlases: Vec<_> = layers.filter_map(|layer| layer.atlases.first()).collect();
+        let view_uniform = self.uniforms.push(&ViewUniform {
+            right: camera.right / atlases.len() as f32,
+            ..camera
+        });
+        let strips = atlases.iter().map(|atlas| Strip {
+            view_uniform,
+            inputs: atlas.bind_group.clone(),
+        });
+        strips.collect()
     }
 }
 
 impl ViewDraws {
     fn count_into(&self, stats: &mut FrameStats) {
-        for batch in &self.batches {
+        for batch in self.layers.iter().flat_map(|layer| &layer.batches) {
             stats.triangles += batch.triangles;
             stats.draw_calls += batch.draws.len();
         }

@@ -1,14 +1,15 @@
-//! LOD selection: lists what each level of a Drawable draws in one view.
+//! LOD selection: lists what each level of a layer draws in one view.
 
 use crate::draw::batch::DrawCall;
 use crate::draw::uniforms::Uniforms;
 use crate::forest::atlas::BakedTree;
-use crate::forest::resources::ForestResources;
-use crate::forest::seasonal::SeasonalResources;
+use crate::forest::resources::LayerResources;
+use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::frame::cull::{self, FADE_BAND, LodView, VisibleTree};
 use crate::frame::expand;
 use crate::frame::params::Mode;
 use crate::gpu::Gpu;
+use crate::land::ground::Ground;
 use crate::shading::records::{CellRecord, DrawUniform, NO_FADE, TreeRecord};
 use crate::tree::season::{self, ColorVariation};
 use spinney_sdk::Seed;
@@ -35,7 +36,7 @@ const LEVEL_COLORS: [[f32; 3]; 8] = [
 ];
 const LEVEL_COLOR_OPACITY: f32 = 0.9;
 
-/// What one view draws.
+/// What one view draws of one layer.
 pub struct Selection {
     /// The draws of each level.
     pub draws: Vec<Vec<DrawCall>>,
@@ -48,8 +49,9 @@ pub struct Selection {
 /// Culls the forest for `view`, expands the near trees, and lists the draws of each level.
 pub fn select(
     gpu: &Gpu,
-    resources: &ForestResources,
-    seasonal: &mut SeasonalResources,
+    ground: &Ground,
+    resources: &LayerResources,
+    seasonal: &mut SeasonalLayer,
     view: &LodView,
     mode: Mode,
     uniforms: &mut Uniforms,
@@ -69,6 +71,7 @@ pub fn select(
 
     let selector = LodSelector {
         gpu,
+        ground,
         resources,
         seasonal,
         view,
@@ -130,8 +133,9 @@ fn debug_marking(level: usize, mode: Mode) -> Vec4 {
 /// Makes the draws of each kind of level, for one view.
 struct LodSelector<'a> {
     gpu: &'a Gpu,
-    resources: &'a ForestResources,
-    seasonal: &'a SeasonalResources,
+    ground: &'a Ground,
+    resources: &'a LayerResources,
+    seasonal: &'a SeasonalLayer,
     view: &'a LodView,
 }
 
@@ -213,11 +217,9 @@ impl LodSelector<'_> {
         let start_distance = self.resources.typical.size() * self.view.focal / max_stand_pixels;
 
         let headroom = 2.0 * self.resources.largest.height;
-        let mut cells = self.resources.ground.visible_cells(
-            &self.view.frustum,
-            &self.view.ground_lod,
-            headroom,
-        );
+        let mut cells =
+            self.ground
+                .visible_cells(&self.view.frustum, &self.view.ground_lod, headroom);
         cells.retain(|cell| {
             self.is_on_terrain(cell)
                 && self.farthest_distance(cell) > start_distance / CANOPY_FADE_MARGIN
@@ -232,13 +234,13 @@ impl LodSelector<'_> {
     }
 
     fn is_on_terrain(&self, cell: &CellRecord) -> bool {
-        let half_size = self.resources.ground.terrain.size / 2.0;
+        let half_size = self.ground.terrain.size / 2.0;
         cell.corner.cmplt(half_size).all() && (cell.corner + cell.side).cmpgt(-half_size).all()
     }
 
     /// An upper bound on the distance from the camera to any point of a cell.
     fn farthest_distance(&self, cell: &CellRecord) -> f32 {
-        let ground = &self.resources.ground;
+        let ground = self.ground;
         let across = cell.distance + CELL_DIAGONAL * cell.side;
         let down = self.view.ground_lod.altitude + ground.highest - ground.lowest;
         across.hypot(down)
@@ -295,13 +297,11 @@ impl LodSelector<'_> {
     /// How far the ground as it is drawn lies above the true terrain, at a site.
     #[inline]
     fn ground_error(&self, site: &Site) -> f32 {
-        let Some(terrain) = &self.resources.drawable.forest.sites.terrain else {
+        if self.resources.drawable.forest.sites.terrain.is_none() {
             return 0.0;
-        };
+        }
         let point = site.position.xz();
-        self.resources
-            .ground
-            .drawn_height(point, &self.view.ground_lod)
-            - terrain.height_at(point)
+        let drawn_height = self.ground.drawn_height(point, &self.view.ground_lod);
+        drawn_height - self.ground.terrain.height_at(point)
     }
 }

@@ -1,8 +1,8 @@
 //! Fits the sun's cascaded shadow maps to the camera's view.
 
 use crate::camera::{CameraView, basis};
-use crate::forest::resources::{CellBounds, ForestResources};
-use spinney_sdk::data::bounds;
+use crate::forest::layers::{GpuLayers, Sphere};
+use crate::forest::resources::LayerResources;
 use spinney_sdk::glam::camera::rh::proj::directx::orthographic;
 use spinney_sdk::glam::camera::rh::view::look_to_mat4;
 use spinney_sdk::glam::{Mat4, Vec3};
@@ -29,11 +29,6 @@ pub struct Cascade {
     pub texel_size: f32,
 }
 
-struct Sphere {
-    center: Vec3,
-    radius: f32,
-}
-
 /// The texels along a side of a shadow map.
 pub fn resolution(quality: f32) -> u32 {
     if quality < 0.35 {
@@ -46,20 +41,20 @@ pub fn resolution(quality: f32) -> u32 {
 }
 
 /// The cascades for `camera`, finest first. `sun` is the direction toward the sun.
-pub fn cascades(
-    resources: &ForestResources,
-    camera: &CameraView,
-    sun: Vec3,
-    quality: f32,
-) -> Vec<Cascade> {
-    let distances = planted_cells(resources).map(|cell| cell.distance_to(camera.position));
-    let Some(nearest_site) = distances.reduce(f32::min) else {
+pub fn cascades(all: &GpuLayers, camera: &CameraView, sun: Vec3, quality: f32) -> Vec<Cascade> {
+    let Some(forest) = all.bounding_sphere() else {
         return Vec::new();
     };
-    let tree_radius = resources.largest.radius() * resources.largest_scale;
-    let crown_offset = resources.largest.center.length() * resources.largest_scale;
-    let nearest_tree = nearest_site - crown_offset - tree_radius;
-    let forest = forest_sphere(resources, tree_radius);
+    let layers = all.layers.iter();
+    let nearest_tree = layers
+        .clone()
+        .filter_map(|layer| distance_to_trees(layer, camera.position))
+        .fold(f32::INFINITY, f32::min);
+    let tree_radius = layers
+        .clone()
+        .map(LayerResources::tree_radius)
+        .fold(0.0, f32::max);
+    let crown_offset = layers.map(LayerResources::crown_offset).fold(0.0, f32::max);
 
     let mut spheres = Vec::new();
     let mut near = 0.0;
@@ -93,26 +88,11 @@ pub fn cascades(
         .collect()
 }
 
-/// The bounds of the cells that have any trees.
-fn planted_cells(resources: &ForestResources) -> impl Iterator<Item = &CellBounds> {
-    let cells = &resources.drawable.forest.sites.cells;
-    (0..resources.cell_bounds.len())
-        .filter(|&cell| !cells.sites(cell).is_empty())
-        .map(|cell| &resources.cell_bounds[cell])
-}
-
-/// A sphere around every tree.
-fn forest_sphere(resources: &ForestResources, tree_radius: f32) -> Sphere {
-    let (min, max) = bounds(planted_cells(resources).flat_map(|cell| [cell.min, cell.max]));
-    let crown_center = resources.largest.center;
-    let lift = Vec3::Y * crown_center.y * resources.largest_scale;
-    let off_axis = crown_center.with_y(0.0).length() * resources.largest_scale;
-    // Some trees are a little larger than the largest that was measured.
-    let crown_radius = 1.15 * tree_radius;
-    Sphere {
-        center: min.midpoint(max) + lift,
-        radius: min.distance(max) / 2.0 + crown_radius + off_axis,
-    }
+/// A lower bound on the distance from `point` to a layer's trees, if it has any.
+fn distance_to_trees(layer: &LayerResources, point: Vec3) -> Option<f32> {
+    let distances = layer.planted_cells().map(|cell| cell.distance_to(point));
+    let nearest_site = distances.reduce(f32::min)?;
+    Some(nearest_site - layer.crown_offset() - layer.tree_radius())
 }
 
 /// The smallest sphere around the part of the view between two distances.

@@ -3,7 +3,7 @@
 use crate::draw::passes;
 use crate::forest::seasonal::SeasonalResources;
 use crate::frame::params::Mode;
-use crate::frame::plan::{FramePlan, ViewDraws};
+use crate::frame::plan::{FramePlan, Strip, ViewDraws};
 use crate::frame::target::Target;
 use crate::gpu::{Gpu, array_view, layer_view};
 use crate::shading::layouts::{DRAW_GROUP, FOREST_GROUP, INPUT_GROUP, VIEW_GROUP};
@@ -49,7 +49,7 @@ pub fn submit(
             &target.lit
         }
         Mode::Atlases => {
-            frame.full_screen_pass("atlases.wgsl", Purpose::ShowAtlas, seasonal.atlas(Some(0)));
+            frame.full_screen_pass("atlases.wgsl", Purpose::ShowAtlas, &plan.atlas_strips);
             &target.lit
         }
     };
@@ -77,10 +77,12 @@ impl FrameEncoder<'_> {
         depth: Option<&wgpu::TextureView>,
     ) {
         let mut pass = passes::begin(&mut self.encoder, colors, depth);
-        pass.set_bind_group(VIEW_GROUP, &self.uniforms, &[view.view_uniform]);
-        pass.set_bind_group(FOREST_GROUP, self.forest_textures, &[]);
-        for batch in &view.batches {
-            batch.record(&mut pass, &self.uniforms);
+        for layer in &view.layers {
+            pass.set_bind_group(VIEW_GROUP, &self.uniforms, &[layer.view_uniform]);
+            pass.set_bind_group(FOREST_GROUP, &layer.textures, &[]);
+            for batch in &layer.batches {
+                batch.record(&mut pass, &self.uniforms);
+            }
         }
     }
 
@@ -104,16 +106,20 @@ impl FrameEncoder<'_> {
         bindings.push(TextureView(&shadow_maps));
         bindings.push(Sampler(&layouts.comparing));
         bindings.push(cascades.as_entire_binding());
-        let inputs = self.gpu.bind(&layouts.lighting, &bindings);
-        self.full_screen_pass("lighting.wgsl", Purpose::Lighting, &inputs);
+        let whole_picture = Strip {
+            view_uniform: self.plan.view_uniform,
+            inputs: self.gpu.bind(&layouts.lighting, &bindings),
+        };
+        self.full_screen_pass("lighting.wgsl", Purpose::Lighting, &[whole_picture]);
     }
 
-    /// Runs a shader over the whole of the target's `lit` texture.
-    fn full_screen_pass(&mut self, shader: &str, purpose: Purpose, inputs: &wgpu::BindGroup) {
+    /// Runs a shader over the target's `lit` texture, which `strips` share evenly from left to right.
+    fn full_screen_pass(&mut self, shader: &str, purpose: Purpose, strips: &[Strip]) {
         let Some(pipeline) = self.pipelines.for_file(shader, purpose) else {
             return;
         };
-        let view_uniform = self.plan.camera.view_uniform;
+        let height = self.target.lit.texture().height() as f32;
+        let strip_width = self.target.lit.texture().width() as f32 / strips.len() as f32;
 
         let mut pass = passes::begin(
             &mut self.encoder,
@@ -121,12 +127,16 @@ impl FrameEncoder<'_> {
             None,
         );
         pass.set_pipeline(&pipeline);
-        pass.set_bind_group(VIEW_GROUP, &self.uniforms, &[view_uniform]);
-        // The shader reads no `DrawUniform`, but the layout needs something there.
-        pass.set_bind_group(DRAW_GROUP, &self.uniforms, &[view_uniform]);
         pass.set_bind_group(FOREST_GROUP, self.forest_textures, &[]);
-        pass.set_bind_group(INPUT_GROUP, inputs, &[]);
-        passes::draw_full_screen(&mut pass);
+        for (index, strip) in strips.iter().enumerate() {
+            let left = index as f32 * strip_width;
+            pass.set_viewport(left, 0.0, strip_width, height, 0.0, 1.0);
+            pass.set_bind_group(VIEW_GROUP, &self.uniforms, &[strip.view_uniform]);
+            // The shader reads no `DrawUniform`, but the layout needs something there.
+            pass.set_bind_group(DRAW_GROUP, &self.uniforms, &[strip.view_uniform]);
+            pass.set_bind_group(INPUT_GROUP, &strip.inputs, &[]);
+            passes::draw_full_screen(&mut pass);
+        }
     }
 
     /// Makes the finished picture: averages a pixel's four samples, or smooths the edges of one.

@@ -42,6 +42,14 @@ impl MapGrid {
     }
 }
 
+/// The trees of one layer.
+#[derive(Clone, Copy)]
+pub struct Crowns<'a> {
+    pub forest: &'a Forest,
+    /// One for each species.
+    pub looks: &'a [SpeciesLook],
+}
+
 /// The crowns from above.
 pub struct CrownRaster {
     /// The height above the ground from which each texel casts shade.
@@ -50,16 +58,12 @@ pub struct CrownRaster {
     pub colors: Vec<[u8; 4]>,
 }
 
-pub fn rasterize(grid: MapGrid, forest: &Forest, looks: &[SpeciesLook]) -> CrownRaster {
+pub fn rasterize(grid: MapGrid, layers: &[Crowns]) -> CrownRaster {
     let mut tops = vec![0.0; grid.texel_count()];
     let mut colors = vec![[0; 4]; grid.texel_count()];
     let gamma_table: Vec<u8> = (0..=GAMMA_STEPS)
         .map(|step| (255.5 * (step as f32 / GAMMA_STEPS as f32).powf(1.0 / 2.2)) as u8)
         .collect();
-
-    // A tree outside a band can reach into it. Twice the radius allows for sites that scale trees up.
-    let radii = looks.iter().map(|look| look.extent.crown_radius);
-    let margin = 2.0 * radii.fold(0.0, f32::max);
 
     let band_texels = BAND_ROWS * grid.side;
     let bands = tops
@@ -75,11 +79,8 @@ pub fn rasterize(grid: MapGrid, forest: &Forest, looks: &[SpeciesLook]) -> Crown
             texels: vec![Texel::default(); band_texels],
         };
 
-        let cells = &forest.sites.cells;
-        for cell in cells.touching(first - margin, last + margin) {
-            for tree in cells.sites(cell) {
-                band.add_crown(&forest.sites.sites[tree], &looks[forest.species(tree)]);
-            }
+        for crowns in layers {
+            band.add_layer(crowns, last);
         }
         band.finish(colors, &gamma_table);
     });
@@ -104,6 +105,22 @@ struct Band<'a> {
 }
 
 impl Band<'_> {
+    /// `last` is the (x, z) of the middle of the band's last texel.
+    fn add_layer(&mut self, crowns: &Crowns, last: Vec2) {
+        // A tree outside a band can reach into it. Twice the radius allows for sites that scale trees up.
+        let radii = crowns.looks.iter().map(|look| look.extent.crown_radius);
+        let margin = 2.0 * radii.fold(0.0, f32::max);
+
+        let forest = crowns.forest;
+        let cells = &forest.sites.cells;
+        for cell in cells.touching(self.origin - margin, last + margin) {
+            for tree in cells.sites(cell) {
+                let look = &crowns.looks[forest.species(tree)];
+                self.add_crown(&forest.sites.sites[tree], look);
+            }
+        }
+    }
+
     #[inline]
     fn add_crown(&mut self, site: &Site, look: &SpeciesLook) {
         // From here on, lengths across the map are in texels.

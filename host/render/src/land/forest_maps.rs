@@ -5,15 +5,13 @@
 
 use crate::draw::passes;
 use crate::gpu::Gpu;
-use crate::land::crown_raster::{self, BAND_ROWS, MapGrid};
+use crate::land::crown_raster::{self, BAND_ROWS, Crowns, MapGrid};
 use crate::land::ground::Ground;
 use crate::shading::layouts::COLORS;
 use crate::shading::pipelines::PipelineCache;
-use crate::tree::species_look::SpeciesLook;
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
-use spinney_sdk::data::Forest;
 use spinney_sdk::glam::{Vec3, Vec3Swizzles};
 
 /// The most texels along a side of a map.
@@ -43,9 +41,8 @@ impl ForestMaps {
     pub fn new(
         gpu: &Gpu,
         pipelines: &mut PipelineCache,
-        forest: &Forest,
         ground: &Ground,
-        looks: &[SpeciesLook],
+        layers: &[Crowns],
         crown_radius: f32,
     ) -> Self {
         // Aim at two texels for a crown's radius, and at one for two samples of the terrain.
@@ -68,7 +65,7 @@ impl ForestMaps {
             .map(ground_height)
             .collect();
 
-        let crowns = crown_raster::rasterize(grid, forest, looks);
+        let crowns = crown_raster::rasterize(grid, layers);
         let size = [side as u32, side as u32, 1];
         let canopy_map = gpu.texture(size, COLORS, passes::mips_down_to_8(side as u32));
         gpu.fill(&canopy_map, 0, 0, &crowns.colors);

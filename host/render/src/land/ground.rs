@@ -63,12 +63,7 @@ impl GroundLod {
 }
 
 impl Ground {
-    /// The terrain of `sites`. If they have none, it is a flat floor under trees of extent `largest`.
-    pub fn new(gpu: &Gpu, pipelines: &mut PipelineCache, sites: &Sites, largest: &Extent) -> Self {
-        let terrain = sites
-            .terrain
-            .clone()
-            .unwrap_or_else(|| floor(sites, largest));
+    pub fn new(gpu: &Gpu, pipelines: &mut PipelineCache, terrain: Terrain) -> Self {
         let [columns, rows] = terrain.samples.map(|count| count.min(MAX_HEIGHTS));
         let spacing = terrain.size / (Vec2::new(columns as f32, rows as f32) - 1.0);
 
@@ -226,8 +221,8 @@ impl Ground {
     }
 }
 
-/// A flat terrain under the lowest of the sites.
-fn floor(sites: &Sites, largest: &Extent) -> Terrain {
+/// A flat terrain under the lowest of the sites, for trees of extent `largest`.
+pub fn floor(sites: &Sites, largest: &Extent) -> Terrain {
     let heights = sites.sites.iter().map(|site| site.position.y);
     let lowest_site = heights.reduce(f32::min).unwrap_or(0.0);
     Terrain {

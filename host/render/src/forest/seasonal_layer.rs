@@ -1,0 +1,72 @@
+//! What one layer needs for drawing that depends on the season.
+
+use crate::forest::atlas::{self, Atlas};
+use crate::forest::bake::Baker;
+use crate::forest::resources::{Appearance, LayerResources};
+use crate::gpu::Gpu;
+use crate::shading::pipelines::PipelineCache;
+use crate::tree::cache::ExpandedTreeCache;
+use crate::tree::species_look::SpeciesLook;
+use std::time::Instant;
+
+pub struct SeasonalLayer {
+    pub appearance: Appearance,
+    /// One for each species.
+    pub looks: Vec<SpeciesLook>,
+    /// The bind group for `FOREST_GROUP`.
+    pub textures: wgpu::BindGroup,
+    /// One for each bake of the Drawable.
+    pub atlases: Vec<Atlas>,
+    empty_atlas: wgpu::BindGroup,
+    pub bake_seconds: f64,
+    pub expanded_trees: ExpandedTreeCache,
+}
+
+impl SeasonalLayer {
+    /// Bakes the layer's atlases.
+    pub fn new(
+        gpu: &Gpu,
+        pipelines: &mut PipelineCache,
+        resources: &LayerResources,
+        appearance: Appearance,
+        looks: Vec<SpeciesLook>,
+        textures: wgpu::BindGroup,
+    ) -> Self {
+        let empty_atlas = atlas::bind_empty(gpu, &pipelines.layouts);
+
+        // Wait before and after, so that only the bakes are timed. If the device fails meanwhile, the
+        // frame that follows reports it.
+        let start = gpu.wait().map(|()| Instant::now());
+        let baker = Baker {
+            gpu,
+            resources,
+            appearance: &appearance,
+            textures: &textures,
+            empty_atlas: &empty_atlas,
+        };
+        let bakes = resources.drawable.bakes.iter();
+        let atlases = bakes.map(|bake| baker.bake(pipelines, bake)).collect();
+        let bake_seconds = match gpu.wait().and(start) {
+            Ok(start) => start.elapsed().as_secs_f64(),
+            Err(_) => 0.0,
+        };
+
+        Self {
+            appearance,
+            looks,
+            textures,
+            atlases,
+            empty_atlas,
+            bake_seconds,
+            expanded_trees: ExpandedTreeCache::default(),
+        }
+    }
+
+    /// The bind group of the atlas with this index, or an empty one.
+    pub fn atlas(&self, bake: Option<u32>) -> &wgpu::BindGroup {
+        match bake {
+            Some(bake) => &self.atlases[bake as usize].bind_group,
+            None => &self.empty_atlas,
+        }
+    }
+}
