@@ -53,7 +53,7 @@ impl Window<'_> {
         let builder = Harness::builder().with_size(size);
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             let app = app.get_or_insert_with(|| App::new(ui.ctx(), setup.take().unwrap()).unwrap());
-            app.tend(ui.ctx());
+            app.poll(ui.ctx());
             app.show(ui)
         };
         Self(builder.build_ui_state(show, None))

@@ -1,33 +1,36 @@
 //! Spinney's window: egui on winit and wgpu.
 //!
-//! The text of the scene is the only truth. Every panel edits that text through the `session`, which hands it to the
-//! pipeline as a draft, and reads it back. Nodes run on the pipeline's thread and pictures are drawn on the `studio`'s.
+//! The scene's text is the only state that is saved. Every panel edits that text through the `Session`,
+//! which sends it to the pipeline and reads the results back. Nodes run on the pipeline's thread, and
+//! pictures are drawn on a render thread, so the window itself never waits for either.
+//!
+//! Each module imports only from those above it.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `action` | The commands that menus and panels ask of the window |
+//! | `theme`, `widgets` | Colours, and the small widgets that several panels share |
+//! | `model` | The open files and their undo history, the session, and the edits to nodes |
+//! | `storage` | Recent files, the dialogs' last choices, and the journals of unsaved work |
+//! | `viewport` | The panes, their cameras and brushes, and the render thread |
+//! | `inspector` | The parameters of the selected node |
+//! | `dock` | The node graph, the text editor, the problems and the timeline |
+//! | `dialogs` | Picking a file, exporting and comparing |
+//! | `menu`, `start_page` | The menu bar with its shortcuts, and the page of examples |
+//! | `app` | Lays out a frame, runs the actions, and opens and saves scenes |
 
 mod action;
 mod app;
-mod brush;
-mod choices;
-mod controls;
+mod dialogs;
 mod dock;
-mod document;
-mod editor;
-mod fields;
-mod graph;
-mod home;
-mod in_use;
 mod inspector;
 mod menu;
-mod outbox;
-mod panes;
-mod picker;
-mod recovery;
-mod rename;
-mod rewire;
-mod session;
-mod start;
-mod studio;
+mod model;
+mod start_page;
+mod storage;
 mod theme;
-mod timeline;
+mod viewport;
+mod widgets;
 
 pub use app::{App, Setup};
 

@@ -1,0 +1,70 @@
+//! What the user last chose in the dialogs, so that they open that way again, also in a later run.
+
+use serde::{Deserialize, Serialize};
+use spinney_export::Options;
+use std::path::PathBuf;
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct Choices {
+    /// The folder of the file that was last picked.
+    pub folder: Option<PathBuf>,
+    pub export: ExportChoices,
+    pub compare: CompareChoices,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(default)]
+pub struct ExportChoices {
+    /// The scene that `selected`, `node`, `file` and `region` are for.
+    pub scene: PathBuf,
+    /// The node that was selected when the dialog was opened.
+    pub selected: Option<String>,
+    pub node: String,
+    pub file: String,
+    pub region: String,
+    pub extension: String,
+    pub variants: u32,
+    pub shared_branches: bool,
+    pub plain_nodes: bool,
+    pub lods: u32,
+}
+
+impl Default for ExportChoices {
+    fn default() -> Self {
+        let defaults = Options::default();
+        Self {
+            scene: PathBuf::new(),
+            selected: None,
+            node: String::new(),
+            file: String::new(),
+            region: String::new(),
+            extension: "glb".to_owned(),
+            variants: defaults.variants,
+            shared_branches: defaults.shared_branches,
+            plain_nodes: defaults.plain_nodes,
+            lods: defaults.lods,
+        }
+    }
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(default)]
+pub struct CompareChoices {
+    /// The scene that `sweep` and `folder` are for.
+    pub scene: PathBuf,
+    pub sweep: String,
+    pub folder: String,
+    pub seeds: u32,
+}
+
+impl Default for CompareChoices {
+    fn default() -> Self {
+        Self {
+            scene: PathBuf::new(),
+            sweep: String::new(),
+            folder: String::new(),
+            seeds: 3,
+        }
+    }
+}

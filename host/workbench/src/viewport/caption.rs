@@ -1,0 +1,197 @@
+//! What is written over a pane: its name and menu at the top, and its figures at the bottom.
+
+use super::pane::Pane;
+use crate::model::connections::upstream;
+use crate::model::names::{accepts, node_of};
+use crate::model::node_edits::{self, Argument};
+use crate::model::node_swap;
+use crate::model::session::Session;
+use crate::{theme, widgets};
+use eframe::egui::{self, Align, Color32, Layout, Rect, RichText};
+use spinney_engine::plugins::NodeType;
+use spinney_engine::scene::edit;
+use spinney_engine::{NodeReport, grouped};
+use spinney_sdk::Data;
+use spinney_sdk::data::Drawable;
+use std::sync::Arc;
+
+/// The width that the title bar needs beside the pane's name.
+const BUTTONS_WIDTH: f32 = 165.0;
+/// The same, when the menu is shortened to `…`.
+const NARROW_BUTTONS_WIDTH: f32 = 105.0;
+/// The menu is shortened if it would leave the name less width than this.
+const MIN_NAME_WIDTH: f32 = 60.0;
+/// A lower pane has no room for its figures under its name.
+const MIN_HEIGHT_FOR_FIGURES: f32 = 110.0;
+
+pub fn ui(ui: &mut egui::Ui, rect: Rect, pane: &Pane, session: &mut Session, can_close: bool) {
+    overlay(ui, rect, pane, Layout::top_down(Align::Min), |ui| {
+        ui.horizontal(|ui| title_bar(ui, rect.width(), &pane.name, session, can_close));
+    });
+
+    if rect.height() >= MIN_HEIGHT_FOR_FIGURES
+        && let Some(lines) = figures(pane, session)
+    {
+        overlay(ui, rect, pane, Layout::bottom_up(Align::Min), |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for line in lines.iter().rev() {
+                widgets::truncated_label(
+                    ui,
+                    RichText::new(line).small().color(Color32::from_gray(225)),
+                );
+            }
+        });
+    }
+}
+
+/// A dark box in the corner of `rect` where `layout` starts.
+fn overlay(
+    ui: &mut egui::Ui,
+    rect: Rect,
+    pane: &Pane,
+    layout: Layout,
+    contents: impl FnOnce(&mut egui::Ui),
+) {
+    let is_at_top = layout.main_dir() == egui::Direction::TopDown;
+    let builder = egui::UiBuilder::new()
+        .id_salt((&pane.name, is_at_top))
+        .max_rect(rect.shrink(6.0))
+        .layout(layout);
+    let mut child = ui.new_child(builder);
+    child.set_clip_rect(rect);
+    egui::Frame::new()
+        .fill(Color32::from_black_alpha(170))
+        .corner_radius(4)
+        .inner_margin(egui::Margin::symmetric(6, 2))
+        .show(&mut child, contents);
+}
+
+fn title_bar(ui: &mut egui::Ui, width: f32, pane: &str, session: &mut Session, can_close: bool) {
+    let report = session.report(node_of(pane));
+    widgets::dot(
+        ui,
+        report.map_or(Color32::GRAY, |report| theme::state_color(report.state)),
+    );
+
+    let is_narrow = width < BUTTONS_WIDTH + MIN_NAME_WIDTH;
+    let buttons_width = if is_narrow {
+        NARROW_BUTTONS_WIDTH
+    } else {
+        BUTTONS_WIDTH
+    };
+    ui.scope(|ui| {
+        ui.set_max_width((width - buttons_width).max(10.0));
+        widgets::truncated_label(ui, RichText::new(pane).color(Color32::WHITE));
+    });
+
+    ui.visuals_mut().button_frame = false;
+    let menu_label = if is_narrow { "…" } else { "Duplicate…" };
+    let menu = ui.menu_button(menu_label, |ui| {
+        ui.set_min_width(190.0);
+        egui::ScrollArea::vertical()
+            .max_height(420.0)
+            .show(ui, |ui| {
+                swap_buttons(ui, pane, session);
+                lod_scheme_buttons(ui, pane, session);
+            });
+    });
+    menu.response
+        .on_hover_text("A pane like this one, with one algorithm changed");
+
+    if can_close && ui.button("×").on_hover_text("Close this pane").clicked() {
+        node_edits::hide(session, pane);
+    }
+}
+
+/// For each generator, instancer and LOD scheme behind a pane, the types that a copy could have instead.
+fn swap_buttons(ui: &mut egui::Ui, pane: &str, session: &mut Session) {
+    let mut nodes = upstream(session, node_of(pane));
+    nodes.retain(|node| node_edits::makes_trees(session, node));
+    for node in nodes.iter().rev() {
+        widgets::heading(ui, &format!("With {node} as"));
+        for other in node_swap::alternatives(session, node) {
+            if ui.button(&other.name).on_hover_text(&other.help).clicked() {
+                node_swap::duplicate(session, pane, node, &other);
+            }
+        }
+    }
+}
+
+/// The LOD schemes that could draw the pane's output in a new pane.
+fn lod_scheme_buttons(ui: &mut egui::Ui, pane: &str, session: &mut Session) {
+    let kind = session.output_kind(node_of(pane)).unwrap_or_default();
+    let can_draw_it = |scheme: &&Arc<NodeType>| {
+        scheme.outputs[0].kind == Drawable::KIND
+            && scheme
+                .parameters
+                .first()
+                .is_some_and(|input| accepts(input, kind))
+    };
+    let schemes: Vec<Arc<NodeType>> = session.node_types().filter(can_draw_it).cloned().collect();
+    if !schemes.is_empty() {
+        widgets::heading(ui, "Drawn by");
+    }
+    for scheme in &schemes {
+        if ui
+            .button(&scheme.name)
+            .on_hover_text(&scheme.help)
+            .clicked()
+        {
+            let input = Argument {
+                name: scheme.parameters[0].name.clone(),
+                value: edit::quoted(pane),
+            };
+            let name = node_edits::add(session, scheme, &scheme.name, vec![input]);
+            node_edits::show(session, &name);
+        }
+    }
+}
+
+/// Three lines: the node's type, what it cost to build, and what it cost to draw.
+fn figures(pane: &Pane, session: &Session) -> Option<[String; 3]> {
+    let node = session.report(node_of(&pane.name))?;
+    let frame = &pane.picture.as_ref()?.stats;
+    let nearest_first: Vec<&NodeReport> = upstream(session, &node.name)
+        .iter()
+        .rev()
+        .filter_map(|name| session.report(name))
+        .collect();
+
+    // A LOD scheme takes no time or memory of its own, so its pane shows those of its trees.
+    let builder = nearest_first
+        .iter()
+        .find(|report| session.output_kind(&report.name) != Some(Drawable::KIND))
+        .unwrap_or(&node);
+    let megabytes = builder.bytes() as f64 / 1e6;
+    let mut built = vec![builder.time(), format!("{megabytes:.1} MB")];
+    built.extend(size_in_words(&nearest_first));
+
+    let drawn = format!(
+        "{} triangles  ·  {} draws",
+        grouped(frame.triangles),
+        frame.draw_calls
+    );
+    Some([node.type_name.clone(), built.join("  ·  "), drawn])
+}
+
+/// How many trees and segments there are, from the reports of a node and of those that feed it.
+fn size_in_words(nearest_first: &[&NodeReport]) -> Option<String> {
+    let counts = |stat: &str| -> Vec<u64> {
+        nearest_first
+            .iter()
+            .filter_map(|report| report.stats.get(stat)?.as_u64())
+            .collect()
+    };
+    let segments = counts("segments");
+    let nearest_segments = *segments.first()?;
+    let Some(&trees) = counts("trees").first() else {
+        return Some(format!("{} segments", grouped(nearest_segments)));
+    };
+    // Each species has grown one plant to go by.
+    let mean = segments.iter().sum::<u64>() / segments.len() as u64;
+    Some(format!(
+        "{} trees of about {} segments",
+        grouped(trees),
+        grouped(mean)
+    ))
+}
