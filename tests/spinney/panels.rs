@@ -30,10 +30,8 @@ impl Window<'_> {
     }
 
     pub fn of_size(folder: &Folder, file: &str, settings: &[&str], size: [f32; 2]) -> Self {
-        let (scene, settings) = (
-            folder.path(file),
-            settings.iter().map(|text| text.parse().unwrap()).collect(),
-        );
+        let scene = folder.path(file);
+        let settings = settings.iter().map(|text| text.parse().unwrap()).collect();
         let mut setup = Some(Setup {
             engine: with_probe(),
             shaders: spinney_render::Shaders {
@@ -374,7 +372,7 @@ impl egui::DroppedFile for Dropped {
 }
 
 #[test]
-fn a_dropped_grammar_joins_the_scene_and_is_exported_and_photographed() {
+fn a_dropped_grammar_joins_the_scene_and_is_exported_and_in_a_screenshot() {
     let folder = with_scene(SCENE);
     folder.write("more/pole.lsys", "axiom: FFF");
     let mut window = Window::open(&folder);
@@ -482,10 +480,8 @@ fn a_wire_that_is_dragged_between_two_ports_joins_their_nodes() {
         .collect();
     labels.sort_by(|a, b| a.left().total_cmp(&b.left()));
     // A port lies on its card's edge, beside its label.
-    let (from, to) = (
-        labels[0].right_center() + egui::vec2(12.0, 0.0),
-        labels[1].left_center() - egui::vec2(12.0, 0.0),
-    );
+    let from = labels[0].right_center() + egui::vec2(12.0, 0.0);
+    let to = labels[1].left_center() - egui::vec2(12.0, 0.0);
     for (pos, pressed) in [
         (from, Some(true)),
         (from.lerp(to, 0.5), None),
@@ -496,12 +492,11 @@ fn a_wire_that_is_dragged_between_two_ports_joins_their_nodes() {
         window.0.event(egui::Event::PointerMoved(pos));
         window.0.run_steps(2);
         if let Some(pressed) = pressed {
-            let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
             window.0.event(egui::Event::PointerButton {
                 pos,
-                button,
+                button: egui::PointerButton::Primary,
                 pressed,
-                modifiers,
+                modifiers: Modifiers::NONE,
             });
             window.0.run_steps(2);
         }

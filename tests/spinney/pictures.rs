@@ -1,4 +1,6 @@
-use crate::support::{Folder, blue, corpus, difference, green, magenta, render, share};
+//! Pictures from `spinney render`, judged by their pixels.
+
+use crate::support::{Folder, blue, corpus_file, difference, green, magenta, render, share};
 use image::RgbImage;
 
 fn rows(picture: &RgbImage, from: f32, to: f32) -> RgbImage {
@@ -37,7 +39,7 @@ fn the_million_are_a_forest_under_a_sky_with_only_the_near_trees_expanded() {
 }
 
 #[test]
-fn full_geometry_draws_every_segment_and_leaf_and_warns_past_its_limit() {
+fn full_geometry_draws_every_segment_and_warns_past_its_limit() {
     let folder = Folder::new();
     folder.scene(
         &[
@@ -169,10 +171,9 @@ fn with_no_adapter_render_says_so_and_build_still_works() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "skipped: SPINNEY_CORPUS is not set")]
 fn a_million_of_the_classic_trees_stand_on_real_terrain() {
-    let Some(map) = corpus("terrain/aizuwakamatsu_regular.png") else {
-        return;
-    };
+    let map = corpus_file("terrain/aizuwakamatsu_regular.png");
     let folder = Folder::new();
     folder.edit(
         "million.ron",
@@ -202,7 +203,7 @@ fn a_million_of_the_classic_trees_stand_on_real_terrain() {
 
 #[test]
 fn a_lost_device_is_an_error_and_a_new_one_draws_again() {
-    use spinney_render::{Gpu, Renderer, Shaders, Take, Target};
+    use spinney_render::{FrameParams, Gpu, Renderer, Shaders, Target};
     let folder = Folder::new();
     folder.scene(
         &[
@@ -218,21 +219,18 @@ fn a_lost_device_is_an_error_and_a_new_one_draws_again() {
     };
     for lose in [true, false] {
         let mut renderer = Renderer::new(Gpu::open().unwrap(), shaders.clone());
-        let (mut stage, target) = (
-            renderer.stage(drawable.clone()).unwrap(),
-            Target::new(&renderer.gpu, [32, 32], false).unwrap(),
-        );
-        let take = Take::new(stage.camera(1.0), &Default::default());
+        let mut forest = renderer.upload(drawable.clone()).unwrap();
+        let target = Target::new(&renderer.gpu, [32, 32], false).unwrap();
+        let params = FrameParams::new(forest.camera(1.0), &Default::default());
         if lose {
             renderer.gpu.device.destroy();
         }
-        let error = renderer
-            .photograph(&mut stage, &take, &target)
-            .err()
-            .map(|error| error.message);
+        let frame = renderer.render(&mut forest, &params, &target);
+        let error = frame.err().map(|error| error.message);
         assert_eq!(
-            (error.as_deref(), renderer.gpu.is_lost()),
-            (lose.then_some("the graphics device was lost"), lose)
+            error.as_deref(),
+            lose.then_some("the graphics device was lost")
         );
+        assert_eq!(renderer.gpu.is_lost(), lose);
     }
 }

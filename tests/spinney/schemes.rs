@@ -1,3 +1,5 @@
+//! The LOD schemes, and the wind, seasons and debug views that they share.
+
 use crate::support::{Folder, difference, magenta, render, share};
 use image::RgbImage;
 
@@ -160,40 +162,60 @@ fn the_million_fit_their_budgets() {
 }
 
 #[test]
-fn every_scheme_draws_every_generator_through_every_instancer() {
+fn every_scheme_draws_every_instancers_forest() {
+    const SCHEMES: [&str; 5] = [
+        "AutoLod",
+        "FullGeometry",
+        "SliceImpostors",
+        "HybridBillboards",
+        "OctahedralImpostors",
+    ];
+    const INSTANCERS: [&str; 4] = [
+        "JitteredTrees",
+        "BranchCache",
+        "UniqueTrees",
+        "WholeTreeInstances",
+    ];
+    const PANE_SIDE: u32 = 120;
+
     let folder = Folder::new();
-    let mut nodes = vec![
-        r#""ground": Terrain(size: 16, height: 1)"#.to_owned(),
-        r#""sites": Scatter(terrain: "ground", count: 4)"#.to_owned(),
-        r##""a": LSystem(leaf_color: "#c020c0"), "b": SpaceColonization(branches: 300, leaf_color: "#c020c0")"##
-            .to_owned(),
-    ];
-    let pairs = [
-        ("SliceImpostors", "JitteredTrees"),
-        ("HybridBillboards", "BranchCache"),
-        ("OctahedralImpostors", "UniqueTrees"),
-        ("AutoLod", "WholeTreeInstances"),
-    ];
-    for (index, (scheme, instancer)) in pairs.iter().enumerate() {
-        nodes.push(format!(
-            r#""f{index}": {instancer}(sites: "sites", species: ["a", "b"]), "v{index}": {scheme}(forest: "f{index}")"#
-        ));
+    for scheme in SCHEMES {
+        let mut nodes = vec![
+            r#""ground": Terrain(size: 16, height: 1)"#.to_owned(),
+            r#""sites": Scatter(terrain: "ground", count: 4)"#.to_owned(),
+            r##""a": LSystem(leaf_color: "#c020c0")"##.to_owned(),
+            r##""b": SpaceColonization(branches: 300, leaf_color: "#c020c0")"##.to_owned(),
+        ];
+        for (index, instancer) in INSTANCERS.iter().enumerate() {
+            nodes.push(format!(
+                r#""f{index}": {instancer}(sites: "sites", species: ["a", "b"])"#
+            ));
+            nodes.push(format!(r#""v{index}": {scheme}(forest: "f{index}")"#));
+        }
+        let nodes: Vec<&str> = nodes.iter().map(String::as_str).collect();
+        folder.scene(&nodes, r#"show: ["v0", "v1", "v2", "v3"]"#);
+
+        let size = format!("{}x{PANE_SIDE}", 4 * PANE_SIDE);
+        let (picture, _) = render(&folder, &format!("scene.ron --size {size}"));
+        for (index, instancer) in (0..).zip(INSTANCERS) {
+            let pane =
+                image::imageops::crop_imm(&picture, index * PANE_SIDE, 0, PANE_SIDE, PANE_SIDE);
+            let leaves = share(&pane.to_image(), magenta);
+            assert!(leaves > 0.03, "{scheme} of {instancer}: {leaves}");
+        }
     }
-    nodes.push(r#""star": SliceImpostors(forest: "b", layout: star)"#.to_owned());
-    folder.scene(
-        &nodes.iter().map(String::as_str).collect::<Vec<_>>(),
-        r#"show: ["v0", "v1", "v2", "v3", "star"]"#,
-    );
-    let picture = render(&folder, "scene.ron --size 600x120").0;
-    for pane in 0..5 {
-        assert!(
-            share(
-                &image::imageops::crop_imm(&picture, 120 * pane, 0, 120, 120).to_image(),
-                magenta
-            ) > 0.03,
-            "{pane}"
-        );
-    }
+}
+
+#[test]
+fn slices_in_a_star_draw_a_single_plant() {
+    let folder = Folder::new();
+    let nodes = [
+        r##""tree": SpaceColonization(branches: 300, leaf_color: "#c020c0")"##,
+        r#""star": SliceImpostors(forest: "tree", layout: star)"#,
+    ];
+    folder.scene(&nodes, "");
+    let (picture, _) = render(&folder, "scene.ron --size 120x120");
+    assert!(share(&picture, magenta) > 0.03);
 }
 
 #[test]

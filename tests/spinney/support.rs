@@ -7,7 +7,7 @@ use spinney_harness::{Limit, Watch};
 use spinney_sdk::Data;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command};
+use std::process::Command;
 
 pub use spinney_harness::PATIENCE;
 
@@ -20,10 +20,6 @@ pub fn checkout(path: &str) -> PathBuf {
 pub fn corpus_file(path: &str) -> PathBuf {
     let folder = std::env::var_os("SPINNEY_CORPUS").expect("SPINNEY_CORPUS is not set");
     std::path::absolute(folder).unwrap().join(path)
-}
-
-pub fn corpus(path: &str) -> Option<PathBuf> {
-    Some(corpus_file(path))
 }
 
 /// A folder to work in, holding the example scenes and the tests' grammars.
@@ -205,16 +201,6 @@ pub fn output<D: Data>(build: &Build, node: &str) -> D {
         .outputs[0]
         .get()
         .unwrap()
-}
-
-/// A process that ends with the test.
-pub struct Running(pub Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
 }
 
 /// Renders, and returns the picture and the JSON.

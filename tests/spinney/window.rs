@@ -1,7 +1,8 @@
 //! A real window, on a display of its own.
 
-use crate::support::{Folder, PATIENCE, Running, checkout, difference, green, magenta, share};
+use crate::support::{Folder, PATIENCE, checkout, difference, green, magenta, share};
 use image::RgbImage;
+use spinney_harness::Running;
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -14,44 +15,28 @@ struct Desktop {
 }
 
 fn window(folder: &Folder, display: &str, arguments: &str) -> Running {
-    Running(
-        folder
-            .command(arguments)
-            .env("DISPLAY", display)
-            .env("WINIT_X11_SCALE_FACTOR", "1")
-            .spawn()
-            .unwrap(),
-    )
+    let mut command = folder.command(arguments);
+    command.env("DISPLAY", display);
+    command.env("WINIT_X11_SCALE_FACTOR", "1");
+    Running {
+        child: command.spawn().unwrap(),
+    }
 }
 
 impl Desktop {
     fn open(folder: Folder, arguments: &str) -> Self {
-        let mut server = Command::new("Xvfb");
-        server
-            .args([
-                "-displayfd",
-                "1",
-                "-noreset",
-                "-nolisten",
-                "tcp",
-                "-screen",
-                "0",
-                "1280x800x24",
-                "-fbdir",
-            ])
-            .arg(folder.path(""));
-        let mut server = Running(
-            server
-                .stdout(Stdio::piped())
-                .stderr(Stdio::null())
-                .spawn()
-                .expect("Xvfb is needed: run ./dev test"),
-        );
-        let number = BufReader::new(server.0.stdout.take().unwrap())
-            .lines()
-            .next()
-            .unwrap()
-            .unwrap();
+        let mut command = Command::new("Xvfb");
+        // It picks a free display, and prints its number.
+        command.args(["-displayfd", "1"]).stdout(Stdio::piped());
+        command.args(["-noreset", "-nolisten", "tcp"]);
+        command.args(["-screen", "0", "1280x800x24"]);
+        command.arg("-fbdir").arg(folder.path(""));
+        command.stderr(Stdio::null());
+        let child = command.spawn().expect("Xvfb is needed: run ./dev test");
+        let mut server = Running { child };
+
+        let output = BufReader::new(server.child.stdout.take().unwrap());
+        let number = output.lines().next().unwrap().unwrap();
         let display = format!(":{number}");
         Self {
             window: window(&folder, &display, arguments),
@@ -63,7 +48,10 @@ impl Desktop {
 
     fn reopen(&mut self, arguments: &str) {
         self.act("key ctrl+q");
-        assert_eq!(self.window.0.wait().unwrap().to_string(), "exit status: 0");
+        assert_eq!(
+            self.window.child.wait().unwrap().to_string(),
+            "exit status: 0"
+        );
         self.window = window(&self.folder, &self.display, arguments);
         self.wait("the window", STATUS, |status| {
             share(status, |[r, ..]| r > 150) > 0.0
@@ -101,19 +89,22 @@ impl Desktop {
     fn look(&self, [x, y, width, height]: [u32; 4]) -> RgbImage {
         let dump = std::fs::read(self.folder.path("Xvfb_screen0")).unwrap();
         let field = |index: usize| u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap());
-        let (start, row) = (field(0) + 12 * field(19), field(12));
+        let header_bytes = field(0);
+        let row_bytes = field(12);
+        let palette_bytes = 12 * field(19);
         RgbImage::from_fn(width, height, |dx, dy| {
-            let at = (start + (y + dy) * row + 4 * (x + dx)) as usize;
+            let at = (header_bytes + palette_bytes + (y + dy) * row_bytes + 4 * (x + dx)) as usize;
             image::Rgb([dump[at + 2], dump[at + 1], dump[at]])
         })
     }
 
     /// Waits until a rectangle passes `test` and stands still.
     fn wait(&mut self, what: &str, area: [u32; 4], test: impl Fn(&RgbImage) -> bool) -> RgbImage {
-        let (start, mut before) = (Instant::now(), RgbImage::default());
+        let start = Instant::now();
+        let mut before = RgbImage::default();
         loop {
             assert!(
-                self.window.0.try_wait().unwrap().is_none(),
+                self.window.child.try_wait().unwrap().is_none(),
                 "the window closed before {what}"
             );
             let now = self.look(area);
@@ -152,11 +143,11 @@ impl Desktop {
 impl Drop for Desktop {
     fn drop(&mut self) {
         // Asked to end, the server removes its socket.
-        let _ = self.window.0.kill();
+        let _ = self.window.child.kill();
         let _ = Command::new("sh")
-            .args(["-c", &format!("kill {}", self.server.0.id())])
+            .args(["-c", &format!("kill {}", self.server.child.id())])
             .status();
-        let _ = self.server.0.wait();
+        let _ = self.server.child.wait();
     }
 }
 
@@ -214,7 +205,7 @@ fn a_save_updates_the_window_and_a_broken_one_keeps_the_last_good_picture() {
     // An idle window draws nothing, so it takes next to none of the processor's ticks.
     let ticks = |desktop: &Desktop| -> u64 {
         let stat =
-            std::fs::read_to_string(format!("/proc/{}/stat", desktop.window.0.id())).unwrap();
+            std::fs::read_to_string(format!("/proc/{}/stat", desktop.window.child.id())).unwrap();
         stat.split(' ')
             .skip(13)
             .take(2)
@@ -234,7 +225,7 @@ fn the_million_open_and_the_camera_orbits_flies_and_returns() {
     let mut desktop = Desktop::open(Folder::new(), "million.ron --set view.quality=0.25");
     desktop.wait("the forest", PICTURE, |picture| share(picture, green) > 0.3);
     desktop.focus();
-    // On a busy machine, the first to stand still may be the hurried picture.
+    // On a busy machine, the first to stand still may be the draft.
     desktop.act("sleep 2");
     let home = desktop.wait("the good picture", PICTURE, |_| true);
     let orbit = "mousemove 400 300 sleep 0.5 mousedown 1 sleep 0.5 mousemove 440 320 sleep 0.5 mousemove 600 360 sleep 0.5 mouseup 1";
