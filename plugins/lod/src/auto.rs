@@ -6,8 +6,24 @@ use spinney_sdk::{Context, Node, Port, Result, Table, parameters};
 
 /// A tree smaller than this many pixels is an impostor.
 const IMPOSTOR_PIXELS: f32 = 125.0;
-/// Where the usual tree is smaller than the first, trees are merged. The canopy is there from the second on.
-const CANOPY_PIXELS: [f32; 2] = [7.0, 8.0];
+/// The side of a baked view: just enough for the largest impostor.
+const IMPOSTOR_TILE_PIXELS: u32 = 128;
+/// The views along a side of the atlas.
+const IMPOSTOR_VIEWS: u32 = 6;
+/// How many trees of each species are baked.
+const IMPOSTOR_VARIANTS: u32 = 4;
+/// In a forest with a canopy, no impostor is drawn where the usual tree is smaller than this many pixels.
+const IMPOSTORS_END_PIXELS: f32 = 7.0;
+/// The canopy is drawn where the usual tree is smaller than this. It overlaps the impostors, so no gap shows.
+const CANOPY_START_PIXELS: f32 = 8.0;
+/// A segment that is wider than this many pixels is a limb, with the most sides and rings.
+const LIMB_PIXELS: f32 = 9.0;
+/// A segment that is narrower than this is a twig, which is a flat ribbon.
+const TWIG_PIXELS: f32 = 3.0;
+/// How many segments and leaves of a forest are drawn at once, at a quality of 1 or less.
+const MAX_ELEMENTS: f32 = 2e6;
+/// The default quality for a single plant, which costs little and is there to be looked at.
+const SINGLE_PLANT_QUALITY: f32 = 1.5;
 /// A smaller forest has few enough impostors, and edges that a canopy would blur.
 const CANOPY_TREES: usize = 30_000;
 
@@ -29,62 +45,69 @@ impl Node for AutoLod {
 
     fn run(&self, cx: &Context) -> Result<()> {
         let forest = crate::forest(&self.forest)?;
-        // One plant costs little, and is there to be looked at.
-        let (alone, merged) = (forest.trees.len() == 1, forest.trees.len() >= CANOPY_TREES);
-        let near = |level: Level| Level {
-            tree_pixels: [if alone { 0.0 } else { IMPOSTOR_PIXELS }, f32::MAX],
-            ..level
+        let mut drawable = Drawable {
+            forest,
+            levels: levels::for_baking(),
+            bakes: Vec::new(),
+            max_elements: u32::MAX,
+            quality: self.quality,
         };
-        let wood = |level: Level, segment_pixels: [f32; 2]| {
-            near(Level {
-                segment_pixels,
-                ..level
-            })
-        };
-        let mut levels = levels::for_baking();
-        levels.extend([
-            wood(levels::tubes("limbs", 12, 5), [9.0, f32::MAX]),
-            wood(levels::tubes("branches", 5, 3), [3.0, 9.0]),
-            wood(
-                levels::ribbons("twigs", if alone { 0.1 } else { 0.6 }),
-                [0.0, 3.0],
-            ),
-            near(levels::leaves("leaves", if alone { 1.0 } else { 9.0 })),
-        ]);
-        let (impostors, bake) = octahedral::impostors(6, 128, 4);
-        let stand_pixels = [if merged { CANOPY_PIXELS[0] } else { 0.0 }, f32::MAX];
-        levels.extend((!alone).then_some(Level {
-            tree_pixels: [if merged { 2.0 } else { 0.0 }, IMPOSTOR_PIXELS],
-            stand_pixels,
-            ..impostors
-        }));
-        let canopy = Level::grid(
-            "canopy",
-            &levels::include("canopy.wgsl"),
-            Elements::Cells,
-            [17, 17],
-            |x, z| [x, z, 0.0, 0.0],
-        );
-        levels.extend(merged.then_some(Level {
-            stand_pixels: [0.0, CANOPY_PIXELS[1]],
-            ..canopy
-        }));
-        let max_elements = if alone {
-            u32::MAX
+        let tree_count = drawable.forest.trees.len();
+        if tree_count == 1 {
+            drawable.levels.extend(geometry_levels(0.1, 1.0));
+            drawable.quality = self.quality.or(Some(SINGLE_PLANT_QUALITY));
         } else {
-            (2e6 * self.quality.unwrap_or(1.0).max(1.0)) as u32
-        };
-        let quality = self.quality.or(alone.then_some(1.5));
-        cx.output(
-            0,
-            &Drawable {
-                forest,
-                levels,
-                bakes: Vec::from_iter((!alone).then_some(bake)),
-                max_elements,
-                quality,
-            },
-        );
+            for mut level in geometry_levels(0.6, 9.0) {
+                level.tree_pixels = [IMPOSTOR_PIXELS, f32::MAX];
+                drawable.levels.push(level);
+            }
+            drawable
+                .levels
+                .extend(far_levels(tree_count >= CANOPY_TREES));
+            drawable.bakes.push(octahedral::bake(
+                IMPOSTOR_VIEWS,
+                IMPOSTOR_TILE_PIXELS,
+                IMPOSTOR_VARIANTS,
+            ));
+            drawable.max_elements = (MAX_ELEMENTS * self.quality.unwrap_or(1.0).max(1.0)) as u32;
+        }
+        cx.output(0, &drawable);
         Ok(())
     }
+}
+
+/// The wood and the leaves of a near tree. Twigs and leaves are thinned below these sizes, in pixels.
+fn geometry_levels(thin_twigs_below: f32, thin_leaves_below: f32) -> [Level; 4] {
+    let mut limbs = levels::tubes("limbs", 12, 5);
+    limbs.segment_pixels = [LIMB_PIXELS, f32::MAX];
+    let mut branches = levels::tubes("branches", 5, 3);
+    branches.segment_pixels = [TWIG_PIXELS, LIMB_PIXELS];
+    let mut twigs = levels::ribbons("twigs", thin_twigs_below);
+    twigs.segment_pixels = [0.0, TWIG_PIXELS];
+    [
+        limbs,
+        branches,
+        twigs,
+        levels::leaves("leaves", thin_leaves_below),
+    ]
+}
+
+/// The impostors, and beyond them the canopy if there is one.
+fn far_levels(has_canopy: bool) -> Vec<Level> {
+    let mut impostors = octahedral::level(IMPOSTOR_VIEWS);
+    if !has_canopy {
+        impostors.tree_pixels = [0.0, IMPOSTOR_PIXELS];
+        return vec![impostors];
+    }
+    // The canopy also stands for any tree under two pixels.
+    impostors.tree_pixels = [2.0, IMPOSTOR_PIXELS];
+    impostors.stand_pixels = [IMPOSTORS_END_PIXELS, f32::MAX];
+
+    // A cell has 16 by 16 squares: `GRID` in `ground.wgsl`.
+    let shader = levels::include("canopy.wgsl");
+    let mut canopy = Level::grid("canopy", &shader, Elements::Cells, [17, 17], |x, z| {
+        [x, z, 0.0, 0.0]
+    });
+    canopy.stand_pixels = [0.0, CANOPY_START_PIXELS];
+    vec![impostors, canopy]
 }

@@ -10,13 +10,14 @@ pub fn include(shader: &str) -> String {
 
 /// Segments as tubes with this many sides and rings. With more than two rings they are curved.
 pub fn tubes(name: &str, sides: u32, rings: u32) -> Level {
-    let flag = if rings > 2 { 1.0 } else { -1.0 };
+    // `bark.wgsl` tells a curved tube by the sign of the last number.
+    let sign = if rings > 2 { 1.0 } else { -1.0 };
     let vertex = |around: f32, along: f32| {
         [
             (around * TAU).cos(),
             (around * TAU).sin(),
             along,
-            flag * (1.0 + around),
+            sign * (1.0 + around),
         ]
     };
     Level::grid(
@@ -29,9 +30,9 @@ pub fn tubes(name: &str, sides: u32, rings: u32) -> Level {
 }
 
 /// A quad from -1 to 1 across and from 0 to 1 along, with one more number for the shader.
-pub fn strip(name: &str, shader: &str, elements: Elements, more: f32) -> Level {
+pub fn strip(name: &str, shader: &str, elements: Elements, shader_argument: f32) -> Level {
     Level::grid(name, &include(shader), elements, [2, 2], |across, along| {
-        [2.0 * across - 1.0, along, more, 0.0]
+        [2.0 * across - 1.0, along, shader_argument, 0.0]
     })
 }
 
@@ -52,15 +53,15 @@ pub fn leaves(name: &str, thin_below: f32) -> Level {
 }
 
 /// A quad for each tree, from -1 to 1 both ways, that shows the first bake.
-pub fn card(name: &str, shader: &str, more: f32) -> Level {
-    let vertex = |across: f32, up: f32| [2.0 * across - 1.0, 2.0 * up - 1.0, more, 0.0];
+pub fn card(name: &str, shader: &str, shader_argument: f32) -> Level {
+    let vertex = |across: f32, up: f32| [2.0 * across - 1.0, 2.0 * up - 1.0, shader_argument, 0.0];
     Level {
         bake: Some(0),
         ..Level::grid(name, &include(shader), Elements::Trees, [2, 2], vertex)
     }
 }
 
-/// The wood and the leaves as bakes draw them: as cheaply as a tile cannot tell. They must be the first two levels.
+/// The wood and the leaves as bakes draw them: thinned as far as is invisible at the size of a tile. They must be the first two levels.
 pub fn for_baking() -> Vec<Level> {
     [ribbons("baked wood", 0.6), leaves("baked leaves", 4.0)]
         .map(|level| Level {

@@ -18,29 +18,35 @@ parameters! {
     }
 }
 
-/// The level and its bake, with `side` by `side` views. `impostor.wgsl` finds them again by the same mapping.
-pub fn impostors(side: u32, tile: u32, variants: u32) -> (Level, Bake) {
-    let shot = |tile: u32| {
-        let grid =
-            2.0 * Vec2::new((tile % side) as f32, (tile / side) as f32) / (side - 1) as f32 - 1.0;
-        let level = Vec2::new(grid.x + grid.y, grid.x - grid.y) / 2.0;
-        let direction = Vec3::new(level.x, 1.0 - level.abs().element_sum(), level.y).normalize();
-        Shot {
-            direction,
-            slab: [-1.0, 1.0],
-            tile,
-            levels: levels::BAKED_WOOD | levels::BAKED_LEAVES,
-        }
+/// The level that shows a [`bake`] of `side` by `side` views.
+pub fn level(side: u32) -> Level {
+    levels::card("impostors", "impostor.wgsl", side as f32)
+}
+
+/// `side` by `side` views of `variants` trees of each species.
+pub fn bake(side: u32, tile_pixels: u32, variants: u32) -> Bake {
+    let shot = |tile: u32| Shot {
+        direction: view_direction(tile, side),
+        slab: [-1.0, 1.0],
+        tile,
+        levels: levels::BAKED_WOOD | levels::BAKED_LEAVES,
     };
-    (
-        levels::card("impostors", "impostor.wgsl", side as f32),
-        Bake {
-            variants,
-            tile,
-            columns: side,
-            shots: (0..side * side).map(shot).collect(),
-        },
-    )
+    Bake {
+        variants,
+        tile: tile_pixels,
+        columns: side,
+        shots: (0..side * side).map(shot).collect(),
+    }
+}
+
+/// The direction that a tile is seen from. `impostor.wgsl` finds the tiles again by the same mapping.
+fn view_direction(tile: u32, side: u32) -> Vec3 {
+    let cell = Vec2::new((tile % side) as f32, (tile / side) as f32);
+    let in_square = 2.0 * cell / (side - 1) as f32 - 1.0;
+    // Turned by 45 degrees, the square is the base of the upper half of an octahedron.
+    let in_base = Vec2::new(in_square.x + in_square.y, in_square.x - in_square.y) / 2.0;
+    let height = 1.0 - in_base.abs().element_sum();
+    Vec3::new(in_base.x, height, in_base.y).normalize()
 }
 
 impl Node for OctahedralImpostors {
@@ -49,15 +55,12 @@ impl Node for OctahedralImpostors {
     const OUTPUTS: &[Port] = &[Port::of::<Drawable>("drawable")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let (level, bake) = impostors(self.views, self.pixels.next_power_of_two(), self.variants);
-        let levels = [
-            levels::for_baking(),
-            vec![Level {
-                thin_below: 3.0,
-                ..level
-            }],
-        ]
-        .concat();
+        let bake = bake(self.views, self.pixels.next_power_of_two(), self.variants);
+        let mut levels = levels::for_baking();
+        levels.push(Level {
+            thin_below: 3.0,
+            ..level(self.views)
+        });
         cx.output(
             0,
             &Drawable {

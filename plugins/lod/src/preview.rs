@@ -139,10 +139,9 @@ fn faces(volume: &Volume) -> Mesh {
                 .filter(|&normal| !volume.get((voxel + normal).as_uvec3()))
                 .map(|n| n.as_vec3())
             {
-                let (u, v) = (
-                    Vec3::new(normal.y, normal.z, normal.x),
-                    Vec3::new(normal.z, normal.x, normal.y),
-                );
+                // The two axes along the face.
+                let u = Vec3::new(normal.y, normal.z, normal.x);
+                let v = Vec3::new(normal.z, normal.x, normal.y);
                 let corner = |offset: Vec3| {
                     volume.origin
                         + (voxel.as_vec3() + 0.5 + (normal + offset) / 2.0) * volume.voxel_size

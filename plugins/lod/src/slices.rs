@@ -41,22 +41,36 @@ struct Slice {
 
 impl SliceImpostors {
     fn slices(&self) -> Vec<Slice> {
-        let slice = |index: u32| {
-            let (yaw, place) = (FRAC_PI_2 * (index % 2) as f32, index / 2);
-            let level = place.div_ceil(2);
-            let step = level as f32 * if place % 2 == 0 { 1.0 } else { -1.0 } / self.slices as f32;
-            let (yaw, offset) = if self.layout == "star" {
-                (yaw + step * PI / 2.0, 0.0)
-            } else {
-                (yaw, 2.0 * step)
-            };
-            Slice {
-                yaw,
-                offset,
-                level: level as usize,
-            }
+        (0..2 * self.slices)
+            .map(|index| self.slice(index))
+            .collect()
+    }
+
+    /// The indices alternate between the two stacks, and go outward from the trunk on alternate sides.
+    fn slice(&self, index: u32) -> Slice {
+        let stack_yaw = FRAC_PI_2 * (index % 2) as f32;
+        let index_in_stack = index / 2;
+        let level = index_in_stack.div_ceil(2) as usize;
+        let side = if index_in_stack.is_multiple_of(2) {
+            1.0
+        } else {
+            -1.0
         };
-        (0..2 * self.slices).map(slice).collect()
+        // From -0.5 to 0.5 across the stack.
+        let position = level as f32 * side / self.slices as f32;
+        if self.layout == "star" {
+            Slice {
+                yaw: stack_yaw + position * PI / 2.0,
+                offset: 0.0,
+                level,
+            }
+        } else {
+            Slice {
+                yaw: stack_yaw,
+                offset: 2.0 * position,
+                level,
+            }
+        }
     }
 
     fn shots(&self, slices: &[Slice]) -> Vec<Shot> {
@@ -68,16 +82,13 @@ impl SliceImpostors {
                 tile,
                 levels,
             };
-            let own = 1.0 / self.slices as f32;
-            shots.push(shot(
-                if slice.level == 0 {
-                    own.max(self.base_depth)
-                } else {
-                    own
-                },
-                BAKED_LEAVES,
-            ));
-            shots.extend((slice.level == 0).then(|| shot(1.0, BAKED_WOOD)));
+            let half_thickness = 1.0 / self.slices as f32;
+            if slice.level == 0 {
+                shots.push(shot(half_thickness.max(self.base_depth), BAKED_LEAVES));
+                shots.push(shot(1.0, BAKED_WOOD));
+            } else {
+                shots.push(shot(half_thickness, BAKED_LEAVES));
+            }
         }
         shots
     }
@@ -104,11 +115,9 @@ impl Node for SliceImpostors {
             .iter()
             .map(|slice| format!("vec2f({:?}, {:?})", slice.yaw, slice.offset))
             .collect();
-        let (include, tiles, gradient) = (
-            levels::include("slice.wgsl"),
-            tiles.join(", "),
-            self.gradient,
-        );
+        let tiles = tiles.join(", ");
+        let include = levels::include("slice.wgsl");
+        let gradient = self.gradient;
         let shader = format!(
             "{include}var<private> slices = array({tiles});
             @vertex fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {{
@@ -124,16 +133,14 @@ impl Node for SliceImpostors {
             // A far tree has only its base slices, and there triangles cost more than the empty corners of a square.
             let corners: u32 = if level == 0 { 4 } else { 8 };
             let outline = |&tile: &usize| {
-                // Around the circle that the sphere has across its slab.
-                let inner = (1.0
-                    - (slices[tile].offset.abs() - 1.0 / self.slices as f32)
-                        .max(0.0)
-                        .powi(2))
-                .sqrt();
-                let half = PI / corners as f32;
+                // A polygon around the largest circle that the unit sphere has within the slice's slab.
+                let half_thickness = 1.0 / self.slices as f32;
+                let slab_distance = (slices[tile].offset.abs() - half_thickness).max(0.0);
+                let radius = (1.0 - slab_distance.powi(2)).sqrt();
+                let half_angle = PI / corners as f32;
                 (0..corners).map(move |corner| {
-                    let point =
-                        Vec2::from_angle((2 * corner + 1) as f32 * half) * inner / half.cos();
+                    let point = Vec2::from_angle((2 * corner + 1) as f32 * half_angle) * radius
+                        / half_angle.cos();
                     [point.x, point.y, tile as f32, max_distance]
                 })
             };
