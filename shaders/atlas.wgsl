@@ -29,6 +29,7 @@ fn atlas_level(tree: Tree, columns: f32) -> f32 {
 }
 
 // What a tree's vertices hand to its fragments.
+// It says how the tree is drawn from the atlas, and `printed` reads the atlas with it.
 struct Print {
     // Its turn, layer and mip level.
     turn_layer_level: vec4f,
@@ -52,8 +53,8 @@ fn printed(print: Print, tile: f32, columns: f32, point: vec2f, position: vec3f,
         discard;
     }
     let normal = textureSampleLevel(baked_normal, clamping, uv, layer, level) / albedo.a;
-    let more = saturate(textureSampleLevel(baked_depth, clamping, uv, layer, level).rg / albedo.a);
-    let color = albedo.rgb / albedo.a * mix(vec3f(1.0), print.tint_and_random.rgb, more.y);
+    let depth_and_foliage = saturate(textureSampleLevel(baked_depth, clamping, uv, layer, level).rg / albedo.a);
+    let color = albedo.rgb / albedo.a * mix(vec3f(1.0), print.tint_and_random.rgb, depth_and_foliage.y);
     let facing = turned(print.turn_layer_level.xy, 2.0 * normal.xyz - 1.0);
-    return Surface(position + print.depth * (2.0 * more.x - 1.0), color, true, facing, normal.a, more.y);
+    return Surface(position + print.depth * (2.0 * depth_and_foliage.x - 1.0), color, true, facing, normal.a, depth_and_foliage.y);
 }

@@ -20,9 +20,9 @@ fn surface(in: Fragment) -> Surface {
     let toward = toward_eye(in.position);
     let chance = dither(in.clip.xy, 0.0);
     // From the side, crowns hide the gaps between them.
-    let hidden = 1.0 - pow(1.0 - min(crowns.a, 0.99), 1.0 / max(dot(toward, slope), 0.2));
-    let arrived = saturate(3.0 * distance(view.chooser, in.position) / draw.reach - 2.0);
-    let solid = chance.x < hidden * is_mapped(place) && chance.z < arrived;
+    let coverage = 1.0 - pow(1.0 - min(crowns.a, 0.99), 1.0 / max(dot(toward, slope), 0.2));
+    let fade_in = saturate(3.0 * distance(view.chooser, in.position) / draw.reach - 2.0);
+    let solid = chance.x < coverage * is_mapped(place) && chance.z < fade_in;
     // What is seen of a crown faces up and toward the camera.
     let normal = 0.5 * slope + 0.35 * toward;
     // Groups of higher and lower crowns, which the map has blurred away by here.

@@ -111,6 +111,7 @@ struct Leaf {
     @location(5) organ_and_random: vec4u,
 }
 
+// A `Tree` as vertex attributes. `unpack` gives its fields their names.
 struct WholeTree {
     @location(1) a: vec4f,
     @location(2) b: vec4f,
@@ -137,6 +138,7 @@ struct Surface {
     foliage: f32,
 }
 
+// The unit direction from `position` toward the camera, whether that is perspective or orthographic.
 fn toward_eye(position: vec3f) -> vec3f {
     return normalize(view.eye.xyz - position * view.eye.w);
 }
@@ -146,6 +148,7 @@ fn footprint(position: vec3f) -> f32 {
     return mix(1.0, distance(view.eye.xyz, position), view.eye.w) / view.focal;
 }
 
+// `v` rotated by the unit quaternion `q`.
 fn rotate(q: vec4f, v: vec3f) -> vec3f {
     return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v);
 }
@@ -161,6 +164,7 @@ fn placed(tree: Tree, point: vec3f) -> vec3f {
     let height = max((tree.center.y + tree.radii.y) * tree.scale, 1e-6);
     let speed = length(view.wind);
     let phase = view.time * 4.0 * inverseSqrt(height + 1.0) + 2.0 * tree.random - dot(tree.root.xz, view.wind) * 0.05 / (speed + 1e-6);
+    // The wind bends the trunk more with height, and sways the branches more with distance from the trunk.
     let trunk = view.wind * (0.6 + 0.4 * sin(phase)) * 0.006 * still.y * still.y / height;
     let wave = sin(view.time * vec3f(2.1, 2.9, 2.5) + (point.zxy * 9.0 + point.yzx * 6.0) / (tree.radii.x + tree.radii.y) + 40.0 * tree.random);
     let push = trunk + tree.lean * still.y;

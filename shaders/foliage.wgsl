@@ -1,6 +1,7 @@
 // The surface of a leaf, whichever way it faces.
 #include "common.wgsl"
 
+// The organ that is a flat triangle of a polygon, with no texture.
 const FACET = 3u;
 
 struct Fragment {
@@ -32,11 +33,11 @@ fn foliage(leaf: Leaf, corner: vec2f, offset: vec3f, normal: vec3f, brightness: 
     let flutter = sin(view.time * vec3f(6.1, 7.9, 7.0) + random * vec3f(50.0, 90.0, 140.0)) * min(length(view.wind) * 0.02, 0.25);
     let position = placed(draw.tree, leaf.position_and_size.xyz) + offset + cross(flutter, offset) * f32(organ != FACET);
 
-    let green = organ == 0u || organ == FACET;
-    let own = mix(vec3f(0.8, 0.86, 0.95), vec3f(1.2, 1.14, 1.05), random) * draw.tree.tint;
-    var tint = select(vec3f(1.0), own, green) * select(vec3f(1.0), draw.leaf_color, organ == FACET) * brightness;
+    let is_foliage = organ == 0u || organ == FACET;
+    let leaf_tint = mix(vec3f(0.8, 0.86, 0.95), vec3f(1.2, 1.14, 1.05), random) * draw.tree.tint;
+    var tint = select(vec3f(1.0), leaf_tint, is_foliage) * select(vec3f(1.0), draw.leaf_color, organ == FACET) * brightness;
     tint = mix(tint, reuse_color(leaf.apex_rank_reuse.w), view.shows_reuse);
-    let flags = vec3f(select(0.0, 1.0, green), max(view.shows_reuse, f32(organ == FACET)), f32(organ == FACET));
+    let flags = vec3f(select(0.0, 1.0, is_foliage), max(view.shows_reuse, f32(organ == FACET)), f32(organ == FACET));
     let uv = vec2f(0.5 + 0.5 * corner.x, 1.0 - corner.y);
     return Fragment(view.to_clip * vec4f(position, 1.0), position, uv, vec4f(normal, leaf.outward_and_sky.w), vec4f(tint, draw.layers[min(organ, 2u)]), flags);
 }

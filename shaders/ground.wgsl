@@ -28,6 +28,7 @@ struct Land {
     hill_shadow: f32,
 }
 
+// Where an X and Z of the world is in the ground's maps.
 fn map_uv(place: vec2f) -> vec2f {
     return place / view.ground_size + 0.5;
 }
@@ -38,6 +39,7 @@ fn inland(place: vec2f) -> f32 {
     return 1.0 - smoothstep(0.0, APRON * max(view.ground_size.x, view.ground_size.y), length(beyond));
 }
 
+// 1 on the terrain, and 0 anywhere else.
 fn is_mapped(place: vec2f) -> f32 {
     return f32(all(abs(place) <= view.ground_size / 2.0));
 }
@@ -47,6 +49,7 @@ fn land_at(place: vec2f) -> Land {
     return Land(view.ground_low + texel.r, texel.g, texel.b, texel.a);
 }
 
+// Interpolated here, because not every adapter can filter a texture of 32-bit floats.
 fn ground_height(place: vec2f) -> f32 {
     let last = vec2f(textureDimensions(heights)) - 1.0;
     let grid = saturate(map_uv(place)) * last;

@@ -32,6 +32,8 @@ fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {
     let point = tile_axes(toward) * corner.xy;
     let position = unsqueezed(tree, point);
 
+    // Project the direction to the eye onto the grid of views. The corners of the triangle that it falls in are
+    // the three views, and its barycentric coordinates are their weights.
     let level = toward.xz / (abs(toward.x) + abs(toward.z) + max(toward.y, 0.0) + 1e-6);
     let grid = (vec2f(level.x + level.y, level.x - level.y) + 1.0) / 2.0 * (side - 1.0);
     let first = clamp(floor(grid), vec2f(0.0), vec2f(side - 2.0));
@@ -55,8 +57,8 @@ fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {
 // Each sample takes one view, drawn by weight: a third of the reads, and the coverage stays right.
 fn surface(in: Fragment) -> Surface {
     let chance = dither(in.clip.xy, in.tint_and_random.w);
-    let later = select(vec3f(in.third, in.tiles_and_side.z), vec3f(in.first_and_second.zw, in.tiles_and_side.y), chance.y < in.weights_and_fade.y);
-    let chosen = select(later, vec3f(in.first_and_second.xy, in.tiles_and_side.x), chance.y < in.weights_and_fade.x);
+    let second_or_third = select(vec3f(in.third, in.tiles_and_side.z), vec3f(in.first_and_second.zw, in.tiles_and_side.y), chance.y < in.weights_and_fade.y);
+    let chosen = select(second_or_third, vec3f(in.first_and_second.xy, in.tiles_and_side.x), chance.y < in.weights_and_fade.x);
     let print = Print(in.turn_layer_level, in.tint_and_random, in.weights_and_fade.zw, in.depth);
     return printed(print, chosen.z, in.tiles_and_side.w, chosen.xy, in.position, chance);
 }

@@ -35,6 +35,7 @@ fn sunlit(position: vec3f, normal: vec3f, foliage: f32, chance: vec3f, beyond: f
             at = here;
         }
     }
+    // Two samples on opposite sides, at a random angle, soften the edge.
     let turn = 2.0 * PI * chance.y;
     let spread = vec2f(cos(turn), sin(turn)) * (0.4 + 0.9 * chance.z) / f32(textureDimensions(shadows).x);
     let uv = vec2f(0.5, -0.5) * at.xy + 0.5;
@@ -51,6 +52,7 @@ fn display(light: vec3f) -> vec3f {
     return select(1.055 * pow(mapped, vec3f(1.0 / 2.4)) - 0.055, 12.92 * mapped, mapped < vec3f(0.0031308));
 }
 
+// The light that leaves the surface stored at `pixel`, before haze. `direction` is from the camera to it.
 fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f {
     let stored = textureLoad(albedos, pixel, 0);
     let facing = textureLoad(facings, pixel, 0);
@@ -60,10 +62,12 @@ fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f 
     let land = land_at(position.xz);
     // Far cells are coarse, and may lie below the ground that the map knows.
     let height = max(position.y - land.ground, 0.0) + max(distance(view.chooser, position) / (view.split * GRID) * 0.1 - 1.0, 0.0);
+    // The sun is hidden by hills and by trees. Beyond the cascades, the map of the crowns stands in for their shadows.
     let soft = 0.22 * view.tree_height;
     let hills = 1.0 - smoothstep(0.0, 1.5 * soft + 2.0, land.hill_shadow - height - 1.0);
     let crowns = 1.0 - smoothstep(0.0, 1.6 * soft, land.crown_shadow - height - 0.1 * soft);
     let sun = hills * sunlit(position, normal, foliage, chance, crowns * mix(1.0, 0.35 + 0.75 * facing.a, foliage));
+    // The sky is hidden by the surface's own tree, and more the deeper it lies under the canopy.
     let under = max(1.25 * land.canopy - height, 0.0) / view.tree_height;
     let sky = mix(0.12, 1.0, facing.a) * mix(0.5, 1.0, exp(-2.6 * under));
 

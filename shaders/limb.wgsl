@@ -8,12 +8,14 @@ struct Ring {
     tangent: vec3f,
 }
 
+// The offset from an end of the curve to its control point. It shortens where the tangent leaves the chord.
 fn grip(rotation: vec4f, chord: vec3f) -> vec3f {
     let tangent = rotate(rotation, vec3f(0.0, 1.0, 0.0));
     let straight = max(dot(tangent, chord), 0.0) / max(length(chord), 1e-12);
     return tangent * length(chord) * (0.06 + 0.27 * straight * straight * straight * straight);
 }
 
+// The direction of the seam, made perpendicular to `tangent`.
 fn square_to(tangent: vec3f, rotation: vec4f) -> vec3f {
     let seam = rotate(rotation, vec3f(1.0, 0.0, 0.0));
     return normalize(seam - tangent * dot(seam, tangent) + vec3f(1e-6, 2e-6, 3e-6));

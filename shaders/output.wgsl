@@ -1,6 +1,7 @@
 // What becomes of a surface in each kind of pass. The renderer adds this to a level's shader.
 #include "common.wgsl"
 
+// Discards a sample that the surface does not cover, or that another level has during a dissolve.
 fn keep(surface: Surface, pixel: vec2f) {
     if !surface.solid || !is_shown(draw.tree.fade, dither(pixel, draw.tree.random)) {
         discard;
@@ -22,6 +23,7 @@ fn store(surface: Surface, pixel: vec2f) -> Stored {
     return Stored(vec4f(sqrt(albedo), surface.foliage), vec4f(0.5 + 0.5 * surface.normal, surface.sky), max(depth, 1e-6));
 }
 
+// The depth for a shadow map.
 fn shadow(surface: Surface, pixel: vec2f) -> f32 {
     keep(surface, pixel);
     return saturate((view.to_clip * vec4f(surface.position, 1.0)).z);

@@ -1,6 +1,7 @@
 // The sun and the sky.
 #include "common.wgsl"
 
+// The sun's colour, which reddens toward the horizon.
 fn sun_light() -> vec3f {
     return mix(vec3f(3.0, 1.3, 0.45), vec3f(3.2, 2.85, 2.3), smoothstep(0.0, 0.55, view.sun.y));
 }
@@ -18,6 +19,7 @@ fn air(direction: vec3f) -> vec3f {
     return mix(zenith, horizon, exp(-5.5 * max(direction.y, 0.0))) * daylight() + 0.14 * glow * sun_light();
 }
 
+// The clouds are the noise in the alpha of the ground's detail texture.
 fn cloudiness(place: vec2f) -> f32 {
     return textureSampleLevel(normals, repeating, place, 0, 0.0).a;
 }

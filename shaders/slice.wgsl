@@ -41,6 +41,7 @@ fn sliced(corner: vec4f, whole: WholeTree, slice: vec2f, columns: f32, gradient:
     let shown = smoothstep(0.12, 0.3, abs(dot(turned(tree.turn, direction).xz, normalize(toward_eye(middle).xz + 1e-6))));
     let alpha = shown * saturate(gradient * (corner.w - distance(view.chooser, tree.root)));
     var point = corner.xy;
+    // Tiles 0 and 1 are the base slices, which are squares. The others are octagons, and are trimmed.
     if corner.z > 1.5 && alpha > 0.0 {
         point = trimmed(corner.xy, corner.z, columns, tree.layer);
     }

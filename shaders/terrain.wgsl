@@ -15,6 +15,8 @@ fn vertex(@location(0) grid: vec4f, cell: Cell) -> Fragment {
 
 fn surface(in: Fragment) -> Surface {
     let place = in.position.xz;
+    // One detail texture at three scales, which hides its repeats. Its channels are the heights of grass, of
+    // fallen leaves and of rock, and a cloudy noise.
     let fine = textureSample(normals, repeating, place / 3.1, 0);
     let middle = textureSample(normals, repeating, vec2f(place.x + place.y, place.x - place.y) / 61.0, 0);
     let broad = textureSample(normals, repeating, place.yx / 640.0, 0).a;
@@ -23,11 +25,13 @@ fn surface(in: Fragment) -> Surface {
     let face = normalize(cross(dpdy(in.position), dpdx(in.position)));
     let slope = select(face * sign(face.y), ground_normal(place), is_mapped(place) > 0.0);
 
+    // The colour of each material.
     let high = smoothstep(250.0, 1500.0, in.position.y - view.ground_low);
     let dry = saturate(2.2 * (0.5 * middle.a + 0.5 * broad) - 0.72 + 0.6 * high + 0.6 * smoothstep(1.2, 2.4, view.season));
     let grass = mix(vec3f(0.058, 0.105, 0.026), vec3f(0.15, 0.15, 0.055), dry) * (0.3 + 1.0 * fine.r + 0.4 * middle.r);
     let litter = mix(vec3f(0.035, 0.03, 0.018), vec3f(0.15, 0.115, 0.055), fine.g);
     let rock = vec3f(0.135, 0.135, 0.125) * (0.15 + 0.6 * fine.b + 1.1 * middle.b);
+    // How much of each shows.
     let littered = smoothstep(0.15, 0.6, min(cover, 1.2 * land_at(place).canopy / view.tree_height) * (3.0 * middle.a - 0.4) + 0.5 * (fine.g - fine.r) * cover);
     let rocky = 1.0 - smoothstep(0.72, 0.8, slope.y + 0.3 * (middle.a - 0.5) - 0.22 * high);
     let snowy = 1.0 - smoothstep(0.2, 0.5, abs(view.season - 3.05) + 0.35 * (middle.a - 0.5) + 0.3 * rocky);

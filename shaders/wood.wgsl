@@ -14,9 +14,9 @@ struct Fragment {
 fn wood(segment: Segment, t: f32, around: f32, point: vec3f, normal: vec3f, tangent: vec3f) -> Fragment {
     let position = placed(draw.tree, point);
     let along = mix(segment.along_and_limit.x, segment.along_and_limit.y, t);
-    let more = segment.sky_reuse_random;
+    let sky_reuse = segment.sky_reuse_random;
     let turn = draw.tree.turn;
-    return Fragment(view.to_clip * vec4f(position, 1.0), position, turned(turn, normal), turned(turn, tangent), vec4f(around, -along, mix(more.x, more.y, t), more.z));
+    return Fragment(view.to_clip * vec4f(position, 1.0), position, turned(turn, normal), turned(turn, tangent), vec4f(around, -along, mix(sky_reuse.x, sky_reuse.y, t), sky_reuse.z));
 }
 
 fn surface(in: Fragment) -> Surface {

@@ -9,6 +9,7 @@ use tiny_skia::{FillRule, LineCap, Paint, Path, PathBuilder, Pixmap, Stroke, Tra
 pub const GREEN: Vec3 = Vec3::new(0.33, 0.46, 0.2);
 pub const WOOD: Vec3 = Vec3::new(0.33, 0.27, 0.2);
 
+/// A card that is being painted, with its own repeatable sequence of random numbers.
 pub struct Brush {
     pixmap: Pixmap,
     width: f32,

@@ -15,6 +15,7 @@ fn bulge(t: f32, skew: f32, width: f32) -> f32 {
     width * (PI * t.powf(skew)).sin().max(0.0)
 }
 
+/// The factor on a blade's width that cuts `count` saw teeth into its edge, each `depth` of the width deep.
 fn teeth(t: f32, count: f32, depth: f32) -> f32 {
     1.0 - depth * (1.0 - (t * count).fract())
 }

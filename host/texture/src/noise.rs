@@ -3,6 +3,7 @@
 use spinney_sdk::Seed;
 use spinney_sdk::glam::{IVec2, Vec2};
 
+/// The seed of a cell in a grid of `counts` cells that wraps around.
 fn seed(cell: IVec2, counts: IVec2) -> Seed {
     let cell = cell.rem_euclid(counts);
     Seed((counts.x as u64) << 16 | counts.y as u64).child((cell.x as u64) << 32 | cell.y as u64)

@@ -103,6 +103,7 @@ impl Texture {
         }
     }
 
+    /// A texel as it is stored: in sRGB if the texture holds colours.
     pub(crate) fn bytes(&self, texel: Vec4) -> [u8; 4] {
         let encode = |c: f32| {
             if c <= 0.003_130_8 {
