@@ -2,6 +2,7 @@
 //!
 //! The exit status is 1 if a figure misses its target.
 
+mod chains;
 mod forest;
 mod generators;
 mod grammars;
@@ -23,10 +24,14 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 7] = [
+const SUITES: [Suite; 8] = [
     Suite {
         name: "forest",
         run: forest::run,
+    },
+    Suite {
+        name: "chains",
+        run: chains::run,
     },
     Suite {
         name: "generators",

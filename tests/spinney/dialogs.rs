@@ -8,23 +8,23 @@ use egui_kittest::kittest::Queryable;
 /// Clicks the entry of a file dialog whose name ends in `name`, and presses Enter.
 fn choose(window: &mut Window, name: &str) {
     window.sees(name);
-    window.0.run_steps(3);
+    window.harness.run_steps(3);
     window
-        .0
+        .harness
         .get_all_by_label_contains(name)
         .last()
         .unwrap()
         .click();
-    window.0.run_steps(3);
-    window.0.key_press(Key::Enter);
-    window.0.run_steps(3);
+    window.harness.run_steps(3);
+    window.harness.key_press(Key::Enter);
+    window.harness.run_steps(3);
 }
 
 fn finish_work(window: &mut Window) {
     window.until("the work", |harness| {
         harness.state().as_ref().unwrap().is_idle()
     });
-    window.0.run_steps(3);
+    window.harness.run_steps(3);
 }
 
 #[test]
@@ -108,7 +108,7 @@ fn a_picker_lists_the_files_that_fit_and_starts_in_the_last_folder_also_in_the_n
     window.sees("leaf.PNG");
     assert!(!window.shows("pole.lsys"));
     window
-        .0
+        .harness
         .get_all_by_role(Role::ComboBox)
         .last()
         .unwrap()
@@ -130,12 +130,12 @@ fn the_export_dialog_opens_with_its_last_choices_also_in_the_next_run() {
     window.press(Key::E);
     window.click("csv");
     window
-        .0
+        .harness
         .get_all_by_role(Role::TextInput)
         .last()
         .unwrap()
         .click();
-    window.0.run_steps(3);
+    window.harness.run_steps(3);
     window.enter(&folder.path("out/elm").to_string_lossy());
     window.click("Export");
     finish_work(&mut window);
@@ -187,7 +187,7 @@ fn no_dialog_replaces_a_file_that_the_scene_reads() {
     window.sees("the scene reads");
     assert!(folder.path("tree.obj").exists());
 
-    window.0.key_press(Key::F12);
+    window.harness.key_press(Key::F12);
     window.sees("scene-2.png");
 
     window.command("Compare");
@@ -203,4 +203,37 @@ fn no_dialog_replaces_a_file_that_the_scene_reads() {
         ));
     }
     assert!(contents() == before);
+}
+
+#[test]
+fn the_dialogs_offer_the_formats_and_measures_of_plugins() {
+    let folder = with_scene(SCENE);
+    let mut window = Window::open(&folder);
+    window.built();
+    window.press(Key::E);
+    window.click("swc");
+    window
+        .harness
+        .get_all_by_role(Role::TextInput)
+        .last()
+        .unwrap()
+        .click();
+    window.harness.run_steps(3);
+    window.enter("digits: 1");
+    window.click("Export");
+    finish_work(&mut window);
+    let points = folder.read("tree.swc");
+    assert!(
+        points
+            .lines()
+            .nth(1)
+            .unwrap()
+            .starts_with("1 0 0.0 0.0 0.0 "),
+        "{points}"
+    );
+    assert!(folder.path("tree_leaves.xyz").exists());
+
+    window.command("Compare");
+    window.sees("TimberVolume");
+    assert!(!window.shows("ShapeMeasures"));
 }

@@ -68,9 +68,9 @@ fn a_swatch_and_a_list_show_what_the_grammar_sets() {
     let mut window = tall_window(&folder);
     window.sees("#c020c0");
     window.sees("#010afe");
-    assert!(window.0.query_all_by_value("maple").next().is_some());
+    assert!(window.harness.query_all_by_value("maple").next().is_some());
     // The user value `b` is both a constant and a parameter.
-    let fields = window.0.get_all_by_role(Role::SpinButton);
+    let fields = window.harness.get_all_by_role(Role::SpinButton);
     assert_eq!(
         fields
             .filter(|field| field.value().as_deref() == Some("2.5"))
@@ -126,7 +126,7 @@ fn swapping_a_type_keeps_the_values_that_both_have_whatever_their_ranges() {
     let mut window = Window::open(&folder);
     for node in ["it", "small"] {
         window.select(node);
-        window.0.get_by_value("Mesh").click();
+        window.harness.get_by_value("Mesh").click();
         window.click("Shape");
     }
     assert_eq!(

@@ -25,7 +25,7 @@ fn four_panes_lie_two_by_two_however_wide_the_window_is() {
             harness.query_all_by_label("×").count() == 4
         });
         let tops: Vec<f32> = window
-            .0
+            .harness
             .get_all_by_label("×")
             .map(|close| close.rect().top())
             .collect();
@@ -40,7 +40,7 @@ fn four_panes_lie_two_by_two_however_wide_the_window_is() {
 fn assert_apart(window: &Window, roles: &[Role], width: f32) {
     let things: Vec<(String, Rect)> = roles
         .iter()
-        .flat_map(|&role| window.0.query_all_by_role(role))
+        .flat_map(|&role| window.harness.query_all_by_role(role))
         .map(|thing| {
             (
                 format!("{:?} {:?}", thing.accesskit_node().label(), thing.value()),
@@ -100,7 +100,7 @@ fn a_plant_that_joins_a_landscape_has_its_own_camera_until_they_part() {
     let mut window = Window::open(&folder);
     let is_linked = |window: &mut Window| {
         window.built();
-        let toggle = window.0.get_by_label("Link cameras");
+        let toggle = window.harness.get_by_label("Link cameras");
         toggle.accesskit_node().toggled() == Some(Toggled::True)
     };
     assert!(is_linked(&mut window));

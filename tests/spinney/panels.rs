@@ -12,7 +12,9 @@ use std::time::{Duration, Instant};
 
 pub const SCENE: &str = "// Mine.\r\nScene(\r\n\tnodes: {\r\n\t\t\"tree\":  LSystem(grammar: \"broadleaf.lsys\", generations: 3 /* few */, angle: 20), // here\r\n\t},\r\n)\r\n";
 
-pub struct Window<'a>(pub Harness<'a, Option<App>>);
+pub struct Window<'a> {
+    pub harness: Harness<'a, Option<App>>,
+}
 
 pub fn with_scene(text: &str) -> Folder {
     let folder = Folder::new();
@@ -54,15 +56,17 @@ impl Window<'_> {
             app.poll(ui.ctx());
             app.show(ui)
         };
-        Self(builder.build_ui_state(show, None))
+        Self {
+            harness: builder.build_ui_state(show, None),
+        }
     }
 
     pub fn until(&mut self, what: &str, test: impl Fn(&Harness<Option<App>>) -> bool) {
         let start = Instant::now();
-        self.0.run_steps(2);
-        while !test(&self.0) {
+        self.harness.run_steps(2);
+        while !test(&self.harness) {
             let texts = || -> Vec<String> {
-                self.0
+                self.harness
                     .query_all_by_role(Role::Label)
                     .filter_map(|label| label.value())
                     .collect()
@@ -73,7 +77,7 @@ impl Window<'_> {
                 texts()
             );
             std::thread::sleep(Duration::from_millis(20));
-            self.0.step();
+            self.harness.step();
         }
     }
 
@@ -88,14 +92,14 @@ impl Window<'_> {
         self.until(label, |harness| {
             harness.query_all_by_label(label).next().is_some()
         });
-        self.0.run_steps(2);
-        self.0.get_all_by_label(label).last().unwrap().click();
-        self.0.run_steps(3);
+        self.harness.run_steps(2);
+        self.harness.get_all_by_label(label).last().unwrap().click();
+        self.harness.run_steps(3);
     }
 
     pub fn press(&mut self, key: Key) {
-        self.0.key_press_modifiers(Modifiers::COMMAND, key);
-        self.0.run_steps(3);
+        self.harness.key_press_modifiers(Modifiers::COMMAND, key);
+        self.harness.run_steps(3);
     }
 
     pub fn saved(&mut self, folder: &Folder) -> String {
@@ -107,55 +111,58 @@ impl Window<'_> {
         self.until("the build", |harness| {
             harness.state().as_ref().unwrap().is_built()
         });
-        self.0.run_steps(3);
+        self.harness.run_steps(3);
     }
 
     pub fn shows(&self, text: &str) -> bool {
-        self.0.query_all_by_label_contains(text).next().is_some()
+        self.harness
+            .query_all_by_label_contains(text)
+            .next()
+            .is_some()
     }
 
     /// Chooses a node in the inspector.
     pub fn select(&mut self, node: &str) {
         self.built();
-        self.0.get_all_by_label(node).next().unwrap().click();
-        self.0.run_steps(3);
+        self.harness.get_all_by_label(node).next().unwrap().click();
+        self.harness.run_steps(3);
     }
 
     /// Chooses a command of the File menu.
     pub fn command(&mut self, label: &str) {
         self.click("File");
-        self.0.get_by_label_contains(label).click();
-        self.0.run_steps(3);
+        self.harness.get_by_label_contains(label).click();
+        self.harness.run_steps(3);
     }
 
     /// Replaces the text of the field that has the keyboard, and presses Enter.
     pub fn enter(&mut self, text: &str) {
         self.press(Key::A);
-        self.0.event(egui::Event::Text(text.into()));
-        self.0.run_steps(3);
-        self.0.key_press(Key::Enter);
-        self.0.run_steps(3);
+        self.harness.event(egui::Event::Text(text.into()));
+        self.harness.run_steps(3);
+        self.harness.key_press(Key::Enter);
+        self.harness.run_steps(3);
     }
 
     /// Answers the dialog that asks where to save.
     pub fn name_file(&mut self, name: &str) {
         self.sees("File name");
-        self.0.run_steps(3);
+        self.harness.run_steps(3);
         self.enter(name);
     }
 
     /// Clicks the control with this role in the inspector's row of a parameter.
     pub fn click_in_row(&mut self, name: &str, role: Role) {
         self.built();
-        let row = self.0.get_all_by_label(name).next().unwrap().rect();
+        let row = self.harness.get_all_by_label(name).next().unwrap().rect();
         let in_row =
             |rect: egui::Rect| row.y_range().contains(rect.center().y) && rect.left() >= row.left();
-        self.0
+        self.harness
             .get_all_by_role(role)
             .find(|control| in_row(control.rect()))
             .unwrap()
             .click();
-        self.0.run_steps(3);
+        self.harness.run_steps(3);
     }
 
     pub fn type_number(&mut self, name: &str, text: &str) {
@@ -165,22 +172,22 @@ impl Window<'_> {
         });
         self.sees(name);
         let row = self
-            .0
+            .harness
             .get_all_by_label(name)
             .next()
             .unwrap()
             .rect()
             .y_range();
-        self.0
+        self.harness
             .get_all_by_role(Role::SpinButton)
             .find(|field| row.contains(field.rect().center().y))
             .unwrap()
             .click();
-        self.0.run_steps(3);
+        self.harness.run_steps(3);
         self.press(Key::A);
-        self.0.event(egui::Event::Text(text.into()));
-        self.0.key_press(Key::Enter);
-        self.0.run_steps(3);
+        self.harness.event(egui::Event::Text(text.into()));
+        self.harness.key_press(Key::Enter);
+        self.harness.run_steps(3);
     }
 }
 
@@ -198,10 +205,10 @@ fn the_inspector_changes_one_value_and_no_other_byte_and_undo_takes_it_back() {
     assert_eq!(window.saved(&folder), SCENE);
     window.press(Key::Y);
     assert_eq!(window.saved(&folder), SCENE.replace("20", "45"));
-    let edge = |window: &Window| window.0.get_by_label("Scene").rect().left();
+    let edge = |window: &Window| window.harness.get_by_label("Scene").rect().left();
     let before = edge(&window);
     window.type_number("angle", "-123.456");
-    window.0.run_steps(20);
+    window.harness.run_steps(20);
     assert_eq!(edge(&window), before);
     window.click("Scene");
     window.click("New seed");
@@ -221,7 +228,12 @@ fn the_inspector_shows_every_node_type_and_edits_none_unasked() {
         window.until("the inspector", |harness| {
             harness.query_all_by_label("it").next().is_some()
         });
-        window.0.get_all_by_label("it").next().unwrap().click();
+        window
+            .harness
+            .get_all_by_label("it")
+            .next()
+            .unwrap()
+            .click();
         window.sees(&node_type.help);
         assert_eq!(window.saved(&folder), text);
     }
@@ -267,7 +279,7 @@ fn a_problem_leads_to_its_place_in_the_editor_where_it_is_mended() {
     let mut window = Window::open(&folder);
     window.click("Problems (1)");
     window.click("broadleaf.lsys:2");
-    window.0.event(egui::Event::Text("[F".into()));
+    window.harness.event(egui::Event::Text("[F".into()));
     window.sees("3 segments");
     window.press(Key::S);
     assert_eq!(folder.read("broadleaf.lsys"), "angle: 3\naxiom: FF[F]\n");
@@ -281,7 +293,12 @@ fn a_change_on_disk_is_taken_and_with_unsaved_edits_is_asked_about() {
     let mut window = Window::open(&folder);
     folder.edit("scene.ron", "\"tree\"", "\"elm\"");
     window.sees("elm");
-    window.0.get_all_by_label("elm").next().unwrap().click();
+    window
+        .harness
+        .get_all_by_label("elm")
+        .next()
+        .unwrap()
+        .click();
     for (answer, theirs, kept) in [
         ("Keep my edits", "// Theirs.", "angle: 45"),
         ("Take the file", "// Again.", "// Again."),
@@ -350,7 +367,7 @@ fn the_window_works_while_a_node_never_ends() {
     window.sees("Growing…");
     window.click("Plugins");
     window.sees("spinney_crown");
-    assert!(!window.0.state().as_ref().unwrap().is_built());
+    assert!(!window.harness.state().as_ref().unwrap().is_built());
     window.click("Reset act");
     window.until("the build", |harness| {
         harness.state().as_ref().unwrap().is_built()
@@ -378,7 +395,7 @@ fn a_dropped_grammar_joins_the_scene_and_is_exported_and_in_a_screenshot() {
     let mut window = Window::open(&folder);
     window.sees("segments");
     window
-        .0
+        .harness
         .input_mut()
         .dropped_files
         .push(std::sync::Arc::new(Dropped(folder.path("more/pole.lsys"))));
@@ -395,11 +412,11 @@ fn a_dropped_grammar_joins_the_scene_and_is_exported_and_in_a_screenshot() {
         harness.state().as_ref().unwrap().is_idle() && folder.path("pole.csv").exists()
     });
     assert_eq!(folder.read("pole.csv").lines().count(), 4);
-    window.0.key_press(Key::F12);
-    window.0.run_steps(3);
+    window.harness.key_press(Key::F12);
+    window.harness.run_steps(3);
     assert!(image::open(folder.path("scene.png")).unwrap().width() > 500);
     window.click("File");
-    window.0.get_by_label_contains("Start page").click();
+    window.harness.get_by_label_contains("Start page").click();
     window.sees("Back to the scene");
 }
 
@@ -467,14 +484,14 @@ fn a_wire_that_is_dragged_between_two_ports_joins_their_nodes() {
     window.until("the ports", |harness| {
         harness.query_all_by_label("mesh").count() >= 2
     });
-    window.0.run_steps(5);
+    window.harness.run_steps(5);
     // The graph is the one layer that has coordinates of its own.
     let to_window = window
-        .0
+        .harness
         .ctx
         .memory(|memory| *memory.to_global.values().next().unwrap());
     let mut labels: Vec<egui::Rect> = window
-        .0
+        .harness
         .get_all_by_label("mesh")
         .map(|label| label.rect())
         .collect();
@@ -489,16 +506,16 @@ fn a_wire_that_is_dragged_between_two_ports_joins_their_nodes() {
         (to, Some(false)),
     ] {
         let pos = to_window * pos;
-        window.0.event(egui::Event::PointerMoved(pos));
-        window.0.run_steps(2);
+        window.harness.event(egui::Event::PointerMoved(pos));
+        window.harness.run_steps(2);
         if let Some(pressed) = pressed {
-            window.0.event(egui::Event::PointerButton {
+            window.harness.event(egui::Event::PointerButton {
                 pos,
                 button: egui::PointerButton::Primary,
                 pressed,
                 modifiers: Modifiers::NONE,
             });
-            window.0.run_steps(2);
+            window.harness.run_steps(2);
         }
     }
     assert!(

@@ -57,7 +57,14 @@ export_plugin!(Probe);
 
 pub fn with_probe() -> Engine {
     let mut registry = registry();
-    registry.link(entry).unwrap();
+    for plugin in [
+        entry,
+        spinney_test_modifiers::entry,
+        example_exporter::entry,
+        example_measure::entry,
+    ] {
+        registry.link(plugin).unwrap();
+    }
     engine(registry)
 }
 

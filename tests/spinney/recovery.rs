@@ -61,7 +61,8 @@ fn restored_work_never_replaces_a_file_that_has_changed_without_asking() {
 
 #[test]
 fn the_work_of_version_1_is_restored_and_is_asked_about_if_its_file_is_newer() {
-    let (mine, hour) = (SCENE.replace("20", "45"), Duration::from_secs(3600));
+    let mine = SCENE.replace("20", "45");
+    let hour = Duration::from_secs(3600);
     for (time, asks) in [
         (SystemTime::now() + hour, false),
         (SystemTime::now() - hour, true),

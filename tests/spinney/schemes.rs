@@ -42,10 +42,8 @@ fn every_scheme_covers_and_is_coloured_about_as_the_full_geometry() {
         let arguments = format!(
             "schemes.ron --node {node} --size 400x300 --set sites.count=60 --set ground.size=80 --set ground.height=3"
         );
-        let (picture, mask) = (
-            render(&folder, &arguments).0,
-            render(&folder, &format!("{arguments} --view coverage")).0,
-        );
+        let (picture, _) = render(&folder, &arguments);
+        let (mask, _) = render(&folder, &format!("{arguments} --view coverage"));
         (coverage(&mask), mean(&picture, &mask))
     };
     let full = shot("full");
@@ -142,7 +140,8 @@ fn the_canopy_takes_over_from_the_impostors_without_a_change_of_colour() {
             < many["frame"]["triangles"].as_u64().unwrap()
     );
     let masks = [0.5, 6.0].map(|quality| shot(quality, "coverage").0);
-    let (merged, apart) = (mean(&merged, &masks[0]), mean(&apart, &masks[1]));
+    let merged = mean(&merged, &masks[0]);
+    let apart = mean(&apart, &masks[1]);
     assert!(
         (0..3).all(|channel| (merged[channel] / apart[channel] - 1.0).abs() < 0.07),
         "{merged:?} {apart:?}"
@@ -242,10 +241,8 @@ fn wind_moves_a_tree_and_opens_no_joint() {
             .map(|row| row.map(|pixel| u32::from(pixel[0])).sum())
             .filter(|&width| width > 0)
             .collect();
-        let (body, least) = (
-            &widths[widths.len() / 6..widths.len() - 3],
-            widths[widths.len() / 2] * 3 / 4,
-        );
+        let body = &widths[widths.len() / 6..widths.len() - 3];
+        let least = widths[widths.len() / 2] * 3 / 4;
         assert!(
             body.len() > 100 && body.iter().all(|&width| width > least),
             "{widths:?}"
@@ -264,10 +261,9 @@ fn seasons_colour_and_drop_the_leaves_but_not_an_evergreens() {
         .0
     };
     let mask = shot("birch", "summer --view coverage");
-    let ([summer, autumn], bare) = (
-        ["summer", "autumn"].map(|season| mean(&shot("birch", season), &mask)),
-        shot("birch", "winter --view coverage"),
-    );
+    let summer = mean(&shot("birch", "summer"), &mask);
+    let autumn = mean(&shot("birch", "autumn"), &mask);
+    let bare = shot("birch", "winter --view coverage");
     assert!(
         summer[0] < summer[1] && autumn[0] > autumn[1] && coverage(&bare) < 0.4 * coverage(&mask)
     );

@@ -47,12 +47,15 @@ fn a_name_keeps_its_trees_however_each_instancer_lists_the_species() {
         &instancer("all", "sites", &["palm", "oak", "spruce"]),
         r#""passed": Shift(sites: "sites")"#,
         &instancer("fewer", "passed", &["spruce", "oak"]),
+        r#""elm": LSystem(generations: 3)"#,
+        &instancer("swapped", "sites", &["palm", "elm", "spruce"]),
     ];
     let build = build_with(OAKS, SPRUCE, &nodes);
     let all = counts(&build, "all");
     assert!(all[1] > 190);
     assert_eq!(all, [0, all[1], 1]);
     assert_eq!(counts(&build, "fewer"), [1, all[1]]);
+    assert_eq!(counts(&build, "swapped"), all);
 }
 
 #[test]

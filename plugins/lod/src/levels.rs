@@ -61,6 +61,20 @@ pub fn card(name: &str, shader: &str, shader_argument: f32) -> Level {
     }
 }
 
+/// A level that draws these triangles once for each tree.
+pub fn for_each_tree(
+    name: &str,
+    shader: &str,
+    vertices: Vec<[f32; 4]>,
+    indices: Vec<u32>,
+) -> Level {
+    Level {
+        vertices: vertices.into(),
+        indices: indices.into(),
+        ..Level::grid(name, shader, Elements::Trees, [2, 2], |_, _| [0.0; 4])
+    }
+}
+
 /// The wood and the leaves as bakes draw them: thinned as far as is invisible at the size of a tile. They must be the first two levels.
 pub fn for_baking() -> Vec<Level> {
     [ribbons("baked wood", 0.6), leaves("baked leaves", 4.0)]

@@ -4,10 +4,13 @@
 
 use crate::TREES;
 use crate::levels::{self, BAKED_LEAVES, BAKED_WOOD};
-use spinney_sdk::data::{Bake, Drawable, Elements, Level, Shot};
+use spinney_sdk::data::{Bake, Drawable, Level, Shot};
 use spinney_sdk::glam::{Vec2, Vec3};
 use spinney_sdk::{Context, Error, Node, Port, Result, Table, parameters};
 use std::f32::consts::{FRAC_PI_2, PI};
+
+/// Smaller trees are thinned, since they would only flicker.
+const MIN_TREE_PIXELS: f32 = 3.0;
 
 parameters! {
     pub struct SliceImpostors {
@@ -73,6 +76,65 @@ impl SliceImpostors {
         }
     }
 
+    /// The WGSL of every level. It lists the slices, whose pictures are in an atlas with this many `columns`.
+    fn shader(&self, slices: &[Slice], columns: u32) -> String {
+        let as_wgsl = |slice: &Slice| format!("vec2f({:?}, {:?})", slice.yaw, slice.offset);
+        let list = slices
+            .iter()
+            .map(as_wgsl)
+            .collect::<Vec<String>>()
+            .join(", ");
+        let include = levels::include("slice.wgsl");
+        let gradient = self.gradient;
+        format!(
+            "{include}var<private> slices = array({list});
+            @vertex fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {{
+                return sliced(corner, whole, slices[u32(corner.z)], {columns}.0, {gradient:?});
+            }}"
+        )
+    }
+
+    /// The level that draws those of `slices` that are this many steps from the trunk.
+    fn level(&self, level: usize, slices: &[Slice], shader: &str, max_distance: f32) -> Level {
+        let is_base = level == 0;
+        // A far tree has only its base slices, and there triangles cost more than the empty corners of a square.
+        let corner_count = if is_base { 4 } else { 8 };
+
+        let mut vertices = Vec::new();
+        let mut indices = Vec::new();
+        for (tile, slice) in slices.iter().enumerate() {
+            if slice.level != level {
+                continue;
+            }
+            let first = vertices.len() as u32;
+            for corner in self.outline(slice, corner_count) {
+                vertices.push([corner.x, corner.y, tile as f32, max_distance]);
+            }
+            for last in 2..corner_count {
+                indices.extend([first, first + last - 1, first + last]);
+            }
+        }
+        Level {
+            max_distance,
+            thin_below: if is_base { MIN_TREE_PIXELS } else { 0.0 },
+            casts_shadow: is_base.into(),
+            bake: Some(0),
+            ..levels::for_each_tree(&format!("slices {level}"), shader, vertices, indices)
+        }
+    }
+
+    /// A regular polygon around the largest circle that the unit sphere has within a slice's slab.
+    fn outline(&self, slice: &Slice, corner_count: u32) -> impl Iterator<Item = Vec2> {
+        let half_thickness = 1.0 / self.slices as f32;
+        let slab_distance = (slice.offset.abs() - half_thickness).max(0.0);
+        let radius = (1.0 - slab_distance.powi(2)).sqrt();
+        let half_angle = PI / corner_count as f32;
+        (0..corner_count).map(move |corner| {
+            let direction = Vec2::from_angle((2 * corner + 1) as f32 * half_angle);
+            direction * radius / half_angle.cos()
+        })
+    }
+
     fn shots(&self, slices: &[Slice]) -> Vec<Shot> {
         let mut shots = Vec::new();
         for (tile, slice) in (0..).zip(slices) {
@@ -106,62 +168,17 @@ impl Node for SliceImpostors {
                     .parameter("slices"),
             );
         }
-        let last = self.distances.last().ok_or_else(|| {
-            Error::new("`distances` needs at least one number").parameter("distances")
-        })?;
+        let Some(&last_distance) = self.distances.last() else {
+            return Err(Error::new("`distances` needs at least one number").parameter("distances"));
+        };
+
         let slices = self.slices();
         let columns = (slices.len() as f32).sqrt().ceil() as u32;
-        let tiles: Vec<String> = slices
-            .iter()
-            .map(|slice| format!("vec2f({:?}, {:?})", slice.yaw, slice.offset))
-            .collect();
-        let tiles = tiles.join(", ");
-        let include = levels::include("slice.wgsl");
-        let gradient = self.gradient;
-        let shader = format!(
-            "{include}var<private> slices = array({tiles});
-            @vertex fn vertex(@location(0) corner: vec4f, whole: WholeTree) -> Fragment {{
-                return sliced(corner, whole, slices[u32(corner.z)], {columns}.0, {gradient:?});
-            }}"
-        );
+        let shader = self.shader(&slices, columns);
         let mut levels = levels::for_baking();
         for level in 0..=self.slices as usize / 2 {
-            let max_distance = *self.distances.get(level).unwrap_or(last) as f32;
-            let tiles: Vec<usize> = (0..slices.len())
-                .filter(|&tile| slices[tile].level == level)
-                .collect();
-            // A far tree has only its base slices, and there triangles cost more than the empty corners of a square.
-            let corners: u32 = if level == 0 { 4 } else { 8 };
-            let outline = |&tile: &usize| {
-                // A polygon around the largest circle that the unit sphere has within the slice's slab.
-                let half_thickness = 1.0 / self.slices as f32;
-                let slab_distance = (slices[tile].offset.abs() - half_thickness).max(0.0);
-                let radius = (1.0 - slab_distance.powi(2)).sqrt();
-                let half_angle = PI / corners as f32;
-                (0..corners).map(move |corner| {
-                    let point = Vec2::from_angle((2 * corner + 1) as f32 * half_angle) * radius
-                        / half_angle.cos();
-                    [point.x, point.y, tile as f32, max_distance]
-                })
-            };
-            let fan = |tile: u32| {
-                (2..corners).flat_map(move |last| [0, last - 1, last].map(|at| corners * tile + at))
-            };
-            levels.push(Level {
-                vertices: tiles.iter().flat_map(outline).collect(),
-                indices: (0..tiles.len() as u32).flat_map(fan).collect(),
-                max_distance,
-                thin_below: if level == 0 { 3.0 } else { 0.0 },
-                casts_shadow: (level == 0).into(),
-                bake: Some(0),
-                ..Level::grid(
-                    &format!("slices {level}"),
-                    &shader,
-                    Elements::Trees,
-                    [2, 2],
-                    |_, _| [0.0; 4],
-                )
-            });
+            let max_distance = self.distances.get(level).copied().unwrap_or(last_distance);
+            levels.push(self.level(level, &slices, &shader, max_distance as f32));
         }
         let bakes = vec![Bake {
             variants: self.variants,

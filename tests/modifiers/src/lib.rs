@@ -1,12 +1,14 @@
-//! Nodes for the tests of chains, attributes and exporters.
+//! Nodes for the tests of chains, attributes, exporters and brushes.
 
 mod aware;
+mod dots;
 mod exporter;
 mod plain;
 
 spinney_sdk::export_plugin!(
     aware::Label,
     aware::LabelSites,
+    dots::Dots,
     exporter::Rude,
     plain::Lean,
     plain::Lop,

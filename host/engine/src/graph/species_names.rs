@@ -81,7 +81,13 @@ impl SpeciesNames {
         };
         let index = first.index(name, value)?;
         for other in others {
-            let own_index = other.index(name, value)?;
+            // To compare two generators on the same sites, a second instancer has the other in the same place.
+            let in_same_place = other.species.get(usize::from(index));
+            let has_stand_in = in_same_place.is_some_and(|own| !first.species.contains(own));
+            let own_index = match other.index(name, value) {
+                Err(_) if has_stand_in => index,
+                found => found?,
+            };
             if own_index != index {
                 other.renumbering.insert(index, own_index);
             }

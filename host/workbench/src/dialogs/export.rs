@@ -2,12 +2,18 @@
 
 use super::form;
 use super::tasks::Task;
+use crate::model::names::is_input;
 use crate::model::session::Session;
 use crate::storage::choices::ExportChoices;
 use crate::widgets;
 use eframe::egui;
-use spinney_engine::{Output, files};
-use spinney_export::{Applicable, MAX_LODS, Options, Region, plain_name};
+use spinney_engine::plugins::NodeType;
+use spinney_engine::{Output, Tool, files};
+use spinney_export::{
+    Applicable, MAX_LODS, Options, Region, export_by_plugin, plain_name, plugin_formats,
+};
+use spinney_sdk::Data;
+use spinney_sdk::data::Drawable;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -33,7 +39,14 @@ pub fn initial_choices(session: &Session, last: &ExportChoices) -> ExportChoices
     } else {
         selected.or(last_exported)
     };
-    let node = preferred.or(nodes.last().cloned()).unwrap_or_default();
+    // A LOD scheme has fewer formats than its forest, so it is not the first choice.
+    let is_scheme = |name: &&String| {
+        first_output(session, name).is_some_and(|output| {
+            output.table.kind() == Drawable::KIND && !output.table.has("layers")
+        })
+    };
+    let last = nodes.iter().rfind(|name| !is_scheme(name));
+    let node = preferred.or(last.cloned()).unwrap_or_default();
     choices.selected.clone_from(&session.selected);
     choose_node(&mut choices, node);
     choices
@@ -43,9 +56,34 @@ pub fn initial_choices(session: &Session, last: &ExportChoices) -> ExportChoices
 fn exportable_nodes(session: &Session) -> Vec<String> {
     let names = session.reports.iter().map(|report| &report.name);
     names
-        .filter(|name| !spinney_export::extensions(&output_kind(session, name)).is_empty())
+        .filter(|name| !extensions(session, &output_kind(session, name)).is_empty())
         .cloned()
         .collect()
+}
+
+/// The built-in formats of a kind of output, and then those that plugins add.
+fn extensions(session: &Session, kind: &str) -> Vec<String> {
+    let mut extensions: Vec<String> = spinney_export::extensions(kind)
+        .into_iter()
+        .map(str::to_owned)
+        .collect();
+    for format in plugin_formats(kind, session.plugins()) {
+        if !extensions.contains(&format.extension) {
+            extensions.push(format.extension);
+        }
+    }
+    extensions
+}
+
+/// The plugin's node type that writes a format, unless the format is built in.
+fn exporter(session: &Session, kind: &str, extension: &str) -> Option<Arc<NodeType>> {
+    if spinney_export::extensions(kind).contains(&extension) {
+        return None;
+    }
+    let mut formats = plugin_formats(kind, session.plugins()).into_iter();
+    formats
+        .rfind(|format| format.extension == extension)
+        .map(|format| format.node_type)
 }
 
 fn first_output<'a>(session: &'a Session, node: &str) -> Option<&'a Arc<Output>> {
@@ -74,9 +112,9 @@ fn choose_node(choices: &mut ExportChoices, node: String) {
 pub fn ui(ui: &mut egui::Ui, choices: &mut ExportChoices, session: &Session) {
     ui.heading("Export");
     let kind = output_kind(session, &choices.node);
-    let formats = spinney_export::extensions(&kind);
-    if !formats.contains(&choices.extension.as_str()) {
-        choices.extension = formats.first().copied().unwrap_or_default().to_owned();
+    let formats = extensions(session, &kind);
+    if !formats.contains(&choices.extension) {
+        choices.extension = formats.first().cloned().unwrap_or_default();
     }
 
     egui::Grid::new("export").show(ui, |ui| {
@@ -88,12 +126,41 @@ pub fn ui(ui: &mut egui::Ui, choices: &mut ExportChoices, session: &Session) {
         });
         form::row(ui, "Format", |ui| {
             for format in formats {
-                ui.selectable_value(&mut choices.extension, format.to_owned(), format);
+                if ui
+                    .selectable_value(&mut choices.extension, format.clone(), format)
+                    .changed()
+                {
+                    choices.exporter_parameters.clear();
+                }
             }
         });
         form::text_row(ui, "File", &mut choices.file, "");
-        option_rows(ui, Applicable::to(&kind, &choices.extension), choices);
+        match exporter(session, &kind, &choices.extension) {
+            Some(exporter) => exporter_row(ui, &exporter, choices),
+            None => option_rows(ui, Applicable::to(&kind, &choices.extension), choices),
+        }
     });
+}
+
+/// A field for the parameters of a plugin's exporter, which shows their defaults while it is empty.
+fn exporter_row(ui: &mut egui::Ui, exporter: &NodeType, choices: &mut ExportChoices) {
+    let parameters = exporter
+        .parameters
+        .iter()
+        .filter(|parameter| !is_input(parameter));
+    let defaults: Vec<String> = parameters
+        .map(|parameter| format!("{}: {}", parameter.name, parameter.default))
+        .collect();
+    if defaults.is_empty() {
+        choices.exporter_parameters.clear();
+    } else {
+        form::text_row(
+            ui,
+            "Options",
+            &mut choices.exporter_parameters,
+            &defaults.join(", "),
+        );
+    }
 }
 
 fn option_rows(ui: &mut egui::Ui, applicable: Applicable, choices: &mut ExportChoices) {
@@ -116,12 +183,26 @@ fn option_rows(ui: &mut egui::Ui, applicable: Applicable, choices: &mut ExportCh
     }
 }
 
+/// What writes the chosen format.
+enum Writer {
+    BuiltIn(Options),
+    Plugin(Tool),
+}
+
 /// The task that writes the file.
 pub fn task(choices: ExportChoices, session: &Session) -> Result<Task, String> {
     let output = first_output(session, &choices.node)
         .ok_or("there is nothing to export yet")?
         .clone();
-    let options = options(&choices, &output.table.kind())?;
+    let kind = output.table.kind();
+    let writer = match exporter(session, &kind, &choices.extension) {
+        Some(exporter) => {
+            let text = format!("{}({})", exporter.name, choices.exporter_parameters);
+            let tool = Tool::parse("Options", &text, session.plugins());
+            Writer::Plugin(tool.map_err(|error| error.to_string())?)
+        }
+        None => Writer::BuiltIn(options(&choices, &kind)?),
+    };
     let inputs = session.inputs();
 
     // The dialog asks no question about replacing a file, so it takes a name that is not in use.
@@ -130,9 +211,13 @@ pub fn task(choices: ExportChoices, session: &Session) -> Result<Task, String> {
     let path = files::unused(&PathBuf::from(format!("{stem}{suffix}")));
 
     Ok(Box::new(move || {
-        let warnings =
-            spinney_export::export_guarded(&output, &choices.node, &path, &options, &inputs)
-                .map_err(|error| error.to_string())?;
+        let written = match &writer {
+            Writer::BuiltIn(options) => {
+                spinney_export::export_guarded(&output, &choices.node, &path, options, &inputs)
+            }
+            Writer::Plugin(exporter) => export_by_plugin(exporter, &output, &path, &inputs),
+        };
+        let warnings = written.map_err(|error| error.to_string())?;
         let mut messages = vec![format!("Wrote {}", path.display())];
         messages.extend(warnings.into_iter().map(|warning| warning.message));
         Ok(messages.join("; "))

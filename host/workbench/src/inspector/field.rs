@@ -5,7 +5,7 @@ use crate::action::Action;
 use crate::model::connections::{can_feed, depends_on};
 use crate::model::in_use::InUse;
 use crate::model::session::Session;
-use crate::model::{node_edits, paths};
+use crate::model::{node_edits, paths, species};
 use crate::widgets::{self, Edited};
 use eframe::egui::{self, RichText};
 use spinney_engine::Source;
@@ -84,6 +84,9 @@ impl Field<'_> {
         let value = value.as_ref();
         let word = value.and_then(|value| value.name("").ok());
         match self.declaration.kind {
+            kind::INTEGER if self.declaration.is_species_index() => {
+                self.species(ui, value, session)
+            }
             kind::INTEGER | kind::NUMBER => self.number(ui, value),
             kind::BOOL => checkbox(ui, word == Some("true")),
             kind::CHOICE => widgets::choice(ui, word, &self.declaration.options),
@@ -105,6 +108,21 @@ impl Field<'_> {
         } else {
             number::unknown_automatic(ui, self.declaration)
         }
+    }
+
+    /// A list of the species that it can name. An index shows as the name that it stands for.
+    fn species(&self, ui: &mut egui::Ui, value: Option<&Value>, session: &Session) -> Edited {
+        let own_node = self.path.get(1).copied().unwrap_or_default();
+        let names = species::choices(session, own_node);
+        let current = value.map(|value| match &value.form {
+            Form::Integer(index) => names
+                .get(*index as usize)
+                .map_or(value.at.text(), String::as_str),
+            _ => value.name("").unwrap_or_default(),
+        });
+        let mut edited = widgets::choice(ui, current, &names);
+        edited.new_value = edited.new_value.map(|name| edit::quoted(&name));
+        edited
     }
 
     /// A list of the nodes that can feed this input without making a cycle.

@@ -10,3 +10,5 @@ pub mod node_rename;
 pub mod node_swap;
 pub mod paths;
 pub mod session;
+pub mod species;
+pub mod strokes;

@@ -1,8 +1,9 @@
 //! How a scene's text refers to nodes, and the record of the nodes that were renamed.
 
 use spinney_engine::plugins::NodeType;
-use spinney_sdk::Declaration;
 use spinney_sdk::abi::parameter_kind as kind;
+use spinney_sdk::data::{Drawable, Export, Measurements, Text};
+use spinney_sdk::{Data, Declaration};
 
 /// The node that `"node"` or `"node.port"` names.
 pub fn node_of(output: &str) -> &str {
@@ -11,7 +12,12 @@ pub fn node_of(output: &str) -> &str {
 
 /// Whether a parameter's value names the outputs of other nodes.
 pub fn is_input(declaration: &Declaration) -> bool {
-    matches!(declaration.kind, kind::INPUT | kind::SPECIES)
+    matches!(declaration.kind, kind::INPUT) || takes_a_list(declaration)
+}
+
+/// Whether a parameter's value is a list of the outputs of other nodes.
+pub fn takes_a_list(declaration: &Declaration) -> bool {
+    matches!(declaration.kind, kind::INPUTS | kind::SPECIES)
 }
 
 /// Whether a parameter is an input that the node cannot do without.
@@ -21,7 +27,10 @@ pub fn is_required_input(declaration: &Declaration) -> bool {
 
 /// Whether an input takes outputs of this kind.
 pub fn accepts(input: &Declaration, output_kind: &str) -> bool {
-    input.options.iter().any(|option| option == output_kind)
+    let takes = |kind: &str| input.options.iter().any(|option| option == kind);
+    // The engine turns an item of a list into a Drawable, if that is what the list takes.
+    let can_be_shown = ![Text::KIND, Measurements::KIND, Export::KIND].contains(&output_kind);
+    takes(output_kind) || (input.kind == kind::INPUTS && takes(Drawable::KIND) && can_be_shown)
 }
 
 /// The declaration that is called `name`.

@@ -1,11 +1,11 @@
 //! Adds, shows, connects and deletes nodes. Each of these edits is one step to undo.
 
 use super::connections::{can_feed, depends_on, incoming, upstream};
-use super::names::{is_required_input, node_of};
+use super::names::{is_required_input, node_of, takes_a_list};
 use super::session::Session;
+use super::species;
 use spinney_engine::plugins::NodeType;
 use spinney_engine::scene::edit;
-use spinney_sdk::abi::parameter_kind as kind;
 use spinney_sdk::data::{Drawable, Forest, Plant};
 use spinney_sdk::{Data, Declaration};
 
@@ -53,7 +53,7 @@ fn default_connection(session: &Session, input: &Declaration) -> Option<Argument
         .iter()
         .rfind(|node| can_feed(session, &node.name, input))?;
     let mut value = edit::quoted(&source.name);
-    if input.kind == kind::SPECIES {
+    if takes_a_list(input) {
         value = format!("[{value}]");
     }
     Some(Argument {
@@ -194,7 +194,7 @@ fn remove_names(session: &mut Session, path: &[&str], is_match: impl Fn(&str) ->
     }
 }
 
-/// Deletes a node, with its wires, its panes and its place in the graph.
+/// Deletes a node, with its wires, its panes and its place in the graph. A species takes its rules and strokes along.
 pub fn delete(session: &mut Session, name: &str) {
     let nodes: Vec<String> = session
         .nodes()
@@ -208,6 +208,7 @@ pub fn delete(session: &mut Session, name: &str) {
             }
         }
     }
+    species::remove_records_of(session, name, NODE_EDIT);
     remove_names(session, &["show"], |output| node_of(output) == name);
     session.remove(&["layout", name], NODE_EDIT);
     session.remove(&["nodes", name], NODE_EDIT);
@@ -223,7 +224,7 @@ pub fn connect(session: &mut Session, output: &str, node: &str, input: &Declarat
         return;
     }
     let path = ["nodes", node, &input.name];
-    if input.kind == kind::SPECIES {
+    if takes_a_list(input) {
         append_name(session, &path, output);
     } else {
         session.set(&path, &edit::quoted(output), NODE_EDIT);
@@ -232,6 +233,12 @@ pub fn connect(session: &mut Session, output: &str, node: &str, input: &Declarat
 
 /// Removes the wires from the node `source` into an input of `node`.
 pub fn disconnect(session: &mut Session, source: &str, node: &str, input: &str) {
+    let is_a_species = species::of_instancer(session, node)
+        .iter()
+        .any(|output| node_of(output) == source);
+    if is_a_species {
+        species::write_names(session, node, NODE_EDIT);
+    }
     remove_names(session, &["nodes", node, input], |output| {
         node_of(output) == source
     });

@@ -1,16 +1,11 @@
 //! Gives a node another name, wherever the scene names it.
 
 use super::names::{has_input, node_of};
-use super::session::Session;
+use super::session::{Replacement, Session};
+use super::species;
 use spinney_engine::scene::{Form, Value, edit};
-use std::ops::Range;
 
 const GESTURE: Option<&str> = Some("rename");
-
-struct Replacement {
-    bytes: Range<usize>,
-    text: String,
-}
 
 /// Says why `node` cannot be called `new`, if it cannot.
 pub fn check(session: &Session, node: &str, new: &str) -> Result<(), String> {
@@ -50,17 +45,8 @@ pub fn rename(session: &mut Session, old: &str, new: &str) {
             text: edit::quoted(&format!("{new}{port}")),
         });
     }
-    replacements.sort_by_key(|replacement| replacement.bytes.start);
-
     session.renames.record(old, new);
-    session.edit(GESTURE, |root| {
-        let mut text = root.at.source.text.clone();
-        // Last first, so that a replacement does not move the bytes of those still to come.
-        for replacement in replacements.into_iter().rev() {
-            text.replace_range(replacement.bytes, &replacement.text);
-        }
-        text
-    });
+    session.replace(replacements, GESTURE);
     session.document.end_gesture();
 }
 
@@ -74,6 +60,14 @@ fn references<'a>(session: &'a Session, node: &str) -> Vec<&'a Value> {
 
     let mut found: Vec<&Value> = scene.show.iter().filter(names_output).collect();
     for other in &scene.nodes {
+        let species_fields = species::fields(session, &other.name);
+        found.extend(
+            species_fields
+                .iter()
+                .filter_map(|field| field.value())
+                .filter(names_output),
+        );
+
         for entry in &other.parameters {
             let items = entry.value.items().iter();
             match session.type_of(&other.name) {

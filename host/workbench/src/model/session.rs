@@ -13,6 +13,7 @@ use spinney_engine::{
 };
 use spinney_sdk::Data;
 use spinney_sdk::data::Plant;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -26,6 +27,12 @@ pub struct FileOpener {
     pub node_type: Arc<NodeType>,
     /// The parameter that takes the file.
     pub parameter: String,
+}
+
+/// New text for some bytes of the scene.
+pub struct Replacement {
+    pub bytes: Range<usize>,
+    pub text: String,
 }
 
 pub struct Session {
@@ -387,6 +394,25 @@ impl Session {
             self.document.edit(&self.path, &new_text(root), gesture);
             self.parse_if_edited();
         }
+    }
+
+    /// Makes all the `replacements`, which must not overlap, as one edit.
+    pub fn replace(&mut self, mut replacements: Vec<Replacement>, gesture: Option<&str>) {
+        if replacements.is_empty() {
+            return;
+        }
+        replacements.sort_by_key(|replacement| replacement.bytes.start);
+        self.edit(gesture, |root| {
+            let old = &root.at.source.text;
+            let mut new = String::new();
+            let mut copied = 0;
+            for Replacement { bytes, text } in replacements {
+                new += &old[copied..bytes.start];
+                new += &text;
+                copied = bytes.end;
+            }
+            new + &old[copied..]
+        });
     }
 
     /// Sets a value, which is given as a scene writes it.

@@ -24,6 +24,8 @@ pub struct ExportChoices {
     pub file: String,
     pub region: String,
     pub extension: String,
+    /// The parameters of a plugin's exporter, as a scene would write them.
+    pub exporter_parameters: String,
     pub variants: u32,
     pub shared_branches: bool,
     pub plain_nodes: bool,
@@ -40,6 +42,7 @@ impl Default for ExportChoices {
             file: String::new(),
             region: String::new(),
             extension: "glb".to_owned(),
+            exporter_parameters: String::new(),
             variants: defaults.variants,
             shared_branches: defaults.shared_branches,
             plain_nodes: defaults.plain_nodes,
@@ -56,6 +59,8 @@ pub struct CompareChoices {
     pub sweep: String,
     pub folder: String,
     pub seeds: u32,
+    /// The node types of the further measures.
+    pub measures: Vec<String>,
 }
 
 impl Default for CompareChoices {
@@ -65,6 +70,7 @@ impl Default for CompareChoices {
             sweep: String::new(),
             folder: String::new(),
             seeds: 3,
+            measures: Vec::new(),
         }
     }
 }

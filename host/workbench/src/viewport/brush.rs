@@ -1,13 +1,11 @@
-//! The brushes, which write strokes into a `Scatter` node (Carey 2019, 4.8).
+//! The brushes, which write strokes into a node such as `Scatter` (Carey 2019, 4.8).
 
 use super::pane::Pane;
 use super::picking::Projection;
-use crate::model::connections::{incoming, upstream};
-use crate::model::names::{find_declaration, node_of};
 use crate::model::session::Session;
-use crate::theme;
+use crate::model::strokes::{PLACE_TOOL, Stroke, StrokeList};
+use crate::{theme, widgets};
 use eframe::egui::{self, Color32, Pos2, Rect};
-use spinney_engine::scene::edit;
 use spinney_sdk::data::Terrain;
 use spinney_sdk::glam::{Vec2, Vec3};
 use std::f32::consts::TAU;
@@ -19,37 +17,16 @@ const POINT_SPACING: f32 = 0.35;
 const OUTLINE_SEGMENTS: u8 = 48;
 const GESTURE: Option<&str> = Some("stroke");
 
-#[derive(Clone, Copy, PartialEq)]
-enum Tool {
-    Paint,
-    Erase,
-    Place,
-}
-
-impl Tool {
-    const ALL: [Self; 3] = [Self::Paint, Self::Erase, Self::Place];
-
-    fn label(self) -> &'static str {
-        match self {
-            Self::Paint => "Paint",
-            Self::Erase => "Erase",
-            Self::Place => "Place",
-        }
-    }
-
-    fn help(self) -> &'static str {
-        match self {
-            Self::Paint => "Drag to plant trees",
-            Self::Erase => "Drag to remove trees",
-            Self::Place => "Click to plant one tree",
-        }
-    }
-}
+/// The tool whose circle is amber.
+const ERASE_TOOL: &str = "erase";
 
 pub struct Brush {
-    tool: Option<Tool>,
-    /// An index among the instancer's species. `None` paints any of them.
-    species: Option<usize>,
+    /// The name of the chosen tool.
+    tool: Option<String>,
+    /// The node to paint on, where there are several.
+    node: Option<String>,
+    /// `None` paints any species.
+    species: Option<String>,
     /// In metres.
     radius: f32,
     density: f32,
@@ -61,6 +38,7 @@ impl Default for Brush {
     fn default() -> Self {
         Self {
             tool: None,
+            node: None,
             species: None,
             radius: 12.0,
             density: 1.0,
@@ -80,54 +58,77 @@ impl Brush {
         !self.stroke.is_empty()
     }
 
+    /// The chosen one of `lists`, or else the first.
+    fn chosen(&self, lists: &[StrokeList]) -> Option<StrokeList> {
+        let chosen = lists
+            .iter()
+            .find(|list| Some(&list.node) == self.node.as_ref());
+        chosen.or(lists.first()).cloned()
+    }
+
     /// The buttons of the tools, if there is anything to paint on.
     pub fn toolbar(&mut self, ui: &mut egui::Ui, session: &Session) {
-        if first_paintable_pane(session).is_none() {
-            self.tool = None;
-            return;
+        let tools = self
+            .chosen(&shown_lists(session))
+            .map_or(Vec::new(), |list| list.tools());
+        let is_put_down = ui.input(|input| input.key_pressed(egui::Key::Escape));
+        self.tool
+            .take_if(|tool| is_put_down || !tools.contains(tool));
+        if !tools.is_empty() {
+            ui.separator();
         }
-        if ui.input(|input| input.key_pressed(egui::Key::Escape)) {
-            self.tool = None;
-        }
-        ui.separator();
-        for tool in Tool::ALL {
-            let is_chosen = self.tool == Some(tool);
-            if ui
-                .selectable_label(is_chosen, tool.label())
-                .on_hover_text(tool.help())
-                .clicked()
-            {
+
+        for tool in tools {
+            let is_chosen = self.tool.as_ref() == Some(&tool);
+            let button = ui.selectable_label(is_chosen, label_of(&tool));
+            if button.on_hover_text(help_of(&tool)).clicked() {
                 self.tool = if is_chosen { None } else { Some(tool) };
             }
         }
     }
 
-    /// The species, the radius and the density of the chosen tool.
+    /// The node, the species, the radius and the density, as far as there is a choice of each.
     pub fn options(&mut self, ui: &mut egui::Ui, session: &Session) {
-        let Some(tool) = self.tool else { return };
-        let Some(pane) = first_paintable_pane(session) else {
+        let Some(tool) = self.tool.clone() else {
+            return;
+        };
+        let lists = shown_lists(session);
+        let Some(list) = self.chosen(&lists) else {
             return;
         };
 
-        let names = species_names(session, &pane);
-        self.species.take_if(|species| *species >= names.len());
-        egui::ComboBox::from_id_salt("species")
-            .width(90.0)
-            .selected_text(self.species.map_or("any species", |index| &names[index]))
-            .show_ui(ui, |ui| {
-                ui.selectable_value(&mut self.species, None, "any species");
-                for (index, name) in names.iter().enumerate() {
-                    ui.selectable_value(&mut self.species, Some(index), name);
-                }
-            });
+        if lists.len() > 1 {
+            let nodes: Vec<String> = lists.iter().map(|list| list.node.clone()).collect();
+            ui.spacing_mut().combo_width = 90.0;
+            let choice = widgets::choice(ui, Some(&list.node), &nodes);
+            choice.response.on_hover_text("The node to paint on");
+            self.node = choice.new_value.or(self.node.take());
+        }
 
-        if tool != Tool::Place {
-            ui.spacing_mut().slider_width = 60.0;
+        let names = list.species(session);
+        self.species = self.species.take().map(|name| session.current_name(&name));
+        self.species.take_if(|species| !names.contains(species));
+        if list.field("species").is_some() {
+            egui::ComboBox::from_id_salt("species")
+                .width(90.0)
+                .selected_text(self.species.as_deref().unwrap_or("any species"))
+                .show_ui(ui, |ui| {
+                    ui.selectable_value(&mut self.species, None, "any species");
+                    for name in names {
+                        ui.selectable_value(&mut self.species, Some(name.clone()), name);
+                    }
+                });
+        }
+
+        ui.spacing_mut().slider_width = 60.0;
+        if tool != PLACE_TOOL && list.field("radius").is_some() {
             let radius = egui::Slider::new(&mut self.radius, 1.0..=300.0)
                 .logarithmic(true)
                 .max_decimals(0)
                 .suffix(" m");
             ui.add(radius).on_hover_text("Radius");
+        }
+        if tool != PLACE_TOOL && list.field("density").is_some() {
             let density = egui::Slider::new(&mut self.density, 0.01..=1.0).max_decimals(2);
             ui.add(density).on_hover_text("Density");
         }
@@ -152,7 +153,9 @@ impl Brush {
         }
 
         // Find the ground under the pointer.
-        let Some(tool) = self.tool else { return };
+        let Some(tool) = self.tool.clone() else {
+            return;
+        };
         let Some(terrain) = &pane.terrain else { return };
         let Some(camera) = pane.picture_camera() else {
             return;
@@ -164,17 +167,18 @@ impl Brush {
         let Some(place) = projection.pick(pointer, terrain) else {
             return;
         };
-        let Some(node) = stroke_node(session, &pane.name) else {
+        let list = self.chosen(&StrokeList::behind(session, &pane.name));
+        let Some(list) = list.filter(|list| list.tools().contains(&tool)) else {
             return;
         };
 
-        let radius = if tool == Tool::Place {
+        let radius = if tool == PLACE_TOOL {
             PLACE_MARKER_RADIUS
         } else {
             self.radius
         };
         let outline = circle_on_ground(&projection, terrain, place, radius);
-        let color = if tool == Tool::Erase {
+        let color = if tool == ERASE_TOOL {
             theme::AMBER
         } else {
             Color32::WHITE
@@ -186,12 +190,12 @@ impl Brush {
         painter.line(outline, egui::Stroke::new(2.0, color));
 
         let is_point_due = match self.stroke.last() {
-            Some(last) => tool != Tool::Place && last.distance(place) > POINT_SPACING * radius,
+            Some(last) => tool != PLACE_TOOL && last.distance(place) > POINT_SPACING * radius,
             None => true,
         };
         if is_point_due && (is_pressed_here || is_quick_click) {
             self.stroke.push(place);
-            self.write_stroke(tool, &node, session);
+            self.write_stroke(&tool, &list, session);
             if !is_pressed_here {
                 self.stroke.clear();
             }
@@ -199,44 +203,18 @@ impl Brush {
     }
 
     /// Writes the stroke so far into the scene. Its first point adds a stroke, which later points replace.
-    fn write_stroke(&self, tool: Tool, node: &str, session: &mut Session) {
-        let text = self.stroke_text(tool);
-        let path = ["nodes", node, "strokes"];
-        let stroke_count = session
-            .value(&path)
-            .map_or(0, |strokes| strokes.items().len());
-        if self.stroke.len() > 1 && stroke_count > 0 {
-            let last = (stroke_count - 1).to_string();
-            session.set(&["nodes", node, "strokes", &last], &text, GESTURE);
-        } else {
-            session.edit(GESTURE, |root| edit::push(root, &path, &text, true));
-        }
-    }
-
-    /// The stroke as a scene writes it, without the fields that have their default.
-    fn stroke_text(&self, tool: Tool) -> String {
-        let mut fields = Vec::new();
-        match tool {
-            Tool::Paint => {}
-            Tool::Erase => fields.push("tool: erase".to_owned()),
-            Tool::Place => fields.push("tool: place".to_owned()),
-        }
-        if let Some(species) = self.species {
-            fields.push(format!("species: {species}"));
-        }
-        if tool != Tool::Place {
-            fields.push(format!("radius: {:.0}", self.radius));
-            if self.density < 1.0 {
-                fields.push(format!("density: {:.2}", self.density));
-            }
-        }
-        let points: Vec<String> = self
-            .stroke
-            .iter()
-            .map(|point| format!("{:.1}, {:.1}", point.x, point.y))
-            .collect();
-        fields.push(format!("points: [{}]", points.join(", ")));
-        format!("Stroke({})", fields.join(", "))
+    fn write_stroke(&self, tool: &str, list: &StrokeList, session: &mut Session) {
+        let stroke = Stroke {
+            tool,
+            species: self
+                .species
+                .as_deref()
+                .filter(|name| list.species(session).iter().any(|known| known == name)),
+            radius: self.radius,
+            density: self.density,
+            points: &self.stroke,
+        };
+        list.write(&stroke, self.stroke.len() > 1, session, GESTURE);
     }
 }
 
@@ -257,36 +235,34 @@ fn circle_on_ground(
     points
 }
 
-/// The nearest node behind `pane` that takes strokes.
-fn stroke_node(session: &Session, pane: &str) -> Option<String> {
-    let takes_strokes = |node: &String| {
-        session
-            .type_of(node)
-            .is_some_and(|node_type| find_declaration(&node_type.parameters, "strokes").is_some())
-    };
-    upstream(session, node_of(pane))
-        .into_iter()
-        .rfind(takes_strokes)
-}
-
-fn first_paintable_pane(session: &Session) -> Option<String> {
-    session
-        .shown()
-        .into_iter()
-        .find(|pane| stroke_node(session, pane).is_some())
-}
-
-/// The species of the nearest instancer behind `pane`.
-fn species_names(session: &Session, pane: &str) -> Vec<String> {
-    for node in upstream(session, node_of(pane)).iter().rev() {
-        let mut connections = incoming(session, node);
-        connections.retain(|connection| connection.input == "species");
-        if !connections.is_empty() {
-            return connections
-                .into_iter()
-                .map(|connection| connection.output)
-                .collect();
+/// The lists of strokes behind all panes, each once.
+fn shown_lists(session: &Session) -> Vec<StrokeList> {
+    let mut lists: Vec<StrokeList> = Vec::new();
+    for pane in session.shown() {
+        for list in StrokeList::behind(session, &pane) {
+            if lists.iter().all(|known| known.node != list.node) {
+                lists.push(list);
+            }
         }
     }
-    Vec::new()
+    lists
+}
+
+/// `thin_out` as "Thin out".
+fn label_of(tool: &str) -> String {
+    let mut characters = tool.chars();
+    let first = characters.next().into_iter().flat_map(char::to_uppercase);
+    first
+        .chain(characters)
+        .collect::<String>()
+        .replace('_', " ")
+}
+
+fn help_of(tool: &str) -> &'static str {
+    match tool {
+        "paint" => "Drag to plant trees",
+        ERASE_TOOL => "Drag to remove trees",
+        PLACE_TOOL => "Click to plant one tree",
+        _ => "Drag over the ground",
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::pane::Pane;
 use crate::model::connections::upstream;
-use crate::model::names::{accepts, node_of};
+use crate::model::names::node_of;
 use crate::model::node_edits::{self, Argument};
 use crate::model::node_swap;
 use crate::model::session::Session;
@@ -121,11 +121,7 @@ fn swap_buttons(ui: &mut egui::Ui, pane: &str, session: &mut Session) {
 fn lod_scheme_buttons(ui: &mut egui::Ui, pane: &str, session: &mut Session) {
     let kind = session.output_kind(node_of(pane)).unwrap_or_default();
     let can_draw_it = |scheme: &&Arc<NodeType>| {
-        scheme.outputs[0].kind == Drawable::KIND
-            && scheme
-                .parameters
-                .first()
-                .is_some_and(|input| accepts(input, kind))
+        scheme.outputs[0].kind == Drawable::KIND && scheme.takes_first(kind)
     };
     let schemes: Vec<Arc<NodeType>> = session.node_types().filter(can_draw_it).cloned().collect();
     if !schemes.is_empty() {
@@ -184,7 +180,14 @@ fn size_in_words(nearest_first: &[&NodeReport]) -> Option<String> {
     };
     let segments = counts("segments");
     let nearest_segments = *segments.first()?;
-    let Some(&trees) = counts("trees").first() else {
+    // A picture of layers has the trees of all its forests.
+    let is_layered = nearest_first[0].stats.contains_key("layers");
+    let forest_count = if is_layered { usize::MAX } else { 1 };
+    let Some(trees) = counts("trees")
+        .into_iter()
+        .take(forest_count)
+        .reduce(|sum, count| sum + count)
+    else {
         return Some(format!("{} segments", grouped(nearest_segments)));
     };
     // Each species has grown one plant to go by.

@@ -5,7 +5,7 @@ use image::RgbImage;
 use spinney_engine::scene::{Camera, Tour, View};
 use spinney_engine::{Diagnostic, Output, Watcher};
 use spinney_render::{FrameParams, FrameStats, Gpu, GpuForest, Mode, Renderer, Shaders, Target};
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::Layers;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -211,13 +211,13 @@ impl PaneResources {
         request: &RenderRequest,
     ) -> Result<Self, Diagnostic> {
         let output = request.output.clone();
-        let drawable: Drawable = output
+        let layers: Layers = output
             .get()
             .ok_or_else(|| Diagnostic::error("this output cannot be drawn"))?;
         let Some(mut previous) = previous else {
             return Ok(Self {
                 output,
-                forest: renderer.upload(drawable)?,
+                forest: renderer.upload_layers(layers)?,
                 draft_target: None,
                 final_target: None,
             });
@@ -226,14 +226,14 @@ impl PaneResources {
         // Replanting is quick but leaves the far forest as it was, so it serves only a draft.
         let is_same_output = Arc::ptr_eq(&previous.output, &output);
         let can_reuse = if request.is_draft {
-            is_same_output || previous.forest.replant(&drawable)
+            is_same_output || previous.forest.replant_layers(&layers)
         } else {
             is_same_output && !previous.forest.is_replanted()
         };
         if !can_reuse {
             // The old forest goes first, so that the two are never in memory together.
             drop(previous.forest);
-            previous.forest = renderer.upload(drawable)?;
+            previous.forest = renderer.upload_layers(layers)?;
         }
         previous.output = output;
         Ok(previous)

@@ -12,7 +12,7 @@ use egui_snarl::{InPin, NodeId, OutPin, Snarl};
 use spinney_engine::NodeState;
 use spinney_engine::plugins::NodeType;
 use spinney_sdk::Data;
-use spinney_sdk::data::{Forest, Mesh, Plant, Sites, Terrain, Volume};
+use spinney_sdk::data::{Export, Forest, Mesh, Plant, Sites, Terrain, Volume};
 use std::sync::Arc;
 
 const HEADER_WIDTH: f32 = 150.0;
@@ -20,9 +20,11 @@ const HEADER_WIDTH: f32 = 150.0;
 /// The node types, grouped by what they make. `place` is where in the graph the menu was opened.
 pub fn add_node_menu(ui: &mut egui::Ui, session: &mut Session, place: Option<Pos2>) {
     let mut node_types: Vec<Arc<NodeType>> = session.node_types().cloned().collect();
-    node_types.sort_by_key(|node_type| node_type.outputs[0].kind.clone());
-    for group in node_types.chunk_by(|a, b| a.outputs[0].kind == b.outputs[0].kind) {
-        ui.menu_button(&group[0].outputs[0].kind, |ui| {
+    // An exporter is run by File → Export…, and has no use in a scene.
+    node_types.retain(|node_type| node_type.outputs[0].kind != Export::KIND);
+    node_types.sort_by_key(|node_type| menu_of(node_type));
+    for group in node_types.chunk_by(|a, b| menu_of(a) == menu_of(b)) {
+        ui.menu_button(menu_of(&group[0]), |ui| {
             for node_type in group {
                 if ui
                     .button(&node_type.name)
@@ -33,6 +35,16 @@ pub fn add_node_menu(ui: &mut egui::Ui, session: &mut Session, place: Option<Pos
                 }
             }
         });
+    }
+}
+
+/// The kind that a node type makes, such as "Plant", or "Plant modifiers" if it takes that kind too.
+fn menu_of(node_type: &NodeType) -> String {
+    let kind = &node_type.outputs[0].kind;
+    if node_type.takes_first(kind) {
+        format!("{kind} modifiers")
+    } else {
+        kind.clone()
     }
 }
 
@@ -163,8 +175,10 @@ impl SnarlViewer<GraphNode> for Viewer<'_> {
         snarl: &mut Snarl<GraphNode>,
     ) -> impl SnarlPin + 'static {
         let input = snarl[at.id.node].inputs()[at.id.input];
-        ui.small(&input.name)
-            .on_hover_text(format!("Takes {}", input.options.join(" or ")));
+        ui.small(&input.name).on_hover_text(format!(
+            "Takes {}",
+            input.options.join(" or ").replace(" or Hero", "")
+        ));
         pin(input.options.first().map_or("", String::as_str))
     }
 

@@ -1,0 +1,114 @@
+//! The window keeps rules and strokes with their species, and paints on any node that takes strokes.
+
+use crate::panels::{Window, with_scene};
+use eframe::egui::{self, Key, Modifiers, PointerButton, accesskit::Role};
+use egui_kittest::kittest::Queryable;
+
+/// A forest as version 1 wrote it, with species by their places.
+const BY_INDEX: &str = r#"Scene(nodes: {
+    "ground": Terrain(size: 60, height: 1, resolution: 2),
+    "sites": Scatter(terrain: "ground", count: 6, species: [Species(), Species(weight: 2), Species(weight: 3)], strokes: [
+        Stroke(tool: place, species: 0, points: [0, 0]),
+        Stroke(tool: place, species: 1, points: [9, 9]),
+        Stroke(tool: place, species: 2, points: [-9, 9]),
+    ]),
+    "oak": LSystem(generations: 1),
+    "spruce": LSystem(generations: 1),
+    "palm": LSystem(generations: 1),
+    "forest": WholeTreeInstances(sites: "sites", species: ["oak", "spruce", "palm"], variants: 1),
+}, show: ["oak"])"#;
+
+#[test]
+fn deleting_a_species_leaves_the_others_their_trees_and_renaming_one_keeps_its_own() {
+    let folder = with_scene(BY_INDEX);
+    let mut window = Window::open(&folder);
+    window.click("Delete");
+
+    let saved = window.saved(&folder);
+    assert!(
+        !saved.contains("oak") && !saved.contains("[0, 0]"),
+        "{saved}"
+    );
+    for kept in [
+        r#"[Species(weight: 2, name: "spruce"), Species(weight: 3, name: "palm")]"#,
+        r#"species: "spruce", points: [9, 9]"#,
+        r#"species: "palm", points: [-9, 9]"#,
+    ] {
+        assert!(saved.contains(kept), "{saved}");
+    }
+    folder.json("build scene.ron");
+
+    window.select("spruce");
+    window.click_in_row("name", Role::TextInput);
+    window.enter("fir");
+    assert_eq!(window.saved(&folder), saved.replace("spruce", "fir"));
+
+    window.press(Key::Z);
+    window.press(Key::Z);
+    assert_eq!(window.saved(&folder), BY_INDEX);
+}
+
+/// Picks from the list that shows `current`.
+fn pick(window: &mut Window, current: &str, choice: &str) {
+    window
+        .harness
+        .get_all_by_role(Role::ComboBox)
+        .find(|list| list.value().as_deref() == Some(current))
+        .expect(current)
+        .click();
+    window.harness.run_steps(3);
+    window.click(choice);
+}
+
+fn click_on_the_ground(window: &mut Window) {
+    let pos = egui::pos2(300.0, 300.0);
+    window.harness.event(egui::Event::PointerMoved(pos));
+    window.harness.run_steps(2);
+    for pressed in [true, false] {
+        window.harness.event(egui::Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+        window.harness.run_steps(2);
+    }
+}
+
+#[test]
+fn the_brush_paints_each_layer_as_its_node_declares_and_writes_names() {
+    let folder = with_scene(
+        r#"Scene(nodes: {
+            "ground": Terrain(size: 200, height: 1, resolution: 2),
+            "oak": LSystem(generations: 1),
+            "fern": LSystem(generations: 1),
+            "dots": Dots(terrain: "ground"),
+            "sites": Scatter(terrain: "ground", count: 0),
+            "low": WholeTreeInstances(sites: "dots", species: ["oak", "fern"], variants: 1),
+            "tall": WholeTreeInstances(sites: "sites", species: ["fern", "oak"], variants: 1),
+            "picture": Layers(layers: ["low", "tall"]),
+        }, cameras: {"above": Camera(position: (0, 60, 10), target: (0, 0, 0))})"#,
+    );
+    let mut window = Window::open(&folder);
+    window.sees("triangles");
+
+    window.click("Place");
+    pick(&mut window, "any species", "oak");
+    click_on_the_ground(&mut window);
+    let saved = window.saved(&folder);
+    assert!(
+        saved.contains(r#"Stroke(tool: place, species: "oak", points: ["#),
+        "{saved}"
+    );
+
+    pick(&mut window, "sites", "dots");
+    window.click("Sow large");
+    click_on_the_ground(&mut window);
+    let saved = window.saved(&folder);
+    assert!(saved.contains("Mark(tool: sow_large, points: ["), "{saved}");
+    assert!(
+        saved.contains(r#"], species: "oak", year: 1900)"#),
+        "{saved}"
+    );
+    window.sees("2 trees");
+}
