@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod common;
 mod installation;
+mod legend;
 mod picture;
 mod progress;
 mod report;

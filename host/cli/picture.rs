@@ -1,5 +1,6 @@
 //! Draws a build into PNG files, for `render`, for `watch`, and for `spinney` where there is no display.
 
+use crate::legend;
 use crate::progress::Progress;
 use crate::report::Report;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -8,8 +9,9 @@ use serde_json::json;
 use spinney_engine::scene::{Camera, Season, View};
 use spinney_engine::{Build, Diagnostic, Inputs, Want, files, grouped, suggest};
 use spinney_render::{
-    FrameParams, FrameStats, Gpu, GpuForest, Mode, RenderedFrame, Renderer, Target,
+    ColorScale, FrameParams, FrameStats, Gpu, GpuForest, Mode, RenderedFrame, Renderer, Target,
 };
+use spinney_sdk::data::Layers;
 use std::path::{Path, PathBuf};
 
 /// The latest time that a picture can show.
@@ -40,6 +42,9 @@ pub struct PictureOptions {
     /// A debug view
     #[arg(long, value_name = "VIEW", default_value = "lit", value_parser = mode_parser())]
     view: Mode,
+    /// Colour the trees by an attribute of their segments, leaves or sites, and add a legend
+    #[arg(long, value_name = "ATTRIBUTE", conflicts_with = "view")]
+    color_by: Option<String>,
     /// Cull and choose levels for this camera or tour, and look at the result through `--camera`
     #[arg(long, value_name = "NAME")]
     cull_from: Option<String>,
@@ -128,6 +133,7 @@ impl PictureOptions {
             frames: None,
             season: None,
             view: Mode::Lit,
+            color_by: None,
             cull_from: None,
         }
     }
@@ -149,6 +155,8 @@ impl PictureOptions {
         let mut view = build.view.clone().unwrap_or_default();
         view.season = self.season.unwrap_or(view.season);
         let mut panes = self.panes(renderer, build)?;
+        // All the panes have the same.
+        let color_scale = panes[0].forest.color_scale().cloned();
         let shots = self.shots(&view, destination.path)?;
         for shot in &shots {
             destination.inputs.check(&shot.path)?;
@@ -177,6 +185,9 @@ impl PictureOptions {
             if !report.ok() {
                 return Ok(());
             }
+            if let Some(scale) = &color_scale {
+                legend::draw(&mut picture, scale);
+            }
             spinney_render::write_png(&picture, &shot.path)?;
             let triangles = grouped(frames.iter().map(|frame| frame.stats.triangles).sum());
             let adapter = renderer.gpu.name();
@@ -189,13 +200,16 @@ impl PictureOptions {
         report.add(frames.iter().filter_map(|frame| frame.stats.warning()));
         report.set("output", shots[0].path.to_string_lossy());
         report.set("frame", frame_json(&frames, &renderer.gpu));
+        if let Some(scale) = &color_scale {
+            report.set("color_by", color_scale_json(scale));
+        }
         Ok(())
     }
 
     /// A pane for each output, side by side.
     fn panes(&self, renderer: &mut Renderer, build: &Build) -> Result<Vec<Pane>, Diagnostic> {
         let [width, height] = self.size;
-        let drawables: Vec<_> = build
+        let drawables: Vec<Layers> = build
             .wanted
             .iter()
             .filter_map(|wanted| wanted.output.as_ref()?.get())
@@ -206,11 +220,17 @@ impl PictureOptions {
             return Err(error.help("name one with `--node`"));
         }
 
+        let color_scale = match &self.color_by {
+            Some(attribute) => Some(ColorScale::of(attribute, &drawables)?),
+            None => None,
+        };
+
         let mut panes = Vec::new();
         for (index, drawable) in (0..).zip(drawables) {
             let left = index * width / count;
             let right = (index + 1) * width / count;
-            let forest = renderer.upload_layers(drawable)?;
+            let mut forest = renderer.upload_layers(drawable)?;
+            forest.set_color_scale(color_scale.clone());
             let target = Target::new(&renderer.gpu, [right - left, height], true)?;
             panes.push(Pane {
                 left,
@@ -275,6 +295,15 @@ fn named_camera(
     let tour_names = view.tours.iter().map(|(name, _)| name.as_str());
     let error = Diagnostic::error(format!("the scene has no camera `{name}`"));
     Err(error.help(suggest(name, view.camera_names().chain(tour_names))))
+}
+
+/// `min` and `max` are null if no row has a value.
+fn color_scale_json(scale: &ColorScale) -> serde_json::Value {
+    json!({
+        "attribute": scale.attribute(),
+        "min": scale.range().map(|[least, _]| least),
+        "max": scale.range().map(|[_, greatest]| greatest),
+    })
 }
 
 /// The sums over the panes of a picture.

@@ -9,6 +9,7 @@ mod brushes;
 #[cfg(target_os = "linux")]
 mod c_modifiers;
 mod chains;
+mod colored_pictures;
 mod commands;
 mod comparisons;
 mod compatibility;

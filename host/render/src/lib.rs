@@ -15,8 +15,9 @@
 //! | `gpu` | Opens the device, makes buffers and textures, and turns wgpu's failures into errors |
 //! | `shading` | What the shaders read, how their includes are resolved, and the cache of pipelines |
 //! | `camera` | View matrices and frustums |
+//! | `color_scale` | An attribute's range, and the ramp of colours that stands for it |
 //! | `draw` | Batches of instanced draws, and the render passes that run them |
-//! | `tree` | One tree: its size, textures, seasonal colour, and its segments and leaves on the GPU |
+//! | `tree` | One tree: its size, textures, colour by season or attribute, and its segments and leaves on the GPU |
 //! | `land` | The terrain, and the maps of the whole forest from above |
 //! | `forest` | The layers of a Drawable on the GPU, with their baked atlases |
 //! | `frame` | One frame: what is asked for, culling and LOD selection, the plan and its submission |
@@ -35,9 +36,11 @@
 //! 3. **Lighting.** One full-screen triangle lights the geometry buffer, and adds the sky and the fog.
 //! 4. **Anti-aliasing.** Four samples are averaged into each pixel, or else edges are smoothed.
 //!
-//! The debug views of [`Mode`] leave out or replace some of the first three.
+//! The debug views of [`Mode`] leave out or replace some of the first three. [`GpuForest::color_by`]
+//! keeps them all, but compiles their shaders to show an attribute (`shaders/attribute.wgsl`).
 
 mod camera;
+mod color_scale;
 mod draw;
 mod forest;
 mod frame;
@@ -48,6 +51,7 @@ mod shading;
 mod tree;
 
 pub use camera::basis;
+pub use color_scale::{ColorScale, NO_VALUE_COLOR, color_ramp};
 pub use forest::atlas::AtlasPictures;
 pub use forest::gpu_forest::GpuForest;
 pub use frame::params::{FrameParams, Mode};

@@ -93,6 +93,7 @@ impl Renderer {
         let style = Style {
             season,
             shows_reuse: false,
+            color_scale: None,
         };
         let bake =
             || SeasonalResources::new(&self.gpu, &mut self.pipelines, &forest.resources, style);
@@ -154,9 +155,12 @@ impl Renderer {
             ));
         }
 
+        // The debug views have colours of their own.
+        let color_scale = forest.color_scale().filter(|_| params.mode == Mode::Lit);
         let style = Style {
             season: params.view.season,
             shows_reuse: params.mode == Mode::Reuse,
+            color_scale: color_scale.cloned(),
         };
         forest.seasonal.take_if(|seasonal| seasonal.style != style);
 

@@ -11,6 +11,7 @@ use crate::shading::layouts::{ATLAS, DEPTH, FOREST_GROUP, VIEW_GROUP};
 use crate::shading::pass_kind::PassKind;
 use crate::shading::pipelines::PipelineCache;
 use crate::shading::records::{NO_FADE, TreeRecord, ViewUniform};
+use crate::tree::attribute::LayerAttribute;
 use crate::tree::expanded::ExpandedTree;
 use crate::tree::extent::Extent;
 use spinney_sdk::bytemuck::Zeroable;
@@ -147,11 +148,13 @@ impl Baker<'_> {
         tree: &ExpandedTree,
         uniforms: &mut Uniforms,
     ) -> Vec<LevelBatch> {
+        let attribute = self.appearance.attribute.as_ref();
+        let pass = PassKind::Bake(self.appearance.coloring());
         let at_origin = TreeRecord {
             scale: 1.0,
             turn: Vec2::X,
             fade: NO_FADE,
-            tint: Vec3::ONE,
+            tint: attribute.map_or(Vec3::ONE, LayerAttribute::bake_tint),
             ..TreeRecord::zeroed()
         };
         let mut batches = Vec::new();
@@ -167,8 +170,7 @@ impl Baker<'_> {
                 uniforms,
             );
             let draws = Vec::from_iter(draw);
-            if let Some(batch) =
-                gpu_level.batch(self.gpu, pipelines, PassKind::Bake, self.empty_atlas, draws)
+            if let Some(batch) = gpu_level.batch(self.gpu, pipelines, pass, self.empty_atlas, draws)
             {
                 batches.push(LevelBatch { level, batch });
             }

@@ -1,9 +1,10 @@
 //! A Drawable, with all its layers, made ready to draw.
 
+use crate::color_scale::{self, ColorScale};
 use crate::forest::framing;
 use crate::forest::layers::GpuLayers;
 use crate::forest::seasonal::SeasonalResources;
-use spinney_scene::{Camera, Tour};
+use spinney_scene::{Camera, Diagnostic, Tour};
 use spinney_sdk::data::{Drawable, Layers};
 use spinney_sdk::glam::Vec3Swizzles;
 
@@ -15,6 +16,7 @@ pub struct GpuForest {
     pub(crate) resources: GpuLayers,
     /// Made by the first frame.
     pub(crate) seasonal: Option<SeasonalResources>,
+    color_scale: Option<ColorScale>,
     /// A factor on the adapter's default quality. It has no effect if the first layer sets a quality.
     pub effort: f32,
 }
@@ -24,6 +26,7 @@ impl GpuForest {
         Self {
             resources,
             seasonal: None,
+            color_scale: None,
             effort: 1.0,
         }
     }
@@ -35,8 +38,37 @@ impl GpuForest {
     }
 
     /// [`Self::replant`] for every layer. It takes the trees of all the layers or of none.
+    ///
+    /// It takes none while an attribute is shown, since new trees can change the attribute's range.
     pub fn replant_layers(&mut self, layers: &Layers) -> bool {
-        self.resources.replant(layers)
+        self.color_scale.is_none() && self.resources.replant(layers)
+    }
+
+    /// The names of the attributes of its segments, leaves and sites, in alphabetical order.
+    pub fn attribute_names(&self) -> Vec<String> {
+        color_scale::attribute_names(std::slice::from_ref(&self.resources.source))
+    }
+
+    /// Colours the trees by an attribute, over its range in this forest, or with `None` naturally.
+    /// After an error, the colours stay as they were.
+    ///
+    /// The next frame bakes the atlases again. The debug views of [`Mode`](crate::Mode) show no attribute.
+    pub fn color_by(&mut self, attribute: Option<&str>) -> Result<(), Diagnostic> {
+        let pictures = std::slice::from_ref(&self.resources.source);
+        let scale = attribute.map(|attribute| ColorScale::of(attribute, pictures));
+        self.color_scale = scale.transpose()?;
+        Ok(())
+    }
+
+    /// [`Self::color_by`] with a given scale, which forests that are seen side by side can share. A
+    /// forest that lacks the attribute is grey.
+    pub fn set_color_scale(&mut self, scale: Option<ColorScale>) {
+        self.color_scale = scale;
+    }
+
+    /// The attribute that colours the trees and its range, if one does.
+    pub fn color_scale(&self) -> Option<&ColorScale> {
+        self.color_scale.as_ref()
     }
 
     /// Whether trees were replanted, so that a new upload would draw the far forest better.

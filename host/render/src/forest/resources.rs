@@ -2,13 +2,15 @@
 
 use crate::draw::batch::GpuLevel;
 use crate::gpu::Gpu;
+use crate::shading::pass_kind::Coloring;
+use crate::tree::attribute::{self, LayerAttribute};
 use crate::tree::element_records::AssembledTree;
 use crate::tree::extent::Extent;
 use crate::tree::materials::{Materials, TextureCache};
 use crate::tree::season;
 use rayon::prelude::*;
 use spinney_scene::{Diagnostic, Season};
-use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Leaf, WithExtras, bounds};
+use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Plant, WithExtras, bounds};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Seed, Table};
 
@@ -42,6 +44,14 @@ pub struct Appearance {
     pub season: Season,
     /// If reuse is shown, how often each part is reused, from 0 to 1.
     pub part_reuse: Option<Vec<f32>>,
+    /// The attribute that is shown, if one is.
+    pub attribute: Option<LayerAttribute>,
+}
+
+impl Appearance {
+    pub fn coloring(&self) -> Coloring {
+        Coloring::by_attribute_if(self.attribute.is_some())
+    }
 }
 
 pub struct LayerResources {
@@ -149,12 +159,22 @@ impl LayerResources {
     pub fn assemble(&self, index: usize, appearance: &Appearance) -> AssembledTree {
         let forest = &self.drawable.forest;
         let mut tree = AssembledTree {
-            plant: self.assembler.expand(index, Frame::IDENTITY),
+            plant: Plant::default(),
             material: self.materials.species[forest.species(index)],
-            segment_reuse: Vec::new(),
-            leaf_reuse: Vec::new(),
+            segment_values: Vec::new(),
+            leaf_values: Vec::new(),
             has_root: forest.sites.terrain.is_some(),
         };
+
+        let shown = appearance.attribute.as_ref();
+        match shown.and_then(|shown| shown.expand(&self.assembler, index)) {
+            Some(ramped) => {
+                tree.plant = ramped.plant;
+                tree.segment_values = attribute::encode(&ramped.segments);
+                tree.leaf_values = attribute::encode(&ramped.leaves);
+            }
+            None => tree.plant = self.assembler.expand(index, Frame::IDENTITY),
+        }
 
         let foliage = season::foliage_share(&tree.plant.look.palette, appearance.season);
         if let Some(part_reuse) = &appearance.part_reuse {
@@ -164,20 +184,21 @@ impl LayerResources {
             for placement in &placements {
                 let part = forest.parts.get(placement.part as usize);
                 let reuse = part_reuse[placement.part as usize];
-                tree.segment_reuse
+                tree.segment_values
                     .extend(std::iter::repeat_n(reuse, part.segments.len()));
-                tree.leaf_reuse
+                tree.leaf_values
                     .extend(std::iter::repeat_n(reuse, part.leaves.len()));
             }
         } else if foliage < 1.0 {
             tree.plant.leaves = random_share(&tree.plant.leaves, foliage).collect();
+            tree.leaf_values = random_share(&tree.leaf_values, foliage).collect();
         }
         tree
     }
 }
 
-/// A random `share` of `leaves`. A smaller share is a subset of a larger one.
-fn random_share(leaves: &[Leaf], share: f32) -> impl Iterator<Item = Leaf> {
+/// A random `share` of `leaves`, or of their values. A smaller share is a subset of a larger one.
+fn random_share<T: Copy>(leaves: &[T], share: f32) -> impl Iterator<Item = T> {
     (0..)
         .zip(leaves)
         .filter(move |(index, _)| Seed(*index).child(1).unit() < share)

@@ -1,7 +1,8 @@
 //! What a picture needs that depends on the season, and is made again when that changes.
 
+use crate::color_scale::ColorScale;
 use crate::forest::layers::GpuLayers;
-use crate::forest::resources::{Appearance, LayerResources};
+use crate::forest::resources::{Appearance, LayerResources, SampleTree};
 use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::gpu::Gpu;
 use crate::land::crown_raster::Crowns;
@@ -9,6 +10,7 @@ use crate::land::forest_maps::ForestMaps;
 use crate::land::ground::Ground;
 use crate::shading::layouts::Layouts;
 use crate::shading::pipelines::PipelineCache;
+use crate::tree::attribute::LayerAttribute;
 use crate::tree::extent::Extent;
 use crate::tree::materials::Materials;
 use crate::tree::species_look::SpeciesLook;
@@ -22,6 +24,8 @@ use wgpu::BindingResource::{Sampler, TextureView};
 pub struct Style {
     pub season: Season,
     pub shows_reuse: bool,
+    /// The attribute that is shown, if one is. It is never shown together with reuse.
+    pub color_scale: Option<ColorScale>,
 }
 
 pub struct SeasonalResources {
@@ -40,30 +44,26 @@ impl SeasonalResources {
     /// Paints the forest maps and bakes the atlases.
     pub fn new(gpu: &Gpu, pipelines: &mut PipelineCache, all: &GpuLayers, style: Style) -> Self {
         let ground = &all.ground;
-        let looks: Vec<Vec<SpeciesLook>> = all
+        let styled: Vec<StyledLayer> = all
             .layers
             .iter()
-            .map(|layer| species_looks(layer, style.season))
+            .map(|resources| StyledLayer::new(resources, &style))
             .collect();
 
         // The maps that the layers share.
-        let crowns: Vec<Crowns> = all
-            .layers
-            .iter()
-            .zip(&looks)
-            .filter(|(layer, _)| layer.has_crowns())
-            .map(|(layer, looks)| crowns_of(layer, looks))
-            .collect();
+        let with_crowns = styled.iter().filter(|layer| layer.resources.has_crowns());
+        let crowns: Vec<Crowns> = with_crowns.map(StyledLayer::crowns).collect();
         let shared_maps =
             ForestMaps::new(gpu, pipelines, ground, &crowns, all.typical.crown_radius);
 
         // What each layer has of its own.
         let mut canopy_maps = Vec::new();
         let mut layers = Vec::new();
-        for (layer, looks) in all.layers.iter().zip(looks) {
+        for styled in styled {
+            let layer = styled.resources;
             let mut own_maps = None;
             if all.layers.len() > 1 && has_canopy(layer) {
-                let crowns = [crowns_of(layer, &looks)];
+                let crowns = [styled.crowns()];
                 let radius = layer.typical.crown_radius;
                 own_maps = Some(ForestMaps::new(gpu, pipelines, ground, &crowns, radius));
             }
@@ -71,9 +71,13 @@ impl SeasonalResources {
             let textures = bind_textures(gpu, &pipelines.layouts, &layer.materials, ground, maps);
             canopy_maps.extend(own_maps);
 
-            let appearance = appearance(layer, &style);
             layers.push(SeasonalLayer::new(
-                gpu, pipelines, layer, appearance, looks, textures,
+                gpu,
+                pipelines,
+                layer,
+                styled.appearance,
+                styled.looks,
+                textures,
             ));
         }
 
@@ -97,10 +101,35 @@ impl SeasonalResources {
     }
 }
 
-fn crowns_of<'a>(layer: &'a LayerResources, looks: &'a [SpeciesLook]) -> Crowns<'a> {
-    Crowns {
-        forest: &layer.drawable.forest,
-        looks,
+/// A layer in one style, before anything is painted or baked.
+struct StyledLayer<'a> {
+    resources: &'a LayerResources,
+    appearance: Appearance,
+    looks: Vec<SpeciesLook>,
+}
+
+impl<'a> StyledLayer<'a> {
+    fn new(resources: &'a LayerResources, style: &Style) -> Self {
+        let forest = &resources.drawable.forest;
+        let scale = style.color_scale.as_ref();
+        let appearance = Appearance {
+            season: style.season,
+            part_reuse: style.shows_reuse.then(|| part_reuse(forest)),
+            attribute: scale.map(|scale| layer_attribute(resources, scale, style.season)),
+        };
+        Self {
+            resources,
+            appearance,
+            looks: species_looks(resources, style.season),
+        }
+    }
+
+    fn crowns(&self) -> Crowns<'_> {
+        Crowns {
+            forest: &self.resources.drawable.forest,
+            looks: &self.looks,
+            attribute: self.appearance.attribute.as_ref(),
+        }
     }
 }
 
@@ -109,12 +138,10 @@ fn has_canopy(layer: &LayerResources) -> bool {
     levels.any(|level| level.elements == Elements::Cells)
 }
 
-fn appearance(layer: &LayerResources, style: &Style) -> Appearance {
-    let forest = &layer.drawable.forest;
-    Appearance {
-        season: style.season,
-        part_reuse: style.shows_reuse.then(|| part_reuse(forest)),
-    }
+fn layer_attribute(layer: &LayerResources, scale: &ColorScale, season: Season) -> LayerAttribute {
+    let indices = |trees: &Vec<SampleTree>| trees.iter().map(|tree| tree.index).collect();
+    let samples: Vec<Vec<usize>> = layer.samples.iter().map(indices).collect();
+    LayerAttribute::new(scale, &layer.drawable, &layer.assembler, &samples, season)
 }
 
 /// How often each part stands in the forest, on a logarithmic scale: 0 for once, and 1 for the most.

@@ -13,7 +13,7 @@ use crate::frame::stats::FrameStats;
 use crate::frame::target::Target;
 use crate::gpu::Gpu;
 use crate::land::ground::GroundLod;
-use crate::shading::pass_kind::PassKind;
+use crate::shading::pass_kind::{Coloring, PassKind};
 use crate::shading::pipelines::PipelineCache;
 use crate::shading::records::{CascadesUniform, DrawUniform, ViewUniform};
 use spinney_sdk::bytemuck::Zeroable;
@@ -23,6 +23,8 @@ use spinney_sdk::glam::{Vec3, Vec3Swizzles, Vec4};
 const SHADOW_DETAIL: f32 = 0.4;
 /// Shadows get no more detail above this quality.
 const MAX_SHADOW_QUALITY: f32 = 1.5;
+/// While an attribute is shown, the ground is this pale colour, which is nowhere on the ramp.
+const PLAIN_GROUND: Vec4 = Vec4::new(0.72, 0.68, 0.6, 1.0);
 /// The lighting and the anti-aliasing. Each is one draw of one triangle.
 const FULL_SCREEN_PASSES: usize = 2;
 
@@ -54,6 +56,7 @@ pub struct Strip {
 /// Everything that a frame draws.
 pub struct FramePlan {
     pub mode: Mode,
+    pub coloring: Coloring,
     pub uniforms: Uniforms,
     pub camera: ViewDraws,
     /// The offset of the `ViewUniform` of the lighting.
@@ -144,6 +147,7 @@ impl FramePlanner<'_> {
 
         FramePlan {
             mode: params.mode,
+            coloring: self.coloring(),
             uniforms: self.uniforms,
             camera: camera_draws,
             view_uniform,
@@ -176,11 +180,15 @@ impl FramePlanner<'_> {
         }
     }
 
+    fn coloring(&self) -> Coloring {
+        Coloring::by_attribute_if(self.seasonal.style.color_scale.is_some())
+    }
+
     fn camera_pass(&self) -> PassKind {
         match self.params.mode {
             Mode::Wireframe => PassKind::Wireframe,
             Mode::Overdraw => PassKind::Overdraw,
-            _ => PassKind::Geometry,
+            _ => PassKind::Geometry(self.coloring()),
         }
     }
 
@@ -234,6 +242,7 @@ impl FramePlanner<'_> {
         let opaque_black = Vec4::W;
         let marking = match self.params.mode {
             Mode::Coverage => opaque_black,
+            _ if self.coloring() == Coloring::Attribute => PLAIN_GROUND,
             _ => Vec4::ZERO,
         };
         let uniform = self.uniforms.push(&DrawUniform {

@@ -156,7 +156,7 @@ impl LodSelector<'_> {
                     .expanded_trees
                     .get(expand::key_of(self.resources, tree))
             {
-                let placement = self.tree_record(tree, fade, None);
+                let placement = self.tree_record(level, tree, fade);
                 draws.extend(expanded.draw_call(level, tree.detail, placement, marking, uniforms));
             }
         }
@@ -199,7 +199,7 @@ impl LodSelector<'_> {
         } else {
             tree.fade(level)?
         };
-        let mut record = self.tree_record(tree, fade, level.bake);
+        let mut record = self.tree_record(level, tree, fade);
 
         // Far away only a share of the trees are drawn, enlarged so that they cover the same area.
         let kept_share = (tree.stand_pixels / level.thin_below).powi(2).min(1.0);
@@ -246,11 +246,12 @@ impl LodSelector<'_> {
         across.hypot(down)
     }
 
-    /// Where a tree stands, and how it is tinted. `bake` is the atlas that its level draws from.
-    fn tree_record(&self, tree: &VisibleTree, fade: Vec2, bake: Option<u32>) -> TreeRecord {
+    /// Where a tree stands, and how it is tinted, when `level` draws it.
+    fn tree_record(&self, level: &Level, tree: &VisibleTree, fade: Vec2) -> TreeRecord {
         let forest = &self.resources.drawable.forest;
         let site = &forest.sites.sites[tree.index];
-        let look = &self.seasonal.looks[forest.species(tree.index)];
+        let species = forest.species(tree.index);
+        let look = &self.seasonal.looks[species];
         let seed = season::site_seed(site);
 
         // The trees of a forest vary, but a plant on its own is shown as it is.
@@ -260,13 +261,14 @@ impl LodSelector<'_> {
             variation = ColorVariation::at(site, look.extent.height);
             random = seed.child(0).in_cube();
         }
-        let shows_reuse = self.seasonal.appearance.part_reuse.is_some();
-        let tint = if shows_reuse {
-            Vec3::ONE
-        } else {
-            look.leaf_tint(variation)
+        let appearance = &self.seasonal.appearance;
+        let tint = match &appearance.attribute {
+            Some(attribute) => attribute.tint(level, tree.index, species),
+            None if appearance.part_reuse.is_some() => Vec3::ONE,
+            None => look.leaf_tint(variation),
         };
 
+        let bake = level.bake.filter(|_| level.elements == Elements::Trees);
         let variant = bake.and_then(|bake| self.baked_variant(bake, tree.index, seed));
         let extent = variant.map_or(&look.extent, |variant| &variant.extent);
         TreeRecord {

@@ -110,7 +110,8 @@ impl FrameEncoder<'_> {
             view_uniform: self.plan.view_uniform,
             inputs: self.gpu.bind(&layouts.lighting, &bindings),
         };
-        self.full_screen_pass("lighting.wgsl", Purpose::Lighting, &[whole_picture]);
+        let purpose = Purpose::Lighting(self.plan.coloring);
+        self.full_screen_pass("lighting.wgsl", purpose, &[whole_picture]);
     }
 
     /// Runs a shader over the target's `lit` texture, which `strips` share evenly from left to right.

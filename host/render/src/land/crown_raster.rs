@@ -1,9 +1,10 @@
 //! Rasterises every crown of a forest, seen from above, as a shaded dome.
 
+use crate::tree::attribute::LayerAttribute;
 use crate::tree::season::ColorVariation;
 use crate::tree::species_look::SpeciesLook;
 use rayon::prelude::*;
-use spinney_sdk::data::{Forest, Site};
+use spinney_sdk::data::Forest;
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 
 /// How many rows one parallel task fills.
@@ -48,6 +49,8 @@ pub struct Crowns<'a> {
     pub forest: &'a Forest,
     /// One for each species.
     pub looks: &'a [SpeciesLook],
+    /// The attribute that colours them, if one does.
+    pub attribute: Option<&'a LayerAttribute>,
 }
 
 /// The crowns from above.
@@ -115,14 +118,17 @@ impl Band<'_> {
         let cells = &forest.sites.cells;
         for cell in cells.touching(self.origin - margin, last + margin) {
             for tree in cells.sites(cell) {
-                let look = &crowns.looks[forest.species(tree)];
-                self.add_crown(&forest.sites.sites[tree], look);
+                self.add_crown(crowns, tree);
             }
         }
     }
 
     #[inline]
-    fn add_crown(&mut self, site: &Site, look: &SpeciesLook) {
+    fn add_crown(&mut self, crowns: &Crowns, tree: usize) {
+        let site = &crowns.forest.sites.sites[tree];
+        let species = crowns.forest.species(tree);
+        let look = &crowns.looks[species];
+
         // From here on, lengths across the map are in texels.
         let center = (site.position.xz() - self.origin) / self.grid.texel_size;
         let true_radius = look.extent.crown_radius * site.scale / self.grid.texel_size;
@@ -136,7 +142,10 @@ impl Band<'_> {
 
         // A crown that was enlarged to `MIN_RADIUS` is thinned to match.
         let cover = look.cover * (true_radius / radius).element_product();
-        let color = look.crown_color(ColorVariation::at(site, look.extent.height));
+        let color = match crowns.attribute {
+            Some(attribute) => attribute.tree_color(tree, species),
+            None => look.crown_color(ColorVariation::at(site, look.extent.height)),
+        };
         let height = look.extent.height * site.scale;
 
         for y in rows {

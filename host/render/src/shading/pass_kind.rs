@@ -3,17 +3,35 @@
 use crate::shading::layouts::{ATLAS, BYTES, GEOMETRY_BUFFER};
 use spinney_sdk::data::Elements;
 
+/// Where surfaces get their colours. A shader is compiled for each, so neither slows the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Coloring {
+    Natural,
+    /// With `shows_attribute` of `attribute.wgsl` set.
+    Attribute,
+}
+
+impl Coloring {
+    pub fn by_attribute_if(shows_attribute: bool) -> Self {
+        if shows_attribute {
+            Self::Attribute
+        } else {
+            Self::Natural
+        }
+    }
+}
+
 /// What a level's `surface` is drawn into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PassKind {
     /// The geometry buffer.
-    Geometry,
+    Geometry(Coloring),
     /// The geometry buffer, with lines in place of triangles.
     Wireframe,
     /// A shadow map.
     Shadow,
     /// An atlas.
-    Bake,
+    Bake(Coloring),
     /// The picture itself, which each fragment brightens.
     Overdraw,
 }
@@ -22,7 +40,7 @@ impl PassKind {
     /// The WGSL that turns a shader's `surface` into a fragment stage.
     pub fn entry_point(self, elements: Elements) -> String {
         let (output, body) = match self {
-            Self::Geometry | Self::Wireframe => {
+            Self::Geometry(_) | Self::Wireframe => {
                 ("-> Stored", "return store(surface(in), in.clip.xy)")
             }
             // An impostor's surface is not on its triangles, so it writes a depth of its own.
@@ -32,7 +50,7 @@ impl PassKind {
             ),
             // Other levels write no depth, which lets the GPU skip hidden fragments.
             Self::Shadow => ("", "keep(surface(in), in.clip.xy)"),
-            Self::Bake => ("-> Baked", "return bake(surface(in), in.clip.xy)"),
+            Self::Bake(_) => ("-> Baked", "return bake(surface(in), in.clip.xy)"),
             Self::Overdraw => ("-> @location(0) vec4f", "return overdraw()"),
         };
         format!(
@@ -43,9 +61,9 @@ impl PassKind {
     /// The formats of the pass's colour targets.
     pub fn formats(self) -> &'static [wgpu::TextureFormat] {
         match self {
-            Self::Geometry | Self::Wireframe => &GEOMETRY_BUFFER,
+            Self::Geometry(_) | Self::Wireframe => &GEOMETRY_BUFFER,
             Self::Shadow => &[],
-            Self::Bake => &ATLAS,
+            Self::Bake(_) => &ATLAS,
             Self::Overdraw => &[BYTES],
         }
     }

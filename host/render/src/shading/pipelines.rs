@@ -5,12 +5,15 @@
 
 use crate::gpu::Gpu;
 use crate::shading::layouts::{self, BYTES, DEPTH, Layouts};
-use crate::shading::pass_kind::PassKind;
+use crate::shading::pass_kind::{Coloring, PassKind};
 use crate::shading::sources::{ComposedShader, Shaders};
 use spinney_scene::Diagnostic;
 use spinney_scene::files::Seen;
 use spinney_sdk::data::{Elements, Level};
 use std::collections::HashMap;
+
+/// The constant of `attribute.wgsl` that a pipeline can override.
+const SHOWS_ATTRIBUTE: &str = "shows_attribute";
 
 /// What a shader is compiled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,7 +21,7 @@ pub enum Purpose {
     /// Drawing a level's elements in a pass.
     Level(PassKind, Elements),
     /// A full-screen pass that lights the geometry buffer.
-    Lighting,
+    Lighting(Coloring),
     /// A full-screen pass that shows an atlas.
     ShowAtlas,
     /// A full-screen pass that reads one texture and writes another, of this format.
@@ -33,10 +36,18 @@ impl Purpose {
         }
     }
 
+    fn coloring(self) -> Coloring {
+        match self {
+            Self::Level(PassKind::Geometry(coloring) | PassKind::Bake(coloring), _)
+            | Self::Lighting(coloring) => coloring,
+            _ => Coloring::Natural,
+        }
+    }
+
     fn bind_groups(self, layouts: &Layouts) -> Vec<Option<&wgpu::BindGroupLayout>> {
         let inputs = match self {
             Self::Filter(_) => return vec![Some(&layouts.filter)],
-            Self::Lighting => &layouts.lighting,
+            Self::Lighting(_) => &layouts.lighting,
             Self::Level(..) | Self::ShowAtlas => &layouts.atlas,
         };
         vec![
@@ -50,7 +61,7 @@ impl Purpose {
     fn color_targets(self) -> Vec<Option<wgpu::ColorTargetState>> {
         let formats = match &self {
             Self::Level(pass, _) => pass.formats(),
-            Self::Lighting | Self::ShowAtlas => &[BYTES],
+            Self::Lighting(_) | Self::ShowAtlas => &[BYTES],
             Self::Filter(format) => std::slice::from_ref(format),
         };
 
@@ -237,13 +248,20 @@ impl PipelineCache {
             _ => Vec::new(),
         };
 
+        // A shader need not know of attributes, and it is an error to set a constant that it lacks.
+        let has_constant = text.contains(&format!("override {SHOWS_ATTRIBUTE}"));
+        let mut options = wgpu::PipelineCompilationOptions::default();
+        if purpose.coloring() == Coloring::Attribute && has_constant {
+            options.constants = &[(SHOWS_ATTRIBUTE, 1.0)];
+        }
+
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(name),
             layout: Some(&layout),
             vertex: wgpu::VertexState {
                 module: &module,
                 entry_point: Some("vertex"),
-                compilation_options: Default::default(),
+                compilation_options: options.clone(),
                 buffers: &buffers,
             },
             primitive: wgpu::PrimitiveState {
@@ -255,7 +273,7 @@ impl PipelineCache {
             fragment: Some(wgpu::FragmentState {
                 module: &module,
                 entry_point: Some("fragment"),
-                compilation_options: Default::default(),
+                compilation_options: options,
                 targets: &purpose.color_targets(),
             }),
             multiview_mask: None,

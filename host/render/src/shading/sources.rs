@@ -1,6 +1,6 @@
 //! WGSL sources: where they are found, how they include each other, and what is wrong with them.
 
-use crate::shading::pass_kind::PassKind;
+use crate::shading::pass_kind::{Coloring, PassKind};
 use spinney_scene::files::{self, Files, Seen};
 use spinney_scene::{Diagnostic, Location, Source};
 use std::path::{Path, PathBuf};
@@ -55,7 +55,7 @@ impl Shaders {
 
     /// Validates a level's shader with the entry point that draws it, without a GPU.
     pub fn check_level(&self, level: &spinney_sdk::data::Level) -> Result<(), Diagnostic> {
-        let entry_point = PassKind::Geometry.entry_point(level.elements);
+        let entry_point = PassKind::Geometry(Coloring::Natural).entry_point(level.elements);
         let mut composed = ComposedShader::default();
         self.compose(&level.name, &level.shader, &entry_point, &mut composed)
     }

@@ -28,10 +28,11 @@ const ROOT_TEXTURE_LENGTH: f32 = 0.4;
 pub struct AssembledTree {
     pub plant: Plant,
     pub material: Material,
-    /// How often each segment is reused, from 0 to 1. Empty unless reuse is shown.
-    pub segment_reuse: Vec<f32>,
+    /// The number from 0 to 1 that colours each segment: its reuse, or its encoded attribute. Empty if
+    /// neither is shown.
+    pub segment_values: Vec<f32>,
     /// The same for each leaf.
-    pub leaf_reuse: Vec<f32>,
+    pub leaf_values: Vec<f32>,
     /// Whether the trunk goes on underground, so that it leaves no gap on a slope.
     pub has_root: bool,
 }
@@ -76,7 +77,7 @@ impl<'a> RecordPacker<'a> {
         let limb = &self.limbs[index];
         let [start, end] = limb.points;
         let [start_radius, end_radius] = limb.radii;
-        let reuse = self.tree.segment_reuse.get(index).copied().unwrap_or(0.0);
+        let reuse = self.tree.segment_values.get(index).copied().unwrap_or(0.0);
         let sky_reuse_random = Vec4::new(
             self.occlusion.at(start).visibility,
             self.occlusion.at(end).visibility,
@@ -101,7 +102,7 @@ impl<'a> RecordPacker<'a> {
         let outward_and_sky = light.direction.extend(light.visibility);
 
         let apex = leaf.apex().unwrap_or_default();
-        let reuse = self.tree.leaf_reuse.get(index).copied().unwrap_or(0.0);
+        let reuse = self.tree.leaf_values.get(index).copied().unwrap_or(0.0);
         let apex_rank_reuse = [apex.x, apex.y, leaf_rank(index), reuse];
 
         let organ = leaf.organ.min(FACET.into()) as u8;

@@ -135,7 +135,8 @@ pub fn leaf_center(leaf: &Leaf) -> Vec3 {
     leaf.frame.point(Vec3::Y / 2.0)
 }
 
-fn side_area(segment: &Segment) -> f32 {
+/// The area of a segment, seen from the side.
+pub fn side_area(segment: &Segment) -> f32 {
     2.0 * segment.radius * segment.start.distance(segment.end)
 }
 

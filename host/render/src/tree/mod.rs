@@ -1,5 +1,6 @@
 //! One tree: its size, its textures, its colour in a season, and its elements on the GPU.
 
+pub mod attribute;
 pub mod cache;
 pub mod element_records;
 pub mod expanded;
