@@ -1,5 +1,6 @@
 // Reads a level's bake. A tile shows the ellipsoid around its tree, squeezed into the unit sphere.
 #include "common.wgsl"
+#include "attribute.wgsl"
 
 @group(3) @binding(0) var baked_albedo: texture_2d_array<f32>;
 @group(3) @binding(1) var baked_normal: texture_2d_array<f32>;
@@ -54,7 +55,9 @@ fn printed(print: Print, tile: f32, columns: f32, point: vec2f, position: vec3f,
     }
     let normal = textureSampleLevel(baked_normal, clamping, uv, layer, level) / albedo.a;
     let depth_and_foliage = saturate(textureSampleLevel(baked_depth, clamping, uv, layer, level).rg / albedo.a);
-    let color = albedo.rgb / albedo.a * mix(vec3f(1.0), print.tint_and_random.rgb, depth_and_foliage.y);
+    // A tree's tint is for its leaves, but an attribute's colour is for its wood too.
+    let tinted = select(depth_and_foliage.y, 1.0, shows_attribute);
+    let color = albedo.rgb / albedo.a * mix(vec3f(1.0), print.tint_and_random.rgb, tinted);
     let facing = turned(print.turn_layer_level.xy, 2.0 * normal.xyz - 1.0);
     return Surface(position + print.depth * (2.0 * depth_and_foliage.x - 1.0), color, true, facing, normal.a, depth_and_foliage.y);
 }

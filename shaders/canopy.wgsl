@@ -1,5 +1,6 @@
 // The far forest, merged: each cell of ground, lifted to the crowns and coloured as they are.
 #include "ground.wgsl"
+#include "attribute.wgsl"
 
 struct Fragment {
     @builtin(position) clip: vec4f,
@@ -27,6 +28,7 @@ fn surface(in: Fragment) -> Surface {
     let normal = 0.5 * slope + 0.35 * toward;
     // Groups of higher and lower crowns, which the map has blurred away by here.
     let groups = textureSampleBias(normals, repeating, place / (90.0 * view.tree_height), 0, -1.5);
-    let albedo = crowns.rgb / max(crowns.a, 0.004) * (0.35 + 0.55 * groups.g + 0.55 * groups.r);
+    let mottling = select(0.35 + 0.55 * groups.g + 0.55 * groups.r, 1.0, shows_attribute);
+    let albedo = crowns.rgb / max(crowns.a, 0.004) * mottling;
     return Surface(in.position, albedo, solid, normal, 0.55, 1.0);
 }

@@ -1,5 +1,6 @@
 // The surface of a leaf, whichever way it faces.
 #include "common.wgsl"
+#include "attribute.wgsl"
 
 // The organ that is a flat triangle of a polygon, with no texture.
 const FACET = 3u;
@@ -37,7 +38,11 @@ fn foliage(leaf: Leaf, corner: vec2f, offset: vec3f, normal: vec3f, brightness: 
     let leaf_tint = mix(vec3f(0.8, 0.86, 0.95), vec3f(1.2, 1.14, 1.05), random) * draw.tree.tint;
     var tint = select(vec3f(1.0), leaf_tint, is_foliage) * select(vec3f(1.0), draw.leaf_color, organ == FACET) * brightness;
     tint = mix(tint, reuse_color(leaf.apex_rank_reuse.w), view.shows_reuse);
-    let flags = vec3f(select(0.0, 1.0, is_foliage), max(view.shows_reuse, f32(organ == FACET)), f32(organ == FACET));
+    var flags = vec3f(select(0.0, 1.0, is_foliage), max(view.shows_reuse, f32(organ == FACET)), f32(organ == FACET));
+    if shows_attribute {
+        tint = attribute_color(leaf.apex_rank_reuse.w, draw.tree.tint);
+        flags.y = 1.0;
+    }
     let uv = vec2f(0.5 + 0.5 * corner.x, 1.0 - corner.y);
     return Fragment(view.to_clip * vec4f(position, 1.0), position, uv, vec4f(normal, leaf.outward_and_sky.w), vec4f(tint, draw.layers[min(organ, 2u)]), flags);
 }

@@ -2,10 +2,14 @@
 #include "screen.wgsl"
 #include "ground.wgsl"
 #include "sky.wgsl"
+#include "attribute.wgsl"
 
 const EXPOSURE = 0.92;
 // The metres over which the haze thins to 37%.
 const AIR_HEIGHT = 1200.0;
+// While an attribute is shown, the white light that every surface gets, and the most that the sky and the sun add. A
+// well lit surface then has about the legend's colour.
+const ATTRIBUTE_LIGHT = vec3f(0.22, 0.38, 0.5);
 
 struct Cascades {
     to_map: array<mat4x4f, 3>,
@@ -45,11 +49,15 @@ fn sunlit(position: vec3f, normal: vec3f, foliage: f32, chance: vec3f, beyond: f
     return select(beyond, lit / 2.0, index >= 0);
 }
 
+fn encode_srgb(light: vec3f) -> vec3f {
+    return select(1.055 * pow(light, vec3f(1.0 / 2.4)) - 0.055, 12.92 * light, light < vec3f(0.0031308));
+}
+
 // Compresses highlights, and encodes as sRGB.
 fn display(light: vec3f) -> vec3f {
     let exposed = light * EXPOSURE;
     let mapped = 1.0 - exp(-exposed * (1.0 + 0.6 * exposed));
-    return select(1.055 * pow(mapped, vec3f(1.0 / 2.4)) - 0.055, 12.92 * mapped, mapped < vec3f(0.0031308));
+    return encode_srgb(mapped);
 }
 
 // The light that leaves the surface stored at `pixel`, before haze. `direction` is from the camera to it.
@@ -76,6 +84,10 @@ fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f 
     let behind = pow(0.5 + 0.5 * dot(direction, view.sun), 3.0);
     let leaf = 0.46 + 0.46 * toward + vec3f(1.0, 0.95, 0.3) * 0.6 * behind;
     let direct = mix(vec3f(max(toward, 0.0)), leaf, foliage) * sun;
+    if shows_attribute {
+        let from_sun = mix(max(toward, 0.0), 0.5 + 0.5 * toward, foliage) * sun;
+        return stored.rgb * stored.rgb * min(dot(ATTRIBUTE_LIGHT, vec3f(1.0, sky, from_sun)), 1.0);
+    }
     // Sunlight that other leaves have passed on.
     let scattered = vec3f(0.06, 0.065, 0.03) * hills * sqrt(sky) * (1.2 + 0.2 * foliage);
     let ambient = mix(vec3f(0.3, 0.28, 0.2), vec3f(0.56, 0.7, 0.95), 0.5 + 0.5 * normal.y) * sky * daylight();
@@ -89,6 +101,10 @@ fn fragment(in: Screen) -> @location(0) vec4f {
     let direction = normalize(ray);
     let depth = textureLoad(depths, pixel, 0).r;
     let chance = dither(in.clip.xy, 0.0);
+    // Haze and tone mapping would take an attribute's colours away from the legend's.
+    if shows_attribute && depth > 0.0 {
+        return vec4f(encode_srgb(lit(pixel, view.eye.xyz + ray * depth, direction, chance)), 1.0);
+    }
     var light: vec3f;
     if depth > 0.0 {
         // The mean density of air that thins with height.

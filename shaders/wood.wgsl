@@ -1,5 +1,6 @@
 // The surface of bark, whatever shape carries it.
 #include "common.wgsl"
+#include "attribute.wgsl"
 
 struct Fragment {
     @builtin(position) clip: vec4f,
@@ -27,5 +28,8 @@ fn surface(in: Fragment) -> Surface {
     let bump = 2.0 * textureSample(normals, repeating, uv, i32(draw.bark_normals)).xyz - 1.0 + vec3f(0.45 * grain.xy, 0.0);
     let smooth_normal = normalize(in.normal);
     let normal = normalize(cross(in.tangent, smooth_normal) * bump.x + in.tangent * bump.y + smooth_normal * bump.z);
+    if shows_attribute {
+        return Surface(in.position, attribute_color(in.uv_sky_reuse.w, draw.tree.tint), true, smooth_normal, in.uv_sky_reuse.z, 0.0);
+    }
     return Surface(in.position, mix(albedo, reuse_color(in.uv_sky_reuse.w), view.shows_reuse), true, normal, in.uv_sky_reuse.z, 0.0);
 }

@@ -103,12 +103,14 @@ impl GpuLayers {
     }
 }
 
-/// A flat terrain at the height of the first layer's floor, that is wide enough for all the layers.
+/// A flat terrain that is wide enough for all the layers. Its height is that of the first layer of
+/// plants, since a mesh may float above them or reach underground.
 fn floor_under(layers: &[LayerResources]) -> Terrain {
     let floor_of =
         |layer: &LayerResources| ground::floor(&layer.drawable.forest.sites, &layer.largest);
-    let mut floor = floor_of(&layers[0]);
-    for layer in &layers[1..] {
+    let first_plants = layers.iter().find(|layer| layer.has_crowns());
+    let mut floor = floor_of(first_plants.unwrap_or(&layers[0]));
+    for layer in layers {
         floor.size = floor.size.max(floor_of(layer).size);
     }
     floor
