@@ -158,10 +158,10 @@ fn the_canopy_has_the_colours_of_its_sites() {
     let folder = folder();
     let nodes = [
         TREE,
-        r#""sites": Orchard(rows: 200, trees: 200, spacing: 3)"#,
+        r#""sites": Orchard(rows: 400, trees: 400, spacing: 1)"#,
         r#""forest": WholeTreeInstances(sites: "sites", species: ["tree"], variants: 1)"#,
     ];
-    let far = r#"cameras: {"far": Camera(position: (500, 3000, 0), target: (0, 0, 0), fov: 11)}"#;
+    let far = r#"cameras: {"far": Camera(position: (500, 3000, 0), target: (0, 0, 0), fov: 7.6)}"#;
     folder.scene(&nodes, far);
     let (picture, result) = colored(&folder, "age", "--node forest");
     assert!(result["frame"]["triangles"].as_u64().unwrap() < 40_000);
