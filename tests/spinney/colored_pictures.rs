@@ -174,7 +174,7 @@ fn a_layer_or_a_pane_without_the_attribute_is_grey() {
     let nodes = [
         TREE,
         ORDERED,
-        r#""ball": Shape(width: 6, base: 14)"#,
+        r#""ball": Shape(width: 2, base: 5.5)"#,
         r#""view": Layers(layers: ["ball", "ordered"])"#,
     ];
     folder.scene(&nodes, r#"show: ["tree", "ordered"]"#);
