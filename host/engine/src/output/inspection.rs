@@ -57,9 +57,16 @@ pub fn inspect(table: &Table, checked: &[&Table]) -> Result<Findings> {
     Ok(findings)
 }
 
-/// Checks a plant or a hero that was grown for an instancer, and returns its extras.
-pub fn check_species(table: &Table) -> Result<Extras> {
-    if table.kind() == Hero::KIND {
+/// Checks a plant or a hero that was grown for an instancer, and returns its extras. It may share its geometry with one
+/// that has been `checked`.
+pub fn check_species(table: &Table, checked: Option<&Table>) -> Result<Extras> {
+    if checked.is_some_and(|checked| has_same_geometry(table, checked)) {
+        let bare = Plant {
+            look: table.get("look")?,
+            ..Plant::default()
+        };
+        bare.check()?;
+    } else if table.kind() == Hero::KIND {
         valid::<Hero>(table)?;
     } else {
         valid::<Plant>(table)?;
@@ -69,6 +76,19 @@ pub fn check_species(table: &Table) -> Result<Extras> {
         extras.check(table)?;
     }
     Ok(extras)
+}
+
+/// Whether two plants, or two heroes, have the very same memory for all but their looks and extras.
+fn has_same_geometry(a: &Table, b: &Table) -> bool {
+    const GEOMETRY: [&str; 7] = ["segments", "leaves", "parts.ends", "parts.segments", "parts.leaves", "parts.exits", "fills"];
+    let is_same = |name: &&str| {
+        let is_named = |column: &&Column| column.name == *name;
+        match (a.columns.iter().find(is_named), b.columns.iter().find(is_named)) {
+            (Some(a), Some(b)) => same_memory(a, b),
+            (a, b) => a.is_none() && b.is_none(),
+        }
+    };
+    a.kind() == b.kind() && GEOMETRY.iter().all(is_same)
 }
 
 /// The names of the attributes of each list that has any.

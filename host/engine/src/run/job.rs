@@ -132,7 +132,8 @@ impl<'a> Job<'a> {
                     .position(|earlier| earlier.feeds(input))?;
                 Some(results.get(source)?.table.clone())
             })?;
-            let extras = output::check_species(&table)
+            let previous = results.last().map(|grown| &grown.table);
+let extras = output::check_species(&table, previous)
                 .inspect_err(|reason| self.refuse_output(&step.node, reason))
                 .ok()?;
             results.push(Grown { table, extras });
