@@ -4,7 +4,6 @@ mod arguments;
 mod commands;
 mod common;
 mod installation;
-mod legend;
 mod picture;
 mod progress;
 mod report;

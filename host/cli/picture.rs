@@ -1,6 +1,5 @@
 //! Draws a build into PNG files, for `render`, for `watch`, and for `spinney` where there is no display.
 
-use crate::legend;
 use crate::progress::Progress;
 use crate::report::Report;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -10,6 +9,7 @@ use spinney_engine::scene::{Camera, Season, View};
 use spinney_engine::{Build, Diagnostic, Inputs, Want, files, grouped, suggest};
 use spinney_render::{
     ColorScale, FrameParams, FrameStats, Gpu, GpuForest, Mode, RenderedFrame, Renderer, Target,
+    legend,
 };
 use spinney_sdk::data::Layers;
 use std::path::{Path, PathBuf};

@@ -1,7 +1,7 @@
 //! The window's dialogs: where they start, what they list, and what they write.
 
 use crate::panels::{SCENE, Window, with_scene};
-use crate::support::Folder;
+use crate::support::{Folder, rows, share};
 use eframe::egui::{Key, accesskit::Role};
 use egui_kittest::kittest::Queryable;
 
@@ -236,4 +236,34 @@ fn the_dialogs_offer_the_formats_and_measures_of_plugins() {
     window.command("Compare");
     window.sees("TimberVolume");
     assert!(!window.shows("ShapeMeasures"));
+}
+
+#[test]
+fn the_view_menu_colours_by_an_attribute_with_a_legend_that_a_screenshot_has_too() {
+    let folder = with_scene(
+        r#"Scene(nodes: {"tree": LSystem(generations: 5), "labelled": Label(plant: "tree")})"#,
+    );
+    let mut window = Window::with(&folder, "scene.ron", &[]);
+    let screenshot = |window: &mut Window, name: &str| {
+        window.sees("triangles");
+        finish_work(window);
+        window.harness.key_press(Key::F12);
+        window.sees(name);
+        image::open(folder.path(name)).unwrap().into_rgb8()
+    };
+    // The ramp starts in a dark violet, which the sky, the grass and the tree do not have.
+    let violet = |[red, green, blue]: [i32; 3]| red > green + 15 && blue > green + 15;
+    assert_eq!(share(&screenshot(&mut window, "scene.png"), violet), 0.0);
+
+    window.click("View");
+    window.click("Colour by girth");
+    window.harness.key_press(Key::Escape);
+    folder.write(
+        "plain.ron",
+        r#"Scene(nodes: {"tree": LSystem(generations: 5)})"#,
+    );
+    folder.json("export plain.ron -o tree.csv");
+    let thickest = rows(&folder.read("tree.csv"))[0][8];
+    window.sees(&spinney_render::legend::format_value(thickest));
+    assert!(share(&screenshot(&mut window, "scene-2.png"), violet) > 0.005);
 }

@@ -114,7 +114,7 @@ impl ColorScale {
 }
 
 /// The names of the attributes of all segments, leaves and sites, in alphabetical order.
-pub(crate) fn attribute_names(pictures: &[Layers]) -> Vec<String> {
+pub fn attribute_names(pictures: &[Layers]) -> Vec<String> {
     let columns = attribute_lists(pictures).flat_map(Attributes::iter);
     let names: BTreeSet<&str> = columns.map(|(name, _)| name).collect();
     names.into_iter().map(str::to_owned).collect()

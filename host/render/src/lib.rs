@@ -16,6 +16,7 @@
 //! | `shading` | What the shaders read, how their includes are resolved, and the cache of pipelines |
 //! | `camera` | View matrices and frustums |
 //! | `color_scale` | An attribute's range, and the ramp of colours that stands for it |
+//! | `legend` | Draws that ramp into a finished picture |
 //! | `draw` | Batches of instanced draws, and the render passes that run them |
 //! | `tree` | One tree: its size, textures, colour by season or attribute, and its segments and leaves on the GPU |
 //! | `land` | The terrain, and the maps of the whole forest from above |
@@ -46,12 +47,13 @@ mod forest;
 mod frame;
 mod gpu;
 mod land;
+pub mod legend;
 mod renderer;
 mod shading;
 mod tree;
 
 pub use camera::basis;
-pub use color_scale::{ColorScale, NO_VALUE_COLOR, color_ramp};
+pub use color_scale::{ColorScale, NO_VALUE_COLOR, attribute_names, color_ramp};
 pub use forest::atlas::AtlasPictures;
 pub use forest::gpu_forest::GpuForest;
 pub use frame::params::{FrameParams, Mode};

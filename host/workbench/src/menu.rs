@@ -146,6 +146,9 @@ fn view_menu(ui: &mut egui::Ui, session: &mut Session, panes: &mut Panes) {
     for (name, mode) in Mode::ALL {
         ui.radio_value(&mut panes.mode, mode, name);
     }
+    if panes.coloring.menu(ui) {
+        panes.mode = Mode::Lit;
+    }
     let mut is_frozen = panes.culling_camera.is_some();
     if ui.checkbox(&mut is_frozen, "Freeze culling").clicked() {
         panes.culling_camera = if is_frozen { panes.camera() } else { None };

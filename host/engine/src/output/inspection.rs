@@ -80,10 +80,21 @@ pub fn check_species(table: &Table, checked: Option<&Table>) -> Result<Extras> {
 
 /// Whether two plants, or two heroes, have the very same memory for all but their looks and extras.
 fn has_same_geometry(a: &Table, b: &Table) -> bool {
-    const GEOMETRY: [&str; 7] = ["segments", "leaves", "parts.ends", "parts.segments", "parts.leaves", "parts.exits", "fills"];
+    const GEOMETRY: [&str; 7] = [
+        "segments",
+        "leaves",
+        "parts.ends",
+        "parts.segments",
+        "parts.leaves",
+        "parts.exits",
+        "fills",
+    ];
     let is_same = |name: &&str| {
         let is_named = |column: &&Column| column.name == *name;
-        match (a.columns.iter().find(is_named), b.columns.iter().find(is_named)) {
+        match (
+            a.columns.iter().find(is_named),
+            b.columns.iter().find(is_named),
+        ) {
             (Some(a), Some(b)) => same_memory(a, b),
             (a, b) => a.is_none() && b.is_none(),
         }

@@ -133,7 +133,7 @@ impl<'a> Job<'a> {
                 Some(results.get(source)?.table.clone())
             })?;
             let previous = results.last().map(|grown| &grown.table);
-let extras = output::check_species(&table, previous)
+            let extras = output::check_species(&table, previous)
                 .inspect_err(|reason| self.refuse_output(&step.node, reason))
                 .ok()?;
             results.push(Grown { table, extras });

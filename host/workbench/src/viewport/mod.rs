@@ -2,6 +2,7 @@
 
 pub mod brush;
 mod caption;
+mod coloring;
 pub mod controls;
 mod grid;
 mod pane;

@@ -1,6 +1,7 @@
 //! All the panes, side by side or under a wipe. Each is drawn again only when something has changed.
 
 use super::brush::Brush;
+use super::coloring::{self, Coloring};
 use super::controls::CameraMotion;
 use super::pane::Pane;
 use super::render_thread::{PictureParams, RenderEvent, RenderThread, Viewpoint};
@@ -12,7 +13,7 @@ use eframe::egui::{self, Color32, Key, Rect};
 use image::RgbImage;
 use spinney_engine::scene::{Camera, Tour, View};
 use spinney_engine::{Build, Diagnostic};
-use spinney_render::{Mode, Shaders, Target};
+use spinney_render::{ColorScale, Mode, Shaders, Target, legend};
 use spinney_sdk::glam::Vec3Swizzles;
 use std::collections::VecDeque;
 
@@ -51,6 +52,7 @@ pub struct Panes {
     /// Where the wipe between the first two panes stands, from 0 at the left to 1 at the right.
     pub wipe: Option<f32>,
     pub mode: Mode,
+    pub coloring: Coloring,
     /// The camera that culls trees and chooses their levels, while that is frozen.
     pub culling_camera: Option<Camera>,
     /// The name of the graphics adapter.
@@ -74,6 +76,7 @@ impl Panes {
             unlinked_automatically: false,
             wipe: None,
             mode: Mode::Lit,
+            coloring: Coloring::default(),
             culling_camera: None,
             adapter: String::new(),
             shader_problems: Vec::new(),
@@ -86,6 +89,7 @@ impl Panes {
     /// Closes every pane, for another scene.
     pub fn clear(&mut self) {
         self.panes.clear();
+        self.coloring = Coloring::default();
         self.culling_camera = None;
     }
 
@@ -119,6 +123,7 @@ impl Panes {
         }
 
         self.update_camera_link(had_output && gained_output);
+        self.coloring.update(&self.panes);
         let names = self.panes.iter().map(|pane| pane.name.clone()).collect();
         self.render_thread.retain_panes(names);
     }
@@ -177,7 +182,16 @@ impl Panes {
     pub fn screenshot(&self) -> Option<RgbImage> {
         let pictures = self.panes.iter().filter_map(|pane| pane.picture.as_ref());
         let images: Vec<&RgbImage> = pictures.map(|picture| &picture.image).collect();
-        grid::contact_sheet(&images, self.columns)
+        let mut sheet = grid::contact_sheet(&images, self.columns)?;
+        if let Some(scale) = self.color_scale() {
+            legend::draw(&mut sheet, scale);
+        }
+        Some(sheet)
+    }
+
+    /// The debug views show no attribute.
+    fn color_scale(&self) -> Option<&ColorScale> {
+        self.coloring.scale().filter(|_| self.mode == Mode::Lit)
     }
 
     /// Takes in the render thread's events.
@@ -252,6 +266,9 @@ impl Panes {
             caption::ui(ui, placement.visible, pane, session, self.has_several());
         }
 
+        if let Some(scale) = self.color_scale() {
+            coloring::legend(ui, area, scale);
+        }
         if let Some(x) = self.wipe_x(area) {
             self.wipe = Some(wipe_handle(ui, area, x));
         } else if self.panes.is_empty() {
@@ -355,6 +372,7 @@ impl Panes {
             view: self.view.clone(),
             time: playback.time,
             mode: self.mode,
+            color_scale: self.color_scale().cloned(),
             size: [pixels.x, pixels.y].map(|side| (side.round() as u32).clamp(1, Target::MAX_SIDE)),
         })
     }

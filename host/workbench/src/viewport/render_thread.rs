@@ -4,7 +4,9 @@ use crossbeam_channel::{Receiver, Sender};
 use image::RgbImage;
 use spinney_engine::scene::{Camera, Tour, View};
 use spinney_engine::{Diagnostic, Output, Watcher};
-use spinney_render::{FrameParams, FrameStats, Gpu, GpuForest, Mode, Renderer, Shaders, Target};
+use spinney_render::{
+    ColorScale, FrameParams, FrameStats, Gpu, GpuForest, Mode, Renderer, Shaders, Target,
+};
 use spinney_sdk::data::Layers;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -33,6 +35,8 @@ pub struct PictureParams {
     /// The seconds along the tour, and of wind.
     pub time: f32,
     pub mode: Mode,
+    /// The attribute that colours the trees, if one does.
+    pub color_scale: Option<ColorScale>,
     /// In pixels.
     pub size: [u32; 2],
 }
@@ -69,7 +73,7 @@ pub enum RenderEvent {
 }
 
 enum Command {
-    Render(RenderRequest),
+    Render(Box<RenderRequest>),
     RetainPanes(Vec<String>),
     ReloadShaders,
     Stop,
@@ -114,7 +118,7 @@ impl RenderThread {
     }
 
     pub fn request(&self, request: RenderRequest) {
-        let _ = self.commands.send(Command::Render(request));
+        let _ = self.commands.send(Command::Render(Box::new(request)));
     }
 
     /// Frees the GPU memory of every pane but these.
@@ -145,7 +149,7 @@ impl Worker {
             match command {
                 Command::Render(request) => {
                     let picture = self.render(&request);
-                    (self.send)(RenderEvent::Rendered(Box::new(request), picture));
+                    (self.send)(RenderEvent::Rendered(request, picture));
                 }
                 Command::RetainPanes(names) => self.panes.retain(|name, _| names.contains(name)),
                 Command::ReloadShaders => self.reload_shaders(),
@@ -269,6 +273,7 @@ impl PaneResources {
             none => none.insert(Target::new(&renderer.gpu, size, supersample)?),
         };
 
+        self.forest.set_color_scale(params.color_scale.clone());
         let camera = match &params.viewpoint {
             Viewpoint::Automatic => self.forest.camera(width as f32 / height as f32),
             Viewpoint::Fixed(camera) => self.forest.settle(*camera),

@@ -1,10 +1,10 @@
 //! Draws the legend of a picture that is coloured by an attribute.
 
+use crate::color_scale::{ColorScale, NO_VALUE_COLOR, color_ramp};
 use image::{Rgb, RgbImage};
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::{DrawSettings, OutlinePen};
 use skrifa::{FontRef, MetadataProvider};
-use spinney_render::{ColorScale, NO_VALUE_COLOR, color_ramp};
 use tiny_skia::{FillRule, Mask, PathBuilder, Transform};
 
 /// The size of the text, as a share of the picture's shorter side.
@@ -76,7 +76,7 @@ pub fn draw(picture: &mut RgbImage, scale: &ColorScale) {
 }
 
 /// A value with few digits, and with an exponent only if it is very large or very small.
-fn format_value(value: f32) -> String {
+pub fn format_value(value: f32) -> String {
     let decimals = SIGNIFICANT_DIGITS - 1;
     let rounded: f64 = format!("{value:.decimals$e}")
         .parse()
