@@ -43,7 +43,7 @@ fn a_mistake_in_a_scene_is_shown_where_it_is() {
         ),
         (
             r#"BranchCache(sites: "sites", species: ["tree", §"tree.word"])"#,
-            "takes Plant, but `tree` gives Text",
+            "takes Plant, but `tree.word` gives Text",
         ),
         (
             r#"BranchCache(sites: "sites", species: §[])"#,

@@ -104,3 +104,26 @@ fn an_unknown_name_is_an_error_where_it_is_written() {
         assert_eq!(location.line_and_column().0, 3);
     }
 }
+
+#[test]
+fn a_name_still_holds_behind_a_modifier_and_a_misspelt_species_is_one_error() {
+    let leaning = r#""leaning": Lean(plant: "oak")"#;
+    let build = build_with(
+        OAKS,
+        SPRUCE,
+        &[
+            leaning,
+            &instancer("forest", "sites", &["spruce", "leaning"]),
+        ],
+    );
+    assert_eq!(counts(&build, "forest")[0], 1);
+
+    let build = build_with(
+        OAKS,
+        SPRUCE,
+        &[&instancer("forest", "sites", &["oak", "sprice"])],
+    );
+    let errors = build.diagnostics.iter().filter(|said| said.is_error());
+    let messages: Vec<&str> = errors.map(|error| error.message.as_str()).collect();
+    assert_eq!(messages, ["there is no node `sprice`"]);
+}

@@ -181,3 +181,17 @@ fn an_exporter_cannot_replace_an_input_or_write_elsewhere() {
     assert_eq!(folder.read("template.count"), "mine");
     assert!(!folder.path("tree.count").exists() && !folder.path("tree.swc").exists());
 }
+
+#[test]
+fn a_measure_that_fails_costs_a_case_none_of_its_other_numbers() {
+    let folder = folder();
+    let outcome = folder.json("compare scene.ron -o report --size 32x32 --plugin-dir mine --measure Label(surplus:1) --measure Lean");
+    assert_eq!(outcome["failed"], 0);
+    let warnings = outcome["warnings"].to_string();
+    assert!(
+        warnings.contains("`tree` could not be measured: Label: "),
+        "{warnings}"
+    );
+    assert!(result(&folder, "branch_orders") > Some(1.0));
+    assert_eq!(result(&folder, "own_segments"), None);
+}

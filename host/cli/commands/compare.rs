@@ -14,6 +14,7 @@ use spinney_engine::{
     Build, Diagnostic, Engine, Inputs, Request, Source, Tool, Want, files, suggest,
 };
 use spinney_render::{Gpu, Renderer};
+use spinney_sdk::abi::parameter_kind::INPUT;
 use std::collections::BTreeSet;
 use std::env::consts::DLL_EXTENSION;
 use std::path::{Path, PathBuf};
@@ -151,9 +152,14 @@ impl Compare {
                 ));
                 let kinds: BTreeSet<&str> = shown_kinds(build).collect();
                 let kinds = Vec::from_iter(kinds).join(" or ");
-                return Err(error.help(format!(
-                    "its first parameter must be an input that takes {kinds}"
-                )));
+                let first = node_type
+                    .parameters
+                    .first()
+                    .filter(|first| first.kind == INPUT);
+                let takes = first.map_or("no input first".to_owned(), |input| {
+                    input.options.join(" or ")
+                });
+                return Err(error.help(format!("it takes {takes}, and they give {kinds}")));
             }
             measures.push(tool);
         }

@@ -231,11 +231,21 @@ impl<'a> Runner<'a> {
         let files = self.engine.files();
         for tool in tools::for_kind(&case.kind, &self.named_measures, &build.plugins)? {
             let run = || tool.run(output, &upstream, 0, &Table::default(), files);
-            let result = self.engine.threads().install(run)?;
-            tools::add_numbers(&result, &mut case.measures);
-            case.files
-                .extend(result.files.into_iter().map(|file| (file.path, file.hash)));
-            for message in result.diagnostics {
+            // The case keeps its other numbers if one measure fails.
+            let messages = match self.engine.threads().install(run) {
+                Ok(result) => {
+                    tools::add_numbers(&result, &mut case.measures);
+                    case.files
+                        .extend(result.files.into_iter().map(|file| (file.path, file.hash)));
+                    result.diagnostics
+                }
+                Err(error) => {
+                    let message =
+                        format!("`{}` could not be measured: {}", case.node, error.message);
+                    vec![Diagnostic::warning(message).help(error.help)]
+                }
+            };
+            for message in messages {
                 if !self.messages.contains(&message) {
                     self.messages.push(message);
                 }

@@ -13,16 +13,18 @@ use std::sync::{Arc, OnceLock};
 
 /// The files that a scene reads, the scene file among them. Ask it before writing a file that the user has named.
 ///
-/// It covers the whole scene, even if a build ran only some of the nodes. The default has no files.
+/// These are input files, and have nothing to do with the inputs of a node. It covers the whole scene, even if a build ran
+/// only some of the nodes. The default has no files.
 #[derive(Debug, Default)]
 pub struct Inputs {
     /// The files that the build read, and those that any node's parameters name.
-    named: Vec<PathBuf>,
+    known: Vec<PathBuf>,
     /// Nodes that the build did not run. Their files may name further files, as a grammar names its textures.
     skipped: Vec<SkippedNode>,
     /// Those further files. They are looked for only when a file is about to be replaced.
     indirect: OnceLock<Vec<PathBuf>>,
-    files: Files,
+    /// Reads the disk, and any edits that are not saved yet.
+    reader: Files,
 }
 
 #[derive(Debug)]
@@ -35,30 +37,32 @@ impl Inputs {
     /// The inputs of the scene that `request` names. `build` is its result, and `files` is what it was read with.
     pub fn of(build: &Build, request: &Request, files: &Files) -> Self {
         let mut inputs = Self {
-            named: build.files.iter().map(|seen| seen.path.clone()).collect(),
-            files: Files {
+            known: build.files.iter().map(|seen| seen.path.clone()).collect(),
+            reader: Files {
                 drafts: request.drafts.clone(),
                 ..files.clone()
             },
             ..Self::default()
         };
-        inputs.named.push(request.scene.clone());
+        inputs.known.push(request.scene.clone());
 
-        let content = inputs.files.read(&request.scene).unwrap_or_default();
+        let content = inputs.reader.read(&request.scene).unwrap_or_default();
         let Ok(scene) = scene_file::parse(&request.scene, &content, &build.plugins) else {
+            // A scene that cannot be read names no further files.
             return inputs;
         };
 
         for node in Graph::new(&scene, &request.scene, &request.settings, &build.plugins).nodes {
-            let ran = has_run(build, node.name());
-            inputs.add(node, ran);
+            let all_files_known = has_run(build, node.name());
+            inputs.add(node, all_files_known);
         }
 
         // A file that `--set` replaces for one run is still the scene's.
         if !request.settings.is_empty() {
             for node in Graph::new(&scene, &request.scene, &[], &build.plugins).nodes {
-                let unread = node.files().iter().any(|file| !inputs.named.contains(file));
-                inputs.add(node, !unread);
+                // If it names only the files that it named with `--set`, it has been dealt with above.
+                let all_files_known = node.files().iter().all(|file| inputs.known.contains(file));
+                inputs.add(node, all_files_known);
             }
         }
         inputs
@@ -67,7 +71,7 @@ impl Inputs {
     /// Only these files, such as those that an exporter has read.
     pub fn of_files(files: &[Seen]) -> Self {
         Self {
-            named: files.iter().map(|seen| seen.path.clone()).collect(),
+            known: files.iter().map(|seen| seen.path.clone()).collect(),
             ..Self::default()
         }
     }
@@ -94,10 +98,12 @@ impl Inputs {
         Err(Diagnostic::error(message).help("choose another name"))
     }
 
-    fn add(&mut self, node: GraphNode, ran: bool) {
+    /// Adds the files that `node` names. Unless `all_files_known`, those may lead to more.
+    fn add(&mut self, node: GraphNode, all_files_known: bool) {
         let files = node.files();
-        let may_read_more = !ran && !files.is_empty() && !node.has_error;
-        self.named.extend(files);
+        let may_read_more = !all_files_known && !files.is_empty() && !node.has_error;
+        self.known.extend(files);
+        // A node that needs another's output cannot be prepared alone, so only the files that it names are known.
         if let Some(node_type) = node.node_type
             && may_read_more
             && !node_type.needs_an_input()
@@ -118,7 +124,7 @@ impl Inputs {
         if !path.is_file() {
             return None;
         }
-        self.named
+        self.known
             .iter()
             .find(is_same)
             .or_else(|| self.indirect().iter().find(is_same))
@@ -128,7 +134,7 @@ impl Inputs {
         self.indirect.get_or_init(|| {
             self.skipped
                 .iter()
-                .flat_map(|node| node.files_read(&self.files))
+                .flat_map(|node| node.files_read(&self.reader))
                 .collect()
         })
     }
@@ -137,11 +143,11 @@ impl Inputs {
 impl SkippedNode {
     /// Prepares the node, without running it, and returns the files that it read. Its messages are of no interest.
     fn files_read(&self, files: &Files) -> Vec<PathBuf> {
-        let job = Job::new(files, Control::NONE, None);
-        job.prepare(
-            NodeInstance::new("", &self.node_type, Vec::new()),
-            &self.parameters,
-        );
+        let no_progress_events = None;
+        let job = Job::new(files, Control::NONE, no_progress_events);
+        let no_species = Vec::new();
+        let instance = NodeInstance::new(&self.node_type.name, &self.node_type, no_species);
+        job.prepare(instance, &self.parameters);
         job.finish()
             .files
             .into_iter()

@@ -97,7 +97,7 @@ pub(crate) fn why_kept(path: &Path, inputs: &Inputs) -> String {
     let reason = if inputs.contains(path) {
         "the scene reads it"
     } else {
-        "it is not as an export left it"
+        "it is not from an export, or has been edited since"
     };
     format!("`{}` is kept, because {reason}", path.display())
 }

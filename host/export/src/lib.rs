@@ -104,7 +104,7 @@ fn check_format(kind: &str, extension: &str, path: &Path) -> Result<(), Diagnost
     let help = match kind {
         _ if formats.is_empty() => "export the node that feeds this one".to_owned(),
         Drawable::KIND => format!("{own_formats}; for others, export the node that feeds this one"),
-        _ => own_formats,
+        _ => format!("{own_formats}; a plugin can add others"),
     };
     let message = format!("{kind} cannot be written to `{}`", path.display());
     Err(Diagnostic::error(message).help(help))

@@ -349,7 +349,7 @@ static inline bool spinney_remove_subtrees(SpinneyPlant *plant, bool *removed) {
     return true;
 }
 
-/* Moves a segment by `frame`, with all the wood and leaves that grow from it. Its joint stays shut if the frame is
+/* Moves a segment by `frame`, with all the wood and leaves that grow from it. No gap opens at its joint if the frame is
  * `spinney_frame_about` its start. */
 static inline bool spinney_move_subtree(SpinneyPlant *plant, size_t root, const SpinneyFrame *frame) {
     bool *moved = (bool *)calloc(plant->segment_count, sizeof(bool));

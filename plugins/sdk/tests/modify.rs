@@ -168,3 +168,25 @@ fn sorted_sites_lie_in_their_cells_and_keep_their_attributes() {
         }
     }
 }
+
+#[test]
+fn added_wood_has_no_value_and_the_rest_keeps_its_own() {
+    let mut plant = plant();
+    let twig = Segment {
+        parent: 4,
+        ..plant.segments[4]
+    };
+    plant.add(&[twig], &[]);
+    plant.check().unwrap();
+    let ids = plant.extras.segments.get("id").unwrap();
+    assert_eq!(ids[5], 5.0);
+    assert!(ids[6].is_nan());
+}
+
+#[test]
+#[should_panic(expected = "the attribute `age` has 7 values for 6 segments")]
+fn an_edit_does_not_hide_an_attribute_of_the_wrong_length() {
+    let mut plant = plant();
+    plant.extras.segments.set("age", [0.0; 7]);
+    plant.remove_subtrees(|_, _| false);
+}

@@ -230,7 +230,8 @@ fn is_word(name: &str) -> bool {
 /// The values to try: the ends of a range, or every choice.
 fn extremes(parameter: &Declaration) -> Vec<String> {
     match parameter.kind {
-        kind::INTEGER | kind::NUMBER => vec![
+        kind::INTEGER => vec![parameter.min.to_string(), parameter.max.to_string()],
+        kind::NUMBER => vec![
             format!("{:?}", parameter.min),
             format!("{:?}", parameter.max),
         ],

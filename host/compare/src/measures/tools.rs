@@ -39,7 +39,10 @@ pub fn for_kind(kind: &str, named: &[Tool], plugins: &[Plugin]) -> Result<Vec<To
 
 /// Adds a tool's numbers to a case's `measures`. A name that is taken gets `own_` before it.
 pub fn add_numbers(result: &ToolResult, measures: &mut Vec<Measure>) {
-    for (name, value) in &result.stats {
+    // A node that gives something else, such as a plant, still measures through its own `stats`.
+    let is_measurements = result.output.table.kind() == Measurements::KIND;
+    let is_own = |name: &String| is_measurements || !result.output.stats.contains_key(name);
+    for (name, value) in result.stats.iter().filter(|(name, _)| is_own(name)) {
         let Some(number) = value.as_f64() else {
             continue;
         };

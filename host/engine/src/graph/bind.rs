@@ -264,7 +264,7 @@ impl<'a> Graph<'a> {
         match self.kind(from) {
             Some(kind) if !accepts(kind) => {
                 let wanted = kinds_in_words(input);
-                let source = self.nodes[from.node].name();
+                let source = name.name("")?;
                 Err(name.at.error(format!(
                     "`{}` takes {wanted}, but `{source}` gives {kind}",
                     input.name

@@ -24,6 +24,10 @@ struct Instancer {
     node: usize,
     name: String,
     species: Vec<String>,
+    /// For each species, the nodes of its chain.
+    chains: Vec<Vec<String>>,
+    /// Whether one of its species is no node at all, which is reported there.
+    has_unknown_species: bool,
     /// For each named species that it has in another place than the first instancer, that index and its own.
     renumbering: BTreeMap<u16, u16>,
 }
@@ -55,6 +59,10 @@ impl SpeciesNames {
                     names.instancers.push(Instancer {
                         node: index,
                         name: node.name().to_owned(),
+                        chains: species.iter().map(|last| chain_of(last, nodes)).collect(),
+                        has_unknown_species: species
+                            .iter()
+                            .any(|name| find(node_of(name), nodes).is_none()),
                         species,
                         renumbering: BTreeMap::new(),
                     });
@@ -107,17 +115,49 @@ impl SpeciesNames {
 
 impl Instancer {
     fn index(&self, name: &str, value: &Value) -> Result<u16, Diagnostic> {
-        position(name, &self.species).ok_or_else(|| {
-            let error = value
-                .at
-                .error(format!("`{}` has no species `{name}`", self.name));
-            let known = suggest(name, self.species.iter().map(String::as_str));
-            error.help(format!(
-                "add it to the `species` of `{}`, or name another; {known}",
-                self.name
-            ))
-        })
+        if let Some(index) = position(name, &self.species).or_else(|| self.only_chain_with(name)) {
+            return Ok(index);
+        }
+        if self.has_unknown_species {
+            // The name may be right. The instancer does not run, so any index will do.
+            return Ok(0);
+        }
+        let error = value
+            .at
+            .error(format!("`{}` has no species `{name}`", self.name));
+        Err(error.help(format!("its species are `{}`", self.species.join("`, `"))))
     }
+
+    /// The one species whose chain has the node `name`. So a name still holds when a modifier is put after that node.
+    fn only_chain_with(&self, name: &str) -> Option<u16> {
+        let mut with_name = (0..)
+            .zip(&self.chains)
+            .filter(|(_, chain)| chain.iter().any(|node| node == name));
+        let (index, _) = with_name.next()?;
+        with_name.next().is_none().then_some(index)
+    }
+}
+
+/// The node of the output `last`, and the generators and modifiers behind it.
+fn chain_of(last: &str, nodes: &[GraphNode]) -> Vec<String> {
+    let mut chain = vec![node_of(last).to_owned()];
+    let mut next = 0;
+    while let Some(name) = chain.get(next) {
+        let inputs = find(name, nodes).map_or(Vec::new(), |node| written_names(node, INPUT));
+        next += 1;
+        for input in inputs.iter().map(|input| node_of(input).to_owned()) {
+            if find(&input, nodes).is_some_and(|node| gives(node, Plant::KIND))
+                && !chain.contains(&input)
+            {
+                chain.push(input);
+            }
+        }
+    }
+    chain
+}
+
+fn find<'a>(name: &str, nodes: &'a [GraphNode]) -> Option<&'a GraphNode> {
+    nodes.iter().find(|node| node.name() == name)
 }
 
 /// A node's name also stands for any one of its ports.

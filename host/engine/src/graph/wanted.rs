@@ -6,7 +6,7 @@ use crate::build::Want;
 use crate::plugins::node_types;
 use spinney_scene::{Diagnostic, Entry, Form, Location, Node, Scene, Source, Value};
 use spinney_sdk::Data;
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::{Drawable, Measurements, Text};
 
 pub struct WantedOutput {
     /// Its name in the request or in `show`.
@@ -80,7 +80,13 @@ impl Graph<'_> {
             .rfind(|node_type| node_type.is_default_for(kind, Drawable::KIND))
         else {
             let error = name.at.error(format!("{kind} cannot be shown"));
-            return Err(error.help("`spinney export` writes it to a file"));
+            return Err(error.help(match kind {
+                Text::KIND => "`spinney export` writes it to a file",
+                Measurements::KIND => {
+                    "`spinney build` prints its numbers; name the node that it measures in `show`"
+                }
+                _ => "name another output in `show`",
+            }));
         };
 
         let input = Entry {

@@ -309,14 +309,17 @@ impl<'a> Call<'a> {
             table.kind() == port.kind || (may_be_a_hero && table.kind() == Hero::KIND)
         };
 
-        let table = lock(&self.outputs).remove(&index).filter(fits);
-        if table.is_none() {
-            self.job.blame(
-                self.node,
-                &format!("made no {} for its output `{}`", port.kind, port.name),
-            );
-        }
-        table
+        let instead = match lock(&self.outputs).remove(&index) {
+            Some(table) if fits(&table) => return Some(table),
+            Some(table) => format!(", but `{}`", table.kind()),
+            None => String::new(),
+        };
+        let fault = format!(
+            "made no {} for its output `{}`{instead}",
+            port.kind, port.name
+        );
+        self.job.blame(self.node, &fault);
+        None
     }
 }
 

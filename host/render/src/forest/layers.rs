@@ -10,7 +10,7 @@ use spinney_scene::Diagnostic;
 use spinney_sdk::data::{Forest, Layers, Terrain, bounds};
 use spinney_sdk::glam::Vec3;
 
-/// Some trees are larger than the largest that was measured, by up to about this factor.
+/// Only a few sample trees of each species are measured. Others are larger, by up to about this factor.
 const UNMEASURED_GROWTH: f32 = 1.15;
 
 #[derive(Clone, Copy)]
@@ -46,9 +46,9 @@ pub struct GpuLayers {
     pub layers: Vec<LayerResources>,
     pub ground: Ground,
     /// The typical tree of the layer whose crowns fill the most space. It sets the scale of the forest
-    /// maps and of their shade.
+    /// maps, which are pictures of the whole forest from above, and of the shade that they give the ground.
     pub typical: Extent,
-    /// Whether the trees have been replaced since the samples were chosen.
+    /// Whether the trees have been replaced since the sample trees were measured and baked.
     pub replanted: bool,
 }
 
@@ -64,6 +64,7 @@ impl GpuLayers {
             layers.push(LayerResources::new(gpu, textures, drawable.clone())?);
         }
 
+        // The `Layers` node gives the first layer the ground of whichever layer has one.
         let terrain = source.first().forest.sites.terrain.clone();
         let terrain = terrain.unwrap_or_else(|| floor_under(&layers));
         let fullest = layers
@@ -78,7 +79,8 @@ impl GpuLayers {
         })
     }
 
-    /// Takes the trees of `source` if it differs in nothing else. Returns whether it did.
+    /// If `source` differs only in its sites and trees, as after a dab of the brush, takes those in place
+    /// of the old ones. Returns whether it did.
     pub fn replant(&mut self, source: &Layers) -> bool {
         let mut pairs = self.layers.iter().zip(source.all());
         let can_replant = self.layers.len() == source.all().len()
@@ -104,7 +106,7 @@ impl GpuLayers {
 }
 
 /// A flat terrain that is wide enough for all the layers. Its height is that of the first layer of
-/// plants, since a mesh may float above them or reach underground.
+/// plants, since a mesh may float above them or reach underground. If all are meshes, it is that of the first.
 fn floor_under(layers: &[LayerResources]) -> Terrain {
     let floor_of =
         |layer: &LayerResources| ground::floor(&layer.drawable.forest.sites, &layer.largest);
@@ -116,7 +118,7 @@ fn floor_under(layers: &[LayerResources]) -> Terrain {
     floor
 }
 
-/// A number in proportion to the space that a layer's crowns fill.
+/// A number in proportion to the space that a layer's crowns fill. A layer that shows a mesh has none.
 fn crown_volume(layer: &LayerResources) -> f32 {
     if !layer.has_crowns() {
         return 0.0;
@@ -140,7 +142,8 @@ fn sphere_around(layer: &LayerResources) -> Option<Sphere> {
     })
 }
 
-/// Whether both forests stand on the very same buffer of heights.
+/// Whether both forests stand on the very same buffer of heights. Without a terrain they do not, since
+/// the floor then depends on the sites.
 fn has_same_terrain(old: &Forest, new: &Forest) -> bool {
     match (&old.sites.terrain, &new.sites.terrain) {
         (Some(old), Some(new)) => old.heights.is(&new.heights) && old.size == new.size,

@@ -50,7 +50,7 @@ impl Node for BranchCache {
             Some(cached) if self.can_reuse(&cached, &planting.site_counts)? => cached,
             _ => self.hero_settings().grow_cache(&planting.site_counts, cx)?,
         };
-        self.report_on_cache(&cached, &planting, cx);
+        let site_counts = planting.site_counts.clone();
         let hero_seconds = start.elapsed().as_secs_f64();
 
         // Tree placement.
@@ -59,6 +59,7 @@ impl Node for BranchCache {
             .unwrap_or_else(|| self.automatic_twin_distance());
         let (mut cached, planted_cells) = cached.replanted(planting, twin_distance, cx)?;
         cached.forest.extras.sites = self.sites.extras.sites.clone();
+        self.report_on_cache(&cached, &site_counts, cx);
         let twin_count = cached.twin_count;
         if twin_count > 0 {
             let message = format!(
@@ -123,18 +124,20 @@ impl BranchCache {
     }
 
     /// Tells the user why the forest will have less variety than they may expect.
-    fn report_on_cache(&self, cached: &CachedForest, planting: &Planting, cx: &Context) {
+    fn report_on_cache(&self, cached: &CachedForest, site_counts: &[usize], cx: &Context) {
         if self.heroes.is_some() && cached.heroes_kept < cached.heroes_grown.iter().sum() {
             let warning = Error::new(format!("only {} heroes fit the budget", cached.heroes_kept))
                 .help("raise `budget_mb`")
                 .parameter("heroes");
             cx.warn(&warning);
         }
-        if cached.branches_per_slot < MIN_BRANCHES_PER_SLOT {
+        let has_a_hero_for_each_site =
+            cached.was_dealt == 1 && cached.heroes_kept >= cached.forest.trees.len() as u64;
+        if cached.branches_per_slot < MIN_BRANCHES_PER_SLOT && !has_a_hero_for_each_site {
             let message = "few branches are alike enough to replace each other, so mostly whole trees are repeated";
             cx.note(&Error::new(message).parameter("species"));
         }
-        for (species, &sites) in planting.site_counts.iter().enumerate() {
+        for (species, &sites) in site_counts.iter().enumerate() {
             if sites > 1 && cached.structure().has_one_form(species) {
                 let message = format!(
                     "every tree of species {species}, counted from 0, has the same structure"

@@ -91,6 +91,15 @@ impl Attributes {
         })
     }
 
+    /// Panics, at the line of the plugin that asked for an edit, if [`Attributes::check`] fails.
+    /// Editing would otherwise hide the mistake, or panic without naming it.
+    #[track_caller]
+    pub(crate) fn assert_fit(&self, row_count: usize, what: &str) {
+        if let Err(error) = self.check(row_count, what) {
+            panic!("{error}");
+        }
+    }
+
     /// Checks the columns of a list with `row_count` rows, which are `what`, such as "segments".
     pub(super) fn check(&self, row_count: usize, what: &str) -> Result<()> {
         for column in &self.table.columns {

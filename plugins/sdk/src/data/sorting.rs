@@ -36,7 +36,15 @@ impl Sites {
 impl WithExtras<Sites> {
     /// Lays a new grid over the sites and sorts them into its cells, with their species and
     /// attributes. `seed` shuffles each cell. Returns the old index of each site.
+    #[track_caller]
     pub fn sort_into_cells(&mut self, seed: Seed) -> Vec<u32> {
+        self.extras.sites.assert_fit(self.sites.len(), "sites");
+        let species_fit = self
+            .species
+            .as_ref()
+            .is_none_or(|species| species.len() == self.sites.len());
+        assert!(species_fit, "there is not one species for each site");
+
         let mut cells = grid_for(&self.sites, self.cells.size);
         let cell_of = |site: &Site| {
             let place = site.position.xz();

@@ -52,7 +52,9 @@ impl FixedWood {
     }
 
     /// Replaces each leaf with what `change` gives for its index and for it, or removes it.
+    #[track_caller]
     pub fn change_leaves(&mut self, change: impl FnMut(usize, &Leaf) -> Option<Leaf>) {
+        self.extras.leaves.assert_fit(self.leaves().len(), "leaves");
         let (leaves, kept_rows) = changed_leaves(self.leaves(), change);
         self.extras.leaves = self.extras.leaves.select(&kept_rows);
 
