@@ -65,7 +65,7 @@ struct Draw {
     layers: vec4f,
     // The colour of the level, and how much of it shows.
     marking: vec4f,
-    // The layer of its bark in `normals`, and the width of its leaf's card.
+    // The layer of its bark in `normals`, plus a quarter if the next layer is its leaf's; and the width of its leaf's card.
     bark_normals: f32,
     leaf_width: f32,
     // The share of its leaves that are drawn.

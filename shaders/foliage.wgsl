@@ -47,9 +47,38 @@ fn foliage(leaf: Leaf, corner: vec2f, offset: vec3f, normal: vec3f, brightness: 
     return Fragment(view.to_clip * vec4f(position, 1.0), position, uv, vec4f(normal, leaf.outward_and_sky.w), vec4f(tint, draw.layers[min(organ, 2u)]), flags);
 }
 
+// The normal of a leaf whose species has a normal map. The map tilts the normal that the leaf has without it.
+fn normal_from_leaf_map(in: Fragment) -> vec3f {
+    let texel = textureSample(normals, clamping, in.uv, i32(draw.bark_normals) + 1);
+    let tilt = 2.0 * texel.xyz - 1.0;
+
+    // The directions of the picture's right and top edge, from how position and uv change across the screen.
+    let uv_x = dpdx(in.uv);
+    let uv_y = dpdy(in.uv);
+    let position_x = dpdx(in.position);
+    let position_y = dpdy(in.position);
+    let mirror = sign(uv_x.x * uv_y.y - uv_y.x * uv_x.y);
+    let right = mirror * (position_x * uv_y.y - position_y * uv_x.y);
+    let up = mirror * (position_x * uv_y.x - position_y * uv_x.x);
+    let sideways = tilt.x * right / max(length(right), 1e-18) + tilt.y * up / max(length(up), 1e-18);
+
+    // A bump on the front of a leaf is a dent in its back.
+    let normal = in.normal_and_sky.xyz;
+    let side = select(-1.0, 1.0, dot(cross(right, up), normal) >= 0.0);
+    let tilted = normal * tilt.z + side * sideways;
+
+    // Flowers, fruit and facets have no map.
+    let is_leaf = in.foliage_plain_facet.x > in.foliage_plain_facet.z;
+    return select(normal, tilted / max(length(tilted), 1e-6), is_leaf);
+}
+
 fn surface(in: Fragment) -> Surface {
     let texel = textureSample(colors, clamping, in.uv, i32(in.tint_and_layer.w + 0.5));
     let albedo = mix(texel.rgb, vec3f(1.0), in.foliage_plain_facet.y) * in.tint_and_layer.rgb;
     let solid = texel.a + in.foliage_plain_facet.z >= 0.5;
-    return Surface(in.position, albedo, solid, in.normal_and_sky.xyz, in.normal_and_sky.w, in.foliage_plain_facet.x);
+    var normal = in.normal_and_sky.xyz;
+    if fract(draw.bark_normals) > 0.0 {
+        normal = normal_from_leaf_map(in);
+    }
+    return Surface(in.position, albedo, solid, normal, in.normal_and_sky.w, in.foliage_plain_facet.x);
 }

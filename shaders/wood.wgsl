@@ -22,8 +22,9 @@ fn wood(segment: Segment, t: f32, around: f32, point: vec3f, normal: vec3f, tang
 
 fn surface(in: Fragment) -> Surface {
     let uv = in.uv_sky_reuse.xy;
-    // The same pattern, much smaller, is the grain that shows from near.
-    let grain = 2.0 * textureSample(normals, repeating, uv * vec2f(5.0, 9.0), i32(draw.bark_normals)).xyz - 1.0;
+    // The same pattern, much smaller, is the grain that shows from near. A user's normal map has an alpha of 0, and no grain.
+    let fine = textureSample(normals, repeating, uv * vec2f(5.0, 9.0), i32(draw.bark_normals));
+    let grain = mix(vec3f(0.0, 0.0, 1.0), 2.0 * fine.xyz - 1.0, fine.a);
     let albedo = textureSample(colors, repeating, uv, i32(draw.layers.w)).rgb * (0.3 + 0.75 * grain.z * grain.z + 0.25 * grain.x);
     let bump = 2.0 * textureSample(normals, repeating, uv, i32(draw.bark_normals)).xyz - 1.0 + vec3f(0.45 * grain.xy, 0.0);
     let smooth_normal = normalize(in.normal);

@@ -71,7 +71,13 @@ fn every_column_of_every_kind_is_in_the_manual_with_its_layout() {
         "broadleaf.lsys",
         r#"JitteredTrees(sites: "sites", species: ["tree"])"#,
     );
-    let more = r#", "shape": Shape(), "crown": Voxelize(mesh: "shape"), "far": OctahedralImpostors(forest: "forest")}, "#;
+    let more = r#", "shape": Shape(), "crown": Voxelize(mesh: "shape"), "far": OctahedralImpostors(forest: "forest"),
+        "leaf": PaintedLeaf(), "bark": PaintedBark(),
+        "mapped": Material(plant: "tree", leaf: "leaf", bark: "bark",
+            leaf_opacity: "map.png", leaf_normal: "map.png", bark_normal: "map.png")}, "#;
+    image::GrayImage::new(1, 1)
+        .save(folder.path("map.png"))
+        .unwrap();
     folder.edit("scene.ron", "\n}, ", more);
     let manual = std::fs::read_to_string(checkout("docs/data.md")).unwrap();
     let mut outputs: Vec<Table> = folder

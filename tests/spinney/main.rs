@@ -25,6 +25,7 @@ mod landscapes;
 mod layered_pictures;
 mod layers;
 mod layout;
+mod materials;
 mod meshes;
 mod overwriting;
 mod painting;

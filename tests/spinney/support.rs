@@ -181,6 +181,7 @@ pub fn registry() -> Registry {
         spinney_instancing::entry,
         spinney_lod::entry,
         spinney_layers::entry,
+        spinney_materials::entry,
         spinney_measures::entry,
     ] {
         registry.link(entry).unwrap();

@@ -147,7 +147,8 @@ impl<'a> ModelBuilder<'a> {
             assembler: Assembler::new(forest),
             meshers: looks
                 .map(|(species, look)| {
-                    SpeciesMesher::new(look, format!("{prefix}species{species}_"))
+                    let maps = forest.extras.material(species);
+                    SpeciesMesher::new(look, maps, format!("{prefix}species{species}_"))
                 })
                 .collect(),
             prefix,

@@ -3,11 +3,11 @@
 use crate::material::Material;
 use crate::model::{Model, Primitive};
 use spinney_engine::Diagnostic;
-use spinney_sdk::data::{Attributes, Leaf, Look, Plant, WithExtras};
+use spinney_sdk::data::{self, Attributes, Leaf, Look, Plant, WithExtras};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 use spinney_sdk::surface::{Limb, Surface, Vertex, limbs};
 use spinney_sdk::{Seed, Serial, bytemuck};
-use spinney_texture::{Bark, Card};
+use spinney_texture::{BarkPictures, LeafPictures};
 
 /// The finest surface strays from the true one by at most the plant's size divided by this.
 const FINENESS: f32 = 3000.0;
@@ -17,7 +17,7 @@ const LEVEL_RATIO: f32 = 0.35;
 /// A plant with `lods` levels of detail, each an object.
 pub fn model(plant: &WithExtras<Plant>, name: &str, lods: u32) -> Result<Model, Diagnostic> {
     let mut model = Model::empty(name);
-    let mut mesher = SpeciesMesher::new(&plant.look, String::new());
+    let mut mesher = SpeciesMesher::new(&plant.look, plant.extras.material(0), String::new());
     let geometry = Geometry::of(plant);
     for level in 0..lods {
         let primitives = mesher.primitives(&geometry, size(plant), level, &mut model)?;
@@ -102,15 +102,18 @@ struct AddedMaterial {
 /// Turns wood and leaves of one species into triangles. It adds each material to the model when it is first needed.
 pub struct SpeciesMesher<'a> {
     look: &'a Look,
+    /// What the species has beside its look.
+    maps: data::Material,
     /// What the names of its materials start with.
     prefix: String,
     materials: [Option<AddedMaterial>; Organ::COUNT],
 }
 
 impl<'a> SpeciesMesher<'a> {
-    pub fn new(look: &'a Look, prefix: String) -> Self {
+    pub fn new(look: &'a Look, maps: data::Material, prefix: String) -> Self {
         Self {
             look,
+            maps,
             prefix,
             materials: [None; Organ::COUNT],
         }
@@ -192,17 +195,23 @@ impl<'a> SpeciesMesher<'a> {
         match organ {
             Organ::Facets => {}
             Organ::Bark => {
-                let (bark, picture) = Bark::with_picture(self.look).map_err(Diagnostic::error)?;
+                let pictures =
+                    BarkPictures::of(self.look, &self.maps).map_err(Diagnostic::error)?;
+                let bark = pictures.bark();
                 material.color = bark.color.mean();
-                material.texture = Some(picture);
-                material.normal_map = Some(bark.normals.image());
+                material.texture = Some(pictures.color);
+                material.normal_map =
+                    Some(pictures.normals.unwrap_or_else(|| bark.normals.image()));
             }
             // These three have the numbers that `Leaf` gives them.
             Organ::Leaves | Organ::Flowers | Organ::Fruits => {
-                let (card, picture) =
-                    Card::with_picture(self.look, organ as u32).map_err(Diagnostic::error)?;
+                let mut pictures = LeafPictures::of(self.look, &self.maps, organ as u32)
+                    .map_err(Diagnostic::error)?;
+                let card = pictures.card();
+                pictures.fill_clear_pixels(&card);
                 material.color = card.texture.mean();
-                material.texture = Some(picture);
+                material.texture = Some(pictures.color);
+                material.normal_map = pictures.normals;
                 card_width = card.width;
             }
         }

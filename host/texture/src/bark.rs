@@ -1,13 +1,11 @@
-//! Barks. A texture goes once around the wood, and as far along it.
+//! The pictures of a bark. They go once around the wood, and as far along it.
 
-use crate::noise::{cells, layered, ramp, smooth, warped};
-use crate::{Texture, picture};
+use crate::picture;
+use crate::texture::Texture;
 use image::RgbaImage;
-use spinney_sdk::data::{BARK_PATTERNS, Look};
-use spinney_sdk::glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
-
-/// The depth of the deepest furrow, as a share of the circumference.
-const RELIEF: f32 = 0.012;
+use spinney_materials::paint::{self, BARK_RELIEF};
+use spinney_sdk::data::{BARK_PATTERNS, Look, Material};
+use spinney_sdk::glam::Vec4;
 
 /// A bark, which tiles.
 pub struct Bark {
@@ -18,133 +16,69 @@ pub struct Bark {
 }
 
 impl Bark {
-    /// The bark of a look. The relief of a user's own is guessed from its brightness.
+    /// The bark of a look, for a species without a material.
     pub fn of(look: &Look) -> Result<Self, String> {
-        match &look.bark_texture {
-            Some(file) => Ok(Self::from_picture(&decode(file)?)),
-            None => Ok(Self::painted(look)),
-        }
+        Ok(BarkPictures::of(look, &Material::default())?.bark())
     }
 
-    /// The bark of a look, and the picture of its colours for export. A user's own bark keeps its size.
+    /// The same, with the picture of its colours for export.
     pub fn with_picture(look: &Look) -> Result<(Self, RgbaImage), String> {
-        let Some(file) = &look.bark_texture else {
-            let bark = Self::painted(look);
-            let picture = bark.color.image();
-            return Ok((bark, picture));
+        let pictures = BarkPictures::of(look, &Material::default())?;
+        Ok((pictures.bark(), pictures.color))
+    }
+}
+
+/// The pictures of a bark, each at its own size.
+#[non_exhaustive]
+pub struct BarkPictures {
+    /// Its colours, which are opaque.
+    pub color: RgbaImage,
+    /// Its normal map, if it has one.
+    pub normals: Option<RgbaImage>,
+}
+
+impl BarkPictures {
+    /// The pictures of a species' bark.
+    pub fn of(look: &Look, material: &Material) -> Result<Self, String> {
+        let mut pictures = Self::without_map(look, material)?;
+        picture::make_opaque(&mut pictures.color);
+        if let Some(normals) = picture::normal_map(material, Material::BARK_NORMAL)? {
+            pictures.normals = Some(normals);
+        }
+        Ok(pictures)
+    }
+
+    /// The bark at the renderer's size. Without a normal map, its relief is guessed from its colours.
+    pub fn bark(&self) -> Bark {
+        let color = Texture::from_colors(&self.color);
+        let normals = match &self.normals {
+            Some(normals) => Texture::from_numbers(normals),
+            None => color.normals(guessed_height),
         };
-        let mut picture = decode(file)?;
-        let bark = Self::from_picture(&picture);
-        for pixel in picture.pixels_mut() {
-            pixel[3] = u8::MAX;
-        }
-        Ok((bark, picture))
+        Bark { color, normals }
     }
 
-    fn from_picture(picture: &RgbaImage) -> Self {
-        let texture = Texture::from_picture(picture);
-        Self {
-            normals: texture.normals(|texel| RELIEF * texel.xyz().length().sqrt()),
-            color: opaque(texture),
+    /// A user's file comes first, then a plugin's pixels, and then the pattern that the look names.
+    fn without_map(look: &Look, material: &Material) -> Result<Self, String> {
+        if let Some(file) = &look.bark_texture {
+            return Ok(Self {
+                color: picture::decode_named("bark_texture", file)?,
+                normals: None,
+            });
         }
-    }
-
-    fn painted(look: &Look) -> Self {
-        let pattern = BARK_PATTERNS[look.palette.bark_pattern as usize];
-        // The alpha holds the height until the normals are made.
-        let texture = Texture::from_fn(true, |place| paint(pattern, place));
-        Self {
-            normals: texture.normals(|texel| RELIEF * texel.w),
-            color: opaque(texture).dyed(look.palette.bark),
-        }
+        let supplied = material.bark().map_err(|error| error.message)?;
+        let pixels = supplied.unwrap_or_else(|| {
+            let pattern = BARK_PATTERNS[look.palette.bark_pattern as usize];
+            paint::bark(pattern, look.palette.bark)
+        });
+        Ok(Self {
+            color: picture::colors_of(&pixels),
+            normals: picture::normals_of(&pixels),
+        })
     }
 }
 
-fn decode(file: &[u8]) -> Result<RgbaImage, String> {
-    picture::decode(file).map_err(|error| format!("cannot read `bark_texture`: {error}"))
-}
-
-fn opaque(mut texture: Texture) -> Texture {
-    for texel in &mut texture.texels {
-        texel.w = 1.0;
-    }
-    texture
-}
-
-/// The colour at a place, relative to others, and its height.
-fn paint(pattern: &str, place: Vec2) -> Vec4 {
-    let grain = layered(place, [48, 20]);
-    let shade = |brightness: f32| Vec3::splat(brightness * (0.65 + 0.7 * grain));
-    // Lichen.
-    let weathered = Vec3::ONE.lerp(
-        Vec3::new(0.95, 1.25, 1.0),
-        ramp(0.5, 0.75, layered(place, [4, 3])),
-    );
-    let plates = |counts: [i32; 2], gap: f32| {
-        let (edge, own) = cells(
-            warped(place, [counts[0], counts[1] * 3], 0.35 / counts[0] as f32),
-            counts,
-        );
-        (ramp(0.0, gap, edge), own)
-    };
-    let (color, height) = match pattern {
-        "furrowed" => {
-            let ((ridge, own), (crack, _)) = (plates([26, 5], 0.5), plates([22, 24], 0.15));
-            (
-                shade((0.25 + ridge) * (0.8 + 0.2 * crack) * (0.85 + 0.3 * own)) * weathered,
-                ridge + 0.12 * crack,
-            )
-        }
-        "scaly" => {
-            let (scale, own) = plates([26, 22], 0.2);
-            (
-                shade((0.55 + 0.45 * scale) * (0.7 + 0.6 * own)) * weathered,
-                0.25 * scale * (0.5 + own),
-            )
-        }
-        "plated" => {
-            let (plate, own) = plates([13, 5], 0.25);
-            let flakes = (layered(place, [20, 14]) * 6.0).floor() / 6.0;
-            let warmth =
-                Vec3::new(0.8, 0.95, 1.1).lerp(Vec3::new(1.3, 1.0, 0.8), 0.5 * own + flakes * 0.7);
-            (
-                shade(0.25 + plate * (0.55 + 0.6 * flakes)) * warmth,
-                0.7 * plate + 0.3 * flakes,
-            )
-        }
-        "birch" => {
-            let dashes = ramp(0.68, 0.8, smooth(warped(place, [6, 6], 0.004), [11, 90]));
-            let scars = ramp(
-                0.62,
-                0.68,
-                0.75 * layered(place, [4, 7]) + 0.25 * layered(place, [14, 50]),
-            );
-            let paper = Vec3::new(1.0, 0.97, 0.92).lerp(Vec3::ONE, smooth(place, [3, 24]))
-                * (0.8 + 0.3 * layered(place, [5, 40]));
-            (
-                paper.lerp(shade(0.07), scars.max(0.75 * dashes)),
-                0.3 * scars * grain + 0.05 * dashes,
-            )
-        }
-        "ringed" => {
-            let ring = (place.y * 9.0 + 0.45 * layered(place, [3, 4])).fract();
-            let step = ramp(0.0, 0.15, ring) * ramp(1.0, 0.9, ring);
-            (
-                shade((0.5 + 0.5 * step) * (0.75 + 0.5 * layered(place, [70, 5]))),
-                step * (0.3 + 0.5 * ring),
-            )
-        }
-        "smooth" => (
-            shade(0.7 + 0.6 * layered(place, [5, 9])) * weathered,
-            0.25 * layered(place, [6, 24]),
-        ),
-        _ => {
-            let (ridge, own) = plates([28, 6], 0.5);
-            (
-                shade((0.45 + 0.6 * ridge) * (0.85 + 0.3 * own)) * weathered,
-                0.5 * ridge,
-            )
-        }
-    };
-    color.extend(height + 0.15 * grain)
+/// Furrows are dark, so a brighter texel is taken to be higher.
+fn guessed_height(texel: Vec4) -> f32 {
+    BARK_RELIEF * texel.truncate().length().sqrt()
 }

@@ -1,78 +1,27 @@
-//! The textures of a [`Look`] and of the ground: painted here, or read from the user's files.
+//! Prepares the textures of leaves, bark and the ground, for the renderer and for export.
+//!
+//! A leaf or a bark comes from a user's file, from a plugin's pixels, or else from the painters of
+//! `spinney-materials`. All three become [`LeafPictures`] or [`BarkPictures`] at their own size, and
+//! from there a [`Card`] or a [`Bark`] at the renderer's.
 
 mod bark;
-mod brush;
 mod ground;
-mod leaves;
-mod needles;
-mod noise;
+mod leaf;
+mod opacity;
 mod picture;
 mod texture;
 
-pub use bark::Bark;
+pub use bark::{Bark, BarkPictures};
 pub use ground::Soil;
-pub use picture::Cutout;
+pub use leaf::{Card, LeafPictures};
+pub use opacity::Cutout;
+pub use picture::check_picture;
 pub use texture::{SIDE, Texture};
-
-use image::RgbaImage;
-use spinney_sdk::data::{LEAF_SHAPES, Leaf, Look};
-
-/// The picture on a leaf or another organ. Its stalk is at the middle of the bottom edge.
-pub struct Card {
-    /// The picture, stretched to a square.
-    pub texture: Texture,
-    /// Its width, as a share of its length.
-    pub width: f32,
-}
-
-impl Card {
-    /// The card of one of a look's organs.
-    pub fn of(look: &Look, organ: u32) -> Result<Self, String> {
-        let palette = &look.palette;
-        Ok(match (organ, &look.leaf_texture) {
-            (Leaf::FLOWER, _) => leaves::flower().finish(palette.flower),
-            (Leaf::FRUIT, _) => leaves::fruit().finish(palette.fruit),
-            (_, Some(file)) => Self::from_picture(&decode_leaf(file)?),
-            (_, None) => match LEAF_SHAPES[palette.leaf_shape as usize] {
-                "spruce" => needles::spruce(),
-                "pine" => needles::pine(),
-                broad => leaves::paint(broad),
-            }
-            .finish(palette.leaf),
-        })
-    }
-
-    /// The card of an organ, and its picture for export. A user's own leaf keeps its size.
-    pub fn with_picture(look: &Look, organ: u32) -> Result<(Self, RgbaImage), String> {
-        let is_leaf = !matches!(organ, Leaf::FLOWER | Leaf::FRUIT);
-        let Some(file) = look.leaf_texture.as_ref().filter(|_| is_leaf) else {
-            let card = Self::of(look, organ)?;
-            let picture = card.texture.image();
-            return Ok((card, picture));
-        };
-        let mut picture = decode_leaf(file)?;
-        let card = Self::from_picture(&picture);
-        let [red, green, blue, _] = card.texture.bytes(card.texture.mean().extend(1.0));
-        picture::fill_clear_pixels(&mut picture, [red, green, blue]);
-        Ok((card, picture))
-    }
-
-    fn from_picture(picture: &RgbaImage) -> Self {
-        Self {
-            texture: Texture::from_picture(picture).bled(),
-            width: picture.width() as f32 / picture.height() as f32,
-        }
-    }
-}
-
-fn decode_leaf(file: &[u8]) -> Result<RgbaImage, String> {
-    picture::decode(file).map_err(|error| format!("cannot read `leaf_texture`: {error}"))
-}
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use spinney_sdk::data::{BARK_PATTERNS, Palette};
+    use spinney_sdk::data::{BARK_PATTERNS, LEAF_SHAPES, Leaf, Look, Palette};
 
     #[test]
     fn every_leaf_has_its_colour_and_keeps_its_coverage_when_small() {
@@ -118,21 +67,18 @@ mod tests {
                 ..Look::default()
             };
             let texels = Bark::of(&look).unwrap().color.texels;
-            let step = |a: usize, b: usize, along: usize| {
-                (0..SIDE)
-                    .map(|at| texels[a + at * along].distance(texels[b + at * along]))
-                    .sum::<f32>()
+            // The step between two columns or rows, summed along them.
+            let step = |first: usize, second: usize, stride: usize| -> f32 {
+                let offsets = (0..SIDE).map(|index| index * stride);
+                offsets
+                    .map(|at| texels[first + at].distance(texels[second + at]))
+                    .sum()
             };
-            let most = |across: usize, along: usize| {
-                (1..SIDE)
-                    .map(|at| step((at - 1) * across, at * across, along))
-                    .fold(0.0, f32::max)
-            };
-            assert!(
-                step(0, SIDE - 1, SIDE) <= 1.2 * most(1, SIDE)
-                    && step(0, SIDE * (SIDE - 1), 1) <= 1.2 * most(SIDE, 1),
-                "{bark_pattern}"
-            );
+            for (across, along) in [(1, SIDE), (SIDE, 1)] {
+                let inner = (1..SIDE).map(|line| step((line - 1) * across, line * across, along));
+                let at_seam = step(0, (SIDE - 1) * across, along);
+                assert!(at_seam <= 1.2 * inner.fold(0.0, f32::max), "{bark_pattern}");
+            }
         }
     }
 }

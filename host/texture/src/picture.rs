@@ -1,15 +1,14 @@
-//! A user's picture file.
+//! Pictures at their own size, from a user's file or from a plugin's pixels.
 
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, ImageResult, Limits, RgbaImage};
+use spinney_sdk::data::{Material, Pixels};
 use std::io::Cursor;
 
 /// The most pixels along a side of a user's picture.
-const MAX_SIDE: u32 = 8192;
+const MAX_SIDE: u32 = Pixels::MAX_SIDE;
 /// The bytes of the widest pixel: four floats.
 const MAX_PIXEL_BYTES: u64 = 16;
-/// A pixel whose alpha is under this is cut out of a leaf.
-const CUTOFF: u8 = 128;
 
 /// The pixels of a PNG, JPEG, TGA, WebP or TIFF file, turned as its EXIF orientation says.
 pub(crate) fn decode(file: &[u8]) -> ImageResult<RgbaImage> {
@@ -36,38 +35,48 @@ pub(crate) fn decode(file: &[u8]) -> ImageResult<RgbaImage> {
     Ok(picture.into_rgba8())
 }
 
-/// What a leaf texture's alpha channel leaves of its card.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cutout {
-    /// A shape: some pixels are cut out and some are not.
-    Shape,
-    /// The whole rectangle: the picture has no transparency.
-    Everything,
-    /// Nothing: every pixel is cut out.
-    Nothing,
-}
-
-impl Cutout {
-    /// The cutout of a picture file, or why the file cannot be read.
-    pub fn of(file: &[u8]) -> Result<Self, String> {
-        let picture = decode(file).map_err(|error| error.to_string())?;
-        let opaque = picture.pixels().filter(|pixel| pixel[3] >= CUTOFF).count();
-        Ok(if opaque == picture.pixels().len() {
-            Self::Everything
-        } else if opaque == 0 {
-            Self::Nothing
-        } else {
-            Self::Shape
-        })
+/// Says why a picture file cannot be decoded, if it cannot.
+pub fn check_picture(file: &[u8]) -> Result<(), String> {
+    match decode(file) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(error.to_string()),
     }
 }
 
-/// Gives the clear pixels of a leaf this colour, so that filtering gives its edge no dark rim.
-pub(crate) fn fill_clear_pixels(picture: &mut RgbaImage, [red, green, blue]: [u8; 3]) {
-    /// A pixel whose alpha is under this, a tenth, has no colour worth keeping.
-    const CLEAR: u8 = 26;
-    for pixel in picture.pixels_mut().filter(|pixel| pixel[3] < CLEAR) {
-        pixel.0 = [red, green, blue, pixel[3]];
+/// Decodes the file that a look or a material has under `name`.
+pub(crate) fn decode_named(name: &str, file: &[u8]) -> Result<RgbaImage, String> {
+    decode(file).map_err(|error| format!("cannot read `{name}`: {error}"))
+}
+
+/// Decodes the normal map that `material` has under `name`, if it has one.
+pub(crate) fn normal_map(material: &Material, name: &str) -> Result<Option<RgbaImage>, String> {
+    let Some(file) = material.picture(name) else {
+        return Ok(None);
+    };
+    let mut normals = decode_named(name, &file)?;
+    make_opaque(&mut normals);
+    Ok(Some(normals))
+}
+
+/// The colours of a plugin's pixels, which have been checked.
+pub(crate) fn colors_of(pixels: &Pixels) -> RgbaImage {
+    picture_of(pixels, pixels.colors().to_vec())
+}
+
+/// The same for their normals.
+pub(crate) fn normals_of(pixels: &Pixels) -> Option<RgbaImage> {
+    let normals = pixels.normals()?.iter();
+    let opaque = normals.map(|&[x, y, z]| [x, y, z, u8::MAX]).collect();
+    Some(picture_of(pixels, opaque))
+}
+
+fn picture_of(pixels: &Pixels, values: Vec<[u8; 4]>) -> RgbaImage {
+    RgbaImage::from_raw(pixels.width(), pixels.height(), values.into_flattened())
+        .expect("checked pixels have a value each")
+}
+
+pub(crate) fn make_opaque(picture: &mut RgbaImage) {
+    for pixel in picture.pixels_mut() {
+        pixel[3] = u8::MAX;
     }
 }

@@ -34,6 +34,8 @@ records!(
     f64 = "d"
 );
 records!(
+    [u8; 3] = "BBB",
+    [u8; 4] = "BBBB",
     [u32; 2] = "II",
     [u32; 3] = "III",
     [f32; 2] = "ff",

@@ -27,7 +27,7 @@ impl Color {
 }
 
 /// The transfer function of sRGB, with the constants of its standard.
-fn srgb_to_linear(channel: f32) -> f32 {
+pub(crate) fn srgb_to_linear(channel: f32) -> f32 {
     if channel <= 0.04045 {
         channel / 12.92
     } else {

@@ -93,6 +93,34 @@ impl<'host> Context<'host> {
         self.read_file(file, true)?.get("bytes")
     }
 
+    /// The bytes of a picture file in a format that the host decodes. Only its signature is
+    /// looked at.
+    pub fn read_picture(&self, file: &File) -> Result<Buffer<u8>> {
+        /// How PNG, JPEG, and TIFF and BigTIFF in both byte orders start.
+        const SIGNATURES: [&[u8]; 6] = [
+            b"\x89PNG",
+            b"\xff\xd8\xff",
+            b"II*\0",
+            b"MM\0*",
+            b"II+\0",
+            b"MM\0+",
+        ];
+
+        let bytes = self.read(file)?;
+        let has_signature = SIGNATURES.iter().any(|start| bytes.starts_with(start));
+        let is_webp = bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WEBP");
+        // TGA has no signature.
+        let is_tga = file.path.to_lowercase().ends_with(".tga");
+        if has_signature || is_webp || is_tga {
+            return Ok(bytes);
+        }
+        let message = format!(
+            "{} is neither a PNG nor a JPEG, TGA, WebP or TIFF picture",
+            file.path
+        );
+        Err(Error::new(message).parameter(&file.parameter))
+    }
+
     fn read_file(&self, file: &File, as_text: bool) -> Result<Table> {
         let mut table = Table::default();
         call!(

@@ -59,6 +59,7 @@ pub mod portable;
 mod seed;
 mod skeleton;
 mod species;
+pub mod srgb;
 pub mod surface;
 mod table;
 

@@ -7,6 +7,7 @@ use spinney_sdk::Declaration;
 const MESHES: &str = "Meshes and crowns";
 const GENERATORS: &str = "Generators";
 const MODIFIERS: &str = "Modifiers";
+const TEXTURES: &str = "Leaves and bark";
 const GROUND: &str = "Ground and sites";
 const INSTANCERS: &str = "Instancers";
 const FOREST_MODIFIERS: &str = "Forest modifiers";
@@ -16,10 +17,11 @@ const EXPORTERS: &str = "Exporters";
 const OTHER: &str = "Other nodes";
 
 /// The stages of the pipeline, in order.
-const STAGES: [&str; 10] = [
+const STAGES: [&str; 11] = [
     MESHES,
     GENERATORS,
     MODIFIERS,
+    TEXTURES,
     GROUND,
     INSTANCERS,
     FOREST_MODIFIERS,
@@ -60,6 +62,7 @@ fn stage_of(node_type: &NodeType) -> &'static str {
         "Mesh" | "Volume" => MESHES,
         "Plant" if takes_its_own_kind => MODIFIERS,
         "Plant" => GENERATORS,
+        "Pixels" => TEXTURES,
         "Terrain" | "Sites" => GROUND,
         "Forest" if takes_its_own_kind => FOREST_MODIFIERS,
         "Forest" => INSTANCERS,

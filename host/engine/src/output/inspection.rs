@@ -6,8 +6,8 @@
 use super::stray_sites;
 use serde_json::{Map, Value, json};
 use spinney_sdk::data::{
-    Drawable, Export, Extras, Forest, Hero, Layers, Measurements, Mesh, Plant, Sites, Terrain,
-    Text, Volume,
+    Drawable, Export, Extras, Forest, Hero, Layers, Measurements, Mesh, Pixels, Plant, Sites,
+    Terrain, Text, Volume,
 };
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Column, Data, Error, Result, Table};
@@ -46,6 +46,7 @@ pub fn inspect(table: &Table, checked: &[&Table]) -> Result<Findings> {
         Forest::KIND => forest(&Forest::from_table(table)?, checked)?,
         Drawable::KIND => drawable(table, checked)?,
         Measurements::KIND => measurements(&valid(table)?).into(),
+        Pixels::KIND => pixels(&valid(table)?).into(),
         Export::KIND => export(&valid(table)?).into(),
         _ => Value::Null.into(),
     };
@@ -140,6 +141,10 @@ fn measurements(measurements: &Measurements) -> Value {
     finite
         .map(|(name, value)| (name.to_owned(), json_number(value)))
         .collect()
+}
+
+fn pixels(pixels: &Pixels) -> Value {
+    json!({"width": pixels.width(), "height": pixels.height()})
 }
 
 fn export(export: &Export) -> Value {

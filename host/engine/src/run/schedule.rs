@@ -4,7 +4,7 @@ use super::cache::Cache;
 use super::job::{Control, Job, RunLog};
 use super::result::NodeResult;
 use super::task::Task;
-use super::texture_check::{self, TextureCheck};
+use super::texture_check::TextureCheck;
 use crate::build::{Build, Event, NodeReport, NodeState, Wanted};
 use crate::graph::{Graph, GraphNode, OutputId, WantedOutput};
 use spinney_scene::Diagnostic;
@@ -106,6 +106,10 @@ impl Scheduler<'_> {
             results[index] = finished.result;
         }
 
+        let wanted_ids: Vec<OutputId> = wanted.iter().filter_map(|wanted| wanted.id).collect();
+        let about_textures = self.textures.diagnostics(&graph, &results, &wanted_ids);
+        self.build.diagnostics.extend(about_textures);
+
         let output = |id: OutputId| results[id.node].as_ref()?.outputs.get(&id.port).cloned();
         for WantedOutput { name, id } in wanted {
             self.build.wanted.push(Wanted {
@@ -177,13 +181,6 @@ impl Scheduler<'_> {
     ) -> Finished {
         if self.add_log(graph, node, &result.log) {
             return Finished::FAILED;
-        }
-        for output in result.outputs.values() {
-            if let Some(mut warning) = self.textures.warning(output) {
-                warning.node = Some(node.name().to_owned());
-                warning.location = Some(node.locate(texture_check::PARAMETER).clone());
-                self.build.diagnostics.push(warning);
-            }
         }
         Finished {
             state,

@@ -1,47 +1,199 @@
-//! Warns of a leaf texture that would not be drawn as a leaf.
+//! Finds pictures that cannot be decoded, and leaves that would not be drawn as leaves.
 //!
-//! The host checks this, and not each generator, because only the host decodes pictures.
+//! The host checks this, and not each node, because only the host decodes pictures. It checks a plant at the end of
+//! its chain, because a modifier may mend what it is given: an opacity map makes a photograph a good leaf.
 
-use crate::output::Output;
+use super::result::NodeResult;
+use crate::graph::{Graph, GraphNode, OutputId};
 use spinney_scene::Diagnostic;
-use spinney_sdk::data::Plant;
-use spinney_texture::Cutout;
-use std::collections::HashMap;
+use spinney_sdk::data::{Leaf, Look, Material, Plant, WithExtras};
+use spinney_sdk::{Buffer, Data, Table};
+use spinney_texture::{Cutout, LeafPictures, check_picture};
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-/// The parameter that gives a plant its leaf texture.
-pub const PARAMETER: &str = "leaf_texture";
+const LEAF_TEXTURE: &str = "leaf_texture";
+const BARK_TEXTURE: &str = "bark_texture";
 
-/// Remembers each picture by a hash of its file, so that an edit to the plant does not decode it again.
+/// Something that is wrong with a picture.
+#[derive(Clone)]
+struct Finding {
+    /// The picture's name, which is also that of the parameter that gives it.
+    picture: &'static str,
+    diagnostic: Diagnostic,
+}
+
+/// Remembers what it has found by a hash of the pictures, so that an edit to a plant does not decode them again.
 #[derive(Default)]
 pub struct TextureCheck {
-    cutouts: HashMap<u64, Result<Cutout, String>>,
+    files: HashMap<u64, Result<(), String>>,
+    outlines: HashMap<u64, Option<Finding>>,
 }
 
 impl TextureCheck {
-    /// The warning for `output`, if it is a plant whose leaf texture deserves one.
-    pub fn warning(&mut self, output: &Output) -> Option<Diagnostic> {
-        let file = output.get::<Plant>()?.look.leaf_texture?;
-        let hash = xxhash_rust::xxh3::xxh3_64(&file);
-        let cutout = self
-            .cutouts
-            .entry(hash)
-            .or_insert_with(|| Cutout::of(&file));
-        let message = match cutout {
-            Ok(Cutout::Everything) => {
-                "the leaf texture has no transparency, so each leaf is a whole rectangle"
+    /// The messages about the plants of a build. `results` has an entry for each node of `graph`.
+    pub fn diagnostics(
+        &mut self,
+        graph: &Graph,
+        results: &[Option<Arc<NodeResult>>],
+        wanted: &[OutputId],
+    ) -> Vec<Diagnostic> {
+        let mut diagnostics = Vec::new();
+        let mut told = HashSet::new();
+        for (node, result) in results.iter().enumerate() {
+            for (&port, output) in result.iter().flat_map(|result| &result.outputs) {
+                let id = OutputId { node, port };
+                if is_only_modified(graph, id) && !wanted.contains(&id) {
+                    continue;
+                }
+                let Some(plant) = output.get::<WithExtras<Plant>>() else {
+                    continue;
+                };
+                for Finding {
+                    picture,
+                    mut diagnostic,
+                } in self.findings(&plant)
+                {
+                    let source = source_of(picture, graph, node);
+                    diagnostic.node = Some(source.name().to_owned());
+                    diagnostic.location = Some(source.locate(picture).clone());
+                    // Several chains may start with the same node.
+                    if told.insert((source.name(), picture)) {
+                        diagnostics.push(diagnostic);
+                    }
+                }
             }
-            Ok(Cutout::Nothing) => {
-                "the leaf texture is transparent all over, so no leaf can be seen"
-            }
-            Ok(_) => return None,
-            Err(reason) => {
-                return Some(Diagnostic::warning(format!(
-                    "cannot read `{PARAMETER}`: {reason}"
-                )));
-            }
-        };
-        let help =
-            "save it as PNG, TGA, WebP or TIFF, with the leaf's outline in the alpha channel";
-        Some(Diagnostic::warning(message).help(help))
+        }
+        diagnostics
     }
+
+    fn findings(&mut self, plant: &WithExtras<Plant>) -> Vec<Finding> {
+        let material = plant.extras.material(0);
+        let mut findings = Vec::new();
+        findings.extend(self.check_outline(&plant.look, &material));
+        findings.extend(self.check_file(BARK_TEXTURE, &plant.look.bark_texture));
+        for map in [Material::LEAF_NORMAL, Material::BARK_NORMAL] {
+            findings.extend(self.check_file(map, &material.picture(map)));
+        }
+        findings
+    }
+
+    fn check_file(&mut self, picture: &'static str, file: &Option<Buffer<u8>>) -> Option<Finding> {
+        let file = file.as_ref()?;
+        let result = self
+            .files
+            .entry(xxh3_64(file))
+            .or_insert_with(|| check_picture(file));
+        let message = format!("cannot read `{picture}`: {}", result.as_ref().err()?);
+
+        // A scene of version 1 builds with a texture that cannot be read, and fails only when it is drawn.
+        let diagnostic = match picture {
+            LEAF_TEXTURE | BARK_TEXTURE => Diagnostic::warning(message),
+            _ => Diagnostic::error(message),
+        };
+        Some(Finding {
+            picture,
+            diagnostic,
+        })
+    }
+
+    /// Checks the outline that a leaf's texture and its opacity map give together.
+    fn check_outline(&mut self, look: &Look, material: &Material) -> Option<Finding> {
+        let opacity = material.picture(Material::LEAF_OPACITY);
+        if look.leaf_texture.is_none() && opacity.is_none() {
+            return None;
+        }
+
+        let mut material = material.clone();
+        material.clear_bark();
+        material.retain(|name| name != Material::LEAF_NORMAL);
+        let hash = outline_hash(look, &material);
+        if let Some(known) = self.outlines.get(&hash) {
+            return known.clone();
+        }
+
+        let finding = match LeafPictures::of(look, &material, Leaf::LEAF) {
+            Ok(pictures) if opacity.is_some() => finding_with_map(pictures.cutout()),
+            Ok(pictures) => finding_without_map(pictures.cutout()),
+            Err(_) => self
+                .check_file(Material::LEAF_OPACITY, &opacity)
+                .or_else(|| self.check_file(LEAF_TEXTURE, &look.leaf_texture)),
+        };
+        self.outlines.insert(hash, finding.clone());
+        finding
+    }
+}
+
+fn outline_hash(look: &Look, material: &Material) -> u64 {
+    let table = Table::default()
+        .with("shape", &look.palette.leaf_shape)
+        .with(LEAF_TEXTURE, &look.leaf_texture)
+        .with("", material);
+    let mut hasher = Xxh3::new();
+    for column in &table.columns {
+        hasher.update(column.name.as_bytes());
+        hasher.update(&column.bytes);
+    }
+    hasher.digest()
+}
+
+fn finding_without_map(cutout: Cutout) -> Option<Finding> {
+    let message = match cutout {
+        Cutout::Everything => {
+            "the leaf texture has no transparency, so each leaf is a whole rectangle"
+        }
+        Cutout::Nothing => "the leaf texture is transparent all over, so no leaf can be seen",
+        _ => return None,
+    };
+    let help = "save it as PNG, TGA, WebP or TIFF, with the leaf's outline in the alpha channel, \
+                or give the outline as the `leaf_opacity` of a Material node";
+    Some(Finding {
+        picture: LEAF_TEXTURE,
+        diagnostic: Diagnostic::warning(message).help(help),
+    })
+}
+
+fn finding_with_map(cutout: Cutout) -> Option<Finding> {
+    let message = match cutout {
+        Cutout::Everything => "the opacity map cuts nothing out, so each leaf is a whole rectangle",
+        Cutout::Nothing => {
+            "with this opacity map the leaf is transparent all over, so no leaf can be seen"
+        }
+        _ => return None,
+    };
+    let help = "an opacity map is white where the leaf is, and black around it";
+    Some(Finding {
+        picture: Material::LEAF_OPACITY,
+        diagnostic: Diagnostic::warning(message).help(help),
+    })
+}
+
+fn is_plant(graph: &Graph, output: OutputId) -> bool {
+    let node_type = graph.nodes[output.node].node_type.as_ref();
+    node_type.is_some_and(|node_type| node_type.outputs[output.port].kind == Plant::KIND)
+}
+
+/// Whether `output` feeds at least one node, and all that it feeds make plants.
+fn is_only_modified(graph: &Graph, output: OutputId) -> bool {
+    let takes_it = |&node: &usize| {
+        graph.nodes[node]
+            .edges
+            .iter()
+            .any(|edge| edge.from == output)
+    };
+    let mut takers = (0..graph.nodes.len()).filter(takes_it).peekable();
+    takers.peek().is_some() && takers.all(|node| is_plant(graph, OutputId::first_of(node)))
+}
+
+/// The node that gave `picture` to the plant of the node `last`: the latest of its chain that has a parameter of that
+/// name, or else the generator.
+fn source_of<'a>(picture: &str, graph: &'a Graph, last: usize) -> &'a GraphNode {
+    let mut node = &graph.nodes[last];
+    while !node.parameters.has(picture)
+        && let Some(edge) = node.edges.iter().find(|edge| is_plant(graph, edge.from))
+    {
+        node = &graph.nodes[edge.from.node];
+    }
+    node
 }

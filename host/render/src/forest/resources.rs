@@ -89,7 +89,7 @@ impl LayerResources {
             largest,
             largest_scale: 0.0,
             cell_bounds: Vec::new(),
-            materials: textures.materials(gpu, forest)?,
+            materials: textures.materials(gpu, forest, &drawable.extras)?,
             levels: drawable
                 .levels
                 .iter()

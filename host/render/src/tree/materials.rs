@@ -6,15 +6,20 @@ use crate::shading::records::DrawUniform;
 use rayon::prelude::*;
 use spinney_scene::Diagnostic;
 use spinney_sdk::bytemuck::bytes_of;
-use spinney_sdk::data::{Forest, Leaf, Look};
+use spinney_sdk::data::{self, Extras, Forest, Leaf, Look};
 use spinney_sdk::glam::{Vec3, Vec4};
-use spinney_texture::{Bark, Card, SIDE, Soil};
+use spinney_texture::{Bark, BarkPictures, Card, LeafPictures, SIDE, Soil};
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 /// How many painted looks are kept for later forests.
 const MAX_CACHED_LOOKS: usize = 24;
+
+/// Added to `bark_normals` in the uniform, to tell `foliage.wgsl` that the next layer holds the leaf's normals.
+///
+/// The uniform has no field for this, so that a user's copy of version 1's `common.wgsl` still serves every shader.
+const HAS_LEAF_NORMALS: f32 = 0.25;
 
 /// The texels of each mip level, the largest first.
 type Mipmaps = Vec<Vec<[u8; 4]>>;
@@ -41,6 +46,7 @@ struct PaintedLook {
     /// A hash of all that it was painted from.
     key: u64,
     leaf: Mipmaps,
+    leaf_normals: Option<Mipmaps>,
     bark: Mipmaps,
     bark_normals: Mipmaps,
     /// Painted only for a forest that has flowers or fruit.
@@ -52,18 +58,31 @@ struct PaintedLook {
 }
 
 impl PaintedLook {
-    fn key(look: &Look, with_organs: bool) -> u64 {
+    fn key(look: &Look, maps: &data::Material, with_organs: bool) -> u64 {
         let mut hasher = DefaultHasher::new();
         bytes_of(&look.palette).hash(&mut hasher);
         look.leaf_texture.as_deref().hash(&mut hasher);
         look.bark_texture.as_deref().hash(&mut hasher);
+        for column in &maps.table().columns {
+            column.name.hash(&mut hasher);
+            column.bytes[..].hash(&mut hasher);
+        }
         with_organs.hash(&mut hasher);
         hasher.finish()
     }
 
-    fn paint(look: &Look, with_organs: bool, key: u64) -> Result<Self, String> {
-        let (leaf, bark) = rayon::join(|| Card::of(look, Leaf::LEAF), || Bark::of(look));
-        let leaf = leaf?;
+    fn paint(
+        look: &Look,
+        maps: &data::Material,
+        with_organs: bool,
+        key: u64,
+    ) -> Result<Self, String> {
+        let (leaf_pictures, bark) = rayon::join(
+            || LeafPictures::of(look, maps, Leaf::LEAF),
+            || bark_of(look, maps),
+        );
+        let leaf_pictures = leaf_pictures?;
+        let leaf = leaf_pictures.card();
         let bark = bark?;
 
         let mut flower_and_fruit = None;
@@ -78,6 +97,9 @@ impl PaintedLook {
         Ok(Self {
             key,
             leaf: leaf.texture.mipmaps(true),
+            leaf_normals: leaf_pictures
+                .normal_texture()
+                .map(|normals| normals.mipmaps(false)),
             bark: bark.color.mipmaps(false),
             bark_normals: bark.normals.mipmaps(false),
             flower_and_fruit,
@@ -96,9 +118,14 @@ impl PaintedLook {
             Some(textures) => textures.each_ref().map(|texture| colors.add(texture)),
             None => [leaf; 2],
         };
+        let mut bark_normals = normals.add(&self.bark_normals);
+        if let Some(leaf_normals) = &self.leaf_normals {
+            normals.add(leaf_normals);
+            bark_normals += HAS_LEAF_NORMALS;
+        }
         let uniform = DrawUniform {
             layers: Vec4::new(leaf, flower, fruit, bark),
-            bark_normals: normals.add(&self.bark_normals),
+            bark_normals,
             leaf_width: self.leaf_width,
             leaf_color: self.leaf_color,
             ..DrawUniform::plain()
@@ -109,6 +136,18 @@ impl PaintedLook {
             opacity: self.opacity,
         }
     }
+}
+
+/// The alpha of its normals tells `wood.wgsl` whether to repeat them, much smaller, as a fine grain.
+fn bark_of(look: &Look, maps: &data::Material) -> Result<Bark, String> {
+    let mut bark = BarkPictures::of(look, maps)?.bark();
+    // A user's normal map is drawn as it is.
+    if maps.picture(data::Material::BARK_NORMAL).is_some() {
+        for texel in &mut bark.normals.texels {
+            texel.w = 0.0;
+        }
+    }
+    Ok(bark)
 }
 
 /// The layers of a texture array, before it is uploaded.
@@ -147,8 +186,13 @@ pub struct TextureCache {
 
 impl TextureCache {
     /// Paints the textures of a forest that are not in the cache, and uploads them all.
-    pub fn materials(&mut self, gpu: &Gpu, forest: &Forest) -> Result<Materials, Diagnostic> {
-        let looks = self.paint(forest).map_err(Diagnostic::error)?;
+    pub fn materials(
+        &mut self,
+        gpu: &Gpu,
+        forest: &Forest,
+        extras: &Extras,
+    ) -> Result<Materials, Diagnostic> {
+        let looks = self.paint(forest, extras).map_err(Diagnostic::error)?;
 
         // The shaders expect the soil in the first layers of the normals.
         let mut colors = Layers::default();
@@ -166,7 +210,7 @@ impl TextureCache {
             species.push(*material);
         }
 
-        let count = colors.textures.len();
+        let count = colors.textures.len().max(normals.textures.len());
         let limit = gpu.device.limits().max_texture_array_layers as usize;
         if count > limit {
             return Err(Diagnostic::error(format!(
@@ -183,19 +227,26 @@ impl TextureCache {
     }
 
     /// The textures of each species. The soil is painted meanwhile, the first time.
-    fn paint(&mut self, forest: &Forest) -> Result<Vec<Arc<PaintedLook>>, String> {
+    fn paint(&mut self, forest: &Forest, extras: &Extras) -> Result<Vec<Arc<PaintedLook>>, String> {
         let is_organ = |leaf: &Leaf| matches!(leaf.organ, Leaf::FLOWER | Leaf::FRUIT);
         let with_organs = forest.parts.leaves.iter().any(is_organ);
 
-        let find_or_paint = |look: &Look| {
-            let key = PaintedLook::key(look, with_organs);
+        let find_or_paint = |(species, look): (usize, &Look)| {
+            let maps = extras.material(species);
+            let key = PaintedLook::key(look, &maps, with_organs);
             match self.looks.iter().find(|cached| cached.key == key) {
                 Some(cached) => Ok(cached.clone()),
-                None => PaintedLook::paint(look, with_organs, key).map(Arc::new),
+                None => PaintedLook::paint(look, &maps, with_organs, key).map(Arc::new),
             }
         };
-        let paint_looks =
-            || -> Result<Vec<_>, String> { forest.looks.par_iter().map(find_or_paint).collect() };
+        let paint_looks = || -> Result<Vec<_>, String> {
+            forest
+                .looks
+                .par_iter()
+                .enumerate()
+                .map(find_or_paint)
+                .collect()
+        };
         let paint_soil = || {
             if self.soil.is_empty() {
                 let soil = Soil::paint();

@@ -1,10 +1,9 @@
 //! The parameters with which a generator lets the user choose a species' look.
 
 use super::look::{BARK_PATTERNS, LEAF_SHAPES, Look, Palette};
-use crate::buffer::Buffer;
 use crate::color::Color;
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::file::File;
 use crate::parameters;
 
@@ -57,38 +56,11 @@ impl Appearance {
 
     /// The look, with the textures read from their files.
     pub fn look(&self, cx: &Context) -> Result<Look> {
-        let read = |file: &File| read_picture(file, cx);
+        let read = |file: &File| cx.read_picture(file);
         Ok(Look {
             palette: self.palette(),
             leaf_texture: self.leaf_texture.as_ref().map(read).transpose()?,
             bark_texture: self.bark_texture.as_ref().map(read).transpose()?,
         })
     }
-}
-
-/// The bytes of a picture file in a format that the host decodes.
-fn read_picture(file: &File, cx: &Context) -> Result<Buffer<u8>> {
-    /// How PNG, JPEG, and TIFF and BigTIFF in both byte orders start.
-    const SIGNATURES: [&[u8]; 6] = [
-        b"\x89PNG",
-        b"\xff\xd8\xff",
-        b"II*\0",
-        b"MM\0*",
-        b"II+\0",
-        b"MM\0+",
-    ];
-
-    let bytes = cx.read(file)?;
-    let has_signature = SIGNATURES.iter().any(|start| bytes.starts_with(start));
-    let is_webp = bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WEBP");
-    // TGA has no signature.
-    let is_tga = file.path.to_lowercase().ends_with(".tga");
-    if has_signature || is_webp || is_tga {
-        return Ok(bytes);
-    }
-    let message = format!(
-        "{} is neither a PNG nor a JPEG, TGA, WebP or TIFF picture",
-        file.path
-    );
-    Err(Error::new(message).parameter(&file.parameter))
 }

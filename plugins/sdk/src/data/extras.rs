@@ -120,7 +120,8 @@ impl Extras {
         table.replace_columns(added);
     }
 
-    /// Checks that each attribute has a valid name, and a value for each of its rows in `table`.
+    /// Checks that each attribute has a valid name, and a value for each of its rows in `table`, and
+    /// that the materials are well formed.
     pub fn check(&self, table: &Table) -> Result<()> {
         let paths = Paths::of(&table.kind(), "");
         let segments = row_count::<Segment>(table, &paths.geometry, "segments")?;
@@ -129,6 +130,7 @@ impl Extras {
         self.segments.check(segments, "segments")?;
         self.leaves.check(leaves, "leaves")?;
         self.sites.check(sites, "sites")?;
+        self.materials.iter().try_for_each(Material::check)?;
         self.mesh.as_ref().map_or(Ok(()), Mesh::check)
     }
 

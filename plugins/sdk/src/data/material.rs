@@ -1,11 +1,15 @@
 //! The columns of a look beyond those of [`Look`](super::Look).
 
+use super::pixels::Pixels;
 use crate::buffer::Buffer;
 use crate::error::Result;
-use crate::table::{Field, Table};
+use crate::table::{Data, Field, Table};
 
 /// The columns that [`Look`](super::Look) has fields for.
 const LOOK_COLUMNS: [&str; 3] = ["palette", "leaf_texture", "bark_texture"];
+
+const LEAF_PIXELS: &str = "leaf_pixels";
+const BARK_PIXELS: &str = "bark_pixels";
 
 /// What a species' leaves and bark have beside their [`Look`](super::Look).
 ///
@@ -17,6 +21,13 @@ pub struct Material {
 }
 
 impl Material {
+    /// The name of the picture file that cuts the leaf out: grey, or with an alpha of its own.
+    pub const LEAF_OPACITY: &str = "leaf_opacity";
+    /// The name of the picture file with the leaf's normals.
+    pub const LEAF_NORMAL: &str = "leaf_normal";
+    /// The name of the picture file with the bark's normals.
+    pub const BARK_NORMAL: &str = "bark_normal";
+
     /// Whether it has no column.
     pub fn is_empty(&self) -> bool {
         self.table.columns.is_empty()
@@ -27,9 +38,46 @@ impl Material {
         self.table.get(name).ok()
     }
 
-    /// Adds a column, or replaces the one of this name.
+    /// The leaf that a plugin has painted, if there is one.
+    pub fn leaf(&self) -> Result<Option<Pixels>> {
+        self.pixels(LEAF_PIXELS)
+    }
+
+    /// The bark that a plugin has painted, if there is one.
+    pub fn bark(&self) -> Result<Option<Pixels>> {
+        self.pixels(BARK_PIXELS)
+    }
+
+    /// Gives the species this leaf, and drops the maps of its earlier one. If its look has a
+    /// `leaf_texture`, that is used instead.
+    pub fn set_leaf(&mut self, leaf: &Pixels) {
+        self.clear_leaf();
+        leaf.put(LEAF_PIXELS, &mut self.table);
+    }
+
+    /// Gives the species this bark, and drops the maps of its earlier one. If its look has a
+    /// `bark_texture`, that is used instead.
+    pub fn set_bark(&mut self, bark: &Pixels) {
+        self.clear_bark();
+        bark.put(BARK_PIXELS, &mut self.table);
+    }
+
+    /// Drops all that belongs with the leaf.
+    pub fn clear_leaf(&mut self) {
+        self.retain(|name| !name.starts_with("leaf_"));
+    }
+
+    /// Drops all that belongs with the bark.
+    pub fn clear_bark(&mut self) {
+        self.retain(|name| !name.starts_with("bark_"));
+    }
+
+    /// Adds a value, or replaces the one of this name.
     pub fn set(&mut self, name: &str, value: &impl Field) {
-        self.retain(|other| other != name);
+        self.retain(|other| match other.strip_prefix(name) {
+            Some(rest) => !rest.is_empty() && !rest.starts_with('.'),
+            None => true,
+        });
         value.put(name, &mut self.table);
     }
 
@@ -41,6 +89,24 @@ impl Material {
     /// All its columns.
     pub fn table(&self) -> &Table {
         &self.table
+    }
+
+    /// Checks the columns that the host reads. It decodes no file.
+    pub(super) fn check(&self) -> Result<()> {
+        for name in [Self::LEAF_OPACITY, Self::LEAF_NORMAL, Self::BARK_NORMAL] {
+            self.table.get::<Option<Buffer<u8>>>(name)?;
+        }
+        self.leaf()?;
+        self.bark()?;
+        Ok(())
+    }
+
+    fn pixels(&self, name: &str) -> Result<Option<Pixels>> {
+        let pixels: Option<Pixels> = self.table.get(name)?;
+        if let Some(pixels) = &pixels {
+            pixels.check()?;
+        }
+        Ok(pixels)
     }
 }
 
