@@ -64,7 +64,7 @@ fn normal_from_leaf_map(in: Fragment) -> vec3f {
 
     // A bump on the front of a leaf is a dent in its back.
     let normal = in.normal_and_sky.xyz;
-    let side = select(-1.0, 1.0, dot(cross(right, up), normal) >= 0.0);
+    let side = select(-1.0, 1.0, dot(cross(right, up), toward_eye(in.position)) >= 0.0);
     let tilted = normal * tilt.z + side * sideways;
 
     // Flowers, fruit and facets have no map.

@@ -15,38 +15,6 @@ const TILTED_DOWN: [u8; 3] = [128, 25, 204];
 const ONE_LEAF: &str = r#""tree": LSystem(grammar: "leaf.lsys")"#;
 const PHOTO: &str = r#"leaf_texture: "photo.jpg""#;
 
-/// A plugin that paints a leaf itself, as a stranger's would.
-mod plugin {
-    use spinney_sdk::data::Pixels;
-    use spinney_sdk::modify::FixedWood;
-    use spinney_sdk::{Context, Node, Port, Result, export_plugin, parameters};
-
-    parameters! {
-        struct OwnLeaf {
-            /// The plant.
-            plant: FixedWood,
-            /// How many colours its leaf of 2 by 3 pixels gets.
-            colors: u32,
-        }
-    }
-
-    impl Node for OwnLeaf {
-        const NAME: &str = "OwnLeaf";
-        const HELP: &str = "Gives a plant a red leaf.";
-        const OUTPUTS: &[Port] = &[Port::of::<FixedWood>("plant")];
-
-        fn run(&self, cx: &Context) -> Result<()> {
-            let leaf = Pixels::new(2, 3, vec![[200, 0, 0, 255]; self.colors as usize]);
-            let mut plant = self.plant.clone();
-            plant.extras.material_mut(0).set_leaf(&leaf);
-            cx.output(0, &plant);
-            Ok(())
-        }
-    }
-
-    export_plugin!(OwnLeaf);
-}
-
 /// A folder with two small grammars, a photograph of 40 by 80 pixels, and maps for it.
 fn folder() -> Folder {
     let folder = Folder::new();
@@ -326,7 +294,7 @@ fn a_plugins_own_pixels_reach_the_forest_and_are_checked() {
         ];
         folder.scene(&nodes, "");
         let mut registry = registry();
-        registry.link(plugin::entry).unwrap();
+        registry.link(spinney_test_modifiers::entry).unwrap();
         engine(registry).build(&folder.request())
     };
 

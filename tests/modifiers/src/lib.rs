@@ -3,6 +3,7 @@
 mod aware;
 mod dots;
 mod exporter;
+mod own_leaf;
 mod plain;
 
 spinney_sdk::export_plugin!(
@@ -14,5 +15,6 @@ spinney_sdk::export_plugin!(
     plain::Lop,
     plain::Graft,
     plain::Shift,
-    plain::Enlarge
+    plain::Enlarge,
+    own_leaf::OwnLeaf
 );
