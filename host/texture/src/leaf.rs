@@ -3,7 +3,7 @@
 use crate::opacity::{self, Cutout};
 use crate::picture;
 use crate::texture::Texture;
-use image::RgbaImage;
+use image::{GrayImage, RgbaImage};
 use spinney_materials::paint;
 use spinney_sdk::data::{LEAF_SHAPES, Leaf, Look, Material, Pixels};
 use spinney_sdk::srgb;
@@ -67,9 +67,14 @@ impl LeafPictures {
         self.normals.as_ref().map(Texture::from_numbers)
     }
 
-    /// What its alpha leaves of the card.
-    pub fn cutout(&self) -> Cutout {
-        Cutout::of_picture(&self.color)
+    /// What a species' leaf and its opacity map together leave of the card. It is much faster than
+    /// making the pictures.
+    pub fn cutout(look: &Look, material: &Material) -> Result<Cutout, String> {
+        let color = Self::without_maps(look, material)?.color;
+        Ok(match opacity_map(material)? {
+            Some(map) => Cutout::of_cut_picture(&color, &map),
+            None => Cutout::of_picture(&color),
+        })
     }
 
     /// Gives the clear pixels the mean colour of its `card`, so that another program's filtering
@@ -105,13 +110,20 @@ impl LeafPictures {
     }
 
     fn with_maps(mut self, material: &Material) -> Result<Self, String> {
-        if let Some(file) = material.picture(Material::LEAF_OPACITY) {
-            let map = picture::decode_named(Material::LEAF_OPACITY, &file)?;
-            self.color = opacity::cut(self.color, &map);
+        if let Some(map) = opacity_map(material)? {
+            self.color = opacity::cut(self.color, map);
         }
         if let Some(normals) = picture::normal_map(material, Material::LEAF_NORMAL)? {
             self.normals = Some(normals);
         }
         Ok(self)
     }
+}
+
+fn opacity_map(material: &Material) -> Result<Option<GrayImage>, String> {
+    let Some(file) = material.picture(Material::LEAF_OPACITY) else {
+        return Ok(None);
+    };
+    let map = picture::decode_named(Material::LEAF_OPACITY, &file)?;
+    Ok(Some(opacity::opacity_of(&map)))
 }

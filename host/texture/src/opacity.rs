@@ -29,30 +29,56 @@ impl Cutout {
     }
 
     pub(crate) fn of_picture(picture: &RgbaImage) -> Self {
-        let opaque = picture.pixels().filter(|pixel| pixel[3] >= CUTOFF).count();
-        if opaque == picture.pixels().len() {
-            Self::Everything
-        } else if opaque == 0 {
-            Self::Nothing
-        } else {
+        Self::of_alphas(picture.pixels().map(|pixel| pixel[3]))
+    }
+
+    /// The cutout that [`cut`] would give, judged by the nearest pixels in place of stretched pictures.
+    pub(crate) fn of_cut_picture(leaf: &RgbaImage, opacity: &GrayImage) -> Self {
+        let width = leaf.width().max(opacity.width());
+        let height = leaf.height().max(opacity.height());
+        let alpha_at = |x: u32, y: u32| {
+            let of_leaf = leaf[(x * leaf.width() / width, y * leaf.height() / height)];
+            let of_map = opacity[(x * opacity.width() / width, y * opacity.height() / height)];
+            product(of_leaf[3], of_map[0])
+        };
+        let row = |y: u32| (0..width).map(move |x| alpha_at(x, y));
+        Self::of_alphas((0..height).flat_map(row))
+    }
+
+    fn of_alphas(alphas: impl Iterator<Item = u8>) -> Self {
+        let mut is_opaque = alphas.map(|alpha| alpha >= CUTOFF);
+        let first = is_opaque.next().unwrap_or(false);
+        if is_opaque.any(|other| other != first) {
             Self::Shape
+        } else if first {
+            Self::Everything
+        } else {
+            Self::Nothing
         }
     }
 }
 
-/// `leaf` with its alpha multiplied by an opacity `map`. The smaller of the two is stretched to the
+/// The product of two opacities, for which 255 stands for 1.
+fn product(a: u8, b: u8) -> u8 {
+    (u16::from(a) * u16::from(b) / u16::from(u8::MAX)) as u8
+}
+
+/// `leaf` with its alpha multiplied by an `opacity` map. The smaller of the two is stretched to the
 /// size of the other, so that neither loses detail.
-pub(crate) fn cut(mut leaf: RgbaImage, map: &RgbaImage) -> RgbaImage {
-    let mut opacity = opacity_of(map);
-    if map.len() > leaf.len() {
-        leaf = imageops::resize(&leaf, map.width(), map.height(), FilterType::Triangle);
+pub(crate) fn cut(mut leaf: RgbaImage, mut opacity: GrayImage) -> RgbaImage {
+    if opacity.pixels().len() > leaf.pixels().len() {
+        leaf = imageops::resize(
+            &leaf,
+            opacity.width(),
+            opacity.height(),
+            FilterType::Triangle,
+        );
     } else {
         opacity = imageops::resize(&opacity, leaf.width(), leaf.height(), FilterType::Triangle);
     }
 
     for (pixel, &Luma([opacity])) in leaf.pixels_mut().zip(opacity.pixels()) {
-        let product = u16::from(pixel[3]) * u16::from(opacity);
-        pixel[3] = (product / u16::from(u8::MAX)) as u8;
+        pixel[3] = product(pixel[3], opacity);
     }
 
     // Otherwise a photograph's background would seep into the leaf's edge when it is scaled down.
@@ -62,7 +88,7 @@ pub(crate) fn cut(mut leaf: RgbaImage, map: &RgbaImage) -> RgbaImage {
 }
 
 /// A map's alpha if that cuts anything out, and otherwise its brightness.
-fn opacity_of(map: &RgbaImage) -> GrayImage {
+pub(crate) fn opacity_of(map: &RgbaImage) -> GrayImage {
     if Cutout::of_picture(map) == Cutout::Everything {
         return imageops::grayscale(map);
     }

@@ -6,7 +6,7 @@
 use super::result::NodeResult;
 use crate::graph::{Graph, GraphNode, OutputId};
 use spinney_scene::Diagnostic;
-use spinney_sdk::data::{Leaf, Look, Material, Plant, WithExtras};
+use spinney_sdk::data::{Look, Material, Plant, WithExtras};
 use spinney_sdk::{Buffer, Data, Table};
 use spinney_texture::{Cutout, LeafPictures, check_picture};
 use std::collections::{HashMap, HashSet};
@@ -113,9 +113,9 @@ impl TextureCheck {
             return known.clone();
         }
 
-        let finding = match LeafPictures::of(look, &material, Leaf::LEAF) {
-            Ok(pictures) if opacity.is_some() => finding_with_map(pictures.cutout()),
-            Ok(pictures) => finding_without_map(pictures.cutout()),
+        let finding = match LeafPictures::cutout(look, &material) {
+            Ok(cutout) if opacity.is_some() => finding_with_map(cutout),
+            Ok(cutout) => finding_without_map(cutout),
             Err(_) => self
                 .check_file(Material::LEAF_OPACITY, &opacity)
                 .or_else(|| self.check_file(LEAF_TEXTURE, &look.leaf_texture)),
