@@ -89,10 +89,16 @@ pub(crate) fn cut(mut leaf: RgbaImage, mut opacity: GrayImage) -> RgbaImage {
 
 /// A map's alpha if that cuts anything out, and otherwise its brightness.
 pub(crate) fn opacity_of(map: &RgbaImage) -> GrayImage {
-    if Cutout::of_picture(map) == Cutout::Everything {
-        return imageops::grayscale(map);
-    }
-    GrayImage::from_fn(map.width(), map.height(), |x, y| Luma([map[(x, y)][3]]))
+    let has_transparency = Cutout::of_picture(map) != Cutout::Everything;
+    GrayImage::from_fn(map.width(), map.height(), |x, y| {
+        let [red, green, blue, alpha] = map[(x, y)].0;
+        let brightness = (u16::from(red) + u16::from(green) + u16::from(blue)) / 3;
+        Luma([if has_transparency {
+            alpha
+        } else {
+            brightness as u8
+        }])
+    })
 }
 
 fn mean_of_opaque_pixels(picture: &RgbaImage) -> [u8; 3] {

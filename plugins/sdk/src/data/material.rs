@@ -3,7 +3,8 @@
 use super::pixels::Pixels;
 use crate::buffer::Buffer;
 use crate::error::Result;
-use crate::table::{Data, Field, Table};
+use crate::table::{Column, Data, Field, Table, nested};
+use std::sync::Arc;
 
 /// The columns that [`Look`](super::Look) has fields for.
 const LOOK_COLUMNS: [&str; 3] = ["palette", "leaf_texture", "bark_texture"];
@@ -17,7 +18,8 @@ const BARK_PIXELS: &str = "bark_pixels";
 /// starts with `bark_` with its bark texture.
 #[derive(Clone, Debug, Default)]
 pub struct Material {
-    table: Table,
+    /// It is shared, because a material is cloned several times for each plant of a forest.
+    table: Arc<Table>,
 }
 
 impl Material {
@@ -52,14 +54,14 @@ impl Material {
     /// `leaf_texture`, that is used instead.
     pub fn set_leaf(&mut self, leaf: &Pixels) {
         self.clear_leaf();
-        leaf.put(LEAF_PIXELS, &mut self.table);
+        leaf.put(LEAF_PIXELS, Arc::make_mut(&mut self.table));
     }
 
     /// Gives the species this bark, and drops the maps of its earlier one. If its look has a
     /// `bark_texture`, that is used instead.
     pub fn set_bark(&mut self, bark: &Pixels) {
         self.clear_bark();
-        bark.put(BARK_PIXELS, &mut self.table);
+        bark.put(BARK_PIXELS, Arc::make_mut(&mut self.table));
     }
 
     /// Drops all that belongs with the leaf.
@@ -78,12 +80,14 @@ impl Material {
             Some(rest) => !rest.is_empty() && !rest.starts_with('.'),
             None => true,
         });
-        value.put(name, &mut self.table);
+        value.put(name, Arc::make_mut(&mut self.table));
     }
 
     /// Keeps only the columns whose names pass `keep`.
     pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
-        self.table.columns.retain(|column| keep(&column.name));
+        Arc::make_mut(&mut self.table)
+            .columns
+            .retain(|column| keep(&column.name));
     }
 
     /// All its columns.
@@ -117,10 +121,21 @@ impl Field for Material {
     }
 
     fn take(name: &str, table: &Table) -> Result<Self> {
-        let mut material = Self {
-            table: table.get(name)?,
-        };
-        material.retain(|column| !LOOK_COLUMNS.contains(&column));
-        Ok(material)
+        let prefix = nested(name, "");
+        let mut columns = Vec::new();
+        for column in &table.columns {
+            if let Some(inner) = column.name.strip_prefix(&prefix)
+                && !LOOK_COLUMNS.contains(&inner)
+            {
+                columns.push(Column {
+                    name: inner.to_owned(),
+                    layout: column.layout.clone(),
+                    bytes: column.bytes.clone(),
+                });
+            }
+        }
+        Ok(Self {
+            table: Arc::new(Table { columns }),
+        })
     }
 }
