@@ -127,3 +127,17 @@ for name in ["forest.glb", "plain.glb"]:
     check(f"Blender: where the trees of {name} stand", stand_right(seen))
 seen = [matrix for mesh, matrix in blender_import("forest.usda") if "bark" in mesh]
 check("Blender: where the trees of forest.usda stand", stand_right(seen))
+
+# The hedge's node has the name of the scope that holds a USD file's materials.
+longest = np.loadtxt(folder / "hedge.csv", delimiter=",", skiprows=1)[:, -1].max()
+stage = Usd.Stage.Open(str(folder / "hedge.usda"))
+bark = next(prim for prim in stage.Traverse() if prim.IsA(UsdGeom.Mesh) and prim.GetName() == "bark")
+distances = UsdGeom.PrimvarsAPI(bark).GetPrimvar("distance").Get()
+check("USD: an attribute at each vertex", len(distances) == len(UsdGeom.Mesh(bark).GetPointsAttr().Get()))
+check("USD: its greatest value", bool(np.isclose(max(distances), longest)))
+blender_import("hedge.glb")
+hedge = next(one.data for one in bpy.data.objects if one.type == "MESH")
+check("Blender: that attribute", bool(np.isclose(max(one.value for one in hedge.attributes["_DISTANCE"].data), longest)))
+
+check("USD: the trees of all layers", len(usd_instances("layers.usda")) == 11)
+check("Blender: those trees, the mesh and the ground", len(blender_import("layers.glb")) == 13)
