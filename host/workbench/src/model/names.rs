@@ -2,7 +2,7 @@
 
 use spinney_engine::plugins::NodeType;
 use spinney_sdk::abi::parameter_kind as kind;
-use spinney_sdk::data::{Drawable, Export, Measurements, Text};
+use spinney_sdk::data::{Drawable, Export, Measurements, Pixels, Text};
 use spinney_sdk::{Data, Declaration};
 
 /// The node that `"node"` or `"node.port"` names.
@@ -29,7 +29,8 @@ pub fn is_required_input(declaration: &Declaration) -> bool {
 pub fn accepts(input: &Declaration, output_kind: &str) -> bool {
     let takes = |kind: &str| input.options.iter().any(|option| option == kind);
     // The engine turns an item of a list into a Drawable, if that is what the list takes.
-    let can_be_shown = ![Text::KIND, Measurements::KIND, Export::KIND].contains(&output_kind);
+    let can_be_shown =
+        ![Text::KIND, Measurements::KIND, Pixels::KIND, Export::KIND].contains(&output_kind);
     takes(output_kind) || (input.kind == kind::INPUTS && takes(Drawable::KIND) && can_be_shown)
 }
 
