@@ -120,7 +120,7 @@ impl Engine {
         let wanted = graph.find_wanted(scene, &request.want);
         let scheduler = Scheduler {
             cache: &mut self.cache,
-            textures: &mut self.textures,
+            textures: &self.textures,
             files: &self.files,
             control,
             seed: Seed(request.seed.unwrap_or(scene.seed)),

@@ -46,14 +46,16 @@ impl Fingerprint {
         add(cast_slice(part.leaves));
         add(cast_slice(part.exits));
 
-        let of_segments = hero
-            .extras
-            .segments
-            .bytes_of(hero.parts.segment_rows(index));
-        let of_leaves = hero.extras.leaves.bytes_of(hero.parts.leaf_rows(index));
-        for (name, values) in of_segments.chain(of_leaves) {
-            add(name.as_bytes());
-            add(values);
+        if has_attributes(hero) {
+            let of_segments = hero
+                .extras
+                .segments
+                .bytes_of(hero.parts.segment_rows(index));
+            let of_leaves = hero.extras.leaves.bytes_of(hero.parts.leaf_rows(index));
+            for (name, values) in of_segments.chain(of_leaves) {
+                add(name.as_bytes());
+                add(values);
+            }
         }
         Self {
             words: [0, 32, 64].map(|shift| (hash >> shift) as u32),
@@ -66,6 +68,11 @@ impl Hash for Fingerprint {
         let [high, low, _] = self.words;
         hasher.write_u64(u64::from(high) << 32 | u64::from(low));
     }
+}
+
+#[inline]
+fn has_attributes(hero: &WithExtras<Hero>) -> bool {
+    !hero.extras.segments.is_empty() || !hero.extras.leaves.is_empty()
 }
 
 /// A hero, with the fingerprint of each of its parts.
@@ -101,8 +108,12 @@ impl GrownHero {
     }
 
     /// The memory that one part and its attributes take.
+    #[inline]
     fn part_bytes(&self, index: usize) -> usize {
         let parts = &self.hero.parts;
+        if !has_attributes(&self.hero) {
+            return parts.get(index).bytes();
+        }
         let of_segments = self
             .hero
             .extras
@@ -156,6 +167,11 @@ impl PartStore {
             }
         }
         new_parts.values().sum()
+    }
+
+    /// Frees the memory that only adding parts needs.
+    pub fn stop_adding(&mut self) {
+        self.by_fingerprint = PrehashedMap::default();
     }
 
     pub fn finish(self) -> WithExtras<Parts> {

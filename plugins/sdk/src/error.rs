@@ -70,6 +70,7 @@ impl std::fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Fails with `message` unless `condition` holds.
+#[inline]
 pub(crate) fn ensure(condition: bool, message: &str) -> Result<()> {
     if condition {
         Ok(())

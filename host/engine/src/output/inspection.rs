@@ -229,11 +229,21 @@ fn same_places(a: &Sites, b: &Sites) -> bool {
 }
 
 fn forest(forest: &Forest, checked: &[&Table]) -> Result<Findings> {
-    let Findings { stray_sites, .. } = sites(&forest.sites, checked)?;
-    forest.check_trees()?;
-    if !forests_in(checked).any(|other| other.shares_cache_with(forest)) {
-        forest.check_cache()?;
-    }
+    let is_cache_checked = forests_in(checked).any(|other| other.shares_cache_with(forest));
+    let check_cache = || {
+        if is_cache_checked {
+            Ok(())
+        } else {
+            forest.check_cache()
+        }
+    };
+    let check_trees = || {
+        let findings = sites(&forest.sites, checked)?;
+        forest.check_trees().map(|()| findings)
+    };
+    let (of_cache, of_trees) = rayon::join(check_cache, check_trees);
+    let Findings { stray_sites, .. } = of_trees?;
+    of_cache?;
     let stats = json!({
         "trees": forest.trees.len(),
         "cache_bytes": forest.cache_bytes(),

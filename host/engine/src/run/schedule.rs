@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub struct Scheduler<'a> {
     pub cache: &'a mut Cache,
-    pub textures: &'a mut TextureCheck,
+    pub textures: &'a TextureCheck,
     pub files: &'a Files,
     pub control: Control<'a>,
     /// The scene's seed.

@@ -5,12 +5,14 @@
 
 use super::result::NodeResult;
 use crate::graph::{Graph, GraphNode, OutputId};
+use crate::sync::lock;
+use rayon::prelude::*;
 use spinney_scene::Diagnostic;
 use spinney_sdk::data::{Look, Material, Plant, WithExtras};
 use spinney_sdk::{Buffer, Data, Table};
 use spinney_texture::{Cutout, LeafPictures, check_picture};
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 const LEAF_TEXTURE: &str = "leaf_texture";
@@ -27,14 +29,14 @@ struct Finding {
 /// Remembers what it has found by a hash of the pictures, so that an edit to a plant does not decode them again.
 #[derive(Default)]
 pub struct TextureCheck {
-    files: HashMap<u64, Result<(), String>>,
-    outlines: HashMap<u64, Option<Finding>>,
+    files: Mutex<HashMap<u64, Result<(), String>>>,
+    outlines: Mutex<HashMap<u64, Option<Finding>>>,
 }
 
 impl TextureCheck {
     /// The messages about the plants of a build. `results` has an entry for each node of `graph`.
     pub fn diagnostics(
-        &mut self,
+        &self,
         graph: &Graph,
         results: &[Option<Arc<NodeResult>>],
         wanted: &[OutputId],
@@ -68,24 +70,39 @@ impl TextureCheck {
         diagnostics
     }
 
-    fn findings(&mut self, plant: &WithExtras<Plant>) -> Vec<Finding> {
+    fn findings(&self, plant: &WithExtras<Plant>) -> Vec<Finding> {
         let material = plant.extras.material(0);
-        let mut findings = Vec::new();
-        findings.extend(self.check_outline(&plant.look, &material));
-        findings.extend(self.check_file(BARK_TEXTURE, &plant.look.bark_texture));
-        for map in [Material::LEAF_NORMAL, Material::BARK_NORMAL] {
-            findings.extend(self.check_file(map, &material.picture(map)));
-        }
-        findings
+        let files = [
+            (BARK_TEXTURE, plant.look.bark_texture.clone()),
+            (
+                Material::LEAF_NORMAL,
+                material.picture(Material::LEAF_NORMAL),
+            ),
+            (
+                Material::BARK_NORMAL,
+                material.picture(Material::BARK_NORMAL),
+            ),
+        ];
+        // Decoding takes long, so all the pictures are checked at once.
+        let (of_outline, of_files): (_, Vec<_>) = rayon::join(
+            || self.check_outline(&plant.look, &material),
+            || {
+                files
+                    .par_iter()
+                    .filter_map(|(picture, file)| self.check_file(picture, file))
+                    .collect()
+            },
+        );
+        of_outline.into_iter().chain(of_files).collect()
     }
 
-    fn check_file(&mut self, picture: &'static str, file: &Option<Buffer<u8>>) -> Option<Finding> {
+    fn check_file(&self, picture: &'static str, file: &Option<Buffer<u8>>) -> Option<Finding> {
         let file = file.as_ref()?;
-        let result = self
-            .files
-            .entry(xxh3_64(file))
-            .or_insert_with(|| check_picture(file));
-        let message = format!("cannot read `{picture}`: {}", result.as_ref().err()?);
+        let hash = xxh3_64(file);
+        let known = lock(&self.files).get(&hash).cloned();
+        let result = known.unwrap_or_else(|| check_picture(file));
+        lock(&self.files).insert(hash, result.clone());
+        let message = format!("cannot read `{picture}`: {}", result.err()?);
 
         // A scene of version 1 builds with a texture that cannot be read, and fails only when it is drawn.
         let diagnostic = match picture {
@@ -99,7 +116,7 @@ impl TextureCheck {
     }
 
     /// Checks the outline that a leaf's texture and its opacity map give together.
-    fn check_outline(&mut self, look: &Look, material: &Material) -> Option<Finding> {
+    fn check_outline(&self, look: &Look, material: &Material) -> Option<Finding> {
         let opacity = material.picture(Material::LEAF_OPACITY);
         if look.leaf_texture.is_none() && opacity.is_none() {
             return None;
@@ -109,7 +126,7 @@ impl TextureCheck {
         material.clear_bark();
         material.retain(|name| name != Material::LEAF_NORMAL);
         let hash = outline_hash(look, &material);
-        if let Some(known) = self.outlines.get(&hash) {
+        if let Some(known) = lock(&self.outlines).get(&hash) {
             return known.clone();
         }
 
@@ -120,7 +137,7 @@ impl TextureCheck {
                 .check_file(Material::LEAF_OPACITY, &opacity)
                 .or_else(|| self.check_file(LEAF_TEXTURE, &look.leaf_texture)),
         };
-        self.outlines.insert(hash, finding.clone());
+        lock(&self.outlines).insert(hash, finding.clone());
         finding
     }
 }

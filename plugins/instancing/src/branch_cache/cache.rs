@@ -161,6 +161,11 @@ impl Cache {
         &self.rules[start..end]
     }
 
+    /// Frees the memory that only adding heroes needs. That lowers the peak, which comes with the layout.
+    pub fn stop_adding(&mut self) {
+        self.store.stop_adding();
+    }
+
     pub fn into_parts(self) -> WithExtras<Parts> {
         self.store.finish()
     }

@@ -178,10 +178,11 @@ impl CacheFiller {
 
     fn finish(self, heroes_grown: Buffer<u64>) -> Result<CachedForest> {
         let Self {
-            cache,
+            mut cache,
             contributions,
             ..
         } = self;
+        cache.stop_adding();
         let heroes_kept: usize = contributions.iter().map(|species| species.heroes).sum();
         // One or two heroes of each species are too few to tell how well branches can be swapped.
         let branches_per_slot = match cache.branches_per_slot(heroes_kept) {

@@ -16,6 +16,7 @@ pub struct Attributes {
 
 impl Attributes {
     /// Whether there is no column at all.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.table.columns.is_empty()
     }
@@ -190,6 +191,12 @@ impl AttributesBuilder {
     pub fn append(&mut self, from: &Attributes, rows: Range<usize>) {
         let first_new_row = self.row_count;
         self.row_count += rows.len();
+        if !from.is_empty() {
+            self.append_values(from, rows, first_new_row);
+        }
+    }
+
+    fn append_values(&mut self, from: &Attributes, rows: Range<usize>, first_new_row: usize) {
         for (source, (_, bytes)) in from.table.columns.iter().zip(from.bytes_of(rows)) {
             let column = self.column_named_like(source);
             // Of two layouts under one name, the first stays.

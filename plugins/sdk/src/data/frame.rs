@@ -1,7 +1,7 @@
 //! Placements.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Quat, Vec3, Vec3A};
+use glam::{Quat, Vec3, Vec3A, Vec4};
 
 /// A scale, then a rotation, then a move. Whatever it places grows along its +Y and faces its +Z.
 #[repr(C)]
@@ -63,7 +63,9 @@ impl Frame {
     }
 
     /// Whether all its numbers are finite.
+    #[inline]
     pub fn is_finite(&self) -> bool {
-        self.quat().is_finite() && self.position.is_finite() && self.scale.is_finite()
+        let rotation = Vec4::from(self.rotation);
+        rotation.is_finite() & self.position.extend(self.scale).is_finite()
     }
 }

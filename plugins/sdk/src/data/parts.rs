@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use super::plant::{Leaf, Segment};
-use super::plant::{check_geometry, is_parent};
+use super::plant::{check_numbers, check_parents, is_parent};
 use crate::buffer::Buffer;
 use crate::error::{Result, ensure};
 use crate::{columns, records};
@@ -55,7 +55,9 @@ impl<'a> Part<'a> {
     }
 
     /// Part number `index`, where `self` holds the records of all.
-    #[inline]
+    ///
+    /// Most parts are a segment or two, so a call would cost more than most callers do with one.
+    #[inline(always)]
     fn cut(self, ends: &[PartEnd], index: usize) -> Part<'a> {
         let start = start_of(ends, index);
         let end = ends[index];
@@ -92,7 +94,7 @@ columns! {
 
 impl Parts {
     /// One part.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Part<'_> {
         Part {
             segments: &self.segments,
@@ -139,16 +141,23 @@ impl Parts {
             "the parts do not hold each record once",
         )?;
 
-        for part in self.iter() {
+        // The numbers are checked in long passes, since most parts are too small for a loop to pay.
+        check_numbers(&self.segments, &self.leaves)?;
+        let mut exits_fit = self
+            .exits
+            .iter()
+            .fold(true, |all, exit| all & exit.frame.is_finite());
+        for index in 0..self.ends.len() {
+            let part = self.get(index);
+            check_parents(part.segments, part.leaves)?;
             for exit in part.exits {
-                ensure(
-                    exit.frame.is_finite() && is_parent(exit.parent, part.segments.len()),
-                    "an exit is not finite, or its parent is no segment",
-                )?;
+                exits_fit &= is_parent(exit.parent, part.segments.len());
             }
-            check_geometry(part.segments, part.leaves)?;
         }
-        Ok(())
+        ensure(
+            exits_fit,
+            "an exit is not finite, or its parent is no segment",
+        )
     }
 }
 

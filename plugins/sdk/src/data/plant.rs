@@ -153,26 +153,41 @@ impl Data for Plant {
 
     fn check(&self) -> Result<()> {
         self.look.check()?;
-        check_geometry(&self.segments, &self.leaves)
+        check_numbers(&self.segments, &self.leaves)?;
+        check_parents(&self.segments, &self.leaves)
     }
 }
 
-pub(super) fn check_geometry(segments: &[Segment], leaves: &[Leaf]) -> Result<()> {
+/// Checks all that does not depend on which segments are together. Its loops have no early exit, so
+/// that they are vectorised.
+pub(super) fn check_numbers(segments: &[Segment], leaves: &[Leaf]) -> Result<()> {
+    let mut segments_finite = true;
+    for segment in segments {
+        let start = segment.start.extend(segment.radius);
+        segments_finite &= start.is_finite() & segment.end.extend(0.0).is_finite();
+    }
+    ensure(segments_finite, "a segment is not finite")?;
+
+    let mut leaves_finite = true;
+    let mut organs_known = true;
+    for leaf in leaves {
+        leaves_finite &= leaf.frame.is_finite();
+        organs_known &= (leaf.organ <= Leaf::FRUIT) | (leaf.organ & Leaf::FACET != 0);
+    }
+    ensure(leaves_finite, "a leaf is not finite")?;
+    ensure(organs_known, "a leaf is of no known organ")
+}
+
+/// Checks the parents within one plant or part.
+#[inline]
+pub(super) fn check_parents(segments: &[Segment], leaves: &[Leaf]) -> Result<()> {
     for (index, segment) in segments.iter().enumerate() {
-        let finite =
-            segment.start.is_finite() && segment.end.is_finite() && segment.radius.is_finite();
-        ensure(finite, "a segment is not finite")?;
         ensure(
             is_parent(segment.parent, index),
             "a segment's parent does not come before it",
         )?;
     }
     for leaf in leaves {
-        ensure(leaf.frame.is_finite(), "a leaf is not finite")?;
-        ensure(
-            leaf.organ <= Leaf::FRUIT || leaf.apex().is_some(),
-            "a leaf is of no known organ",
-        )?;
         ensure(
             is_parent(leaf.parent, segments.len()),
             "a leaf's parent is no segment",
