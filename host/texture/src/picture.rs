@@ -1,5 +1,6 @@
 //! Pictures at their own size, from a user's file or from a plugin's pixels.
 
+use image::buffer::ConvertBuffer;
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, ImageResult, Limits, RgbaImage};
 use spinney_sdk::data::{Material, Pixels};
@@ -32,7 +33,12 @@ pub(crate) fn decode(file: &[u8]) -> ImageResult<RgbaImage> {
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
     let mut picture = DynamicImage::from_decoder(decoder)?;
     picture.apply_orientation(orientation);
-    Ok(picture.into_rgba8())
+    // `into_rgba8` takes a grey picture through floats, which is over ten times as slow.
+    Ok(match picture {
+        DynamicImage::ImageLuma8(grey) => grey.convert(),
+        DynamicImage::ImageLumaA8(grey) => grey.convert(),
+        other => other.into_rgba8(),
+    })
 }
 
 /// Says why a picture file cannot be decoded, if it cannot.

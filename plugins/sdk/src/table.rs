@@ -123,13 +123,22 @@ impl Table {
         unsafe {
             let keep = |column: &abi::Column| Column {
                 name: column.name.text().into_owned(),
-                layout: column.layout.text().into_owned().into(),
+                layout: kept_layout(&column.layout.text()),
                 bytes: Buffer::keep(column),
             };
             Self {
                 columns: table.get().iter().map(keep).collect(),
             }
         }
+    }
+}
+
+/// A copy of a layout. Most columns are text or files, whose layout needs no allocation.
+fn kept_layout(layout: &str) -> Cow<'static, str> {
+    if layout == u8::LAYOUT {
+        Cow::Borrowed(u8::LAYOUT)
+    } else {
+        Cow::Owned(layout.to_owned())
     }
 }
 

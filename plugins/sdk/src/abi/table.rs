@@ -67,7 +67,9 @@ impl Str {
     /// As for [`Slice::get`].
     pub unsafe fn text<'a>(&self) -> Cow<'a, str> {
         // SAFETY: the caller's promise.
-        String::from_utf8_lossy(unsafe { self.get() })
+        let bytes = unsafe { self.get() };
+        // Checking is quicker than repairing, and a chain of modifiers passes many names.
+        std::str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
     }
 }
 
