@@ -121,3 +121,13 @@ fn the_default_camera_sees_every_layer() {
     // From the top: sky, the ball, a gap, the tree, and ground.
     assert_eq!(runs, [false, true, false, true, false]);
 }
+
+#[test]
+fn an_atlas_is_exported_for_one_layer_at_a_time() {
+    let folder = Folder::new();
+    two_forests(&folder, 40, r#"OctahedralImpostors(forest: "bushes")"#, "");
+    let outcome = folder.run("export scene.ron --node view -o atlas.png");
+    assert_eq!(outcome.status, 1);
+    assert!(outcome.err.contains("--node"), "{}", outcome.err);
+    assert!(!folder.path("atlas.png").exists());
+}

@@ -308,3 +308,19 @@ fn a_plugins_own_pixels_reach_the_forest_and_are_checked() {
         "{error}"
     );
 }
+
+#[test]
+fn an_exported_atlas_is_cut_by_the_opacity_map() {
+    let folder = folder();
+    let covered_pixels = |opacity: &str| {
+        let material =
+            format!(r#""mapped": Material(plant: "tree", {PHOTO}, leaf_opacity: "{opacity}")"#);
+        let scheme = r#""far": OctahedralImpostors(forest: "mapped", views: 4, pixels: 32)"#;
+        folder.scene(&[ONE_LEAF, &material, scheme], "");
+        folder.json("export scene.ron --node far -o atlas.png");
+        let atlas = open(&folder, "atlas.png");
+        atlas.pixels().filter(|pixel| pixel[3] > 127).count() as f32
+    };
+    let kept = covered_pixels("left.png") / covered_pixels("white.png");
+    assert!((0.35..0.65).contains(&kept), "{kept}");
+}

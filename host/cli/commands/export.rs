@@ -11,7 +11,7 @@ use spinney_export::{
 };
 use spinney_render::{Gpu, Renderer};
 use spinney_sdk::Data;
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::{Drawable, Layers};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -120,12 +120,12 @@ impl Export {
         common: &Common,
     ) -> Result<Vec<Diagnostic>, Diagnostic> {
         let options = self.options();
-        match output.get::<Drawable>() {
-            Some(drawable) if files::extension(&self.output) == "png" => {
+        match output.get::<Layers>() {
+            Some(layers) if files::extension(&self.output) == "png" => {
                 options.check(Drawable::KIND, "png")?;
                 let season = build.view.clone().unwrap_or_default().season;
                 let mut companions = Companions::of(&self.output, inputs)?;
-                write_atlas(drawable, season, common, &mut companions)?;
+                write_atlas(layers, season, common, &mut companions)?;
                 Ok(companions.into_warnings())
             }
             _ => spinney_export::export_guarded(output, name, &self.output, &options, inputs),
@@ -145,17 +145,21 @@ impl Export {
 
 /// Writes a scheme's first atlas: its colours, and beside them its normals, its depths and what its tiles show.
 fn write_atlas(
-    drawable: Drawable,
+    layers: Layers,
     season: Season,
     common: &Common,
     companions: &mut Companions,
 ) -> Result<(), Diagnostic> {
+    let [drawable] = layers.all() else {
+        return Err(Diagnostic::error("each layer has its own atlas")
+            .help("name one layer's LOD scheme with `--node`"));
+    };
     let Some(bake) = drawable.bakes.first().cloned() else {
         return Err(Diagnostic::error("this LOD scheme bakes no atlas here")
             .help("use OctahedralImpostors"));
     };
     let mut renderer = Renderer::new(Gpu::open()?, installation::shaders(common)?);
-    let forest = renderer.upload(drawable)?;
+    let forest = renderer.upload_layers(layers)?;
     let atlas = renderer.atlas(&forest, season)?;
     let [colors, normals, depths] = &atlas.images[..] else {
         return Err(Diagnostic::error(
@@ -163,9 +167,9 @@ fn write_atlas(
         ));
     };
 
-    let mut layers = Vec::new();
+    let mut atlas_layers = Vec::new();
     for (species, center, radii) in &atlas.layers {
-        layers.push(
+        atlas_layers.push(
             json!({"species": species, "center": center.to_array(), "radii": radii.to_array()}),
         );
     }
@@ -179,7 +183,7 @@ fn write_atlas(
         "tile": bake.tile,
         "columns": bake.columns,
         "rows": bake.rows(),
-        "layers": layers,
+        "layers": atlas_layers,
         "shots": shots,
     });
 
