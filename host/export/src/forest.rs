@@ -117,17 +117,20 @@ struct Variant {
     instances: Placements,
 }
 
-/// Where one object stands, and for which trees.
+/// Where one object stands.
 #[derive(Default)]
 struct Placements {
     frames: Vec<Frame>,
+    /// The tree of each frame. It stays empty if the sites have no attributes to look up.
     trees: Vec<u32>,
 }
 
 impl Placements {
-    fn push(&mut self, frame: Frame, tree: usize) {
+    fn push(&mut self, frame: Frame, tree: usize, forest: &WithExtras<Forest>) {
         self.frames.push(frame);
-        self.trees.push(tree as u32);
+        if !forest.extras.sites.is_empty() {
+            self.trees.push(tree as u32);
+        }
     }
 
     /// Each instance gets the attributes of its tree's site.
@@ -260,10 +263,11 @@ impl<'a> ModelBuilder<'a> {
             }
             let species = self.forest.species(tree);
             for placed in &placed_parts {
-                instances
-                    .entry((species, placed.part))
-                    .or_default()
-                    .push(placed.frame, tree);
+                instances.entry((species, placed.part)).or_default().push(
+                    placed.frame,
+                    tree,
+                    self.forest,
+                );
             }
         }
         Ok(instances)
@@ -281,7 +285,7 @@ impl<'a> ModelBuilder<'a> {
 ///
 /// The variants are chosen from the whole forest, so that every tile has the same ones.
 fn assign_variants(
-    forest: &Forest,
+    forest: &WithExtras<Forest>,
     trees: impl Iterator<Item = usize>,
     count: usize,
 ) -> Vec<Vec<Variant>> {
@@ -304,7 +308,7 @@ fn assign_variants(
             let seed = Seed(bytemuck::cast(site.position.xz())).child(0);
             seed.below(variants.len() as u32) as usize
         });
-        variants[chosen].instances.push(site.frame(), tree);
+        variants[chosen].instances.push(site.frame(), tree, forest);
     }
     by_species
 }
