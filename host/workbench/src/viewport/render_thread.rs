@@ -10,11 +10,14 @@ use spinney_render::{
 use spinney_sdk::data::Layers;
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 /// A software adapter takes four samples a pixel only of a picture with fewer pixels than this.
 const MAX_SUPERSAMPLED_SOFTWARE_PIXELS: u32 = 300_000;
 /// The factor on a software adapter's LOD quality in a draft.
 const SOFTWARE_DRAFT_EFFORT: f32 = 0.42;
+/// How long a closing window waits for the frames under way.
+const MAX_WAIT_TO_STOP: Duration = Duration::from_secs(5);
 
 /// Where the camera is.
 #[derive(Clone, Debug, PartialEq)]
@@ -104,9 +107,9 @@ impl RenderThread {
             let worker = Worker {
                 shaders,
                 shader_watcher,
-                send: Box::new(send),
                 renderer: None,
                 panes: HashMap::new(),
+                send: Box::new(send),
             };
             worker.run(&command_receiver);
         };
@@ -130,6 +133,9 @@ impl RenderThread {
 impl Drop for RenderThread {
     fn drop(&mut self) {
         let _ = self.commands.send(Command::Stop);
+        // A driver can crash if the process exits while it draws. The events end when the thread has let go of it.
+        let deadline = Instant::now() + MAX_WAIT_TO_STOP;
+        while self.events.recv_deadline(deadline).is_ok() {}
     }
 }
 
@@ -137,10 +143,11 @@ impl Drop for RenderThread {
 struct Worker {
     shaders: Shaders,
     shader_watcher: Watcher,
-    send: Box<dyn Fn(RenderEvent)>,
     /// Made for the first request.
     renderer: Option<Renderer>,
     panes: HashMap<String, PaneResources>,
+    /// It comes last so that it is dropped last, which tells the window that the GPU is no longer in use.
+    send: Box<dyn Fn(RenderEvent)>,
 }
 
 impl Worker {
