@@ -302,11 +302,13 @@ impl Compare {
         report.add(failures.into_iter().take(MAX_PRINTED_FAILURES));
 
         let page = self.output.join("index.html");
-        report.lines.push(format!(
-            "wrote {}, with {} cases",
-            page.display(),
-            cases.len()
-        ));
+        let count = match cases.len() {
+            1 => "1 case".to_owned(),
+            count => format!("{count} cases"),
+        };
+        report
+            .lines
+            .push(format!("wrote {}, with {count}", page.display()));
         report.set("output", page.to_string_lossy());
         report.set("cases", cases.len());
         Ok(())

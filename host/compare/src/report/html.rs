@@ -35,7 +35,10 @@ fn introduction(plan: &Plan, cases: &[Case]) -> String {
     let name = escaped(&plan.scene);
     let style = include_str!("report.css");
     let about = escaped(&first_paragraph_of_comment(&plan.text));
-    let count = cases.len();
+    let count = match cases.len() {
+        1 => "1 case".to_owned(),
+        count => format!("{count} cases"),
+    };
     let failures = match cases.iter().filter(|case| case.error.is_some()).count() {
         0 => String::new(),
         failed => format!(r#", of which <span class="error">{failed} failed</span>"#),
@@ -49,7 +52,7 @@ fn introduction(plan: &Plan, cases: &[Case]) -> String {
          <meta name=\"viewport\" content=\"width=device-width\">\
          <title>{name}: a Spinney comparison</title><style>{style}</style>\
          <h1>{name}</h1><p>{about}</p>\
-         <p>{count} cases{failures}. Each figure is the mean over {seeds}, \
+         <p>{count}{failures}. Each figure is the mean over {seeds}, \
          and ± is the standard deviation. All pictures are from one camera.</p>"
     )
 }
