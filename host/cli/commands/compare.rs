@@ -11,7 +11,7 @@ use spinney_compare::{
 use spinney_engine::plugins::Plugin;
 use spinney_engine::scene::{Scene, View};
 use spinney_engine::{
-    Build, Diagnostic, Engine, Inputs, Request, Source, Tool, Want, files, suggest,
+    Build, Diagnostic, Engine, Inputs, Request, Source, Tool, Want, counted, files, suggest,
 };
 use spinney_render::{Gpu, Renderer};
 use spinney_sdk::abi::parameter_kind::INPUT;
@@ -302,10 +302,7 @@ impl Compare {
         report.add(failures.into_iter().take(MAX_PRINTED_FAILURES));
 
         let page = self.output.join("index.html");
-        let count = match cases.len() {
-            1 => "1 case".to_owned(),
-            count => format!("{count} cases"),
-        };
+        let count = counted(cases.len(), "case");
         report
             .lines
             .push(format!("wrote {}, with {count}", page.display()));

@@ -34,6 +34,6 @@ pub use output::{Census, Output};
 pub use pipeline::Pipeline;
 pub use plugins::Registry;
 pub use spinney_scene::{self as scene, Diagnostic, Location, Severity, Source, files, suggest};
-pub use summary::grouped;
+pub use summary::{counted, grouped};
 pub use tool::{Tool, ToolResult};
 pub use watch::Watcher;

@@ -50,6 +50,14 @@ fn duration(seconds: f64) -> String {
     }
 }
 
+/// A count with its noun, such as "1 case" or "6 cases". The noun's plural must end in a plain "s".
+pub fn counted(count: usize, noun: &str) -> String {
+    match count {
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
 /// A count with commas between its thousands.
 pub fn grouped(count: u64) -> String {
     if count < 1000 {

@@ -6,6 +6,7 @@ use super::text::{escaped, rounded};
 use crate::case::{Case, MAIN_PICTURE};
 use crate::measures::Measure;
 use crate::plan::{Plan, Sweep};
+use spinney_engine::counted;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many pictures a case has at most.
@@ -35,18 +36,12 @@ fn introduction(plan: &Plan, cases: &[Case]) -> String {
     let name = escaped(&plan.scene);
     let style = include_str!("report.css");
     let about = escaped(&first_paragraph_of_comment(&plan.text));
-    let count = match cases.len() {
-        1 => "1 case".to_owned(),
-        count => format!("{count} cases"),
-    };
+    let count = counted(cases.len(), "case");
     let failures = match cases.iter().filter(|case| case.error.is_some()).count() {
         0 => String::new(),
         failed => format!(r#", of which <span class="error">{failed} failed</span>"#),
     };
-    let seeds = match plan.seeds.len() {
-        1 => "1 seed".to_owned(),
-        seeds => format!("{seeds} seeds"),
-    };
+    let seeds = counted(plan.seeds.len(), "seed");
     format!(
         "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">\
          <meta name=\"viewport\" content=\"width=device-width\">\
