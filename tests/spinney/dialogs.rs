@@ -20,6 +20,16 @@ fn choose(window: &mut Window, name: &str) {
     window.harness.run_steps(3);
 }
 
+fn click_last_text_field(window: &mut Window) {
+    window
+        .harness
+        .get_all_by_role(Role::TextInput)
+        .last()
+        .unwrap()
+        .click();
+    window.harness.run_steps(3);
+}
+
 fn finish_work(window: &mut Window) {
     window.until("the work", |harness| {
         harness.state().as_ref().unwrap().is_idle()
@@ -129,13 +139,7 @@ fn the_export_dialog_opens_with_its_last_choices_also_in_the_next_run() {
     window.built();
     window.press(Key::E);
     window.click("csv");
-    window
-        .harness
-        .get_all_by_role(Role::TextInput)
-        .last()
-        .unwrap()
-        .click();
-    window.harness.run_steps(3);
+    click_last_text_field(&mut window);
     window.enter(&folder.path("out/elm").to_string_lossy());
     window.click("Export");
     finish_work(&mut window);
@@ -212,13 +216,7 @@ fn the_dialogs_offer_the_formats_and_measures_of_plugins() {
     window.built();
     window.press(Key::E);
     window.click("swc");
-    window
-        .harness
-        .get_all_by_role(Role::TextInput)
-        .last()
-        .unwrap()
-        .click();
-    window.harness.run_steps(3);
+    click_last_text_field(&mut window);
     window.enter("digits: 1");
     window.click("Export");
     finish_work(&mut window);
