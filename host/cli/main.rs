@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod common;
+mod frame_figures;
 mod installation;
 mod picture;
 mod progress;

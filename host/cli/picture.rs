@@ -1,5 +1,6 @@
 //! Draws a build into PNG files, for `render`, for `watch`, and for `spinney` where there is no display.
 
+use crate::frame_figures::FrameFigures;
 use crate::progress::Progress;
 use crate::report::Report;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -7,10 +8,7 @@ use image::RgbImage;
 use serde_json::json;
 use spinney_engine::scene::{Camera, Season, View};
 use spinney_engine::{Build, Diagnostic, Inputs, Want, files, grouped, suggest};
-use spinney_render::{
-    ColorScale, FrameParams, FrameStats, Gpu, GpuForest, Mode, RenderedFrame, Renderer, Target,
-    legend,
-};
+use spinney_render::{ColorScale, FrameParams, GpuForest, Mode, Renderer, Target, legend};
 use spinney_sdk::data::Layers;
 use std::path::{Path, PathBuf};
 
@@ -163,11 +161,10 @@ impl PictureOptions {
         }
 
         let progress = Progress::new();
-        // The panes of the last picture.
-        let mut frames = Vec::new();
+        let mut figures = FrameFigures::default();
         for (number, shot) in shots.iter().enumerate() {
             let mut picture = RgbImage::new(width, height);
-            frames.clear();
+            let mut frames = Vec::new();
             for pane in &mut panes {
                 let pictures_done = number as f32 + pane.left as f32 / width as f32;
                 progress.set("drawing", pictures_done / shots.len() as f32);
@@ -189,7 +186,8 @@ impl PictureOptions {
                 legend::draw(&mut picture, scale);
             }
             spinney_render::write_png(&picture, &shot.path)?;
-            let triangles = grouped(frames.iter().map(|frame| frame.stats.triangles).sum());
+            figures.add_picture(&frames);
+            let triangles = grouped(figures.triangles());
             let adapter = renderer.gpu.name();
             let path = shot.path.display();
             report.lines.push(format!(
@@ -197,9 +195,10 @@ impl PictureOptions {
             ));
         }
 
-        report.add(frames.iter().filter_map(|frame| frame.stats.warning()));
+        report.add(figures.warnings());
+        report.lines.extend(figures.summary());
         report.set("output", shots[0].path.to_string_lossy());
-        report.set("frame", frame_json(&frames, &renderer.gpu));
+        report.set("frame", figures.json(&renderer.gpu));
         if let Some(scale) = &color_scale {
             report.set("color_by", color_scale_json(scale));
         }
@@ -303,21 +302,5 @@ fn color_scale_json(scale: &ColorScale) -> serde_json::Value {
         "attribute": scale.attribute(),
         "min": scale.range().map(|[least, _]| least),
         "max": scale.range().map(|[_, greatest]| greatest),
-    })
-}
-
-/// The sums over the panes of a picture.
-fn frame_json(panes: &[RenderedFrame], gpu: &Gpu) -> serde_json::Value {
-    let total =
-        |figure: fn(&FrameStats) -> u64| panes.iter().map(|pane| figure(&pane.stats)).sum::<u64>();
-    json!({
-        "seconds": panes.iter().map(|pane| pane.seconds).sum::<f64>(),
-        "triangles": total(|stats| stats.triangles),
-        "draw_calls": total(|stats| stats.draw_calls as u64),
-        "expanded_trees": total(|stats| stats.expanded_trees as u64),
-        "bake_seconds": panes.iter().map(|pane| pane.stats.bake_seconds).sum::<f64>(),
-        "atlas_bytes": total(|stats| stats.atlas_bytes),
-        "gpu_bytes": gpu.allocated_bytes(),
-        "adapter": gpu.name(),
     })
 }

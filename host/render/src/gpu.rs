@@ -3,7 +3,7 @@
 use spinney_scene::Diagnostic;
 use spinney_sdk::bytemuck::{self, Pod};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 /// A device with wgpu's default limits, and its queue.
 #[derive(Clone)]
@@ -12,6 +12,8 @@ pub struct Gpu {
     pub device: wgpu::Device,
     pub(crate) queue: wgpu::Queue,
     lost: Arc<AtomicBool>,
+    /// The bytes of all writes to buffers and textures so far.
+    uploaded: Arc<AtomicU64>,
 }
 
 impl Gpu {
@@ -51,6 +53,7 @@ impl Gpu {
             device,
             queue,
             lost,
+            uploaded: Arc::default(),
         })
     }
 
@@ -92,6 +95,15 @@ impl Gpu {
         self.device
             .generate_allocator_report()
             .map(|report| report.total_allocated_bytes)
+    }
+
+    /// The bytes of all writes to buffers and textures so far.
+    pub(crate) fn uploaded_bytes(&self) -> u64 {
+        self.uploaded.load(Ordering::Relaxed)
+    }
+
+    fn count_upload(&self, bytes: usize) {
+        self.uploaded.fetch_add(bytes as u64, Ordering::Relaxed);
     }
 
     /// Waits until all that was submitted is done.
@@ -137,6 +149,7 @@ impl Gpu {
             mapped_at_creation: false,
         });
         self.queue.write_buffer(&buffer, 0, contents);
+        self.count_upload(contents.len());
         buffer
     }
 
@@ -202,6 +215,7 @@ impl Gpu {
         };
         self.queue
             .write_texture(destination, bytemuck::cast_slice(texels), layout, size);
+        self.count_upload(size_of_val(texels));
     }
 
     /// Waits for the largest mip level of a texture, and returns its rows, layer after layer.

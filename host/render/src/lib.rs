@@ -56,6 +56,7 @@ pub use camera::basis;
 pub use color_scale::{ColorScale, NO_VALUE_COLOR, attribute_names, color_ramp};
 pub use forest::atlas::AtlasPictures;
 pub use forest::gpu_forest::GpuForest;
+pub use frame::cost::FrameCost;
 pub use frame::params::{FrameParams, Mode};
 pub use frame::stats::FrameStats;
 pub use frame::target::{Target, write_png};

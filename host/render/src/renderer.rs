@@ -5,6 +5,7 @@ use crate::forest::atlas::AtlasPictures;
 use crate::forest::gpu_forest::GpuForest;
 use crate::forest::layers::GpuLayers;
 use crate::forest::seasonal::{SeasonalResources, Style};
+use crate::frame::cost::{CostMeter, FrameCost};
 use crate::frame::params::{FrameParams, Mode};
 use crate::frame::plan::FramePlanner;
 use crate::frame::shadows::MAX_CASCADES;
@@ -31,6 +32,8 @@ pub struct RenderedFrame {
     pub stats: FrameStats,
     /// How long it took to plan and draw, without reading the picture back.
     pub seconds: f64,
+    /// What it took of the processor, and of the bus to the GPU.
+    pub cost: FrameCost,
 }
 
 /// A device, with the pipelines and textures that all its forests share.
@@ -74,13 +77,16 @@ impl Renderer {
         target: &Target,
     ) -> Result<RenderedFrame, Diagnostic> {
         let start = Instant::now();
+        let meter = CostMeter::start(&self.gpu);
         let stats = self.draw(forest, params, target)?;
+        let cost = meter.finish(&self.gpu);
         self.gpu.wait()?;
         let seconds = start.elapsed().as_secs_f64();
         Ok(RenderedFrame {
             image: target.read(&self.gpu)?,
             stats,
             seconds,
+            cost,
         })
     }
 

@@ -1,5 +1,6 @@
 //! One frame: what is asked for, which trees and levels it draws, and its passes.
 
+pub mod cost;
 pub mod cull;
 pub mod expand;
 pub mod params;
