@@ -80,13 +80,18 @@ struct Draw {
 }
 
 @group(0) @binding(0) var<uniform> view: View;
+#if instanced
+#include "instanced.wgsl"
+#else
 @group(1) @binding(0) var<uniform> draw: Draw;
+#endif
 @group(2) @binding(0) var clamping: sampler;
 @group(2) @binding(1) var repeating: sampler;
 @group(2) @binding(2) var colors: texture_2d_array<f32>;
 @group(2) @binding(3) var normals: texture_2d_array<f32>;
 
-// The attributes of the elements. Location 0 is the level's own vertex. Segments and leaves are in their tree's frame.
+// The attributes of the elements. Location 0 is the level's own vertex. Segments and leaves are in their tree's frame,
+// or in the world's if they are instanced.
 struct Segment {
     @location(1) start_and_radius: vec4f,
     @location(2) end_and_radius: vec4f,
@@ -98,6 +103,9 @@ struct Segment {
     @location(5) along_and_limit: vec3f,
     // The share of the sky at its start and its end, its reuse, and its own number.
     @location(6) sky_reuse_random: vec4f,
+#if instanced
+    @location(7) packed_draw: vec4u,
+#endif
 }
 
 struct Leaf {
@@ -109,6 +117,11 @@ struct Leaf {
     @location(4) apex_rank_reuse: vec4f,
     // 0 for a leaf, 1 for a flower, 2 for a fruit and 3 for a facet; and its own number, up to 255.
     @location(5) organ_and_random: vec4u,
+#if instanced
+    // The direction to it from the middle of its crown, as if that were a ball.
+    @location(6) from_center: vec4f,
+    @location(7) packed_draw: vec4u,
+#endif
 }
 
 // A `Tree` as vertex attributes. `unpack` gives its fields their names.
@@ -160,6 +173,9 @@ fn turned(turn: vec2f, v: vec3f) -> vec3f {
 
 // Where a point of a tree is. The wind's push is a smooth function of the point alone, so no joint can open.
 fn placed(tree: Tree, point: vec3f) -> vec3f {
+#if instanced
+    return point;
+#else
     let still = turned(tree.turn, point) * tree.scale;
     let height = max((tree.center.y + tree.radii.y) * tree.scale, 1e-6);
     let speed = length(view.wind);
@@ -169,6 +185,7 @@ fn placed(tree: Tree, point: vec3f) -> vec3f {
     let wave = sin(view.time * vec3f(2.1, 2.9, 2.5) + (point.zxy * 9.0 + point.yzx * 6.0) / (tree.radii.x + tree.radii.y) + 40.0 * tree.random);
     let push = trunk + tree.lean * still.y;
     return tree.root + still + vec3f(push.x, 0.0, push.y) + wave * speed * 0.005 * length(still.xz);
+#endif
 }
 
 // Three unrelated numbers from 0 to 1. The four samples of a square get one from each quarter of the range.

@@ -13,6 +13,9 @@ struct Fragment {
     @location(3) @interpolate(flat) tint_and_layer: vec4f,
     // 1 for a leaf; and 1 if the tint is the whole colour, and if it is a facet.
     @location(4) @interpolate(flat) foliage_plain_facet: vec3f,
+#if instanced
+    @location(5) @interpolate(flat) packed_draw: vec4u,
+#endif
 }
 
 // The corner of a leaf's card in its own frame. `corner` is from -1 to 1 across and from 0 to 1 along.
@@ -43,8 +46,18 @@ fn foliage(leaf: Leaf, corner: vec2f, offset: vec3f, normal: vec3f, brightness: 
         tint = attribute_color(leaf.apex_rank_reuse.w, draw.tree.tint);
         flags.y = 1.0;
     }
-    let uv = vec2f(0.5 + 0.5 * corner.x, 1.0 - corner.y);
-    return Fragment(view.to_clip * vec4f(position, 1.0), position, uv, vec4f(normal, leaf.outward_and_sky.w), vec4f(tint, draw.layers[min(organ, 2u)]), flags);
+
+    var out: Fragment;
+    out.clip = view.to_clip * vec4f(position, 1.0);
+    out.position = position;
+    out.uv = vec2f(0.5 + 0.5 * corner.x, 1.0 - corner.y);
+    out.normal_and_sky = vec4f(normal, leaf.outward_and_sky.w);
+    out.tint_and_layer = vec4f(tint, draw.layers[min(organ, 2u)]);
+    out.foliage_plain_facet = flags;
+#if instanced
+    out.packed_draw = leaf.packed_draw;
+#endif
+    return out;
 }
 
 // The normal of a leaf whose species has a normal map. The map tilts the normal that the leaf has without it.

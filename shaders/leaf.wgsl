@@ -1,8 +1,12 @@
 // A leaf as a card that lies as it grew. The vertex is from -1 to 1 across and from 0 to 1 along.
+#instanced
 #include "foliage.wgsl"
 
 @vertex
 fn vertex(@location(0) corner: vec4f, leaf: Leaf) -> Fragment {
+#if instanced
+    unpack_draw(leaf.packed_draw);
+#endif
     let rotation = normalize(leaf.rotation);
     let face = rotate(rotation, vec3f(0.0, 0.0, 1.0));
     // A card is many leaves, which face its way on the whole, and the light even more.

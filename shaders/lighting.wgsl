@@ -11,6 +11,9 @@ const AIR_HEIGHT = 1200.0;
 // well lit surface then has about the legend's colour.
 const ATTRIBUTE_LIGHT = vec3f(0.22, 0.38, 0.5);
 
+// How many stored samples a pixel of the picture has along a side. The renderer sets it when it compiles the shader.
+override samples_per_side: i32 = 1;
+
 struct Cascades {
     to_map: array<mat4x4f, 3>,
     // The metres that a texel of each covers, or 0 if it is unused.
@@ -94,16 +97,17 @@ fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f 
     return stored.rgb * stored.rgb * (sun_light() * (direct + scattered) + ambient);
 }
 
-@fragment
-fn fragment(in: Screen) -> @location(0) vec4f {
-    let pixel = vec2i(in.clip.xy);
-    let ray = view.forward + in.place.x * view.right + in.place.y * view.up;
+// The colour, in sRGB, of one stored sample.
+fn sample_color(pixel: vec2i) -> vec3f {
+    let center = vec2f(pixel) + 0.5;
+    let place = 2.0 * center / vec2f(textureDimensions(depths)) - 1.0;
+    let ray = view.forward + place.x * view.right - place.y * view.up;
     let direction = normalize(ray);
     let depth = textureLoad(depths, pixel, 0).r;
-    let chance = dither(in.clip.xy, 0.0);
+    let chance = dither(center, 0.0);
     // Haze and tone mapping would take an attribute's colours away from the legend's.
     if shows_attribute && depth > 0.0 {
-        return vec4f(encode_srgb(lit(pixel, view.eye.xyz + ray * depth, direction, chance)), 1.0);
+        return encode_srgb(lit(pixel, view.eye.xyz + ray * depth, direction, chance));
     }
     var light: vec3f;
     if depth > 0.0 {
@@ -116,5 +120,16 @@ fn fragment(in: Screen) -> @location(0) vec4f {
     } else {
         light = sky(direction);
     }
-    return vec4f(display(light) + (chance.x - 0.5) / 255.0, 1.0);
+    return display(light) + (chance.x - 0.5) / 255.0;
+}
+
+@fragment
+fn fragment(in: Screen) -> @location(0) vec4f {
+    let first = vec2i(in.clip.xy) * samples_per_side;
+    let count = samples_per_side * samples_per_side;
+    var sum = vec3f(0.0);
+    for (var index = 0; index < count; index++) {
+        sum += sample_color(first + vec2i(index % samples_per_side, index / samples_per_side));
+    }
+    return vec4f(sum / f32(count), 1.0);
 }

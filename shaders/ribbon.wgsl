@@ -1,9 +1,13 @@
 // A segment as a quad that swivels about its axis to face the camera, with normals that diverge as a cylinder's do
 // (Malheiros and Walter 2011, 4.2). The vertex is -1 or 1 across, and how far along it is.
+#instanced
 #include "wood.wgsl"
 
 @vertex
 fn vertex(@location(0) corner: vec4f, segment: Segment) -> Fragment {
+#if instanced
+    unpack_draw(segment.packed_draw);
+#endif
     let tree = draw.tree;
     let start = segment.start_and_radius;
     let tangent = normalize(segment.end_and_radius.xyz - start.xyz + vec3f(0.0, 1e-12, 0.0));

@@ -9,15 +9,26 @@ struct Fragment {
     @location(2) tangent: vec3f,
     // Around and along the wood, in circumferences; the share of the sky; the reuse.
     @location(3) uv_sky_reuse: vec4f,
+#if instanced
+    @location(4) @interpolate(flat) packed_draw: vec4u,
+#endif
 }
 
 // A vertex `t` along a segment and `around` it. The rest is in the tree's frame.
 fn wood(segment: Segment, t: f32, around: f32, point: vec3f, normal: vec3f, tangent: vec3f) -> Fragment {
-    let position = placed(draw.tree, point);
     let along = mix(segment.along_and_limit.x, segment.along_and_limit.y, t);
-    let sky_reuse = segment.sky_reuse_random;
-    let turn = draw.tree.turn;
-    return Fragment(view.to_clip * vec4f(position, 1.0), position, turned(turn, normal), turned(turn, tangent), vec4f(around, -along, mix(sky_reuse.x, sky_reuse.y, t), sky_reuse.z));
+    let sky = mix(segment.sky_reuse_random.x, segment.sky_reuse_random.y, t);
+
+    var out: Fragment;
+    out.position = placed(draw.tree, point);
+    out.clip = view.to_clip * vec4f(out.position, 1.0);
+    out.normal = turned(draw.tree.turn, normal);
+    out.tangent = turned(draw.tree.turn, tangent);
+    out.uv_sky_reuse = vec4f(around, -along, sky, segment.sky_reuse_random.z);
+#if instanced
+    out.packed_draw = segment.packed_draw;
+#endif
+    return out;
 }
 
 fn surface(in: Fragment) -> Surface {

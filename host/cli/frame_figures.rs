@@ -45,9 +45,19 @@ impl FrameFigures {
         let cpu_ms = 1e3 * self.median(|pane| pane.cost.cpu_seconds);
         let worst_cpu_ms = 1e3 * self.greatest(|pane| pane.cost.cpu_seconds);
         let uploaded_kb = self.median(|pane| pane.cost.uploaded_bytes as f64) / 1e3;
+        let gpu = match self.gpu_seconds() {
+            Some(seconds) => format!("{:.1} ms", 1e3 * seconds),
+            None => "not timed".to_owned(),
+        };
         Some(format!(
-            "a frame after the first: processor {cpu_ms:.1} ms (worst {worst_cpu_ms:.1} ms), {uploaded_kb:.0} kB uploaded"
+            "a frame after the first: processor {cpu_ms:.1} ms (worst {worst_cpu_ms:.1} ms), GPU {gpu}, {uploaded_kb:.0} kB uploaded"
         ))
+    }
+
+    /// The median, if the adapter has timestamps.
+    fn gpu_seconds(&self) -> Option<f64> {
+        let seconds = self.median(|pane| pane.cost.gpu_seconds.unwrap_or(0.0));
+        (seconds > 0.0).then_some(seconds)
     }
 
     pub fn json(&self, gpu: &Gpu) -> serde_json::Value {
@@ -55,6 +65,7 @@ impl FrameFigures {
             "seconds": self.of_last(|pane| pane.seconds),
             "cpu_seconds": self.median(|pane| pane.cost.cpu_seconds),
             "worst_cpu_seconds": self.greatest(|pane| pane.cost.cpu_seconds),
+            "gpu_seconds": self.gpu_seconds(),
             "uploaded_bytes": self.median(|pane| pane.cost.uploaded_bytes as f64) as u64,
             "triangles": self.triangles(),
             "draw_calls": self.of_last(|pane| pane.stats.draw_calls as f64) as u64,

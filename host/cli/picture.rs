@@ -172,6 +172,7 @@ impl PictureOptions {
                 let params = self.frame_params(&view, pane, shot.time)?;
                 if timing == Timing::Warm && shots.len() == 1 {
                     renderer.render(&mut pane.forest, &params, &pane.target)?;
+                    pane.forest.discard_shadow_maps();
                 }
                 let frame = renderer.render(&mut pane.forest, &params, &pane.target)?;
                 image::imageops::replace(&mut picture, &frame.image, pane.left.into(), 0);

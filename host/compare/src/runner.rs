@@ -297,7 +297,11 @@ impl<'a> Runner<'a> {
             case.measures
                 .extend(scheme::tour_measures(&mut viewport, &params)?);
         }
-        match renderer.shader_problems().into_iter().next() {
+        match renderer
+            .shader_problems()
+            .into_iter()
+            .find(Diagnostic::is_error)
+        {
             Some(problem) => Err(problem),
             None => Ok(pictures),
         }

@@ -7,9 +7,9 @@ use spinney_sdk::glam::camera::rh::view::look_to_mat4;
 use spinney_sdk::glam::{Mat4, Vec3, Vec4};
 
 /// The four side planes of a view, with their normals facing in. It has no near or far plane.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Frustum {
-    planes: [Vec4; 4],
+    pub planes: [Vec4; 4],
 }
 
 impl Frustum {

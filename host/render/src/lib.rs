@@ -43,9 +43,11 @@
 mod camera;
 mod color_scale;
 mod draw;
+mod expansion;
 mod forest;
 mod frame;
 mod gpu;
+mod gpu_forest;
 mod land;
 pub mod legend;
 mod renderer;
@@ -55,13 +57,13 @@ mod tree;
 pub use camera::basis;
 pub use color_scale::{ColorScale, NO_VALUE_COLOR, attribute_names, color_ramp};
 pub use forest::atlas::AtlasPictures;
-pub use forest::gpu_forest::GpuForest;
 pub use frame::cost::FrameCost;
 pub use frame::params::{FrameParams, Mode};
 pub use frame::stats::FrameStats;
 pub use frame::target::{Target, write_png};
 pub use gpu::Gpu;
-pub use renderer::{RenderedFrame, Renderer};
+pub use gpu_forest::GpuForest;
+pub use renderer::{DrawnFrame, RenderedFrame, Renderer};
 pub use shading::sources::Shaders;
 
 /// The former name of [`GpuForest`].

@@ -1,19 +1,18 @@
 //! The renderer's entry points: uploading a forest, and drawing a frame of it.
 
-use crate::draw::uniforms::Uniforms;
 use crate::forest::atlas::AtlasPictures;
-use crate::forest::gpu_forest::GpuForest;
 use crate::forest::layers::GpuLayers;
 use crate::forest::seasonal::{SeasonalResources, Style};
+use crate::frame::cache::FrameCache;
 use crate::frame::cost::{CostMeter, FrameCost};
 use crate::frame::params::{FrameParams, Mode};
-use crate::frame::plan::FramePlanner;
-use crate::frame::shadows::MAX_CASCADES;
+use crate::frame::plan::Planner;
 use crate::frame::stats::FrameStats;
-use crate::frame::submit;
+use crate::frame::submit::FrameEncoder;
 use crate::frame::target::Target;
-use crate::gpu::Gpu;
-use crate::shading::layouts::DEPTH;
+use crate::frame::views::FrameViews;
+use crate::gpu::{Gpu, GpuTimer};
+use crate::gpu_forest::GpuForest;
 use crate::shading::pipelines::PipelineCache;
 use crate::shading::sources::Shaders;
 use crate::tree::materials::TextureCache;
@@ -21,6 +20,7 @@ use image::RgbImage;
 use spinney_scene::files::Seen;
 use spinney_scene::{Diagnostic, Season};
 use spinney_sdk::data::{Drawable, Layers};
+use std::sync::OnceLock;
 use std::time::Instant;
 
 /// A finished frame.
@@ -32,7 +32,19 @@ pub struct RenderedFrame {
     pub stats: FrameStats,
     /// How long it took to plan and draw, without reading the picture back.
     pub seconds: f64,
-    /// What it took of the processor, and of the bus to the GPU.
+    /// What it took of the processor and of the GPU.
+    pub cost: FrameCost,
+}
+
+/// A finished frame whose picture is still in its target.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct DrawnFrame {
+    /// What was drawn.
+    pub stats: FrameStats,
+    /// How long it took to plan and draw.
+    pub seconds: f64,
+    /// What it took of the processor and of the GPU.
     pub cost: FrameCost,
 }
 
@@ -42,7 +54,9 @@ pub struct Renderer {
     pub gpu: Gpu,
     pipelines: PipelineCache,
     textures: TextureCache,
-    shadow_maps: Option<wgpu::Texture>,
+    /// Made when trees are first expanded on the GPU.
+    element_buffer: OnceLock<wgpu::Buffer>,
+    timer: Option<GpuTimer>,
 }
 
 impl Renderer {
@@ -51,7 +65,8 @@ impl Renderer {
         Self {
             pipelines: PipelineCache::new(&gpu, shaders),
             textures: TextureCache::default(),
-            shadow_maps: None,
+            element_buffer: OnceLock::new(),
+            timer: GpuTimer::new(&gpu),
             gpu,
         }
     }
@@ -76,16 +91,36 @@ impl Renderer {
         params: &FrameParams,
         target: &Target,
     ) -> Result<RenderedFrame, Diagnostic> {
-        let start = Instant::now();
-        let meter = CostMeter::start(&self.gpu);
-        let stats = self.draw(forest, params, target)?;
-        let cost = meter.finish(&self.gpu);
-        self.gpu.wait()?;
-        let seconds = start.elapsed().as_secs_f64();
+        let frame = self.draw(forest, params, target)?;
         Ok(RenderedFrame {
             image: target.read(&self.gpu)?,
+            stats: frame.stats,
+            seconds: frame.seconds,
+            cost: frame.cost,
+        })
+    }
+
+    /// Draws a frame and waits for it, but leaves the picture on the GPU, in [`Target::picture`].
+    pub fn draw(
+        &mut self,
+        forest: &mut GpuForest,
+        params: &FrameParams,
+        target: &Target,
+    ) -> Result<DrawnFrame, Diagnostic> {
+        let start = Instant::now();
+        let meter = CostMeter::start(&self.gpu);
+        let submitted = self.submit(forest, params, target);
+        // What a failed frame has left in the cache may be unfinished.
+        let stats = submitted.inspect_err(|_| forest.frame_cache = None)?;
+        let mut cost = meter.finish(&self.gpu);
+
+        self.gpu.wait()?;
+        if let Some(timer) = &mut self.timer {
+            cost.gpu_seconds = timer.seconds(&self.gpu)?;
+        }
+        Ok(DrawnFrame {
             stats,
-            seconds,
+            seconds: start.elapsed().as_secs_f64(),
             cost,
         })
     }
@@ -104,7 +139,11 @@ impl Renderer {
         let bake =
             || SeasonalResources::new(&self.gpu, &mut self.pipelines, &forest.resources, style);
         let seasonal = self.gpu.guard(bake)?;
-        if let Some(problem) = self.shader_problems().into_iter().next() {
+        if let Some(problem) = self
+            .shader_problems()
+            .into_iter()
+            .find(Diagnostic::is_error)
+        {
             return Err(problem);
         }
         match seasonal.layers[0].atlases.first() {
@@ -124,7 +163,13 @@ impl Renderer {
         self.pipelines.files()
     }
 
-    /// What is wrong with the shaders in use. Each is drawn with its last good version, or not at all.
+    /// The WGSL of the shaders in use, with their includes and entry points.
+    pub fn shader_texts(&self) -> Vec<String> {
+        self.pipelines.texts()
+    }
+
+    /// What is wrong with the shaders in use. One with an error is drawn with its last good version, or
+    /// not at all.
     pub fn shader_problems(&self) -> Vec<Diagnostic> {
         self.pipelines.problems()
     }
@@ -148,7 +193,7 @@ impl Renderer {
     }
 
     /// Submits a frame, without waiting for it.
-    fn draw(
+    fn submit(
         &mut self,
         forest: &mut GpuForest,
         params: &FrameParams,
@@ -168,7 +213,16 @@ impl Renderer {
             shows_reuse: params.mode == Mode::Reuse,
             color_scale: color_scale.cloned(),
         };
-        forest.seasonal.take_if(|seasonal| seasonal.style != style);
+        if forest
+            .seasonal
+            .take_if(|seasonal| seasonal.style != style)
+            .is_some()
+        {
+            forest.frame_cache = None;
+        }
+        forest
+            .frame_cache
+            .take_if(|cache| !cache.is_for(&self.pipelines));
 
         // Baking needs the sample trees, whose indices no longer hold after a replanting.
         if forest.seasonal.is_none() && forest.is_replanted() {
@@ -183,7 +237,7 @@ impl Renderer {
             ..params.clone()
         };
         let gpu = self.gpu.clone();
-        gpu.guard(|| self.plan_and_submit(forest, style, &params, target))
+        gpu.guard(|| self.plan_and_submit(forest, style, &params, target))?
     }
 
     fn plan_and_submit(
@@ -192,33 +246,44 @@ impl Renderer {
         style: Style,
         params: &FrameParams,
         target: &Target,
-    ) -> FrameStats {
+    ) -> Result<FrameStats, Diagnostic> {
         let gpu = &self.gpu;
         let pipelines = &mut self.pipelines;
         let resources = &forest.resources;
+        if let Some(timer) = &mut self.timer {
+            timer.start_frame();
+        }
+
+        // What the first frame makes.
         let seasonal = forest
             .seasonal
             .get_or_insert_with(|| SeasonalResources::new(gpu, pipelines, resources, style));
+        let cache = forest
+            .frame_cache
+            .get_or_insert_with(|| FrameCache::new(gpu, pipelines, resources, seasonal));
 
+        // The views, and the plans of those that have changed.
         let default_quality = gpu.quality() * forest.effort;
         let quality = resources.source.first().quality.unwrap_or(default_quality);
-        let planner = FramePlanner {
+        let views = FrameViews::new(resources, &seasonal.style, params, quality, target);
+        seasonal.set_sun(gpu, views.camera.uniform.sun);
+        let planner = Planner {
             gpu,
             pipelines,
+            timer: self.timer.as_mut(),
+            element_buffer: &self.element_buffer,
             resources,
             seasonal,
-            params,
-            quality,
-            uniforms: Uniforms::default(),
         };
-        let plan = planner.plan(target);
+        planner.update(cache, &views)?;
 
-        let side = plan.shadow_resolution;
-        self.shadow_maps.take_if(|maps| maps.width() != side);
-        let shadow_maps = self
-            .shadow_maps
-            .get_or_insert_with(|| gpu.texture([side, side, MAX_CASCADES as u32], DEPTH, 1));
-        submit::submit(gpu, pipelines, &plan, seasonal, shadow_maps, target);
-        plan.stats
+        let encoder = FrameEncoder {
+            gpu,
+            pipelines,
+            seasonal,
+            views: &views,
+            target,
+        };
+        Ok(encoder.submit(cache, self.timer.as_mut()))
     }
 }

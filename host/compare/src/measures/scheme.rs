@@ -35,7 +35,9 @@ impl<'a> Viewport<'a> {
         })
     }
 
+    /// Draws a whole frame. No shadow map is kept from the last, so that all schemes are timed alike.
     pub fn draw(&mut self, params: &FrameParams) -> Result<RenderedFrame, Diagnostic> {
+        self.forest.discard_shadow_maps();
         self.renderer.render(&mut self.forest, params, &self.target)
     }
 

@@ -1,5 +1,7 @@
-//! Batches of instanced draws, and the render passes that run them.
+//! Draws and dispatches, and the passes and submissions that run them.
 
-pub mod batch;
+pub mod level;
 pub mod passes;
+pub mod recorder;
+pub mod steps;
 pub mod uniforms;

@@ -1,26 +1,50 @@
 //! Starting a render pass, and the full-screen passes that filter a texture.
 
 use crate::gpu::{Gpu, layer_view};
-use crate::shading::pipelines::{PipelineCache, Purpose};
+use crate::shading::pipelines::PipelineCache;
+use crate::shading::purpose::Purpose;
 use wgpu::BindingResource::{Sampler, TextureView};
 
-/// Starts a pass that clears its targets to 0.
+/// What a pass starts from.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Load {
+    /// Attachments that are all 0.
+    #[default]
+    Clear,
+    /// What the attachments hold.
+    Keep,
+}
+
+impl Load {
+    fn operations<T>(self, zero: T) -> wgpu::Operations<T> {
+        let load = match self {
+            Self::Clear => wgpu::LoadOp::Clear(zero),
+            Self::Keep => wgpu::LoadOp::Load,
+        };
+        wgpu::Operations {
+            load,
+            store: wgpu::StoreOp::Store,
+        }
+    }
+}
+
 pub fn begin<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     colors: &[wgpu::TextureView],
     depth: Option<&wgpu::TextureView>,
+    load: Load,
 ) -> wgpu::RenderPass<'a> {
     let color_attachment = |view| {
         Some(wgpu::RenderPassColorAttachment {
             view,
             depth_slice: None,
             resolve_target: None,
-            ops: clear_to(wgpu::Color::TRANSPARENT),
+            ops: load.operations(wgpu::Color::TRANSPARENT),
         })
     };
     let depth_attachment = |view| wgpu::RenderPassDepthStencilAttachment {
         view,
-        depth_ops: Some(clear_to(0.0)),
+        depth_ops: Some(load.operations(0.0)),
         stencil_ops: None,
     };
     let color_attachments: Vec<_> = colors.iter().map(color_attachment).collect();
@@ -29,13 +53,6 @@ pub fn begin<'a>(
         depth_stencil_attachment: depth.map(depth_attachment),
         ..Default::default()
     })
-}
-
-fn clear_to<T>(value: T) -> wgpu::Operations<T> {
-    wgpu::Operations {
-        load: wgpu::LoadOp::Clear(value),
-        store: wgpu::StoreOp::Store,
-    }
 }
 
 /// Draws the one triangle with which `screen.wgsl` covers the target.
@@ -62,7 +79,12 @@ pub fn filter(
         &[TextureView(source), Sampler(&layouts.clamping)],
     );
 
-    let mut pass = begin(encoder, std::slice::from_ref(destination), None);
+    let mut pass = begin(
+        encoder,
+        std::slice::from_ref(destination),
+        None,
+        Load::Clear,
+    );
     pass.set_pipeline(&pipeline);
     pass.set_bind_group(0, &inputs, &[]);
     draw_full_screen(&mut pass);

@@ -1,4 +1,4 @@
-//! The uniforms of one submission, which share a buffer and are told apart by dynamic offsets.
+//! Uniforms that share a buffer and are told apart by dynamic offsets.
 
 use crate::gpu::Gpu;
 use crate::shading::layouts::Layouts;
@@ -22,8 +22,12 @@ impl Uniforms {
     }
 
     pub fn upload(&self, gpu: &Gpu, layouts: &Layouts) -> wgpu::BindGroup {
+        // Even without a uniform, the buffer must be as large as its binding.
+        let count = self.bytes.len() / STRIDE;
+        let buffer = gpu.empty_buffer::<[u8; STRIDE]>(count, wgpu::BufferUsages::UNIFORM);
+        gpu.write(&buffer, 0, &self.bytes);
         let binding = wgpu::BufferBinding {
-            buffer: &gpu.buffer(&self.bytes, wgpu::BufferUsages::UNIFORM),
+            buffer: &buffer,
             offset: 0,
             size: wgpu::BufferSize::new(STRIDE as u64),
         };

@@ -5,20 +5,18 @@ use crate::shading::layouts::{ATLAS, ATLAS_DEPTH, Layouts};
 use crate::tree::extent::Extent;
 use image::RgbaImage;
 use spinney_scene::Diagnostic;
-use spinney_sdk::data::Tree;
 use spinney_sdk::glam::{Vec2, Vec3};
 
 /// A tree that has a layer in an atlas.
 #[derive(Clone, Copy)]
 pub struct BakedTree {
-    pub tree: Tree,
     pub layer: u32,
     pub extent: Extent,
 }
 
 pub struct Atlas {
     pub bind_group: wgpu::BindGroup,
-    /// The baked trees of each species.
+    /// The baked trees of each species. They are its first few samples.
     pub variants: Vec<Vec<BakedTree>>,
     /// The memory that the textures take.
     pub bytes: u64,

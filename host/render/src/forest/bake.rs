@@ -1,14 +1,16 @@
 //! Draws sample trees into atlases.
 
 use crate::camera::basis;
-use crate::draw::batch::Batch;
+use crate::draw::level::LevelPass;
 use crate::draw::passes;
+use crate::draw::recorder::{Bindings, Recorder, Viewport};
+use crate::draw::steps::Batch;
 use crate::draw::uniforms::Uniforms;
 use crate::forest::atlas::{self, Atlas, BakedTree};
 use crate::forest::resources::{Appearance, LayerResources};
 use crate::gpu::{Gpu, layer_view};
-use crate::shading::layouts::{ATLAS, DEPTH, FOREST_GROUP, VIEW_GROUP};
-use crate::shading::pass_kind::PassKind;
+use crate::shading::layouts::{ATLAS, DEPTH};
+use crate::shading::pass_kind::{Interface, PassKind};
 use crate::shading::pipelines::PipelineCache;
 use crate::shading::records::{NO_FADE, TreeRecord, ViewUniform};
 use crate::tree::attribute::LayerAttribute;
@@ -71,12 +73,7 @@ impl Baker<'_> {
                     .each_ref()
                     .map(|texture| layer_view(texture, layer, 0));
                 let extent = self.bake_tree(pipelines, bake, sample.index, &targets, &depth);
-                let tree = self.resources.drawable.forest.trees[sample.index];
-                variants[species].push(BakedTree {
-                    tree,
-                    layer,
-                    extent,
-                });
+                variants[species].push(BakedTree { layer, extent });
                 layer += 1;
             }
         }
@@ -123,20 +120,27 @@ impl Baker<'_> {
         }
         let uniforms = uniforms.upload(gpu, &pipelines.layouts);
 
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        let mut pass = passes::begin(&mut encoder, targets, Some(depth));
-        pass.set_bind_group(FOREST_GROUP, self.textures, &[]);
-        for (shot, view_offset) in bake.shots.iter().zip(view_offsets) {
-            set_viewport(&mut pass, bake, shot);
-            pass.set_bind_group(VIEW_GROUP, &uniforms, &[view_offset]);
-            for LevelBatch { level, batch } in &batches {
-                if draws_level(shot, *level) {
-                    batch.record(&mut pass, &uniforms);
+        let mut recorder = Recorder::new(gpu, None);
+        recorder.draw_into(targets, Some(depth), |recorder| {
+            for (shot, view_uniform) in bake.shots.iter().zip(view_offsets) {
+                let bindings = Bindings {
+                    views: &uniforms,
+                    view_uniform,
+                    uniforms: &uniforms,
+                    textures: self.textures,
+                };
+                recorder.set_viewport(viewport(bake, shot));
+                for LevelBatch { level, batch } in &batches {
+                    if draws_level(shot, *level) {
+                        recorder.draw(batch, bindings);
+                    }
                 }
             }
-        }
-        drop(pass);
-        gpu.queue.submit([encoder.finish()]);
+        });
+        recorder.finish();
+
+        // A window on the same device gets its turn between two trees.
+        gpu.pause();
         expanded.extent
     }
 
@@ -149,7 +153,11 @@ impl Baker<'_> {
         uniforms: &mut Uniforms,
     ) -> Vec<LevelBatch> {
         let attribute = self.appearance.attribute.as_ref();
-        let pass = PassKind::Bake(self.appearance.coloring());
+        let pass = LevelPass {
+            kind: PassKind::Bake(self.appearance.coloring()),
+            interface: Interface::PerTree,
+            atlas: self.empty_atlas,
+        };
         let at_origin = TreeRecord {
             scale: 1.0,
             turn: Vec2::X,
@@ -162,16 +170,14 @@ impl Baker<'_> {
             if !bake.shots.iter().any(|shot| draws_level(shot, level)) {
                 continue;
             }
-            let draw = tree.draw_call(
+            let draws = tree.draws(
                 &gpu_level.level,
                 tree.detail,
                 at_origin,
                 Vec4::ZERO,
                 uniforms,
             );
-            let draws = Vec::from_iter(draw);
-            if let Some(batch) = gpu_level.batch(self.gpu, pipelines, pass, self.empty_atlas, draws)
-            {
+            if let Some(batch) = gpu_level.batch(self.gpu, pipelines, pass, draws) {
                 batches.push(LevelBatch { level, batch });
             }
         }
@@ -183,14 +189,15 @@ fn draws_level(shot: &Shot, level: usize) -> bool {
     (shot.levels >> level) & 1 == 1
 }
 
-/// Confines drawing to a shot's tile, and to its slab's part of the depth range. All the shots of a
-/// tile then share one scale of depth.
-fn set_viewport(pass: &mut wgpu::RenderPass, bake: &Bake, shot: &Shot) {
-    let left = (shot.tile % bake.columns * bake.tile) as f32;
-    let top = (shot.tile / bake.columns * bake.tile) as f32;
-    let side = bake.tile as f32;
-    let [far, near] = shot.slab.map(|end| (0.5 + 0.5 * end).clamp(0.0, 1.0));
-    pass.set_viewport(left, top, side, side, far, near);
+/// A shot's tile, and its slab's part of the depth range. All the shots of a tile then share one scale
+/// of depth.
+fn viewport(bake: &Bake, shot: &Shot) -> Viewport {
+    Viewport {
+        left: (shot.tile % bake.columns * bake.tile) as f32,
+        top: (shot.tile / bake.columns * bake.tile) as f32,
+        side: bake.tile as f32,
+        depths: shot.slab.map(|end| (0.5 + 0.5 * end).clamp(0.0, 1.0)),
+    }
 }
 
 /// An orthographic view of a tree whose bounding ellipsoid has been squeezed into the unit sphere.

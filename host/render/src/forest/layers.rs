@@ -1,13 +1,13 @@
 //! All the layers of a picture, and the one ground under them.
 
-use crate::forest::resources::LayerResources;
+use crate::forest::resources::{CellBounds, LayerResources};
 use crate::gpu::Gpu;
 use crate::land::ground::{self, Ground};
 use crate::shading::pipelines::PipelineCache;
 use crate::tree::extent::Extent;
 use crate::tree::materials::TextureCache;
 use spinney_scene::Diagnostic;
-use spinney_sdk::data::{Forest, Layers, Terrain, bounds};
+use spinney_sdk::data::{Forest, Layers, Terrain};
 use spinney_sdk::glam::Vec3;
 
 /// Only a few sample trees of each species are measured. Others are larger, by up to about this factor.
@@ -131,7 +131,7 @@ fn sphere_around(layer: &LayerResources) -> Option<Sphere> {
     if layer.drawable.forest.trees.is_empty() {
         return None;
     }
-    let (min, max) = bounds(layer.planted_cells().flat_map(|cell| [cell.min, cell.max]));
+    let CellBounds { min, max } = layer.site_bounds;
     let crown_center = layer.largest.center;
     let lift = Vec3::Y * crown_center.y * layer.largest_scale;
     let off_axis = crown_center.with_y(0.0).length() * layer.largest_scale;

@@ -3,7 +3,6 @@
 pub mod atlas;
 pub mod bake;
 pub mod framing;
-pub mod gpu_forest;
 pub mod layers;
 pub mod resources;
 pub mod seasonal;

@@ -1,17 +1,20 @@
 //! What one layer needs for drawing that does not depend on the season.
 
-use crate::draw::batch::GpuLevel;
+use crate::draw::level::GpuLevel;
 use crate::gpu::Gpu;
 use crate::shading::pass_kind::Coloring;
 use crate::tree::attribute::{self, LayerAttribute};
 use crate::tree::element_records::AssembledTree;
 use crate::tree::extent::Extent;
+use crate::tree::individual::Individual;
 use crate::tree::materials::{Materials, TextureCache};
 use crate::tree::season;
 use rayon::prelude::*;
 use spinney_scene::{Diagnostic, Season};
-use spinney_sdk::data::{Assembler, Drawable, Forest, Frame, Plant, WithExtras, bounds};
-use spinney_sdk::glam::Vec3;
+use spinney_sdk::data::{
+    Assembler, Drawable, Forest, Frame, Level, Plant, Tree, WithExtras, bounds,
+};
+use spinney_sdk::glam::{Vec3, Vec3Swizzles};
 use spinney_sdk::{Seed, Table};
 
 /// How many trees of each species are measured, if no bake wants more.
@@ -21,17 +24,23 @@ const MIN_SAMPLES: u32 = 4;
 #[derive(Clone, Copy)]
 pub struct SampleTree {
     pub index: usize,
+    pub tree: Tree,
     pub extent: Extent,
 }
 
-/// The box around the sites of one cell of the forest.
-#[derive(Clone, Copy)]
+/// The box around some sites, such as those of one cell of the forest.
+#[derive(Clone, Copy, Default)]
 pub struct CellBounds {
     pub min: Vec3,
     pub max: Vec3,
 }
 
 impl CellBounds {
+    pub fn around(points: impl Iterator<Item = Vec3>) -> Self {
+        let (min, max) = bounds(points);
+        Self { min, max }
+    }
+
     /// The distance from `point` to the nearest point of the box.
     #[inline]
     pub fn distance_to(&self, point: Vec3) -> f32 {
@@ -66,6 +75,8 @@ pub struct LayerResources {
     /// The largest scale of any site.
     pub largest_scale: f32,
     pub cell_bounds: Vec<CellBounds>,
+    /// The box around all the sites.
+    pub site_bounds: CellBounds,
     pub materials: Materials,
     pub levels: Vec<GpuLevel>,
 }
@@ -89,6 +100,7 @@ impl LayerResources {
             largest,
             largest_scale: 0.0,
             cell_bounds: Vec::new(),
+            site_bounds: CellBounds::default(),
             materials: textures.materials(gpu, forest, &drawable.extras)?,
             levels: drawable
                 .levels
@@ -103,18 +115,35 @@ impl LayerResources {
         Ok(resources)
     }
 
-    /// Brings `cell_bounds` and `largest_scale` up to date with the sites.
+    /// Brings the bounds and `largest_scale` up to date with the sites.
     fn measure_sites(&mut self) {
         let sites = &self.drawable.forest.sites.sites;
         let cells = &self.drawable.forest.sites.cells;
         let bounds_of = |cell: usize| {
-            let (min, max) = bounds(sites[cells.sites(cell)].iter().map(|site| site.position));
-            CellBounds { min, max }
+            CellBounds::around(sites[cells.sites(cell)].iter().map(|site| site.position))
         };
         rayon::join(
             || self.cell_bounds = (0..cells.ends.len()).map(bounds_of).collect(),
             || self.largest_scale = sites.iter().map(|site| site.scale).fold(0.0, f32::max),
         );
+
+        let planted = (0..cells.ends.len()).filter(|&cell| !cells.sites(cell).is_empty());
+        let corners =
+            planted.flat_map(|cell| [self.cell_bounds[cell].min, self.cell_bounds[cell].max]);
+        self.site_bounds = CellBounds::around(corners);
+    }
+
+    /// The bounds of the planted cells within about `distance` of a point, with their indices.
+    pub fn cells_near(
+        &self,
+        point: Vec3,
+        distance: f32,
+    ) -> impl Iterator<Item = (usize, &CellBounds)> {
+        let cells = &self.drawable.forest.sites.cells;
+        cells
+            .touching(point.xz() - distance, point.xz() + distance)
+            .filter(|&cell| !cells.sites(cell).is_empty())
+            .map(|cell| (cell, &self.cell_bounds[cell]))
     }
 
     /// The radius of the largest tree on the largest site.
@@ -127,12 +156,24 @@ impl LayerResources {
         self.largest.center.length() * self.largest_scale
     }
 
-    /// The bounds of the cells that have any trees.
-    pub fn planted_cells(&self) -> impl Iterator<Item = &CellBounds> {
-        let cells = &self.drawable.forest.sites.cells;
-        (0..self.cell_bounds.len())
-            .filter(|&cell| !cells.sites(cell).is_empty())
-            .map(|cell| &self.cell_bounds[cell])
+    /// The index of a tree among the samples of its species, if it is one of them.
+    #[inline]
+    pub fn sample_index(&self, tree: &Individual) -> Option<usize> {
+        let shape = self.drawable.forest.trees[tree.index];
+        self.samples[tree.species]
+            .iter()
+            .position(|sample| sample.tree == shape)
+    }
+
+    /// Whether it has no more than one tree. Nothing is gained by instancing that.
+    pub fn is_single_plant(&self) -> bool {
+        self.drawable.forest.trees.len() <= 1
+    }
+
+    /// The levels that draw the segments or leaves of near trees, and not only those of baked ones.
+    pub fn near_levels(&self) -> impl Iterator<Item = &Level> {
+        let levels = self.drawable.levels.iter();
+        levels.filter(|level| level.elements.are_expanded() && level.tree_pixels != Level::NEVER)
     }
 
     /// Whether it has wood or leaves. The stand-ins of meshes and of markers have neither.
@@ -210,6 +251,7 @@ fn measure_samples(drawable: &Drawable, assembler: &Assembler) -> Vec<Vec<Sample
     let count = variants.fold(MIN_SAMPLES, u32::max);
     let measure = |&index: &usize| SampleTree {
         index,
+        tree: drawable.forest.trees[index],
         extent: Extent::of(&assembler.expand(index, Frame::IDENTITY)),
     };
     let chosen = drawable.forest.samples(count as usize);

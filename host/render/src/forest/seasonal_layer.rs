@@ -5,8 +5,9 @@ use crate::forest::bake::Baker;
 use crate::forest::resources::{Appearance, LayerResources};
 use crate::gpu::Gpu;
 use crate::shading::pipelines::PipelineCache;
-use crate::tree::cache::ExpandedTreeCache;
+use crate::tree::individual::Individual;
 use crate::tree::species_look::SpeciesLook;
+use spinney_sdk::glam::Vec3;
 use std::time::Instant;
 
 pub struct SeasonalLayer {
@@ -19,7 +20,6 @@ pub struct SeasonalLayer {
     pub atlases: Vec<Atlas>,
     empty_atlas: wgpu::BindGroup,
     pub bake_seconds: f64,
-    pub expanded_trees: ExpandedTreeCache,
 }
 
 impl SeasonalLayer {
@@ -58,7 +58,16 @@ impl SeasonalLayer {
             atlases,
             empty_atlas,
             bake_seconds,
-            expanded_trees: ExpandedTreeCache::default(),
+        }
+    }
+
+    /// The factor on a tree's colour, unless a level has a reason for another.
+    #[inline]
+    pub fn tint(&self, tree: &Individual) -> Vec3 {
+        match &self.appearance.attribute {
+            Some(attribute) => attribute.tree_color(tree.index, tree.species),
+            None if self.appearance.part_reuse.is_some() => Vec3::ONE,
+            None => self.looks[tree.species].leaf_tint(tree.variation),
         }
     }
 

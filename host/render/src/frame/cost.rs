@@ -4,13 +4,15 @@ use crate::gpu::Gpu;
 use cpu_time::ThreadTime;
 use std::time::Duration;
 
-/// What a frame took of the processor, and of the bus to the GPU.
+/// What a frame took of the processor and of the GPU.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct FrameCost {
     /// The processor time of all the renderer's threads, from the frame's start to its last submission.
     /// A software driver draws on threads of its own, which do not count.
     pub cpu_seconds: f64,
+    /// How long the GPU worked on it, without baking, if the device has timestamps.
+    pub gpu_seconds: Option<f64>,
     /// All that the frame wrote to the GPU.
     pub uploaded_bytes: u64,
 }
@@ -29,11 +31,12 @@ impl CostMeter {
         }
     }
 
-    /// The cost since the start. It must be called on the same thread.
+    /// The cost since the start, without the GPU's time. It must be called on the same thread.
     pub fn finish(self, gpu: &Gpu) -> FrameCost {
         let processor_time = processor_time().saturating_sub(self.processor_time);
         FrameCost {
             cpu_seconds: processor_time.as_secs_f64(),
+            gpu_seconds: None,
             uploaded_bytes: gpu.uploaded_bytes() - self.uploaded_bytes,
         }
     }

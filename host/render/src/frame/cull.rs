@@ -5,8 +5,7 @@ use crate::forest::resources::{CellBounds, LayerResources};
 use crate::land::ground::GroundLod;
 use crate::shading::records::NO_FADE;
 use crate::tree::species_look::SpeciesLook;
-use rayon::prelude::*;
-use spinney_sdk::data::{Elements, Level};
+use spinney_sdk::data::Level;
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 
 /// A level fades in or out between the end of its range divided by this, and multiplied by it.
@@ -15,7 +14,7 @@ pub const FADE_BAND: f32 = 1.1;
 const RADIUS_MARGIN: f32 = 1.3;
 
 /// A view that trees are culled and levels are chosen for: the camera's, or a shadow cascade's.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct LodView {
     pub frustum: Frustum,
     /// Where the camera is. A cascade also measures distances from there, so that a tree's shadow is
@@ -25,6 +24,8 @@ pub struct LodView {
     pub focal: f32,
     /// For a shadow cascade, the most pixels for each metre that it has a use for.
     pub shadow_detail: Option<f32>,
+    /// In metres a second. The wind can bend a branch into the view.
+    pub wind_speed: f32,
 }
 
 /// A tree that may be seen.
@@ -76,81 +77,103 @@ fn share_past(pixels: f32, limit: f32) -> f32 {
     ((pixels / limit - 1.0 / FADE_BAND) / (FADE_BAND - 1.0 / FADE_BAND)).clamp(0.0, 1.0)
 }
 
-/// The trees that some level may draw in `view`, nearest first.
-pub fn visible_trees(
-    view: &LodView,
-    resources: &LayerResources,
-    looks: &[SpeciesLook],
-) -> Vec<VisibleTree> {
-    let largest = &resources.largest;
-    let typical_pixels = resources.typical.size() * view.focal;
-    let culler = Culler {
-        view,
-        resources,
-        looks,
-        typical_pixels,
-        max_distance: draw_distance(&resources.drawable.levels, typical_pixels),
-        max_detail: view.shadow_detail.unwrap_or(f32::MAX),
-        cell_margin: (RADIUS_MARGIN * largest.radius() + largest.center.length())
-            * resources.largest_scale,
-    };
-
-    // Whole cells are culled first, so that most of a large forest is never looked at.
-    let cells = &resources.drawable.forest.sites.cells;
-    let mut trees: Vec<VisibleTree> = resources
-        .cell_bounds
-        .par_iter()
-        .enumerate()
-        .filter(|(_, bounds)| culler.may_see_cell(bounds))
-        .flat_map_iter(|(cell, _)| cells.sites(cell).filter_map(|index| culler.see_tree(index)))
-        .collect();
-
-    // Positive floats sort as their bits do, and integers compare faster.
-    trees.par_sort_unstable_by_key(|tree| (tree.distance.to_bits(), tree.index));
-    trees
-}
-
-/// The distance beyond which no level draws single trees.
-fn draw_distance(levels: &[Level], typical_pixels: f32) -> f32 {
-    let mut farthest: f32 = 0.0;
-    for level in levels {
-        if level.elements != Elements::Cells && level.tree_pixels != Level::NEVER {
-            let [min_stand, _] = level.stand_pixels;
-            farthest = farthest.max(
-                level
-                    .max_distance
-                    .min(FADE_BAND * typical_pixels / min_stand),
-            );
-        }
-    }
-    farthest
-}
-
-struct Culler<'a> {
+/// Culls one layer for one view.
+pub struct Culler<'a> {
     view: &'a LodView,
     resources: &'a LayerResources,
     looks: &'a [SpeciesLook],
     /// The size on screen of the forest's typical tree, at a distance of one metre.
-    typical_pixels: f32,
-    max_distance: f32,
-    max_detail: f32,
+    pub typical_pixels: f32,
+    /// The most pixels for each metre that the view has a use for.
+    pub max_detail: f32,
+    /// The size of the largest species on the largest site.
+    largest_size: f32,
     /// How far a tree can reach out of the box around its cell's sites.
-    cell_margin: f32,
+    margin: f32,
 }
 
-impl Culler<'_> {
+impl<'a> Culler<'a> {
+    pub fn new(view: &'a LodView, resources: &'a LayerResources, looks: &'a [SpeciesLook]) -> Self {
+        let largest = &resources.largest;
+        let sizes = looks.iter().map(|look| look.extent.size());
+        Self {
+            view,
+            resources,
+            looks,
+            typical_pixels: resources.typical.size() * view.focal,
+            max_detail: view.shadow_detail.unwrap_or(f32::MAX),
+            largest_size: sizes.fold(0.0, f32::max) * resources.largest_scale,
+            margin: (RADIUS_MARGIN * largest.radius() + largest.center.length())
+                * resources.largest_scale,
+        }
+    }
+
+    /// Whether the view has a use for a level at all.
+    pub fn shows(&self, level: &Level) -> bool {
+        let is_shadow = self.view.shadow_detail.is_some();
+        !is_shadow || level.casts_shadow != 0
+    }
+
+    /// The distance beyond which a level draws no single tree. It is 0 if the level draws none at all.
+    pub fn reach(&self, level: &Level) -> f32 {
+        let [min_pixels, _] = level.tree_pixels;
+        let [min_stand_pixels, _] = level.stand_pixels;
+        let is_too_coarse = FADE_BAND * self.largest_size * self.max_detail < min_pixels;
+        if !self.shows(level) || level.tree_pixels == Level::NEVER || is_too_coarse {
+            return 0.0;
+        }
+        let by_own_size = FADE_BAND * self.largest_size * self.view.focal / min_pixels;
+        let by_stand = FADE_BAND * self.typical_pixels / min_stand_pixels;
+        level.max_distance.min(by_own_size).min(by_stand)
+    }
+
+    /// The greatest reach of `levels`.
+    pub fn reach_of_any<'l>(&self, levels: impl Iterator<Item = &'l Level>) -> f32 {
+        levels.map(|level| self.reach(level)).fold(0.0, f32::max)
+    }
+
+    /// The cells with trees that may be seen within `reach`.
+    pub fn cells(&self, reach: f32) -> Vec<usize> {
+        if reach == 0.0 {
+            return Vec::new();
+        }
+        let near = self
+            .resources
+            .cells_near(self.view.ground_lod.eye, reach + self.margin);
+        near.filter(|(_, bounds)| self.may_see(bounds, reach))
+            .map(|(cell, _)| cell)
+            .collect()
+    }
+
+    /// The trees that may be seen within `reach`, nearest first.
+    pub fn trees(&self, reach: f32) -> Vec<VisibleTree> {
+        let cells = &self.resources.drawable.forest.sites.cells;
+        let candidates = self
+            .cells(reach)
+            .into_iter()
+            .flat_map(|cell| cells.sites(cell));
+        let mut trees: Vec<VisibleTree> = candidates
+            .filter_map(|index| self.see_tree(index, reach))
+            .collect();
+
+        // Positive floats sort as their bits do, and integers compare faster.
+        trees.sort_unstable_by_key(|tree| (tree.distance.to_bits(), tree.index));
+        trees
+    }
+
+    /// Whether a tree on a site in `bounds` may be seen within `reach`.
     #[inline]
-    fn may_see_cell(&self, bounds: &CellBounds) -> bool {
-        let margin = self.cell_margin;
-        bounds.distance_to(self.view.ground_lod.eye) - margin < self.max_distance
+    pub fn may_see(&self, bounds: &CellBounds, reach: f32) -> bool {
+        let is_near = bounds.distance_to(self.view.ground_lod.eye) - self.margin < reach;
+        is_near
             && self
                 .view
                 .frustum
-                .touches_box(bounds.min - margin, bounds.max + margin)
+                .touches_box(bounds.min - self.margin, bounds.max + self.margin)
     }
 
     #[inline]
-    fn see_tree(&self, index: usize) -> Option<VisibleTree> {
+    fn see_tree(&self, index: usize, reach: f32) -> Option<VisibleTree> {
         let forest = &self.resources.drawable.forest;
         let site = &forest.sites.sites[index];
         let extent = &self.looks[forest.species(index)].extent;
@@ -160,8 +183,7 @@ impl Culler<'_> {
 
         // The sphere is centred over the root, and is wide enough for the crown at any yaw.
         let cull_radius = RADIUS_MARGIN * radius + extent.center.xz().length() * site.scale;
-        let is_visible =
-            distance < self.max_distance && self.view.frustum.touches_sphere(center, cull_radius);
+        let is_visible = distance < reach && self.view.frustum.touches_sphere(center, cull_radius);
         if !is_visible {
             return None;
         }

@@ -1,12 +1,20 @@
 //! One frame: what is asked for, which trees and levels it draws, and its passes.
 
+pub mod cache;
+mod canopy;
 pub mod cost;
-pub mod cull;
-pub mod expand;
+mod cull;
+mod layer_steps;
+mod layer_view;
+mod marking;
 pub mod params;
+mod per_tree;
 pub mod plan;
-pub mod select;
-pub mod shadows;
+mod select;
+mod shadows;
 pub mod stats;
 pub mod submit;
 pub mod target;
+mod view_plan;
+pub mod views;
+mod whole_trees;

@@ -1,303 +1,207 @@
-//! The processor's half of a frame: lists every draw of the camera and of the shadow cascades.
+//! The processor's half of a frame: makes a new plan for each view that has changed.
 
-use crate::camera::{CameraView, Frustum, bearing};
-use crate::draw::batch::{Batch, DrawCall};
+use crate::draw::level::LevelPass;
+use crate::draw::recorder::{Bindings, Recorder};
+use crate::draw::steps::{DrawCall, Step};
 use crate::draw::uniforms::Uniforms;
+use crate::expansion::jobs::GpuJobs;
 use crate::forest::layers::GpuLayers;
 use crate::forest::seasonal::SeasonalResources;
-use crate::frame::cull::LodView;
-use crate::frame::params::{FrameParams, Mode};
-use crate::frame::select;
-use crate::frame::shadows::{self, Cascade};
-use crate::frame::stats::FrameStats;
-use crate::frame::target::Target;
-use crate::gpu::Gpu;
-use crate::land::ground::GroundLod;
-use crate::shading::pass_kind::{Coloring, PassKind};
+use crate::frame::cache::FrameCache;
+use crate::frame::layer_view::LayerView;
+use crate::frame::select::{self, Selection};
+use crate::frame::view_plan::{LayerPlan, ViewPlan};
+use crate::frame::views::{FrameViews, ViewKey};
+use crate::frame::{layer_steps, marking};
+use crate::gpu::{Gpu, GpuTimer, ReadBack};
+use crate::shading::pass_kind::{Interface, PassKind};
 use crate::shading::pipelines::PipelineCache;
-use crate::shading::records::{CascadesUniform, DrawUniform, ViewUniform};
-use spinney_sdk::bytemuck::Zeroable;
-use spinney_sdk::glam::{Vec3, Vec3Swizzles, Vec4};
+use crate::shading::records::DrawUniform;
+use spinney_scene::Diagnostic;
+use std::sync::OnceLock;
 
-/// At quality 1, a shadow gets this share of the detail that its map could hold.
-const SHADOW_DETAIL: f32 = 0.4;
-/// Shadows get no more detail above this quality.
-const MAX_SHADOW_QUALITY: f32 = 1.5;
-/// While an attribute is shown, the ground is this pale colour, which is nowhere on the ramp.
-const PLAIN_GROUND: Vec4 = Vec4::new(0.72, 0.68, 0.6, 1.0);
-/// The lighting and the anti-aliasing. Each is one draw of one triangle.
-const FULL_SCREEN_PASSES: usize = 2;
-
-/// What one view draws of one layer, or of the ground.
-pub struct LayerDraws {
-    /// The offset of its `ViewUniform`.
-    pub view_uniform: u32,
-    /// The bind group for `FOREST_GROUP`.
-    pub textures: wgpu::BindGroup,
-    pub batches: Vec<Batch>,
-}
-
-/// The draws of one view.
-#[derive(Default)]
-pub struct ViewDraws {
-    pub layers: Vec<LayerDraws>,
-    expanded_trees: usize,
-    left_out: usize,
-}
-
-/// A part of the picture, from its top to its bottom, that a full-screen shader fills.
-pub struct Strip {
-    /// The offset of a `ViewUniform` that has the strip's proportions.
-    pub view_uniform: u32,
-    /// The bind group for `INPUT_GROUP`.
-    pub inputs: wgpu::BindGroup,
-}
-
-/// Everything that a frame draws.
-pub struct FramePlan {
-    pub mode: Mode,
-    pub coloring: Coloring,
-    pub uniforms: Uniforms,
-    pub camera: ViewDraws,
-    /// The offset of the `ViewUniform` of the lighting.
-    pub view_uniform: u32,
-    /// Empty unless the atlases are shown.
-    pub atlas_strips: Vec<Strip>,
-    /// One for each cascade.
-    pub shadows: Vec<ViewDraws>,
-    pub cascades: CascadesUniform,
-    /// The texels along a side of a shadow map.
-    pub shadow_resolution: u32,
-    pub stats: FrameStats,
-}
-
-pub struct FramePlanner<'a> {
+pub struct Planner<'a> {
     pub gpu: &'a Gpu,
     pub pipelines: &'a mut PipelineCache,
+    pub timer: Option<&'a mut GpuTimer>,
+    pub element_buffer: &'a OnceLock<wgpu::Buffer>,
     pub resources: &'a GpuLayers,
-    pub seasonal: &'a mut SeasonalResources,
-    /// Its cameras have absolute heights.
-    pub params: &'a FrameParams,
-    pub quality: f32,
-    /// Empty at the start.
-    pub uniforms: Uniforms,
+    pub seasonal: &'a SeasonalResources,
 }
 
-impl FramePlanner<'_> {
-    pub fn plan(mut self, target: &Target) -> FramePlan {
-        let params = self.params;
-        let sun = bearing(params.view.sun.azimuth, params.view.sun.elevation);
-        self.seasonal.set_sun(self.gpu, sun);
-        for layer in &mut self.seasonal.layers {
+/// A view whose plan is being made.
+struct ChangedView {
+    /// Its index among the cache's plans.
+    index: usize,
+    key: ViewKey,
+    /// One for each layer.
+    selections: Vec<Selection>,
+}
+
+impl<'a> Planner<'a> {
+    /// Brings the cache's plans up to date with `views`.
+    pub fn update(mut self, cache: &mut FrameCache, views: &FrameViews) -> Result<(), Diagnostic> {
+        let mut changed = Vec::new();
+        for (index, view) in std::iter::once(&views.camera)
+            .chain(&views.cascades)
+            .enumerate()
+        {
+            cache.plans[index].take_if(|plan| plan.key != view.key);
+            if cache.plans[index].is_none() {
+                changed.push(ChangedView {
+                    index,
+                    key: view.key,
+                    selections: self.select(cache, &view.key),
+                });
+            }
+        }
+        if changed.is_empty() {
+            return Ok(());
+        }
+
+        let selections = changed.iter().flat_map(|view| &view.selections);
+        let jobs: Vec<&GpuJobs> = selections
+            .filter_map(|selection| selection.jobs.as_ref())
+            .collect();
+        let counts = self.count(&jobs)?;
+
+        for layer in &mut cache.layers {
             layer.expanded_trees.start_frame();
         }
+        let mut counts = &counts[..];
+        for view in &changed {
+            cache.plans[view.index] = Some(self.plan(cache, view, &mut counts));
+        }
+        Ok(())
+    }
 
-        // The camera that culls and chooses levels is usually the one that sees the picture.
-        let camera = CameraView::new(&params.camera, target.size());
-        let lod_camera = CameraView::new(&params.chooser.unwrap_or(params.camera), target.size());
-        let focal = lod_camera.focal * self.quality;
-        let lod_view = LodView {
-            frustum: lod_camera.frustum,
-            ground_lod: self.resources.ground.lod(lod_camera.position, focal),
-            focal,
-            shadow_detail: None,
+    fn layer_view<'v>(&self, index: usize, view: &'v ViewKey) -> LayerView<'v>
+    where
+        'a: 'v,
+    {
+        LayerView {
+            gpu: self.gpu,
+            ground: &self.resources.ground,
+            resources: &self.resources.layers[index],
+            seasonal: &self.seasonal.layers[index],
+            view,
+        }
+    }
+
+    fn select(&self, cache: &mut FrameCache, view: &ViewKey) -> Vec<Selection> {
+        let mut selections = Vec::new();
+        for (index, layer_cache) in cache.layers.iter_mut().enumerate() {
+            let layer = self.layer_view(index, view);
+            selections.push(select::select(
+                &layer,
+                layer_cache,
+                &self.pipelines.layouts,
+                self.element_buffer,
+            ));
+        }
+        selections
+    }
+
+    /// Has the GPU count the elements of all the jobs, and waits for the counts.
+    fn count(&mut self, all_jobs: &[&GpuJobs]) -> Result<Vec<u32>, Diagnostic> {
+        if all_jobs.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut uniforms = Uniforms::default();
+        let mut dispatches = Vec::new();
+        for jobs in all_jobs {
+            dispatches.extend(jobs.counting_dispatches(self.pipelines, &mut uniforms));
+        }
+
+        // Counting reads neither a view nor a texture, but the layouts need something there.
+        let uniforms = uniforms.upload(self.gpu, &self.pipelines.layouts);
+        let bindings = Bindings {
+            views: &uniforms,
+            view_uniform: 0,
+            uniforms: &uniforms,
+            textures: &self.seasonal.textures,
         };
-        let shared = self.shared_uniform(sun, &lod_view.ground_lod);
-
-        // The camera's draws.
-        let camera_uniform = camera.uniform(shared, target.samples);
-        let view_uniform = self.uniforms.push(&camera_uniform);
-        let mut camera_draws = self.layer_draws(&lod_view, camera_uniform, self.camera_pass());
-        // The ground comes last because trees hide most of it.
-        let ground_draws = self.ground_draws(&lod_view, view_uniform);
-        camera_draws.layers.push(ground_draws);
-
-        let mut atlas_strips = Vec::new();
-        if params.mode == Mode::Atlases {
-            camera_draws.layers.clear();
-            atlas_strips = self.atlas_strips(camera_uniform);
+        let mut recorder = Recorder::new(self.gpu, self.timer.as_deref_mut());
+        for dispatch in &dispatches {
+            recorder.dispatch(dispatch, bindings);
         }
 
-        // The shadows' draws.
-        let mut shadows = Vec::new();
-        let mut cascades_uniform = CascadesUniform::zeroed();
-        if matches!(params.mode, Mode::Lit | Mode::Levels | Mode::Reuse) {
-            let cascades = shadows::cascades(self.resources, &lod_camera, sun, self.quality);
-            for (index, cascade) in cascades.iter().enumerate() {
-                shadows.push(self.cascade_draws(cascade, &lod_view, shared));
-                cascades_uniform.to_map[index] = cascade.to_clip;
-                cascades_uniform.texels[index] = cascade.texel_size;
-            }
-        }
-
-        let mut stats = FrameStats {
-            triangles: FULL_SCREEN_PASSES as u64,
-            draw_calls: FULL_SCREEN_PASSES,
-            expanded_trees: camera_draws.expanded_trees,
-            left_out: camera_draws.left_out,
-            ..FrameStats::default()
-        };
-        for layer in &self.seasonal.layers {
-            stats.atlas_bytes += layer.atlases.iter().map(|atlas| atlas.bytes).sum::<u64>();
-            stats.bake_seconds += layer.bake_seconds;
-        }
-        for view in shadows.iter().chain([&camera_draws]) {
-            view.count_into(&mut stats);
-        }
-
-        FramePlan {
-            mode: params.mode,
-            coloring: self.coloring(),
-            uniforms: self.uniforms,
-            camera: camera_draws,
-            view_uniform,
-            atlas_strips,
-            shadows,
-            cascades: cascades_uniform,
-            shadow_resolution: shadows::resolution(self.quality),
-            stats,
-        }
-    }
-
-    /// A `ViewUniform` with the fields that are the same for the camera and for the cascades.
-    fn shared_uniform(&self, sun: Vec3, ground_lod: &GroundLod) -> ViewUniform {
-        let view = &self.params.view;
-        let ground = &self.resources.ground;
-        ViewUniform {
-            fog_distance: view.fog.distance,
-            time: self.params.time,
-            sun,
-            season: view.season.0,
-            chooser: ground_lod.eye,
-            altitude: ground_lod.altitude,
-            wind: bearing(view.wind.azimuth, 0.0).xz() * view.wind.speed,
-            ground_size: ground.terrain.size,
-            ground_low: ground.lowest,
-            tree_height: self.resources.typical.height,
-            split: ground_lod.split_distance,
-            shows_reuse: f32::from(self.params.mode == Mode::Reuse),
-            ..ViewUniform::zeroed()
-        }
-    }
-
-    fn coloring(&self) -> Coloring {
-        Coloring::by_attribute_if(self.seasonal.style.color_scale.is_some())
-    }
-
-    fn camera_pass(&self) -> PassKind {
-        match self.params.mode {
-            Mode::Wireframe => PassKind::Wireframe,
-            Mode::Overdraw => PassKind::Overdraw,
-            _ => PassKind::Geometry(self.coloring()),
-        }
-    }
-
-    /// Selects the trees and levels of every layer for a view, and makes their batches.
-    fn layer_draws(&mut self, view: &LodView, uniform: ViewUniform, pass: PassKind) -> ViewDraws {
-        let mut view_draws = ViewDraws::default();
-        for (layer, seasonal) in self.resources.layers.iter().zip(&mut self.seasonal.layers) {
-            let selection = select::select(
-                self.gpu,
-                &self.resources.ground,
-                layer,
-                seasonal,
-                view,
-                self.params.mode,
-                &mut self.uniforms,
+        let job_count = all_jobs.iter().map(|jobs| jobs.list.jobs.len()).sum();
+        let read_back = ReadBack::new::<u32>(self.gpu, job_count);
+        let mut offset = 0;
+        for GpuJobs { tallies, .. } in all_jobs {
+            recorder.encoder().copy_buffer_to_buffer(
+                tallies,
+                0,
+                &read_back.buffer,
+                offset,
+                tallies.size(),
             );
-            view_draws.expanded_trees += selection.expanded_trees;
-            view_draws.left_out += selection.left_out;
-
-            let mut batches = Vec::new();
-            for (gpu_level, draws) in layer.levels.iter().zip(selection.draws) {
-                let atlas = seasonal.atlas(gpu_level.level.bake);
-                batches.extend(gpu_level.batch(self.gpu, self.pipelines, pass, atlas, draws));
-            }
-            view_draws.layers.push(LayerDraws {
-                view_uniform: self.uniforms.push(&ViewUniform {
-                    tree_height: layer.typical.height,
-                    ..uniform
-                }),
-                textures: seasonal.textures.clone(),
-                batches,
-            });
+            offset += tallies.size();
         }
-        view_draws
+        recorder.finish();
+        read_back.wait(self.gpu)
     }
 
-    fn ground_draws(&mut self, view: &LodView, view_uniform: u32) -> LayerDraws {
-        let draws = Vec::from_iter(self.ground_draw(view));
-        let level = &self.resources.ground.level;
-        let pass = self.camera_pass();
-        let no_atlas = self.seasonal.layers[0].atlas(None);
-        let batch = level.batch(self.gpu, self.pipelines, pass, no_atlas, draws);
-        LayerDraws {
-            view_uniform,
-            textures: self.seasonal.textures.clone(),
-            batches: Vec::from_iter(batch),
+    /// The plan of one view. It takes its jobs' counts from the front of `counts`.
+    fn plan(
+        &mut self,
+        cache: &mut FrameCache,
+        view: &ChangedView,
+        counts: &mut &[u32],
+    ) -> ViewPlan {
+        let mut uniforms = Uniforms::default();
+        let mut layers = Vec::new();
+        for (index, selection) in view.selections.iter().enumerate() {
+            let job_count = selection
+                .jobs
+                .as_ref()
+                .map_or(0, |jobs| jobs.list.jobs.len());
+            let (own_counts, later_counts) = counts.split_at(job_count);
+            *counts = later_counts;
+
+            let layer = self.layer_view(index, &view.key);
+            let cache = &mut cache.layers[index];
+            layers.push(layer_steps::plan(
+                &layer,
+                cache,
+                self.pipelines,
+                &mut uniforms,
+                selection,
+                own_counts,
+            ));
+        }
+
+        if view.key.pass != PassKind::Shadow {
+            layers.push(self.ground_plan(&view.key, &mut uniforms));
+        }
+        ViewPlan {
+            key: view.key,
+            layers,
+            uniforms: uniforms.upload(self.gpu, &self.pipelines.layouts),
         }
     }
 
-    fn ground_draw(&mut self, view: &LodView) -> Option<DrawCall> {
-        let opaque_black = Vec4::W;
-        let marking = match self.params.mode {
-            Mode::Coverage => opaque_black,
-            _ if self.coloring() == Coloring::Attribute => PLAIN_GROUND,
-            _ => Vec4::ZERO,
-        };
-        let uniform = self.uniforms.push(&DrawUniform {
-            marking,
+    fn ground_plan(&mut self, view: &ViewKey, uniforms: &mut Uniforms) -> LayerPlan {
+        let ground = &self.resources.ground;
+        let cells = ground.visible_cells(&view.lod.frustum, &view.lod.ground_lod, 0.0);
+        let uniform = uniforms.push(&DrawUniform {
+            marking: marking::of_ground(view.mode, view.pass),
             ..DrawUniform::plain()
         });
-        let cells = self
-            .resources
-            .ground
-            .visible_cells(&view.frustum, &view.ground_lod, 0.0);
-        DrawCall::upload(self.gpu, &cells, uniform)
-    }
-
-    fn cascade_draws(
-        &mut self,
-        cascade: &Cascade,
-        camera_view: &LodView,
-        shared: ViewUniform,
-    ) -> ViewDraws {
-        let detail = SHADOW_DETAIL * self.quality.min(MAX_SHADOW_QUALITY) / cascade.texel_size;
-        let view = LodView {
-            frustum: Frustum::of(cascade.to_clip),
-            shadow_detail: Some(detail),
-            ..*camera_view
+        let pass = LevelPass {
+            kind: view.pass,
+            interface: Interface::PerTree,
+            atlas: self.seasonal.layers[0].atlas(None),
         };
-        let uniform = ViewUniform {
-            to_clip: cascade.to_clip,
-            eye: shared.sun.extend(0.0),
-            focal: 1.0 / cascade.texel_size,
-            ..shared
-        };
-        self.layer_draws(&view, uniform, PassKind::Shadow)
-    }
-
-    /// The first atlas of each layer that has one.
-    fn atlas_strips(&mut self, camera: ViewUniform) -> Vec<Strip> {
-        let layers = self.seasonal.layers.iter();
-        let atlases: Vec<_> = layers.filter_map(|layer| layer.atlases.first()).collect();
-        let view_uniform = self.uniforms.push(&ViewUniform {
-            right: camera.right / atlases.len() as f32,
-            ..camera
-        });
-        let strips = atlases.iter().map(|atlas| Strip {
-            view_uniform,
-            inputs: atlas.bind_group.clone(),
-        });
-        strips.collect()
-    }
-}
-
-impl ViewDraws {
-    fn count_into(&self, stats: &mut FrameStats) {
-        for batch in self.layers.iter().flat_map(|layer| &layer.batches) {
-            stats.triangles += batch.triangles;
-            stats.draw_calls += batch.draws.len();
+        let draws = DrawCall::upload(self.gpu, &cells, uniform);
+        let batch = ground.level.batch(self.gpu, self.pipelines, pass, draws);
+        LayerPlan {
+            steps: Vec::from_iter(batch.map(Step::Draw)),
+            textures: self.seasonal.textures.clone(),
+            tree_height: self.resources.typical.height,
+            expanded_trees: 0,
+            left_out: 0,
         }
     }
 }

@@ -22,11 +22,20 @@ const WHOLE_FOREST_ALLOWANCE: f32 = 1.3;
 const WHOLE_FOREST_MARGIN: f32 = 1.12;
 /// A cascade takes in shadow casters up to this many tree sizes toward the sun.
 const CASTER_DISTANCE: f32 = 8.0;
+/// A cascade follows the camera in steps, of which its side has this many. Between two steps it stays
+/// the same, so its plan and its map can be used again. A step is a whole number of texels, so the edges of
+/// shadows do not crawl.
+const STEPS_PER_SIDE: f32 = 32.0;
+/// Its radius is rounded up to one of this many sizes for each doubling, so that rounding errors in the
+/// camera's direction do not change it.
+const SIZES_PER_DOUBLING: f32 = 32.0;
 
 pub struct Cascade {
     pub to_clip: Mat4,
     /// The metres that a texel covers.
     pub texel_size: f32,
+    /// Where the camera is, to the nearest step.
+    pub eye: Vec3,
 }
 
 /// The texels along a side of a shadow map.
@@ -46,10 +55,6 @@ pub fn cascades(all: &GpuLayers, camera: &CameraView, sun: Vec3, quality: f32) -
         return Vec::new();
     };
     let layers = all.layers.iter();
-    let nearest_tree = layers
-        .clone()
-        .filter_map(|layer| distance_to_trees(layer, camera.position))
-        .fold(f32::INFINITY, f32::min);
     let tree_radius = layers
         .clone()
         .map(LayerResources::tree_radius)
@@ -60,7 +65,11 @@ pub fn cascades(all: &GpuLayers, camera: &CameraView, sun: Vec3, quality: f32) -
     let mut near = 0.0;
     for index in 0..SLICES {
         let far = FIRST_SLICE_END * tree_radius * SLICE_GROWTH.powi(index);
-        if far < nearest_tree {
+        if !all
+            .layers
+            .iter()
+            .any(|layer| has_tree_within(layer, camera.position, far))
+        {
             continue;
         }
 
@@ -84,15 +93,23 @@ pub fn cascades(all: &GpuLayers, camera: &CameraView, sun: Vec3, quality: f32) -
     let caster_distance = CASTER_DISTANCE * (tree_radius + crown_offset);
     spheres
         .iter()
-        .map(|sphere| fit_cascade(sphere, sun, resolution(quality), caster_distance))
+        .map(|sphere| {
+            fit_cascade(
+                sphere,
+                camera.position,
+                sun,
+                resolution(quality),
+                caster_distance,
+            )
+        })
         .collect()
 }
 
-/// A lower bound on the distance from `point` to a layer's trees, if it has any.
-fn distance_to_trees(layer: &LayerResources, point: Vec3) -> Option<f32> {
-    let distances = layer.planted_cells().map(|cell| cell.distance_to(point));
-    let nearest_site = distances.reduce(f32::min)?;
-    Some(nearest_site - layer.crown_offset() - layer.tree_radius())
+/// Whether any of a layer's trees may come within `distance` of a point.
+fn has_tree_within(layer: &LayerResources, point: Vec3, distance: f32) -> bool {
+    let reach = distance + layer.crown_offset() + layer.tree_radius();
+    let mut cells = layer.cells_near(point, reach);
+    cells.any(|(_, bounds)| bounds.distance_to(point) <= reach)
 }
 
 /// The smallest sphere around the part of the view between two distances.
@@ -106,18 +123,27 @@ fn slice_sphere(camera: &CameraView, near: f32, far: f32) -> Sphere {
 }
 
 /// The sun's orthographic view of a sphere.
-fn fit_cascade(sphere: &Sphere, sun: Vec3, resolution: u32, caster_distance: f32) -> Cascade {
-    let radius = sphere.radius;
-    let texel_size = 2.0 * radius / resolution as f32;
+fn fit_cascade(
+    sphere: &Sphere,
+    eye: Vec3,
+    sun: Vec3,
+    resolution: u32,
+    caster_distance: f32,
+) -> Cascade {
+    // The cascade still holds the sphere when it is half a step off.
+    let least_radius = sphere.radius / (1.0 - 1.0 / STEPS_PER_SIDE);
+    let radius = ((least_radius.log2() * SIZES_PER_DOUBLING).ceil() / SIZES_PER_DOUBLING).exp2();
+    let step = 2.0 * radius / STEPS_PER_SIDE;
+    let to_nearest_step = |point: Vec3| (point / step).round() * step;
+
     let (_, up) = basis(-sun);
     let rotation = look_to_mat4(Vec3::ZERO, -sun, up);
-
-    // Snap to whole texels, so that the edges of shadows do not crawl as the camera moves.
-    let center = (rotation.transform_point3(sphere.center) / texel_size).round() * texel_size;
+    let center = to_nearest_step(rotation.transform_point3(sphere.center));
     let depth = 2.0 * radius + caster_distance;
     let projection = orthographic(-radius, radius, -radius, radius, depth, -depth);
     Cascade {
         to_clip: projection * Mat4::from_translation(-center) * rotation,
-        texel_size,
+        texel_size: 2.0 * radius / resolution as f32,
+        eye: to_nearest_step(eye),
     }
 }

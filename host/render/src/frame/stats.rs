@@ -5,9 +5,9 @@ use spinney_scene::Diagnostic;
 /// What a frame drew.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FrameStats {
-    /// Its triangles, those of the shadows included.
+    /// Its triangles, with those of the shadow maps that it drew again.
     pub triangles: u64,
-    /// Its draw calls, those of the shadows included.
+    /// Its draw calls, with those of the shadow maps that it drew again.
     pub draw_calls: usize,
     /// The trees that it drew segment by segment.
     pub expanded_trees: usize,

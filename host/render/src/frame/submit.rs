@@ -1,147 +1,216 @@
-//! The GPU's half of a frame: records the passes of a plan, and submits them.
+//! The GPU's half of a frame: records the passes of the views' plans, and submits them.
 
-use crate::draw::passes;
+use crate::draw::passes::{self, Load};
+use crate::draw::recorder::{Bindings, Recorder};
+use crate::draw::uniforms::Uniforms;
 use crate::forest::seasonal::SeasonalResources;
+use crate::frame::cache::FrameCache;
 use crate::frame::params::Mode;
-use crate::frame::plan::{FramePlan, Strip, ViewDraws};
+use crate::frame::stats::FrameStats;
 use crate::frame::target::Target;
-use crate::gpu::{Gpu, array_view, layer_view};
+use crate::frame::view_plan::ViewPlan;
+use crate::frame::views::{FrameViews, View};
+use crate::gpu::{Gpu, GpuTimer, array_view, layer_view};
 use crate::shading::layouts::{DRAW_GROUP, FOREST_GROUP, INPUT_GROUP, VIEW_GROUP};
-use crate::shading::pipelines::{PipelineCache, Purpose};
+use crate::shading::pipelines::PipelineCache;
+use crate::shading::purpose::Purpose;
+use crate::shading::records::ViewUniform;
 use wgpu::BindingResource::{Sampler, TextureView};
 
-/// Draws `plan` into `target`. `shadow_maps` has a layer for each cascade.
-pub fn submit(
-    gpu: &Gpu,
-    pipelines: &mut PipelineCache,
-    plan: &FramePlan,
-    seasonal: &SeasonalResources,
-    shadow_maps: &wgpu::Texture,
-    target: &Target,
-) {
-    let mut frame = FrameEncoder {
-        encoder: gpu.device.create_command_encoder(&Default::default()),
-        uniforms: plan.uniforms.upload(gpu, &pipelines.layouts),
-        forest_textures: &seasonal.textures,
-        gpu,
-        pipelines,
-        plan,
-        target,
-    };
+/// The lighting and the anti-aliasing are counted as one draw of one triangle each.
+const FULL_SCREEN_PASSES: usize = 2;
 
-    for (layer, cascade) in (0..).zip(&plan.shadows) {
-        frame.draw_view(cascade, &[], Some(&layer_view(shadow_maps, layer, 0)));
-    }
-
-    let picture = match plan.mode {
-        Mode::Lit | Mode::Levels | Mode::Reuse | Mode::Wireframe => {
-            frame.fill_geometry_buffer();
-            frame.light(shadow_maps);
-            &target.lit
-        }
-        Mode::Coverage => {
-            frame.fill_geometry_buffer();
-            let [albedo, ..] = &target.geometry_buffer;
-            albedo
-        }
-        Mode::Overdraw => {
-            frame.draw_view(&plan.camera, std::slice::from_ref(&target.lit), None);
-            &target.lit
-        }
-        Mode::Atlases => {
-            frame.full_screen_pass("atlases.wgsl", Purpose::ShowAtlas, &plan.atlas_strips);
-            &target.lit
-        }
-    };
-
-    frame.anti_alias(picture);
-    gpu.queue.submit([frame.encoder.finish()]);
-}
-
-struct FrameEncoder<'a> {
-    gpu: &'a Gpu,
-    pipelines: &'a mut PipelineCache,
-    plan: &'a FramePlan,
-    target: &'a Target,
-    forest_textures: &'a wgpu::BindGroup,
-    uniforms: wgpu::BindGroup,
-    encoder: wgpu::CommandEncoder,
+pub struct FrameEncoder<'a> {
+    pub gpu: &'a Gpu,
+    pub pipelines: &'a mut PipelineCache,
+    pub seasonal: &'a SeasonalResources,
+    pub views: &'a FrameViews,
+    pub target: &'a Target,
 }
 
 impl FrameEncoder<'_> {
-    /// One pass with all the batches of a view.
-    fn draw_view(
-        &mut self,
-        view: &ViewDraws,
-        colors: &[wgpu::TextureView],
-        depth: Option<&wgpu::TextureView>,
-    ) {
-        let mut pass = passes::begin(&mut self.encoder, colors, depth);
-        for layer in &view.layers {
-            pass.set_bind_group(VIEW_GROUP, &self.uniforms, &[layer.view_uniform]);
-            pass.set_bind_group(FOREST_GROUP, &layer.textures, &[]);
-            for batch in &layer.batches {
-                batch.record(&mut pass, &self.uniforms);
+    /// Draws the frame into the target. The cache has a plan for each view.
+    pub fn submit(mut self, cache: &mut FrameCache, timer: Option<&mut GpuTimer>) -> FrameStats {
+        let mut recorder = Recorder::new(self.gpu, timer);
+        let [camera_plan, cascade_plans @ ..] = &cache.plans;
+
+        let shadow_maps = cache
+            .shadow_maps
+            .texture(self.gpu, self.views.shadow_resolution);
+        for (index, (view, plan)) in self
+            .views
+            .cascades
+            .iter()
+            .zip(cascade_plans.iter().flatten())
+            .enumerate()
+        {
+            if cache.shadow_maps.assign(index, view) {
+                let map = layer_view(&shadow_maps, index as u32, 0);
+                recorder.draw_into(&[], Some(&map), |recorder| {
+                    self.draw_view(recorder, view, plan)
+                });
             }
+        }
+        if let Some(plan) = camera_plan {
+            self.draw_picture(&mut recorder, plan, &shadow_maps);
+        }
+        let counts = recorder.finish_frame();
+
+        let mut stats = FrameStats {
+            triangles: counts.triangles + FULL_SCREEN_PASSES as u64,
+            draw_calls: counts.draw_calls + FULL_SCREEN_PASSES,
+            ..FrameStats::default()
+        };
+        for layer in camera_plan.iter().flat_map(|plan| &plan.layers) {
+            stats.expanded_trees += layer.expanded_trees;
+            stats.left_out += layer.left_out;
+        }
+        for layer in &self.seasonal.layers {
+            stats.atlas_bytes += layer.atlases.iter().map(|atlas| atlas.bytes).sum::<u64>();
+            stats.bake_seconds += layer.bake_seconds;
+        }
+        stats
+    }
+
+    fn draw_picture(
+        &mut self,
+        recorder: &mut Recorder,
+        plan: &ViewPlan,
+        shadow_maps: &wgpu::Texture,
+    ) {
+        let target = self.target;
+        let camera = &self.views.camera;
+        let draw_camera = |recorder: &mut Recorder| self.draw_view(recorder, camera, plan);
+        match camera.key.mode {
+            Mode::Lit | Mode::Levels | Mode::Reuse | Mode::Wireframe => {
+                recorder.draw_into(&target.geometry_buffer, Some(&target.depth), draw_camera);
+                self.light(recorder, shadow_maps);
+            }
+            Mode::Coverage => {
+                recorder.draw_into(&target.geometry_buffer, Some(&target.depth), draw_camera);
+                let [albedo, ..] = &target.geometry_buffer;
+                self.anti_alias(recorder, albedo);
+            }
+            Mode::Overdraw => {
+                let lit = target.lit(self.gpu);
+                recorder.draw_into(std::slice::from_ref(lit), None, draw_camera);
+                self.anti_alias(recorder, lit);
+            }
+            Mode::Atlases => self.show_atlases(recorder),
         }
     }
 
-    fn fill_geometry_buffer(&mut self) {
-        self.draw_view(
-            &self.plan.camera,
-            &self.target.geometry_buffer,
-            Some(&self.target.depth),
-        );
+    fn draw_view(&self, recorder: &mut Recorder, view: &View, plan: &ViewPlan) {
+        let mut uniforms = Uniforms::default();
+        let mut offsets = Vec::new();
+        for layer in &plan.layers {
+            offsets.push(uniforms.push(&ViewUniform {
+                tree_height: layer.tree_height,
+                ..view.uniform
+            }));
+        }
+        let views = uniforms.upload(self.gpu, &self.pipelines.layouts);
+
+        for (layer, view_uniform) in plan.layers.iter().zip(offsets) {
+            let bindings = Bindings {
+                views: &views,
+                view_uniform,
+                uniforms: &plan.uniforms,
+                textures: &layer.textures,
+            };
+            recorder.run(&layer.steps, bindings);
+        }
     }
 
-    /// Lights the geometry buffer into the target's `lit` texture.
-    fn light(&mut self, shadow_maps: &wgpu::Texture) {
+    /// Makes the finished picture from the geometry buffer.
+    fn light(&mut self, recorder: &mut Recorder, shadow_maps: &wgpu::Texture) {
+        let target = self.target;
+        let Some(lighting) = self.pipelines.lighting(self.views.coloring, target.samples) else {
+            return;
+        };
+
         let layouts = &self.pipelines.layouts;
         let shadow_maps = array_view(shadow_maps);
         let cascades = self
             .gpu
-            .buffer(&[self.plan.cascades], wgpu::BufferUsages::UNIFORM);
-
-        let mut bindings = Vec::from_iter(self.target.geometry_buffer.iter().map(TextureView));
+            .buffer(&[self.views.cascades_uniform], wgpu::BufferUsages::UNIFORM);
+        let mut bindings = Vec::from_iter(target.geometry_buffer.iter().map(TextureView));
         bindings.push(TextureView(&shadow_maps));
         bindings.push(Sampler(&layouts.comparing));
         bindings.push(cascades.as_entire_binding());
-        let whole_picture = Strip {
-            view_uniform: self.plan.view_uniform,
-            inputs: self.gpu.bind(&layouts.lighting, &bindings),
-        };
-        let purpose = Purpose::Lighting(self.plan.coloring);
-        self.full_screen_pass("lighting.wgsl", purpose, &[whole_picture]);
+        let inputs = [self.gpu.bind(&layouts.lighting, &bindings)];
+
+        if lighting.averages_samples {
+            self.full_screen_pass(recorder, &lighting.pipeline, &inputs, target.picture());
+        } else {
+            self.full_screen_pass(recorder, &lighting.pipeline, &inputs, target.lit(self.gpu));
+            self.anti_alias(recorder, target.lit(self.gpu));
+        }
     }
 
-    /// Runs a shader over the target's `lit` texture, which `strips` share evenly from left to right.
-    fn full_screen_pass(&mut self, shader: &str, purpose: Purpose, strips: &[Strip]) {
-        let Some(pipeline) = self.pipelines.for_file(shader, purpose) else {
+    /// Makes the finished picture from the first atlas of each layer that has one.
+    fn show_atlases(&mut self, recorder: &mut Recorder) {
+        let Some(pipeline) = self.pipelines.for_file("atlases.wgsl", Purpose::ShowAtlas) else {
             return;
         };
-        let height = self.target.lit.texture().height() as f32;
-        let strip_width = self.target.lit.texture().width() as f32 / strips.len() as f32;
+        let atlases = self
+            .seasonal
+            .layers
+            .iter()
+            .filter_map(|layer| layer.atlases.first());
+        let inputs: Vec<wgpu::BindGroup> = atlases.map(|atlas| atlas.bind_group.clone()).collect();
+        let lit = self.target.lit(self.gpu);
+        self.full_screen_pass(recorder, &pipeline, &inputs, lit);
+        self.anti_alias(recorder, lit);
+    }
+
+    /// Runs a shader over `output`, in a strip from top to bottom for each of `inputs`.
+    fn full_screen_pass(
+        &self,
+        recorder: &mut Recorder,
+        pipeline: &wgpu::RenderPipeline,
+        inputs: &[wgpu::BindGroup],
+        output: &wgpu::TextureView,
+    ) {
+        let strip_count = inputs.len() as f32;
+        let strip_width = output.texture().width() as f32 / strip_count;
+        let height = output.texture().height() as f32;
+
+        let camera = self.views.camera.uniform;
+        let mut uniforms = Uniforms::default();
+        let view_uniform = uniforms.push(&ViewUniform {
+            right: camera.right / strip_count,
+            ..camera
+        });
+        let uniforms = uniforms.upload(self.gpu, &self.pipelines.layouts);
 
         let mut pass = passes::begin(
-            &mut self.encoder,
-            std::slice::from_ref(&self.target.lit),
+            recorder.encoder(),
+            std::slice::from_ref(output),
             None,
+            Load::Clear,
         );
-        pass.set_pipeline(&pipeline);
-        pass.set_bind_group(FOREST_GROUP, self.forest_textures, &[]);
-        for (index, strip) in strips.iter().enumerate() {
-            let left = index as f32 * strip_width;
-            pass.set_viewport(left, 0.0, strip_width, height, 0.0, 1.0);
-            pass.set_bind_group(VIEW_GROUP, &self.uniforms, &[strip.view_uniform]);
-            // The shader reads no `DrawUniform`, but the layout needs something there.
-            pass.set_bind_group(DRAW_GROUP, &self.uniforms, &[strip.view_uniform]);
-            pass.set_bind_group(INPUT_GROUP, &strip.inputs, &[]);
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(VIEW_GROUP, &uniforms, &[view_uniform]);
+        // The shader reads no `DrawUniform`, but the layout needs something there.
+        pass.set_bind_group(DRAW_GROUP, &uniforms, &[view_uniform]);
+        pass.set_bind_group(FOREST_GROUP, &self.seasonal.textures, &[]);
+        for (index, inputs) in inputs.iter().enumerate() {
+            pass.set_viewport(
+                index as f32 * strip_width,
+                0.0,
+                strip_width,
+                height,
+                0.0,
+                1.0,
+            );
+            pass.set_bind_group(INPUT_GROUP, inputs, &[]);
             passes::draw_full_screen(&mut pass);
         }
     }
 
     /// Makes the finished picture: averages a pixel's four samples, or smooths the edges of one.
-    fn anti_alias(&mut self, picture: &wgpu::TextureView) {
+    fn anti_alias(&mut self, recorder: &mut Recorder, samples: &wgpu::TextureView) {
         let shader = if self.target.samples > 1 {
             "mipmap.wgsl"
         } else {
@@ -150,10 +219,10 @@ impl FrameEncoder<'_> {
         passes::filter(
             self.gpu,
             self.pipelines,
-            &mut self.encoder,
+            recorder.encoder(),
             shader,
-            picture,
-            &self.target.view,
+            samples,
+            self.target.picture(),
         );
     }
 }

@@ -4,6 +4,7 @@ use crate::gpu::{Gpu, failure, layer_view};
 use crate::shading::layouts::{BYTES, DEPTH, GEOMETRY_BUFFER};
 use image::RgbImage;
 use spinney_scene::Diagnostic;
+use std::sync::OnceLock;
 
 /// A picture with more pixels than this gets one sample for each.
 const MAX_SUPERSAMPLED: u32 = 1 << 22;
@@ -11,12 +12,11 @@ const MAX_SUPERSAMPLED: u32 = 1 << 22;
 /// A picture in sRGB, and the buffers that it is made from.
 pub struct Target {
     texture: wgpu::Texture,
-    /// The finished picture.
-    pub(crate) view: wgpu::TextureView,
+    view: wgpu::TextureView,
     pub(crate) geometry_buffer: [wgpu::TextureView; 3],
     pub(crate) depth: wgpu::TextureView,
-    /// The picture before anti-aliasing.
-    pub(crate) lit: wgpu::TextureView,
+    /// The picture before anti-aliasing. The lighting of four samples a pixel needs none.
+    lit: OnceLock<wgpu::TextureView>,
     /// The samples along a side of a pixel.
     pub(crate) samples: u32,
 }
@@ -40,7 +40,7 @@ impl Target {
                 texture,
                 geometry_buffer: GEOMETRY_BUFFER.map(view),
                 depth: view(DEPTH),
-                lit: view(BYTES),
+                lit: OnceLock::new(),
                 samples,
             }
         })
@@ -49,6 +49,20 @@ impl Target {
     /// Its width and height.
     pub fn size(&self) -> [u32; 2] {
         [self.texture.width(), self.texture.height()]
+    }
+
+    /// The finished picture, for a window on the same device to show. Its format is `Rgba8Unorm`, and its
+    /// values are in sRGB.
+    pub fn picture(&self) -> &wgpu::TextureView {
+        &self.view
+    }
+
+    /// A picture with a texel for each sample. It is made when it is first needed.
+    pub(crate) fn lit(&self, gpu: &Gpu) -> &wgpu::TextureView {
+        self.lit.get_or_init(|| {
+            let [width, height] = self.size().map(|side| side * self.samples);
+            layer_view(&gpu.texture([width, height, 1], BYTES, 1), 0, 0)
+        })
     }
 
     /// Waits for the picture, and returns it.

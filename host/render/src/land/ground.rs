@@ -4,7 +4,7 @@
 //! grid, which morphs into the next coarser one with distance. `ground.wgsl` does the same sums.
 
 use crate::camera::Frustum;
-use crate::draw::batch::GpuLevel;
+use crate::draw::level::GpuLevel;
 use crate::draw::passes;
 use crate::gpu::{Gpu, layer_view};
 use crate::shading::layouts::BYTES;
@@ -37,7 +37,7 @@ pub struct Ground {
     pub lowest: f32,
     pub highest: f32,
     /// The side of the smallest cell.
-    finest_side: f32,
+    pub finest_side: f32,
     /// The grid that every cell is drawn with.
     pub level: GpuLevel,
     pub heights: wgpu::TextureView,
@@ -45,7 +45,7 @@ pub struct Ground {
 }
 
 /// What decides how fine the cells are.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct GroundLod {
     pub eye: Vec3,
     /// The eye's height above the ground.

@@ -1,11 +1,9 @@
 //! The formats and bindings that the shaders and the renderer agree on.
 
 use crate::gpu::Gpu;
-use crate::shading::records::{CellRecord, LeafRecord, SegmentRecord, TreeRecord};
-use spinney_sdk::data::Elements;
 use wgpu::{
-    BindingType, SamplerBindingType, TextureFormat, TextureSampleType, TextureViewDimension,
-    vertex_attr_array,
+    BindingType, SamplerBindingType, ShaderStages, TextureFormat, TextureSampleType,
+    TextureViewDimension,
 };
 
 /// Numbers from 0 to 1, or a finished picture.
@@ -13,6 +11,8 @@ pub const BYTES: TextureFormat = TextureFormat::Rgba8Unorm;
 /// Colours in linear light.
 pub const COLORS: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 pub const DEPTH: TextureFormat = TextureFormat::Depth32Float;
+/// A cascade's depth is linear and spans a few times its width, so 16 bits are finer than its texels.
+pub const SHADOW_DEPTH: TextureFormat = TextureFormat::Depth16Unorm;
 /// The geometry buffer: the outputs of `store` in `output.wgsl`.
 pub const GEOMETRY_BUFFER: [TextureFormat; 3] = [BYTES, BYTES, TextureFormat::R32Float];
 /// An atlas's third texture: the depth, and 1 for a leaf.
@@ -26,7 +26,7 @@ pub const VIEW_GROUP: u32 = 0;
 pub const DRAW_GROUP: u32 = 1;
 /// The index of the bind group that holds the textures of the species and of the ground.
 pub const FOREST_GROUP: u32 = 2;
-/// The index of the bind group that holds a level's atlas, or the inputs of the lighting.
+/// The index of the bind group that holds a level's atlas, or the inputs of the lighting or of an expansion.
 pub const INPUT_GROUP: u32 = 3;
 
 /// The anisotropy of texture filtering on a graphics card.
@@ -44,6 +44,12 @@ pub struct Layouts {
     pub lighting: wgpu::BindGroupLayout,
     /// For the only group of a full-screen filter.
     pub filter: wgpu::BindGroupLayout,
+    /// For `INPUT_GROUP` of `expand_parts.wgsl`.
+    pub expand_parts: wgpu::BindGroupLayout,
+    /// For `INPUT_GROUP` of `expand_sites.wgsl`.
+    pub expand_sites: wgpu::BindGroupLayout,
+    /// It is never anisotropic. Atlases are read through it, with coordinates that jump from tile to
+    /// tile, and some drivers take those jumps for a steep angle.
     pub clamping: wgpu::Sampler,
     pub repeating: wgpu::Sampler,
     /// For shadow maps.
@@ -53,7 +59,7 @@ pub struct Layouts {
 impl Layouts {
     pub fn new(gpu: &Gpu) -> Self {
         use TextureSampleType::{Depth, Float};
-        use TextureViewDimension::{D2, D2Array};
+        use TextureViewDimension::{D2, D2Array, D3};
 
         let unfiltered = texture_binding(Float { filterable: false }, D2);
         let filtered = texture_binding(Float { filterable: true }, D2);
@@ -78,14 +84,32 @@ impl Layouts {
             shadow_sampler,
             uniform(false),
         ];
+
+        let storage = |read_only| BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Storage { read_only },
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        };
+        let input = storage(true);
+        let output = storage(false);
+        let volume = texture_binding(Float { filterable: true }, D3);
+        let expand_parts = [
+            input, output, output, input, input, input, input, input, volume,
+        ];
+        let expand_sites = [input, output, output, input, input];
+
+        let drawing = ShaderStages::VERTEX_FRAGMENT;
+        let computing = ShaderStages::COMPUTE;
         Self {
-            uniform: group_layout(gpu, &[uniform(true)]),
-            forest: group_layout(gpu, &forest),
-            atlas: group_layout(gpu, &[array; 3]),
-            lighting: group_layout(gpu, &lighting),
-            filter: group_layout(gpu, &[filtered, sampler]),
-            clamping: texture_sampler(gpu, wgpu::AddressMode::ClampToEdge),
-            repeating: texture_sampler(gpu, wgpu::AddressMode::Repeat),
+            uniform: group_layout(gpu, drawing | computing, &[uniform(true)]),
+            forest: group_layout(gpu, drawing | computing, &forest),
+            atlas: group_layout(gpu, drawing, &[array; 3]),
+            lighting: group_layout(gpu, drawing, &lighting),
+            filter: group_layout(gpu, drawing, &[filtered, sampler]),
+            expand_parts: group_layout(gpu, computing, &expand_parts),
+            expand_sites: group_layout(gpu, computing, &expand_sites),
+            clamping: texture_sampler(gpu, wgpu::AddressMode::ClampToEdge, 1),
+            repeating: texture_sampler(gpu, wgpu::AddressMode::Repeat, HARDWARE_ANISOTROPY),
             comparing: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
                 compare: Some(wgpu::CompareFunction::GreaterEqual),
                 ..bilinear()
@@ -95,12 +119,16 @@ impl Layouts {
 }
 
 /// A layout with `types` at bindings 0, 1 and so on.
-fn group_layout(gpu: &Gpu, types: &[BindingType]) -> wgpu::BindGroupLayout {
+fn group_layout(
+    gpu: &Gpu,
+    visibility: ShaderStages,
+    types: &[BindingType],
+) -> wgpu::BindGroupLayout {
     let mut entries = Vec::new();
     for (binding, &ty) in (0..).zip(types) {
         entries.push(wgpu::BindGroupLayoutEntry {
             binding,
-            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+            visibility,
             ty,
             count: None,
         });
@@ -131,7 +159,7 @@ fn bilinear() -> wgpu::SamplerDescriptor<'static> {
     }
 }
 
-fn texture_sampler(gpu: &Gpu, address_mode: wgpu::AddressMode) -> wgpu::Sampler {
+fn texture_sampler(gpu: &Gpu, address_mode: wgpu::AddressMode, anisotropy: u16) -> wgpu::Sampler {
     let mut descriptor = wgpu::SamplerDescriptor {
         address_mode_u: address_mode,
         address_mode_v: address_mode,
@@ -140,35 +168,7 @@ fn texture_sampler(gpu: &Gpu, address_mode: wgpu::AddressMode) -> wgpu::Sampler 
     // A software adapter pays for every texel that it reads, so it stays bilinear.
     if !gpu.is_software() {
         descriptor.mipmap_filter = wgpu::MipmapFilterMode::Linear;
-        descriptor.anisotropy_clamp = HARDWARE_ANISOTROPY;
+        descriptor.anisotropy_clamp = anisotropy;
     }
     gpu.device.create_sampler(&descriptor)
-}
-
-/// The buffers of a level's vertices and of its elements.
-pub fn vertex_buffers(elements: Elements) -> [Option<wgpu::VertexBufferLayout<'static>>; 2] {
-    const VERTEX: &[wgpu::VertexAttribute] = &vertex_attr_array![0 => Float32x4];
-    const SEGMENT: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x3, 6 => Unorm8x4];
-    const LEAF: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Snorm16x4, 3 => Snorm8x4, 4 => Unorm16x4, 5 => Uint8x4];
-    const TREE: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4];
-    const CELL: &[wgpu::VertexAttribute] = &vertex_attr_array![1 => Float32x4];
-
-    let (attributes, stride) = match elements {
-        Elements::Segments => (SEGMENT, size_of::<SegmentRecord>()),
-        Elements::Leaves => (LEAF, size_of::<LeafRecord>()),
-        Elements::Trees => (TREE, size_of::<TreeRecord>()),
-        Elements::Cells => (CELL, size_of::<CellRecord>()),
-    };
-    [
-        Some(wgpu::VertexBufferLayout {
-            array_stride: size_of::<[f32; 4]>() as u64,
-            step_mode: wgpu::VertexStepMode::Vertex,
-            attributes: VERTEX,
-        }),
-        Some(wgpu::VertexBufferLayout {
-            array_stride: stride as u64,
-            step_mode: wgpu::VertexStepMode::Instance,
-            attributes,
-        }),
-    ]
 }

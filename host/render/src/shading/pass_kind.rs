@@ -21,6 +21,16 @@ impl Coloring {
     }
 }
 
+/// How a level's shader learns of an element's tree. `docs/shaders.md` describes both ways.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Interface {
+    /// From the uniform `draw`. Levels of whole trees and of cells have only this interface.
+    #[default]
+    PerTree,
+    /// From the element itself, so that one draw serves many trees.
+    Instanced,
+}
+
 /// What a level's `surface` is drawn into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PassKind {
@@ -38,7 +48,7 @@ pub enum PassKind {
 
 impl PassKind {
     /// The WGSL that turns a shader's `surface` into a fragment stage.
-    pub fn entry_point(self, elements: Elements) -> String {
+    pub fn entry_point(self, elements: Elements, interface: Interface) -> String {
         let (output, body) = match self {
             Self::Geometry(_) | Self::Wireframe => {
                 ("-> Stored", "return store(surface(in), in.clip.xy)")
@@ -53,8 +63,12 @@ impl PassKind {
             Self::Bake(_) => ("-> Baked", "return bake(surface(in), in.clip.xy)"),
             Self::Overdraw => ("-> @location(0) vec4f", "return overdraw()"),
         };
+        let preamble = match interface {
+            Interface::PerTree => "",
+            Interface::Instanced => "unpack_draw(in.packed_draw);",
+        };
         format!(
-            "#include \"output.wgsl\"\n@fragment fn fragment(in: Fragment) {output} {{ {body}; }}"
+            "#include \"output.wgsl\"\n@fragment fn fragment(in: Fragment) {output} {{ {preamble} {body}; }}"
         )
     }
 

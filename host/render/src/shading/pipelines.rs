@@ -1,139 +1,59 @@
-//! The cache of render pipelines.
-//!
-//! A pipeline is made when it is first used, and again after a shader changes. If the changed shader
-//! does not compile, the last good pipeline stays in use.
+//! The pipelines that draw levels, light and filter pictures, and expand trees.
 
 use crate::gpu::Gpu;
-use crate::shading::layouts::{self, BYTES, DEPTH, Layouts};
-use crate::shading::pass_kind::{Coloring, PassKind};
+use crate::shading::cache::{Attempt, ShaderCache};
+use crate::shading::layouts::Layouts;
+use crate::shading::pass_kind::{Coloring, Interface, PassKind};
+use crate::shading::purpose::{self, Purpose, SAMPLES_PER_SIDE};
 use crate::shading::sources::{ComposedShader, Shaders};
 use spinney_scene::Diagnostic;
 use spinney_scene::files::Seen;
-use spinney_sdk::data::{Elements, Level};
-use std::collections::HashMap;
+use spinney_sdk::data::Level;
 
-/// The constant of `attribute.wgsl` that a pipeline can override.
-const SHOWS_ATTRIBUTE: &str = "shows_attribute";
-
-/// What a shader is compiled for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Purpose {
-    /// Drawing a level's elements in a pass.
-    Level(PassKind, Elements),
-    /// A full-screen pass that lights the geometry buffer.
-    Lighting(Coloring),
-    /// A full-screen pass that shows an atlas.
-    ShowAtlas,
-    /// A full-screen pass that reads one texture and writes another, of this format.
-    Filter(wgpu::TextureFormat),
+/// A compute shader of the renderer's own. It may include the user's shaders.
+pub struct ComputeShader {
+    pub name: &'static str,
+    pub text: &'static str,
+    /// The layout of its `INPUT_GROUP`.
+    pub inputs: fn(&Layouts) -> &wgpu::BindGroupLayout,
+    pub constants: &'static [(&'static str, f64)],
 }
 
-impl Purpose {
-    fn pass(self) -> Option<PassKind> {
-        match self {
-            Self::Level(pass, _) => Some(pass),
-            _ => None,
-        }
-    }
+pub struct Lighting {
+    pub pipeline: wgpu::RenderPipeline,
+    /// Whether it writes the mean of a pixel's samples. A copy of version 1's shader writes each sample.
+    pub averages_samples: bool,
+}
 
-    fn coloring(self) -> Coloring {
-        match self {
-            Self::Level(PassKind::Geometry(coloring) | PassKind::Bake(coloring), _)
-            | Self::Lighting(coloring) => coloring,
-            _ => Coloring::Natural,
-        }
-    }
+struct RenderPipeline {
+    pipeline: wgpu::RenderPipeline,
+    takes_sample_count: bool,
+}
 
-    fn bind_groups(self, layouts: &Layouts) -> Vec<Option<&wgpu::BindGroupLayout>> {
-        let inputs = match self {
-            Self::Filter(_) => return vec![Some(&layouts.filter)],
-            Self::Lighting(_) => &layouts.lighting,
-            Self::Level(..) | Self::ShowAtlas => &layouts.atlas,
-        };
-        vec![
-            Some(&layouts.uniform),
-            Some(&layouts.uniform),
-            Some(&layouts.forest),
-            Some(inputs),
-        ]
-    }
-
-    fn color_targets(self) -> Vec<Option<wgpu::ColorTargetState>> {
-        let formats = match &self {
-            Self::Level(pass, _) => pass.formats(),
-            Self::Lighting(_) | Self::ShowAtlas => &[BYTES],
-            Self::Filter(format) => std::slice::from_ref(format),
-        };
-
-        // With "screen" blending, each fragment brings a pixel nearer to white.
-        let screen = wgpu::BlendComponent {
-            dst_factor: wgpu::BlendFactor::OneMinusSrc,
-            ..wgpu::BlendComponent::REPLACE
-        };
-        let blend = match self.pass() {
-            Some(PassKind::Overdraw) => Some(wgpu::BlendState {
-                color: screen,
-                alpha: screen,
-            }),
-            _ => None,
-        };
-        formats
-            .iter()
-            .map(|&format| {
-                Some(wgpu::ColorTargetState {
-                    blend,
-                    ..format.into()
-                })
-            })
-            .collect()
-    }
-
-    fn depth_test(self) -> Option<wgpu::DepthStencilState> {
-        if self.pass()? == PassKind::Overdraw {
-            return None;
-        }
-        Some(wgpu::DepthStencilState {
-            format: DEPTH,
-            depth_write_enabled: Some(true),
-            // Depth is reversed: 1 at the camera and 0 at infinity.
-            depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-            stencil: Default::default(),
-            bias: Default::default(),
-        })
-    }
-
-    fn topology(self) -> wgpu::PrimitiveTopology {
-        match self.pass() {
-            Some(PassKind::Wireframe) => wgpu::PrimitiveTopology::LineList,
-            _ => wgpu::PrimitiveTopology::TriangleList,
-        }
-    }
+/// Whether a level's shader has the instanced interface.
+enum Instancing {
+    Offered,
+    NotOffered,
+    /// It is offered, but compiles only for the per-tree interface. This warning says why.
+    Broken(Diagnostic),
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct Key {
+struct RenderKey {
     text: String,
     purpose: Purpose,
-}
-
-#[derive(Default)]
-struct Entry {
-    /// The last pipeline that compiled.
-    pipeline: Option<wgpu::RenderPipeline>,
-    /// Why the last attempt failed, if it did.
-    problem: Option<Diagnostic>,
-    /// The files that the last attempt read or looked for.
-    files: Vec<Seen>,
-    up_to_date: bool,
 }
 
 pub struct PipelineCache {
     gpu: Gpu,
     shaders: Shaders,
     pub layouts: Layouts,
-    /// In the order of their first use, so that problems are reported in a steady order.
-    entries: Vec<Entry>,
-    indices: HashMap<Key, usize>,
+    render: ShaderCache<RenderKey, RenderPipeline>,
+    compute: ShaderCache<&'static str, wgpu::ComputePipeline>,
+    /// By the text of a level's shader.
+    instancing: ShaderCache<String, Instancing>,
+    /// How often the shaders have changed. Whoever keeps a pipeline drops it when this differs.
+    pub generation: u64,
 }
 
 impl PipelineCache {
@@ -142,144 +62,196 @@ impl PipelineCache {
             gpu: gpu.clone(),
             shaders,
             layouts: Layouts::new(gpu),
-            entries: Vec::new(),
-            indices: HashMap::new(),
+            render: ShaderCache::default(),
+            compute: ShaderCache::default(),
+            instancing: ShaderCache::default(),
+            generation: 0,
         }
     }
 
     /// The pipeline for a file of the shader folder.
     pub fn for_file(&mut self, name: &str, purpose: Purpose) -> Option<wgpu::RenderPipeline> {
-        self.get(name, &format!("#include \"{name}\""), purpose)
+        let found = self.render_pipeline(name, &format!("#include \"{name}\""), purpose)?;
+        Some(found.pipeline.clone())
+    }
+
+    /// The pipeline that lights a geometry buffer with this many samples along a side of a pixel.
+    pub fn lighting(&mut self, coloring: Coloring, samples: u32) -> Option<Lighting> {
+        let purpose = Purpose::Lighting(coloring, samples);
+        let found = self.render_pipeline("lighting.wgsl", "#include \"lighting.wgsl\"", purpose)?;
+        Some(Lighting {
+            pipeline: found.pipeline.clone(),
+            averages_samples: found.takes_sample_count && samples > 1,
+        })
     }
 
     /// The pipeline that draws a level in a pass.
-    pub fn for_level(&mut self, level: &Level, pass: PassKind) -> Option<wgpu::RenderPipeline> {
-        self.get(
-            &level.name,
-            &level.shader,
-            Purpose::Level(pass, level.elements),
-        )
+    pub fn for_level(
+        &mut self,
+        level: &Level,
+        pass: PassKind,
+        interface: Interface,
+    ) -> Option<wgpu::RenderPipeline> {
+        let purpose = Purpose::Level(pass, level.elements, interface);
+        let found = self.render_pipeline(&level.name, &level.shader, purpose)?;
+        Some(found.pipeline.clone())
     }
 
     /// The pipeline for the shader `text`, unless it has never compiled. `name` is for messages.
-    fn get(&mut self, name: &str, text: &str, purpose: Purpose) -> Option<wgpu::RenderPipeline> {
-        let key = Key {
+    fn render_pipeline(
+        &mut self,
+        name: &str,
+        text: &str,
+        purpose: Purpose,
+    ) -> Option<&RenderPipeline> {
+        let key = RenderKey {
             text: text.to_owned(),
             purpose,
         };
-        let index = *self.indices.entry(key).or_insert(self.entries.len());
-        if index == self.entries.len() {
-            self.entries.push(Entry::default());
-        }
-
-        if !self.entries[index].up_to_date {
-            let mut composed = ComposedShader::default();
-            let result = self.compile(name, text, purpose, &mut composed);
-            let entry = &mut self.entries[index];
-            entry.files = composed.files;
-            entry.up_to_date = true;
-            entry.problem = None;
-            match result {
-                Ok(pipeline) => entry.pipeline = Some(pipeline),
-                Err(problem) => entry.problem = Some(problem),
+        self.render.get(key, |composed| {
+            let mut entry_point = String::new();
+            if let Purpose::Level(pass, elements, interface) = purpose {
+                *composed = ComposedShader::new(interface);
+                entry_point = pass.entry_point(elements, interface);
             }
-        }
-        self.entries[index].pipeline.clone()
+            self.shaders.compose(name, text, &entry_point, composed)?;
+
+            let create = || purpose.pipeline(&self.gpu, &self.layouts, name, &composed.text);
+            Ok(RenderPipeline {
+                pipeline: self
+                    .gpu
+                    .guard(create)
+                    .map_err(|error| misfit(name, &error))?,
+                takes_sample_count: purpose::has_constant(&composed.text, SAMPLES_PER_SIDE),
+            })
+        })
+    }
+
+    /// The pipeline for a compute shader, whose entry point is `expand`.
+    pub fn for_compute(&mut self, shader: &ComputeShader) -> Option<wgpu::ComputePipeline> {
+        let found = self.compute.get(shader.name, |composed| {
+            self.shaders
+                .compose(shader.name, shader.text, "", composed)?;
+            let create = || compute_pipeline(&self.gpu, &self.layouts, shader, &composed.text);
+            self.gpu
+                .guard(create)
+                .map_err(|error| misfit(shader.name, &error))
+        });
+        found.cloned()
+    }
+
+    /// Whether a level of segments or leaves can be drawn through the instanced interface.
+    pub fn is_instanced(&mut self, level: &Level) -> bool {
+        let make = |composed: &mut ComposedShader| instancing(&self.shaders, level, composed);
+        let found = self.instancing.get(level.shader.clone(), make);
+        matches!(found, Some(Instancing::Offered))
     }
 
     /// Has every pipeline made again when it is next used.
     pub fn invalidate(&mut self) {
-        for entry in &mut self.entries {
-            entry.up_to_date = false;
-        }
+        self.render.invalidate();
+        self.compute.invalidate();
+        self.instancing.invalidate();
+        self.generation += 1;
     }
 
-    fn in_use(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.iter().filter(|entry| entry.up_to_date)
+    fn attempts(&self) -> impl Iterator<Item = &Attempt> {
+        let of_pipelines = self.render.attempts().chain(self.compute.attempts());
+        of_pipelines.chain(self.instancing.attempts())
     }
 
-    /// What is wrong with the shaders, each mistake once.
+    /// What is wrong with the shaders, each mistake once, and errors first.
     pub fn problems(&self) -> Vec<Diagnostic> {
-        distinct(self.in_use().filter_map(|entry| entry.problem.as_ref()))
+        let errors = self
+            .attempts()
+            .filter_map(|attempt| attempt.problem.as_ref());
+        let warnings = self
+            .instancing
+            .values_in_use()
+            .filter_map(|instancing| match instancing {
+                Instancing::Broken(warning) => Some(warning),
+                _ => None,
+            });
+        distinct(errors.chain(warnings))
     }
 
     /// The files that the pipelines were made from.
     pub fn files(&self) -> Vec<Seen> {
-        distinct(self.in_use().flat_map(|entry| &entry.files))
+        distinct(self.attempts().flat_map(|attempt| &attempt.files))
     }
 
-    fn compile(
-        &self,
-        name: &str,
-        text: &str,
-        purpose: Purpose,
-        composed: &mut ComposedShader,
-    ) -> Result<wgpu::RenderPipeline, Diagnostic> {
-        let entry_point = match purpose {
-            Purpose::Level(pass, elements) => pass.entry_point(elements),
-            _ => String::new(),
-        };
-        self.shaders.compose(name, text, &entry_point, composed)?;
+    /// The WGSL that the pipelines were made from.
+    pub fn texts(&self) -> Vec<String> {
+        distinct(self.attempts().map(|attempt| &attempt.text))
+    }
+}
 
-        // Valid WGSL can still disagree with the bindings or the vertex attributes.
-        let pipeline = self
-            .gpu
-            .guard(|| self.create_pipeline(name, &composed.text, purpose));
-        pipeline.map_err(|error| {
-            Diagnostic::error(format!(
-                "the shader of `{name}` does not fit: {}",
-                error.message
-            ))
-        })
+/// The error for valid WGSL that disagrees with the bindings or the vertex attributes.
+fn misfit(name: &str, error: &Diagnostic) -> Diagnostic {
+    Diagnostic::error(format!(
+        "the shader of `{name}` does not fit: {}",
+        error.message
+    ))
+}
+
+fn instancing(
+    shaders: &Shaders,
+    level: &Level,
+    composed: &mut ComposedShader,
+) -> Result<Instancing, Diagnostic> {
+    let pass = PassKind::Geometry(Coloring::Natural);
+    shaders.compose_level(level, pass, composed)?;
+    if !composed.offers_instancing {
+        return Ok(Instancing::NotOffered);
     }
 
-    fn create_pipeline(&self, name: &str, text: &str, purpose: Purpose) -> wgpu::RenderPipeline {
-        let device = &self.gpu.device;
-        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label: Some(name),
-            source: wgpu::ShaderSource::Wgsl(text.into()),
-        });
-        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &purpose.bind_groups(&self.layouts),
+    let mut instanced = ComposedShader::new(Interface::Instanced);
+    let result = shaders.compose_level(level, pass, &mut instanced);
+    composed.files.append(&mut instanced.files);
+    let Err(error) = result else {
+        return Ok(Instancing::Offered);
+    };
+    let message = format!(
+        "`{}` is drawn tree by tree, which is slower, since its shader cannot be instanced: {}",
+        level.name, error.message
+    );
+    let help = "if a shader of yours is a copy of an older one, start again from what `spinney unpack` writes";
+    Ok(Instancing::Broken(Diagnostic {
+        location: error.location,
+        ..Diagnostic::warning(message).help(help)
+    }))
+}
+
+fn compute_pipeline(
+    gpu: &Gpu,
+    layouts: &Layouts,
+    shader: &ComputeShader,
+    text: &str,
+) -> wgpu::ComputePipeline {
+    let groups = [
+        &layouts.uniform,
+        &layouts.uniform,
+        &layouts.forest,
+        (shader.inputs)(layouts),
+    ];
+    let layout = gpu
+        .device
+        .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &groups.map(Some),
             ..Default::default()
         });
-        let buffers = match purpose {
-            Purpose::Level(_, elements) => layouts::vertex_buffers(elements).to_vec(),
-            _ => Vec::new(),
-        };
-
-        // A shader need not know of attributes, and it is an error to set a constant that it lacks.
-        let has_constant = text.contains(&format!("override {SHOWS_ATTRIBUTE}"));
-        let mut options = wgpu::PipelineCompilationOptions::default();
-        if purpose.coloring() == Coloring::Attribute && has_constant {
-            options.constants = &[(SHOWS_ATTRIBUTE, 1.0)];
-        }
-
-        device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(name),
+    gpu.device
+        .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(shader.name),
             layout: Some(&layout),
-            vertex: wgpu::VertexState {
-                module: &module,
-                entry_point: Some("vertex"),
-                compilation_options: options.clone(),
-                buffers: &buffers,
-            },
-            primitive: wgpu::PrimitiveState {
-                topology: purpose.topology(),
+            module: &purpose::shader_module(gpu, shader.name, text),
+            entry_point: Some("expand"),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: shader.constants,
                 ..Default::default()
             },
-            depth_stencil: purpose.depth_test(),
-            multisample: Default::default(),
-            fragment: Some(wgpu::FragmentState {
-                module: &module,
-                entry_point: Some("fragment"),
-                compilation_options: options,
-                targets: &purpose.color_targets(),
-            }),
-            multiview_mask: None,
             cache: None,
         })
-    }
 }
 
 /// `items` in order, without repeats.

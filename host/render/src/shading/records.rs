@@ -1,17 +1,18 @@
 //! The records that shaders read. They mirror the structs of `common.wgsl`, which says what each field is.
 
-use spinney_sdk::bytemuck::{Pod, Zeroable};
+use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::glam::{Mat4, Vec2, Vec3, Vec4};
 
 /// Declares a struct that can be copied to the GPU byte for byte.
 macro_rules! record {
     ($name:ident { $($field:ident: $type:ty),+ $(,)? }) => {
         #[repr(C)]
-        #[derive(Clone, Copy, Pod, Zeroable)]
+        #[derive(Clone, Copy, PartialEq, spinney_sdk::bytemuck::Pod, spinney_sdk::bytemuck::Zeroable)]
         #[bytemuck(crate = "spinney_sdk::bytemuck")]
         pub struct $name { $(pub $field: $type,)+ }
     };
 }
+pub(crate) use record;
 
 record!(ViewUniform {
     to_clip: Mat4,

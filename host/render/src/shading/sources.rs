@@ -1,11 +1,14 @@
 //! WGSL sources: where they are found, how they include each other, and what is wrong with them.
 
-use crate::shading::pass_kind::{Coloring, PassKind};
+use crate::shading::directives::{Conditions, Directive};
+use crate::shading::pass_kind::{Coloring, Interface, PassKind};
 use spinney_scene::files::{self, Files, Seen};
 use spinney_scene::{Diagnostic, Location, Source};
+use spinney_sdk::data::Level;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use wgpu::naga;
+use wgpu::naga::valid::{Capabilities, ValidationFlags, Validator};
 
 /// Finds shaders by name.
 #[derive(Clone, Debug)]
@@ -20,6 +23,10 @@ pub struct Shaders {
 #[derive(Default)]
 pub(crate) struct ComposedShader {
     pub text: String,
+    /// The interface whose sections are kept.
+    interface: Interface,
+    /// Whether a line `#instanced` has been met.
+    pub offers_instancing: bool,
     /// Where each line of `text` came from.
     lines: Vec<LineOrigin>,
     /// The names of the files that have been included.
@@ -48,16 +55,27 @@ impl Shaders {
             shaders.folders.insert(0, folder.to_owned());
         }
 
-        let mut composed = ComposedShader::default();
-        shaders.append(&source, &mut composed)?;
-        composed.validate()
+        check_each_interface(|composed| {
+            shaders.append(&source, composed)?;
+            composed.validate()
+        })
     }
 
     /// Validates a level's shader with the entry point that draws it, without a GPU.
-    pub fn check_level(&self, level: &spinney_sdk::data::Level) -> Result<(), Diagnostic> {
-        let entry_point = PassKind::Geometry(Coloring::Natural).entry_point(level.elements);
-        let mut composed = ComposedShader::default();
-        self.compose(&level.name, &level.shader, &entry_point, &mut composed)
+    pub fn check_level(&self, level: &Level) -> Result<(), Diagnostic> {
+        let pass = PassKind::Geometry(Coloring::Natural);
+        check_each_interface(|composed| self.compose_level(level, pass, composed))
+    }
+
+    /// [`Self::compose`] for a level in a pass.
+    pub(crate) fn compose_level(
+        &self,
+        level: &Level,
+        pass: PassKind,
+        composed: &mut ComposedShader,
+    ) -> Result<(), Diagnostic> {
+        let entry_point = pass.entry_point(level.elements, composed.interface);
+        self.compose(&level.name, &level.shader, &entry_point, composed)
     }
 
     /// Composes and validates the shader `text`, followed by `entry_point`. `name` is for messages.
@@ -76,28 +94,35 @@ impl Shaders {
         composed.validate()
     }
 
-    /// Appends `source` to `composed`, with each `#include "name"` line replaced by that file.
+    /// Appends `source` to `composed`, and carries out its directives.
     fn append(
         &self,
         source: &Arc<Source>,
         composed: &mut ComposedShader,
     ) -> Result<(), Diagnostic> {
+        let mut conditions = Conditions::new(composed.interface);
         let mut offset = 0;
         for line in source.text.split_inclusive('\n') {
-            if let Some(argument) = line.trim().strip_prefix("#include") {
-                let location = Location::new(source, offset..offset + line.trim_end().len());
-                self.include(argument, &location, composed)?;
-            } else {
-                composed.lines.push(LineOrigin {
-                    composed_offset: composed.text.len(),
-                    source: source.clone(),
-                    source_offset: offset,
-                });
-                composed.text.extend([line.trim_end(), "\n"]);
+            let location = || Location::new(source, offset..offset + line.trim_end().len());
+            match Directive::parse(line) {
+                Some(Directive::Condition(condition)) => conditions.apply(condition, location())?,
+                _ if !conditions.keeps_lines() => {}
+                Some(Directive::Include(argument)) => {
+                    self.include(argument, &location(), composed)?
+                }
+                Some(Directive::Instanced) => composed.offers_instancing = true,
+                None => {
+                    composed.lines.push(LineOrigin {
+                        composed_offset: composed.text.len(),
+                        source: source.clone(),
+                        source_offset: offset,
+                    });
+                    composed.text.extend([line.trim_end(), "\n"]);
+                }
             }
             offset += line.len();
         }
-        Ok(())
+        conditions.finish()
     }
 
     /// Appends the file that `argument` names in quotes, unless it has been included before.
@@ -135,13 +160,34 @@ impl Shaders {
     }
 }
 
+/// Runs `check` for the per-tree interface, and then for the instanced one if the shader offers it.
+fn check_each_interface(
+    check: impl Fn(&mut ComposedShader) -> Result<(), Diagnostic>,
+) -> Result<(), Diagnostic> {
+    let mut composed = ComposedShader::new(Interface::PerTree);
+    check(&mut composed)?;
+    if composed.offers_instancing {
+        check(&mut ComposedShader::new(Interface::Instanced))?;
+    }
+    Ok(())
+}
+
 impl ComposedShader {
+    /// An empty one, which will keep the sections for `interface`.
+    pub fn new(interface: Interface) -> Self {
+        Self {
+            interface,
+            ..Self::default()
+        }
+    }
+
     fn validate(&self) -> Result<(), Diagnostic> {
         let module = naga::front::wgsl::parse_str(&self.text)
             .map_err(|error| self.error(error.message().to_owned(), error.location(&self.text)))?;
 
-        let mut validator =
-            naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
+        // Every device with wgpu's default limits can pack a float into 16 bits.
+        let capabilities = Capabilities::default() | Capabilities::SHADER_FLOAT16_IN_FLOAT32;
+        let mut validator = Validator::new(ValidationFlags::all(), capabilities);
         let Err(error) = validator.validate(&module) else {
             return Ok(());
         };

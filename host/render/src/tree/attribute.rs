@@ -8,7 +8,9 @@ use crate::tree::extent::side_area;
 use crate::tree::season;
 use spinney_scene::Season;
 use spinney_sdk::Buffer;
-use spinney_sdk::data::{Assembler, Drawable, Elements, Extras, Frame, Level, Plant, WithExtras};
+use spinney_sdk::data::{
+    Assembler, Attributes, Drawable, Elements, Extras, Frame, Level, Plant, WithExtras,
+};
 use spinney_sdk::glam::Vec3;
 
 /// In a record, the ramp starts at this number, so that 0 can stand for no value. `attribute.wgsl` has
@@ -82,10 +84,7 @@ impl LayerAttribute {
 
     /// The tree with this index, if the attribute is one of segments or leaves.
     pub fn expand(&self, assembler: &Assembler, tree: usize) -> Option<RampedTree> {
-        match &self.source {
-            Source::Elements { extras, .. } => Some(expand(&self.scale, extras, assembler, tree)),
-            _ => None,
-        }
+        Some(expand(&self.scale, self.of_elements()?, assembler, tree))
     }
 
     /// The one colour that stands for a whole tree.
@@ -101,13 +100,46 @@ impl LayerAttribute {
     /// The tint with which `level` draws a tree.
     #[inline]
     pub fn tint(&self, level: &Level, tree: usize, species: usize) -> Vec3 {
-        let is_of_elements = matches!(self.source, Source::Elements { .. });
-        match level.elements {
-            Elements::Segments | Elements::Leaves if is_of_elements => linear_ramp(f32::NAN),
-            // The colours are in the atlas.
-            Elements::Trees if is_of_elements && level.bake.is_some() => Vec3::ONE,
-            _ => self.tree_color(tree, species),
+        if level.elements.are_expanded() && self.of_elements().is_some() {
+            linear_ramp(f32::NAN)
+        } else if self.is_baked_for(level) {
+            Vec3::ONE
+        } else {
+            self.tree_color(tree, species)
         }
+    }
+
+    /// Whether `level` finds the colours in its atlas.
+    pub fn is_baked_for(&self, level: &Level) -> bool {
+        level.elements == Elements::Trees && level.bake.is_some() && self.of_elements().is_some()
+    }
+
+    /// The attribute alone, if it is one of segments or leaves.
+    #[inline]
+    fn of_elements(&self) -> Option<&Extras> {
+        match &self.source {
+            Source::Elements { extras, .. } => Some(extras),
+            _ => None,
+        }
+    }
+
+    /// The encoded value of each segment of the forest's parts, if they have the attribute.
+    pub fn segment_values(&self) -> Option<Vec<f32>> {
+        self.encoded(&self.of_elements()?.segments)
+    }
+
+    /// The same for their leaves.
+    pub fn leaf_values(&self) -> Option<Vec<f32>> {
+        self.encoded(&self.of_elements()?.leaves)
+    }
+
+    fn encoded(&self, attributes: &Attributes) -> Option<Vec<f32>> {
+        let values = attributes.get(self.scale.attribute())?;
+        let positions: Vec<f32> = values
+            .iter()
+            .map(|&value| self.scale.position(value))
+            .collect();
+        Some(encode(&positions))
     }
 
     /// The tint with which trees are baked. It is white if each tree will be given its own.

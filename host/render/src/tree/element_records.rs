@@ -10,7 +10,7 @@ use spinney_sdk::glam::{Quat, Vec3, Vec4};
 use spinney_sdk::surface::{Limb, limbs};
 
 /// The organ number of a facet in `foliage.wgsl`.
-const FACET: u8 = 3;
+pub const FACET: u8 = 3;
 /// A facet's random number. It is the middle one, so that the facets of a surface match.
 const FACET_RANDOM: u8 = 128;
 /// A thin segment that stands in for others is widened at most this many times.
@@ -149,7 +149,7 @@ fn root_under(trunk: &Limb) -> Limb {
 }
 
 #[inline]
-fn pack_rotation(rotation: Quat) -> [i16; 4] {
+pub fn pack_rotation(rotation: Quat) -> [i16; 4] {
     rotation
         .to_array()
         .map(|part| (part * f32::from(i16::MAX)) as i16)

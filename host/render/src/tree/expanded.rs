@@ -1,9 +1,9 @@
-//! A tree's segments and leaves on the GPU.
+//! One tree's segments and leaves on the GPU, for the per-tree interface.
 //!
 //! They are sorted so that whatever a level draws, at any distance, is one range of a buffer and so
 //! one draw. Throughout, a tree's *detail* is the number of pixels that one of its metres covers.
 
-use crate::draw::batch::DrawCall;
+use crate::draw::steps::{DrawCall, MAX_BUFFER_INSTANCES};
 use crate::draw::uniforms::Uniforms;
 use crate::gpu::Gpu;
 use crate::shading::records::{DrawUniform, TreeRecord};
@@ -16,7 +16,7 @@ use spinney_sdk::glam::Vec4;
 use std::ops::Range;
 
 /// Thinning keeps at least this share of a tree's leaves.
-const MIN_LEAF_SHARE: f32 = 0.01;
+pub const MIN_LEAF_SHARE: f32 = 0.01;
 
 /// The sorted lists that an expanded tree has.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,9 +29,10 @@ enum List {
     Leaves,
 }
 
-/// A buffer of records, in the order of falling keys.
+/// Records in the order of falling keys.
 struct SortedRecords {
-    buffer: Option<wgpu::Buffer>,
+    /// Each but the last has `MAX_BUFFER_INSTANCES`.
+    buffers: Vec<wgpu::Buffer>,
     keys: Vec<f32>,
 }
 
@@ -57,17 +58,13 @@ impl SortedRecords {
             .filter(|entry| entry.key >= min_key)
             .collect();
         entries.sort_unstable_by(|a, b| b.key.total_cmp(&a.key));
-        // If they do not all fit, the least important are dropped.
-        entries.truncate(gpu.buffer_capacity::<T>());
 
-        let records: Vec<T> = entries.iter().map(|entry| record(entry.index)).collect();
-        let buffer = if records.is_empty() {
-            None
-        } else {
-            Some(gpu.buffer(&records, wgpu::BufferUsages::VERTEX))
+        let upload = |entries: &[Entry]| {
+            let records: Vec<T> = entries.iter().map(|entry| record(entry.index)).collect();
+            gpu.buffer(&records, wgpu::BufferUsages::VERTEX)
         };
         Self {
-            buffer,
+            buffers: entries.chunks(MAX_BUFFER_INSTANCES).map(upload).collect(),
             keys: entries.into_iter().map(|entry| entry.key).collect(),
         }
     }
@@ -76,6 +73,24 @@ impl SortedRecords {
     fn range(&self, keys: &Range<f32>) -> Range<u32> {
         let count_from = |limit: f32| self.keys.partition_point(|&key| key >= limit) as u32;
         count_from(keys.end)..count_from(keys.start)
+    }
+
+    /// The draws of a range of the records.
+    fn draws(&self, range: Range<u32>, uniform: u32) -> Vec<DrawCall> {
+        const PER_BUFFER: u32 = MAX_BUFFER_INSTANCES as u32;
+
+        let mut draws = Vec::new();
+        for (index, buffer) in (0..).zip(&self.buffers) {
+            let in_buffer = |record: u32| record.saturating_sub(index * PER_BUFFER).min(PER_BUFFER);
+            draws.push(DrawCall {
+                instances: buffer.clone(),
+                offset: 0,
+                range: in_buffer(range.start)..in_buffer(range.end),
+                uniform,
+            });
+        }
+        draws.retain(|draw| !draw.range.is_empty());
+        draws
     }
 }
 
@@ -126,8 +141,6 @@ pub struct ExpandedTree {
     pub detail: f32,
     pub extent: Extent,
     material: Material,
-    /// The root mean square of its leaves' lengths.
-    leaf_size: f32,
     segments: SortedRecords,
     thinned_segments: SortedRecords,
     leaves: SortedRecords,
@@ -143,12 +156,11 @@ impl ExpandedTree {
     ) -> Self {
         let extent = Extent::of(&tree.plant);
         let leaf_count = tree.plant.leaves.len();
-        let leaf_size = (extent.leaf_area / leaf_count.max(1) as f32).sqrt();
 
         // Find how much of each list some level draws.
         let subsets: Vec<Subset> = levels
             .filter(|level| level.elements.are_expanded())
-            .map(|level| Subset::of(level, detail, leaf_size))
+            .map(|level| Subset::of(level, detail, extent.leaf_size))
             .collect();
         let min_key = |list: List| {
             let of_list = subsets.iter().filter(|subset| subset.list == list);
@@ -185,7 +197,6 @@ impl ExpandedTree {
             detail,
             extent,
             material: tree.material,
-            leaf_size,
             segments,
             thinned_segments,
             leaves,
@@ -200,21 +211,21 @@ impl ExpandedTree {
         }
     }
 
-    /// The draw of the elements that `level` shows at `detail`, if there are any. `placement` says
+    /// The draws of the elements that `level` shows at `detail`. `placement` says
     /// where the tree stands, and `marking` is the colour that a debug view gives the level.
-    pub fn draw_call(
+    pub fn draws(
         &self,
         level: &Level,
         detail: f32,
         placement: TreeRecord,
         marking: Vec4,
         uniforms: &mut Uniforms,
-    ) -> Option<DrawCall> {
-        let subset = Subset::of(level, detail, self.leaf_size);
+    ) -> Vec<DrawCall> {
+        let subset = Subset::of(level, detail, self.extent.leaf_size);
         let records = self.records(subset.list);
         let range = records.range(&subset.keys);
         if range.is_empty() {
-            return None;
+            return Vec::new();
         }
 
         let uniform = uniforms.push(&DrawUniform {
@@ -229,16 +240,12 @@ impl ExpandedTree {
             thickest: subset.thickest,
             ..self.material.uniform
         });
-        Some(DrawCall {
-            instances: records.buffer.clone()?,
-            range,
-            uniform,
-        })
+        records.draws(range, uniform)
     }
 
     /// How many elements `level` draws at `detail`.
     pub fn element_count(&self, level: &Level, detail: f32) -> usize {
-        let subset = Subset::of(level, detail, self.leaf_size);
+        let subset = Subset::of(level, detail, self.extent.leaf_size);
         self.records(subset.list).range(&subset.keys).len()
     }
 }

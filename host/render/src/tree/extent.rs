@@ -24,6 +24,8 @@ pub struct Extent {
     pub crown_radius: f32,
     /// The sum of the squares of its leaves' lengths.
     pub leaf_area: f32,
+    /// The root mean square of its leaves' lengths.
+    pub leaf_size: f32,
     /// The area of its wood, seen from the side.
     pub wood_area: f32,
     /// The height of its lowest point.
@@ -38,6 +40,7 @@ impl Default for Extent {
             height: 2.0,
             crown_radius: 1.0,
             leaf_area: 0.0,
+            leaf_size: 0.0,
             wood_area: 0.0,
             bottom: 0.0,
         }
@@ -66,6 +69,11 @@ impl Extent {
             spread += sphere.center.xz().distance_squared(center.xz());
         }
         let mean_spread = spread / spheres.len() as f32;
+        let leaf_area: f32 = plant
+            .leaves
+            .iter()
+            .map(|leaf| leaf.frame.scale.powi(2))
+            .sum();
 
         Self {
             center,
@@ -74,11 +82,8 @@ impl Extent {
             crown_radius: (RADIUS_PER_SPREAD * mean_spread)
                 .sqrt()
                 .max(MIN_SIZE * longest),
-            leaf_area: plant
-                .leaves
-                .iter()
-                .map(|leaf| leaf.frame.scale.powi(2))
-                .sum(),
+            leaf_area,
+            leaf_size: (leaf_area / plant.leaves.len().max(1) as f32).sqrt(),
             wood_area: plant.segments.iter().map(side_area).sum(),
             bottom: lowest_point(plant),
         }

@@ -5,6 +5,7 @@ pub mod cache;
 pub mod element_records;
 pub mod expanded;
 pub mod extent;
+pub mod individual;
 pub mod materials;
 pub mod occlusion;
 pub mod season;

@@ -8,7 +8,7 @@ use spinney_sdk::data::Leaf;
 use spinney_sdk::glam::{IVec3, Vec2Swizzles, Vec3, Vec4, Vec4Swizzles};
 
 /// The cells along a side of the grid.
-const SIDE: i32 = 12;
+pub const SIDE: i32 = 12;
 const CELLS: usize = SIDE.pow(3) as usize;
 /// Leaves scatter some of the light that they stop, so a crown counts as this share of its density.
 const EFFECTIVE_DENSITY: f32 = 0.6;
@@ -102,6 +102,21 @@ impl Occlusion {
                 }
             }
         }
+    }
+
+    /// The direction and the visibility of each cell's light, packed into signed bytes. X comes first
+    /// and Z last, as in a 3D texture.
+    pub fn texels(&self) -> Vec<[i8; 4]> {
+        let mut texels = Vec::with_capacity(CELLS);
+        for z in 0..SIDE {
+            for y in 0..SIDE {
+                for x in 0..SIDE {
+                    let light = self.light[index(IVec3::new(x, y, z))];
+                    texels.push((light * 127.0).round().to_array().map(|value| value as i8));
+                }
+            }
+        }
+        texels
     }
 
     /// The light at a point, interpolated between the eight cells around it.

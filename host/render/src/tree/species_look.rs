@@ -13,7 +13,9 @@ pub struct SpeciesLook {
     pub extent: Extent,
     /// The share of the ground under its crown that it hides.
     pub cover: f32,
-    /// The share of that cover which is leaves rather than wood.
+    /// The share of its leaves that are on the tree.
+    pub foliage: f32,
+    /// The share of `cover` which is leaves rather than wood.
     leaf_share: f32,
     season: Season,
     palette: Palette,
@@ -22,8 +24,8 @@ pub struct SpeciesLook {
 
 impl SpeciesLook {
     pub fn new(extent: Extent, palette: Palette, material: Material, season: Season) -> Self {
-        let leaf_area =
-            extent.leaf_area * material.opacity * season::foliage_share(&palette, season);
+        let foliage = season::foliage_share(&palette, season);
+        let leaf_area = extent.leaf_area * material.opacity * foliage;
 
         // Beer's law, for surfaces that are turned at random and so show half their area.
         let crown_area = PI * extent.crown_radius.powi(2);
@@ -34,6 +36,7 @@ impl SpeciesLook {
         Self {
             extent,
             cover,
+            foliage,
             leaf_share,
             season,
             palette,

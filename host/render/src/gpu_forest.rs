@@ -4,6 +4,7 @@ use crate::color_scale::{self, ColorScale};
 use crate::forest::framing;
 use crate::forest::layers::GpuLayers;
 use crate::forest::seasonal::SeasonalResources;
+use crate::frame::cache::FrameCache;
 use spinney_scene::{Camera, Diagnostic, Tour};
 use spinney_sdk::data::{Drawable, Layers};
 use spinney_sdk::glam::Vec3Swizzles;
@@ -16,6 +17,8 @@ pub struct GpuForest {
     pub(crate) resources: GpuLayers,
     /// Made by the first frame.
     pub(crate) seasonal: Option<SeasonalResources>,
+    /// What frames keep for the next. It depends on `seasonal`.
+    pub(crate) frame_cache: Option<FrameCache>,
     color_scale: Option<ColorScale>,
     /// A factor on the adapter's default quality. It has no effect if the first layer sets a quality.
     pub effort: f32,
@@ -26,6 +29,7 @@ impl GpuForest {
         Self {
             resources,
             seasonal: None,
+            frame_cache: None,
             color_scale: None,
             effort: 1.0,
         }
@@ -41,7 +45,24 @@ impl GpuForest {
     ///
     /// It takes none while an attribute is shown, since new trees can change the attribute's range.
     pub fn replant_layers(&mut self, layers: &Layers) -> bool {
-        self.color_scale.is_none() && self.resources.replant(layers)
+        let is_replanted = self.color_scale.is_none() && self.resources.replant(layers);
+        if is_replanted && let Some(cache) = &mut self.frame_cache {
+            cache.forget_sites();
+        }
+        is_replanted
+    }
+
+    /// Has the next frame draw its shadow maps, even if they would stay the same. A frame that is drawn
+    /// twice to be timed then does all its drawing both times.
+    pub fn discard_shadow_maps(&mut self) {
+        if let Some(cache) = &mut self.frame_cache {
+            cache.shadow_maps.discard();
+        }
+    }
+
+    /// Whether its quality is the adapter's default times [`Self::effort`], and not set by the scene.
+    pub fn has_automatic_quality(&self) -> bool {
+        self.resources.source.first().quality.is_none()
     }
 
     /// The names of the attributes of its segments, leaves and sites, in alphabetical order.

@@ -1,13 +1,18 @@
-//! Expands the near trees into segments and leaves, as far as the Drawable's `max_elements` allows.
+//! The per-tree path: expands near trees on the processor, and gives each a draw for each level.
+//!
+//! It serves single plants, jittered trees, and levels without the instanced interface.
 
+use crate::draw::steps::DrawCall;
+use crate::draw::uniforms::Uniforms;
 use crate::forest::resources::{Appearance, LayerResources};
-use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::frame::cull::VisibleTree;
+use crate::frame::layer_view::LayerView;
 use crate::gpu::Gpu;
-use crate::tree::cache::TreeKey;
+use crate::tree::cache::{ExpandedTreeCache, TreeKey};
 use crate::tree::expanded::ExpandedTree;
 use rayon::prelude::*;
 use spinney_sdk::data::Level;
+use spinney_sdk::glam::Vec4;
 
 /// A tree is expanded for this many times the detail that it needs, so that the camera can come
 /// nearer for a while before it is expanded again.
@@ -19,19 +24,19 @@ const TREES_PER_ROUND: usize = 16;
 /// Puts `trees` into the cache of expanded trees, in order, until the budget of elements is spent.
 /// Returns how many fit.
 pub fn expand_within_budget(
-    gpu: &Gpu,
-    resources: &LayerResources,
-    seasonal: &mut SeasonalLayer,
-    trees: &[&VisibleTree],
+    layer: &LayerView,
+    cache: &mut ExpandedTreeCache,
+    trees: &[VisibleTree],
 ) -> usize {
+    let resources = layer.resources;
     let mut budget = resources.drawable.max_elements as usize;
     let mut count = 0;
     for round in trees.chunks(TREES_PER_ROUND) {
-        expand_missing(gpu, resources, seasonal, round);
+        expand_missing(layer, cache, round);
 
         for tree in round {
             let key = key_of(resources, tree);
-            let Some(expanded) = seasonal.expanded_trees.get(key) else {
+            let Some(expanded) = cache.get(key) else {
                 return count;
             };
             let levels = resources.drawable.levels.iter();
@@ -44,42 +49,59 @@ pub fn expand_within_budget(
             }
             budget -= cost;
             count += 1;
-            seasonal.expanded_trees.mark_used(key);
+            cache.mark_used(key);
         }
     }
     count
 }
 
+/// The draws of a level of segments or leaves, for those of the expanded `trees` that are in its range.
+pub fn draws(
+    layer: &LayerView,
+    cache: &ExpandedTreeCache,
+    level: &Level,
+    trees: &[VisibleTree],
+    marking: Vec4,
+    uniforms: &mut Uniforms,
+) -> Vec<DrawCall> {
+    let mut draws = Vec::new();
+    for tree in trees {
+        if let Some(fade) = tree.fade(level)
+            && let Some(expanded) = cache.get(key_of(layer.resources, tree))
+        {
+            let placement = layer.tree_record(level, tree, fade);
+            draws.extend(expanded.draws(level, tree.detail, placement, marking, uniforms));
+        }
+    }
+    draws
+}
+
 #[inline]
-pub fn key_of(resources: &LayerResources, tree: &VisibleTree) -> TreeKey {
+fn key_of(resources: &LayerResources, tree: &VisibleTree) -> TreeKey {
     TreeKey::of(resources.drawable.forest.trees[tree.index])
 }
 
 /// Expands those of `trees` that the cache lacks, or has with too little detail.
-fn expand_missing(
-    gpu: &Gpu,
-    resources: &LayerResources,
-    seasonal: &mut SeasonalLayer,
-    trees: &[&VisibleTree],
-) {
+fn expand_missing(layer: &LayerView, cache: &mut ExpandedTreeCache, trees: &[VisibleTree]) {
+    let resources = layer.resources;
     let key = |tree: &VisibleTree| key_of(resources, tree);
     let is_missing = |tree: &&VisibleTree| {
-        let cached = seasonal.expanded_trees.get(key(tree));
+        let cached = cache.get(key(tree));
         cached.is_none_or(|cached| cached.detail < tree.detail)
     };
-    let mut missing: Vec<&VisibleTree> = trees.iter().copied().filter(is_missing).collect();
+    let mut missing: Vec<&VisibleTree> = trees.iter().filter(is_missing).collect();
 
     // Of trees with the same shape, keep the one that needs the most detail.
     missing.sort_by(|a, b| key(a).cmp(&key(b)).then(b.detail.total_cmp(&a.detail)));
     missing.dedup_by_key(|tree| key(tree));
 
-    let appearance = &seasonal.appearance;
+    let appearance = &layer.seasonal.appearance;
     let expanded: Vec<ExpandedTree> = missing
         .par_iter()
-        .map(|tree| expand(gpu, resources, appearance, tree))
+        .map(|tree| expand(layer.gpu, resources, appearance, tree))
         .collect();
     for (tree, expanded) in missing.into_iter().zip(expanded) {
-        seasonal.expanded_trees.insert(key(tree), expanded);
+        cache.insert(key(tree), expanded);
     }
 }
 
@@ -89,20 +111,18 @@ fn expand(
     appearance: &Appearance,
     tree: &VisibleTree,
 ) -> ExpandedTree {
-    let levels = resources.drawable.levels.iter();
-    let shown_levels = levels.filter(|level| level.tree_pixels != Level::NEVER);
-
     // If every level draws all of its elements, one expansion serves at any distance.
-    let detail = if shown_levels.clone().any(omits_small_elements) {
+    let detail = if resources.near_levels().any(omits_small_elements) {
         DETAIL_HEADROOM * tree.detail
     } else {
         f32::MAX
     };
     let assembled = resources.assemble(tree.index, appearance);
-    ExpandedTree::new(gpu, &assembled, shown_levels, detail)
+    ExpandedTree::new(gpu, &assembled, resources.near_levels(), detail)
 }
 
-fn omits_small_elements(level: &Level) -> bool {
+/// Whether a level leaves out or thins segments or leaves that are small on screen.
+pub fn omits_small_elements(level: &Level) -> bool {
     let [min_segment_pixels, _] = level.segment_pixels;
-    level.elements.are_expanded() && level.thin_below + min_segment_pixels > 0.0
+    level.thin_below + min_segment_pixels > 0.0
 }

@@ -1,0 +1,307 @@
+// Expands near trees: writes the segments or leaves that a level draws, in the world, as the instanced interface has
+// them. It chooses and enlarges them as `tree/expanded.rs` and the shaders do for a single tree.
+
+// These five are those of `tree/element_records.rs`.
+const MAX_WIDENING = 40.0;
+const GOLDEN_RATIO_STEP = 0x9e3779b9u;
+const ROOT_DEPTH = 3.0;
+const ROOT_FLARE = 1.6;
+const ROOT_TEXTURE_LENGTH = 0.4;
+// That of `tree/expanded.rs`.
+const MIN_LEAF_SHARE = 0.01;
+// The cells along a side of one species' grid in `sky_light`.
+const LIGHT_CELLS = 12.0;
+const FACET = 3u;
+
+struct NearTree {
+    tree: Tree,
+    // The layers of its leaf, flower, fruit and bark in `colors`.
+    layers: vec4f,
+    leaf_color: vec3f,
+    leaf_width: f32,
+    bark_normals: f32,
+    // The root mean square of its species' leaves' lengths, and the share of them that the season leaves it.
+    leaf_size: f32,
+    foliage: f32,
+    // How many metres the lean and the wind can move a point of it.
+    sway: f32,
+    // Those of `VisibleTree`.
+    pixels: f32,
+    distance: f32,
+    detail: f32,
+    species: u32,
+    trunk: u32,
+    seed: u32,
+}
+
+struct PartLeaf {
+    position: vec3f,
+    size: f32,
+    rotation: vec2u,
+    apex: u32,
+    // From the lowest bit: 16 for its value, 8 for its organ, and 1 that is set if it has the value of its part's joint.
+    value_organ_inherits: u32,
+}
+
+@group(3) @binding(3) var<storage, read> trees: array<NearTree>;
+@group(3) @binding(7) var<storage, read> leaves: array<PartLeaf>;
+// Each species' `SkyLight` in the box around its ellipsoid. The grids are stacked along Z.
+@group(3) @binding(8) var sky_light: texture_3d<f32>;
+
+// What a thread needs for all its elements.
+struct Expansion {
+    near: NearTree,
+    job: u32,
+    fade: vec2f,
+    // The tree's yaw as a quaternion.
+    yaw: vec4f,
+    // The level draws the segments whose radius is in this range, and widens those that are under `thinnest`.
+    min_radius: f32,
+    max_radius: f32,
+    thinnest: f32,
+    // The share of the leaves that it draws.
+    leaf_share: f32,
+}
+
+var<private> expansion: Expansion;
+
+// A segment in its tree's frame.
+struct Tube {
+    start: vec3f,
+    end: vec3f,
+    radii: vec2f,
+    start_rotation: vec4f,
+    end_rotation: vec4f,
+    bark: vec2f,
+    value: f32,
+    random: f32,
+}
+
+fn start_expansion(job: u32) {
+    let near = trees[jobs[job].tree];
+    expansion.near = near;
+    expansion.job = job;
+    expansion.fade = level_fade(near.pixels, near.distance);
+    let half_yaw = atan2(near.tree.turn.y, near.tree.turn.x) / 2.0;
+    expansion.yaw = vec4f(0.0, sin(half_yaw), 0.0, cos(half_yaw));
+
+    if kind == SEGMENTS {
+        let radii = min(dispatch.segment_pixels, vec2f(1e20)) / 2.0 / near.detail;
+        let thinnest = dispatch.thin_below / 2.0 / near.detail;
+        expansion.max_radius = radii.y;
+        if thinnest > radii.x {
+            expansion.thinnest = thinnest;
+        } else {
+            expansion.min_radius = radii.x;
+        }
+    }
+
+    expansion.leaf_share = 1.0;
+    if dispatch.thin_below > 0.0 {
+        let size = near.leaf_size * near.detail / dispatch.thin_below;
+        expansion.leaf_share = clamp(size * size, MIN_LEAF_SHARE, 1.0);
+    }
+}
+
+// Two unrelated numbers from 0 to 1 for a slot.
+fn slot_random(slot: u32) -> vec2f {
+    var bits = (slot + 1u) * 0x85ebca6bu;
+    bits = (bits ^ (bits >> 15u)) * 0xc2b2ae35u;
+    bits = (bits ^ (bits >> 13u)) * 0x2c1b3c6du;
+    bits ^= bits >> 16u;
+    return vec2f(vec2u(bits & 0xffffu, bits >> 16u)) / 65536.0;
+}
+
+// Whether anything within `radius` of a point of the tree can be seen, however the wind blows.
+fn may_be_seen(point: vec3f, radius: f32) -> bool {
+    let tree = expansion.near.tree;
+    let upright = tree.root + turned(tree.turn, point) * tree.scale;
+    return is_in_view(upright, radius * tree.scale + expansion.near.sway);
+}
+
+// At a point of the tree: the direction that most light comes from, and the share of the sky that is seen.
+fn light_at(point: vec3f) -> vec4f {
+    let tree = expansion.near.tree;
+    let in_box = 0.5 + 0.5 * (point - tree.center) / tree.radii.xyx;
+    var cell = clamp(in_box * LIGHT_CELLS, vec3f(0.5), vec3f(LIGHT_CELLS - 0.5));
+    cell.z += LIGHT_CELLS * f32(expansion.near.species);
+    return textureSampleLevel(sky_light, clamping, cell / vec3f(textureDimensions(sky_light)), 0.0);
+}
+
+// A rotation in the tree's frame, packed as one in the world's.
+fn pack_rotation(rotation: vec4f) -> vec2u {
+    let in_world = compose(expansion.yaw, rotation);
+    return vec2u(pack2x16snorm(in_world.xy), pack2x16snorm(in_world.zw));
+}
+
+// What `unpack_draw` in `instanced.wgsl` reads.
+fn pack_draw(color_layer: f32, tint: vec3f) -> vec4u {
+    let normal_layer = u32(expansion.near.bark_normals);
+    let has_leaf_normals = u32(fract(expansion.near.bark_normals) > 0.0);
+    let random = min(u32(expansion.near.tree.random * 4096.0), 4095u);
+    return vec4u(
+        pack2x16unorm(expansion.fade),
+        u32(color_layer) | (normal_layer << 8u) | (has_leaf_normals << 16u) | (random << 20u),
+        pack2x16float(tint.rg),
+        pack2x16float(vec2f(tint.b, expansion.near.leaf_width)),
+    );
+}
+
+fn segment_value(segment: PartSegment) -> f32 {
+    return unpack4x8unorm(segment.bark_value_root).z;
+}
+
+// The largest radius that a segment may be widened to before it is left out.
+fn widening_limit(radii: vec2f, random: f32) -> f32 {
+    return (radii.x + radii.y) / 2.0 / max(random, 1.0 / MAX_WIDENING);
+}
+
+fn is_chosen(tube: Tube) -> bool {
+    let is_in_range = tube.radii.x >= expansion.min_radius && tube.radii.x < expansion.max_radius;
+    let is_kept = widening_limit(tube.radii, tube.random) >= expansion.thinnest;
+    let reach = distance(tube.start, tube.end) + max(tube.radii.x, tube.radii.y);
+    return is_in_range && is_kept && may_be_seen(tube.start, reach);
+}
+
+// Where few segments stand for many, they are widened, and narrow to their own width before they are left out.
+fn widened_radii(tube: Tube) -> vec2f {
+    let mean = (tube.radii.x + tube.radii.y) / 2.0;
+    if mean >= expansion.thinnest {
+        return tube.radii;
+    }
+    let staying = saturate((widening_limit(tube.radii, tube.random) / expansion.thinnest - 1.0) * 4.0);
+    return tube.radii / max(mean, 1e-12) * mix(mean, 1.12 * expansion.thinnest, staying);
+}
+
+// Counts or writes a tube, if the level draws it. The layout is `INSTANCED_SEGMENT` of `vertex_layouts.rs`.
+fn add_tube(tube: Tube) {
+    if !is_chosen(tube) {
+        return;
+    }
+    let index = count_element();
+    if dispatch.writes == 0u {
+        return;
+    }
+
+    let tree = expansion.near.tree;
+    let radii = widened_radii(tube) * tree.scale;
+    let sky_value_random = vec4f(light_at(tube.start).w, light_at(tube.end).w, tube.value, tube.random);
+    let at = tallies[expansion.job] + 5u * index;
+    elements[at] = bitcast<vec4u>(vec4f(placed(tree, tube.start), radii.x));
+    elements[at + 1u] = bitcast<vec4u>(vec4f(placed(tree, tube.end), radii.y));
+    elements[at + 2u] = vec4u(pack_rotation(tube.start_rotation), pack_rotation(tube.end_rotation));
+    elements[at + 3u] = vec4u(bitcast<vec3u>(vec3f(tube.bark, 0.0)), pack4x8unorm(sky_value_random));
+    elements[at + 4u] = pack_draw(expansion.near.layers.w, tree.tint);
+}
+
+// The tube that carries a trunk on underground, so that it leaves no gap on a slope.
+fn root_under(trunk: Tube) -> Tube {
+    var root = trunk;
+    root.start = rotate(trunk.start_rotation, -UP) * ROOT_DEPTH * trunk.radii.x;
+    root.end = trunk.start;
+    root.radii = vec2f(ROOT_FLARE, 1.0) * trunk.radii.x;
+    root.end_rotation = trunk.start_rotation;
+    root.bark = vec2f(-ROOT_TEXTURE_LENGTH, 0.0);
+    return root;
+}
+
+fn add_segment(part: FoundPart, row: u32, slot: u32) {
+    let segment = segments[row];
+    var tube: Tube;
+    tube.start = point_in(part.frame, segment.start_and_radius.xyz);
+    tube.end = point_in(part.frame, segment.end_and_radius.xyz);
+    tube.radii = vec2f(segment.start_and_radius.w, segment.end_and_radius.w) * part.frame.scale;
+    tube.start_rotation = tube_rotation(part, segment.start_rotation);
+    tube.end_rotation = tube_rotation(part, segment.end_rotation);
+    tube.bark = bark_start(part, segment) + vec2f(0.0, segment.bark_length);
+    tube.value = segment_value(segment);
+    tube.random = slot_random(slot).x;
+    if continues_joint(part, segment) {
+        tube.start_rotation = turned_to(tube.start_rotation, rotate(part.joint.rotation, UP));
+    }
+    add_tube(tube);
+
+    let is_on_terrain = dispatch.finest_cell > 0.0;
+    if is_on_terrain && all(tube.start == vec3f(0.0)) && tube.end.y > 0.0 {
+        add_tube(root_under(tube));
+    }
+}
+
+// Where few leaves stand for many, they grow, and shrink to nothing before they are left out.
+fn leaf_growth(rank: f32) -> f32 {
+    let kept = expansion.leaf_share;
+    let fringe = min(0.3 * kept, 1.0 - kept) + 1e-6;
+    return sqrt(saturate((kept - rank) / fringe) / (kept - fringe / 2.0));
+}
+
+// Counts or writes a leaf, if the level draws it. The layout is `INSTANCED_LEAF` of `vertex_layouts.rs`.
+fn add_leaf(part: FoundPart, row: u32, slot: u32) {
+    // Steps of the golden ratio spread the leaves that thinning keeps evenly through the crown.
+    let rank = f32((slot * GOLDEN_RATIO_STEP) >> 8u) / 16777216.0 * 0.999;
+    let random = slot_random(slot);
+    if rank >= expansion.leaf_share || random.y >= expansion.near.foliage {
+        return;
+    }
+    let leaf = leaves[row];
+    let stalk = point_in(part.frame, leaf.position);
+    let size = leaf.size * part.frame.scale;
+    let growth = leaf_growth(rank);
+    if !may_be_seen(stalk, size * (1.0 + growth)) {
+        return;
+    }
+    let index = count_element();
+    if dispatch.writes == 0u {
+        return;
+    }
+
+    // Its shape. It grows about its middle.
+    let tree = expansion.near.tree;
+    let rotation = compose(part.frame.rotation, unpack_rotation(leaf.rotation));
+    let to_middle = rotate(rotation, UP) * size / 2.0;
+    let position = placed(tree, stalk) + turned(tree.turn, to_middle) * (1.0 - growth) * tree.scale;
+    let light = light_at(stalk + to_middle);
+    let outward_and_sky = vec4f(turned(tree.turn, light.xyz), light.w);
+    let from_center = turned(tree.turn, normalize((stalk - tree.center) / tree.radii.xyx + 1e-6 * UP));
+
+    // Its colour. All facets have the middle random number, so that those of a surface match.
+    let organ = (leaf.value_organ_inherits >> 16u) & 0xffu;
+    let own_number = select(u32(random.x * 256.0), 128u, organ == FACET);
+    let tint = tree.tint * select(vec3f(1.0), expansion.near.leaf_color, organ == FACET);
+    var value = unpack2x16unorm(leaf.value_organ_inherits).x;
+    if leaf.value_organ_inherits >> 24u == 1u && part.joint.segment != NO_SEGMENT {
+        value = segment_value(segments[part.joint.segment]);
+    }
+
+    let at = tallies[expansion.job] + 4u * index;
+    elements[at] = bitcast<vec4u>(vec4f(position, size * growth * tree.scale));
+    elements[at + 1u] = vec4u(pack_rotation(rotation), leaf.apex, pack2x16unorm(vec2f(rank, value)));
+    elements[at + 2u] = vec4u(pack4x8snorm(outward_and_sky), organ | (own_number << 8u), pack4x8snorm(vec4f(from_center, 0.0)), 0u);
+    elements[at + 3u] = pack_draw(expansion.near.layers[min(organ, 2u)], tint);
+}
+
+// Each thread takes an equal share of the job's slots.
+@compute @workgroup_size(THREADS)
+fn expand(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let job_index = dispatch.first_job + group.x;
+    let job = jobs[job_index];
+    start_expansion(job_index);
+    // A level that thins its segments draws them too narrow to show a joint.
+    let joins_tubes = kind == SEGMENTS && expansion.thinnest == 0.0;
+
+    let share = (job.end - job.start + THREADS - 1u) / THREADS;
+    var slot = job.start + thread * share;
+    let end = select(min(slot + share, job.end), slot, is_skipped(job_index));
+    while slot < end {
+        let part = find_part(expansion.near.trunk, expansion.near.seed, slot, expansion.min_radius, joins_tubes);
+        let count = min(part.row_count, end - slot);
+        for (var index = 0u; index < count; index++) {
+            if kind == SEGMENTS {
+                add_segment(part, part.first_row + index, slot + index);
+            } else {
+                add_leaf(part, part.first_row + index, slot + index);
+            }
+        }
+        slot = part.next_slot;
+    }
+    finish_job(job_index, thread);
+}
