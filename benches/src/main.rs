@@ -5,6 +5,7 @@
 mod chains;
 mod forest;
 mod generators;
+mod glide;
 mod grammars;
 mod limits;
 mod lod;
@@ -24,7 +25,7 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 8] = [
+const SUITES: [Suite; 9] = [
     Suite {
         name: "forest",
         run: forest::run,
@@ -44,6 +45,10 @@ const SUITES: [Suite; 8] = [
     Suite {
         name: "lod",
         run: lod::run,
+    },
+    Suite {
+        name: "glide",
+        run: glide::run,
     },
     Suite {
         name: "live",

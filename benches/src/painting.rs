@@ -1,10 +1,10 @@
 //! Dabs of the brush, and scenes with many strokes.
 
-use crate::process::{Result, Run, checkout};
+use crate::process::{Result, Run, checkout, engine};
 use crate::table::{Table, Target::AtMost};
 use crate::timing::median;
 use spinney_engine::scene::{Value, edit};
-use spinney_engine::{Engine, Registry, Request, Source, Want, files};
+use spinney_engine::{Engine, Request, Source, Want, files};
 use spinney_sdk::Seed;
 use std::path::Path;
 use std::time::Instant;
@@ -73,16 +73,6 @@ fn dabs(table: &mut Table) -> Result<()> {
         "x",
     );
     Ok(())
-}
-
-fn engine() -> Result<Engine> {
-    let mut registry = Registry::default();
-    registry.link(spinney_lsystem::entry)?;
-    registry.link(spinney_terrain::entry)?;
-    registry.link(spinney_scatter::entry)?;
-    registry.link(spinney_instancing::entry)?;
-    registry.link(spinney_lod::entry)?;
-    Ok(Engine::new(registry, files::Files::default(), 0)?)
 }
 
 /// Builds `scene` as if it held `text`.

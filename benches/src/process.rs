@@ -1,6 +1,7 @@
 //! Runs `spinney`, and measures the whole process.
 
 use serde_json::{Value, json};
+use spinney_engine::{Engine, Registry, files};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -19,6 +20,17 @@ pub fn checkout(path: &str) -> PathBuf {
 /// The `spinney` that was built with the benchmarks.
 pub fn executable() -> Result<PathBuf> {
     Ok(std::env::current_exe()?.with_file_name("spinney"))
+}
+
+/// An engine in this process, with the plugins that make a forest.
+pub fn engine() -> Result<Engine> {
+    let mut registry = Registry::default();
+    registry.link(spinney_lsystem::entry)?;
+    registry.link(spinney_terrain::entry)?;
+    registry.link(spinney_scatter::entry)?;
+    registry.link(spinney_instancing::entry)?;
+    registry.link(spinney_lod::entry)?;
+    Ok(Engine::new(registry, files::Files::default(), 0)?)
 }
 
 /// A run of `spinney`, from the root of the checkout.

@@ -1,5 +1,9 @@
 //! Runs the `spinney` executable in the ways that both the tests and the benchmarks need.
 
+mod vulkan_shim;
+
+pub use vulkan_shim::VulkanShim;
+
 use serde_json::Value;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;

@@ -12,6 +12,9 @@ const MIN_LEAF_SHARE = 0.01;
 // The cells along a side of one species' grid in `sky_light`.
 const LIGHT_CELLS = 12.0;
 const FACET = 3u;
+// An element's length in `elements`.
+const SEGMENT_WORDS = 5u;
+const LEAF_WORDS = 4u;
 
 struct NearTree {
     tree: Tree,
@@ -178,15 +181,14 @@ fn add_tube(tube: Tube) {
     if !is_chosen(tube) {
         return;
     }
-    let index = count_element();
-    if dispatch.writes == 0u {
+    let at = reserve_element(expansion.job, SEGMENT_WORDS);
+    if at == NOWHERE {
         return;
     }
 
     let tree = expansion.near.tree;
     let radii = widened_radii(tube) * tree.scale;
     let sky_value_random = vec4f(light_at(tube.start).w, light_at(tube.end).w, tube.value, tube.random);
-    let at = tallies[expansion.job] + 5u * index;
     elements[at] = bitcast<vec4u>(vec4f(placed(tree, tube.start), radii.x));
     elements[at + 1u] = bitcast<vec4u>(vec4f(placed(tree, tube.end), radii.y));
     elements[at + 2u] = vec4u(pack_rotation(tube.start_rotation), pack_rotation(tube.end_rotation));
@@ -249,8 +251,8 @@ fn add_leaf(part: FoundPart, row: u32, slot: u32) {
     if !may_be_seen(stalk, size * (1.0 + growth)) {
         return;
     }
-    let index = count_element();
-    if dispatch.writes == 0u {
+    let at = reserve_element(expansion.job, LEAF_WORDS);
+    if at == NOWHERE {
         return;
     }
 
@@ -272,7 +274,6 @@ fn add_leaf(part: FoundPart, row: u32, slot: u32) {
         value = segment_value(segments[part.joint.segment]);
     }
 
-    let at = tallies[expansion.job] + 4u * index;
     elements[at] = bitcast<vec4u>(vec4f(position, size * growth * tree.scale));
     elements[at + 1u] = vec4u(pack_rotation(rotation), leaf.apex, pack2x16unorm(vec2f(rank, value)));
     elements[at + 2u] = vec4u(pack4x8snorm(outward_and_sky), organ | (own_number << 8u), pack4x8snorm(vec4f(from_center, 0.0)), 0u);
@@ -286,7 +287,7 @@ fn expand(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
     let job = jobs[job_index];
     start_expansion(job_index);
     // A level that thins its segments draws them too narrow to show a joint.
-    let joins_tubes = kind == SEGMENTS && expansion.thinnest == 0.0;
+    let joins_tubes = writes && kind == SEGMENTS && expansion.thinnest == 0.0;
 
     let share = (job.end - job.start + THREADS - 1u) / THREADS;
     var slot = job.start + thread * share;
@@ -303,5 +304,5 @@ fn expand(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
         }
         slot = part.next_slot;
     }
-    finish_job(job_index, thread);
+    finish_job(job_index, thread, select(LEAF_WORDS, SEGMENT_WORDS, kind == SEGMENTS));
 }

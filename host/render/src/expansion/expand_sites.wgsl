@@ -6,6 +6,8 @@
 const RADIUS_MARGIN = 1.3;
 // That of `tree/individual.rs`.
 const MAX_LEAN = 0.05;
+// A tree's length in `elements`.
+const TREE_WORDS = 5u;
 
 struct SiteTree {
     root: vec3f,
@@ -93,8 +95,8 @@ fn add_tree(job: u32, site: SiteTree) {
     if fade.x >= fade.y || random > shrinkage * shrinkage || !is_in_view(center, cull_radius) {
         return;
     }
-    let index = count_element();
-    if dispatch.writes == 0u {
+    let at = reserve_element(job, TREE_WORDS);
+    if at == NOWHERE {
         return;
     }
 
@@ -108,7 +110,6 @@ fn add_tree(job: u32, site: SiteTree) {
     let tint = select(vec3f(1.0), own_tint, dispatch.is_tinted == 1u);
     let shape = drawn_shape(site, species);
 
-    let at = tallies[job] + 5u * index;
     elements[at] = bitcast<vec4u>(vec4f(root, site.scale / shrinkage));
     elements[at + 1u] = bitcast<vec4u>(vec4f(cos(yaw), sin(yaw), lean));
     elements[at + 2u] = bitcast<vec4u>(vec4f(shape.center, shape.layer));
@@ -124,5 +125,5 @@ fn expand(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
     if job.start + thread < job.end && !is_skipped(job_index) {
         add_tree(job_index, sites[job.start + thread]);
     }
-    finish_job(job_index, thread);
+    finish_job(job_index, thread, TREE_WORDS);
 }

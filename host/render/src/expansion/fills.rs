@@ -3,7 +3,9 @@
 //! A view has more elements than the buffer holds. So the buffer is filled and drawn several times.
 
 use crate::expansion::jobs::MAX_DISPATCH_JOBS;
+use crate::expansion::records::Tally;
 use crate::gpu::Gpu;
+use spinney_sdk::bytemuck::Zeroable;
 use std::ops::Range;
 
 /// Shaders address the element buffer in words of this many bytes. Every element is a whole number of them.
@@ -11,8 +13,6 @@ const WORD_BYTES: usize = 16;
 /// The size of the element buffer: 20 MB. Each fill costs a compute pass and a render pass, so a smaller
 /// buffer would save memory and cost time.
 const BUFFER_WORDS: u32 = 1_250_000;
-/// That of `job.wgsl`.
-const NOTHING_TO_WRITE: u32 = u32::MAX;
 
 /// The buffer that jobs write their elements into. All forests share it.
 pub fn element_buffer(gpu: &Gpu) -> wgpu::Buffer {
@@ -32,8 +32,8 @@ pub struct Run {
 }
 
 pub struct Placement {
-    /// For each job, the word at which its elements start. This is what `tallies` must hold for writing.
-    pub starts: Vec<u32>,
+    /// One for each job. A job that has no place has a count of 0.
+    pub tallies: Vec<Tally>,
     used_words: u32,
 }
 
@@ -41,7 +41,7 @@ impl Placement {
     /// None of `job_count` jobs has a place yet.
     pub fn new(job_count: usize) -> Self {
         Self {
-            starts: vec![NOTHING_TO_WRITE; job_count],
+            tallies: vec![Tally::zeroed(); job_count],
             used_words: 0,
         }
     }
@@ -69,7 +69,10 @@ impl Placement {
                     starts_fill,
                 }),
             }
-            self.starts[job] = self.used_words;
+            self.tallies[job] = Tally {
+                count: counts[job],
+                start: self.used_words,
+            };
             self.used_words += words;
         }
         runs
@@ -99,7 +102,8 @@ mod tests {
             [run(0..3, 0, 2 * half - 1, false), run(3..4, 0, 2, true)]
         );
         assert_eq!(second_level, [run(4..5, 160, 7, false)]);
-        assert_eq!(placement.starts, [0, NOTHING_TO_WRITE, 5 * half, 0, 10]);
+        let starts: Vec<u32> = placement.tallies.iter().map(|tally| tally.start).collect();
+        assert_eq!(starts, [0, 0, 5 * half, 0, 10]);
     }
 
     #[test]

@@ -4,9 +4,12 @@
 #include "common.wgsl"
 
 const THREADS = 64u;
-const NOTHING_TO_WRITE = 0xffffffffu;
+const NOWHERE = 0xffffffffu;
 // `FADE_BAND` in `frame/cull.rs`.
 const FADE_BAND = 1.1;
+
+// Whether the elements are written, and not only counted.
+override writes: bool = false;
 
 // The level and the view that a dispatch's jobs are for.
 struct DispatchUniform {
@@ -34,8 +37,6 @@ struct DispatchUniform {
     variant_stride: u32,
     // The job of workgroup 0.
     first_job: u32,
-    // 1 to write the elements, and 0 to count them.
-    writes: u32,
 }
 
 struct Job {
@@ -46,29 +47,48 @@ struct Job {
     end: u32,
 }
 
+// What is known of a job once it has been counted.
+struct Tally {
+    count: u32,
+    // Where its elements start in `elements`. The renderer fills this in.
+    start: u32,
+}
+
 @group(1) @binding(0) var<uniform> dispatch: DispatchUniform;
 @group(3) @binding(0) var<storage, read> jobs: array<Job>;
-// For each job: the count of its elements, which the renderer then replaces with where they start in `elements`.
-@group(3) @binding(1) var<storage, read_write> tallies: array<u32>;
+@group(3) @binding(1) var<storage, read_write> tallies: array<Tally>;
 @group(3) @binding(2) var<storage, read_write> elements: array<vec4u>;
 
 var<workgroup> element_count: atomic<u32>;
 
-// Whether the count has found that a job has nothing to write.
+// Whether a job is to write, but has nothing to.
 fn is_skipped(job: u32) -> bool {
-    return dispatch.writes == 1u && tallies[job] == NOTHING_TO_WRITE;
+    return writes && tallies[job].count == 0u;
 }
 
-// Counts one more element of the job, and returns how many came before it.
-fn count_element() -> u32 {
-    return atomicAdd(&element_count, 1u);
+// Counts one more element of a job. Returns where its `words` are to be written, or `NOWHERE`.
+fn reserve_element(job: u32, words: u32) -> u32 {
+    let index = atomicAdd(&element_count, 1u);
+    if writes && index < tallies[job].count {
+        return tallies[job].start + words * index;
+    }
+    return NOWHERE;
 }
 
 // Every thread calls this last.
-fn finish_job(job: u32, thread: u32) {
+//
+// The shaders that count and write are compiled apart, so they may round differently and disagree about an element on
+// the edge of a range. One too many is dropped, and the place of one too few is cleared.
+fn finish_job(job: u32, thread: u32, words: u32) {
     workgroupBarrier();
-    if dispatch.writes == 0u && thread == 0u {
-        tallies[job] = atomicLoad(&element_count);
+    let count = atomicLoad(&element_count);
+    if writes {
+        let tally = tallies[job];
+        for (var word = count * words + thread; word < tally.count * words; word += THREADS) {
+            elements[tally.start + word] = vec4u(0u);
+        }
+    } else if thread == 0u {
+        tallies[job].count = count;
     }
 }
 

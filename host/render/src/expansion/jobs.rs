@@ -3,7 +3,7 @@
 use crate::draw::steps::Dispatch;
 use crate::draw::uniforms::Uniforms;
 use crate::expansion::parts::GpuParts;
-use crate::expansion::records::{DispatchUniform, Job, NearTree};
+use crate::expansion::records::{DispatchUniform, Job, NearTree, Tally};
 use crate::expansion::shapes::Shapes;
 use crate::gpu::Gpu;
 use crate::shading::layouts::Layouts;
@@ -16,8 +16,8 @@ pub const MAX_DISPATCH_JOBS: usize = 65_535;
 /// A job takes at most this many slots of a tree, which is 64 for each thread.
 const MAX_JOB_SLOTS: u32 = 4096;
 
-const EXPAND_SEGMENTS: ComputeShader = ComputeShader {
-    name: "expand segments",
+const EXPAND_PARTS: ComputeShader = ComputeShader {
+    name: "expand parts",
     text: concat!(
         include_str!("job.wgsl"),
         include_str!("seed.wgsl"),
@@ -25,18 +25,11 @@ const EXPAND_SEGMENTS: ComputeShader = ComputeShader {
         include_str!("expand_parts.wgsl"),
     ),
     inputs: |layouts| &layouts.expand_parts,
-    constants: &[("kind", 0.0)],
-};
-const EXPAND_LEAVES: ComputeShader = ComputeShader {
-    name: "expand leaves",
-    constants: &[("kind", 1.0)],
-    ..EXPAND_SEGMENTS
 };
 const EXPAND_SITES: ComputeShader = ComputeShader {
     name: "expand sites",
     text: concat!(include_str!("job.wgsl"), include_str!("expand_sites.wgsl")),
     inputs: |layouts| &layouts.expand_sites,
-    constants: &[],
 };
 
 /// The jobs of one level, from near to far.
@@ -128,7 +121,7 @@ impl GpuJobs {
         let storage = wgpu::BufferUsages::STORAGE;
         let jobs = gpu.buffer(&list.jobs, storage);
         let tallies =
-            gpu.empty_buffer::<u32>(list.jobs.len(), storage | wgpu::BufferUsages::COPY_SRC);
+            gpu.empty_buffer::<Tally>(list.jobs.len(), storage | wgpu::BufferUsages::COPY_SRC);
         let shared =
             [&jobs, &tallies, resources.element_buffer].map(wgpu::Buffer::as_entire_binding);
 
@@ -181,17 +174,18 @@ impl GpuJobs {
         jobs: Range<usize>,
         phase: Phase,
     ) -> Option<Dispatch> {
-        let (shader, inputs) = match level.elements {
-            Elements::Segments => (&EXPAND_SEGMENTS, &self.part_inputs),
-            Elements::Leaves => (&EXPAND_LEAVES, &self.part_inputs),
-            Elements::Trees | Elements::Cells => (&EXPAND_SITES, &self.site_inputs),
+        let mut constants = vec![("writes", u32::from(phase == Phase::Write))];
+        let (shader, inputs) = if level.elements.are_expanded() {
+            constants.push(("kind", u32::from(level.elements == Elements::Leaves)));
+            (&EXPAND_PARTS, &self.part_inputs)
+        } else {
+            (&EXPAND_SITES, &self.site_inputs)
         };
         Some(Dispatch {
-            pipeline: pipelines.for_compute(shader)?,
+            pipeline: pipelines.for_compute(shader, constants)?,
             inputs: inputs.clone()?,
             uniform: uniforms.push(&DispatchUniform {
                 first_job: jobs.start as u32,
-                writes: u32::from(phase == Phase::Write),
                 ..level.uniform
             }),
             workgroups: jobs.len() as u32,

@@ -21,13 +21,18 @@ record!(DispatchUniform {
     first_variant: u32,
     variant_stride: u32,
     first_job: u32,
-    writes: u32,
+    padding: u32,
 });
 
 record!(Job {
     tree: u32,
     start: u32,
     end: u32
+});
+
+record!(Tally {
+    count: u32,
+    start: u32
 });
 
 // In `find_part.wgsl`.

@@ -210,7 +210,7 @@ impl StepList<'_> {
         if let Some(jobs) = &self.selection.jobs {
             self.layer
                 .gpu
-                .write(&jobs.tallies, 0, &self.placement.starts);
+                .write(&jobs.tallies, 0, &self.placement.tallies);
         }
         self.steps.append(&mut self.pending_draws);
         self.steps

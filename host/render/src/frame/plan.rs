@@ -5,6 +5,7 @@ use crate::draw::recorder::{Bindings, Recorder};
 use crate::draw::steps::{DrawCall, Step};
 use crate::draw::uniforms::Uniforms;
 use crate::expansion::jobs::GpuJobs;
+use crate::expansion::records::Tally;
 use crate::forest::layers::GpuLayers;
 use crate::forest::seasonal::SeasonalResources;
 use crate::frame::cache::FrameCache;
@@ -127,7 +128,7 @@ impl<'a> Planner<'a> {
         }
 
         let job_count = all_jobs.iter().map(|jobs| jobs.list.jobs.len()).sum();
-        let read_back = ReadBack::new::<u32>(self.gpu, job_count);
+        let read_back = ReadBack::new::<Tally>(self.gpu, job_count);
         let mut offset = 0;
         for GpuJobs { tallies, .. } in all_jobs {
             recorder.encoder().copy_buffer_to_buffer(
@@ -140,7 +141,8 @@ impl<'a> Planner<'a> {
             offset += tallies.size();
         }
         recorder.finish();
-        read_back.wait(self.gpu)
+        let tallies: Vec<Tally> = read_back.wait(self.gpu)?;
+        Ok(tallies.iter().map(|tally| tally.count).collect())
     }
 
     /// The plan of one view. It takes its jobs' counts from the front of `counts`.

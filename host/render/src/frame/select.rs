@@ -203,6 +203,6 @@ fn dispatch_uniform(
         first_variant: variants.first,
         variant_stride: variants.stride,
         first_job: 0,
-        writes: 0,
+        padding: 0,
     }
 }

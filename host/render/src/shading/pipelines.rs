@@ -16,8 +16,10 @@ pub struct ComputeShader {
     pub text: &'static str,
     /// The layout of its `INPUT_GROUP`.
     pub inputs: fn(&Layouts) -> &wgpu::BindGroupLayout,
-    pub constants: &'static [(&'static str, f64)],
 }
+
+/// The values of a shader's overridable constants, by name.
+pub type Constants = Vec<(&'static str, u32)>;
 
 pub struct Lighting {
     pub pipeline: wgpu::RenderPipeline,
@@ -44,12 +46,18 @@ struct RenderKey {
     purpose: Purpose,
 }
 
+#[derive(PartialEq, Eq, Hash)]
+struct ComputeKey {
+    name: &'static str,
+    constants: Constants,
+}
+
 pub struct PipelineCache {
     gpu: Gpu,
     shaders: Shaders,
     pub layouts: Layouts,
     render: ShaderCache<RenderKey, RenderPipeline>,
-    compute: ShaderCache<&'static str, wgpu::ComputePipeline>,
+    compute: ShaderCache<ComputeKey, wgpu::ComputePipeline>,
     /// By the text of a level's shader.
     instancing: ShaderCache<String, Instancing>,
     /// How often the shaders have changed. Whoever keeps a pipeline drops it when this differs.
@@ -128,11 +136,20 @@ impl PipelineCache {
     }
 
     /// The pipeline for a compute shader, whose entry point is `expand`.
-    pub fn for_compute(&mut self, shader: &ComputeShader) -> Option<wgpu::ComputePipeline> {
-        let found = self.compute.get(shader.name, |composed| {
+    pub fn for_compute(
+        &mut self,
+        shader: &ComputeShader,
+        constants: Constants,
+    ) -> Option<wgpu::ComputePipeline> {
+        let key = ComputeKey {
+            name: shader.name,
+            constants: constants.clone(),
+        };
+        let found = self.compute.get(key, |composed| {
             self.shaders
                 .compose(shader.name, shader.text, "", composed)?;
-            let create = || compute_pipeline(&self.gpu, &self.layouts, shader, &composed.text);
+            let create =
+                || compute_pipeline(&self.gpu, &self.layouts, shader, &composed.text, &constants);
             self.gpu
                 .guard(create)
                 .map_err(|error| misfit(shader.name, &error))
@@ -227,7 +244,12 @@ fn compute_pipeline(
     layouts: &Layouts,
     shader: &ComputeShader,
     text: &str,
+    constants: &Constants,
 ) -> wgpu::ComputePipeline {
+    let constants: Vec<(&str, f64)> = constants
+        .iter()
+        .map(|&(name, value)| (name, value.into()))
+        .collect();
     let groups = [
         &layouts.uniform,
         &layouts.uniform,
@@ -247,7 +269,7 @@ fn compute_pipeline(
             module: &purpose::shader_module(gpu, shader.name, text),
             entry_point: Some("expand"),
             compilation_options: wgpu::PipelineCompilationOptions {
-                constants: shader.constants,
+                constants: &constants,
                 ..Default::default()
             },
             cache: None,

@@ -1,0 +1,301 @@
+//! What a frame costs the processor while the camera glides through a forest, as it would with a graphics card.
+//!
+//! The baseline is the renderer that planned each frame on the processor. Both run `spinney render --frames`
+//! on the software driver, under a shim that records all their commands but leaves the drawing out.
+
+use crate::process::{self, Result, checkout};
+use crate::table::Table;
+use crate::table::Target::{self, AtLeast, AtMost};
+use serde_json::Value;
+use spinney_engine::{Request, Want};
+use spinney_harness::VulkanShim;
+use spinney_sdk::data::Drawable;
+use spinney_sdk::glam::{Vec3, Vec3Swizzles};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+const FRAMES: u32 = 600;
+const FRAME_SECONDS: f32 = 1.0 / 60.0;
+const METRES_A_SECOND: f32 = 15.0;
+/// The camera `valley` of `scenes/forest.ron`, with heights above the ground.
+const START: Vec3 = Vec3::new(1128.0, 30.0, -1228.0);
+const TARGET: Vec3 = Vec3::new(900.0, 45.0, -960.0);
+/// A shorter time meets any ratio.
+const NEGLIGIBLE_SECONDS: f64 = 0.004;
+
+const FOREST: &str = "scenes/forest.ron";
+const MILLION: &str = "scenes/million.ron";
+
+/// What a glide shows.
+#[derive(Clone, Copy)]
+struct Setting {
+    scene: &'static str,
+    wind_speed: f32,
+    panes: usize,
+    /// 0 for a camera that stands still.
+    metres_a_second: f32,
+    frames: u32,
+}
+
+const CALM: Setting = Setting {
+    scene: FOREST,
+    wind_speed: 0.0,
+    panes: 1,
+    metres_a_second: METRES_A_SECOND,
+    frames: FRAMES,
+};
+const WINDY: Setting = Setting {
+    wind_speed: 5.0,
+    ..CALM
+};
+
+pub fn run(table: &mut Table) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let bench = Bench {
+        shim: VulkanShim::build(&folder.path().join("shim"))?,
+        folder: folder.path(),
+    };
+    let baseline = std::env::var_os("SPINNEY_BASELINE").ok_or("run this through `./dev bench`")?;
+    let baseline = PathBuf::from(baseline);
+    let today = process::executable()?;
+
+    let mut windy_seconds = 0.0;
+    for (name, setting) in [("without wind", CALM), ("with wind", WINDY)] {
+        let before = bench.glide(&baseline, setting)?;
+        let now = bench.glide(&today, setting)?;
+        table.figure(
+            &format!("{name}: the baseline's processor time"),
+            1e3 * before.cpu_seconds,
+            "ms",
+        );
+        table.figure("  processor time", 1e3 * now.cpu_seconds, "ms");
+        let target = unless_negligible(now.cpu_seconds, AtLeast(20.0));
+        table.check(
+            "  faster",
+            before.cpu_seconds / now.cpu_seconds,
+            "x",
+            target,
+        );
+        report_frames(table, &now);
+        windy_seconds = now.cpu_seconds;
+    }
+
+    let million = Setting {
+        scene: MILLION,
+        ..WINDY
+    };
+    let four_panes = Setting { panes: 4, ..WINDY };
+    for (name, setting, limit) in [
+        ("a million trees", million, 1.5),
+        ("four panes", four_panes, 4.0),
+    ] {
+        let seconds = bench.glide(&today, setting)?.cpu_seconds;
+        table.figure(
+            &format!("{name}, with wind: processor time"),
+            1e3 * seconds,
+            "ms",
+        );
+        table.check(
+            "  against the forest",
+            seconds / windy_seconds,
+            "x",
+            unless_negligible(seconds, AtMost(limit)),
+        );
+    }
+
+    let standing = Setting {
+        metres_a_second: 0.0,
+        frames: 10,
+        ..WINDY
+    };
+    let still = bench.glide(&today, standing)?;
+    table.check(
+        "standing at the start, with wind: uploads",
+        still.uploaded_bytes / 1e3,
+        "kB",
+        AtMost(10.0),
+    );
+    report_last_frame(table, &still);
+
+    whole_frames(table, &baseline, &today)
+}
+
+fn unless_negligible(seconds: f64, target: Target) -> Target {
+    if seconds < NEGLIGIBLE_SECONDS {
+        Target::None
+    } else {
+        target
+    }
+}
+
+fn report_frames(table: &mut Table, figures: &Figures) {
+    let worst = figures.worst_cpu_seconds;
+    table.figure("  the worst frame", 1e3 * worst, "ms");
+    table.check(
+        "    against the median",
+        worst / figures.cpu_seconds,
+        "x",
+        unless_negligible(worst, AtMost(3.0)),
+    );
+    table.check("  uploads", figures.uploaded_bytes / 1e6, "MB", AtMost(1.0));
+    report_last_frame(table, figures);
+}
+
+fn report_last_frame(table: &mut Table, figures: &Figures) {
+    table.check(
+        "  the last frame: draws",
+        figures.draw_calls,
+        "",
+        AtMost(300.0),
+    );
+    table.check(
+        "  the last frame: triangles",
+        figures.triangles / 1e6,
+        "M",
+        AtMost(8.0),
+    );
+    table.check(
+        "  the last frame: GPU memory",
+        figures.gpu_bytes / 1e6,
+        "MB",
+        AtMost(400.0),
+    );
+}
+
+/// Frames that the software driver really draws, at its own default quality.
+fn whole_frames(table: &mut Table, baseline: &Path, today: &Path) -> Result<()> {
+    const ROUNDS: usize = 3;
+
+    let folder = tempfile::tempdir()?;
+    for camera in ["valley", "meadow"] {
+        let seconds = |executable: &Path| -> Result<f64> {
+            let mut command = render_command(executable, &checkout(FOREST), folder.path());
+            Ok(Figures::of(command.args(["--camera", camera]))?.seconds)
+        };
+        let mut before = f64::INFINITY;
+        let mut now = f64::INFINITY;
+        for _ in 0..ROUNDS {
+            before = before.min(seconds(baseline)?);
+            now = now.min(seconds(today)?);
+        }
+        table.figure(
+            &format!("a whole frame on the software driver, from `{camera}`"),
+            now,
+            "s",
+        );
+        table.check("  faster", before / now, "x", AtLeast(1.0));
+    }
+    Ok(())
+}
+
+struct Bench<'a> {
+    shim: VulkanShim,
+    folder: &'a Path,
+}
+
+impl Bench<'_> {
+    fn glide(&self, executable: &Path, setting: Setting) -> Result<Figures> {
+        let scene = self.folder.join("glide.ron");
+        std::fs::write(&scene, scene_text(setting)?)?;
+
+        let mut command = render_command(executable, &scene, self.folder);
+        command.args(["--camera", "glide", "--size", "1920x1080"]);
+        command.args(["--frames", &setting.frames.to_string()]);
+        Figures::of(self.shim.apply(&mut command, &[("SKIP_DRAWING", "1")]))
+    }
+}
+
+fn render_command(executable: &Path, scene: &Path, folder: &Path) -> Command {
+    let mut command = Command::new(executable);
+    command.args(["render", "--json"]).arg(scene);
+    command.arg("-o").arg(folder.join("frame.png"));
+    command
+}
+
+/// The nodes of the setting's scene, with a LOD scheme for each pane, and a tour with a stop for each frame.
+fn scene_text(setting: Setting) -> Result<String> {
+    let original = std::fs::read_to_string(checkout(setting.scene))?;
+    let grammar_folder = format!("grammar: \"{}/", checkout("scenes").display());
+    let original = original.replace("grammar: \"", &grammar_folder);
+    let (nodes, _) = original
+        .split_once(r#""view": AutoLod"#)
+        .ok_or("the scene has no view")?;
+
+    let names: Vec<String> = (0..setting.panes)
+        .map(|pane| format!("\"view{pane}\""))
+        .collect();
+    let views: Vec<String> = names
+        .iter()
+        .map(|name| format!(r#"{name}: AutoLod(forest: "forest", quality: 2)"#))
+        .collect();
+    Ok(format!(
+        r#"{nodes} {views} }}, show: [{names}], tours: {{"glide": Tour(cameras: [{stops}], seconds: {seconds})}},
+            sun: Sun(azimuth: 128, elevation: 28), wind: Wind(speed: {wind}))"#,
+        views = views.join(", "),
+        names = names.join(", "),
+        stops = stops(setting)?.join(",\n"),
+        seconds = (setting.frames - 1) as f32 * FRAME_SECONDS,
+        wind = setting.wind_speed,
+    ))
+}
+
+/// The cameras on the straight line from `START` toward `TARGET`.
+fn stops(setting: Setting) -> Result<Vec<String>> {
+    let build = process::engine()?.build(&Request {
+        scene: checkout(setting.scene),
+        want: Want::Shown,
+        ..Request::default()
+    });
+    let shown = build
+        .wanted
+        .first()
+        .and_then(|wanted| wanted.output.as_ref()?.get::<Drawable>());
+    let terrain = shown
+        .and_then(|drawable| drawable.forest.sites.terrain)
+        .ok_or("the scene has no terrain")?;
+    let [start, target] =
+        [START, TARGET].map(|point| point + Vec3::Y * terrain.height_at(point.xz()));
+
+    let step = (target - start).normalize() * setting.metres_a_second * FRAME_SECONDS;
+    let tuple = |point: Vec3| format!("({}, {}, {})", point.x, point.y, point.z);
+    let camera = |frame: u32| {
+        let position = start + step * frame as f32;
+        format!(
+            "Camera(position: {}, target: {})",
+            tuple(position),
+            tuple(target)
+        )
+    };
+    Ok((0..setting.frames).map(camera).collect())
+}
+
+/// The fields of `frame` in the JSON of `spinney render`.
+struct Figures {
+    seconds: f64,
+    cpu_seconds: f64,
+    worst_cpu_seconds: f64,
+    uploaded_bytes: f64,
+    draw_calls: f64,
+    triangles: f64,
+    gpu_bytes: f64,
+}
+
+impl Figures {
+    fn of(command: &mut Command) -> Result<Self> {
+        let output = command.stderr(Stdio::null()).output()?;
+        let json: Value = serde_json::from_slice(&output.stdout)?;
+        let number = |name: &str| {
+            let missing = || format!("the result has no `{name}`: {}", json["errors"]);
+            json["frame"][name].as_f64().ok_or_else(missing)
+        };
+        Ok(Self {
+            seconds: number("seconds")?,
+            cpu_seconds: number("cpu_seconds")?,
+            worst_cpu_seconds: number("worst_cpu_seconds")?,
+            uploaded_bytes: number("uploaded_bytes")?,
+            draw_calls: number("draw_calls")?,
+            triangles: number("triangles")?,
+            gpu_bytes: number("gpu_bytes")?,
+        })
+    }
+}
