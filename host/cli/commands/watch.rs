@@ -89,13 +89,16 @@ impl LivePicture<'_> {
             path: self.path,
             inputs: &inputs,
         };
-        let drawn = self.options.draw(
-            &mut self.renderer,
-            build,
-            &destination,
-            Timing::Cold,
-            report,
-        );
+        let mut draw = |renderer: &mut Renderer| {
+            self.options
+                .draw(renderer, build, &destination, Timing::Cold, report)
+        };
+        let mut drawn = draw(&mut self.renderer);
+        match self.renderer.reopen_if_lost() {
+            Ok(true) => drawn = draw(&mut self.renderer),
+            Ok(false) => {}
+            Err(error) => drawn = Err(error),
+        }
         report.add(drawn.err());
 
         self.shader_watcher.replace(self.renderer.shader_files());

@@ -107,10 +107,22 @@ impl<'a> Runner<'a> {
 
         for (done, &index) in due.iter().enumerate() {
             progress(self.plan.case(index).node, done as f32 / due.len() as f32);
-            let case = self.run_case(index);
+            let mut case = self.run_case(index);
+            if self.reopen_lost_device()? {
+                case = self.run_case(index);
+                // A case that loses the device twice has failed, but the next may not.
+                self.reopen_lost_device()?;
+            }
             save_case(folder, self.plan, index, &case)?;
         }
         Ok(due.len())
+    }
+
+    /// If the graphics device is lost, opens a new one, and returns whether it did.
+    fn reopen_lost_device(&mut self) -> Result<bool, Diagnostic> {
+        self.renderer
+            .as_mut()
+            .map_or(Ok(false), Renderer::reopen_if_lost)
     }
 
     /// Whether measuring `case` again would only repeat it.

@@ -71,6 +71,16 @@ impl Renderer {
         }
     }
 
+    /// If the device is lost, opens a new one, and returns whether it did. Forests and targets of the old
+    /// device cannot be used with the new.
+    pub fn reopen_if_lost(&mut self) -> Result<bool, Diagnostic> {
+        if !self.gpu.is_lost() {
+            return Ok(false);
+        }
+        *self = Self::new(Gpu::open()?, self.pipelines.shaders.clone());
+        Ok(true)
+    }
+
     /// [`Self::upload_layers`] for one layer that has no attributes or materials.
     pub fn upload(&mut self, drawable: Drawable) -> Result<GpuForest, Diagnostic> {
         self.upload_layers(drawable.into())

@@ -1,5 +1,5 @@
 // Expands near trees: writes the segments or leaves that a level draws, in the world, as the instanced interface has
-// them. It chooses and enlarges them as `tree/expanded.rs` and the shaders do for a single tree.
+// them. It chooses and enlarges them as `tree/expanded.rs` and the shaders do for a single tree, but for what is hidden.
 
 // These five are those of `tree/element_records.rs`.
 const MAX_WIDENING = 40.0;
@@ -35,6 +35,8 @@ struct NearTree {
     species: u32,
     trunk: u32,
     seed: u32,
+    // That of `SpeciesLook`.
+    cover: f32,
 }
 
 struct PartLeaf {
@@ -58,12 +60,7 @@ struct Expansion {
     fade: vec2f,
     // The tree's yaw as a quaternion.
     yaw: vec4f,
-    // The level draws the segments whose radius is in this range, and widens those that are under `thinnest`.
-    min_radius: f32,
-    max_radius: f32,
-    thinnest: f32,
-    // The share of the leaves that it draws.
-    leaf_share: f32,
+    exposure: Exposure,
 }
 
 var<private> expansion: Expansion;
@@ -78,6 +75,8 @@ struct Tube {
     bark: vec2f,
     value: f32,
     random: f32,
+    // The radius that is a pixel wide where it is.
+    pixel_radius: f32,
 }
 
 fn start_expansion(job: u32) {
@@ -87,23 +86,26 @@ fn start_expansion(job: u32) {
     expansion.fade = level_fade(near.pixels, near.distance);
     let half_yaw = atan2(near.tree.turn.y, near.tree.turn.x) / 2.0;
     expansion.yaw = vec4f(0.0, sin(half_yaw), 0.0, cos(half_yaw));
+    expansion.exposure = exposure_of(near.tree, near.cover);
+}
 
-    if kind == SEGMENTS {
-        let radii = min(dispatch.segment_pixels, vec2f(1e20)) / 2.0 / near.detail;
-        let thinnest = dispatch.thin_below / 2.0 / near.detail;
-        expansion.max_radius = radii.y;
-        if thinnest > radii.x {
-            expansion.thinnest = thinnest;
-        } else {
-            expansion.min_radius = radii.x;
-        }
-    }
+// Whether the level thins its narrowest segments. If not, it leaves out those under its range.
+fn thins_segments() -> bool {
+    return dispatch.thin_below > dispatch.segment_pixels.x;
+}
 
-    expansion.leaf_share = 1.0;
-    if dispatch.thin_below > 0.0 {
-        let size = near.leaf_size * near.detail / dispatch.thin_below;
-        expansion.leaf_share = clamp(size * size, MIN_LEAF_SHARE, 1.0);
+// The pixels that one of the tree's own metres counts as, at a point of it.
+fn detail_at(point: vec3f) -> f32 {
+    return expansion.near.detail * detail_factor(expansion.exposure, point);
+}
+
+// The share of the leaves that the level draws at this detail.
+fn leaf_share(detail: f32) -> f32 {
+    if dispatch.thin_below == 0.0 {
+        return 1.0;
     }
+    let size = expansion.near.leaf_size * detail / dispatch.thin_below;
+    return clamp(size * size, MIN_LEAF_SHARE, 1.0);
 }
 
 // Two unrelated numbers from 0 to 1 for a slot.
@@ -159,9 +161,15 @@ fn widening_limit(radii: vec2f, random: f32) -> f32 {
     return (radii.x + radii.y) / 2.0 / max(random, 1.0 / MAX_WIDENING);
 }
 
+// The radius to which the level widens a thinner tube.
+fn thinnest(tube: Tube) -> f32 {
+    return select(0.0, dispatch.thin_below * tube.pixel_radius, thins_segments());
+}
+
 fn is_chosen(tube: Tube) -> bool {
-    let is_in_range = tube.radii.x >= expansion.min_radius && tube.radii.x < expansion.max_radius;
-    let is_kept = widening_limit(tube.radii, tube.random) >= expansion.thinnest;
+    let pixels = tube.radii.x / tube.pixel_radius;
+    let is_in_range = (thins_segments() || pixels >= dispatch.segment_pixels.x) && pixels < dispatch.segment_pixels.y;
+    let is_kept = widening_limit(tube.radii, tube.random) >= thinnest(tube);
     let reach = distance(tube.start, tube.end) + max(tube.radii.x, tube.radii.y);
     return is_in_range && is_kept && may_be_seen(tube.start, reach);
 }
@@ -169,11 +177,11 @@ fn is_chosen(tube: Tube) -> bool {
 // Where few segments stand for many, they are widened, and narrow to their own width before they are left out.
 fn widened_radii(tube: Tube) -> vec2f {
     let mean = (tube.radii.x + tube.radii.y) / 2.0;
-    if mean >= expansion.thinnest {
+    if mean >= thinnest(tube) {
         return tube.radii;
     }
-    let staying = saturate((widening_limit(tube.radii, tube.random) / expansion.thinnest - 1.0) * 4.0);
-    return tube.radii / max(mean, 1e-12) * mix(mean, 1.12 * expansion.thinnest, staying);
+    let staying = saturate((widening_limit(tube.radii, tube.random) / thinnest(tube) - 1.0) * 4.0);
+    return tube.radii / max(mean, 1e-12) * mix(mean, 1.12 * thinnest(tube), staying);
 }
 
 // Counts or writes a tube, if the level draws it. The layout is `INSTANCED_SEGMENT` of `vertex_layouts.rs`.
@@ -218,6 +226,7 @@ fn add_segment(part: FoundPart, row: u32, slot: u32) {
     tube.bark = bark_start(part, segment) + vec2f(0.0, segment.bark_length);
     tube.value = segment_value(segment);
     tube.random = slot_random(slot).x;
+    tube.pixel_radius = 0.5 / detail_at(tube.end);
     if continues_joint(part, segment) {
         tube.start_rotation = turned_to(tube.start_rotation, rotate(part.joint.rotation, UP));
     }
@@ -230,8 +239,7 @@ fn add_segment(part: FoundPart, row: u32, slot: u32) {
 }
 
 // Where few leaves stand for many, they grow, and shrink to nothing before they are left out.
-fn leaf_growth(rank: f32) -> f32 {
-    let kept = expansion.leaf_share;
+fn leaf_growth(rank: f32, kept: f32) -> f32 {
     let fringe = min(0.3 * kept, 1.0 - kept) + 1e-6;
     return sqrt(saturate((kept - rank) / fringe) / (kept - fringe / 2.0));
 }
@@ -241,14 +249,15 @@ fn add_leaf(part: FoundPart, row: u32, slot: u32) {
     // Steps of the golden ratio spread the leaves that thinning keeps evenly through the crown.
     let rank = f32((slot * GOLDEN_RATIO_STEP) >> 8u) / 16777216.0 * 0.999;
     let random = slot_random(slot);
-    if rank >= expansion.leaf_share || random.y >= expansion.near.foliage {
+    if rank >= leaf_share(expansion.near.detail) || random.y >= expansion.near.foliage {
         return;
     }
     let leaf = leaves[row];
     let stalk = point_in(part.frame, leaf.position);
     let size = leaf.size * part.frame.scale;
-    let growth = leaf_growth(rank);
-    if !may_be_seen(stalk, size * (1.0 + growth)) {
+    let kept = leaf_share(detail_at(stalk));
+    let growth = leaf_growth(rank, kept);
+    if rank >= kept || !may_be_seen(stalk, size * (1.0 + growth)) {
         return;
     }
     let at = reserve_element(expansion.job, LEAF_WORDS);
@@ -287,13 +296,17 @@ fn expand(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
     let job = jobs[job_index];
     start_expansion(job_index);
     // A level that thins its segments draws them too narrow to show a joint.
-    let joins_tubes = writes && kind == SEGMENTS && expansion.thinnest == 0.0;
+    let joins_tubes = writes && kind == SEGMENTS && !thins_segments();
+    var min_radius = 0.0;
+    if kind == SEGMENTS && !thins_segments() {
+        min_radius = 0.5 * dispatch.segment_pixels.x / expansion.near.detail;
+    }
 
     let share = (job.end - job.start + THREADS - 1u) / THREADS;
     var slot = job.start + thread * share;
     let end = select(min(slot + share, job.end), slot, is_skipped(job_index));
     while slot < end {
-        let part = find_part(expansion.near.trunk, expansion.near.seed, slot, expansion.min_radius, joins_tubes);
+        let part = find_part(expansion.near.trunk, expansion.near.seed, slot, min_radius, joins_tubes);
         let count = min(part.row_count, end - slot);
         for (var index = 0u; index < count; index++) {
             if kind == SEGMENTS {

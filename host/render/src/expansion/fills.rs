@@ -10,9 +10,9 @@ use std::ops::Range;
 
 /// Shaders address the element buffer in words of this many bytes. Every element is a whole number of them.
 const WORD_BYTES: usize = 16;
-/// The size of the element buffer: 20 MB. Each fill costs a compute pass and a render pass, so a smaller
+/// The size of the element buffer: 16 MB. Each fill costs a compute pass and a render pass, so a smaller
 /// buffer would save memory and cost time.
-const BUFFER_WORDS: u32 = 1_250_000;
+const BUFFER_WORDS: u32 = 1_000_000;
 
 /// The buffer that jobs write their elements into. All forests share it.
 pub fn element_buffer(gpu: &Gpu) -> wgpu::Buffer {

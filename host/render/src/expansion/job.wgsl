@@ -15,6 +15,8 @@ override writes: bool = false;
 struct DispatchUniform {
     // The sides of the view, with their normals facing in.
     frustum: array<vec4f, 4>,
+    // The camera's position with w = 1, or for a shadow map the direction toward the sun with w = 0.
+    viewpoint: vec4f,
     // The camera that distances are measured from, and its focal length in pixels, times the quality.
     eye: vec3f,
     focal: f32,

@@ -22,6 +22,7 @@ const EXPAND_PARTS: ComputeShader = ComputeShader {
         include_str!("job.wgsl"),
         include_str!("seed.wgsl"),
         include_str!("find_part.wgsl"),
+        include_str!("exposure.wgsl"),
         include_str!("expand_parts.wgsl"),
     ),
     inputs: |layouts| &layouts.expand_parts,

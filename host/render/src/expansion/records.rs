@@ -7,6 +7,7 @@ use spinney_sdk::glam::{Vec2, Vec3, Vec4};
 
 record!(DispatchUniform {
     frustum: [Vec4; 4],
+    viewpoint: Vec4,
     eye: Vec3,
     focal: f32,
     tree_pixels: [f32; 2],
@@ -93,7 +94,8 @@ record!(NearTree {
     species: u32,
     trunk: u32,
     seed: u32,
-    padding: [u32; 2],
+    cover: f32,
+    padding: u32,
 });
 
 // In `expand_sites.wgsl`.

@@ -15,8 +15,8 @@ use std::ops::Range;
 
 /// `THREADS` in `job.wgsl`: a job has a thread for each site of a cluster.
 const CLUSTER_SITES: usize = 64;
-/// The pool has room for at least this many sites, if the forest has them. They take 8 MB.
-const MIN_CAPACITY: usize = 1 << 18;
+/// The pool has room for at least this many sites, if the forest has them. They take 4 MB.
+const MIN_CAPACITY: usize = 1 << 17;
 /// Fewer cells than this are packed on one thread, since waking others would take longer.
 const MIN_PARALLEL_CELLS: usize = 16;
 

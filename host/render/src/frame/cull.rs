@@ -6,7 +6,7 @@ use crate::land::ground::GroundLod;
 use crate::shading::records::NO_FADE;
 use crate::tree::species_look::SpeciesLook;
 use spinney_sdk::data::Level;
-use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
+use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 
 /// A level fades in or out between the end of its range divided by this, and multiplied by it.
 pub const FADE_BAND: f32 = 1.1;
@@ -17,6 +17,8 @@ const RADIUS_MARGIN: f32 = 1.3;
 #[derive(Clone, Copy, PartialEq)]
 pub struct LodView {
     pub frustum: Frustum,
+    /// The camera's position with w = 1, or for a cascade the direction toward the sun with w = 0.
+    pub viewpoint: Vec4,
     /// Where the camera is. A cascade also measures distances from there, so that a tree's shadow is
     /// never more detailed than the tree.
     pub ground_lod: GroundLod,

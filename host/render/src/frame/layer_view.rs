@@ -102,7 +102,8 @@ impl<'a> LayerView<'a> {
             species: species as u32,
             trunk: forest.trees[tree.index].trunk,
             seed: forest.trees[tree.index].seed,
-            padding: [0; 2],
+            cover: look.cover,
+            padding: 0,
         }
     }
 

@@ -17,7 +17,7 @@ use crate::frame::{layer_steps, marking};
 use crate::gpu::{Gpu, GpuTimer, ReadBack};
 use crate::shading::pass_kind::{Interface, PassKind};
 use crate::shading::pipelines::PipelineCache;
-use crate::shading::records::DrawUniform;
+use crate::shading::records::{DrawUniform, ViewUniform};
 use spinney_scene::Diagnostic;
 use std::sync::OnceLock;
 
@@ -60,11 +60,7 @@ impl<'a> Planner<'a> {
             return Ok(());
         }
 
-        let selections = changed.iter().flat_map(|view| &view.selections);
-        let jobs: Vec<&GpuJobs> = selections
-            .filter_map(|selection| selection.jobs.as_ref())
-            .collect();
-        let counts = self.count(&jobs)?;
+        let counts = self.count(&changed, &views.camera.uniform)?;
 
         for layer in &mut cache.layers {
             layer.expanded_trees.start_frame();
@@ -103,27 +99,37 @@ impl<'a> Planner<'a> {
         selections
     }
 
-    /// Has the GPU count the elements of all the jobs, and waits for the counts.
-    fn count(&mut self, all_jobs: &[&GpuJobs]) -> Result<Vec<u32>, Diagnostic> {
+    /// Has the GPU count the elements of all the views' jobs, and waits for the counts. Of a view's uniform,
+    /// counting reads only what all have in common, so any `view` serves.
+    fn count(&mut self, views: &[ChangedView], view: &ViewUniform) -> Result<Vec<u32>, Diagnostic> {
+        let mut uniforms = Uniforms::default();
+        let view_uniform = uniforms.push(view);
+        let mut all_jobs: Vec<&GpuJobs> = Vec::new();
+        let mut dispatches = Vec::new();
+        for view in views {
+            for (selection, layer) in view.selections.iter().zip(&self.seasonal.layers) {
+                let Some(jobs) = &selection.jobs else {
+                    continue;
+                };
+                all_jobs.push(jobs);
+                for dispatch in jobs.counting_dispatches(self.pipelines, &mut uniforms) {
+                    dispatches.push((dispatch, &layer.textures));
+                }
+            }
+        }
         if all_jobs.is_empty() {
             return Ok(Vec::new());
         }
-        let mut uniforms = Uniforms::default();
-        let mut dispatches = Vec::new();
-        for jobs in all_jobs {
-            dispatches.extend(jobs.counting_dispatches(self.pipelines, &mut uniforms));
-        }
 
-        // Counting reads neither a view nor a texture, but the layouts need something there.
         let uniforms = uniforms.upload(self.gpu, &self.pipelines.layouts);
-        let bindings = Bindings {
-            views: &uniforms,
-            view_uniform: 0,
-            uniforms: &uniforms,
-            textures: &self.seasonal.textures,
-        };
         let mut recorder = Recorder::new(self.gpu, self.timer.as_deref_mut());
-        for dispatch in &dispatches {
+        for (dispatch, textures) in &dispatches {
+            let bindings = Bindings {
+                views: &uniforms,
+                view_uniform,
+                uniforms: &uniforms,
+                textures,
+            };
             recorder.dispatch(dispatch, bindings);
         }
 

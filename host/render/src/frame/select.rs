@@ -185,6 +185,7 @@ fn dispatch_uniform(
     let variants = shapes.variants(level.bake);
     DispatchUniform {
         frustum: view.frustum.planes,
+        viewpoint: view.viewpoint,
         eye: view.ground_lod.eye,
         focal: view.focal,
         tree_pixels: level.tree_pixels,

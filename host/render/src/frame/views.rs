@@ -11,12 +11,12 @@ use crate::land::ground::GroundLod;
 use crate::shading::pass_kind::{Coloring, PassKind};
 use crate::shading::records::{CascadesUniform, ViewUniform};
 use spinney_sdk::bytemuck::Zeroable;
-use spinney_sdk::glam::Vec3Swizzles;
+use spinney_sdk::glam::{Vec3, Vec3Swizzles};
 
 /// At quality 1, a shadow gets this share of the detail that its map could hold.
 const SHADOW_DETAIL: f32 = 0.4;
 /// Shadows get no more detail above this quality.
-const MAX_SHADOW_QUALITY: f32 = 1.5;
+const MAX_SHADOW_QUALITY: f32 = 1.2;
 
 /// All that decides which draws a view of some forest has. While it stays the same, so does the view's plan.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +59,7 @@ impl FrameViews {
         let focal = lod_camera.focal * quality;
         let lod = LodView {
             frustum: lod_camera.frustum,
+            viewpoint: lod_camera.position.extend(1.0),
             ground_lod: resources.ground.lod(lod_camera.position, focal),
             focal,
             shadow_detail: None,
@@ -108,6 +109,7 @@ fn cascade_view(
 ) -> View {
     let lod = LodView {
         frustum: Frustum::of(cascade.to_clip),
+        viewpoint: toward_sun(params).extend(0.0),
         ground_lod: resources.ground.lod(cascade.eye, camera.focal),
         shadow_detail: Some(SHADOW_DETAIL * quality.min(MAX_SHADOW_QUALITY) / cascade.texel_size),
         ..*camera
@@ -115,7 +117,7 @@ fn cascade_view(
     let shared = shared_uniform(resources, params, &lod.ground_lod);
     let mut uniform = ViewUniform {
         to_clip: cascade.to_clip,
-        eye: shared.sun.extend(0.0),
+        eye: lod.viewpoint,
         focal: 1.0 / cascade.texel_size,
         ..shared
     };
@@ -141,6 +143,10 @@ fn has_animated_shader(resources: &GpuLayers) -> bool {
     levels.any(|level| level.shader.contains("view.time"))
 }
 
+fn toward_sun(params: &FrameParams) -> Vec3 {
+    bearing(params.view.sun.azimuth, params.view.sun.elevation)
+}
+
 /// A `ViewUniform` with the fields that the camera and the cascades fill alike.
 fn shared_uniform(
     resources: &GpuLayers,
@@ -151,7 +157,7 @@ fn shared_uniform(
     ViewUniform {
         fog_distance: view.fog.distance,
         time: params.time,
-        sun: bearing(view.sun.azimuth, view.sun.elevation),
+        sun: toward_sun(params),
         season: view.season.0,
         chooser: ground_lod.eye,
         altitude: ground_lod.altitude,

@@ -1,6 +1,6 @@
 //! Opens the graphics device, and turns its failures into errors.
 
-use crate::gpu::loss::LossFlag;
+use crate::gpu::loss::{self, LossFlag};
 use spinney_scene::Diagnostic;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -70,6 +70,7 @@ impl Gpu {
     /// Draws on a device that is open already, such as a window's. It takes over the device's handlers
     /// of errors and of its loss.
     pub fn on_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        loss::hide_panics_after_loss();
         let lost = LossFlag::default();
         let flag = lost.clone();
         device.set_device_lost_callback(move |_, _| flag.set());
@@ -94,7 +95,7 @@ impl Gpu {
 
     /// Runs `work`, and returns an error if the device is lost before its end. wgpu reports some losses
     /// by a panic, which this catches.
-    pub fn unless_lost<T>(&self, work: impl FnOnce() -> T) -> Result<T, Diagnostic> {
+    fn unless_lost<T>(&self, work: impl FnOnce() -> T) -> Result<T, Diagnostic> {
         self.lost.catch(work).ok_or_else(|| {
             Diagnostic::error("the graphics device was lost")
                 .help("try again; if it recurs, lower the quality or the size")
@@ -104,6 +105,11 @@ impl Gpu {
     /// The adapter's name.
     pub fn name(&self) -> String {
         self.device.adapter_info().name
+    }
+
+    /// Whether its name contains `WGPU_ADAPTER_NAME`, if that is set.
+    pub fn is_allowed(&self) -> bool {
+        is_allowed(&self.name())
     }
 
     /// Whether it draws on the processor.
@@ -183,16 +189,17 @@ impl Gpu {
     }
 }
 
+fn is_allowed(adapter_name: &str) -> bool {
+    let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default();
+    adapter_name.to_lowercase().contains(&wanted.to_lowercase())
+}
+
 /// The adapters that `WGPU_ADAPTER_NAME` allows: discrete cards first, and software last.
 fn adapters_best_first() -> Vec<wgpu::Adapter> {
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let wanted = std::env::var("WGPU_ADAPTER_NAME")
-        .unwrap_or_default()
-        .to_lowercase();
-
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted));
+    adapters.retain(|adapter| is_allowed(&adapter.get_info().name));
     adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
         wgpu::DeviceType::DiscreteGpu => 0,
         wgpu::DeviceType::Cpu => 2,

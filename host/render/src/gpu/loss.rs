@@ -1,39 +1,48 @@
 //! Notices that a device is lost, also where wgpu tells of it by a panic.
 
-use std::cell::RefCell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Once};
 
-thread_local! {
-    /// The flag whose `catch` this thread is in.
-    static CATCHING: RefCell<Option<LossFlag>> = const { RefCell::new(None) };
-}
+/// How many devices are lost and not yet dropped.
+static LOST_DEVICES: AtomicUsize = AtomicUsize::new(0);
 
 /// Whether a device is lost. Clones share their state.
 #[derive(Clone, Default)]
-pub struct LossFlag(Arc<AtomicBool>);
+pub struct LossFlag(Arc<State>);
+
+#[derive(Default)]
+struct State {
+    is_lost: AtomicBool,
+}
+
+impl Drop for State {
+    fn drop(&mut self) {
+        if *self.is_lost.get_mut() {
+            LOST_DEVICES.fetch_sub(1, Ordering::SeqCst);
+        }
+    }
+}
 
 impl LossFlag {
     pub fn set(&self) {
-        self.0.store(true, Ordering::SeqCst);
+        let was_lost = self.0.is_lost.swap(true, Ordering::SeqCst);
+        if !was_lost {
+            LOST_DEVICES.fetch_add(1, Ordering::SeqCst);
+        }
     }
 
     pub fn is_set(&self) -> bool {
-        self.0.load(Ordering::SeqCst)
+        self.0.is_lost.load(Ordering::SeqCst)
     }
 
-    /// The result of `work`, unless the device is lost before it ends. A panic after the loss is caught
-    /// and not printed. Any other panic goes on.
+    /// The result of `work`, unless the device is lost before it ends. A panic after the loss is caught.
+    /// Any other panic goes on.
     pub fn catch<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         if self.is_set() {
             return None;
         }
-        hide_panics_after_loss();
-        let outer = CATCHING.replace(Some(self.clone()));
         let result = panic::catch_unwind(AssertUnwindSafe(work));
-        CATCHING.set(outer);
-
         if self.is_set() {
             return None;
         }
@@ -44,15 +53,17 @@ impl LossFlag {
     }
 }
 
-fn hide_panics_after_loss() {
+/// While a device is lost, has no panic in wgpu or in egui's use of it printed. The loss gets a clear error instead.
+pub fn hide_panics_after_loss() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
         let earlier_hook = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            let is_lost = |flag: &RefCell<Option<LossFlag>>| {
-                flag.borrow().as_ref().is_some_and(LossFlag::is_set)
-            };
-            if CATCHING.try_with(is_lost) != Ok(true) {
+            let is_of_wgpu = info
+                .location()
+                .is_some_and(|place| place.file().contains("wgpu"));
+            let is_expected = is_of_wgpu && LOST_DEVICES.load(Ordering::SeqCst) > 0;
+            if !is_expected {
                 earlier_hook(info);
             }
         }));

@@ -7,7 +7,6 @@ use crate::camera::Frustum;
 use crate::draw::level::GpuLevel;
 use crate::draw::passes;
 use crate::gpu::{Gpu, layer_view};
-use crate::shading::layouts::BYTES;
 use crate::shading::pipelines::PipelineCache;
 use crate::shading::records::CellRecord;
 use crate::tree::extent::Extent;
@@ -261,14 +260,18 @@ fn normal_texture(gpu: &Gpu, terrain: &Terrain, side: u32, spacing: Vec2) -> wgp
         };
         let normal = Vec3::new(descent(spacing * Vec2::X), 1.0, descent(spacing * Vec2::Y));
         let bytes = normal.normalize() * 127.5 + 128.0;
-        [bytes.x as u8, bytes.z as u8, 0, 255]
+        [bytes.x as u8, bytes.z as u8]
     };
-    let texels: Vec<[u8; 4]> = (0..side * side)
+    let texels: Vec<[u8; 2]> = (0..side * side)
         .into_par_iter()
         .map(packed_normal)
         .collect();
 
-    let texture = gpu.texture([side, side, 1], BYTES, passes::mips_down_to_8(side));
+    let texture = gpu.texture(
+        [side, side, 1],
+        wgpu::TextureFormat::Rg8Unorm,
+        passes::mips_down_to_8(side),
+    );
     gpu.fill(&texture, 0, 0, &texels);
     texture
 }

@@ -54,7 +54,7 @@ struct ComputeKey {
 
 pub struct PipelineCache {
     gpu: Gpu,
-    shaders: Shaders,
+    pub shaders: Shaders,
     pub layouts: Layouts,
     render: ShaderCache<RenderKey, RenderPipeline>,
     compute: ShaderCache<ComputeKey, wgpu::ComputePipeline>,

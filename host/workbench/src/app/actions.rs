@@ -45,9 +45,12 @@ impl App {
     }
 
     fn save_screenshot(&mut self) {
-        let Some(picture) = self.panes.screenshot() else {
-            self.status = None;
-            return;
+        let picture = match self.panes.screenshot() {
+            Ok(Some(picture)) => picture,
+            no_picture => {
+                self.status = no_picture.err().map(|error| Err(error.message));
+                return;
+            }
         };
         let path = files::unused(&self.session.path.with_extension("png"));
         self.status = Some(match spinney_render::write_png(&picture, &path) {

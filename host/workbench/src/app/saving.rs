@@ -250,10 +250,30 @@ impl App {
         }
     }
 
+    /// Writes the journal at once, because the window is about to end without asking.
+    pub(super) fn keep_unsaved_work(&mut self) {
+        self.autosave.notice_edit(self.session.document.revision);
+        if self.autosave.is_pending()
+            && self.recoverable.is_empty()
+            && let Err(reason) = self.write_journal()
+        {
+            eprintln!("{reason}");
+        }
+    }
+
     fn write_journal(&mut self) -> Result<(), String> {
         self.autosave.clear();
         self.user_data
             .journals
             .write(&self.opened, &self.session.document)
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        // egui may panic when the device is lost.
+        if std::thread::panicking() {
+            self.keep_unsaved_work();
+        }
     }
 }

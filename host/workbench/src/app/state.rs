@@ -13,11 +13,12 @@ use crate::storage::user_data::UserData;
 use crate::theme;
 use crate::viewport::brush::Brush;
 use crate::viewport::panes::Panes;
+use crate::viewport::picture::WindowDevice;
 use eframe::egui;
 use spinney_engine::files::Files;
 use spinney_engine::plugins::Log;
 use spinney_engine::{Diagnostic, Engine, Request};
-use spinney_render::Shaders;
+use spinney_render::{Gpu, Shaders};
 use std::path::PathBuf;
 
 /// What the window is opened with.
@@ -49,6 +50,8 @@ pub struct App {
     /// What plugins have printed.
     pub(super) plugin_log: Log,
 
+    /// The device that the window itself is drawn with.
+    pub(super) window_gpu: Option<Gpu>,
     pub(super) panes: Panes,
     pub(super) brush: Brush,
     pub(super) dock: Dock,
@@ -75,6 +78,15 @@ pub struct App {
 impl App {
     /// A window that has opened its first scene.
     pub fn new(egui: &egui::Context, setup: Setup) -> Result<Self, Diagnostic> {
+        Self::on_device(egui, setup, None)
+    }
+
+    /// [`Self::new`], for a window whose device is known.
+    pub(crate) fn on_device(
+        egui: &egui::Context,
+        setup: Setup,
+        window_device: Option<WindowDevice>,
+    ) -> Result<Self, Diagnostic> {
         theme::apply(egui);
         let egui = egui.clone();
         let wake = move || egui.request_repaint();
@@ -93,7 +105,8 @@ impl App {
             start_page: StartPage::new(&setup.examples, &embedded_files),
             embedded_files,
             plugin_log,
-            panes: Panes::new(setup.shaders, wake)?,
+            window_gpu: window_device.as_ref().map(|device| device.gpu.clone()),
+            panes: Panes::new(setup.shaders, window_device, wake)?,
             brush: Brush::default(),
             dock: Dock::default(),
             status: None,
@@ -126,6 +139,11 @@ impl App {
     /// Whether nothing is being built, drawn or exported, or waits to be.
     pub fn is_idle(&self) -> bool {
         self.is_built() && !self.panes.is_drawing() && !self.tasks.is_busy()
+    }
+
+    /// Whether the window can no longer be drawn, and must close.
+    pub(super) fn is_device_lost(&self) -> bool {
+        self.window_gpu.as_ref().is_some_and(Gpu::is_lost)
     }
 
     /// Whether nothing is being built, or waits to be.

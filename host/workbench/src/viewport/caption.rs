@@ -1,6 +1,7 @@
 //! What is written over a pane: its name and menu at the top, and its figures at the bottom.
 
 use super::pane::Pane;
+use super::picture::Picture;
 use crate::model::connections::upstream;
 use crate::model::names::node_of;
 use crate::model::node_edits::{self, Argument};
@@ -11,6 +12,7 @@ use eframe::egui::{self, Align, Color32, Layout, Rect, RichText};
 use spinney_engine::plugins::NodeType;
 use spinney_engine::scene::edit;
 use spinney_engine::{NodeReport, grouped};
+use spinney_render::DrawnFrame;
 use spinney_sdk::Data;
 use spinney_sdk::data::Drawable;
 use std::sync::Arc;
@@ -146,7 +148,7 @@ fn lod_scheme_buttons(ui: &mut egui::Ui, pane: &str, session: &mut Session) {
 /// Three lines: the node's type, what it cost to build, and what it cost to draw.
 fn figures(pane: &Pane, session: &Session) -> Option<[String; 3]> {
     let node = session.report(node_of(&pane.name))?;
-    let frame = &pane.picture.as_ref()?.stats;
+    let picture = pane.picture.as_ref()?;
     let nearest_first: Vec<&NodeReport> = upstream(session, &node.name)
         .iter()
         .rev()
@@ -162,12 +164,30 @@ fn figures(pane: &Pane, session: &Session) -> Option<[String; 3]> {
     let mut built = vec![builder.time(), format!("{megabytes:.1} MB")];
     built.extend(size_in_words(&nearest_first));
 
-    let drawn = format!(
-        "{} triangles  ·  {} draws",
-        grouped(frame.triangles),
-        frame.draw_calls
+    Some([
+        node.type_name.clone(),
+        built.join("  ·  "),
+        drawing_figures(picture).join("  ·  "),
+    ])
+}
+
+fn drawing_figures(picture: &Picture) -> Vec<String> {
+    let DrawnFrame { stats, cost, .. } = &picture.frame;
+    let mut figures = vec![
+        format!("{} triangles", grouped(stats.triangles)),
+        format!("{} draws", stats.draw_calls),
+        format!("CPU {:.1} ms", 1e3 * cost.cpu_seconds),
+    ];
+    figures.extend(
+        cost.gpu_seconds
+            .map(|seconds| format!("GPU {:.1} ms", 1e3 * seconds)),
     );
-    Some([node.type_name.clone(), built.join("  ·  "), drawn])
+    figures.extend(
+        picture
+            .lowered_quality
+            .map(|quality| format!("quality {quality:.2}")),
+    );
+    figures
 }
 
 /// How many trees and segments there are, from the reports of a node and of those that feed it.

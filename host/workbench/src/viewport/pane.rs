@@ -1,6 +1,8 @@
 //! One shown output, with its camera and its latest picture.
 
-use super::render_thread::{Picture, PictureParams, RenderRequest, RenderThread, Viewpoint};
+use super::picture::{PaneTexture, Picture};
+use super::render_thread::RenderThread;
+use super::request::{PictureParams, RenderRequest, Viewpoint};
 use eframe::egui::{self, Color32, Rect};
 use spinney_engine::scene::Camera;
 use spinney_engine::{Diagnostic, Output};
@@ -19,7 +21,7 @@ pub struct Pane {
     pub camera: Option<Camera>,
     pub picture: Option<Picture>,
     /// The picture, as egui shows it.
-    texture: Option<egui::TextureHandle>,
+    texture: Option<PaneTexture>,
     /// The request that was last answered.
     pub last_request: Option<RenderRequest>,
     /// Whether a request has yet to be answered.
@@ -52,7 +54,7 @@ impl Pane {
         let warning = self
             .picture
             .as_ref()
-            .and_then(|picture| picture.stats.warning());
+            .and_then(|picture| picture.frame.stats.warning());
         self.error.clone().into_iter().chain(warning)
     }
 
@@ -97,13 +99,7 @@ impl Pane {
         self.is_waiting = false;
         match result {
             Ok(picture) => {
-                let size = [
-                    picture.image.width() as usize,
-                    picture.image.height() as usize,
-                ];
-                let image = egui::ColorImage::from_rgb(size, &picture.image);
-                self.texture =
-                    Some(egui.load_texture(&self.name, image, egui::TextureOptions::LINEAR));
+                self.texture = Some(picture.image.texture(egui, &self.name));
                 // The automatic camera is kept, so that the view does not jump when the output changes size.
                 if request.params.viewpoint == Viewpoint::Automatic {
                     self.camera.get_or_insert(picture.camera);

@@ -4,7 +4,9 @@ use super::brush::Brush;
 use super::coloring::{self, Coloring};
 use super::controls::CameraMotion;
 use super::pane::Pane;
-use super::render_thread::{PictureParams, RenderEvent, RenderThread, Viewpoint};
+use super::picture::WindowDevice;
+use super::render_thread::{RenderEvent, RenderThread};
+use super::request::{PictureParams, Viewpoint};
 use super::{caption, grid};
 use crate::model::names::node_of;
 use crate::model::session::Session;
@@ -13,7 +15,7 @@ use eframe::egui::{self, Color32, Key, Rect};
 use image::RgbImage;
 use spinney_engine::scene::{Camera, Tour, View};
 use spinney_engine::{Build, Diagnostic};
-use spinney_render::{ColorScale, Mode, Shaders, Target, legend};
+use spinney_render::{ColorScale, DrawnFrame, Mode, Shaders, Target, legend};
 use spinney_sdk::glam::Vec3Swizzles;
 use std::collections::VecDeque;
 
@@ -58,8 +60,10 @@ pub struct Panes {
     /// The name of the graphics adapter.
     pub adapter: String,
     shader_problems: Vec<Diagnostic>,
-    /// The seconds that the latest frames took.
-    pub frame_times: VecDeque<f64>,
+    /// The latest frames, with what they took.
+    pub frames: VecDeque<DrawnFrame>,
+    /// Whether the pictures are drawn on the window's own device.
+    pub is_on_window_device: bool,
     /// The cameras, sun and weather of the last build.
     view: View,
     /// How many panes lie in a row.
@@ -68,10 +72,16 @@ pub struct Panes {
 
 impl Panes {
     /// `wake` is called whenever [`Panes::receive_pictures`] has something to do.
-    pub fn new(shaders: Shaders, wake: impl Fn() + Send + 'static) -> Result<Self, Diagnostic> {
+    pub fn new(
+        shaders: Shaders,
+        window_device: Option<WindowDevice>,
+        wake: impl Fn() + Send + 'static,
+    ) -> Result<Self, Diagnostic> {
+        let window_device = window_device.filter(WindowDevice::suits_panes);
         Ok(Self {
+            is_on_window_device: window_device.is_some(),
             panes: Vec::new(),
-            render_thread: RenderThread::start(shaders, wake)?,
+            render_thread: RenderThread::start(shaders, window_device, wake)?,
             cameras_linked: true,
             unlinked_automatically: false,
             wipe: None,
@@ -80,7 +90,7 @@ impl Panes {
             culling_camera: None,
             adapter: String::new(),
             shader_problems: Vec::new(),
-            frame_times: VecDeque::new(),
+            frames: VecDeque::new(),
             view: View::default(),
             columns: 1,
         })
@@ -178,15 +188,17 @@ impl Panes {
         self.shader_problems.iter().cloned().chain(pane_problems)
     }
 
-    /// All pictures, in the rows and columns of their panes.
-    pub fn screenshot(&self) -> Option<RgbImage> {
-        let pictures = self.panes.iter().filter_map(|pane| pane.picture.as_ref());
-        let images: Vec<&RgbImage> = pictures.map(|picture| &picture.image).collect();
-        let mut sheet = grid::contact_sheet(&images, self.columns)?;
-        if let Some(scale) = self.color_scale() {
-            legend::draw(&mut sheet, scale);
+    /// All pictures, in the rows and columns of their panes, if there are any.
+    pub fn screenshot(&self) -> Result<Option<RgbImage>, Diagnostic> {
+        let mut images = Vec::new();
+        for picture in self.panes.iter().filter_map(|pane| pane.picture.as_ref()) {
+            images.push(picture.image.pixels()?);
         }
-        Some(sheet)
+        let mut sheet = grid::contact_sheet(&Vec::from_iter(&images), self.columns);
+        if let (Some(sheet), Some(scale)) = (&mut sheet, self.color_scale()) {
+            legend::draw(sheet, scale);
+        }
+        Ok(sheet)
     }
 
     /// The debug views show no attribute.
@@ -218,12 +230,12 @@ impl Panes {
                         continue;
                     };
                     if let Ok(picture) = &result {
-                        self.frame_times.push_back(picture.seconds);
-                        if self.frame_times.len() > MAX_FRAME_TIMES {
-                            self.frame_times.pop_front();
+                        self.frames.push_back(picture.frame);
+                        if self.frames.len() > MAX_FRAME_TIMES {
+                            self.frames.pop_front();
                         }
                     }
-                    pane.receive(egui, *request, result);
+                    pane.receive(egui, *request, result.map(|picture| *picture));
                 }
             }
         }

@@ -1,69 +1,21 @@
-//! Draws the panes on a thread and a device of its own, so that no bake and no slow frame holds up the window.
+//! Draws the panes on a thread of their own, so that no bake and no slow frame holds up the window.
 
+use super::pane_resources::PaneResources;
+use super::picture::{Picture, WindowDevice};
+use super::request::RenderRequest;
 use crossbeam_channel::{Receiver, Sender};
-use image::RgbImage;
-use spinney_engine::scene::{Camera, Tour, View};
-use spinney_engine::{Diagnostic, Output, Watcher};
-use spinney_render::{
-    ColorScale, FrameParams, FrameStats, Gpu, GpuForest, Mode, Renderer, Shaders, Target,
-};
-use spinney_sdk::data::Layers;
+use spinney_engine::{Diagnostic, Watcher};
+use spinney_render::{Gpu, Renderer, Shaders};
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::panic::{self, AssertUnwindSafe};
 use std::time::{Duration, Instant};
 
-/// A software adapter takes four samples a pixel only of a picture with fewer pixels than this.
-const MAX_SUPERSAMPLED_SOFTWARE_PIXELS: u32 = 300_000;
-/// The factor on a software adapter's LOD quality in a draft.
-const SOFTWARE_DRAFT_EFFORT: f32 = 0.42;
 /// How long a closing window waits for the frames under way.
 const MAX_WAIT_TO_STOP: Duration = Duration::from_secs(5);
 
-/// Where the camera is.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Viewpoint {
-    /// The renderer chooses a camera that frames the output.
-    Automatic,
-    Fixed(Camera),
-    Tour(Tour),
-}
-
-/// All that decides a picture, besides its output.
-#[derive(Clone, Debug, PartialEq)]
-pub struct PictureParams {
-    pub viewpoint: Viewpoint,
-    /// The camera that culls trees and chooses their levels, while that is frozen.
-    pub culling_camera: Option<Camera>,
-    pub view: View,
-    /// The seconds along the tour, and of wind.
-    pub time: f32,
-    pub mode: Mode,
-    /// The attribute that colours the trees, if one does.
-    pub color_scale: Option<ColorScale>,
-    /// In pixels.
-    pub size: [u32; 2],
-}
-
-#[derive(Clone, Debug)]
-pub struct RenderRequest {
-    pub pane: String,
-    pub output: Arc<Output>,
-    pub params: PictureParams,
-    /// A draft gives up quality for speed.
-    pub is_draft: bool,
-}
-
-pub struct Picture {
-    pub image: RgbImage,
-    /// The camera that the viewpoint came to, with absolute heights.
-    pub camera: Camera,
-    pub stats: FrameStats,
-    pub seconds: f64,
-}
-
 pub enum RenderEvent {
     /// The answer to a request.
-    Rendered(Box<RenderRequest>, Result<Picture, Diagnostic>),
+    Rendered(Box<RenderRequest>, Result<Box<Picture>, Diagnostic>),
     /// The state of the renderer after a frame.
     Status {
         adapter: String,
@@ -89,8 +41,12 @@ pub struct RenderThread {
 }
 
 impl RenderThread {
-    /// `wake` is called after each event.
-    pub fn start(shaders: Shaders, wake: impl Fn() + Send + 'static) -> Result<Self, Diagnostic> {
+    /// Without a `window_device`, the thread opens one of its own. `wake` is called after each event.
+    pub fn start(
+        shaders: Shaders,
+        window_device: Option<WindowDevice>,
+        wake: impl Fn() + Send + 'static,
+    ) -> Result<Self, Diagnostic> {
         let (commands, command_receiver) = crossbeam_channel::unbounded();
         let (event_sender, events) = crossbeam_channel::unbounded();
 
@@ -107,6 +63,7 @@ impl RenderThread {
             let worker = Worker {
                 shaders,
                 shader_watcher,
+                window_device,
                 renderer: None,
                 panes: HashMap::new(),
                 send: Box::new(send),
@@ -143,6 +100,7 @@ impl Drop for RenderThread {
 struct Worker {
     shaders: Shaders,
     shader_watcher: Watcher,
+    window_device: Option<WindowDevice>,
     /// Made for the first request.
     renderer: Option<Renderer>,
     panes: HashMap<String, PaneResources>,
@@ -155,7 +113,7 @@ impl Worker {
         for command in commands {
             match command {
                 Command::Render(request) => {
-                    let picture = self.render(&request);
+                    let picture = self.answer(&request).map(Box::new);
                     (self.send)(RenderEvent::Rendered(request, picture));
                 }
                 Command::RetainPanes(names) => self.panes.retain(|name, _| names.contains(name)),
@@ -174,25 +132,52 @@ impl Worker {
         (self.send)(RenderEvent::ShadersChanged);
     }
 
-    fn render(&mut self, request: &RenderRequest) -> Result<Picture, Diagnostic> {
-        // A device that is lost is opened again.
-        if self
+    /// Every request gets an answer, or its pane would wait for ever.
+    fn answer(&mut self, request: &RenderRequest) -> Result<Picture, Diagnostic> {
+        let attempt = panic::catch_unwind(AssertUnwindSafe(|| {
+            let picture = self.render(request);
+            if self.close_lost_device() {
+                self.render(request)
+            } else {
+                picture
+            }
+        }));
+        attempt.unwrap_or_else(|_| {
+            self.panes.clear();
+            self.renderer = None;
+            Err(Diagnostic::error("the renderer panicked")
+                .help("this is a fault of Spinney's; the terminal says where"))
+        })
+    }
+
+    /// If the thread's own device is lost, has the next picture open a new one. Returns whether it is.
+    fn close_lost_device(&mut self) -> bool {
+        let is_lost = self
             .renderer
             .as_ref()
-            .is_some_and(|renderer| renderer.gpu.is_lost())
-        {
-            self.renderer = None;
-            self.panes.clear();
+            .is_some_and(|renderer| renderer.gpu.is_lost());
+        if !is_lost || self.window_device.is_some() {
+            return false;
         }
-        let renderer = match &mut self.renderer {
-            Some(renderer) => renderer,
-            none => none.insert(Renderer::new(Gpu::open()?, self.shaders.clone())),
+        self.panes.clear();
+        self.renderer = None;
+        true
+    }
+
+    fn render(&mut self, request: &RenderRequest) -> Result<Picture, Diagnostic> {
+        let renderer = match (&mut self.renderer, &self.window_device) {
+            (Some(renderer), _) => renderer,
+            (none, Some(device)) => {
+                none.insert(Renderer::new(device.gpu.clone(), self.shaders.clone()))
+            }
+            (none, None) => none.insert(Renderer::new(Gpu::open()?, self.shaders.clone())),
         };
 
         let previous = self.panes.remove(&request.pane);
         let picture = PaneResources::prepare(renderer, previous, request).and_then(|resources| {
+            let pane_count = self.panes.len() + 1;
             let resources = self.panes.entry(request.pane.clone()).or_insert(resources);
-            resources.render(renderer, request)
+            resources.render(renderer, request, self.window_device.as_ref(), pane_count)
         });
 
         self.shader_watcher.replace(renderer.shader_files());
@@ -202,103 +187,5 @@ impl Worker {
             shader_problems: renderer.shader_problems(),
         });
         picture
-    }
-}
-
-/// What one pane keeps on the GPU between frames.
-struct PaneResources {
-    /// The output that `forest` shows.
-    output: Arc<Output>,
-    forest: GpuForest,
-    draft_target: Option<Target>,
-    final_target: Option<Target>,
-}
-
-impl PaneResources {
-    /// Resources for the request's output, with as much of `previous` as still serves.
-    fn prepare(
-        renderer: &mut Renderer,
-        previous: Option<Self>,
-        request: &RenderRequest,
-    ) -> Result<Self, Diagnostic> {
-        let output = request.output.clone();
-        let layers: Layers = output
-            .get()
-            .ok_or_else(|| Diagnostic::error("this output cannot be drawn"))?;
-        let Some(mut previous) = previous else {
-            return Ok(Self {
-                output,
-                forest: renderer.upload_layers(layers)?,
-                draft_target: None,
-                final_target: None,
-            });
-        };
-
-        // Replanting is quick but leaves the far forest as it was, so it serves only a draft.
-        let is_same_output = Arc::ptr_eq(&previous.output, &output);
-        let can_reuse = if request.is_draft {
-            is_same_output || previous.forest.replant_layers(&layers)
-        } else {
-            is_same_output && !previous.forest.is_replanted()
-        };
-        if !can_reuse {
-            // The old forest goes first, so that the two are never in memory together.
-            drop(previous.forest);
-            previous.forest = renderer.upload_layers(layers)?;
-        }
-        previous.output = output;
-        Ok(previous)
-    }
-
-    fn render(
-        &mut self,
-        renderer: &mut Renderer,
-        request: &RenderRequest,
-    ) -> Result<Picture, Diagnostic> {
-        let params = &request.params;
-        let [width, height] = params.size;
-        let is_software = renderer.gpu.is_software();
-
-        // A software adapter drafts with a quarter of the pixels, and with coarser levels.
-        let mut size = params.size;
-        self.forest.effort = 1.0;
-        if is_software && request.is_draft {
-            size = size.map(|side| side.div_ceil(2));
-            self.forest.effort = SOFTWARE_DRAFT_EFFORT;
-        }
-        let can_supersample = !is_software || width * height < MAX_SUPERSAMPLED_SOFTWARE_PIXELS;
-        let supersample = can_supersample && !request.is_draft;
-
-        let slot = if request.is_draft {
-            &mut self.draft_target
-        } else {
-            &mut self.final_target
-        };
-        slot.take_if(|target| target.size() != size);
-        let target = match slot {
-            Some(target) => target,
-            none => none.insert(Target::new(&renderer.gpu, size, supersample)?),
-        };
-
-        self.forest.set_color_scale(params.color_scale.clone());
-        let camera = match &params.viewpoint {
-            Viewpoint::Automatic => self.forest.camera(width as f32 / height as f32),
-            Viewpoint::Fixed(camera) => self.forest.settle(*camera),
-            Viewpoint::Tour(tour) => self.forest.touring(tour, params.time),
-        };
-        let frame_params = FrameParams {
-            camera,
-            chooser: params.culling_camera,
-            view: params.view.clone(),
-            time: params.time,
-            mode: params.mode,
-        };
-        let frame = renderer.render(&mut self.forest, &frame_params, target)?;
-        Ok(Picture {
-            image: frame.image,
-            camera,
-            stats: frame.stats,
-            seconds: frame.seconds,
-        })
     }
 }
