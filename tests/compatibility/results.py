@@ -55,6 +55,18 @@ for scene in scenes:
     frame = run("render", scene, "--plugin-dir", examples, "--size", "64x64", "-o", scratch / "picture.png")["frame"]
     check(f"version 1's example `{scene.parent.name}` loads, runs and is drawn", frame["triangles"] > 0)
 
+# An unpacked folder has all of version 1's shaders. Here its leaves are edited away, to see that it is used.
+shaders = scratch / "shaders"
+shutil.copytree(source / "shaders", shaders)
+forest = ["render", source / "scenes/schemes.ron", "--camera", "inside", "--size", "320x240"]
+for node in ["auto", "hybrid", "slices"]:
+    frame = run(*forest, "--node", node, "--shader-dir", shaders, "-o", scratch / f"{node}.png")["frame"]
+    check(f"version 1's shader folder draws the scheme `{node}`", frame["triangles"] > 0)
+foliage = shaders / "foliage.wgsl"
+foliage.write_text(foliage.read_text().replace(">= 0.5", ">= 9.0"))
+run(*forest, "--node", "auto", "--shader-dir", shaders, "-o", scratch / "edited.png")
+check("an edit to that folder shows", (scratch / "edited.png").read_bytes() != (scratch / "auto.png").read_bytes())
+
 modifiers = plugin_folder("modifiers", ["libspinney_faulty.*"])
 for instancer in ["UniqueTrees", "BranchCache"]:
     scene = scratch / "chain.ron"
@@ -73,6 +85,9 @@ built_in = plugin_folder("built-in", ["libspinney_[!f]*"])
 plugins = run("plugin", "list", "--plugin-dir", built_in)["plugins"]
 replaced = [plugin for plugin in plugins if str(built_in) in (plugin["library"] or "")]
 check("version 1's built-in plugins load in place of today's", len(replaced) == 8, plugins)
+
+frame = run(*forest, "--node", "auto", "--plugin-dir", built_in, "-o", scratch / "picture.png")["frame"]
+check("version 1's AutoLod draws near trees, instanced", frame["draw_calls"] < 30 and frame["expanded_trees"] > 0, frame)
 
 folders = [source / "scenes", source / "tests/compatibility/1", source / "tests/grammars"]
 files = sorted(file for folder in folders for file in folder.rglob("*") if file.suffix in (".ron", ".lsys", ".xml"))

@@ -113,6 +113,14 @@ impl Folder {
         );
     }
 
+    /// [`Self::command`], on a driver that has these settings of `vulkan_shim.c`.
+    pub fn shimmed(&self, arguments: &str, settings: &[(&str, &str)]) -> Command {
+        let shim = spinney_harness::VulkanShim::build(&self.path("shim")).unwrap();
+        let mut command = self.command(arguments);
+        shim.apply(&mut command, settings);
+        command
+    }
+
     /// `spinney` with arguments separated by spaces, with no display.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_spinney"));
@@ -273,4 +281,12 @@ pub fn rows(csv: &str) -> Vec<Vec<f32>> {
         .skip(1)
         .map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect())
         .collect()
+}
+
+/// The shaders of the checkout.
+pub fn shaders() -> spinney_render::Shaders {
+    spinney_render::Shaders {
+        files: Default::default(),
+        folders: vec![checkout("shaders")],
+    }
 }

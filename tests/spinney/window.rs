@@ -14,8 +14,7 @@ struct Desktop {
     server: Running,
 }
 
-fn window(folder: &Folder, display: &str, arguments: &str) -> Running {
-    let mut command = folder.command(arguments);
+fn window(mut command: Command, display: &str) -> Running {
     command.env("DISPLAY", display);
     command.env("WINIT_X11_SCALE_FACTOR", "1");
     Running {
@@ -25,6 +24,11 @@ fn window(folder: &Folder, display: &str, arguments: &str) -> Running {
 
 impl Desktop {
     fn open(folder: Folder, arguments: &str) -> Self {
+        let spinney = folder.command(arguments);
+        Self::run(folder, spinney)
+    }
+
+    fn run(folder: Folder, spinney: Command) -> Self {
         let mut command = Command::new("Xvfb");
         // It picks a free display, and prints its number.
         command.args(["-displayfd", "1"]).stdout(Stdio::piped());
@@ -39,7 +43,7 @@ impl Desktop {
         let number = output.lines().next().unwrap().unwrap();
         let display = format!(":{number}");
         Self {
-            window: window(&folder, &display, arguments),
+            window: window(spinney, &display),
             display,
             folder,
             server,
@@ -52,7 +56,7 @@ impl Desktop {
             self.window.child.wait().unwrap().to_string(),
             "exit status: 0"
         );
-        self.window = window(&self.folder, &self.display, arguments);
+        self.window = window(self.folder.command(arguments), &self.display);
         self.wait("the window", STATUS, |status| {
             share(status, |[r, ..]| r > 150) > 0.0
         });
@@ -239,6 +243,121 @@ fn the_million_open_and_the_camera_orbits_flies_and_returns() {
         desktop.act("sleep 2 key Home");
         desktop.wait("the first view", PICTURE, |picture| *picture == home);
     }
+}
+
+const FOREST: &str = r#"BranchCache(sites: "sites", species: ["tree"], budget_mb: 1)"#;
+
+#[test]
+fn a_card_draws_the_panes_on_the_windows_device_and_a_screenshot_reads_them() {
+    let folder = Folder::new();
+    folder.forest(12, "broadleaf.lsys", FOREST);
+    let arguments = "scene.ron --set tree.leaf_color=#c020c0";
+    let on_card = folder.shimmed(arguments, &[("DEVICE_TYPE", "2")]);
+    let mut desktop = Desktop::run(folder, on_card);
+    desktop.wait("the forest", PICTURE, |picture| {
+        share(picture, magenta) > 0.02
+    });
+    desktop.focus();
+    desktop.act("sleep 2");
+    let shown = desktop.wait("the good picture", PICTURE, |_| true);
+
+    // The software driver starts one rasterising thread of each name for each device.
+    let threads = std::fs::read_dir(format!("/proc/{}/task", desktop.window.child.id())).unwrap();
+    let names: Vec<String> = threads
+        .map(|thread| std::fs::read_to_string(thread.unwrap().path().join("comm")).unwrap())
+        .collect();
+    assert_eq!(
+        names
+            .iter()
+            .filter(|name| name.trim() == "llvmpipe-0")
+            .count(),
+        1,
+        "{names:?}"
+    );
+
+    // The screen shows the very values that the renderer drew.
+    desktop.act("key F12");
+    desktop.wait("the word that it is written", STATUS, |status| {
+        share(status, green) > 0.0
+    });
+    let written = image::open(desktop.folder.path("scene.png"))
+        .unwrap()
+        .into_rgb8();
+    let is_shown_at = |top: u32| {
+        let part = image::imageops::crop_imm(&written, 0, top, shown.width(), shown.height());
+        difference(&part.to_image(), &shown) < 1.0
+    };
+    assert!((20..50).any(is_shown_at));
+}
+
+#[test]
+fn a_window_that_loses_its_device_says_so_and_keeps_the_edits() {
+    for (device_type, thread) in [("2", "render"), ("2", "spinney"), ("0", "spinney")] {
+        let folder = Folder::new();
+        let settings = [
+            ("DEVICE_TYPE", device_type),
+            ("LOSE_IF_FILE", "lose"),
+            ("LOSE_ON_THREAD", thread),
+        ];
+        let mut command = folder.shimmed("broadleaf.lsys", &settings);
+        command.stderr(std::fs::File::create(folder.path("errors")).unwrap());
+        let mut desktop = Desktop::run(folder, command);
+        desktop.wait("the tree", PICTURE, |picture| share(picture, green) > 0.05);
+        desktop.focus();
+
+        // The journal waits for a pause, and a held button is none.
+        desktop.click(88, 544);
+        desktop.click(700, 700);
+        desktop.act("key ctrl+End sleep 0.5 type #kept");
+        desktop.act("mousemove 400 300 mousedown 1 sleep 0.3");
+        desktop.folder.write("lose", "");
+        let start = Instant::now();
+        let status = loop {
+            desktop.act("mousemove_relative 3 0 sleep 0.2");
+            if let Some(status) = desktop.window.child.try_wait().unwrap() {
+                break status;
+            }
+            assert!(start.elapsed() < PATIENCE, "the window stays open");
+        };
+
+        let errors = desktop.folder.read("errors");
+        assert!(
+            status.code() == Some(1)
+                && errors.contains("graphics device was lost")
+                && !errors.contains("panicked"),
+            "{device_type} {thread}: {status}: {errors}"
+        );
+        let mut grep = Command::new("grep");
+        assert!(
+            grep.args(["-rq", "#kept"])
+                .arg(desktop.folder.path("home"))
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+}
+
+#[test]
+fn the_panes_open_their_own_device_again_when_it_is_lost() {
+    let folder = Folder::new();
+    let command = folder.shimmed(
+        "broadleaf.lsys",
+        &[("LOSE_IF_FILE", "lose"), ("LOSE_ON_THREAD", "render")],
+    );
+    let mut desktop = Desktop::run(folder, command);
+    desktop.wait("the tree", PICTURE, |picture| share(picture, green) > 0.05);
+
+    desktop.folder.write("lose", "");
+    desktop.folder.edit(
+        "broadleaf.lsys",
+        "angle: 30",
+        "angle: 30\nleaf_color: #c020c0",
+    );
+    desktop.wait("the new colour", PICTURE, |picture| {
+        share(picture, magenta) > 0.03
+    });
+    assert!(!desktop.folder.path("lose").exists() && !has_red(&desktop.look(BANNER)));
 }
 
 /// The walk of docs/workbench.md, whose screenshots it takes.

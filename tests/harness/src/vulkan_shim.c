@@ -5,9 +5,11 @@
 //   LOSE_AT_WAIT=N    Lose the device at the Nth wait.
 //   LOSE_AT_SUBMIT=N  Lose the device at the Nth submission.
 //   LOSE_IF_FILE=P    Lose the device at the first wait or submission after the file P appears, and remove the file.
+//   LOSE_ON_THREAD=T  Do that only on the thread with the name T.
 //   SKIP_DRAWING=1    Record everything, but run no render pass, nor any dispatch that is submitted with one.
 #define _GNU_SOURCE
 #include <dlfcn.h>
+#include <pthread.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -115,6 +117,11 @@ static void remove_drawing(Submission *submission) {
 // Losing the device.
 
 static int is_loss_asked_for(void) {
+    char thread[16] = "";
+    pthread_getname_np(pthread_self(), thread, sizeof thread);
+    const char *wanted_thread = getenv("LOSE_ON_THREAD");
+    if (wanted_thread && strcmp(thread, wanted_thread)) return 0;
+
     const char *path = getenv("LOSE_IF_FILE");
     return path && unlink(path) == 0;
 }

@@ -29,9 +29,6 @@ pub const FOREST_GROUP: u32 = 2;
 /// The index of the bind group that holds a level's atlas, or the inputs of the lighting or of an expansion.
 pub const INPUT_GROUP: u32 = 3;
 
-/// The anisotropy of texture filtering on a graphics card.
-const HARDWARE_ANISOTROPY: u16 = 8;
-
 /// The bind group layouts and the samplers that all pipelines share.
 pub struct Layouts {
     /// For `VIEW_GROUP` and `DRAW_GROUP`.
@@ -48,8 +45,6 @@ pub struct Layouts {
     pub expand_parts: wgpu::BindGroupLayout,
     /// For `INPUT_GROUP` of `expand_sites.wgsl`.
     pub expand_sites: wgpu::BindGroupLayout,
-    /// It is never anisotropic. Atlases are read through it, with coordinates that jump from tile to
-    /// tile, and some drivers take those jumps for a steep angle.
     pub clamping: wgpu::Sampler,
     pub repeating: wgpu::Sampler,
     /// For shadow maps.
@@ -108,8 +103,8 @@ impl Layouts {
             filter: group_layout(gpu, drawing, &[filtered, sampler]),
             expand_parts: group_layout(gpu, computing, &expand_parts),
             expand_sites: group_layout(gpu, computing, &expand_sites),
-            clamping: texture_sampler(gpu, wgpu::AddressMode::ClampToEdge, 1),
-            repeating: texture_sampler(gpu, wgpu::AddressMode::Repeat, HARDWARE_ANISOTROPY),
+            clamping: texture_sampler(gpu, wgpu::AddressMode::ClampToEdge),
+            repeating: texture_sampler(gpu, wgpu::AddressMode::Repeat),
             comparing: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
                 compare: Some(wgpu::CompareFunction::GreaterEqual),
                 ..bilinear()
@@ -159,7 +154,9 @@ fn bilinear() -> wgpu::SamplerDescriptor<'static> {
     }
 }
 
-fn texture_sampler(gpu: &Gpu, address_mode: wgpu::AddressMode, anisotropy: u16) -> wgpu::Sampler {
+/// No sampler is anisotropic. Atlases are read with coordinates that jump from tile to tile, and the ground
+/// is seen edge-on at the horizon. An anisotropic filter may blur the one away, and take minutes over the other.
+fn texture_sampler(gpu: &Gpu, address_mode: wgpu::AddressMode) -> wgpu::Sampler {
     let mut descriptor = wgpu::SamplerDescriptor {
         address_mode_u: address_mode,
         address_mode_v: address_mode,
@@ -168,7 +165,6 @@ fn texture_sampler(gpu: &Gpu, address_mode: wgpu::AddressMode, anisotropy: u16) 
     // A software adapter pays for every texel that it reads, so it stays bilinear.
     if !gpu.is_software() {
         descriptor.mipmap_filter = wgpu::MipmapFilterMode::Linear;
-        descriptor.anisotropy_clamp = anisotropy;
     }
     gpu.device.create_sampler(&descriptor)
 }
