@@ -48,6 +48,13 @@ fn interrupted() {
     exit(INTERRUPTED)
 }
 
+/// Ends the process with an error, and leaves no file half written.
+fn fail(error: spinney_engine::Diagnostic) -> ! {
+    spinney_engine::files::remove_unfinished();
+    report::print_diagnostic(&error);
+    exit(FAILURE)
+}
+
 /// Ends the process without the exit handlers of graphics drivers, which another thread may be using or unloading.
 #[allow(unsafe_code)]
 fn exit(status: i32) -> ! {

@@ -1,10 +1,10 @@
 //! Pictures that are coloured by an attribute.
 
 use crate::chains::folder_with_modifiers;
-use crate::support::{Folder, built, checkout, library, output, render, share};
+use crate::support::{Folder, built, library, output, render, share};
 use image::RgbImage;
 use serde_json::{Value, json};
-use spinney_render::{FrameParams, Gpu, Renderer, Shaders, Target};
+use spinney_render::{FrameParams, Gpu, Renderer, Target};
 use spinney_sdk::data::{Layers, Plant, WithExtras};
 
 const TREE: &str = r#""tree": LSystem(generations: 8)"#;
@@ -217,10 +217,7 @@ fn an_uploaded_forest_changes_its_colours_and_changes_back() {
     ];
     folder.scene(&nodes, "");
     let layers: Layers = output(&crate::chains::build(&folder), "view");
-    let shaders = Shaders {
-        files: Default::default(),
-        folders: vec![checkout("shaders")],
-    };
+    let shaders = crate::support::shaders();
     let mut renderer = Renderer::new(Gpu::open().unwrap(), shaders);
     let mut forest = renderer.upload_layers(layers).unwrap();
     assert_eq!(forest.attribute_names(), ["girth", "size"]);

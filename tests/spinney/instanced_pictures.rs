@@ -228,6 +228,33 @@ fn a_copy_of_a_shader_without_the_instanced_interface_is_used_with_a_warning() {
 }
 
 #[test]
+fn the_manuals_own_level_is_instanced() {
+    let manual = std::fs::read_to_string(checkout("docs/shaders.md")).unwrap();
+    let example = manual
+        .split("```wgsl\n")
+        .find(|block| block.starts_with("#instanced"))
+        .unwrap();
+    let (shader, _) = example.split_once("```").unwrap();
+    let folder = forest(20, "broadleaf.lsys", CACHE, "FullGeometry", "");
+    folder.write("mine/leaf.wgsl", shader);
+    folder.write("per-tree/leaf.wgsl", shader.replacen("#instanced", "", 1));
+
+    let shot = |shaders: &str| {
+        render(
+            &folder,
+            &format!("scene.ron --size 200x150 --view coverage --shader-dir {shaders}"),
+        )
+    };
+    let (instanced, few) = shot("mine");
+    let (per_tree, many) = shot("per-tree");
+    assert!(
+        figure(&few, "draw_calls") < 10 && figure(&many, "draw_calls") > 30,
+        "{few}"
+    );
+    assert!(mismatch(&[instanced, per_tree]) < 0.03);
+}
+
+#[test]
 fn check_finds_mistakes_in_directives_and_in_the_instanced_sections() {
     let folder = Folder::new();
     for (shader, line, message) in [

@@ -203,7 +203,7 @@ fn a_million_of_the_classic_trees_stand_on_real_terrain() {
 
 #[test]
 fn a_lost_device_is_an_error_and_a_new_one_draws_again() {
-    use spinney_render::{FrameParams, Gpu, Renderer, Shaders, Target};
+    use spinney_render::{FrameParams, Gpu, Renderer, Target};
     let folder = Folder::new();
     folder.scene(
         &[
@@ -213,10 +213,7 @@ fn a_lost_device_is_an_error_and_a_new_one_draws_again() {
         "",
     );
     let drawable: spinney_sdk::data::Drawable = crate::support::output(&folder.build(), "view");
-    let shaders = Shaders {
-        files: Default::default(),
-        folders: vec![crate::support::checkout("shaders")],
-    };
+    let shaders = crate::support::shaders();
     for lose in [true, false] {
         let mut renderer = Renderer::new(Gpu::open().unwrap(), shaders.clone());
         let mut forest = renderer.upload(drawable.clone()).unwrap();

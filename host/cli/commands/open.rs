@@ -33,14 +33,15 @@ pub fn run(
     if !spinney_workbench::has_display() {
         return draw_instead(scene, common, report);
     }
-    spinney_workbench::run(spinney_workbench::Setup {
+    let setup = spinney_workbench::Setup {
         engine: installation::engine(common)?,
         shaders: installation::shaders(common)?,
         request: common.request(&scene, Want::Shown),
         examples: installation::built_in_scene().with_file_name(""),
         environment: common.environment(),
         home: installation::home(),
-    })
+    };
+    spinney_workbench::run_or_exit(setup, crate::fail)
 }
 
 /// Writes a picture in the current folder, under a name that no file has.

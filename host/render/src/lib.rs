@@ -13,31 +13,30 @@
 //! | Module | Job |
 //! |---|---|
 //! | `gpu` | Opens the device, makes buffers and textures, and turns wgpu's failures into errors |
-//! | `shading` | What the shaders read, how their includes are resolved, and the cache of pipelines |
+//! | `shading` | What the shaders read, how their directives are carried out, and the cache of pipelines |
 //! | `camera` | View matrices and frustums |
 //! | `color_scale` | An attribute's range, and the ramp of colours that stands for it |
 //! | `legend` | Draws that ramp into a finished picture |
-//! | `draw` | Batches of instanced draws, and the render passes that run them |
-//! | `tree` | One tree: its size, textures, colour by season or attribute, and its segments and leaves on the GPU |
+//! | `draw` | Draws and dispatches, and the passes and submissions that run them |
+//! | `tree` | One tree: its size, textures, colour by season or attribute, and its elements for the per-tree path |
 //! | `land` | The terrain, and the maps of the whole forest from above |
 //! | `forest` | The layers of a Drawable on the GPU, with their baked atlases |
-//! | `frame` | One frame: what is asked for, culling and LOD selection, the plan and its submission |
-//! | `renderer` | The public entry points |
+//! | `expansion` | A forest's parts and sites on the GPU, and the compute shaders that expand them |
+//! | `frame` | One frame: its views, their plans, and the passes |
+//! | `gpu_forest`, `renderer` | The public entry points |
 //!
 //! # A frame
 //!
-//! The first frame of a forest, and the first after a change of season, paints the forest maps and
-//! bakes the atlases. Every frame is then planned on the processor (`frame/plan.rs`). For the camera
-//! and for each shadow cascade, the plan culls the trees, chooses their levels, expands the near
-//! ones into segments and leaves, and lists the draws. These passes are then submitted together
-//! (`frame/submit.rs`):
+//! The first frame of a forest, and the first after a change of season, paints the forest maps, bakes
+//! the atlases and uploads the parts. Every frame then takes three steps, which `docs/renderer.md`
+//! describes:
 //!
-//! 1. **Shadows.** Up to three cascades of depth, seen from the sun.
-//! 2. **Geometry.** Each level of each layer, and then the ground, into the geometry buffer.
-//! 3. **Lighting.** One full-screen triangle lights the geometry buffer, and adds the sky and the fog.
-//! 4. **Anti-aliasing.** Four samples are averaged into each pixel, or else edges are smoothed.
+//! 1. `frame/views.rs` sets up the camera's view, and one for each shadow cascade.
+//! 2. `frame/plan.rs` makes a new plan for each view that has changed.
+//! 3. `frame/submit.rs` draws the shadow maps that have changed, and then the geometry buffer, and
+//!    lights that.
 //!
-//! The debug views of [`Mode`] leave out or replace some of the first three. [`GpuForest::color_by`]
+//! The debug views of [`Mode`] leave out or replace some of those passes. [`GpuForest::color_by`]
 //! keeps them all, but compiles their shaders to show an attribute (`shaders/attribute.wgsl`).
 
 mod camera;

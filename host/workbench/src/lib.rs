@@ -18,7 +18,7 @@
 //! | `dialogs` | Picking a file, exporting and comparing |
 //! | `menu`, `start_page` | The menu bar with its shortcuts, and the page of examples |
 //! | `app` | Lays out a frame, runs the actions, and opens and saves scenes |
-//! | `window` | Opens the window and its device, and reports how it ended |
+//! | `window` | Opens the window and its device |
 
 mod action;
 mod app;
@@ -35,7 +35,7 @@ mod widgets;
 mod window;
 
 pub use app::{App, Setup};
-pub use window::run;
+pub use window::{run, run_or_exit};
 
 /// Whether there is a display to open a window on.
 pub fn has_display() -> bool {

@@ -1,40 +1,37 @@
-//! Opens the window and its device, and reports how it ended.
+//! Opens the window and its device.
 
-use crate::app::{App, Setup};
+use crate::app::{App, DeviceLossExit, Setup};
 use crate::viewport::picture::WindowDevice;
 use eframe::egui_wgpu::{WgpuConfiguration, WgpuSetup};
 use spinney_engine::Diagnostic;
 use spinney_render::Gpu;
-use std::cell::OnceCell;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
-/// Opens the window, and returns when it is closed.
+/// Opens the window, and returns when it is closed. If its graphics device is lost, this keeps the unsaved
+/// work, prints an error and ends the process.
 pub fn run(setup: Setup) -> Result<(), Diagnostic> {
-    let window_gpu: OnceCell<Gpu> = OnceCell::new();
+    run_or_exit(setup, |error| {
+        eprintln!("{error}");
+        std::process::exit(1)
+    })
+}
+
+/// [`run`], with the caller's own way to report a lost device and end the process.
+///
+/// There is no returning from that loss. eframe cannot open another device, and wgpu aborts when it takes
+/// down a window whose device is gone.
+pub fn run_or_exit(setup: Setup, exit: fn(Diagnostic) -> !) -> Result<(), Diagnostic> {
     let create: eframe::AppCreator = Box::new(|context| {
         let device = context.wgpu_render_state.as_ref().map(WindowDevice::new);
-        if let Some(device) = &device {
-            window_gpu.get_or_init(|| device.gpu.clone());
-        }
-        Ok(Box::new(App::on_device(&context.egui_ctx, setup, device)?))
+        let gpu = device.as_ref().map(|device| device.gpu.clone());
+        let mut app = App::on_device(&context.egui_ctx, setup, device)?;
+        app.device_loss_exit = gpu.map(|gpu| DeviceLossExit { gpu, exit });
+        Ok(Box::new(app))
     });
-
-    // eframe cannot open another device, and may panic when it finds its own lost.
-    let ended = panic::catch_unwind(AssertUnwindSafe(|| {
-        eframe::run_native("spinney", options(), create)
-    }));
-    if window_gpu.get().is_some_and(Gpu::is_lost) {
-        let error =
-            Diagnostic::error("the window has closed, because the graphics device was lost");
-        return Err(error.help("unsaved edits are kept: open the scene again to restore them"));
-    }
-    match ended {
-        Ok(Ok(())) => Ok(()),
-        Ok(Err(error)) => Err(Diagnostic::error(format!("cannot open a window: {error}"))
-            .help("`spinney render` needs no window; `WGPU_BACKEND=vulkan` or `dx12` chooses another driver")),
-        Err(payload) => panic::resume_unwind(payload),
-    }
+    eframe::run_native("spinney", options(), create).map_err(|error| {
+        Diagnostic::error(format!("cannot open a window: {error}"))
+            .help("`spinney render` needs no window; `WGPU_BACKEND=vulkan` or `dx12` chooses another driver")
+    })
 }
 
 fn options() -> eframe::NativeOptions {

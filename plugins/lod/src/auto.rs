@@ -22,6 +22,8 @@ const LIMB_PIXELS: f32 = 9.0;
 const TWIG_PIXELS: f32 = 3.0;
 /// How many segments and leaves of a forest are drawn at once, at a quality of 1 or less.
 const MAX_ELEMENTS: f32 = 2e6;
+/// The highest quality that an adapter has by default. An automatic quality gets enough elements for it.
+const CARD_QUALITY: f32 = 2.0;
 /// The default quality for a single plant, which costs little and is there to be looked at.
 const SINGLE_PLANT_QUALITY: f32 = 1.5;
 /// A smaller forest has few enough impostors, and edges that a canopy would blur.
@@ -69,7 +71,8 @@ impl Node for AutoLod {
                 IMPOSTOR_TILE_PIXELS,
                 IMPOSTOR_VARIANTS,
             ));
-            drawable.max_elements = (MAX_ELEMENTS * self.quality.unwrap_or(1.0).max(1.0)) as u32;
+            drawable.max_elements =
+                (MAX_ELEMENTS * self.quality.unwrap_or(CARD_QUALITY).max(1.0)) as u32;
         }
         cx.output(0, &drawable);
         Ok(())

@@ -37,10 +37,7 @@ impl App {
     /// Collects finished tasks and handles a request to close. Call it before each [`App::show`], and
     /// also while the window is hidden and shows nothing.
     pub fn poll(&mut self, egui: &egui::Context) {
-        if self.is_device_lost() {
-            self.keep_unsaved_work();
-            self.is_quitting = true;
-        }
+        self.exit_if_device_is_lost();
         if let Some(message) = self.tasks.take_finished() {
             self.status = Some(message);
         }

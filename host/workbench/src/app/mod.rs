@@ -2,8 +2,10 @@
 
 mod actions;
 mod autosave;
+mod device_loss;
 mod frame;
 mod saving;
 mod state;
 
+pub(crate) use device_loss::DeviceLossExit;
 pub use state::{App, Setup};

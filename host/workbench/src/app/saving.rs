@@ -268,12 +268,3 @@ impl App {
             .write(&self.opened, &self.session.document)
     }
 }
-
-impl Drop for App {
-    fn drop(&mut self) {
-        // egui may panic when the device is lost.
-        if std::thread::panicking() {
-            self.keep_unsaved_work();
-        }
-    }
-}

@@ -1,6 +1,7 @@
 //! All that the window holds.
 
 use super::autosave::Autosave;
+use super::device_loss::DeviceLossExit;
 use crate::action::{Action, Destination};
 use crate::dialogs::TaskDialog;
 use crate::dialogs::file_picker::FilePicker;
@@ -18,7 +19,7 @@ use eframe::egui;
 use spinney_engine::files::Files;
 use spinney_engine::plugins::Log;
 use spinney_engine::{Diagnostic, Engine, Request};
-use spinney_render::{Gpu, Shaders};
+use spinney_render::Shaders;
 use std::path::PathBuf;
 
 /// What the window is opened with.
@@ -50,8 +51,7 @@ pub struct App {
     /// What plugins have printed.
     pub(super) plugin_log: Log,
 
-    /// The device that the window itself is drawn with.
-    pub(super) window_gpu: Option<Gpu>,
+    pub(crate) device_loss_exit: Option<DeviceLossExit>,
     pub(super) panes: Panes,
     pub(super) brush: Brush,
     pub(super) dock: Dock,
@@ -105,7 +105,7 @@ impl App {
             start_page: StartPage::new(&setup.examples, &embedded_files),
             embedded_files,
             plugin_log,
-            window_gpu: window_device.as_ref().map(|device| device.gpu.clone()),
+            device_loss_exit: None,
             panes: Panes::new(setup.shaders, window_device, wake)?,
             brush: Brush::default(),
             dock: Dock::default(),
@@ -139,11 +139,6 @@ impl App {
     /// Whether nothing is being built, drawn or exported, or waits to be.
     pub fn is_idle(&self) -> bool {
         self.is_built() && !self.panes.is_drawing() && !self.tasks.is_busy()
-    }
-
-    /// Whether the window can no longer be drawn, and must close.
-    pub(super) fn is_device_lost(&self) -> bool {
-        self.window_gpu.as_ref().is_some_and(Gpu::is_lost)
     }
 
     /// Whether nothing is being built, or waits to be.
