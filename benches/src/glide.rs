@@ -15,6 +15,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 const FRAMES: u32 = 600;
+/// The software driver takes a second to count the elements of a frame, so the larger scenes are compared with
+/// the forest over this many.
+const FIRST_FRAMES: u32 = 120;
 const FRAME_SECONDS: f32 = 1.0 / 60.0;
 const METRES_A_SECOND: f32 = 15.0;
 /// The camera `valley` of `scenes/forest.ron`, with heights above the ground.
@@ -59,7 +62,6 @@ pub fn run(table: &mut Table) -> Result<()> {
     let baseline = PathBuf::from(baseline);
     let today = process::executable()?;
 
-    let mut windy_seconds = 0.0;
     for (name, setting) in [("without wind", CALM), ("with wind", WINDY)] {
         let before = bench.glide(&baseline, setting)?;
         let now = bench.glide(&today, setting)?;
@@ -77,27 +79,32 @@ pub fn run(table: &mut Table) -> Result<()> {
             target,
         );
         report_frames(table, &now);
-        windy_seconds = now.cpu_seconds;
     }
 
-    let million = Setting {
-        scene: MILLION,
+    let start = Setting {
+        frames: FIRST_FRAMES,
         ..WINDY
     };
-    let four_panes = Setting { panes: 4, ..WINDY };
+    let forest_seconds = bench.glide(&today, start)?.cpu_seconds;
+    table.figure(
+        "the first two seconds, with wind: processor time",
+        1e3 * forest_seconds,
+        "ms",
+    );
+    let million = Setting {
+        scene: MILLION,
+        ..start
+    };
+    let four_panes = Setting { panes: 4, ..start };
     for (name, setting, limit) in [
         ("a million trees", million, 1.5),
         ("four panes", four_panes, 4.0),
     ] {
         let seconds = bench.glide(&today, setting)?.cpu_seconds;
-        table.figure(
-            &format!("{name}, with wind: processor time"),
-            1e3 * seconds,
-            "ms",
-        );
+        table.figure(&format!("  {name}"), 1e3 * seconds, "ms");
         table.check(
-            "  against the forest",
-            seconds / windy_seconds,
+            "    against the forest",
+            seconds / forest_seconds,
             "x",
             unless_negligible(seconds, AtMost(limit)),
         );

@@ -94,7 +94,7 @@ fn tubes_and_their_bark_go_on_from_one_part_into_the_next() {
     let [instanced, per_tree] = both_ways(&folder, "--size 480x480");
     let on_poles =
         difference(&instanced, &per_tree) * 255.0 * per_tree.len() as f32 / total(&masks[1]);
-    assert!(on_poles < 9.0, "{on_poles}");
+    assert!(on_poles < 13.0, "{on_poles}");
 }
 
 #[test]

@@ -18,8 +18,8 @@ struct PartBranch {
     // The rows of its part's segments and of its leaves.
     first_row: vec2u,
     row_count: vec2u,
+    // Its exits end where those of the next branch start. There is an extra branch for the end of the last.
     first_exit: u32,
-    exit_count: u32,
     // The radius of the thickest segment that it can have, out to its tips.
     max_radius: f32,
 }
@@ -138,9 +138,9 @@ fn roll_at_joint(part: FoundPart, row: u32) -> vec4f {
 }
 
 // The index among a branch's exits of the last one that starts at or before `slot`.
-fn exit_holding(branch: PartBranch, slot: u32) -> u32 {
+fn exit_holding(branch: PartBranch, exit_count: u32, slot: u32) -> u32 {
     var low = 0u;
-    var high = branch.exit_count;
+    var high = exit_count;
     while high - low > 1u {
         let middle = (low + high) / 2u;
         if exits[branch.first_exit + middle].first_slot[kind] <= slot {
@@ -160,7 +160,8 @@ fn find_part(trunk: u32, tree_seed: u32, slot: u32, min_radius: f32, joins_tubes
     part.joint = Joint(NO_SEGMENT, vec3f(0.0), NO_ROTATION, 0.0);
     part.next_slot = 0xffffffffu;
 
-    var branch = branches[trunk];
+    var branch_index = trunk;
+    var branch = branches[branch_index];
     var seed = vec2u(tree_seed, 0u);
     // The slot, counted from the first of `branch`.
     var local_slot = slot;
@@ -171,22 +172,23 @@ fn find_part(trunk: u32, tree_seed: u32, slot: u32, min_radius: f32, joins_tubes
         }
 
         // A branch's own elements come first.
+        let exit_count = branches[branch_index + 1u].first_exit - branch.first_exit;
         if local_slot < branch.row_count[kind] {
             part.first_row = branch.first_row[kind] + local_slot;
             part.row_count = branch.row_count[kind] - local_slot;
-            if branch.exit_count > 0u {
+            if exit_count > 0u {
                 part.next_slot = slot + part.row_count;
             }
             break;
         }
-        if branch.exit_count == 0u {
+        if exit_count == 0u {
             break;
         }
 
         // Go on into the branch that the seed picks for the exit.
-        let index = exit_holding(branch, local_slot);
+        let index = exit_holding(branch, exit_count, local_slot);
         let exit = exits[branch.first_exit + index];
-        if index + 1u < branch.exit_count {
+        if index + 1u < exit_count {
             part.next_slot = slot - local_slot + exits[branch.first_exit + index + 1u].first_slot[kind];
         }
         if exit.segment != NO_SEGMENT {
@@ -199,7 +201,8 @@ fn find_part(trunk: u32, tree_seed: u32, slot: u32, min_radius: f32, joins_tubes
         part.frame = PartFrame(rotation, point_in(part.frame, exit.position), part.frame.scale * exit.scale);
         local_slot -= exit.first_slot[kind];
         seed = child_seed(seed, index);
-        branch = branches[exit.first_branch + seed_below(seed, exit.branch_count)];
+        branch_index = exit.first_branch + seed_below(seed, exit.branch_count);
+        branch = branches[branch_index];
     }
     return part;
 }

@@ -12,6 +12,7 @@ use crate::forest::resources::LayerResources;
 use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::gpu::Gpu;
 use crate::tree::element_records::pack_rotation;
+use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::data::{Elements, Forest, Link};
 use std::collections::HashMap;
 
@@ -99,7 +100,7 @@ fn fits_device(gpu: &Gpu, forest: &Forest) -> bool {
         .iter()
         .map(|branch| exits_of(branch.part))
         .sum();
-    forest.branches.len() <= gpu.storage_capacity::<PartBranch>()
+    forest.branches.len() < gpu.storage_capacity::<PartBranch>()
         && exit_count <= gpu.storage_capacity::<PartExit>()
         && parts.segments.len() <= gpu.storage_capacity::<PartSegment>()
         && parts.leaves.len() <= gpu.storage_capacity::<PartLeaf>()
@@ -122,6 +123,10 @@ impl Hierarchy {
         for index in 0..forest.branches.len() {
             hierarchy.add_branch(forest, index);
         }
+        hierarchy.branches.push(PartBranch {
+            first_exit: hierarchy.exits.len() as u32,
+            ..PartBranch::zeroed()
+        });
         hierarchy
     }
 
@@ -171,9 +176,7 @@ impl Hierarchy {
             first_row: [first_segment, first_leaf],
             row_count,
             first_exit,
-            exit_count: part.exits.len() as u32,
             max_radius: size.radius,
-            padding: 0,
         });
     }
 

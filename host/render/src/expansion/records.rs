@@ -42,9 +42,7 @@ record!(PartBranch {
     first_row: [u32; 2],
     row_count: [u32; 2],
     first_exit: u32,
-    exit_count: u32,
     max_radius: f32,
-    padding: u32,
 });
 
 record!(PartExit {
