@@ -171,7 +171,7 @@ fn report_last_frame(table: &mut Table, figures: &Figures) {
 
 /// Frames that the software driver really draws, at its own default quality.
 fn whole_frames(table: &mut Table, baseline: &Path, today: &Path) -> Result<()> {
-    const ROUNDS: usize = 3;
+    const ROUNDS: usize = 7;
 
     let folder = tempfile::tempdir()?;
     for camera in ["valley", "meadow"] {

@@ -1,8 +1,10 @@
 //! Trees that the GPU expands from their parts, held against the same trees expanded on the processor.
 
-use crate::support::{Folder, checkout, difference, magenta, render, share};
+use crate::support::{Folder, checkout, difference, magenta, output, render, shaders, share};
 use image::RgbImage;
 use serde_json::Value;
+use spinney_render::{FrameParams, Gpu, Renderer, Target};
+use spinney_sdk::data::Drawable;
 
 const CACHE: &str = r#"BranchCache(sites: "sites", species: ["tree"], budget_mb: 2)"#;
 /// With this, no level of leaves offers the instanced interface.
@@ -180,6 +182,32 @@ fn a_frame_of_a_tour_is_the_same_as_that_frame_alone() {
             "{time}"
         );
     }
+}
+
+#[test]
+fn a_replanted_forest_shows_its_new_trees_also_after_the_shaders_change() {
+    let folder = forest(30, "broadleaf.lsys", CACHE, "FullGeometry", "");
+    let whole: Drawable = output(&folder.build(), "view");
+    let mut thinned = whole.clone();
+    let sites = &mut thinned.forest.sites;
+    sites.sites = sites.sites[..2].to_vec().into();
+    sites.species = Some(vec![0; 2].into());
+    sites.cells.ends = Vec::from_iter(sites.cells.ends.iter().map(|&end| end.min(2))).into();
+    thinned.forest.trees = whole.forest.trees[..2].to_vec().into();
+
+    let mut renderer = Renderer::new(Gpu::open().unwrap(), shaders());
+    let mut forest = renderer.upload(whole).unwrap();
+    let params = FrameParams::new(forest.camera(1.0), &Default::default());
+    let target = Target::new(&renderer.gpu, [64, 64], false).unwrap();
+    let draw = |renderer: &mut Renderer, forest: &mut _| {
+        renderer.draw(forest, &params, &target).unwrap().stats
+    };
+    assert!(draw(&mut renderer, &mut forest).expanded_trees > 20);
+
+    assert!(forest.replant(&thinned));
+    assert_eq!(draw(&mut renderer, &mut forest).expanded_trees, 2);
+    renderer.reload_shaders();
+    assert_eq!(draw(&mut renderer, &mut forest).expanded_trees, 2);
 }
 
 #[test]

@@ -234,8 +234,9 @@ impl Renderer {
             .frame_cache
             .take_if(|cache| !cache.is_for(&self.pipelines));
 
-        // Baking needs the sample trees, whose indices no longer hold after a replanting.
-        if forest.seasonal.is_none() && forest.is_replanted() {
+        // Baking and the cache need the sample trees, whose indices no longer hold after a replanting.
+        if forest.frame_cache.is_none() && forest.is_replanted() {
+            forest.seasonal = None;
             forest.resources = self
                 .upload_layers(forest.resources.source.clone())?
                 .resources;

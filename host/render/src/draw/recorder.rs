@@ -1,7 +1,7 @@
 //! Records steps into passes, and submits them in portions.
 //!
 //! A driver's watchdog resets a GPU that spends a few seconds on one submission, and a window on the same
-//! device can draw only between two. So no submission gets more than a fixed number of triangles.
+//! device can draw only between two. So no submission gets more than a fixed number of triangles or workgroups.
 
 use crate::draw::passes::{self, Load};
 use crate::draw::steps::{Batch, Dispatch, DrawCall, MeshPiece, Step};
@@ -11,6 +11,8 @@ use std::ops::Range;
 
 /// A slow integrated GPU draws this many in about a twentieth of a second.
 const MAX_SUBMISSION_TRIANGLES: u32 = 4_000_000;
+/// It runs this many in about as long. No one dispatch may have more.
+pub const MAX_SUBMISSION_WORKGROUPS: u32 = 32_768;
 
 /// The bind groups that some steps share.
 #[derive(Clone, Copy)]
@@ -57,8 +59,9 @@ pub struct Recorder<'a> {
     compute_pass: Option<wgpu::ComputePass<'static>>,
     encoder: wgpu::CommandEncoder,
     attachments: Attachments,
-    /// The triangles since the last submission.
+    /// The work since the last submission.
     pending_triangles: u32,
+    pending_workgroups: u32,
     counts: DrawCounts,
 }
 
@@ -72,6 +75,7 @@ impl<'a> Recorder<'a> {
             compute_pass: None,
             attachments: Attachments::default(),
             pending_triangles: 0,
+            pending_workgroups: 0,
             counts: DrawCounts::default(),
         }
     }
@@ -117,6 +121,11 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn dispatch(&mut self, dispatch: &Dispatch, bindings: Bindings) {
+        if self.pending_workgroups + dispatch.workgroups > MAX_SUBMISSION_WORKGROUPS {
+            self.submit_portion();
+        }
+        self.pending_workgroups += dispatch.workgroups;
+
         self.render_pass = None;
         let begin = || {
             self.encoder
@@ -180,6 +189,13 @@ impl<'a> Recorder<'a> {
         &mut self.encoder
     }
 
+    /// [`Self::encoder`], for a pass that covers its target with one triangle.
+    pub fn full_screen_encoder(&mut self) -> &mut wgpu::CommandEncoder {
+        self.counts.triangles += 1;
+        self.counts.draw_calls += 1;
+        self.encoder()
+    }
+
     /// Submits what is left.
     pub fn finish(mut self) -> DrawCounts {
         self.end_span();
@@ -202,6 +218,7 @@ impl<'a> Recorder<'a> {
         let full = std::mem::replace(&mut self.encoder, next);
         self.gpu.queue.submit([full.finish()]);
         self.pending_triangles = 0;
+        self.pending_workgroups = 0;
     }
 
     fn end_span(&mut self) {

@@ -1,5 +1,6 @@
 //! The jobs of one layer in one view, and the dispatches that run them.
 
+use crate::draw::recorder::MAX_SUBMISSION_WORKGROUPS;
 use crate::draw::steps::Dispatch;
 use crate::draw::uniforms::Uniforms;
 use crate::expansion::parts::GpuParts;
@@ -11,8 +12,8 @@ use crate::shading::pipelines::{ComputeShader, PipelineCache};
 use spinney_sdk::data::Elements;
 use std::ops::Range;
 
-/// The most workgroups in a dispatch, by wgpu's default limits.
-pub const MAX_DISPATCH_JOBS: usize = 65_535;
+/// The most jobs in a dispatch.
+pub const MAX_DISPATCH_JOBS: usize = MAX_SUBMISSION_WORKGROUPS as usize;
 /// A job takes at most this many slots of a tree, which is 64 for each thread.
 const MAX_JOB_SLOTS: u32 = 4096;
 

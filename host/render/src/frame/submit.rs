@@ -17,9 +17,6 @@ use crate::shading::purpose::Purpose;
 use crate::shading::records::ViewUniform;
 use wgpu::BindingResource::{Sampler, TextureView};
 
-/// The lighting and the anti-aliasing are counted as one draw of one triangle each.
-const FULL_SCREEN_PASSES: usize = 2;
-
 pub struct FrameEncoder<'a> {
     pub gpu: &'a Gpu,
     pub pipelines: &'a mut PipelineCache,
@@ -57,8 +54,8 @@ impl FrameEncoder<'_> {
         let counts = recorder.finish_frame();
 
         let mut stats = FrameStats {
-            triangles: counts.triangles + FULL_SCREEN_PASSES as u64,
-            draw_calls: counts.draw_calls + FULL_SCREEN_PASSES,
+            triangles: counts.triangles,
+            draw_calls: counts.draw_calls,
             ..FrameStats::default()
         };
         for layer in camera_plan.iter().flat_map(|plan| &plan.layers) {
@@ -185,7 +182,7 @@ impl FrameEncoder<'_> {
         let uniforms = uniforms.upload(self.gpu, &self.pipelines.layouts);
 
         let mut pass = passes::begin(
-            recorder.encoder(),
+            recorder.full_screen_encoder(),
             std::slice::from_ref(output),
             None,
             Load::Clear,
@@ -219,7 +216,7 @@ impl FrameEncoder<'_> {
         passes::filter(
             self.gpu,
             self.pipelines,
-            recorder.encoder(),
+            recorder.full_screen_encoder(),
             shader,
             samples,
             self.target.picture(),

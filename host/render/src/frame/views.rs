@@ -13,10 +13,8 @@ use crate::shading::records::{CascadesUniform, ViewUniform};
 use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::glam::{Vec3, Vec3Swizzles};
 
-/// At quality 1, a shadow gets this share of the detail that its map could hold.
+/// From quality 1 up, a shadow gets this share of the detail that its map could hold.
 const SHADOW_DETAIL: f32 = 0.4;
-/// Shadows get no more detail above this quality.
-const MAX_SHADOW_QUALITY: f32 = 1.2;
 
 /// All that decides which draws a view of some forest has. While it stays the same, so does the view's plan.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,7 +109,7 @@ fn cascade_view(
         frustum: Frustum::of(cascade.to_clip),
         viewpoint: toward_sun(params).extend(0.0),
         ground_lod: resources.ground.lod(cascade.eye, camera.focal),
-        shadow_detail: Some(SHADOW_DETAIL * quality.min(MAX_SHADOW_QUALITY) / cascade.texel_size),
+        shadow_detail: Some(SHADOW_DETAIL * quality.min(1.0) / cascade.texel_size),
         ..*camera
     };
     let shared = shared_uniform(resources, params, &lod.ground_lod);
