@@ -35,6 +35,8 @@ struct Setting {
     scene: &'static str,
     wind_speed: f32,
     panes: usize,
+    /// What follows the forest among the arguments of `AutoLod`.
+    quality: &'static str,
     /// 0 for a camera that stands still.
     metres_a_second: f32,
     frames: u32,
@@ -44,6 +46,7 @@ const CALM: Setting = Setting {
     scene: FOREST,
     wind_speed: 0.0,
     panes: 1,
+    quality: "quality: 2",
     metres_a_second: METRES_A_SECOND,
     frames: FRAMES,
 };
@@ -124,7 +127,7 @@ pub fn run(table: &mut Table) -> Result<()> {
     );
     report_last_frame(table, &still);
 
-    whole_frames(table, &baseline, &today)
+    whole_frames(table, &bench, &baseline, &today)
 }
 
 fn unless_negligible(seconds: f64, target: Target) -> Target {
@@ -170,14 +173,17 @@ fn report_last_frame(table: &mut Table, figures: &Figures) {
 }
 
 /// Frames that the software driver really draws, at its own default quality.
-fn whole_frames(table: &mut Table, baseline: &Path, today: &Path) -> Result<()> {
-    const ROUNDS: usize = 7;
+fn whole_frames(table: &mut Table, bench: &Bench, baseline: &Path, today: &Path) -> Result<()> {
+    const ROUNDS: usize = 3;
 
-    let folder = tempfile::tempdir()?;
-    for camera in ["valley", "meadow"] {
+    for (name, setting) in [("without wind", CALM), ("with wind", WINDY)] {
+        let setting = Setting {
+            quality: "",
+            frames: 3,
+            ..setting
+        };
         let seconds = |executable: &Path| -> Result<f64> {
-            let mut command = render_command(executable, &checkout(FOREST), folder.path());
-            Ok(Figures::of(command.args(["--camera", camera]))?.seconds)
+            Ok(Figures::of(&mut bench.command(executable, setting)?)?.seconds)
         };
         let mut before = f64::INFINITY;
         let mut now = f64::INFINITY;
@@ -186,7 +192,7 @@ fn whole_frames(table: &mut Table, baseline: &Path, today: &Path) -> Result<()> 
             now = now.min(seconds(today)?);
         }
         table.figure(
-            &format!("a whole frame on the software driver, from `{camera}`"),
+            &format!("the whole third frame on the software driver, {name}"),
             now,
             "s",
         );
@@ -201,22 +207,24 @@ struct Bench<'a> {
 }
 
 impl Bench<'_> {
+    /// A glide with the drawing left out.
     fn glide(&self, executable: &Path, setting: Setting) -> Result<Figures> {
+        let mut command = self.command(executable, setting)?;
+        Figures::of(self.shim.apply(&mut command, &[("SKIP_DRAWING", "1")]))
+    }
+
+    /// Writes the setting's scene, and returns the command that draws it.
+    fn command(&self, executable: &Path, setting: Setting) -> Result<Command> {
         let scene = self.folder.join("glide.ron");
         std::fs::write(&scene, scene_text(setting)?)?;
 
-        let mut command = render_command(executable, &scene, self.folder);
+        let mut command = Command::new(executable);
+        command.args(["render", "--json"]).arg(scene);
         command.args(["--camera", "glide", "--size", "1920x1080"]);
         command.args(["--frames", &setting.frames.to_string()]);
-        Figures::of(self.shim.apply(&mut command, &[("SKIP_DRAWING", "1")]))
+        command.arg("-o").arg(self.folder.join("frame.png"));
+        Ok(command)
     }
-}
-
-fn render_command(executable: &Path, scene: &Path, folder: &Path) -> Command {
-    let mut command = Command::new(executable);
-    command.args(["render", "--json"]).arg(scene);
-    command.arg("-o").arg(folder.join("frame.png"));
-    command
 }
 
 /// The nodes of the setting's scene, with a LOD scheme for each pane, and a tour with a stop for each frame.
@@ -228,12 +236,13 @@ fn scene_text(setting: Setting) -> Result<String> {
         .split_once(r#""view": AutoLod"#)
         .ok_or("the scene has no view")?;
 
+    let quality = setting.quality;
     let names: Vec<String> = (0..setting.panes)
         .map(|pane| format!("\"view{pane}\""))
         .collect();
     let views: Vec<String> = names
         .iter()
-        .map(|name| format!(r#"{name}: AutoLod(forest: "forest", quality: 2)"#))
+        .map(|name| format!(r#"{name}: AutoLod(forest: "forest", {quality})"#))
         .collect();
     Ok(format!(
         r#"{nodes} {views} }}, show: [{names}], tours: {{"glide": Tour(cameras: [{stops}], seconds: {seconds})}},

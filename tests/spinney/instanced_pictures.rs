@@ -155,7 +155,7 @@ fn a_still_camera_uploads_next_to_nothing_and_only_wind_has_the_shadows_drawn_ag
     };
     let whole = last_frame("", "");
     let calm = last_frame("", "--frames 3 --time 1");
-    let windy = last_frame("wind: Wind(speed: 5)", "--frames 3 --time 1");
+    let windy = last_frame("wind: Wind(speed: 30)", "--frames 3 --time 1");
     assert!(figure(&calm, "uploaded_bytes") < 4000 && figure(&windy, "uploaded_bytes") < 4000);
     assert!(figure(&calm, "triangles") < figure(&whole, "triangles"));
     assert!(figure(&windy, "draw_calls") == figure(&whole, "draw_calls"));

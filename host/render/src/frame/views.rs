@@ -15,6 +15,8 @@ use spinney_sdk::glam::{Vec3, Vec3Swizzles};
 
 /// From quality 1 up, a shadow gets this share of the detail that its map could hold.
 const SHADOW_DETAIL: f32 = 0.4;
+/// `placed` in `common.wgsl` swings a tree's top by this share of its height, for each metre a second of wind.
+const SWAY: f32 = 0.0024;
 
 /// All that decides which draws a view of some forest has. While it stays the same, so does the view's plan.
 #[derive(Clone, Copy, PartialEq)]
@@ -120,8 +122,9 @@ fn cascade_view(
         ..shared
     };
 
-    // If nothing moves, the time is left out, so that the last frame's shadow map is seen to be the same.
-    if lod.wind_speed == 0.0 && !has_animated_shader(resources) {
+    // If the trees sway by less than a texel, the time is left out. The last frame's map then serves again.
+    let sway = SWAY * lod.wind_speed * resources.typical.height;
+    if sway < cascade.texel_size && !has_animated_shader(resources) {
         uniform.time = 0.0;
     }
     let key = ViewKey {
