@@ -97,11 +97,22 @@ fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f 
     return stored.rgb * stored.rgb * (sun_light() * (direct + scattered) + ambient);
 }
 
+// The light of the air along a pixel's ray. It changes so slowly that a pixel's samples share it.
+struct Air {
+    sky: vec3f,
+    horizon: vec3f,
+}
+
+// The ray through a place in the geometry buffer, to a depth of one metre.
+fn ray_through(pixel: vec2f) -> vec3f {
+    let place = 2.0 * pixel / vec2f(textureDimensions(depths)) - 1.0;
+    return view.forward + place.x * view.right - place.y * view.up;
+}
+
 // The colour, in sRGB, of one stored sample.
-fn sample_color(pixel: vec2i) -> vec3f {
+fn sample_color(pixel: vec2i, pixel_air: Air) -> vec3f {
     let center = vec2f(pixel) + 0.5;
-    let place = 2.0 * center / vec2f(textureDimensions(depths)) - 1.0;
-    let ray = view.forward + place.x * view.right - place.y * view.up;
+    let ray = ray_through(center);
     let direction = normalize(ray);
     let depth = textureLoad(depths, pixel, 0).r;
     let chance = dither(center, 0.0);
@@ -116,20 +127,23 @@ fn sample_color(pixel: vec2i) -> vec3f {
         let lowest = max(view.eye.y + min(ray.y * depth, 0.0) - view.ground_low, 0.0) / AIR_HEIGHT;
         let density = exp(-lowest) * (1.0 - exp(-abs(climb) - 1e-3)) / (abs(climb) + 1e-3);
         let haze = 1.0 - exp(-density * depth * length(ray) / view.fog_distance * vec3f(0.8, 1.0, 1.35));
-        light = mix(lit(pixel, view.eye.xyz + ray * depth, direction, chance), air(vec3f(direction.x, 0.0, direction.z)) * mix(vec3f(0.4, 0.5, 0.66), vec3f(1.0), haze.g), haze);
+        light = mix(lit(pixel, view.eye.xyz + ray * depth, direction, chance), pixel_air.horizon * mix(vec3f(0.4, 0.5, 0.66), vec3f(1.0), haze.g), haze);
     } else {
-        light = sky(direction);
+        light = pixel_air.sky;
     }
     return display(light) + (chance.x - 0.5) / 255.0;
 }
 
 @fragment
 fn fragment(in: Screen) -> @location(0) vec4f {
+    let direction = normalize(ray_through(in.clip.xy * f32(samples_per_side)));
+    let pixel_air = Air(sky(direction), air(vec3f(direction.x, 0.0, direction.z)));
+
     let first = vec2i(in.clip.xy) * samples_per_side;
     let count = samples_per_side * samples_per_side;
     var sum = vec3f(0.0);
     for (var index = 0; index < count; index++) {
-        sum += sample_color(first + vec2i(index % samples_per_side, index / samples_per_side));
+        sum += sample_color(first + vec2i(index % samples_per_side, index / samples_per_side), pixel_air);
     }
     return vec4f(sum / f32(count), 1.0);
 }
