@@ -70,6 +70,30 @@ impl Declaration {
         }
     }
 
+    /// Puts it under a heading in the inspector, with the neighbours that have the same one. The
+    /// heading is kept at the start of the help, in square brackets.
+    #[must_use]
+    pub fn group(self, heading: &str) -> Self {
+        Self {
+            help: format!("[{heading}] {}", self.help),
+            ..self
+        }
+    }
+
+    /// The heading of its [`group`](Self::group), if it is in one.
+    pub fn heading(&self) -> Option<&str> {
+        let (heading, _) = self.help.strip_prefix('[')?.split_once("] ")?;
+        Some(heading)
+    }
+
+    /// Its help without that heading.
+    pub fn description(&self) -> &str {
+        let heading_length = self
+            .heading()
+            .map_or(0, |heading| heading.len() + "[] ".len());
+        &self.help[heading_length..]
+    }
+
     /// Makes a text a choice among bare words.
     #[must_use]
     pub fn choices(self, words: &[&str]) -> Self {
@@ -334,9 +358,11 @@ macro_rules! parameters {
             fn declarations() -> Vec<$crate::Declaration> {
                 vec![$($crate::Declaration {
                     name: stringify!($field).to_owned(),
-                    help: concat!($($help),+).trim().to_owned(),
                     $(default: stringify!($default).to_owned(),)?
-                    ..<$type as $crate::Parameter>::declaration()$($(.$method($($argument),*))+)?
+                    ..$crate::Declaration {
+                        help: concat!($($help),+).trim().to_owned(),
+                        ..<$type as $crate::Parameter>::declaration()
+                    }$($(.$method($($argument),*))+)?
                 },)+]
             }
 

@@ -10,6 +10,7 @@ use super::hero::Hero;
 use super::material::Material;
 use super::mesh::Mesh;
 use super::plant::{Leaf, Plant, Segment};
+use super::section::Section;
 use super::sites::{Site, Sites};
 use crate::abi;
 use crate::buffer::{Buffer, Record};
@@ -121,13 +122,16 @@ impl Extras {
     }
 
     /// Checks that each attribute has a valid name, and a value for each of its rows in `table`, and
-    /// that the materials are well formed.
+    /// that the sections and materials are well formed.
     pub fn check(&self, table: &Table) -> Result<()> {
         let paths = Paths::of(&table.kind(), "");
         let segments = row_count::<Segment>(table, &paths.geometry, "segments")?;
         let leaves = row_count::<Leaf>(table, &paths.geometry, "leaves")?;
         let sites = row_count::<Site>(table, &paths.sites, "sites")?;
         self.segments.check(segments, "segments")?;
+        Section::column(&self.segments)
+            .iter()
+            .try_for_each(Section::check)?;
         self.leaves.check(leaves, "leaves")?;
         self.sites.check(sites, "sites")?;
         self.materials.iter().try_for_each(Material::check)?;

@@ -56,6 +56,19 @@ impl Segment {
     pub fn direction(&self) -> Vec3 {
         (self.end - self.start).normalize_or(Vec3::Y)
     }
+
+    /// Whether `child` starts on this segment's axis, and before its end.
+    #[inline]
+    pub fn carries_midway(&self, child: &Self) -> bool {
+        /// In lengths of this segment: how near a point must be to count as on the axis, or at the end.
+        const NEAR: f32 = 2e-3;
+
+        let chord = self.end - self.start;
+        let to_child = child.start - self.start;
+        let squared_length = chord.length_squared();
+        let is_before_end = to_child.dot(chord) < (1.0 - NEAR) * squared_length;
+        is_before_end && to_child.cross(chord).length() <= NEAR * squared_length
+    }
 }
 
 impl Leaf {

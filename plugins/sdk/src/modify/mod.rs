@@ -1,6 +1,7 @@
 //! What a modifier needs: a node that takes a Plant and gives a Plant.
 //!
 //! - [`Topology`] answers questions about the wood: children, subtrees, orders and distances.
+//! - [`LimbNames`] tells which segments make one limb, and names it.
 //! - [`WithExtras<Plant>`](crate::data::WithExtras) removes and moves subtrees with their leaves and
 //!   attributes, and sets radii by the pipe model.
 //! - [`FixedWood`] is the input of a modifier that leaves the wood alone.
@@ -9,7 +10,9 @@
 
 mod edit;
 mod fixed_wood;
+mod limb_names;
 mod topology;
 
 pub use fixed_wood::FixedWood;
+pub use limb_names::LimbNames;
 pub use topology::Topology;

@@ -55,15 +55,21 @@ impl<'a> Topology<'a> {
     }
 
     /// The child that continues the branch of `segment`: the thickest, and of those the straightest.
-    /// A tip has none.
+    /// A tip has none, and a child that [starts part of the way along](Segment::carries_midway) is
+    /// never the one.
     pub fn main_child(&self, segment: usize) -> Option<usize> {
-        let heading = self.segments[segment].direction();
+        if self.children(segment).is_empty() {
+            return None;
+        }
+        let parent = &self.segments[segment];
+        let heading = parent.direction();
         let rank = |child: usize| {
             let child = &self.segments[child];
             (child.radius, child.direction().dot(heading))
         };
         let children = self.children(segment).iter().copied();
-        children.reduce(|best, child| {
+        let at_end = children.filter(|&child| !parent.carries_midway(&self.segments[child]));
+        at_end.reduce(|best, child| {
             if rank(child) > rank(best) {
                 child
             } else {
