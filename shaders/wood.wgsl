@@ -7,7 +7,7 @@ struct Fragment {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
     @location(2) tangent: vec3f,
-    // Around and along the wood, in circumferences; the share of the sky; the reuse.
+    // The texture coordinates around and along the wood; the share of the sky; the reuse.
     @location(3) uv_sky_reuse: vec4f,
 #if instanced
     @location(4) @interpolate(flat) packed_draw: vec4u,
@@ -39,7 +39,10 @@ fn surface(in: Fragment) -> Surface {
     let albedo = textureSample(colors, repeating, uv, i32(draw.layers.w)).rgb * (0.3 + 0.75 * grain.z * grain.z + 0.25 * grain.x);
     let bump = 2.0 * textureSample(normals, repeating, uv, i32(draw.bark_normals)).xyz - 1.0 + vec3f(0.45 * grain.xy, 0.0);
     let smooth_normal = normalize(in.normal);
-    let normal = normalize(cross(in.tangent, smooth_normal) * bump.x + in.tangent * bump.y + smooth_normal * bump.z);
+    // Where the texture is mirrored, so are its bumps.
+    let facing = dot(cross(dpdx(in.position), dpdy(in.position)), smooth_normal);
+    let handedness = select(1.0, -1.0, facing * determinant(mat2x2f(dpdx(uv), dpdy(uv))) > 0.0);
+    let normal = normalize(cross(in.tangent, smooth_normal) * bump.x * handedness + in.tangent * bump.y + smooth_normal * bump.z);
     if shows_attribute {
         return Surface(in.position, attribute_color(in.uv_sky_reuse.w, draw.tree.tint), true, smooth_normal, in.uv_sky_reuse.z, 0.0);
     }

@@ -4,11 +4,12 @@ use crate::ground::{self, Region};
 use crate::material::Material;
 use crate::model::{Instances, Model, Primitive};
 use crate::options::Options;
+use crate::part_tubes::PartTubes;
 use crate::plant::{self, Geometry, SpeciesMesher};
 use spinney_engine::{Diagnostic, grouped};
-use spinney_sdk::data::{Assembler, Forest, Frame, Layers, Mesh, Segment, WithExtras};
+use spinney_sdk::data::{Assembler, Forest, Frame, Layers, Mesh, WithExtras};
 use spinney_sdk::glam::Vec3Swizzles;
-use spinney_sdk::surface::{Limb, limbs};
+use spinney_sdk::surface::Tube;
 use spinney_sdk::{Seed, bytemuck};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -212,12 +213,12 @@ impl<'a> ModelBuilder<'a> {
             return Err(Diagnostic::error("jittered trees share no branches")
                 .help("leave out `--shared-branches`"));
         }
-        let instances = self.place_parts(trees)?;
-        let first_links: BTreeMap<u32, u32> = forest
-            .branches
-            .iter()
-            .map(|branch| (branch.part, branch.links))
-            .collect();
+        let trees: Vec<usize> = trees.collect();
+        let instances = self.place_parts(&trees)?;
+        let mut part_tubes = PartTubes::new(forest, &self.assembler);
+        for &tree in &trees {
+            part_tubes.add_tree(tree);
+        }
         let plant_sizes: Vec<f32> = forest
             .samples(1)
             .iter()
@@ -226,7 +227,7 @@ impl<'a> ModelBuilder<'a> {
 
         for ((species, part), instances) in instances {
             let mut primitives = self.meshers[species].primitives(
-                &geometry_of_part(forest, part, first_links[&part]),
+                &geometry_of_part(forest, part, part_tubes.of(part)),
                 plant_sizes[species],
                 FULL_DETAIL,
                 self.model,
@@ -246,12 +247,12 @@ impl<'a> ModelBuilder<'a> {
     /// Where each part stands in `trees`, by species and part.
     fn place_parts(
         &self,
-        trees: impl Iterator<Item = usize>,
+        trees: &[usize],
     ) -> Result<BTreeMap<(usize, u32), Placements>, Diagnostic> {
         let mut instances: BTreeMap<(usize, u32), Placements> = BTreeMap::new();
         let mut placed_parts = Vec::new();
         let mut count = 0;
-        for tree in trees {
+        for &tree in trees {
             let frame = self.forest.sites.sites[tree].frame();
             self.assembler.assemble(tree, frame, &mut placed_parts);
             count += placed_parts.len();
@@ -313,13 +314,13 @@ fn assign_variants(
     by_species
 }
 
-fn geometry_of_part(forest: &WithExtras<Forest>, part: u32, first_link: u32) -> Geometry<'_> {
+fn geometry_of_part(forest: &WithExtras<Forest>, part: u32, tubes: Vec<Tube>) -> Geometry<'_> {
     let index = part as usize;
     let rows = |range: Range<usize>| -> Vec<u32> { range.map(|row| row as u32).collect() };
     Geometry {
-        limbs: limbs_of_part(forest, part, first_link),
+        tubes,
         leaves: forest.parts.get(index).leaves,
-        limb_attributes: forest
+        segment_attributes: forest
             .extras
             .segments
             .select(&rows(forest.parts.segment_rows(index))),
@@ -328,27 +329,4 @@ fn geometry_of_part(forest: &WithExtras<Forest>, part: u32, first_link: u32) -> 
             .leaves
             .select(&rows(forest.parts.leaf_rows(index))),
     }
-}
-
-/// The limbs of a part, whose exits are linked from `first_link` on.
-///
-/// They are shaped together with the first segment that grows from each exit, so that a limb that goes on in another
-/// part does not taper to a tip.
-fn limbs_of_part(forest: &Forest, part: u32, first_link: u32) -> Vec<Limb> {
-    let part = forest.parts.get(part as usize);
-    let mut segments = part.segments.to_vec();
-    for (exit, link) in part.exits.iter().zip(&forest.links[first_link as usize..]) {
-        let next_part = forest.branches[link.first as usize].part;
-        if let Some(next) = forest.parts.get(next_part as usize).segments.first() {
-            segments.push(Segment {
-                start: exit.frame.point(next.start),
-                end: exit.frame.point(next.end),
-                radius: next.radius * exit.frame.scale,
-                parent: exit.parent,
-            });
-        }
-    }
-    let mut limbs = limbs(&segments);
-    limbs.truncate(part.segments.len());
-    limbs
 }

@@ -15,6 +15,7 @@ mod names;
 mod npy;
 mod obj;
 mod options;
+mod part_tubes;
 mod plant;
 mod plugin;
 mod ply;

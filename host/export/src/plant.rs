@@ -3,9 +3,9 @@
 use crate::material::Material;
 use crate::model::{Model, Primitive};
 use spinney_engine::Diagnostic;
-use spinney_sdk::data::{self, Attributes, Leaf, Look, Plant, WithExtras};
+use spinney_sdk::data::{self, Attributes, Leaf, Look, Plant, Section, WithExtras};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
-use spinney_sdk::surface::{Limb, Surface, Vertex, limbs};
+use spinney_sdk::surface::{Surface, Tube, Vertex, tubes};
 use spinney_sdk::{Seed, Serial, bytemuck};
 use spinney_texture::{BarkPictures, LeafPictures};
 
@@ -39,18 +39,18 @@ pub fn size(plant: &Plant) -> f32 {
 
 /// The wood and the leaves of a plant or of a part, with their attributes.
 pub struct Geometry<'a> {
-    pub limbs: Vec<Limb>,
+    pub tubes: Vec<Tube>,
     pub leaves: &'a [Leaf],
-    pub limb_attributes: Attributes,
+    pub segment_attributes: Attributes,
     pub leaf_attributes: Attributes,
 }
 
 impl<'a> Geometry<'a> {
     pub fn of(plant: &'a WithExtras<Plant>) -> Self {
         Self {
-            limbs: limbs(&plant.segments),
+            tubes: tubes(&plant.segments, &Section::column(&plant.extras.segments)),
             leaves: &plant.leaves,
-            limb_attributes: plant.extras.segments.clone(),
+            segment_attributes: plant.extras.segments.clone(),
             leaf_attributes: plant.extras.leaves.clone(),
         }
     }
@@ -232,26 +232,26 @@ fn branch_wind(point: Vec3, plant_size: f32) -> Vec2 {
     Vec2::new(bend, sway).min(Vec2::ONE)
 }
 
-/// The bark's triangles. Below full `detail`, the thinnest limbs are left out and the rest are simplified.
+/// The bark's triangles. Below full `detail`, the thinnest tubes are left out and the rest are simplified.
 fn wood(geometry: &Geometry, plant_size: f32, detail: f32) -> Result<Primitive, Diagnostic> {
     let is_reduced = detail < 1.0;
-    let mut rows: Vec<u32> = (0..geometry.limbs.len() as u32).collect();
+    let mut rows: Vec<u32> = (0..geometry.tubes.len() as u32).collect();
     if is_reduced {
-        let radius = |row: u32| geometry.limbs[row as usize].radii[0];
+        let radius = |row: u32| geometry.tubes[row as usize].limb.radii[0];
         rows.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
         rows.truncate((rows.len() as f32 * detail).ceil() as usize);
     }
-    let limbs: Vec<Limb> = rows
+    let tubes: Vec<Tube> = rows
         .iter()
-        .map(|&row| geometry.limbs[row as usize])
+        .map(|&row| geometry.tubes[row as usize])
         .collect();
 
     let tolerance = plant_size / FINENESS / detail;
-    let mut surface = Surface::of(&limbs, tolerance, &Serial)
+    let mut surface = Surface::of_tubes(&tubes, tolerance, &Serial)
         .map_err(|error| Diagnostic::error(error.message))?;
-    let mut attributes = geometry.limb_attributes.select(&rows);
+    let mut attributes = geometry.segment_attributes.select(&rows);
     if !attributes.is_empty() {
-        attributes = attributes.select(&Surface::limbs_of_vertices(&limbs, tolerance));
+        attributes = attributes.select(&Surface::tubes_of_vertices(&tubes, tolerance));
     }
     if is_reduced && !surface.triangles.is_empty() {
         let kept_vertices = simplify(&mut surface, detail)?;

@@ -16,7 +16,9 @@ const IMPOSTOR_VARIANTS: u32 = 4;
 const IMPOSTORS_END_PIXELS: f32 = 7.0;
 /// The canopy is drawn where the usual tree is smaller than this. It overlaps the impostors, so no gap shows.
 const CANOPY_START_PIXELS: f32 = 8.0;
-/// A segment that is wider than this many pixels is a limb, with the most sides and rings.
+/// A segment that is wider than this many pixels has the sides and rings that lobes and collars need.
+const CLOSE_UP_PIXELS: f32 = 40.0;
+/// One that is wider than this is a limb, whose end is closed.
 const LIMB_PIXELS: f32 = 9.0;
 /// A segment that is narrower than this is a twig, which is a flat ribbon.
 const TWIG_PIXELS: f32 = 3.0;
@@ -80,14 +82,17 @@ impl Node for AutoLod {
 }
 
 /// The wood and the leaves of a near tree. Twigs and leaves are thinned below these sizes, in pixels.
-fn geometry_levels(thin_twigs_below: f32, thin_leaves_below: f32) -> [Level; 4] {
-    let mut limbs = levels::tubes("limbs", 12, 5);
-    limbs.segment_pixels = [LIMB_PIXELS, f32::MAX];
+fn geometry_levels(thin_twigs_below: f32, thin_leaves_below: f32) -> [Level; 5] {
+    let mut close_ups = levels::capped_tubes("close-ups", 36, 13);
+    close_ups.segment_pixels = [CLOSE_UP_PIXELS, f32::MAX];
+    let mut limbs = levels::capped_tubes("limbs", 12, 7);
+    limbs.segment_pixels = [LIMB_PIXELS, CLOSE_UP_PIXELS];
     let mut branches = levels::tubes("branches", 5, 3);
     branches.segment_pixels = [TWIG_PIXELS, LIMB_PIXELS];
     let mut twigs = levels::ribbons("twigs", thin_twigs_below);
     twigs.segment_pixels = [0.0, TWIG_PIXELS];
     [
+        close_ups,
         limbs,
         branches,
         twigs,

@@ -25,7 +25,7 @@ impl Node for FullGeometry {
 
     fn run(&self, cx: &Context) -> Result<()> {
         let levels = vec![
-            levels::tubes("wood", self.sides, self.rings),
+            levels::capped_tubes("wood", self.sides, self.rings),
             levels::leaves("leaves", 0.0),
         ];
         cx.output(

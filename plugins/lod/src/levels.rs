@@ -29,6 +29,30 @@ pub fn tubes(name: &str, sides: u32, rings: u32) -> Level {
     )
 }
 
+/// The same, closed at each end that no other wood covers.
+pub fn capped_tubes(name: &str, sides: u32, rings: u32) -> Level {
+    /// `bark.wgsl` tells the cap's vertices by being past the end.
+    const PAST_THE_END: f32 = 1.001;
+
+    let open = tubes(name, sides, rings);
+    let mut vertices = open.vertices.to_vec();
+    let mut indices = open.indices.to_vec();
+    let first = vertices.len() as u32;
+    for &[cosine, sine, _, around] in &open.vertices[..sides as usize] {
+        vertices.push([cosine, sine, PAST_THE_END, around]);
+    }
+    let [.., at_seam] = open.vertices[0];
+    vertices.push([0.0, 0.0, PAST_THE_END, at_seam]);
+    for side in 0..sides {
+        indices.extend([first + side, first + (side + 1) % sides, first + sides]);
+    }
+    Level {
+        vertices: vertices.into(),
+        indices: indices.into(),
+        ..open
+    }
+}
+
 /// A quad from -1 to 1 across and from 0 to 1 along, with one more number for the shader.
 pub fn strip(name: &str, shader: &str, elements: Elements, shader_argument: f32) -> Level {
     Level::grid(name, &include(shader), elements, [2, 2], |across, along| {

@@ -1,19 +1,18 @@
 // Expands near trees: writes the segments or leaves that a level draws, in the world, as the instanced interface has
 // them. It chooses and enlarges them as `tree/expanded.rs` and the shaders do for a single tree, but for what is hidden.
 
-// These five are those of `tree/element_records.rs`.
+// These four are those of `tree/element_records.rs`.
 const MAX_WIDENING = 40.0;
 const GOLDEN_RATIO_STEP = 0x9e3779b9u;
 const ROOT_DEPTH = 3.0;
 const ROOT_FLARE = 1.6;
-const ROOT_TEXTURE_LENGTH = 0.4;
 // That of `tree/expanded.rs`.
 const MIN_LEAF_SHARE = 0.01;
 // The cells along a side of one species' grid in `sky_light`.
 const LIGHT_CELLS = 12.0;
 const FACET = 3u;
 // An element's length in `elements`.
-const SEGMENT_WORDS = 5u;
+const SEGMENT_WORDS = 7u;
 const LEAF_WORDS = 4u;
 
 struct NearTree {
@@ -37,6 +36,8 @@ struct NearTree {
     seed: u32,
     // That of `SpeciesLook`.
     cover: f32,
+    // The side of one repeat of its bark.
+    bark_size: f32,
 }
 
 struct PartLeaf {
@@ -65,15 +66,9 @@ struct Expansion {
 
 var<private> expansion: Expansion;
 
-// A segment in its tree's frame.
-struct Tube {
-    start: vec3f,
-    end: vec3f,
+// What decides whether a level draws a segment, and how wide.
+struct Candidate {
     radii: vec2f,
-    start_rotation: vec4f,
-    end_rotation: vec4f,
-    bark: vec2f,
-    value: f32,
     random: f32,
     // The radius that is a pixel wide where it is.
     pixel_radius: f32,
@@ -152,89 +147,119 @@ fn pack_draw(color_layer: f32, tint: vec3f) -> vec4u {
     );
 }
 
-fn segment_value(segment: PartSegment) -> f32 {
-    return unpack4x8unorm(segment.bark_value_root).z;
-}
-
 // The largest radius that a segment may be widened to before it is left out.
 fn widening_limit(radii: vec2f, random: f32) -> f32 {
     return (radii.x + radii.y) / 2.0 / max(random, 1.0 / MAX_WIDENING);
 }
 
-// The radius to which the level widens a thinner tube.
-fn thinnest(tube: Tube) -> f32 {
-    return select(0.0, dispatch.thin_below * tube.pixel_radius, thins_segments());
+// The radius to which the level widens a thinner segment.
+fn thinnest(candidate: Candidate) -> f32 {
+    return select(0.0, dispatch.thin_below * candidate.pixel_radius, thins_segments());
 }
 
-fn is_chosen(tube: Tube) -> bool {
-    let pixels = tube.radii.x / tube.pixel_radius;
+fn is_chosen(candidate: Candidate, tube: Tube) -> bool {
+    let pixels = candidate.radii.x / candidate.pixel_radius;
     let is_in_range = (thins_segments() || pixels >= dispatch.segment_pixels.x) && pixels < dispatch.segment_pixels.y;
-    let is_kept = widening_limit(tube.radii, tube.random) >= thinnest(tube);
-    let reach = distance(tube.start, tube.end) + max(tube.radii.x, tube.radii.y);
-    return is_in_range && is_kept && may_be_seen(tube.start, reach);
+    let is_kept = widening_limit(candidate.radii, candidate.random) >= thinnest(candidate);
+    // Lobes and collars stand out by less than a radius.
+    let reach = tube_length(tube) + 2.0 * max(candidate.radii.x, candidate.radii.y);
+    return is_in_range && is_kept && may_be_seen(tube_start(tube), reach);
 }
 
 // Where few segments stand for many, they are widened, and narrow to their own width before they are left out.
-fn widened_radii(tube: Tube) -> vec2f {
-    let mean = (tube.radii.x + tube.radii.y) / 2.0;
-    if mean >= thinnest(tube) {
-        return tube.radii;
+fn widened_radii(candidate: Candidate) -> vec2f {
+    let mean = (candidate.radii.x + candidate.radii.y) / 2.0;
+    if mean >= thinnest(candidate) {
+        return candidate.radii;
     }
-    let staying = saturate((widening_limit(tube.radii, tube.random) / thinnest(tube) - 1.0) * 4.0);
-    return tube.radii / max(mean, 1e-12) * mix(mean, 1.12 * thinnest(tube), staying);
+    let staying = saturate((widening_limit(candidate.radii, candidate.random) / thinnest(candidate) - 1.0) * 4.0);
+    return candidate.radii / max(mean, 1e-12) * mix(mean, 1.12 * thinnest(candidate), staying);
 }
 
-// Counts or writes a tube, if the level draws it. The layout is `INSTANCED_SEGMENT` of `vertex_layouts.rs`.
-fn add_tube(tube: Tube) {
-    if !is_chosen(tube) {
-        return;
-    }
-    let at = reserve_element(expansion.job, SEGMENT_WORDS);
-    if at == NOWHERE {
-        return;
-    }
-
+// The wind bends a tree smoothly, but moves only the ends of a segment. This is how far a fork between the ends of its
+// carrier must then move to stay on it.
+fn fork_shift(joined: JoinedTube) -> vec3f {
     let tree = expansion.near.tree;
-    let radii = widened_radii(tube) * tree.scale;
-    let sky_value_random = vec4f(light_at(tube.start).w, light_at(tube.end).w, tube.value, tube.random);
-    elements[at] = bitcast<vec4u>(vec4f(placed(tree, tube.start), radii.x));
-    elements[at + 1u] = bitcast<vec4u>(vec4f(placed(tree, tube.end), radii.y));
-    elements[at + 2u] = vec4u(pack_rotation(tube.start_rotation), pack_rotation(tube.end_rotation));
-    elements[at + 3u] = vec4u(bitcast<vec3u>(vec3f(tube.bark, 0.0)), pack4x8unorm(sky_value_random));
-    elements[at + 4u] = pack_draw(expansion.near.layers.w, tree.tint);
+    let on_chord = mix(placed(tree, joined.carrier_start), placed(tree, joined.carrier_end), joined.fork_share);
+    return on_chord - placed(tree, mix(joined.carrier_start, joined.carrier_end, joined.fork_share));
 }
 
-// The tube that carries a trunk on underground, so that it leaves no gap on a slope.
+// Writes a tube. The layout is `INSTANCED_SEGMENT` of `vertex_layouts.rs`.
+fn write_tube(at: u32, joined: JoinedTube, candidate: Candidate, value: f32) {
+    let tree = expansion.near.tree;
+    let tube = joined.tube;
+    let end = tube.segment.end_and_radius.xyz;
+    var start = placed(tree, tube_start(tube));
+    var carrier = vec4f(0.0);
+    if tube.carrier.radius > 0.0 {
+        let shift = fork_shift(joined);
+        carrier = vec4f(placed(tree, tube.carrier.center) + shift, tube.carrier.radius * tree.scale);
+        start += shift * f32(joined.starts_at_fork);
+    }
+
+    let radii = widened_radii(candidate) * tree.scale;
+    let circumference = max(PI * (candidate.radii.x + candidate.radii.y), 1e-9);
+    let along = fract(joined.distance / circumference) + vec2f(0.0, min(tube_length(tube) / circumference, 1e4));
+    let sky_value_random = vec4f(light_at(tube_start(tube)).w, light_at(end).w, value, candidate.random);
+    elements[at] = bitcast<vec4u>(vec4f(start, radii.x));
+    elements[at + 1u] = bitcast<vec4u>(vec4f(placed(tree, end), radii.y));
+    elements[at + 2u] = vec4u(pack_rotation(tube.segment.start_rotation), pack_rotation(tube.segment.end_rotation));
+    elements[at + 3u] = vec4u(bitcast<vec3u>(vec3f(along, 0.0)), pack4x8unorm(sky_value_random));
+    elements[at + 4u] = pack_draw(expansion.near.layers.w, tree.tint);
+
+    // What `unpack_tube` reads.
+    let bark_size = expansion.near.bark_size;
+    elements[at + 5u] = bitcast<vec4u>(carrier);
+    elements[at + 6u] = vec4u(
+        pack4x8snorm(vec4f(turned(tree.turn, tube.carrier.axis), tube.bow)),
+        pack2x16unorm(vec2f(fract(joined.distance / bark_size), f32(tube.has_end_cap))),
+        bitcast<u32>(bark_size * tree.scale),
+        tube.section,
+    );
+}
+
+// The tube that carries a trunk on underground, so that it leaves no gap on a slope. It mirrors `Tube::extension`.
 fn root_under(trunk: Tube) -> Tube {
+    let foot = trunk.segment.start_and_radius;
+    let downward = rotate(trunk.segment.start_rotation, -UP);
     var root = trunk;
-    root.start = rotate(trunk.start_rotation, -UP) * ROOT_DEPTH * trunk.radii.x;
-    root.end = trunk.start;
-    root.radii = vec2f(ROOT_FLARE, 1.0) * trunk.radii.x;
-    root.end_rotation = trunk.start_rotation;
-    root.bark = vec2f(-ROOT_TEXTURE_LENGTH, 0.0);
+    root.segment.start_and_radius = vec4f(downward * ROOT_DEPTH, ROOT_FLARE) * foot.w;
+    root.segment.end_and_radius = foot;
+    root.segment.end_rotation = trunk.segment.start_rotation;
+    root.section = foot_section(trunk.section);
+    root.has_end_cap = false;
     return root;
 }
 
-fn add_segment(part: FoundPart, row: u32, slot: u32) {
-    let segment = segments[row];
-    var tube: Tube;
-    tube.start = point_in(part.frame, segment.start_and_radius.xyz);
-    tube.end = point_in(part.frame, segment.end_and_radius.xyz);
-    tube.radii = vec2f(segment.start_and_radius.w, segment.end_and_radius.w) * part.frame.scale;
-    tube.start_rotation = tube_rotation(part, segment.start_rotation);
-    tube.end_rotation = tube_rotation(part, segment.end_rotation);
-    tube.bark = bark_start(part, segment) + vec2f(0.0, segment.bark_length);
-    tube.value = segment_value(segment);
-    tube.random = slot_random(slot).x;
-    tube.pixel_radius = 0.5 / detail_at(tube.end);
-    if continues_joint(part, segment) {
-        tube.start_rotation = turned_to(tube.start_rotation, rotate(part.joint.rotation, UP));
-    }
-    add_tube(tube);
+// Counts or writes a segment, if the level draws it, and the root under it if it has one.
+fn add_segment(part: PlacedPart, row: u32, slot: u32, joins_tubes: bool) {
+    var joined: JoinedTube;
+    joined.tube = lone_tube(part, row);
+    joined.distance = segments[row].distance * part.frame.scale;
+    let end = joined.tube.segment.end_and_radius.xyz;
+    var candidate = Candidate(tube_radii(joined.tube), slot_random(slot).x, 0.5 / detail_at(end));
 
     let is_on_terrain = dispatch.finest_cell > 0.0;
-    if is_on_terrain && all(tube.start == vec3f(0.0)) && tube.end.y > 0.0 {
-        add_tube(root_under(tube));
+    let has_no_parent = attachment(row) == PART_ROOT && part.joint_row == NO_SEGMENT;
+    let has_root = is_on_terrain && has_no_parent && all(tube_start(joined.tube) == vec3f(0.0)) && end.y > 0.0;
+    for (var index = 0u; index <= u32(has_root); index++) {
+        let is_root = index == 1u;
+        if is_root {
+            joined.tube = root_under(joined.tube);
+            joined.distance = -tube_length(joined.tube);
+            candidate.radii = tube_radii(joined.tube);
+        }
+        if !is_chosen(candidate, joined.tube) {
+            continue;
+        }
+        let at = reserve_element(expansion.job, SEGMENT_WORDS);
+        if at == NOWHERE {
+            continue;
+        }
+        if joins_tubes && !is_root {
+            joined = joined_tube(part, row);
+        }
+        write_tube(at, joined, candidate, segment_value(row));
     }
 }
 
@@ -245,7 +270,7 @@ fn leaf_growth(rank: f32, kept: f32) -> f32 {
 }
 
 // Counts or writes a leaf, if the level draws it. The layout is `INSTANCED_LEAF` of `vertex_layouts.rs`.
-fn add_leaf(part: FoundPart, row: u32, slot: u32) {
+fn add_leaf(part: PlacedPart, row: u32, slot: u32) {
     // Steps of the golden ratio spread the leaves that thinning keeps evenly through the crown.
     let rank = f32((slot * GOLDEN_RATIO_STEP) >> 8u) / 16777216.0 * 0.999;
     let random = slot_random(slot);
@@ -279,8 +304,8 @@ fn add_leaf(part: FoundPart, row: u32, slot: u32) {
     let own_number = select(u32(random.x * 256.0), 128u, organ == FACET);
     let tint = tree.tint * select(vec3f(1.0), expansion.near.leaf_color, organ == FACET);
     var value = unpack2x16unorm(leaf.value_organ_inherits).x;
-    if leaf.value_organ_inherits >> 24u == 1u && part.joint.segment != NO_SEGMENT {
-        value = segment_value(segments[part.joint.segment]);
+    if leaf.value_organ_inherits >> 24u == 1u && part.joint_row != NO_SEGMENT {
+        value = segment_value(part.joint_row);
     }
 
     elements[at] = bitcast<vec4u>(vec4f(position, size * growth * tree.scale));
@@ -310,9 +335,9 @@ fn expand(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
         let count = min(part.row_count, end - slot);
         for (var index = 0u; index < count; index++) {
             if kind == SEGMENTS {
-                add_segment(part, part.first_row + index, slot + index);
+                add_segment(part.placed, part.first_row + index, slot + index, joins_tubes);
             } else {
-                add_leaf(part, part.first_row + index, slot + index);
+                add_leaf(part.placed, part.first_row + index, slot + index);
             }
         }
         slot = part.next_slot;

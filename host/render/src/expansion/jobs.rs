@@ -22,6 +22,7 @@ const EXPAND_PARTS: ComputeShader = ComputeShader {
     text: concat!(
         include_str!("job.wgsl"),
         include_str!("seed.wgsl"),
+        include_str!("part_tubes.wgsl"),
         include_str!("find_part.wgsl"),
         include_str!("exposure.wgsl"),
         include_str!("expand_parts.wgsl"),

@@ -4,14 +4,34 @@ use crate::expansion::records::{PartLeaf, PartSegment};
 use crate::forest::resources::Appearance;
 use crate::tree::attribute::LayerAttribute;
 use crate::tree::element_records::{FACET, pack_rotation};
+use crate::tree::packed_section::pack_section;
 use rayon::prelude::*;
-use spinney_sdk::data::{Branch, Exit, Forest, Leaf, Link, Parts, Segment};
+use spinney_sdk::data::{Branch, Exit, Forest, Leaf, Link, Parts, Section, Segment};
 use spinney_sdk::glam::Quat;
-use spinney_sdk::surface::{Limb, limbs};
+use spinney_sdk::surface::{Tube, tubes};
 use std::ops::Range;
 
-/// A record for each row of the parts' segments.
-pub fn segments(forest: &Forest, appearance: &Appearance) -> Vec<PartSegment> {
+/// How far back a segment's attachment can point. One that is further from its fork has no collar.
+const MAX_ROWS_BACK: usize = (1 << 17) - 1;
+
+/// Where the GPU finds a segment's carrier.
+#[derive(Clone, Copy)]
+enum Attachment {
+    None = 0,
+    /// It is a side branch of an earlier segment.
+    SideBranch = 1,
+    /// It carries on the run that an earlier segment starts.
+    Continuation = 2,
+    /// It has no parent in its part, so it grows from whatever the part does.
+    PartRoot = 3,
+}
+
+/// A record for each row of the parts' segments. `sections` has one for each row too, or is empty.
+pub fn segments(
+    forest: &Forest,
+    sections: &[Section],
+    appearance: &Appearance,
+) -> Vec<PartSegment> {
     let parts = &forest.parts;
     let values = match &appearance.part_reuse {
         Some(reuse) => Some(for_each_row(parts, reuse, Parts::segment_rows)),
@@ -28,12 +48,16 @@ pub fn segments(forest: &Forest, appearance: &Appearance) -> Vec<PartSegment> {
     }
 
     let pack_part = |part: usize| {
-        let limbs = part_limbs(forest, part, branch_of_part[part], &stems);
+        let rows = parts.segment_rows(part);
+        let sections = sections.get(rows.clone()).unwrap_or_default();
+        let tubes = part_tubes(forest, part, sections, branch_of_part[part], &stems);
         let values = values.as_ref();
-        parts.segment_rows(part).zip(limbs).map(move |(row, limb)| {
-            let value = values.map_or(0.0, |values| values[row]);
-            pack_segment(&parts.segments[row], &limb, value)
-        })
+        rows.enumerate()
+            .zip(tubes)
+            .map(move |((index, row), tube)| {
+                let value = values.map_or(0.0, |values| values[row]);
+                pack_segment(&parts.segments[row], index, &tube, value)
+            })
     };
     (0..parts.ends.len())
         .into_par_iter()
@@ -110,16 +134,17 @@ fn stem_at(exit: &Exit, link: &Link, stems: &[Option<Segment>]) -> Option<Segmen
     })
 }
 
-/// The limbs of a part's segments, followed by some others.
+/// The tubes of a part's segments, followed by some others.
 ///
-/// A limb tapers and bends toward the segment that carries it on, which may be in another part. The
+/// A tube tapers and bends toward the segment that carries it on, which may be in another part. The
 /// branches that can fill an exit are much alike, so the first stands for them all.
-fn part_limbs(
+fn part_tubes(
     forest: &Forest,
     part: usize,
+    sections: &[Section],
     branch: Option<Branch>,
     stems: &[Option<Segment>],
-) -> Vec<Limb> {
+) -> Vec<Tube> {
     let part = forest.parts.get(part);
     let mut segments = part.segments.to_vec();
     if let Some(branch) = branch {
@@ -127,19 +152,40 @@ fn part_limbs(
         let exits = part.exits.iter().zip(links);
         segments.extend(exits.filter_map(|(exit, link)| stem_at(exit, link, stems)));
     }
-    limbs(&segments)
+    tubes(&segments, sections)
 }
 
-fn pack_segment(segment: &Segment, limb: &Limb, value: f32) -> PartSegment {
+/// The attachment of the segment with this `index` in its part, and how many rows back it points.
+fn attachment(segment: &Segment, index: usize, tube: &Tube) -> (Attachment, usize) {
+    let run_start = tube.run_start as usize;
+    let (attachment, rows_back) = match segment.parent_index() {
+        None => (Attachment::PartRoot, 0),
+        Some(_) if run_start != index => (Attachment::Continuation, index - run_start),
+        Some(parent) => (Attachment::SideBranch, index - parent),
+    };
+    if rows_back > MAX_ROWS_BACK {
+        return (Attachment::None, 0);
+    }
+    (attachment, rows_back)
+}
+
+fn pack_segment(segment: &Segment, index: usize, tube: &Tube, value: f32) -> PartSegment {
     let pack = |rotation: Quat| rotation.to_array().map(|part| (part * 127.0).round() as i8);
-    let [bark_start, bark_end] = limb.along;
+    let to_half = |radius: f32| half::f16::from_f32(radius).min(half::f16::MAX);
+    let (attachment, rows_back) = attachment(segment, index, tube);
+    let details = u32::from((value * 255.0) as u8)
+        | ((tube.bow * 15.0) as u32) << 8
+        | u32::from(tube.caps[1]) << 12
+        | (attachment as u32) << 13
+        | (rows_back as u32) << 15;
     PartSegment {
-        ends: [0, 1].map(|end| limb.points[end].extend(limb.radii[end])),
-        rotations: limb.rotations.map(pack),
-        bark_start: unorm16(bark_start),
-        value: (value * 255.0) as u8,
-        is_root: u8::from(segment.parent < 0),
-        bark_length: bark_end - bark_start,
+        start: segment.start,
+        radii: tube.limb.radii.map(to_half),
+        end: segment.end,
+        distance: tube.distance,
+        rotations: tube.limb.rotations.map(pack),
+        section: pack_section(&tube.section),
+        details,
     }
 }
 

@@ -13,14 +13,15 @@ use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::gpu::Gpu;
 use crate::tree::element_records::pack_rotation;
 use spinney_sdk::bytemuck::Zeroable;
-use spinney_sdk::data::{Elements, Forest, Link};
+use spinney_sdk::data::{Elements, Forest, Link, Section};
+use spinney_sdk::surface::bark_size;
 use std::collections::HashMap;
 
 /// Each thread goes down from the trunk for each part, which is too slow in a deeper tree.
 const MAX_DEPTH: u32 = 64;
 /// A tree with more slots of one kind would need too many jobs.
 const MAX_SLOTS: u32 = 1 << 24;
-/// That of `find_part.wgsl`.
+/// That of `part_tubes.wgsl`.
 const NO_SEGMENT: u32 = u32::MAX;
 
 pub struct GpuParts {
@@ -37,6 +38,7 @@ struct BranchSize {
     /// The slots of segments and of leaves.
     slots: [u32; 2],
     radius: f32,
+    bark_size: f32,
     depth: u32,
 }
 
@@ -45,6 +47,7 @@ impl BranchSize {
         Self {
             slots: [0, 1].map(|kind| self.slots[kind].max(other.slots[kind])),
             radius: self.radius.max(other.radius),
+            bark_size: self.bark_size.max(other.bark_size),
             depth: self.depth.max(other.depth),
         }
     }
@@ -58,7 +61,8 @@ impl GpuParts {
         if forest.jitter.is_some() || !fits_device(gpu, forest) {
             return None;
         }
-        let hierarchy = Hierarchy::of(forest);
+        let sections = Section::column(&resources.drawable.extras.segments);
+        let hierarchy = Hierarchy::of(forest, &sections);
         let is_too_large = |size: &BranchSize| {
             size.depth > MAX_DEPTH || size.slots.iter().any(|&slots| slots > MAX_SLOTS)
         };
@@ -73,11 +77,26 @@ impl GpuParts {
             buffers: [
                 gpu.buffer(&hierarchy.branches, usage),
                 gpu.buffer(&hierarchy.exits, usage),
-                gpu.buffer(&part_records::segments(forest, appearance), usage),
+                gpu.buffer(
+                    &part_records::segments(forest, &sections, appearance),
+                    usage,
+                ),
                 gpu.buffer(&part_records::leaves(forest, appearance), usage),
             ],
             sizes: hierarchy.sizes,
         })
+    }
+
+    /// The radius of the thickest segment that a tree with this trunk can have.
+    #[inline]
+    pub fn max_radius(&self, trunk: u32) -> f32 {
+        self.sizes[trunk as usize].radius
+    }
+
+    /// The side of one repeat of the bark on a tree with this trunk.
+    #[inline]
+    pub fn bark_size(&self, trunk: u32) -> f32 {
+        self.sizes[trunk as usize].bark_size
     }
 
     /// How many slots of segments, or else of leaves, a tree with this trunk has.
@@ -117,11 +136,11 @@ struct Hierarchy {
 }
 
 impl Hierarchy {
-    fn of(forest: &Forest) -> Self {
+    fn of(forest: &Forest, sections: &[Section]) -> Self {
         let mut hierarchy = Self::default();
         // Links lead only to earlier branches, whose sizes are then known.
         for index in 0..forest.branches.len() {
-            hierarchy.add_branch(forest, index);
+            hierarchy.add_branch(forest, sections, index);
         }
         hierarchy.branches.push(PartBranch {
             first_exit: hierarchy.exits.len() as u32,
@@ -130,10 +149,11 @@ impl Hierarchy {
         hierarchy
     }
 
-    fn add_branch(&mut self, forest: &Forest, index: usize) {
+    fn add_branch(&mut self, forest: &Forest, sections: &[Section], index: usize) {
         let branch = forest.branches[index];
         let part = forest.parts.get(branch.part as usize);
-        let first_segment = forest.parts.segment_rows(branch.part as usize).start as u32;
+        let segment_rows = forest.parts.segment_rows(branch.part as usize);
+        let first_segment = segment_rows.start as u32;
         let first_leaf = forest.parts.leaf_rows(branch.part as usize).start as u32;
         let row_count = [part.segments.len() as u32, part.leaves.len() as u32];
         let first_exit = self.exits.len() as u32;
@@ -145,6 +165,10 @@ impl Hierarchy {
                 .iter()
                 .map(|segment| segment.radius)
                 .fold(0.0, f32::max),
+            bark_size: bark_size(
+                part.segments,
+                sections.get(segment_rows).unwrap_or_default(),
+            ),
             depth: 1,
         };
         for (exit, &link) in part
@@ -167,6 +191,9 @@ impl Hierarchy {
             size = BranchSize {
                 slots: [0, 1].map(|kind| size.slots[kind].saturating_add(largest.slots[kind])),
                 radius: size.radius.max(largest.radius * exit.frame.scale.abs()),
+                bark_size: size
+                    .bark_size
+                    .max(largest.bark_size * exit.frame.scale.abs()),
                 depth: size.depth.max(largest.depth + 1),
             };
         }

@@ -56,13 +56,16 @@ record!(PartExit {
     padding: u32,
 });
 
+// In `part_tubes.wgsl`.
+
 record!(PartSegment {
-    ends: [Vec4; 2],
+    start: Vec3,
+    radii: [half::f16; 2],
+    end: Vec3,
+    distance: f32,
     rotations: [[i8; 4]; 2],
-    bark_start: u16,
-    value: u8,
-    is_root: u8,
-    bark_length: f32,
+    section: u32,
+    details: u32,
 });
 
 // In `expand_parts.wgsl`.
@@ -93,7 +96,7 @@ record!(NearTree {
     trunk: u32,
     seed: u32,
     cover: f32,
-    padding: u32,
+    bark_size: f32,
 });
 
 // In `expand_sites.wgsl`.

@@ -12,10 +12,10 @@ use crate::tree::season;
 use rayon::prelude::*;
 use spinney_scene::{Diagnostic, Season};
 use spinney_sdk::data::{
-    Assembler, Drawable, Forest, Frame, Level, Plant, Tree, WithExtras, bounds,
+    Assembler, Drawable, Forest, Frame, Level, Plant, Section, Tree, WithExtras, bounds,
 };
 use spinney_sdk::glam::{Vec3, Vec3Swizzles};
-use spinney_sdk::{Seed, Table};
+use spinney_sdk::{Buffer, Seed, Table};
 
 /// How many trees of each species are measured, if no bake wants more.
 const MIN_SAMPLES: u32 = 4;
@@ -196,11 +196,22 @@ impl LayerResources {
         self.measure_sites();
     }
 
+    /// The sections of the segments of the tree with this index, if the forest has any.
+    fn sections_of(&self, index: usize) -> Buffer<Section> {
+        let sections = Section::column(&self.drawable.extras.segments);
+        if sections.is_empty() {
+            return sections;
+        }
+        let rows = self.assembler.segment_rows(index);
+        rows.iter().map(|&row| sections[row as usize]).collect()
+    }
+
     /// Assembles the tree with this index from its parts, at the origin.
     pub fn assemble(&self, index: usize, appearance: &Appearance) -> AssembledTree {
         let forest = &self.drawable.forest;
         let mut tree = AssembledTree {
             plant: Plant::default(),
+            sections: self.sections_of(index),
             material: self.materials.species[forest.species(index)],
             segment_values: Vec::new(),
             leaf_values: Vec::new(),

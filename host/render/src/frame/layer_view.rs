@@ -1,5 +1,6 @@
 //! One layer as one view sees it, and the records that say where its trees stand.
 
+use crate::expansion::parts::GpuParts;
 use crate::expansion::records::NearTree;
 use crate::forest::atlas::BakedTree;
 use crate::forest::resources::LayerResources;
@@ -68,7 +69,7 @@ impl<'a> LayerView<'a> {
     }
 
     /// All that the GPU needs to expand a tree. `level` is any level of segments or leaves.
-    pub fn near_tree(&self, level: &Level, tree: &VisibleTree) -> NearTree {
+    pub fn near_tree(&self, level: &Level, tree: &VisibleTree, parts: &GpuParts) -> NearTree {
         let forest = &self.resources.drawable.forest;
         let species = forest.species(tree.index);
         let look = &self.seasonal.looks[species];
@@ -103,7 +104,7 @@ impl<'a> LayerView<'a> {
             trunk: forest.trees[tree.index].trunk,
             seed: forest.trees[tree.index].seed,
             cover: look.cover,
-            padding: 0,
+            bark_size: parts.bark_size(forest.trees[tree.index].trunk),
         }
     }
 

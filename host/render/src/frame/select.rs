@@ -11,6 +11,7 @@ use crate::frame::cull::{Culler, VisibleTree};
 use crate::frame::layer_view::LayerView;
 use crate::frame::per_tree::omits_small_elements;
 use crate::shading::layouts::Layouts;
+use crate::tree::element_records::ROOT_FLARE;
 use crate::tree::expanded::MIN_LEAF_SHARE;
 use spinney_sdk::data::{Elements, Level};
 use std::sync::OnceLock;
@@ -54,7 +55,7 @@ pub fn select(
         near_trees.extend(
             near[..count]
                 .iter()
-                .map(|tree| layer.near_tree(level, tree)),
+                .map(|tree| layer.near_tree(level, tree, parts)),
         );
     }
 
@@ -89,7 +90,7 @@ pub fn select(
         match (level.elements, &cache.parts) {
             (Elements::Segments | Elements::Leaves, Some(parts)) => {
                 for (index, (tree, record)) in near.iter().zip(&near_trees).enumerate() {
-                    if tree.fade(level).is_some() {
+                    if tree.fade(level).is_some() && has_wide_enough_wood(parts, record, level) {
                         list.add_tree(index, parts.slots(record.trunk, level.elements));
                     }
                 }
@@ -206,4 +207,11 @@ fn dispatch_uniform(
         first_job: 0,
         padding: 0,
     }
+}
+
+/// Whether a tree may have a segment in a level's range of widths. It is true for a level of leaves.
+fn has_wide_enough_wood(parts: &GpuParts, tree: &NearTree, level: &Level) -> bool {
+    let [min_pixels, _] = level.segment_pixels;
+    let takes_any_width = level.elements != Elements::Segments || level.thin_below > min_pixels;
+    takes_any_width || 2.0 * ROOT_FLARE * parts.max_radius(tree.trunk) * tree.detail >= min_pixels
 }

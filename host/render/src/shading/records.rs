@@ -68,6 +68,13 @@ record!(SegmentRecord {
     along: [f32; 2],
     limit: f32,
     sky_reuse_random: [u8; 4],
+    // `TubeAttributes` in `tube.wgsl`.
+    carrier: Vec4,
+    carrier_axis_and_bow: [i8; 4],
+    bark_start: u16,
+    has_end_cap: u16,
+    bark_size: f32,
+    section: u32,
 });
 
 record!(LeafRecord {

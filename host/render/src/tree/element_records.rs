@@ -4,10 +4,11 @@ use crate::shading::records::{LeafRecord, SegmentRecord};
 use crate::tree::extent::{Extent, leaf_center};
 use crate::tree::materials::Material;
 use crate::tree::occlusion::Occlusion;
-use spinney_sdk::Seed;
-use spinney_sdk::data::Plant;
+use crate::tree::packed_section::pack_section;
+use spinney_sdk::data::{Plant, Section};
 use spinney_sdk::glam::{Quat, Vec3, Vec4};
-use spinney_sdk::surface::{Limb, limbs};
+use spinney_sdk::surface::{Tube, tubes};
+use spinney_sdk::{Buffer, Seed};
 
 /// The organ number of a facet in `foliage.wgsl`.
 pub const FACET: u8 = 3;
@@ -20,13 +21,13 @@ const GOLDEN_RATIO_STEP: u32 = 0x9e37_79b9;
 /// How far a trunk goes on underground, in radii.
 const ROOT_DEPTH: f32 = 3.0;
 /// How many times wider it is at the bottom.
-const ROOT_FLARE: f32 = 1.6;
-/// How much of the bark's texture that length takes, in circumferences.
-const ROOT_TEXTURE_LENGTH: f32 = 0.4;
+pub const ROOT_FLARE: f32 = 1.6;
 
 /// One tree of a forest as a whole plant, with what is needed to draw it.
 pub struct AssembledTree {
     pub plant: Plant,
+    /// One for each segment, or none.
+    pub sections: Buffer<Section>,
     pub material: Material,
     /// The number from 0 to 1 that colours each segment: its reuse, or its encoded attribute. Empty if
     /// neither is shown.
@@ -41,25 +42,26 @@ pub struct AssembledTree {
 pub struct RecordPacker<'a> {
     tree: &'a AssembledTree,
     /// One for each segment, followed by the roots.
-    pub limbs: Vec<Limb>,
+    pub tubes: Vec<Tube>,
     occlusion: Occlusion,
 }
 
 impl<'a> RecordPacker<'a> {
     pub fn new(tree: &'a AssembledTree, extent: &Extent) -> Self {
         let plant = &tree.plant;
-        let mut limbs = limbs(&plant.segments);
+        let mut tubes = tubes(&plant.segments, &tree.sections);
         if tree.has_root {
             for (index, segment) in plant.segments.iter().enumerate() {
                 let is_trunk_base = segment.start == Vec3::ZERO && segment.end.y > 0.0;
-                if is_trunk_base {
-                    limbs.push(root_under(&limbs[index]));
+                if is_trunk_base && segment.parent < 0 {
+                    let radius = segment.radius;
+                    tubes.push(tubes[index].extension(ROOT_DEPTH * radius, ROOT_FLARE * radius));
                 }
             }
         }
         Self {
             tree,
-            limbs,
+            tubes,
             occlusion: Occlusion::new(&plant.leaves, tree.material.opacity, extent),
         }
     }
@@ -68,13 +70,14 @@ impl<'a> RecordPacker<'a> {
     /// `n` times is kept with a chance of `1 / n`, so the wood keeps its area on screen.
     #[inline]
     pub fn widening_limit(&self, index: usize) -> f32 {
-        let [start_radius, end_radius] = self.limbs[index].radii;
+        let [start_radius, end_radius] = self.tubes[index].limb.radii;
         start_radius.midpoint(end_radius) / random(index).max(1.0 / MAX_WIDENING)
     }
 
     #[inline]
     pub fn segment(&self, index: usize) -> SegmentRecord {
-        let limb = &self.limbs[index];
+        let tube = &self.tubes[index];
+        let limb = &tube.limb;
         let [start, end] = limb.points;
         let [start_radius, end_radius] = limb.radii;
         let reuse = self.tree.segment_values.get(index).copied().unwrap_or(0.0);
@@ -84,6 +87,9 @@ impl<'a> RecordPacker<'a> {
             reuse,
             random(index),
         );
+        let carrier = tube.carrier.as_ref();
+        let carrier_axis = carrier.map_or(Vec3::Y, |carrier| carrier.axis);
+        let bark_start = (tube.distance / tube.bark_size).rem_euclid(1.0);
         SegmentRecord {
             ends: [start.extend(start_radius), end.extend(end_radius)],
             rotations: limb.rotations.map(pack_rotation),
@@ -92,6 +98,14 @@ impl<'a> RecordPacker<'a> {
             sky_reuse_random: (sky_reuse_random * 255.0)
                 .to_array()
                 .map(|value| value as u8),
+            carrier: carrier.map_or(Vec4::ZERO, |carrier| carrier.center.extend(carrier.radius)),
+            carrier_axis_and_bow: (carrier_axis.extend(tube.bow) * 127.0)
+                .to_array()
+                .map(|value| value.round() as i8),
+            bark_start: (bark_start * 65535.0) as u16,
+            has_end_cap: tube.caps[1].into(),
+            bark_size: tube.bark_size,
+            section: pack_section(&tube.section),
         }
     }
 
@@ -134,18 +148,6 @@ pub fn leaf_rank(index: usize) -> f32 {
 #[inline]
 fn random(index: usize) -> f32 {
     Seed(index as u64).child(0).unit()
-}
-
-/// The limb that carries a trunk on underground.
-fn root_under(trunk: &Limb) -> Limb {
-    let radius = trunk.radii[0];
-    let rotation = trunk.rotations[0];
-    Limb {
-        points: [rotation * Vec3::NEG_Y * ROOT_DEPTH * radius, Vec3::ZERO],
-        radii: [ROOT_FLARE * radius, radius],
-        rotations: [rotation; 2],
-        along: [-ROOT_TEXTURE_LENGTH, 0.0],
-    }
 }
 
 #[inline]

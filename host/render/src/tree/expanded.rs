@@ -170,17 +170,17 @@ impl ExpandedTree {
         };
 
         let packer = RecordPacker::new(tree, &extent);
-        let limbs = &packer.limbs;
+        let tubes = &packer.tubes;
         let segments = SortedRecords::new(
             gpu,
-            limbs.len(),
+            tubes.len(),
             min_key(List::Segments),
-            |index| limbs[index].radii[0],
+            |index| tubes[index].limb.radii[0],
             |index| packer.segment(index),
         );
         let thinned_segments = SortedRecords::new(
             gpu,
-            limbs.len(),
+            tubes.len(),
             min_key(List::ThinnedSegments),
             |index| packer.widening_limit(index),
             |index| packer.segment(index),

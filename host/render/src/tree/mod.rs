@@ -8,5 +8,6 @@ pub mod extent;
 pub mod individual;
 pub mod materials;
 pub mod occlusion;
+pub mod packed_section;
 pub mod season;
 pub mod species_look;

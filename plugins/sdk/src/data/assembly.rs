@@ -212,6 +212,11 @@ impl Assembler {
         plant
     }
 
+    /// For each segment of the tree with this index, the row of the forest's parts that it comes from.
+    pub fn segment_rows(&self, tree: usize) -> Vec<u32> {
+        self.rows(tree).segments
+    }
+
     fn rows(&self, tree: usize) -> TreeRows {
         let mut placed = Vec::new();
         self.assemble(tree, Frame::IDENTITY, &mut placed);

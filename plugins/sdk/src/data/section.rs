@@ -15,7 +15,7 @@ const LOBE_ANGLE_STEPS: usize = 12;
 /// `segments.section`. The default, all zeros, is a plain segment.
 ///
 /// No field is a length, so a section stays right when its segment is moved, turned or scaled.
-/// `shaders/tube.wgsl` mirrors the formulas.
+/// `shaders/section.wgsl` mirrors the formulas.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[non_exhaustive]
@@ -70,16 +70,21 @@ impl Section {
         ((-t / self.flare_length).exp() - at_end) / (1.0 - at_end)
     }
 
-    /// The radius at `t` of a tube with these `radii` at its ends. `angle` is in radians from the
-    /// tube's seam.
+    /// The radius at `t`, without the lobes, of a tube with these radii at its ends.
     #[inline]
-    pub fn radius(&self, [start, end]: [f32; 2], t: f32, angle: f32) -> f32 {
-        let left = self.flare_left(t);
+    pub fn mean_radius(&self, [start, end]: [f32; 2], t: f32) -> f32 {
         let flare = start * self.flare;
-        let mean = (start - flare) * (1.0 - t) + end * t + flare * left;
+        (start - flare) * (1.0 - t) + end * t + flare * self.flare_left(t)
+    }
+
+    /// The same with the lobes. `angle` is in radians from the tube's seam.
+    #[inline]
+    pub fn radius(&self, radii: [f32; 2], t: f32, angle: f32) -> f32 {
+        let mean = self.mean_radius(radii, t);
         if self.lobes == 0 {
             return mean;
         }
+        let left = self.flare_left(t);
         let [start_depth, end_depth] = self.lobe_depths;
         let depth = end_depth + (start_depth - end_depth) * left;
         let phase = self.lobes as f32 * (angle + self.lobe_shift(angle));

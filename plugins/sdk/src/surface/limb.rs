@@ -7,9 +7,9 @@ use std::num::NonZeroU32;
 
 /// The cosine of the sharpest turn that a tube follows smoothly. After a sharper one, a new tube
 /// starts.
-const SHARPEST_TURN: f32 = -0.3;
+pub(super) const SHARPEST_TURN: f32 = -0.3;
 /// A tip ends at this share of its radius.
-const TIP_RADIUS: f32 = 0.3;
+pub(super) const TIP_RADIUS: f32 = 0.3;
 /// The length of a Bézier handle at a sharp turn, as a share of the segment's length.
 const SHORTEST_HANDLE: f32 = 0.06;
 /// What a straight joint adds to that. The sum is a third, which spaces the rings evenly.
@@ -97,6 +97,12 @@ impl Limb {
 
 /// The limb of each segment.
 pub fn limbs(segments: &[Segment]) -> Vec<Limb> {
+    limbs_ending(segments, |_| TIP_RADIUS)
+}
+
+/// The limb of each segment. `least_end` gives, for a segment's index, the share of its radius that it
+/// keeps to its end whatever follows.
+pub(super) fn limbs_ending(segments: &[Segment], least_end: impl Fn(usize) -> f32) -> Vec<Limb> {
     let main_children = main_children(segments);
     let mut limbs: Vec<Limb> = Vec::with_capacity(segments.len());
     for (segment, main_child) in segments.iter().zip(&main_children) {
@@ -104,7 +110,8 @@ pub fn limbs(segments: &[Segment]) -> Vec<Limb> {
         let child = main_child
             .index
             .map(|index| &segments[index.get() as usize]);
-        limbs.push(limb_between(parent, segment, child));
+        let least_end = least_end(limbs.len());
+        limbs.push(limb_between(parent, segment, child, least_end));
     }
     limbs
 }
@@ -137,7 +144,12 @@ fn main_children(segments: &[Segment]) -> Vec<MainChild> {
 
 /// The limb of `segment`, which starts as `parent` ends and leads into `main_child`.
 #[inline]
-fn limb_between(parent: Option<&Limb>, segment: &Segment, main_child: Option<&Segment>) -> Limb {
+fn limb_between(
+    parent: Option<&Limb>,
+    segment: &Segment,
+    main_child: Option<&Segment>,
+    least_end: f32,
+) -> Limb {
     let heading = segment.direction();
     let start_rotation = match parent.map(|parent| parent.rotations[1]) {
         Some(rotation) if (rotation * Vec3::Y).dot(heading) > SHARPEST_TURN => rotation,
@@ -155,7 +167,7 @@ fn limb_between(parent: Option<&Limb>, segment: &Segment, main_child: Option<&Se
 
     let start_radius = segment.radius.max(0.0);
     let child_radius = main_child.map_or(0.0, |child| child.radius);
-    let end_radius = child_radius.max(TIP_RADIUS * start_radius);
+    let end_radius = child_radius.max(least_end * start_radius);
 
     // The bark goes on where the parent's ends.
     let bark_start = parent.map_or(0.0, |parent| parent.along[1].fract());
@@ -172,7 +184,7 @@ fn limb_between(parent: Option<&Limb>, segment: &Segment, main_child: Option<&Se
 
 /// The index of the segment's parent, if the segment starts where that ends.
 #[inline]
-fn attached_parent(segment: &Segment, segments: &[Segment]) -> Option<usize> {
+pub(super) fn attached_parent(segment: &Segment, segments: &[Segment]) -> Option<usize> {
     let parent = segment.parent_index()?;
     let squared_gap = segments[parent].end.distance_squared(segment.start);
     let squared_length = segment.start.distance_squared(segment.end);
@@ -185,6 +197,6 @@ fn attached_parent(segment: &Segment, segments: &[Segment]) -> Option<usize> {
 
 /// `rotation`, turned the shortest way until it takes +Y to `tangent`.
 #[inline]
-fn turned(rotation: Quat, tangent: Vec3) -> Quat {
+pub(super) fn turned(rotation: Quat, tangent: Vec3) -> Quat {
     (Quat::from_rotation_arc((rotation * Vec3::Y).normalize(), tangent) * rotation).normalize()
 }

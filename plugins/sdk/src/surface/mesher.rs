@@ -1,20 +1,21 @@
-//! Limbs as triangles.
+//! Limbs and tubes as triangles.
 
 use super::limb::Limb;
+use super::tube::Tube;
 use crate::error::{Error, Result};
 use crate::parallel::Threads;
 use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec2, Vec3};
 use std::f32::consts::{PI, TAU};
 
-/// The most quads around a limb, however small the tolerance.
+/// The most quads around a round limb, however small the tolerance.
 const MAX_SIDES: u32 = 32;
 /// The most quads along a limb.
 const MAX_SPANS: u32 = 8;
 /// A limb whose start leans more than this (1 minus the cosine) gets at least two spans. With one,
 /// it would be flat where it leaves its parent sideways.
 const MAX_LEAN_OF_ONE_SPAN: f32 = 0.25;
-const LIMBS_PER_TASK: usize = 1024;
+const PIECES_PER_TASK: usize = 1024;
 
 /// A point of a surface.
 #[repr(C)]
@@ -37,26 +38,61 @@ pub struct Surface {
     pub triangles: Vec<[u32; 3]>,
 }
 
-/// How many quads a limb has around it and along it.
+/// How many quads a tube has around it and along it.
 #[derive(Clone, Copy)]
-struct Tessellation {
-    sides: u32,
-    spans: u32,
+pub(super) struct Tessellation {
+    pub sides: u32,
+    pub spans: u32,
+    /// Whether its start and its end are closed.
+    pub caps: [bool; 2],
 }
 
 impl Tessellation {
+    pub fn ring_vertex_count(&self) -> usize {
+        ((self.sides + 1) * (self.spans + 1)) as usize
+    }
+
+    /// A cap has its corners, and then its middle unless it is one triangle.
+    pub fn cap_vertex_count(&self) -> usize {
+        self.sides as usize + usize::from(self.sides > 3)
+    }
+
+    fn cap_count(&self) -> usize {
+        self.caps.into_iter().map(usize::from).sum()
+    }
+
+    fn vertex_count(&self) -> usize {
+        self.ring_vertex_count() + self.cap_count() * self.cap_vertex_count()
+    }
+
+    fn triangle_count(&self) -> usize {
+        let in_a_cap = if self.sides > 3 { self.sides } else { 1 };
+        (2 * self.sides * self.spans) as usize + self.cap_count() * in_a_cap as usize
+    }
+}
+
+/// A piece of wood that is meshed as rings of vertices.
+pub(super) trait Meshable: Sync {
+    /// The fewest quads that keep it within about `tolerance` of its true surface.
+    fn tessellation(&self, tolerance: f32) -> Tessellation;
+
+    /// Writes its rings from the start, each with the corners of `circle`, and then its caps.
+    fn write(&self, tolerance: f32, grid: &Tessellation, circle: &[Vec2], vertices: &mut [Vertex]);
+}
+
+impl Meshable for Limb {
     /// The error of a curve that is cut into straight pieces falls with the square of their number.
-    fn of(limb: &Limb, tolerance: f32) -> Self {
-        let sides = (PI * (limb.radii[0] / (2.0 * tolerance)).sqrt()).ceil() as u32;
+    fn tessellation(&self, tolerance: f32) -> Tessellation {
+        let sides = (PI * (self.radii[0] / (2.0 * tolerance)).sqrt()).ceil() as u32;
 
         // How far the tube is from a straight one: its curve bows, and its end rings lean.
-        let [start, start_handle, end_handle, end] = limb.controls();
+        let [start, start_handle, end_handle, end] = self.controls();
         let axis = (end - start).normalize_or_zero();
         let bow = |handle: Vec3| handle.reject_from_normalized(axis).length();
         let lean = |rotation: Quat| 1.0 - (rotation * Vec3::Y).dot(axis);
-        let [start_lean, end_lean] = limb.rotations.map(lean);
+        let [start_lean, end_lean] = self.rotations.map(lean);
         let largest_bow = bow(start_handle - start).max(bow(end_handle - end));
-        let error = largest_bow + limb.radii[0] * start_lean.max(end_lean);
+        let error = largest_bow + self.radii[0] * start_lean.max(end_lean);
         let spans = (2.0 * error / tolerance).sqrt().ceil() as u32;
         let min_spans = if start_lean > MAX_LEAN_OF_ONE_SPAN {
             2
@@ -64,24 +100,38 @@ impl Tessellation {
             1
         };
 
-        Self {
+        Tessellation {
             sides: sides.clamp(3, MAX_SIDES),
             spans: spans.clamp(min_spans, MAX_SPANS),
+            caps: [false; 2],
         }
     }
 
-    fn vertex_count(&self) -> usize {
-        ((self.sides + 1) * (self.spans + 1)) as usize
-    }
-
-    fn triangle_count(&self) -> usize {
-        (2 * self.sides * self.spans) as usize
+    fn write(&self, _: f32, grid: &Tessellation, circle: &[Vec2], vertices: &mut [Vertex]) {
+        let controls = self.controls();
+        let u_per_side = 1.0 / (circle.len() - 1) as f32;
+        for (index, vertices) in vertices.chunks_exact_mut(circle.len()).enumerate() {
+            let t = index as f32 / grid.spans as f32;
+            let ring = self.ring(controls, t);
+            let along = self.along[0] + (self.along[1] - self.along[0]) * t;
+            let front = ring.tangent.cross(ring.side);
+            for (side, (vertex, turn)) in vertices.iter_mut().zip(circle).enumerate() {
+                let normal = ring.side * turn.x + front * turn.y;
+                let uv = Vec2::new(side as f32 * u_per_side, along);
+                *vertex = Vertex {
+                    position: ring.center + normal * ring.radius,
+                    normal,
+                    uv,
+                };
+            }
+        }
     }
 }
 
-/// The limbs that one task meshes.
-struct Batch<'a> {
-    limbs: &'a [Limb],
+/// The pieces that one task meshes.
+struct Batch<'a, T> {
+    pieces: &'a [T],
+    tolerance: f32,
     tessellations: Vec<Tessellation>,
     vertex_count: usize,
     triangle_count: usize,
@@ -99,7 +149,7 @@ impl<'a> Target<'a> {
     /// Takes this many vertices and triangles off the front.
     #[inline]
     fn split_off(&mut self, vertex_count: usize, triangle_count: usize) -> Self {
-        const COUNTED: &str = "the surface has room for every limb";
+        const COUNTED: &str = "the surface has room for every piece";
         let front = Self {
             first_vertex: self.first_vertex,
             vertices: self.vertices.split_off_mut(..vertex_count).expect(COUNTED),
@@ -113,14 +163,15 @@ impl<'a> Target<'a> {
     }
 }
 
-impl<'a> Batch<'a> {
-    fn new(limbs: &'a [Limb], tolerance: f32) -> Self {
-        let tessellations: Vec<_> = limbs
+impl<'a, T: Meshable> Batch<'a, T> {
+    fn new(pieces: &'a [T], tolerance: f32) -> Self {
+        let tessellations: Vec<_> = pieces
             .iter()
-            .map(|limb| Tessellation::of(limb, tolerance))
+            .map(|piece| piece.tessellation(tolerance))
             .collect();
         Self {
-            limbs,
+            pieces,
+            tolerance,
             vertex_count: tessellations.iter().map(Tessellation::vertex_count).sum(),
             triangle_count: tessellations.iter().map(Tessellation::triangle_count).sum(),
             tessellations,
@@ -129,32 +180,50 @@ impl<'a> Batch<'a> {
 
     /// `circles` holds the [`unit_circle`] of each number of sides.
     fn write(&self, circles: &[Vec<Vec2>], mut target: Target) {
-        for (limb, tessellation) in self.limbs.iter().zip(&self.tessellations) {
-            let tube = target.split_off(tessellation.vertex_count(), tessellation.triangle_count());
-            let circle = &circles[tessellation.sides as usize];
-            write_rings(limb, tessellation.spans, circle, tube.vertices);
-            write_triangles(tube.first_vertex, tessellation.sides, tube.triangles);
+        for (piece, grid) in self.pieces.iter().zip(&self.tessellations) {
+            let own = target.split_off(grid.vertex_count(), grid.triangle_count());
+            let circle = &circles[grid.sides as usize];
+            piece.write(self.tolerance, grid, circle, own.vertices);
+
+            let band_count = (2 * grid.sides * grid.spans) as usize;
+            let (bands, caps) = own.triangles.split_at_mut(band_count);
+            write_bands(own.first_vertex, grid.sides, bands);
+            write_caps(own.first_vertex, grid, caps);
         }
     }
 }
 
 impl Surface {
-    /// For each vertex of [`Surface::of`] with the same arguments, the index of its limb.
-    pub fn limbs_of_vertices(limbs: &[Limb], tolerance: f32) -> Vec<u32> {
+    /// The wood of `tubes`, with as many sides and rings as keep it within about `tolerance` of the
+    /// true surface.
+    pub fn of_tubes(tubes: &[Tube], tolerance: f32, threads: &impl Threads) -> Result<Self> {
+        Self::of_pieces(tubes, tolerance, threads)
+    }
+
+    /// For each vertex of [`Surface::of_tubes`] with the same arguments, the index of its tube.
+    pub fn tubes_of_vertices(tubes: &[Tube], tolerance: f32) -> Vec<u32> {
         let mut indices = Vec::new();
-        for (index, limb) in (0..).zip(limbs) {
-            let vertex_count = Tessellation::of(limb, tolerance).vertex_count();
+        for (index, tube) in (0..).zip(tubes) {
+            let vertex_count = tube.tessellation(tolerance).vertex_count();
             indices.extend(std::iter::repeat_n(index, vertex_count));
         }
         indices
     }
 
-    /// The tubes of `limbs`, with as many sides and rings as keep them within about `tolerance` of
-    /// the true surface.
+    /// As [`Surface::of_tubes`], for bare limbs. They are round and open, have no collars, and have the
+    /// bark once around.
     pub fn of(limbs: &[Limb], tolerance: f32, threads: &impl Threads) -> Result<Self> {
+        Self::of_pieces(limbs, tolerance, threads)
+    }
+
+    fn of_pieces<T: Meshable>(
+        pieces: &[T],
+        tolerance: f32,
+        threads: &impl Threads,
+    ) -> Result<Self> {
         // Count first, so that each task can write straight into its own part of the result.
-        let batches = threads.map(limbs.chunks(LIMBS_PER_TASK), |limbs| {
-            Ok(Batch::new(limbs, tolerance))
+        let batches = threads.map(pieces.chunks(PIECES_PER_TASK), |pieces| {
+            Ok(Batch::new(pieces, tolerance))
         })?;
         let vertex_count: usize = batches.iter().map(|batch| batch.vertex_count).sum();
         let triangle_count: usize = batches.iter().map(|batch| batch.triangle_count).sum();
@@ -168,7 +237,9 @@ impl Surface {
             triangles: bytemuck::zeroed_vec(triangle_count),
         };
 
-        let circles: Vec<Vec<Vec2>> = (0..=MAX_SIDES).map(unit_circle).collect();
+        let grids = batches.iter().flat_map(|batch| &batch.tessellations);
+        let most_sides = grids.map(|grid| grid.sides).max().unwrap_or(0);
+        let circles: Vec<Vec<Vec2>> = (0..=most_sides).map(unit_circle).collect();
         let mut rest = Target {
             first_vertex: 0,
             vertices: &mut surface.vertices,
@@ -191,32 +262,32 @@ fn unit_circle(sides: u32) -> Vec<Vec2> {
     (0..=sides).map(angle).map(Vec2::from_angle).collect()
 }
 
-fn write_rings(limb: &Limb, spans: u32, circle: &[Vec2], vertices: &mut [Vertex]) {
-    let controls = limb.controls();
-    let u_per_side = 1.0 / (circle.len() - 1) as f32;
-    for (index, vertices) in vertices.chunks_exact_mut(circle.len()).enumerate() {
-        let t = index as f32 / spans as f32;
-        let ring = limb.ring(controls, t);
-        let along = limb.along[0] + (limb.along[1] - limb.along[0]) * t;
-        let front = ring.tangent.cross(ring.side);
-        for (side, (vertex, turn)) in vertices.iter_mut().zip(circle).enumerate() {
-            let normal = ring.side * turn.x + front * turn.y;
-            let uv = Vec2::new(side as f32 * u_per_side, along);
-            *vertex = Vertex {
-                position: ring.center + normal * ring.radius,
-                normal,
-                uv,
-            };
-        }
-    }
-}
-
 /// Joins each ring to the next with two triangles a side. The vertices are numbered from `first`.
-fn write_triangles(first: u32, sides: u32, triangles: &mut [[u32; 3]]) {
+fn write_bands(first: u32, sides: u32, triangles: &mut [[u32; 3]]) {
     for (span, band) in (0..).zip(triangles.chunks_exact_mut(2 * sides as usize)) {
         for (low, pair) in (first + span * (sides + 1)..).zip(band.chunks_exact_mut(2)) {
             let high = low + sides + 1;
             pair.copy_from_slice(&[[low, low + 1, high], [low + 1, high + 1, high]]);
         }
+    }
+}
+
+/// Closes the ends that `grid` says. The tube's vertices are numbered from `first`.
+fn write_caps(first: u32, grid: &Tessellation, triangles: &mut [[u32; 3]]) {
+    let mut triangles = triangles.iter_mut();
+    let mut corner = first + grid.ring_vertex_count() as u32;
+    for end in (0..2).filter(|&end| grid.caps[end]) {
+        // The last vertex is the middle, or the third corner of a lone triangle.
+        let hub = corner + grid.cap_vertex_count() as u32 - 1;
+        let sides = 0..if grid.sides > 3 { grid.sides } else { 1 };
+        for (side, triangle) in sides.zip(&mut triangles) {
+            let [this, next] = [side, (side + 1) % grid.sides].map(|side| corner + side);
+            *triangle = if end == 0 {
+                [next, this, hub]
+            } else {
+                [this, next, hub]
+            };
+        }
+        corner = hub + 1;
     }
 }

@@ -1,0 +1,111 @@
+//! The swelling with which a side branch leaves the wood that carries it.
+//!
+//! The carrier is left as it is, and the branch starts inside it. Near the carrier's bark the branch
+//! widens, and its normals turn into the carrier's, so that the light shows no crease. Both depend
+//! only on how far a point is from that bark. So a collar can run on over several short segments.
+//! `shaders/collar.wgsl` mirrors this file.
+
+use glam::Vec3;
+
+/// How many times wider a branch is where it meets its carrier.
+const MAX_WIDENING: f32 = 1.7;
+/// It grows no wider than this share of its carrier.
+const MAX_SHARE_OF_CARRIER: f32 = 0.95;
+/// How far a collar stands out of its carrier, in radii of the branch.
+const COLLAR_HEIGHT: f32 = 1.5;
+/// A carrier counts as ending this many of its radii from the fork. Without an end, a branch that
+/// grows along it would stay swollen.
+const CARRIER_REACH: f32 = 3.0;
+/// The least squared sine of a branch's angle that is reckoned with.
+const MIN_SQUARED_SINE: f32 = 0.04;
+
+/// The wood that a side branch grows from, as a cylinder around the fork.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Carrier {
+    /// The point of its axis where the branch starts.
+    pub center: Vec3,
+    /// The direction of its axis.
+    pub axis: Vec3,
+    /// Its radius on the side of the branch.
+    pub radius: f32,
+}
+
+/// A point of a branch's bark.
+#[derive(Clone, Copy)]
+pub(super) struct BarkPoint {
+    pub position: Vec3,
+    pub normal: Vec3,
+}
+
+impl Carrier {
+    /// The part of `vector` that is across the axis.
+    #[inline]
+    fn across(&self, vector: Vec3) -> Vec3 {
+        vector.reject_from_normalized(self.axis)
+    }
+
+    /// How far `point` is outside the bark.
+    #[inline]
+    pub(super) fn clearance(&self, point: Vec3) -> f32 {
+        let offset = point - self.center;
+        let past_reach = offset.dot(self.axis).abs() - CARRIER_REACH * self.radius;
+        self.across(offset).length() - self.radius + past_reach.max(0.0)
+    }
+
+    /// The radius that a branch of this `radius` has where it meets the bark.
+    #[inline]
+    fn widened(&self, radius: f32) -> f32 {
+        let widest = (MAX_WIDENING * radius).min(MAX_SHARE_OF_CARRIER * self.radius);
+        widest.max(radius)
+    }
+
+    /// Whether the collar of a branch with this `radius` reaches the ring around `center`.
+    #[inline]
+    pub(super) fn reaches(&self, center: Vec3, radius: f32) -> bool {
+        self.clearance(center) < (MAX_WIDENING + COLLAR_HEIGHT) * radius
+    }
+
+    /// How far along `heading` the collar starts and ends, on the side `outward` of a straight branch
+    /// from `start`.
+    pub(super) fn collar_span(
+        &self,
+        start: Vec3,
+        heading: Vec3,
+        outward: Vec3,
+        radius: f32,
+    ) -> [f32; 2] {
+        let origin = self.across(start + outward * self.widened(radius) - self.center);
+        let step = self.across(heading);
+        let squared_sine = step.length_squared().max(MIN_SQUARED_SINE);
+        let nearest = -origin.dot(step) / squared_sine;
+        let leaves_cylinder = |cylinder_radius: f32| {
+            let depth = (cylinder_radius.powi(2) - origin.length_squared()) / squared_sine;
+            nearest + (nearest * nearest + depth).max(0.0).sqrt()
+        };
+        [self.radius, self.radius + COLLAR_HEIGHT * radius].map(leaves_cylinder)
+    }
+
+    /// What the collar makes of a `plain` point, which is `radius` from `center` toward `outward`.
+    pub(super) fn collared(
+        &self,
+        plain: BarkPoint,
+        center: Vec3,
+        outward: Vec3,
+        radius: f32,
+    ) -> BarkPoint {
+        let widest = self.widened(radius);
+        let height = self.clearance(center + outward * widest) / (COLLAR_HEIGHT * radius);
+        // A branch without thickness gives NaN, which `max` turns into no collar.
+        let nearness = (1.0 - height).max(0.0).min(1.0);
+        let weight = nearness * nearness;
+
+        let position = plain.position + outward * (widest - radius) * weight * nearness;
+        let carrier_normal = self.across(position - self.center).normalize_or(outward);
+        let normal = plain.normal.lerp(carrier_normal, weight);
+        BarkPoint {
+            position,
+            normal: normal.normalize_or(outward),
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! One tube as triangles.
+
+use super::mesher::{Meshable, Tessellation, Vertex};
+use super::tube::Tube;
+use glam::{Vec2, Vec3};
+use std::f32::consts::TAU;
+
+/// With this many sides or more, the bark is mirrored on the way back around, so that it has no seam.
+/// That takes an even number.
+const MIN_MIRRORED_SIDES: u32 = 6;
+/// The sides that one lobe needs.
+const SIDES_FOR_A_LOBE: u32 = 6;
+/// The spans of a flare or a collar that is much larger than the tolerance, and of a smaller one.
+const FINE_SPANS: u32 = 12;
+const COARSE_SPANS: u32 = 6;
+/// In tolerances: the depth from which a shape is meshed at all, and from which it is meshed finely.
+const MIN_DEPTH: f32 = 2.0;
+const FINE_DEPTH: f32 = 16.0;
+
+impl Tube {
+    /// The tube without the shapes that are too small to show.
+    pub(super) fn simplified(mut self, tolerance: f32) -> Self {
+        if self.limb.radii[0] < MIN_DEPTH * tolerance {
+            self.carrier = None;
+        }
+        if self.limb.radii[0] < tolerance {
+            self.section.lobes = 0;
+        }
+        self
+    }
+
+    /// The ring that is `share` of the way along the mesh.
+    fn write_ring(
+        &self,
+        controls: [Vec3; 4],
+        share: f32,
+        circle: &[Vec2],
+        vertices: &mut [Vertex],
+    ) {
+        let sides = circle.len() as u32 - 1;
+        let first_ring = self.ring(controls, 0.0);
+        let first_front = first_ring.tangent.cross(first_ring.side);
+        let mut t = self.flare_spacing(share);
+        let mut ring = self.ring(controls, t);
+        for (side, (vertex, &turn)) in (0..).zip(vertices.iter_mut().zip(circle)) {
+            if let Some(carrier) = &self.carrier {
+                let outward = first_ring.side * turn.x + first_front * turn.y;
+                t = self.collar_spacing(carrier, outward, share);
+                ring = self.ring(controls, t);
+            }
+            let angle = TAU * (side % sides) as f32 / sides as f32;
+            let point = self.bark_point(&ring, t, angle, turn);
+
+            let mut around = side as f32 / sides as f32 - 0.5;
+            if sides >= MIN_MIRRORED_SIDES {
+                around = around.abs() - 0.25;
+            }
+            let u = around * TAU * ring.radius / self.bark_size;
+            *vertex = Vertex {
+                position: point.position,
+                normal: point.normal,
+                uv: Vec2::new(u, self.bark_along(ring.center)),
+            };
+        }
+    }
+
+    /// A flat copy of the `rim` at one `end`: 0 for the start.
+    fn write_cap(&self, end: usize, rim: &[Vertex], vertices: &mut [Vertex]) {
+        let rotation = self.limb.rotations[end];
+        let outward = if end == 0 { Vec3::NEG_Y } else { Vec3::Y };
+        for (vertex, corner) in vertices.iter_mut().zip(rim) {
+            let flat = rotation.inverse() * (corner.position - self.limb.points[end]);
+            *vertex = Vertex {
+                position: corner.position,
+                normal: rotation * outward,
+                uv: Vec2::new(flat.x, flat.z) / self.bark_size,
+            };
+        }
+        // A fan from the first corner would leave a lobed outline.
+        if let Some(middle) = vertices.get_mut(rim.len()) {
+            *middle = Vertex {
+                position: self.limb.points[end],
+                normal: rotation * outward,
+                uv: Vec2::ZERO,
+            };
+        }
+    }
+}
+
+impl Meshable for Tube {
+    fn tessellation(&self, tolerance: f32) -> Tessellation {
+        let tube = self.simplified(tolerance);
+        let Tessellation {
+            mut sides,
+            mut spans,
+            ..
+        } = tube.limb.tessellation(tolerance);
+
+        let radius = tube.limb.radii[0];
+        let [start_depth, end_depth] = tube.section.lobe_depths;
+        if radius * start_depth.max(end_depth) > tolerance {
+            sides = sides.max(SIDES_FOR_A_LOBE * tube.section.lobes);
+        }
+        if sides >= MIN_MIRRORED_SIDES {
+            sides = sides.next_multiple_of(2);
+        }
+
+        let depth = match tube.carrier {
+            Some(_) => radius,
+            None => radius * tube.section.flare.max((start_depth - end_depth).abs()),
+        };
+        if depth >= FINE_DEPTH * tolerance {
+            spans = FINE_SPANS;
+        } else if depth >= MIN_DEPTH * tolerance {
+            spans = COARSE_SPANS;
+        }
+        Tessellation {
+            sides,
+            spans,
+            caps: tube.caps,
+        }
+    }
+
+    fn write(&self, tolerance: f32, grid: &Tessellation, circle: &[Vec2], vertices: &mut [Vertex]) {
+        let tube = self.simplified(tolerance);
+        let controls = tube.limb.controls();
+        let (rings, caps) = vertices.split_at_mut(grid.ring_vertex_count());
+        for (index, ring) in rings.chunks_exact_mut(circle.len()).enumerate() {
+            tube.write_ring(controls, index as f32 / grid.spans as f32, circle, ring);
+        }
+
+        let capped_ends = (0..2).filter(|&end| grid.caps[end]);
+        for (end, cap) in capped_ends.zip(caps.chunks_exact_mut(grid.cap_vertex_count())) {
+            let first = end * (rings.len() - circle.len());
+            tube.write_cap(end, &rings[first..][..grid.sides as usize], cap);
+        }
+    }
+}
