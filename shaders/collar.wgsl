@@ -51,13 +51,18 @@ fn collar_span(carrier: Carrier, start: vec3f, heading: vec3f, outward: vec3f, r
     return nearest + sqrt(max(nearest * nearest + depths, vec2f(0.0)));
 }
 
+// From 1 where `point` is on the carrier's bark to 0 where it is past the collar of a branch with this `radius`.
+fn nearness(carrier: Carrier, point: vec3f, radius: f32) -> f32 {
+    return saturate(1.0 - clearance(carrier, point) / max(COLLAR_HEIGHT * radius, 1e-12));
+}
+
 // What the collar makes of a `plain` point, which is `radius` from `center` toward `outward`.
 fn collared(carrier: Carrier, plain: BarkPoint, center: vec3f, outward: vec3f, radius: f32) -> BarkPoint {
     let widest = collar_radius(carrier, radius);
-    let nearness = saturate(1.0 - clearance(carrier, center + outward * widest) / max(COLLAR_HEIGHT * radius, 1e-12));
-    let weight = nearness * nearness;
+    let swelling = nearness(carrier, center + outward * widest, radius);
+    let position = plain.position + outward * (widest - radius) * swelling * swelling * swelling;
 
-    let position = plain.position + outward * (widest - radius) * weight * nearness;
+    let blend = nearness(carrier, position, radius);
     let carrier_normal = normalize(across_carrier(carrier, position - carrier.center) + outward * 1e-9);
-    return BarkPoint(position, normalize(mix(plain.normal, carrier_normal, weight) + outward * 1e-6));
+    return BarkPoint(position, normalize(mix(plain.normal, carrier_normal, blend * blend) + outward * 1e-6));
 }

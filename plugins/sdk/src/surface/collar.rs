@@ -86,6 +86,14 @@ impl Carrier {
         [self.radius, self.radius + COLLAR_HEIGHT * radius].map(leaves_cylinder)
     }
 
+    /// From 1 where `point` is on the bark to 0 where it is past the collar of a branch with this
+    /// `radius`.
+    #[inline]
+    fn nearness(&self, point: Vec3, radius: f32) -> f32 {
+        let collar_height = (COLLAR_HEIGHT * radius).max(f32::MIN_POSITIVE);
+        (1.0 - self.clearance(point) / collar_height).clamp(0.0, 1.0)
+    }
+
     /// What the collar makes of a `plain` point, which is `radius` from `center` toward `outward`.
     pub(super) fn collared(
         &self,
@@ -95,14 +103,12 @@ impl Carrier {
         radius: f32,
     ) -> BarkPoint {
         let widest = self.widened(radius);
-        let height = self.clearance(center + outward * widest) / (COLLAR_HEIGHT * radius);
-        // A branch without thickness gives NaN, which `max` turns into no collar.
-        let nearness = (1.0 - height).max(0.0).min(1.0);
-        let weight = nearness * nearness;
+        let swelling = self.nearness(center + outward * widest, radius).powi(3);
+        let position = plain.position + outward * (widest - radius) * swelling;
 
-        let position = plain.position + outward * (widest - radius) * weight * nearness;
+        let blend = self.nearness(position, radius).powi(2);
         let carrier_normal = self.across(position - self.center).normalize_or(outward);
-        let normal = plain.normal.lerp(carrier_normal, weight);
+        let normal = plain.normal.lerp(carrier_normal, blend);
         BarkPoint {
             position,
             normal: normal.normalize_or(outward),
