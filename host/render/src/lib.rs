@@ -64,6 +64,7 @@ pub use gpu::Gpu;
 pub use gpu_forest::GpuForest;
 pub use renderer::{DrawnFrame, RenderedFrame, Renderer};
 pub use shading::sources::Shaders;
+pub use tree::sway::Sway;
 
 /// The former name of [`GpuForest`].
 #[deprecated(note = "renamed to `GpuForest`")]

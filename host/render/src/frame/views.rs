@@ -10,8 +10,9 @@ use crate::frame::target::Target;
 use crate::land::ground::GroundLod;
 use crate::shading::pass_kind::{Coloring, PassKind};
 use crate::shading::records::{CascadesUniform, ViewUniform};
+use crate::tree::sway::wind_velocity;
 use spinney_sdk::bytemuck::Zeroable;
-use spinney_sdk::glam::{Vec3, Vec3Swizzles};
+use spinney_sdk::glam::Vec3;
 
 /// From quality 1 up, a shadow gets this share of the detail that its map could hold.
 const SHADOW_DETAIL: f32 = 0.4;
@@ -162,7 +163,7 @@ fn shared_uniform(
         season: view.season.0,
         chooser: ground_lod.eye,
         altitude: ground_lod.altitude,
-        wind: bearing(view.wind.azimuth, 0.0).xz() * view.wind.speed,
+        wind: wind_velocity(&view.wind),
         ground_size: resources.ground.terrain.size,
         ground_low: resources.ground.lowest,
         tree_height: resources.typical.height,

@@ -11,3 +11,4 @@ pub mod occlusion;
 pub mod packed_section;
 pub mod season;
 pub mod species_look;
+pub mod sway;

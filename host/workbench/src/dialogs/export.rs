@@ -2,6 +2,7 @@
 
 use super::form;
 use super::tasks::Task;
+use crate::model::modifiers;
 use crate::model::names::is_input;
 use crate::model::session::Session;
 use crate::storage::choices::ExportChoices;
@@ -31,7 +32,11 @@ pub fn initial_choices(session: &Session, last: &ExportChoices) -> ExportChoices
     }
 
     let nodes = exportable_nodes(session);
-    let selected = session.selected.clone().filter(|name| nodes.contains(name));
+    let selected = session
+        .selected
+        .as_ref()
+        .map(|name| as_shown(session, name));
+    let selected = selected.filter(|name| nodes.contains(name));
     let last_exported =
         Some(session.current_name(&choices.node)).filter(|name| nodes.contains(name));
     let preferred = if session.selected == choices.selected {
@@ -50,6 +55,18 @@ pub fn initial_choices(session: &Session, last: &ExportChoices) -> ExportChoices
     choices.selected.clone_from(&session.selected);
     choose_node(&mut choices, node);
     choices
+}
+
+/// `node`, or if it is seen only through its modifiers, the last of those.
+fn as_shown(session: &Session, node: &str) -> String {
+    let modifies_it = |shown: &String| {
+        let lineage = modifiers::lineage(session, shown);
+        lineage.iter().any(|source| source == node)
+    };
+    let shown = session.shown().into_iter().find(modifies_it);
+    shown
+        .filter(|_| !session.is_shown(node))
+        .unwrap_or(node.to_owned())
 }
 
 /// The nodes whose first output can be written in some format.

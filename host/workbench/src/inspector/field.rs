@@ -40,29 +40,43 @@ pub struct Field<'a> {
 impl Field<'_> {
     /// Shows the row, and writes what the user changes into the scene.
     pub fn ui(&self, ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
-        ui.push_id(self.path, |ui| {
-            ui.horizontal(|ui| self.row(ui, session, actions))
-        });
+        if let Some(value) = self.show(ui, session, actions) {
+            node_edits::set_value(session, self.path, &value);
+        }
     }
 
-    fn row(&self, ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
+    /// Shows the row. Returns the value that the user has given it, which is for the caller to write.
+    pub fn show(
+        &self,
+        ui: &mut egui::Ui,
+        session: &mut Session,
+        actions: &mut Vec<Action>,
+    ) -> Option<String> {
+        let row = |ui: &mut egui::Ui| ui.horizontal(|ui| self.row(ui, session, actions)).inner;
+        ui.push_id(self.path, row).inner
+    }
+
+    fn row(
+        &self,
+        ui: &mut egui::Ui,
+        session: &mut Session,
+        actions: &mut Vec<Action>,
+    ) -> Option<String> {
         let is_set = session.value(self.path).is_some();
         let mut text = RichText::new(self.declaration.name.replace('_', " "));
         if is_set {
             text = text.strong();
         }
-        let label = label(ui, text, &self.declaration.help);
+        let label = label(ui, text, self.declaration.description());
 
         let edited = self.widget(&mut widget_area(ui), session, actions);
         edited.response.labelled_by(label);
-        if let Some(value) = edited.new_value {
-            node_edits::set_value(session, self.path, &value);
-        }
 
         let is_optional = !self.declaration.default.is_empty();
         if is_set && is_optional && reset_button(ui, &self.declaration.name).clicked() {
             session.remove(self.path, None);
         }
+        edited.new_value
     }
 
     /// The scene's value, or else the default. If that is `None`, it is the inherited value, if there is one.

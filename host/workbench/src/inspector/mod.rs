@@ -1,6 +1,7 @@
 //! The panel at the right: the selected node's parameters, or the scene's own settings.
 
 mod field;
+mod limb_page;
 pub mod name_field;
 mod node_page;
 mod number;
@@ -31,6 +32,10 @@ pub fn ui(ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
             "The scene's text cannot be read. Mend it in the editor, or undo.",
         );
     }
+    // It has a scope even when it is empty, so that the widgets below keep their ids.
+    ui.add_enabled_ui(session.is_readable, |ui| {
+        limb_page::ui(ui, session, actions)
+    });
     let page_area = egui::ScrollArea::vertical()
         .auto_shrink(false)
         .id_salt(&session.selected);

@@ -5,7 +5,7 @@ use super::{name_field, number};
 use crate::action::Action;
 use crate::model::in_use::InUse;
 use crate::model::session::Session;
-use crate::model::{node_edits, node_swap};
+use crate::model::{modifiers, node_edits, node_swap};
 use crate::widgets;
 use eframe::egui::{self, RichText};
 use spinney_engine::scene::edit;
@@ -36,27 +36,69 @@ pub fn ui(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Ve
     }
     ui.add_space(4.0);
     name_field::ui(ui, session, name);
+    modifier_menu(ui, name, session);
 
     // The widgets above may have just deleted or renamed the node.
     if session.node(name).is_none() {
         return;
     }
-    for declaration in &node_type.parameters {
-        let path = ["nodes", name, &declaration.name];
+    let groups = node_type
+        .parameters
+        .chunk_by(|a, b| a.heading() == b.heading());
+    for (index, group) in groups.enumerate() {
+        let Some(heading) = group[0].heading() else {
+            parameters(ui, name, group, session, actions);
+            continue;
+        };
+        let is_set = |own: &&Declaration| session.value(&["nodes", name, &own.name]).is_some();
+        let title = match group.iter().filter(is_set).count() {
+            0 => heading.to_owned(),
+            count => format!("{heading} ({count} set)"),
+        };
+        egui::CollapsingHeader::new(title)
+            .id_salt(index)
+            .show_unindented(ui, |ui| parameters(ui, name, group, session, actions));
+    }
+}
+
+fn parameters(
+    ui: &mut egui::Ui,
+    node: &str,
+    declarations: &[Declaration],
+    session: &mut Session,
+    actions: &mut Vec<Action>,
+) {
+    for declaration in declarations {
+        let path = ["nodes", node, &declaration.name];
         match declaration.kind {
-            kind::NUMBERS => named_numbers(ui, name, &declaration.name, session, actions),
+            kind::NUMBERS => named_numbers(ui, node, &declaration.name, session, actions),
             kind::RECORDS => records(ui, &path, declaration, session, actions),
             _ => {
-                let in_use = InUse::of(session, name, &declaration.name);
                 let field = Field {
                     path: &path,
                     declaration,
-                    in_use,
+                    in_use: InUse::of(session, node, declaration),
                 };
                 field.ui(ui, session, actions);
             }
         }
     }
+}
+
+/// The menu that puts a modifier after the node, if there is any for its kind of output.
+fn modifier_menu(ui: &mut egui::Ui, name: &str, session: &mut Session) {
+    let offered = modifiers::types_for(session, name);
+    if offered.is_empty() {
+        return;
+    }
+    ui.menu_button("Add modifier", |ui| {
+        for modifier in offered {
+            let button = ui.button(&modifier.name).on_hover_text(&modifier.help);
+            if button.clicked() {
+                modifiers::insert(session, name, &modifier);
+            }
+        }
+    });
 }
 
 /// The list that swaps the node's type, and the buttons that show and delete it.
@@ -123,7 +165,7 @@ fn records(
     let record_type = list.options.join("");
     let header = egui::CollapsingHeader::new(format!("{} ({count})", list.name)).id_salt(path);
     header.show(ui, |ui| {
-        ui.label(RichText::new(&list.help).small().weak());
+        ui.label(RichText::new(list.description()).small().weak());
         if count <= MAX_LISTED_RECORDS {
             for index in 0..count {
                 let index = index.to_string();

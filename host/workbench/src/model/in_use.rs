@@ -3,9 +3,10 @@
 use super::session::Session;
 use spinney_engine::NodeReport;
 use spinney_engine::scene::edit;
-use spinney_sdk::Data;
+use spinney_sdk::abi::parameter_kind as kind;
 use spinney_sdk::data::{BARK_PATTERNS, Drawable, LEAF_SHAPES, Mesh, Plant};
 use spinney_sdk::glam::Vec3;
+use spinney_sdk::{Data, Declaration};
 
 /// The value of an unset parameter.
 #[derive(Clone, Default)]
@@ -24,13 +25,14 @@ impl InUse {
     }
 
     /// What the last build tells of a node's parameter.
-    pub fn of(session: &Session, node: &str, parameter: &str) -> Self {
+    pub fn of(session: &Session, node: &str, declaration: &Declaration) -> Self {
+        let parameter = declaration.name.as_str();
         let Some(report) = session.report(node) else {
             return Self::Unknown;
         };
         let reported = |group: &str| report.stats.get(group)?.get(parameter)?.as_f64();
         if let Some(number) = reported("values").or(reported("constants")) {
-            Self::inherited(number)
+            as_written(declaration, number).map_or(Self::Unknown, Self::Inherited)
         } else if let Some(number) = reported("automatic") {
             Self::Automatic(number)
         } else if let Some(number) = dimension(report, parameter) {
@@ -40,6 +42,15 @@ impl InUse {
         } else {
             appearance(report, parameter).map_or(Self::Unknown, Self::Inherited)
         }
+    }
+}
+
+/// A reported value as a scene writes it. A choice is reported as its index, and a flag as 0 or 1.
+fn as_written(declaration: &Declaration, number: f64) -> Option<String> {
+    match declaration.kind {
+        kind::CHOICE => declaration.options.get(number as usize).cloned(),
+        kind::BOOL => Some((number != 0.0).to_string()),
+        _ => Some(number.to_string()),
     }
 }
 

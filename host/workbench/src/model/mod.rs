@@ -4,6 +4,8 @@ pub mod connections;
 pub mod document;
 mod history;
 pub mod in_use;
+pub mod limb_edits;
+pub mod modifiers;
 pub mod names;
 pub mod node_edits;
 pub mod node_rename;

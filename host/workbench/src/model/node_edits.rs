@@ -3,7 +3,7 @@
 use super::connections::{can_feed, depends_on, incoming, upstream};
 use super::names::{is_required_input, node_of, takes_a_list};
 use super::session::Session;
-use super::species;
+use super::{modifiers, species};
 use spinney_engine::plugins::NodeType;
 use spinney_engine::scene::edit;
 use spinney_sdk::data::{Drawable, Forest, Plant};
@@ -63,7 +63,7 @@ fn default_connection(session: &Session, input: &Declaration) -> Option<Argument
 }
 
 /// `hint` in snake case, with a number after it if a node has that name already.
-fn unused_name(session: &Session, hint: &str) -> String {
+pub fn unused_name(session: &Session, hint: &str) -> String {
     let mut stem = String::new();
     for (index, character) in hint.char_indices() {
         if matches!(character, '.' | '=' | '*') {
@@ -103,7 +103,7 @@ pub fn hide(session: &mut Session, output: &str) {
 }
 
 /// If the scene has no `show`, writes one that names the node which is shown by default.
-fn make_show_explicit(session: &mut Session) {
+pub fn make_show_explicit(session: &mut Session) {
     if session
         .scene
         .as_ref()
@@ -195,7 +195,9 @@ fn remove_names(session: &mut Session, path: &[&str], is_match: impl Fn(&str) ->
 }
 
 /// Deletes a node, with its wires, its panes and its place in the graph. A species takes its rules and strokes along.
+/// What used a modifier gets the modifier's input.
 pub fn delete(session: &mut Session, name: &str) {
+    modifiers::bypass(session, name);
     let nodes: Vec<String> = session
         .nodes()
         .iter()

@@ -51,7 +51,7 @@ pub fn rename(session: &mut Session, old: &str, new: &str) {
 }
 
 /// The values of the scene that name an output of `node`.
-fn references<'a>(session: &'a Session, node: &str) -> Vec<&'a Value> {
+pub fn references<'a>(session: &'a Session, node: &str) -> Vec<&'a Value> {
     let Some(scene) = &session.scene else {
         return Vec::new();
     };

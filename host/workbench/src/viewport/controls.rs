@@ -22,13 +22,14 @@ const MIN_DISTANCE: f32 = 0.01;
 const MAX_DISTANCE: f32 = 1e6;
 
 /// The Help menu: each movement, and how it is made.
-pub const HELP: [(&str, &str); 6] = [
+pub const HELP: [(&str, &str); 7] = [
     ("Orbit", "drag"),
     ("Pan", "middle drag, or Shift + drag"),
     ("Zoom", "scroll"),
     ("Look", "right drag"),
     ("Fly", "W A S D, Q E; Shift is faster"),
     ("Reset", "Home"),
+    ("Pick a limb", "click it on a single plant"),
 ];
 
 /// What the user asked of the camera in one frame.

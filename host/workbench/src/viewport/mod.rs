@@ -5,6 +5,7 @@ mod caption;
 mod coloring;
 pub mod controls;
 mod grid;
+mod limbs;
 mod pane;
 mod pane_resources;
 pub mod panes;

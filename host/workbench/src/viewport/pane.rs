@@ -1,11 +1,15 @@
 //! One shown output, with its camera and its latest picture.
 
+use super::limbs::Highlight;
 use super::picture::{PaneTexture, Picture};
 use super::render_thread::RenderThread;
 use super::request::{PictureParams, RenderRequest, Viewpoint};
+use crate::model::modifiers;
+use crate::model::names::node_of;
+use crate::model::session::Session;
 use eframe::egui::{self, Color32, Rect};
 use spinney_engine::scene::Camera;
-use spinney_engine::{Diagnostic, Output};
+use spinney_engine::{Build, Diagnostic, Output};
 use spinney_sdk::data::{Drawable, Terrain};
 use std::sync::Arc;
 
@@ -17,6 +21,9 @@ pub struct Pane {
     pub output: Option<Arc<Output>>,
     /// The ground of that output, if it is a landscape.
     pub terrain: Option<Terrain>,
+    /// The node that made its output, before any modifiers.
+    pub origin: String,
+    pub highlight: Option<Highlight>,
     /// Where the user has put the camera.
     pub camera: Option<Camera>,
     pub picture: Option<Picture>,
@@ -31,10 +38,27 @@ pub struct Pane {
 }
 
 impl Pane {
-    pub fn new(name: String) -> Self {
-        Self {
-            name,
-            ..Self::default()
+    /// The pane for the output `name` of a build: one of the `old` panes, or a new one. When a modifier is
+    /// added or taken away, the pane goes on with the other node, so that the camera stays.
+    pub fn take_for(name: &str, old: &mut Vec<Self>, build: &Build, session: &Session) -> Self {
+        let lineage = modifiers::lineage(session, node_of(name));
+        let origin = lineage.last().cloned().unwrap_or_default();
+        let is_left_over = |pane: &Self| build.wanted.iter().all(|wanted| wanted.name != pane.name);
+        let is_akin = |pane: &Self| pane.origin == origin && is_left_over(pane);
+
+        let same = old.iter().position(|pane| pane.name == name);
+        let index = same.or_else(|| old.iter().position(is_akin));
+        let mut pane = index.map_or_else(Self::default, |index| old.remove(index));
+        pane.rename(name);
+        pane.origin = origin;
+        pane
+    }
+
+    pub fn rename(&mut self, name: &str) {
+        if self.name != name {
+            name.clone_into(&mut self.name);
+            // Any answer that is on its way bears the old name.
+            self.is_waiting = false;
         }
     }
 

@@ -3,6 +3,7 @@
 use super::brush::Brush;
 use super::coloring::{self, Coloring};
 use super::controls::CameraMotion;
+use super::limbs::{self, Highlight};
 use super::pane::Pane;
 use super::picture::WindowDevice;
 use super::render_thread::{RenderEvent, RenderThread};
@@ -121,10 +122,7 @@ impl Panes {
         let had_output = old_panes.iter().any(|pane| pane.output.is_some());
         let mut gained_output = false;
         for wanted in &build.wanted {
-            let mut pane = match old_panes.iter().position(|pane| pane.name == wanted.name) {
-                Some(index) => old_panes.remove(index),
-                None => Pane::new(wanted.name.clone()),
-            };
+            let mut pane = Pane::take_for(&wanted.name, &mut old_panes, build, session);
             if let Some(output) = &wanted.output {
                 gained_output |= pane.output.is_none();
                 pane.set_output(output.clone());
@@ -141,10 +139,8 @@ impl Panes {
     fn follow_renames(&mut self, build: &Build, session: &Session) {
         for pane in &mut self.panes {
             let name = session.current_name(&pane.name);
-            if name != pane.name && build.wanted.iter().any(|wanted| wanted.name == name) {
-                pane.name = name;
-                // Any answer that is on its way bears the old name.
-                pane.is_waiting = false;
+            if build.wanted.iter().any(|wanted| wanted.name == name) {
+                pane.rename(&name);
             }
         }
     }
@@ -268,12 +264,19 @@ impl Panes {
                 self.panes[index].request_picture(&self.render_thread, params, is_changing);
             }
 
+            Highlight::update(&mut self.panes[index], session);
             let pane = &self.panes[index];
             let painter = ui.painter_at(placement.visible);
             pane.paint(&painter, placement.picture, placement.visible);
+            if let Some(highlight) = &pane.highlight {
+                highlight.paint(&painter, pane, placement.picture);
+            }
             brush.apply(&painter, &response, placement.picture, pane, session);
             if response.clicked() && !brush.is_active() {
                 session.selected = Some(node_of(&pane.name).to_owned());
+                let pointer = response.interact_pointer_pos();
+                session.picked_limb = pointer
+                    .and_then(|pointer| limbs::pick(pane, placement.picture, pointer, session));
             }
             caption::ui(ui, placement.visible, pane, session, self.has_several());
         }

@@ -17,6 +17,7 @@ pub struct Projection {
     eye: Vec3,
     /// Takes `(x, y, 1)`, in points right and down from `center`, to the direction that is seen there.
     screen_to_world: Mat3,
+    world_to_screen: Mat3,
     center: Pos2,
 }
 
@@ -25,17 +26,29 @@ impl Projection {
         let forward = (camera.target - camera.position).normalize_or(Vec3::NEG_Z);
         let (right, up) = spinney_render::basis(forward);
         let point_size = 2.0 * (camera.fov.to_radians() / 2.0).tan() / rect.height();
+        let screen_to_world = Mat3::from_cols(right * point_size, -up * point_size, forward);
         Self {
             eye: camera.position,
-            screen_to_world: Mat3::from_cols(right * point_size, -up * point_size, forward),
+            screen_to_world,
+            world_to_screen: screen_to_world.inverse(),
             center: rect.center(),
         }
     }
 
     /// Where a place is seen, unless it is behind the camera.
     pub fn project(&self, place: Vec3) -> Option<Pos2> {
-        let seen = self.screen_to_world.inverse() * (place - self.eye);
+        let seen = self.world_to_screen * (place - self.eye);
         (seen.z > 0.0).then(|| self.center + egui::vec2(seen.x, seen.y) / seen.z)
+    }
+
+    /// How far a place is in front of the camera.
+    pub fn distance(&self, place: Vec3) -> f32 {
+        (place - self.eye).dot(self.screen_to_world.z_axis)
+    }
+
+    /// How many points a metre covers at a place.
+    pub fn points_per_metre(&self, place: Vec3) -> f32 {
+        (self.screen_to_world.x_axis.length() * self.distance(place)).recip()
     }
 
     /// The X and Z of the ground that is seen at `pointer`, found by marching along its ray.

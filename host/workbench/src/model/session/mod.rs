@@ -7,6 +7,7 @@ mod editing;
 mod lookup;
 
 use super::document::Document;
+use super::limb_edits::PickedLimb;
 use super::names::RenameLog;
 use super::paths;
 use spinney_engine::files::Files;
@@ -52,6 +53,8 @@ pub struct Session {
     pub timeline_settings: Vec<Setting>,
     /// The node that the inspector shows.
     pub selected: Option<String>,
+    /// The limb that was clicked in a pane.
+    pub picked_limb: Option<PickedLimb>,
     /// The state of each node, also while a build is running.
     pub reports: Vec<NodeReport>,
     /// The last build that finished.
@@ -104,6 +107,7 @@ impl Session {
             is_readable: false,
             timeline_settings: Vec::new(),
             selected: None,
+            picked_limb: None,
             reports: Vec::new(),
             build: Arc::default(),
             adapter_quality: None,
@@ -161,6 +165,7 @@ impl Session {
         self.root = None;
         self.scene = None;
         self.selected = None;
+        self.picked_limb = None;
         self.timeline_settings.clear();
         self.reports.clear();
         self.build = Arc::default();
