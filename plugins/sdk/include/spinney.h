@@ -411,7 +411,8 @@ typedef struct SpinneyNode {
   SpinneyStr help;
   /**
    * Extensions, separated by `|`, of files that stand for a scene of this one node. The file becomes the first
-   * parameter.
+   * parameter. An entry such as `xml:arbaro` takes only the files with that XML root element, and comes before another
+   * node type's plain `xml`.
    */
   SpinneyStr opens;
   /**

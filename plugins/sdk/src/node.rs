@@ -32,7 +32,8 @@ pub trait Node: Setup {
     const HELP: &str;
     /// Its outputs. A scene means the first unless it names another.
     const OUTPUTS: &[Port];
-    /// Extensions of files that stand for a scene of this one node, as its first parameter.
+    /// Extensions of files that stand for a scene of this one node, as its first parameter. An entry
+    /// such as `xml:arbaro` takes only the files with that XML root element.
     const OPENS: &[&str] = &[];
     /// Whether it is used without being named on the outputs that its first parameter accepts: to
     /// show them if it gives a Drawable, and in every comparison if it gives Measurements.

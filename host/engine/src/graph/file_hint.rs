@@ -1,6 +1,6 @@
 //! Explains that an input takes a node and not a file, and says which nodes would read the file.
 
-use crate::plugins::{NodeType, Plugin, node_types};
+use crate::plugins::{NodeType, Plugin, node_types, opener};
 use spinney_scene::{Diagnostic, Value, files};
 use spinney_sdk::abi::parameter_kind::{FILE, INPUT};
 use spinney_sdk::data::Hero;
@@ -21,10 +21,10 @@ pub fn file_as_input(
     plugins: &[Plugin],
 ) -> Option<Diagnostic> {
     let file = value.name("").ok()?;
-    let extension = files::extension(Path::new(file));
-    let steps = match node_types(plugins).rfind(|node_type| node_type.opens_extension(&extension)) {
+    let path = folder.join(file);
+    let steps = match opener(plugins, &path, || files::Files::default().read(&path).ok()) {
         Some(opener) => steps_from_opener(opener, input, plugins),
-        None if folder.join(file).is_file() => Vec::from_iter(direct_reader(input, plugins)),
+        None if path.is_file() => Vec::from_iter(direct_reader(input, plugins)),
         None => return None,
     };
 

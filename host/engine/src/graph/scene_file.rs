@@ -1,6 +1,6 @@
 //! From the file that a user names to a scene: a scene file itself, or a file that a node type opens.
 
-use crate::plugins::{Plugin, node_types};
+use crate::plugins::{Plugin, node_types, opener};
 use spinney_scene::{Diagnostic, Scene, Source, files};
 use std::path::Path;
 
@@ -9,9 +9,7 @@ pub fn parse(path: &Path, content: &[u8], plugins: &[Plugin]) -> Result<Scene, D
     let name = path.to_string_lossy();
     let extension = files::extension(path);
 
-    if let Some(node_type) =
-        node_types(plugins).rfind(|node_type| node_type.opens_extension(&extension))
-    {
+    if let Some(node_type) = opener(plugins, path, || Some(content.to_vec())) {
         let file_name = path.file_name().unwrap_or_default().to_string_lossy();
         let parameter = &node_type.parameters[0].name;
         let source = Source::new(name, "");
@@ -47,7 +45,7 @@ fn unknown_kind(path: &Path, plugins: &[Plugin]) -> Diagnostic {
         kinds.push(format!(
             "{} opens .{}",
             node_type.name,
-            node_type.opens.join(", .")
+            node_type.extensions().join(", .")
         ));
     }
     let message = match files::extension(path).as_str() {

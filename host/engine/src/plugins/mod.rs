@@ -6,11 +6,13 @@
 mod library;
 mod native;
 mod node_type;
+mod opener;
 mod registry;
 pub(crate) mod services;
 mod worker;
 
 pub use node_type::{NodeType, Plugin, Port};
 pub(crate) use node_type::{PreparedCode, node_types};
+pub use opener::opener;
 pub use registry::Registry;
 pub use worker::{Isolation, Log, serve};

@@ -44,7 +44,7 @@ pub struct NodeType {
     pub parameters: Vec<Declaration>,
     /// Its outputs: at least one.
     pub outputs: Vec<Port>,
-    /// Extensions of files that stand for a scene of this one node.
+    /// The files that stand for a scene of this one node: extensions, each perhaps with `:` and an XML root element.
     pub opens: Vec<String>,
     /// A hash of the library, so that another build's outputs are not taken from the cache.
     pub build: u64,
@@ -71,11 +71,6 @@ impl NodeType {
             matches!(parameter.kind, INPUT | INPUTS | SPECIES) && parameter.default != "None"
         };
         self.parameters.iter().any(is_required_input)
-    }
-
-    /// Whether a file with this extension stands for a scene of one such node, whose first parameter takes the file.
-    pub(crate) fn opens_extension(&self, extension: &str) -> bool {
-        !self.parameters.is_empty() && self.opens.iter().any(|known| known == extension)
     }
 }
 

@@ -86,8 +86,11 @@ fn openable_extensions(session: &Session) -> Vec<String> {
     extensions.extend(
         session
             .node_types()
-            .flat_map(|node_type| node_type.opens.clone()),
+            .flat_map(|node_type| node_type.extensions()),
     );
+    // Node types may share an extension, and tell their files apart by what is in them.
+    let mut seen = std::collections::HashSet::new();
+    extensions.retain(|extension| seen.insert(extension.clone()));
     extensions
 }
 
@@ -113,7 +116,7 @@ fn parameter_extensions(session: &Session, path: &[String]) -> Vec<String> {
         return declaration.options.clone();
     }
     if node_type.parameters[0].name == declaration.name && !node_type.opens.is_empty() {
-        return node_type.opens.clone();
+        return node_type.extensions();
     }
 
     // Otherwise the name tells.

@@ -181,7 +181,7 @@ fn grammars(session: &Session) -> Vec<Grammar> {
 fn is_grammar(session: &Session, path: &Path) -> bool {
     let extension = files::extension(path);
     session.node_types().any(|node_type| {
-        node_type.outputs[0].kind == Plant::KIND && node_type.opens.contains(&extension)
+        node_type.outputs[0].kind == Plant::KIND && node_type.extensions().contains(&extension)
     })
 }
 

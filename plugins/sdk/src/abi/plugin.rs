@@ -37,7 +37,8 @@ pub struct Node {
     /// What it does, in a sentence or two.
     pub help: Str,
     /// Extensions, separated by `|`, of files that stand for a scene of this one node. The file becomes the first
-    /// parameter.
+    /// parameter. An entry such as `xml:arbaro` takes only the files with that XML root element, and comes before another
+    /// node type's plain `xml`.
     pub opens: Str,
     /// Its parameters and inputs.
     pub parameters: Slice<*const Parameter>,

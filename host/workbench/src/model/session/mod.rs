@@ -179,13 +179,10 @@ impl Session {
         self.request.seed = None;
     }
 
-    /// The node type that reads files like `path`. The last one wins, as a later plugin does.
+    /// The node type that reads files like `path`.
     pub fn opener(&self, path: &Path) -> Option<FileOpener> {
-        let extension = files::extension(path);
-        let node_type = self
-            .node_types()
-            .filter(|node_type| node_type.opens.contains(&extension))
-            .last()?;
+        let content = || files::Files::default().read(path).ok();
+        let node_type = spinney_engine::plugins::opener(self.plugins(), path, content)?;
         Some(FileOpener {
             parameter: node_type.parameters.first()?.name.clone(),
             node_type: node_type.clone(),
