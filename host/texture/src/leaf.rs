@@ -116,6 +116,7 @@ impl LeafPictures {
         if let Some(normals) = picture::normal_map(material, Material::LEAF_NORMAL)? {
             self.normals = Some(normals);
         }
+        self.width = material.leaf_aspect().unwrap_or(self.width);
         Ok(self)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::pixels::Pixels;
 use crate::buffer::Buffer;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::table::{Column, Data, Field, Table, nested};
 use std::sync::Arc;
 
@@ -30,6 +30,9 @@ impl Material {
     /// The name of the picture file with the bark's normals.
     pub const BARK_NORMAL: &str = "bark_normal";
 
+    /// The name of an `f32`: the leaf's width as a share of its length, in place of its picture's.
+    pub const LEAF_ASPECT: &str = "leaf_aspect";
+
     /// Whether it has no column.
     pub fn is_empty(&self) -> bool {
         self.table.columns.is_empty()
@@ -38,6 +41,11 @@ impl Material {
     /// The picture file with this name, if there is one.
     pub fn picture(&self, name: &str) -> Option<Buffer<u8>> {
         self.table.get(name).ok()
+    }
+
+    /// The width that the leaf is stretched to, as a share of its length, if there is one.
+    pub fn leaf_aspect(&self) -> Option<f32> {
+        self.table.get(Self::LEAF_ASPECT).ok()
     }
 
     /// The leaf that a plugin has painted, if there is one.
@@ -100,6 +108,11 @@ impl Material {
         for name in [Self::LEAF_OPACITY, Self::LEAF_NORMAL, Self::BARK_NORMAL] {
             self.table.get::<Option<Buffer<u8>>>(name)?;
         }
+        let aspect: Option<f32> = self.table.get(Self::LEAF_ASPECT)?;
+        ensure(
+            aspect.is_none_or(|aspect| aspect.is_finite() && aspect > 0.0),
+            "a leaf's aspect must be a positive number",
+        )?;
         self.leaf()?;
         self.bark()?;
         Ok(())
