@@ -19,11 +19,12 @@ static SCENES: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenes");
 /// How long a plugin in a worker has to stop once it is cancelled.
 const CANCEL_GRACE: Duration = Duration::from_millis(250);
 
-const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 11] = [
+const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 12] = [
     spinney_mesh::entry,
     spinney_voxelizer::entry,
     spinney_crown::entry,
     spinney_lsystem::entry,
+    spinney_parametric::entry,
     spinney_terrain::entry,
     spinney_scatter::entry,
     spinney_instancing::entry,

@@ -184,6 +184,7 @@ pub fn registry() -> Registry {
         spinney_voxelizer::entry,
         spinney_crown::entry,
         spinney_lsystem::entry,
+        spinney_parametric::entry,
         spinney_terrain::entry,
         spinney_scatter::entry,
         spinney_instancing::entry,

@@ -1,0 +1,4 @@
+//! Tests of the model, without a host.
+
+mod corpus;
+mod support;
