@@ -1,8 +1,8 @@
 //! Names for a plant's limbs, which stay the same when other limbs change or go.
 
-use super::topology::Topology;
+use super::topology::main_children;
 use crate::buffer::Buffer;
-use crate::data::{Attributes, Segment};
+use crate::data::{Attributes, Plant, Segment, WithExtras};
 
 /// The limbs of a plant, and their names.
 ///
@@ -11,7 +11,7 @@ use crate::data::{Attributes, Segment};
 /// is the third limb on the twelfth limb of the first stem.
 ///
 /// The numbers are in the optional column `segments.limb_number`. Without it, a limb goes on into
-/// each [`Topology::main_child`], and limbs are numbered from the base of their parent. So a node
+/// each [main child](super::Topology::main_child), and limbs are numbered from the base of their parent. So a node
 /// that removes or reshapes wood should [`store`](Self::store) the numbers first.
 #[derive(Clone, Debug)]
 pub struct LimbNames {
@@ -74,19 +74,20 @@ impl LimbNames {
     fn number_the_rest(&mut self, segments: &[Segment]) {
         // The stems' is the first, and then comes one for each limb.
         let mut last_numbers = vec![0; self.limbs.len() + 1];
-        let place = |limb: &NumberedLimb| limb.parent.map_or(0, |parent| parent as usize + 1);
+        let list_of = |limb: &NumberedLimb| limb.parent.map_or(0, |parent| parent as usize + 1);
         let mut unnumbered = Vec::new();
-        for limb in &mut self.limbs {
-            last_numbers[place(limb)] = limb.number.max(last_numbers[place(limb)]);
+        for (index, limb) in (0u32..).zip(&self.limbs) {
+            last_numbers[list_of(limb)] = limb.number.max(last_numbers[list_of(limb)]);
             if limb.number == 0 {
-                unnumbered.push(limb);
+                let first = &segments[limb.first_segment as usize];
+                unnumbered.push((place_on_parent(first, segments), index));
             }
         }
 
-        // Along one limb, the rows run from its base to its tip.
-        unnumbered.sort_by_key(|limb| segments[limb.first_segment as usize].parent);
-        for limb in unnumbered {
-            let last = &mut last_numbers[place(limb)];
+        unnumbered.sort_by_key(|&(place, _)| place);
+        for (_, index) in unnumbered {
+            let limb = &mut self.limbs[index as usize];
+            let last = &mut last_numbers[list_of(limb)];
             *last = last.saturating_add(1);
             limb.number = *last;
         }
@@ -118,6 +119,17 @@ impl LimbNames {
         self.limb_of(segment).order
     }
 
+    /// The number of the limb of `segment`, which is the last in its name.
+    #[inline]
+    pub fn number(&self, segment: usize) -> i32 {
+        self.limb_of(segment).number
+    }
+
+    /// Whether `text` has the form of a name: numbers from 1, with dots between them.
+    pub fn is_name(text: &str) -> bool {
+        text.split('.').all(|word| parse_number(word).is_some())
+    }
+
     /// The name of the limb of `segment`.
     pub fn name(&self, segment: usize) -> String {
         let parent_of = |limb: &&NumberedLimb| Some(&self.limbs[limb.parent? as usize]);
@@ -131,7 +143,7 @@ impl LimbNames {
     pub fn find(&self, name: &str) -> Option<usize> {
         let mut found: Option<u32> = None;
         for word in name.split('.') {
-            let number: i32 = word.trim().parse().ok()?;
+            let number = parse_number(word)?;
             let first_candidate = found.map_or(0, |parent| parent as usize + 1);
             let is_named = |limb: &NumberedLimb| limb.parent == found && limb.number == number;
             let offset = self.limbs[first_candidate..].iter().position(is_named)?;
@@ -139,6 +151,35 @@ impl LimbNames {
         }
         Some(self.limbs[found? as usize].first_segment as usize)
     }
+}
+
+impl WithExtras<Plant> {
+    /// Stores the plant's limb numbers, so that its limbs keep their names whatever happens to the
+    /// wood next, and returns the names.
+    pub fn store_limb_names(&mut self) -> LimbNames {
+        let names = LimbNames::of(&self.data.segments, &self.extras.segments);
+        names.store(&mut self.extras.segments);
+        names
+    }
+}
+
+fn parse_number(word: &str) -> Option<i32> {
+    word.trim().parse().ok().filter(|&number| number >= 1)
+}
+
+/// A key that sorts the limbs on one limb from its base to its tip.
+#[inline]
+fn place_on_parent(first: &Segment, segments: &[Segment]) -> u64 {
+    /// Limbs that start within the same one of this many steps along a segment keep the order of
+    /// their rows. Otherwise rounding would decide the order within a whorl.
+    const STEPS: f32 = 1024.0;
+
+    let Some(parent) = first.parent_index() else {
+        return 0;
+    };
+    let step = (segments[parent].share_before(first) * STEPS + 0.5) as u32;
+    // Along one limb, the rows run from its base to its tip.
+    (parent as u64) << u32::BITS | u64::from(step)
 }
 
 /// For each segment, the child that carries on its limb.
@@ -157,13 +198,9 @@ fn continuations(segments: &[Segment], stored_number: impl Fn(usize) -> i32) -> 
         return continuations;
     }
 
-    let topology = Topology::of(segments);
-    for (index, continuation) in continuations.iter_mut().enumerate() {
-        if continuation.is_none()
-            && let Some(child) = topology.main_child(index)
-            && stored_number(child) == 0
-        {
-            *continuation = Some(child as u32);
+    for (continuation, main_child) in continuations.iter_mut().zip(main_children(segments)) {
+        if continuation.is_none() {
+            *continuation = main_child.filter(|&child| stored_number(child as usize) == 0);
         }
     }
     continuations

@@ -2,17 +2,24 @@
 //!
 //! - [`Topology`] answers questions about the wood: children, subtrees, orders and distances.
 //! - [`LimbNames`] tells which segments make one limb, and names it.
-//! - [`WithExtras<Plant>`](crate::data::WithExtras) removes and moves subtrees with their leaves and
-//!   attributes, and sets radii by the pipe model.
+//! - [`WithExtras<Plant>`](crate::data::WithExtras) cuts, removes and moves subtrees with their
+//!   leaves and attributes, and sets radii by the pipe model.
+//! - [`Taper`] gives the radius anywhere along a segment.
+//! - [`RootWood`] tells roots from shoots.
 //! - [`FixedWood`] is the input of a modifier that leaves the wood alone.
 //!
 //! Under an instancer, the host runs a modifier again for each plant that its generator grows.
 
+mod cut;
 mod edit;
 mod fixed_wood;
 mod limb_names;
+mod root_wood;
+mod taper;
 mod topology;
 
 pub use fixed_wood::FixedWood;
 pub use limb_names::LimbNames;
+pub use root_wood::RootWood;
+pub use taper::Taper;
 pub use topology::Topology;

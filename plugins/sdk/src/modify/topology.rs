@@ -1,6 +1,7 @@
 //! How a plant's segments hang together.
 
 use crate::data::Segment;
+use glam::Vec3;
 
 /// The children of each segment of a plant, and what follows from them.
 pub struct Topology<'a> {
@@ -58,19 +59,11 @@ impl<'a> Topology<'a> {
     /// A tip has none, and a child that [starts part of the way along](Segment::carries_midway) is
     /// never the one.
     pub fn main_child(&self, segment: usize) -> Option<usize> {
-        if self.children(segment).is_empty() {
-            return None;
-        }
         let parent = &self.segments[segment];
-        let heading = parent.direction();
-        let rank = |child: usize| {
-            let child = &self.segments[child];
-            (child.radius, child.direction().dot(heading))
-        };
         let children = self.children(segment).iter().copied();
-        let at_end = children.filter(|&child| !parent.carries_midway(&self.segments[child]));
+        let at_end = children.filter(|&child| parent.share_before(&self.segments[child]) == 1.0);
         at_end.reduce(|best, child| {
-            if rank(child) > rank(best) {
+            if continues_better(parent, &self.segments[child], &self.segments[best]) {
                 child
             } else {
                 best
@@ -96,23 +89,79 @@ impl<'a> Topology<'a> {
     pub fn distances_from_root(&self) -> Vec<f32> {
         let mut distances: Vec<f32> = Vec::with_capacity(self.segments.len());
         for segment in self.segments {
-            let to_start = segment
-                .parent_index()
-                .map_or(0.0, |parent| distances[parent]);
+            let to_start = segment.parent_index().map_or(0.0, |index| {
+                let parent = &self.segments[index];
+                let share_beyond = 1.0 - parent.share_before(segment);
+                distances[index] - share_beyond * parent.length()
+            });
             distances.push(to_start + segment.length());
         }
         distances
     }
 
-    /// For each segment, how many tips grow from it. A tip counts itself.
+    /// For each segment, how many tips grow from it. A tip is a segment with no child at its end,
+    /// and counts itself.
     pub fn tip_counts(&self) -> Vec<u32> {
         let mut counts = vec![0; self.segments.len()];
+        let mut is_tip = vec![true; self.segments.len()];
         for (index, segment) in self.segments.iter().enumerate().rev() {
-            counts[index] = counts[index].max(1);
+            counts[index] += u32::from(is_tip[index]);
             if let Some(parent) = segment.parent_index() {
                 counts[parent] += counts[index];
+                is_tip[parent] &= self.segments[parent].share_before(segment) < 1.0;
             }
         }
         counts
+    }
+}
+
+/// The [`Topology::main_child`] of every segment. It is quicker than making a [`Topology`].
+pub(super) fn main_children(segments: &[Segment]) -> Vec<Option<u32>> {
+    let mut main_children: Vec<Option<u32>> = vec![None; segments.len()];
+    for (index, child) in (0..).zip(segments) {
+        let Some(parent_index) = child.parent_index() else {
+            continue;
+        };
+        let parent = &segments[parent_index];
+        let is_best = main_children[parent_index]
+            .is_none_or(|best| continues_better(parent, child, &segments[best as usize]));
+        if is_best && parent.share_before(child) == 1.0 {
+            main_children[parent_index] = Some(index);
+        }
+    }
+    main_children
+}
+
+/// Whether `child` is thicker than its sibling `other`, or as thick and straighter.
+#[inline]
+fn continues_better(parent: &Segment, child: &Segment, other: &Segment) -> bool {
+    if child.radius != other.radius {
+        return child.radius > other.radius;
+    }
+    let heading = parent.direction();
+    child.direction().dot(heading) > other.direction().dot(heading)
+}
+
+impl Segment {
+    /// The share of this segment's length that lies before `child` starts. It is 1 unless this
+    /// segment [carries it midway](Self::carries_midway).
+    #[inline]
+    pub fn share_before(&self, child: &Self) -> f32 {
+        if child.start != self.end && self.carries_midway(child) {
+            self.share_at(child.start)
+        } else {
+            1.0
+        }
+    }
+
+    /// Where on this segment `point` is nearest, from 0 at its start to 1 at its end.
+    #[inline]
+    pub fn share_at(&self, point: Vec3) -> f32 {
+        let chord = self.end - self.start;
+        let squared_length = chord.length_squared();
+        if squared_length == 0.0 {
+            return 1.0;
+        }
+        ((point - self.start).dot(chord) / squared_length).clamp(0.0, 1.0)
     }
 }

@@ -1,0 +1,80 @@
+//! The radius along each segment, as it is drawn.
+
+use crate::buffer::Buffer;
+use crate::data::{Plant, Section, Segment, WithExtras};
+
+/// A tip ends at this share of its radius, unless its section says otherwise.
+const TIP_RADIUS: f32 = 0.3;
+
+/// The radius anywhere along a plant's segments. A segment only stores the one at its start.
+#[derive(Clone, Debug)]
+pub struct Taper {
+    segments: Buffer<Segment>,
+    /// Empty if the plant has none.
+    sections: Buffer<Section>,
+    end_radii: Vec<f32>,
+}
+
+impl Taper {
+    /// The taper of the wood of `plant`, as it is now.
+    pub fn of(plant: &WithExtras<Plant>) -> Self {
+        let segments = plant.segments.clone();
+        let sections = Section::column(&plant.extras.segments);
+
+        let mut end_radii: Vec<f32> = Vec::with_capacity(segments.len());
+        for (index, segment) in segments.iter().enumerate() {
+            end_radii.push(least_end_radius(segment, sections.get(index)));
+            if let Some(parent) = segment.parent_index()
+                && segments[parent].share_before(segment) == 1.0
+            {
+                end_radii[parent] = end_radii[parent].max(segment.radius);
+            }
+        }
+        Self {
+            segments,
+            sections,
+            end_radii,
+        }
+    }
+
+    /// The radius at the end of `segment`: that of the child which carries it on, or of its tip.
+    #[inline]
+    pub fn end_radius(&self, segment: usize) -> f32 {
+        self.end_radii[segment]
+    }
+
+    /// The radius of `segment` at `share` of its length, with its flare and without its lobes.
+    #[inline]
+    pub fn radius(&self, segment: usize, share: f32) -> f32 {
+        let start = self.segments[segment].radius;
+        let end = self.end_radii[segment];
+        match self.sections.get(segment) {
+            Some(section) if section.flare > 0.0 => {
+                let mut round = *section;
+                round.lobes = 0;
+                round.radius([start, end], share, 0.0)
+            }
+            _ => start + (end - start) * share,
+        }
+    }
+
+    /// The section of `segment`, which is a plain one if the plant has none.
+    #[inline]
+    pub fn section(&self, segment: usize) -> Section {
+        self.sections.get(segment).copied().unwrap_or_default()
+    }
+}
+
+/// The radius at the end of a segment that nothing carries on.
+#[inline]
+fn least_end_radius(segment: &Segment, section: Option<&Section>) -> f32 {
+    let Some(section) = section else {
+        return TIP_RADIUS * segment.radius;
+    };
+    let share = if section.end_radius > 0.0 {
+        section.end_radius
+    } else {
+        TIP_RADIUS
+    };
+    share * segment.radius * (1.0 - section.flare)
+}
