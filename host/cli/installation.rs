@@ -19,7 +19,7 @@ static SCENES: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenes");
 /// How long a plugin in a worker has to stop once it is cancelled.
 const CANCEL_GRACE: Duration = Duration::from_millis(250);
 
-const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 12] = [
+const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 13] = [
     spinney_mesh::entry,
     spinney_voxelizer::entry,
     spinney_crown::entry,
@@ -31,6 +31,7 @@ const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 12] = [
     spinney_lod::entry,
     spinney_layers::entry,
     spinney_materials::entry,
+    spinney_modifiers::entry,
     spinney_measures::entry,
 ];
 

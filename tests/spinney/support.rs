@@ -191,6 +191,7 @@ pub fn registry() -> Registry {
         spinney_lod::entry,
         spinney_layers::entry,
         spinney_materials::entry,
+        spinney_modifiers::entry,
         spinney_measures::entry,
     ] {
         registry.link(entry).unwrap();

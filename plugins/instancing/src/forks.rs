@@ -9,6 +9,7 @@ use spinney_sdk::data::{
     Exit, Fill, Frame, Hero, Leaf, Part, PartsBuilder, Plant, Segment, WithExtras,
 };
 use spinney_sdk::glam::{Quat, Vec3};
+use spinney_sdk::modify::RootWood;
 use std::cmp::Reverse;
 
 /// A smaller branch stays with its parent: as a part, it would cost more than it saves.
@@ -112,7 +113,7 @@ fn rows_in_part_order(pieces: impl Iterator<Item = usize>) -> Vec<u32> {
 }
 
 /// The trunk, and then a piece for each side branch that has a slot; and where each segment went.
-fn split_into_pieces(plant: &Plant) -> (Vec<Piece>, Vec<Location>) {
+fn split_into_pieces(plant: &WithExtras<Plant>) -> (Vec<Piece>, Vec<Location>) {
     let mut pieces = vec![Piece::default()];
     let mut locations = Vec::with_capacity(plant.segments.len());
     for (segment, slot) in plant.segments.iter().zip(slots(plant)) {
@@ -183,25 +184,29 @@ fn subtrees(segments: &[Segment]) -> Vec<Subtree> {
 }
 
 /// For each segment that starts a part, its slot.
-fn slots(plant: &Plant) -> Vec<Option<u64>> {
+fn slots(plant: &WithExtras<Plant>) -> Vec<Option<u64>> {
+    let roots = RootWood::of(&plant.extras.segments);
     let subtrees = subtrees(&plant.segments);
     let (min, max) = plant.bounds();
     let max_reach = MAX_REACH * min.distance(max);
 
-    let slot = |(segment, subtree): (&Segment, &Subtree)| {
+    let slot = |(index, (segment, subtree)): (usize, (&Segment, &Subtree))| {
         let parent = usize::try_from(segment.parent).ok()?;
         let count = subtree.segment_count;
         // A side branch is under half of what it grows from, so it never holds one of its own size
         // class.
         let is_side_branch = 2 * count < subtrees[parent].segment_count;
         let reach = subtree.sum_of_ends / count as f32 - segment.start;
-        if is_side_branch && count >= MIN_SEGMENTS && reach.length() < max_reach {
+        let is_small = count >= MIN_SEGMENTS && reach.length() < max_reach;
+        // A root fits only the buttress that it grows from, so it stays with its trunk.
+        if is_side_branch && is_small && !roots.contains(index) {
             Some(slot_key(count, reach, segment.radius))
         } else {
             None
         }
     };
-    plant.segments.iter().zip(&subtrees).map(slot).collect()
+    let segments = plant.segments.iter().zip(&subtrees);
+    segments.enumerate().map(slot).collect()
 }
 
 /// A hash of a branch's classes of size, direction, reach and thickness. `reach` leads from its

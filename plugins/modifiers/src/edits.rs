@@ -1,0 +1,239 @@
+//! The `Edits` node: changes to single limbs, which are found by their names.
+
+use crate::node::{Modifier, OUTPUTS};
+use spinney_sdk::data::{Frame, Plant, Segment, WithExtras};
+use spinney_sdk::glam::{Quat, Vec3};
+use spinney_sdk::modify::{LimbNames, RootWood};
+use spinney_sdk::{Context, Error, Node, Port, Records, Result, parameters, portable};
+use std::collections::BTreeMap;
+
+/// A limb whose direction is within this sine of the vertical has no side that it leans to.
+const UPRIGHT: f32 = 1e-3;
+
+parameters! {
+    /// A change to one limb, with all the wood and the leaves that grow from it.
+    #[derive(Clone, Debug)]
+    pub struct Edit {
+        /// The limb's name. `1.12` is the twelfth limb on the first stem.
+        pub limb: String,
+        /// Whether the limb is cut off.
+        pub remove: bool = false,
+        /// How far it is turned toward the sky, or below 0 toward the ground.
+        pub lift: f32 = 0 => range(-180, 180).unit("°"),
+        /// How far it is turned about its parent, anticlockwise as seen from the parent's tip.
+        pub turn: f32 = 0 => range(-360, 360).unit("°"),
+        /// The factor on its length.
+        pub length: f32 = 1 => range(0.01, 10),
+        /// The factor on its thickness.
+        pub thickness: f32 = 1 => range(0.01, 10),
+    }
+}
+
+parameters! {
+    pub struct EditList {
+        /// The changes. All their names are those of the plant as it comes in.
+        edits: Records<Edit>,
+    }
+}
+
+pub type Edits = Modifier<EditList>;
+
+impl Node for Edits {
+    const NAME: &str = "Edits";
+    const HELP: &str =
+        "Removes, turns, shortens or thickens single limbs, each with all that grows from it.";
+    const OUTPUTS: &[Port] = OUTPUTS;
+
+    fn run(&self, cx: &Context) -> Result<()> {
+        let mut plant = self.plant.clone();
+        for name in edit(&mut plant, &self.settings.edits.0)? {
+            let message = format!("the plant has no limb `{name}`, so its edit does nothing");
+            let help = "the edit acts again if the limb comes back";
+            cx.warn(&Error::new(message).help(help).parameter("edits"));
+        }
+        cx.output(0, &plant);
+        Ok(())
+    }
+}
+
+/// Makes the `edits`, and returns the names among them that are no limb's.
+pub fn edit<'a>(plant: &mut WithExtras<Plant>, edits: &'a [Edit]) -> Result<Vec<&'a str>> {
+    let names = plant.store_limb_names();
+    let roots = RootWood::of(&plant.extras.segments);
+
+    let mut missing = Vec::new();
+    let mut removed = Vec::new();
+    let mut changes: BTreeMap<usize, Change> = BTreeMap::new();
+    for edit in edits {
+        check_name(&edit.limb)?;
+        let Some(first) = names.find(&edit.limb) else {
+            missing.push(edit.limb.as_str());
+            continue;
+        };
+        if edit.remove {
+            removed.push(first);
+            continue;
+        }
+
+        let limb = Span::of(first, &names, &roots, plant.segments.len());
+        let change = limb.change(edit, &plant.segments);
+        let mut add = |segment: usize, change: Change| {
+            let total = changes.entry(segment).or_insert(Change::NONE);
+            *total = change.after(total);
+        };
+        if limb.base == first {
+            add(first, change);
+        } else {
+            // A stem turns above its roots, which only grow with its thickness.
+            let foot = plant.segments[limb.base].start;
+            add(first, Change::scaling(foot, edit.thickness));
+            let undo = Change::scaling(foot, edit.thickness.recip());
+            add(limb.base, undo.after(&change));
+        }
+    }
+
+    if !changes.is_empty() {
+        apply(plant, &changes);
+    }
+    if !removed.is_empty() {
+        let mut shares = vec![1.0; plant.segments.len()];
+        for first in removed {
+            shares[first] = 0.0;
+        }
+        plant.cut(|index, _| shares[index]);
+    }
+    Ok(missing)
+}
+
+fn check_name(name: &str) -> Result<()> {
+    if LimbNames::is_name(name) {
+        return Ok(());
+    }
+    Err(Error::new(format!("`{name}` is not the name of a limb"))
+        .help("a name is numbers from 1 with dots between them, such as \"1.12.3\"")
+        .parameter("edits"))
+}
+
+/// The segments at the two ends of a limb.
+struct Span {
+    /// The first one, or of a stem with roots the first above the ground.
+    base: usize,
+    tip: usize,
+}
+
+impl Span {
+    fn of(first: usize, names: &LimbNames, roots: &RootWood, segment_count: usize) -> Self {
+        let mut members = (first..segment_count).filter(|&row| names.first_segment(row) == first);
+        let base = members.clone().find(|&row| !roots.contains(row));
+        Self {
+            base: base.unwrap_or(first),
+            tip: members.next_back().unwrap_or(first),
+        }
+    }
+
+    /// What `edit` does to this limb.
+    fn change(&self, edit: &Edit, segments: &[Segment]) -> Change {
+        let base = &segments[self.base];
+        let heading = (segments[self.tip].end - base.start).normalize_or(Vec3::Y);
+        let parent_axis = base
+            .parent_index()
+            .map_or(Vec3::Y, |parent| segments[parent].direction());
+
+        // The lift comes second, so that it is toward the sky wherever the limb is turned.
+        let turn = rotation(parent_axis, edit.turn);
+        let level_axis = (turn * heading).cross(Vec3::Y);
+        let lift_axis = if level_axis.length() > UPRIGHT {
+            level_axis.normalize()
+        } else {
+            turn * Vec3::Z
+        };
+        let lift = rotation(lift_axis.normalize(), edit.lift);
+        Change {
+            frame: Frame::about(base.start, lift * turn, edit.length),
+            thickness: edit.thickness,
+        }
+    }
+}
+
+fn rotation(axis: Vec3, degrees: f32) -> Quat {
+    let half_angle = portable::on_circle(0.5 * degrees.to_radians());
+    Quat::from_vec4((axis * half_angle.y).extend(half_angle.x))
+}
+
+/// What happens to a subtree.
+#[derive(Clone, Copy)]
+struct Change {
+    /// It moves points, and leaves the radii alone.
+    frame: Frame,
+    /// The factor on the radii.
+    thickness: f32,
+}
+
+impl Change {
+    const NONE: Self = Self {
+        frame: Frame::IDENTITY,
+        thickness: 1.0,
+    };
+
+    /// Scales lengths and radii alike.
+    fn scaling(pivot: Vec3, factor: f32) -> Self {
+        Self {
+            frame: Frame::about(pivot, Quat::IDENTITY, factor),
+            thickness: factor,
+        }
+    }
+
+    /// `earlier`, and then this.
+    fn after(&self, earlier: &Self) -> Self {
+        Self {
+            frame: self.frame.frame(&earlier.frame),
+            thickness: self.thickness * earlier.thickness,
+        }
+    }
+}
+
+/// Makes each change to the subtree of the segment whose index is its key.
+fn apply(plant: &mut WithExtras<Plant>, changes: &BTreeMap<usize, Change>) {
+    // Each change with those of its ancestors on top, and for each segment an index into them.
+    let mut totals: Vec<Change> = Vec::with_capacity(changes.len());
+    let mut totals_of_segments: Vec<Option<u32>> = Vec::with_capacity(plant.segments.len());
+    let mut pending = changes.iter().peekable();
+
+    let mut segments = plant.segments.to_vec();
+    for (index, old) in plant.segments.iter().enumerate() {
+        let parent = old.parent_index();
+        let mut total = parent.and_then(|parent| totals_of_segments[parent]);
+        if let Some((_, own)) = pending.next_if(|&(&first, _)| first == index) {
+            let inherited = total.map_or(Change::NONE, |total| totals[total as usize]);
+            total = Some(totals.len() as u32);
+            totals.push(inherited.after(own));
+        }
+        totals_of_segments.push(total);
+
+        let Some(change) = total.map(|total| &totals[total as usize]) else {
+            continue;
+        };
+        segments[index].start = match parent {
+            // Rounding must not open a joint.
+            Some(parent) if plant.segments[parent].end == old.start => segments[parent].end,
+            _ => change.frame.point(old.start),
+        };
+        segments[index].end = change.frame.point(old.end);
+        segments[index].radius *= change.thickness;
+    }
+    plant.segments = segments.into();
+
+    let mut leaves = plant.leaves.to_vec();
+    for leaf in &mut leaves {
+        let Some(total) = leaf.parent_index().and_then(|row| totals_of_segments[row]) else {
+            continue;
+        };
+        let size = leaf.frame.scale;
+        leaf.frame = totals[total as usize].frame.frame(&leaf.frame);
+        // Facets share their corners, so only they grow with the wood.
+        if leaf.apex().is_none() {
+            leaf.frame.scale = size;
+        }
+    }
+    plant.leaves = leaves.into();
+}
