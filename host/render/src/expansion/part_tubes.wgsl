@@ -144,7 +144,15 @@ fn forked(parent: Tube, branch: Tube) -> JoinedTube {
     if parent.section != 0u {
         let heading = tube_chord(branch);
         let angle = atan2(dot(heading, cross(ring.tangent, ring.side)), dot(heading, ring.side) + 1e-12);
-        radius = lobed_radius(unpack_section(parent.section), tube_radii(parent), t, angle);
+        // The least radius under the collar.
+        let section = unpack_section(parent.section);
+        let reach = COLLAR_WIDENING * tube_radii(branch).x;
+        let aside = min(reach / max(ring.radius, 1e-12), PI / max(section.lobes, 1.0));
+        let above = min(t + reach / tube_length(parent), 1.0);
+        radius = 1e30;
+        for (var side = -1.0; side <= 1.0; side += 1.0) {
+            radius = min(radius, lobed_radius(section, tube_radii(parent), above, angle + side * aside));
+        }
     }
 
     var joined: JoinedTube;

@@ -10,6 +10,8 @@ const MIN_SIZE: f32 = 0.01;
 /// A crown's squared radius over the mean squared distance of its parts from its axis. The ratio is
 /// 2 for a disc and 2.5 for a ball.
 const RADIUS_PER_SPREAD: f32 = 2.2;
+/// A stem ends at the ground if it is off by less than this share of its depth.
+const GROUND_TOLERANCE: f32 = 0.01;
 
 /// The measurements of a plant, in its own frame.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +30,7 @@ pub struct Extent {
     pub leaf_size: f32,
     /// The area of its wood, seen from the side.
     pub wood_area: f32,
-    /// The height of its lowest point.
+    /// The height of the floor that it stands on when there is no terrain.
     pub bottom: f32,
 }
 
@@ -85,7 +87,7 @@ impl Extent {
             leaf_area,
             leaf_size: (leaf_area / plant.leaves.len().max(1) as f32).sqrt(),
             wood_area: plant.segments.iter().map(side_area).sum(),
-            bottom: lowest_point(plant),
+            bottom: floor_height(plant),
         }
     }
 
@@ -148,4 +150,17 @@ pub fn side_area(segment: &Segment) -> f32 {
 fn lowest_point(plant: &Plant) -> f32 {
     let (min, _) = plant.bounds();
     min.y
+}
+
+/// That of its lowest point, unless it has a stem that comes up out of the ground.
+fn floor_height(plant: &Plant) -> f32 {
+    let comes_up = |segment: &Segment| {
+        let depth = -segment.start.y;
+        segment.parent < 0 && segment.end.y.abs() < GROUND_TOLERANCE * depth
+    };
+    if plant.segments.iter().any(comes_up) {
+        0.0
+    } else {
+        lowest_point(plant)
+    }
 }

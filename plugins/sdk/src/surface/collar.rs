@@ -8,7 +8,7 @@
 use glam::Vec3;
 
 /// How many times wider a branch is where it meets its carrier.
-const MAX_WIDENING: f32 = 1.7;
+pub(super) const MAX_WIDENING: f32 = 1.7;
 /// It grows no wider than this share of its carrier.
 const MAX_SHARE_OF_CARRIER: f32 = 0.95;
 /// How far a collar stands out of its carrier, in radii of the branch.
