@@ -1,5 +1,7 @@
 // The swelling with which a side branch leaves the wood that carries it. It mirrors `collar.rs` in the SDK, which
 // explains the method and the constants.
+#include "common.wgsl"
+#include "section.wgsl"
 
 const COLLAR_WIDENING = 1.7;
 const MAX_SHARE_OF_CARRIER = 0.95;
@@ -7,11 +9,13 @@ const COLLAR_HEIGHT = 1.5;
 const CARRIER_REACH = 3.0;
 const MIN_SQUARED_SINE = 0.04;
 
-// The wood that a side branch grows from, as a cylinder around the fork. Its radius is 0 if there is no collar.
+// The wood that a side branch grows from, as a prism around the fork. Its radius is 0 if there is no collar.
 struct Carrier {
     center: vec3f,
     radius: f32,
-    axis: vec3f,
+    rotation: vec4f,
+    // As `unpack_section` takes it.
+    section: u32,
 }
 
 struct BarkPoint {
@@ -19,20 +23,43 @@ struct BarkPoint {
     normal: vec3f,
 }
 
+fn carrier_axis(carrier: Carrier) -> vec3f {
+    return rotate(carrier.rotation, vec3f(0.0, 1.0, 0.0));
+}
+
 fn across_carrier(carrier: Carrier, vector: vec3f) -> vec3f {
-    return vector - carrier.axis * dot(vector, carrier.axis);
+    let axis = carrier_axis(carrier);
+    return vector - axis * dot(vector, axis);
+}
+
+// The carrier's radius with its lobes, `turn` radians further around than `direction`.
+fn radius_toward(carrier: Carrier, direction: vec3f, turn: f32) -> f32 {
+    if carrier.section == 0u {
+        return carrier.radius;
+    }
+    let local = rotate(vec4f(-carrier.rotation.xyz, carrier.rotation.w), direction);
+    return carrier.radius * lobe_factor(unpack_section(carrier.section), 1.0, atan2(-local.z, local.x + 1e-12) + turn);
+}
+
+// The normal of the carrier's bark that is nearest to `point`.
+fn normal_near(carrier: Carrier, point: vec3f) -> vec3f {
+    let outward = normalize(across_carrier(carrier, point - carrier.center) + vec3f(1e-9));
+    let radius = radius_toward(carrier, outward, 0.0);
+    let slope = (radius_toward(carrier, outward, SLOPE_STEP) - radius) / (SLOPE_STEP * radius);
+    return normalize(outward - cross(carrier_axis(carrier), outward) * slope);
 }
 
 // How far `point` is outside the carrier's bark.
 fn clearance(carrier: Carrier, point: vec3f) -> f32 {
     let offset = point - carrier.center;
-    let past_reach = abs(dot(offset, carrier.axis)) - CARRIER_REACH * carrier.radius;
-    return length(across_carrier(carrier, offset)) - carrier.radius + max(past_reach, 0.0);
+    let past_reach = abs(dot(offset, carrier_axis(carrier))) - CARRIER_REACH * carrier.radius;
+    return length(across_carrier(carrier, offset)) - radius_toward(carrier, offset, 0.0) + max(past_reach, 0.0);
 }
 
 // The radius that a branch of this `radius` has where it meets the carrier's bark.
 fn collar_radius(carrier: Carrier, radius: f32) -> f32 {
-    return max(min(COLLAR_WIDENING * radius, MAX_SHARE_OF_CARRIER * carrier.radius), radius);
+    let between_lobes = carrier.radius * (1.0 - unpack_section(carrier.section).lobe_depths.x);
+    return max(min(COLLAR_WIDENING * radius, MAX_SHARE_OF_CARRIER * between_lobes), radius);
 }
 
 // Whether the collar of a branch with this `radius` reaches the ring around `center`.
@@ -40,15 +67,20 @@ fn collar_reaches(carrier: Carrier, center: vec3f, radius: f32) -> bool {
     return clearance(carrier, center) < (COLLAR_WIDENING + COLLAR_HEIGHT) * radius;
 }
 
+// After how many steps from `origin` a line leaves a cylinder with this `radius`. Both vectors are across its axis.
+fn leaves_cylinder(origin: vec3f, step: vec3f, radius: f32) -> f32 {
+    let squared_sine = max(dot(step, step), MIN_SQUARED_SINE);
+    let nearest = -dot(origin, step) / squared_sine;
+    let depth = (radius * radius - dot(origin, origin)) / squared_sine;
+    return nearest + sqrt(max(nearest * nearest + depth, 0.0));
+}
+
 // How far along `heading` the collar starts and ends, on the side `outward` of a straight branch from `start`.
 fn collar_span(carrier: Carrier, start: vec3f, heading: vec3f, outward: vec3f, radius: f32) -> vec2f {
     let origin = across_carrier(carrier, start + outward * collar_radius(carrier, radius) - carrier.center);
     let step = across_carrier(carrier, heading);
-    let squared_sine = max(dot(step, step), MIN_SQUARED_SINE);
-    let nearest = -dot(origin, step) / squared_sine;
-    let cylinder_radii = carrier.radius + vec2f(0.0, COLLAR_HEIGHT * radius);
-    let depths = (cylinder_radii * cylinder_radii - dot(origin, origin)) / squared_sine;
-    return nearest + sqrt(max(nearest * nearest + depths, vec2f(0.0)));
+    let bark = radius_toward(carrier, origin + step * leaves_cylinder(origin, step, carrier.radius), 0.0);
+    return vec2f(leaves_cylinder(origin, step, bark), leaves_cylinder(origin, step, bark + COLLAR_HEIGHT * radius));
 }
 
 // From 1 where `point` is on the carrier's bark to 0 where it is past the collar of a branch with this `radius`.
@@ -63,6 +95,5 @@ fn collared(carrier: Carrier, plain: BarkPoint, center: vec3f, outward: vec3f, r
     let position = plain.position + outward * (widest - radius) * swelling * swelling * swelling;
 
     let blend = nearness(carrier, position, radius);
-    let carrier_normal = normalize(across_carrier(carrier, position - carrier.center) + outward * 1e-9);
-    return BarkPoint(position, normalize(mix(plain.normal, carrier_normal, blend * blend) + outward * 1e-6));
+    return BarkPoint(position, normalize(mix(plain.normal, normal_near(carrier, position), blend * blend) + outward * 1e-6));
 }

@@ -1,5 +1,8 @@
 // A segment's flare and lobes. It mirrors `Section` in the SDK, which says what the fields are.
 
+// The step along a tube and around it with which the slopes of its section are found.
+const SLOPE_STEP = 2e-3;
+
 struct Section {
     flare: f32,
     flare_length: f32,
@@ -20,11 +23,6 @@ fn unpack_section(packed: u32) -> Section {
     return section;
 }
 
-// The packed section without a flare that has the lobes of `packed`'s start all along.
-fn foot_section(packed: u32) -> u32 {
-    return insertBits(insertBits(packed, 0u, 0u, 12u), extractBits(packed, 17u, 6u), 23u, 6u);
-}
-
 // The share of the flare that is left at `t`.
 fn flare_left(section: Section, t: f32) -> f32 {
     let flare_length = max(section.flare_length, 1e-3);
@@ -38,9 +36,22 @@ fn mean_radius(section: Section, radii: vec2f, t: f32) -> f32 {
     return mix(radii.x - flare, radii.y, t) + flare * flare_left(section, t);
 }
 
-// The same with the lobes. `angle` is in radians from the seam.
-fn lobed_radius(section: Section, radii: vec2f, t: f32, angle: f32) -> f32 {
-    let depth = mix(section.lobe_depths.y, section.lobe_depths.x, flare_left(section, t));
+// The factor by which the lobes change the radius where this share of the flare is `left`. `angle` is in radians from the
+// seam.
+fn lobe_factor(section: Section, left: f32, angle: f32) -> f32 {
+    let depth = mix(section.lobe_depths.y, section.lobe_depths.x, left);
     let shift = section.unevenness * (0.2 * sin(angle + 1.0) + 0.15 * sin(2.0 * angle + 4.0));
-    return mean_radius(section, radii, t) * (1.0 + depth * cos(section.lobes * (angle + shift)));
+    return 1.0 + depth * cos(section.lobes * (angle + shift));
+}
+
+// The radius at `t` with the lobes.
+fn lobed_radius(section: Section, radii: vec2f, t: f32, angle: f32) -> f32 {
+    return mean_radius(section, radii, t) * lobe_factor(section, flare_left(section, t), angle);
+}
+
+// The packed section without a flare whose lobes are everywhere as those of `packed` are at `t`.
+fn lobes_at(packed: u32, t: f32) -> u32 {
+    let section = unpack_section(packed);
+    let depth = u32(round(100.0 * mix(section.lobe_depths.y, section.lobe_depths.x, flare_left(section, t))));
+    return insertBits(insertBits(packed, 0u, 0u, 12u), depth | (depth << 6u), 17u, 12u);
 }

@@ -6,12 +6,14 @@
 const COLLAR_START = 1.0 / 6.0;
 const COLLAR_END = 2.0 / 3.0;
 const FLARE_CROWDING = 1.3;
-const SLOPE_STEP = 2e-3;
 
 // The further attributes of a segment. `unpack_tube` gives them their names.
 struct TubeAttributes {
-    @location(8) carrier_center_and_radius: vec4f,
-    @location(9) packed: vec4u,
+    // Its carrier's center as three half floats and its radius as a fourth, its carrier's rotation, and its carrier's
+    // section. The center is counted from the segment's start.
+    @location(8) carrier: vec4u,
+    // Its section; its bow and whether it has a cap, as two shares; its bark's start; and its bark's size.
+    @location(9) own: vec4u,
 }
 
 struct Tube {
@@ -27,18 +29,19 @@ struct Tube {
 }
 
 fn unpack_tube(segment: Segment, attributes: TubeAttributes) -> Tube {
-    let axis_and_bow = unpack4x8snorm(attributes.packed.x);
-    let bark_start_and_cap = unpack2x16unorm(attributes.packed.y);
+    let offset_and_radius = vec4f(unpack2x16float(attributes.carrier.x), unpack2x16float(attributes.carrier.y));
+    let bow_and_cap = unpack2x16unorm(attributes.own.y);
     var tube: Tube;
     tube.segment = segment;
-    tube.section = attributes.packed.w;
-    tube.bow = axis_and_bow.w;
-    tube.carrier.center = attributes.carrier_center_and_radius.xyz;
-    tube.carrier.radius = attributes.carrier_center_and_radius.w;
-    tube.carrier.axis = normalize(axis_and_bow.xyz + vec3f(0.0, 1e-9, 0.0));
-    tube.has_end_cap = bark_start_and_cap.y > 0.0;
-    tube.bark_start = bark_start_and_cap.x;
-    tube.bark_size = bitcast<f32>(attributes.packed.z);
+    tube.carrier.center = segment.start_and_radius.xyz + offset_and_radius.xyz;
+    tube.carrier.radius = offset_and_radius.w;
+    tube.carrier.rotation = normalize(unpack4x8snorm(attributes.carrier.z) + vec4f(0.0, 0.0, 0.0, 1e-9));
+    tube.carrier.section = attributes.carrier.w;
+    tube.section = attributes.own.x;
+    tube.bow = bow_and_cap.x;
+    tube.has_end_cap = bow_and_cap.y > 0.0;
+    tube.bark_start = bitcast<f32>(attributes.own.z);
+    tube.bark_size = bitcast<f32>(attributes.own.w);
     return tube;
 }
 

@@ -190,11 +190,15 @@ fn write_tube(at: u32, joined: JoinedTube, candidate: Candidate, value: f32) {
     let tube = joined.tube;
     let end = tube.segment.end_and_radius.xyz;
     var start = placed(tree, tube_start(tube));
-    var carrier = vec4f(0.0);
+    var carrier = vec4u(0u);
     if tube.carrier.radius > 0.0 {
         let shift = fork_shift(joined);
-        carrier = vec4f(placed(tree, tube.carrier.center) + shift, tube.carrier.radius * tree.scale);
         start += shift * f32(joined.starts_at_fork);
+        let offset = placed(tree, tube.carrier.center) + shift - start;
+        carrier.x = pack2x16float(offset.xy);
+        carrier.y = pack2x16float(vec2f(offset.z, tube.carrier.radius * tree.scale));
+        carrier.z = pack4x8snorm(compose(expansion.yaw, tube.carrier.rotation));
+        carrier.w = tube.carrier.section;
     }
 
     let radii = widened_radii(candidate) * tree.scale;
@@ -209,13 +213,9 @@ fn write_tube(at: u32, joined: JoinedTube, candidate: Candidate, value: f32) {
 
     // What `unpack_tube` reads.
     let bark_size = expansion.near.bark_size;
-    elements[at + 5u] = bitcast<vec4u>(carrier);
-    elements[at + 6u] = vec4u(
-        pack4x8snorm(vec4f(turned(tree.turn, tube.carrier.axis), tube.bow)),
-        pack2x16unorm(vec2f(fract(joined.distance / bark_size), f32(tube.has_end_cap))),
-        bitcast<u32>(bark_size * tree.scale),
-        tube.section,
-    );
+    let bark = vec2f(fract(joined.distance / bark_size), bark_size * tree.scale);
+    elements[at + 5u] = carrier;
+    elements[at + 6u] = vec4u(tube.section, pack2x16unorm(vec2f(tube.bow, f32(tube.has_end_cap))), bitcast<vec2u>(bark));
 }
 
 // The tube that carries a trunk on underground, so that it leaves no gap on a slope. It mirrors `Tube::extension`.
@@ -226,7 +226,7 @@ fn root_under(trunk: Tube) -> Tube {
     root.segment.start_and_radius = vec4f(downward * ROOT_DEPTH, ROOT_FLARE) * foot.w;
     root.segment.end_and_radius = foot;
     root.segment.end_rotation = trunk.segment.start_rotation;
-    root.section = foot_section(trunk.section);
+    root.section = lobes_at(trunk.section, 0.0);
     root.has_end_cap = false;
     return root;
 }

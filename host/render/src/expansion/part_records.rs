@@ -3,11 +3,10 @@
 use crate::expansion::records::{PartLeaf, PartSegment};
 use crate::forest::resources::Appearance;
 use crate::tree::attribute::LayerAttribute;
-use crate::tree::element_records::{FACET, pack_rotation};
+use crate::tree::element_records::{FACET, pack_rotation, pack_rough_rotation};
 use crate::tree::packed_section::pack_section;
 use rayon::prelude::*;
 use spinney_sdk::data::{Branch, Exit, Forest, Leaf, Link, Parts, Section, Segment};
-use spinney_sdk::glam::Quat;
 use spinney_sdk::surface::{Tube, tubes};
 use std::ops::Range;
 
@@ -170,7 +169,6 @@ fn attachment(segment: &Segment, index: usize, tube: &Tube) -> (Attachment, usiz
 }
 
 fn pack_segment(segment: &Segment, index: usize, tube: &Tube, value: f32) -> PartSegment {
-    let pack = |rotation: Quat| rotation.to_array().map(|part| (part * 127.0).round() as i8);
     let to_half = |radius: f32| half::f16::from_f32(radius).min(half::f16::MAX);
     let (attachment, rows_back) = attachment(segment, index, tube);
     let details = u32::from((value * 255.0) as u8)
@@ -183,7 +181,7 @@ fn pack_segment(segment: &Segment, index: usize, tube: &Tube, value: f32) -> Par
         radii: tube.limb.radii.map(to_half),
         end: segment.end,
         distance: tube.distance,
-        rotations: tube.limb.rotations.map(pack),
+        rotations: tube.limb.rotations.map(pack_rough_rotation),
         section: pack_section(&tube.section),
         details,
     }

@@ -140,24 +140,10 @@ fn roll_at_joint(part: PlacedPart, row: u32) -> vec4f {
 fn forked(parent: Tube, branch: Tube) -> JoinedTube {
     let t = nearest_share(parent, tube_start(branch));
     let ring = tube_ring(parent, t);
-    var radius = ring.radius;
-    if parent.section != 0u {
-        let heading = tube_chord(branch);
-        let angle = atan2(dot(heading, cross(ring.tangent, ring.side)), dot(heading, ring.side) + 1e-12);
-        // The least radius under the collar.
-        let section = unpack_section(parent.section);
-        let reach = COLLAR_WIDENING * tube_radii(branch).x;
-        let aside = min(reach / max(ring.radius, 1e-12), PI / max(section.lobes, 1.0));
-        let above = min(t + reach / tube_length(parent), 1.0);
-        radius = 1e30;
-        for (var side = -1.0; side <= 1.0; side += 1.0) {
-            radius = min(radius, lobed_radius(section, tube_radii(parent), above, angle + side * aside));
-        }
-    }
-
+    let rotation = normalize(mix(parent.segment.start_rotation, parent.segment.end_rotation, t));
     var joined: JoinedTube;
-    if distance(tube_start(branch), ring.center) < radius + tube_radii(branch).x {
-        joined.tube.carrier = Carrier(ring.center, radius, ring.tangent);
+    if distance(tube_start(branch), ring.center) < ring.radius + tube_radii(branch).x {
+        joined.tube.carrier = Carrier(ring.center, ring.radius, turned_to(rotation, ring.tangent), lobes_at(parent.section, t));
         joined.carrier_start = tube_start(parent);
         joined.carrier_end = parent.segment.end_and_radius.xyz;
         joined.fork_share = t;

@@ -69,11 +69,17 @@ record!(SegmentRecord {
     limit: f32,
     sky_reuse_random: [u8; 4],
     // `TubeAttributes` in `tube.wgsl`.
-    carrier: Vec4,
-    carrier_axis_and_bow: [i8; 4],
-    bark_start: u16,
+    carrier: CarrierRecord,
+    section: u32,
+    bow: u16,
     has_end_cap: u16,
+    bark_start: f32,
     bark_size: f32,
+});
+
+record!(CarrierRecord {
+    offset_and_radius: [half::f16; 4],
+    rotation: [i8; 4],
     section: u32,
 });
 

@@ -6,12 +6,12 @@ use spinney_sdk::data::Elements;
 use wgpu::{VertexAttribute, VertexFormat, vertex_attr_array};
 
 const VERTEX: &[VertexAttribute] = &vertex_attr_array![0 => Float32x4];
-const SEGMENT: &[VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x3, 6 => Unorm8x4, 8 => Float32x4, 9 => Uint32x4];
+const SEGMENT: &[VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x3, 6 => Unorm8x4, 8 => Uint32x4, 9 => Uint32x4];
 const LEAF: &[VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Snorm16x4, 3 => Snorm8x4, 4 => Unorm16x4, 5 => Uint8x4];
 const TREE: &[VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4];
 const CELL: &[VertexAttribute] = &vertex_attr_array![1 => Float32x4];
 
-const INSTANCED_SEGMENT: &[VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x3, 6 => Unorm8x4, 7 => Uint32x4, 8 => Float32x4, 9 => Uint32x4];
+const INSTANCED_SEGMENT: &[VertexAttribute] = &vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Snorm16x4, 4 => Snorm16x4, 5 => Float32x3, 6 => Unorm8x4, 7 => Uint32x4, 8 => Uint32x4, 9 => Uint32x4];
 const INSTANCED_SEGMENT_BYTES: usize = 112;
 const INSTANCED_LEAF: &[VertexAttribute] = &[
     attribute(1, VertexFormat::Float32x4, 0),

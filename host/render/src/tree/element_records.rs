@@ -1,10 +1,11 @@
 //! Packs a plant's segments and leaves into the records that the shaders read.
 
-use crate::shading::records::{LeafRecord, SegmentRecord};
+use crate::shading::records::{CarrierRecord, LeafRecord, SegmentRecord};
 use crate::tree::extent::{Extent, leaf_center};
 use crate::tree::materials::Material;
 use crate::tree::occlusion::Occlusion;
 use crate::tree::packed_section::pack_section;
+use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::data::{Plant, Section};
 use spinney_sdk::glam::{Quat, Vec3, Vec4};
 use spinney_sdk::surface::{Tube, tubes};
@@ -87,9 +88,6 @@ impl<'a> RecordPacker<'a> {
             reuse,
             random(index),
         );
-        let carrier = tube.carrier.as_ref();
-        let carrier_axis = carrier.map_or(Vec3::Y, |carrier| carrier.axis);
-        let bark_start = (tube.distance / tube.bark_size).rem_euclid(1.0);
         SegmentRecord {
             ends: [start.extend(start_radius), end.extend(end_radius)],
             rotations: limb.rotations.map(pack_rotation),
@@ -98,14 +96,12 @@ impl<'a> RecordPacker<'a> {
             sky_reuse_random: (sky_reuse_random * 255.0)
                 .to_array()
                 .map(|value| value as u8),
-            carrier: carrier.map_or(Vec4::ZERO, |carrier| carrier.center.extend(carrier.radius)),
-            carrier_axis_and_bow: (carrier_axis.extend(tube.bow) * 127.0)
-                .to_array()
-                .map(|value| value.round() as i8),
-            bark_start: (bark_start * 65535.0) as u16,
-            has_end_cap: tube.caps[1].into(),
-            bark_size: tube.bark_size,
+            carrier: pack_carrier(tube),
             section: pack_section(&tube.section),
+            bow: (tube.bow * 65535.0) as u16,
+            has_end_cap: tube.caps[1].into(),
+            bark_start: (tube.distance / tube.bark_size).fract(),
+            bark_size: tube.bark_size,
         }
     }
 
@@ -155,4 +151,24 @@ pub fn pack_rotation(rotation: Quat) -> [i16; 4] {
     rotation
         .to_array()
         .map(|part| (part * f32::from(i16::MAX)) as i16)
+}
+
+/// The same in half the room, to about a degree.
+#[inline]
+pub fn pack_rough_rotation(rotation: Quat) -> [i8; 4] {
+    rotation.to_array().map(|part| (part * 127.0).round() as i8)
+}
+
+#[inline]
+fn pack_carrier(tube: &Tube) -> CarrierRecord {
+    let Some(carrier) = &tube.carrier else {
+        return CarrierRecord::zeroed();
+    };
+    let offset = carrier.center - tube.limb.points[0];
+    let offset_and_radius = offset.extend(carrier.radius).to_array();
+    CarrierRecord {
+        offset_and_radius: offset_and_radius.map(half::f16::from_f32),
+        rotation: pack_rough_rotation(carrier.rotation),
+        section: pack_section(&carrier.section),
+    }
 }

@@ -84,11 +84,28 @@ impl Section {
         if self.lobes == 0 {
             return mean;
         }
-        let left = self.flare_left(t);
-        let [start_depth, end_depth] = self.lobe_depths;
-        let depth = end_depth + (start_depth - end_depth) * left;
         let phase = self.lobes as f32 * (angle + self.lobe_shift(angle));
-        mean * (1.0 + depth * phase.cos())
+        mean * (1.0 + self.lobe_depth(t) * phase.cos())
+    }
+
+    #[inline]
+    fn lobe_depth(&self, t: f32) -> f32 {
+        let [start_depth, end_depth] = self.lobe_depths;
+        end_depth + (start_depth - end_depth) * self.flare_left(t)
+    }
+
+    /// The section without a flare whose lobes are everywhere as this one's are at `t`.
+    #[inline]
+    pub(crate) fn lobes_at(&self, t: f32) -> Self {
+        if self.lobes == 0 {
+            return Self::default();
+        }
+        Self {
+            lobes: self.lobes,
+            lobe_depths: [self.lobe_depth(t); 2],
+            unevenness: self.unevenness,
+            ..Self::default()
+        }
     }
 
     /// The directions in which the lobes point, on a stem that grows straight up from its root.

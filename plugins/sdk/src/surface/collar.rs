@@ -5,10 +5,11 @@
 //! only on how far a point is from that bark. So a collar can run on over several short segments.
 //! `shaders/collar.wgsl` mirrors this file.
 
-use glam::Vec3;
+use crate::data::Section;
+use glam::{Quat, Vec3};
 
 /// How many times wider a branch is where it meets its carrier.
-pub(super) const MAX_WIDENING: f32 = 1.7;
+const MAX_WIDENING: f32 = 1.7;
 /// It grows no wider than this share of its carrier.
 const MAX_SHARE_OF_CARRIER: f32 = 0.95;
 /// How far a collar stands out of its carrier, in radii of the branch.
@@ -18,17 +19,21 @@ const COLLAR_HEIGHT: f32 = 1.5;
 const CARRIER_REACH: f32 = 3.0;
 /// The least squared sine of a branch's angle that is reckoned with.
 const MIN_SQUARED_SINE: f32 = 0.04;
+/// The step along a tube and around it with which the slopes of its section are found.
+pub(super) const SLOPE_STEP: f32 = 2e-3;
 
-/// The wood that a side branch grows from, as a cylinder around the fork.
+/// The wood that a side branch grows from, as a prism around the fork.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Carrier {
     /// The point of its axis where the branch starts.
     pub center: Vec3,
-    /// The direction of its axis.
-    pub axis: Vec3,
-    /// Its radius on the side of the branch.
+    /// It takes +Y to the axis, and +X to the seam.
+    pub rotation: Quat,
+    /// Its radius without the lobes.
     pub radius: f32,
+    /// Its lobes, which are as deep at both ends. It has no flare.
+    pub section: Section,
 }
 
 /// A point of a branch's bark.
@@ -39,24 +44,49 @@ pub(super) struct BarkPoint {
 }
 
 impl Carrier {
+    #[inline]
+    fn axis(&self) -> Vec3 {
+        self.rotation * Vec3::Y
+    }
+
     /// The part of `vector` that is across the axis.
     #[inline]
     fn across(&self, vector: Vec3) -> Vec3 {
-        vector.reject_from_normalized(self.axis)
+        vector.reject_from_normalized(self.axis())
+    }
+
+    /// The radius with the lobes, `turn` radians further around than `direction`.
+    #[inline]
+    fn radius_toward(&self, direction: Vec3, turn: f32) -> f32 {
+        if self.section.lobes == 0 {
+            return self.radius;
+        }
+        let local = self.rotation.inverse() * direction;
+        let angle = (-local.z).atan2(local.x) + turn;
+        self.section.radius([self.radius; 2], 0.0, angle)
+    }
+
+    /// The normal of the bark that is nearest to `point`, or zero on the axis.
+    fn normal_near(&self, point: Vec3) -> Vec3 {
+        let outward = self.across(point - self.center).normalize_or_zero();
+        let radius = self.radius_toward(outward, 0.0);
+        let slope = (self.radius_toward(outward, SLOPE_STEP) - radius) / (SLOPE_STEP * radius);
+        (outward - self.axis().cross(outward) * slope).normalize_or_zero()
     }
 
     /// How far `point` is outside the bark.
     #[inline]
     pub(super) fn clearance(&self, point: Vec3) -> f32 {
         let offset = point - self.center;
-        let past_reach = offset.dot(self.axis).abs() - CARRIER_REACH * self.radius;
-        self.across(offset).length() - self.radius + past_reach.max(0.0)
+        let past_reach = offset.dot(self.axis()).abs() - CARRIER_REACH * self.radius;
+        self.across(offset).length() - self.radius_toward(offset, 0.0) + past_reach.max(0.0)
     }
 
     /// The radius that a branch of this `radius` has where it meets the bark.
     #[inline]
     fn widened(&self, radius: f32) -> f32 {
-        let widest = (MAX_WIDENING * radius).min(MAX_SHARE_OF_CARRIER * self.radius);
+        let between_lobes = self.radius * (1.0 - self.section.lobe_depths[0]);
+        let widest = (MAX_WIDENING * radius).min(MAX_SHARE_OF_CARRIER * between_lobes);
         widest.max(radius)
     }
 
@@ -83,7 +113,8 @@ impl Carrier {
             let depth = (cylinder_radius.powi(2) - origin.length_squared()) / squared_sine;
             nearest + (nearest * nearest + depth).max(0.0).sqrt()
         };
-        [self.radius, self.radius + COLLAR_HEIGHT * radius].map(leaves_cylinder)
+        let bark = self.radius_toward(origin + step * leaves_cylinder(self.radius), 0.0);
+        [bark, bark + COLLAR_HEIGHT * radius].map(leaves_cylinder)
     }
 
     /// From 1 where `point` is on the bark to 0 where it is past the collar of a branch with this
@@ -107,8 +138,7 @@ impl Carrier {
         let position = plain.position + outward * (widest - radius) * swelling;
 
         let blend = self.nearness(position, radius).powi(2);
-        let carrier_normal = self.across(position - self.center).normalize_or(outward);
-        let normal = plain.normal.lerp(carrier_normal, blend);
+        let normal = plain.normal.lerp(self.normal_near(position), blend);
         BarkPoint {
             position,
             normal: normal.normalize_or(outward),

@@ -1,6 +1,6 @@
 //! Decides how a plant's tubes meet: which carry on their parent's, which get a collar, and which end.
 
-use super::collar::{Carrier, MAX_WIDENING};
+use super::collar::Carrier;
 use super::limb::{Limb, SHARPEST_TURN, TIP_RADIUS, attached_parent, limbs_ending, turned};
 use super::tube::Tube;
 use crate::data::{Section, Segment};
@@ -107,7 +107,7 @@ fn join(parent: &mut Tube, tube: &mut Tube, segment: &Segment, is_attached: bool
     } else {
         nearest_share(&parent.limb, segment.start)
     };
-    let carrier = carrier_at(parent, t, segment);
+    let carrier = carrier_at(parent, t);
     let starts_inside = segment.start.distance(carrier.center) < carrier.radius + segment.radius;
     tube.limb.rotations[0] = turned(tube.limb.rotations[1], heading);
     tube.carrier = starts_inside.then_some(carrier);
@@ -123,27 +123,14 @@ fn nearest_share(limb: &Limb, point: Vec3) -> f32 {
     share.clamp(0.0, 1.0)
 }
 
-/// `tube` at `t`, as the carrier of `branch`.
-fn carrier_at(tube: &Tube, t: f32, branch: &Segment) -> Carrier {
+/// `tube` at `t`, as a carrier.
+fn carrier_at(tube: &Tube, t: f32) -> Carrier {
     let ring = tube.ring(tube.limb.controls(), t);
-    let mut radius = ring.radius;
-    if !tube.section.is_plain() {
-        // The least radius under the collar, so that none of the collar stands free of the bark.
-        let heading = branch.direction();
-        let front = ring.tangent.cross(ring.side);
-        let angle = heading.dot(front).atan2(heading.dot(ring.side));
-        let reach = MAX_WIDENING * branch.radius;
-        let to_valley = PI / tube.section.lobes.max(1) as f32;
-        let aside = (reach / ring.radius).min(to_valley);
-        let above = (t + reach / tube.length()).min(1.0);
-        let radius_at = |angle: f32| tube.section.radius(tube.limb.radii, above, angle);
-        radius = radius_at(angle)
-            .min(radius_at(angle - aside))
-            .min(radius_at(angle + aside));
-    }
+    let [start_rotation, end_rotation] = tube.limb.rotations;
     Carrier {
         center: ring.center,
-        axis: ring.tangent,
-        radius,
+        rotation: turned(start_rotation.lerp(end_rotation, t), ring.tangent),
+        radius: ring.radius,
+        section: tube.section.lobes_at(t),
     }
 }

@@ -1,6 +1,6 @@
 //! The whole shape of one segment's wood. `shaders/tube.wgsl` mirrors this file.
 
-use super::collar::{BarkPoint, Carrier};
+use super::collar::{BarkPoint, Carrier, SLOPE_STEP};
 use super::limb::{Limb, Ring};
 use crate::data::{Frame, Section};
 use glam::{Vec2, Vec3};
@@ -10,8 +10,6 @@ const COLLAR_START: f32 = 1.0 / 6.0;
 const COLLAR_END: f32 = 2.0 / 3.0;
 /// How strongly rings crowd toward a flare. With 1, the first ones would be too far apart.
 const FLARE_CROWDING: f32 = 1.3;
-/// The step along a tube and around it with which the slopes of its section are found.
-const SLOPE_STEP: f32 = 2e-3;
 
 /// A segment's [`Limb`], with its section, its collar, its ends and its bark.
 /// [`tubes`](super::tubes) makes them.
@@ -54,7 +52,7 @@ impl Tube {
         limb.rotations = limb.rotations.map(|rotation| frame.quat() * rotation);
         if let Some(carrier) = &mut self.carrier {
             carrier.center = frame.point(carrier.center);
-            carrier.axis = frame.quat() * carrier.axis;
+            carrier.rotation = frame.quat() * carrier.rotation;
             carrier.radius *= frame.scale;
         }
         self.distance *= frame.scale;
@@ -71,9 +69,7 @@ impl Tube {
         extension.limb.points = [start - rotation * Vec3::Y * length, start];
         extension.limb.radii = [start_radius, self.limb.radii[0]];
         extension.limb.rotations = [rotation; 2];
-        extension.section.flare = 0.0;
-        extension.section.flare_length = 0.0;
-        extension.section.lobe_depths = [self.section.lobe_depths[0]; 2];
+        extension.section = self.section.lobes_at(0.0);
         extension.caps = [true, false];
         extension.distance -= length;
         extension
