@@ -1,10 +1,10 @@
 //! Rotations by angles in degrees.
 //!
-//! A leaf takes four sines, four cosines and two arc tangents. These polynomials have no branches,
-//! are several times as fast as the portable library's functions, and also give the same bits on
-//! every system.
+//! A leaf takes four sines, four cosines and two arc tangents. These polynomials work on four
+//! angles at once, which makes them many times as fast as the portable library's functions. They too
+//! give the same bits on every system.
 
-use spinney_sdk::glam::{Quat, Vec2, Vec3A};
+use spinney_sdk::glam::{Quat, Vec2, Vec3A, Vec4, Vec4Swizzles};
 use std::f32::consts::PI;
 
 /// Adding this to a number under 2^22 and taking it off again rounds the number to an integer.
@@ -37,10 +37,13 @@ const ARC_TANGENT: [f32; 6] = [
     0.052_653_32,
     -0.011_721_2,
 ];
+/// A polynomial for acos(x) / √(1 - x) from 0 to 1, good to a two-hundredth of a degree (Abramowitz
+/// and Stegun, 4.4.45).
+const ARC_COSINE: [f32; 4] = [1.570_728_8, -0.212_114_4, 0.074_261, -0.018_729_3];
 
 /// In pairs, which the processor works on at the same time (Estrin's scheme).
 #[inline]
-fn polynomial([a, b, c, d, e, f]: [f32; 6], x: f32) -> f32 {
+fn polynomial([a, b, c, d, e, f]: [f32; 6], x: Vec4) -> Vec4 {
     let square = x * x;
     (a + b * x) + square * ((c + d * x) + square * (e + f * x))
 }
@@ -52,56 +55,74 @@ pub fn wrapped(degrees: f32) -> f32 {
     degrees - 360.0 * whole_turns
 }
 
-/// The cosine and the sine of half the wrapped angle, which are what a quaternion is made of.
-#[inline]
-fn half_angle(degrees: f32) -> Vec2 {
-    let half = wrapped(degrees) * (PI / 360.0);
-    let square = half * half;
-    Vec2::new(polynomial(COSINE, square), half * polynomial(SINE, square))
+/// The cosines and the sines of the halves of four angles, which are what quaternions are made of.
+#[derive(Clone, Copy)]
+pub struct HalfAngles {
+    pub cosines: Vec4,
+    pub sines: Vec4,
+}
+
+impl HalfAngles {
+    #[inline]
+    pub fn of(degrees: Vec4) -> Self {
+        let turns = degrees * (1.0 / 360.0);
+        let whole_turns = (turns + ROUNDING_BIAS) - ROUNDING_BIAS;
+        let halves = (turns - whole_turns) * PI;
+        let squares = halves * halves;
+        Self {
+            cosines: polynomial(COSINE, squares),
+            sines: halves * polynomial(SINE, squares),
+        }
+    }
+
+    /// The turn about a unit vector by the angle with this index.
+    #[inline]
+    pub fn about(&self, axis: Vec3A, index: usize) -> Quat {
+        Quat::from_vec4((axis * self.sines[index]).extend(self.cosines[index]))
+    }
+
+    /// The horizontal unit vector that a turn about Y by the angle with this index takes +X to.
+    #[inline]
+    pub fn horizontal(&self, index: usize) -> Vec3A {
+        let half = Vec2::new(self.cosines[index], self.sines[index]);
+        let whole = half.rotate(half);
+        Vec3A::new(whole.x, 0.0, -whole.y)
+    }
 }
 
 /// The horizontal unit vector that a turn about Y by this angle takes +X to.
 #[inline]
 pub fn horizontal(degrees: f32) -> Vec3A {
-    let half = half_angle(degrees);
-    let whole = half.rotate(half);
-    Vec3A::new(whole.x, 0.0, -whole.y)
+    HalfAngles::of(Vec4::splat(degrees)).horizontal(0)
 }
 
 /// A turn about a unit vector.
 #[inline]
 pub fn about(axis: Vec3A, degrees: f32) -> Quat {
-    let half = half_angle(degrees);
-    Quat::from_vec4((axis * half.y).extend(half.x))
+    HalfAngles::of(Vec4::splat(degrees)).about(axis, 0)
 }
 
 /// A turn about Y by `azimuth`, and then about the new X by `down_angle`.
 #[inline]
 pub fn turn_and_tilt(azimuth: f32, down_angle: f32) -> Quat {
-    let turn = half_angle(azimuth);
-    let tilt = half_angle(down_angle);
-    Quat::from_xyzw(
-        turn.x * tilt.y,
-        turn.y * tilt.x,
-        -turn.y * tilt.y,
-        turn.x * tilt.x,
-    )
+    let HalfAngles { cosines, sines } = HalfAngles::of(Vec4::new(azimuth, down_angle, 0.0, 0.0));
+    let of_turn = Vec4::new(cosines.x, sines.x, -sines.x, cosines.x);
+    let of_tilt = Vec4::new(sines.y, cosines.y, sines.y, cosines.y);
+    Quat::from_vec4(of_turn * of_tilt)
 }
 
-/// The angle from +X to the point, from -180° to 180°. That of the origin is 0.
+/// The angles from +X to four points, from -180° to 180°. That of the origin is 0.
 #[inline]
-pub fn angle_of(point: Vec2) -> f32 {
-    let Vec2 { x, y } = point.abs();
-    let is_steep = y > x;
-    let shorter = if is_steep { x } else { y };
-    let longer = if is_steep { y } else { x };
+pub fn angles_of(x: Vec4, y: Vec4) -> Vec4 {
+    let shorter = x.abs().min(y.abs());
+    let longer = x.abs().max(y.abs());
     let slope = shorter / (longer + f32::MIN_POSITIVE);
-    let from_axis = (slope * polynomial(ARC_TANGENT, slope * slope)).to_degrees();
+    let from_axis = slope * (180.0 / PI) * polynomial(ARC_TANGENT, slope * slope);
 
     // Mirrors it into the point's octant: at the diagonal, at the Y axis and at the X axis.
-    let in_quadrant = 45.0 - (45.0 - from_axis).copysign(x - y);
-    let in_half = 90.0 - (90.0 - in_quadrant).copysign(point.x);
-    in_half.copysign(point.y)
+    let in_quadrant = 45.0 - (45.0 - from_axis).copysign(x.abs() - y.abs());
+    let in_half = 90.0 - (90.0 - in_quadrant).copysign(x);
+    in_half.copysign(y)
 }
 
 /// The length of a vector's horizontal part.
@@ -110,10 +131,27 @@ pub fn horizontal_length(vector: Vec3A) -> f32 {
     Vec2::new(vector.x, vector.z).length()
 }
 
-/// The angle between a direction and the vertical, from 0° to 180°.
+/// The angles from the vertical, from 0° to 180°, of four unit vectors with these Y coordinates.
+#[inline]
+pub fn declinations(heights: Vec4) -> Vec4 {
+    let [a, b, c, d] = ARC_COSINE.map(f32::to_degrees);
+    let x = heights.abs().min(Vec4::ONE);
+    let from_axis = (1.0 - x).sqrt() * ((a + b * x) + (x * x) * (c + d * x));
+    90.0 - (90.0 - from_axis).copysign(heights)
+}
+
+/// The angle between a unit vector and the vertical.
 #[inline]
 pub fn declination(direction: Vec3A) -> f32 {
-    angle_of(Vec2::new(direction.y, horizontal_length(direction)))
+    declinations(Vec4::splat(direction.y)).x
+}
+
+/// Where a rotation takes +Y, in half the steps of rotating any vector.
+#[inline]
+pub fn y_axis(rotation: Quat) -> Vec3A {
+    let q = Vec4::from(rotation);
+    let products = q.xwyw() * q.ywzw() + q.wywx() * q.zyxx() * Vec4::new(-1.0, 1.0, 1.0, 0.0);
+    Vec3A::from_vec4(products + products) - Vec3A::Y
 }
 
 #[cfg(test)]
@@ -133,6 +171,9 @@ mod tests {
             let turned = turn_and_tilt(degrees, 0.3 * degrees) * point;
             assert!(turned.distance(turn * tilt * point) < 1e-5, "{degrees}");
             assert!((about(Vec3A::Y, degrees) * point).distance(turn * point) < 1e-5);
+            let direction = y_axis(turn * tilt);
+            assert!(direction.distance(turn * tilt * Vec3A::Y) < 1e-5);
+            assert!((declination(direction) - wrapped(0.3 * degrees).abs()).abs() < 0.05);
             assert!(horizontal(degrees).distance(turn * Vec3A::X) < 1e-5);
         }
     }
@@ -141,8 +182,9 @@ mod tests {
     fn the_angle_of_a_point_is_right_to_a_thousandth_of_a_degree() {
         for degrees in samples() {
             let point = 3.0 * Vec2::from_angle(degrees.to_radians());
-            assert!(wrapped(angle_of(point) - degrees).abs() < 1e-3, "{degrees}");
+            let angle = angles_of(Vec4::splat(point.x), Vec4::splat(point.y)).x;
+            assert!(wrapped(angle - degrees).abs() < 1e-3, "{degrees}");
         }
-        assert_eq!(angle_of(Vec2::ZERO), 0.0);
+        assert_eq!(angles_of(Vec4::ZERO, Vec4::ZERO), Vec4::ZERO);
     }
 }

@@ -3,12 +3,12 @@
 //! They do not depend on the stem's length. So a course is laid out once, in segment lengths, and
 //! pruning only has to find a scale for it.
 
-use super::angles::{about, declination, horizontal, horizontal_length};
+use super::angles::{HalfAngles, about, declination, horizontal_length, y_axis};
 use super::chance::{Draw, ErrorDiffusion, StemSeed};
 use super::meter::Meter;
 use super::{GrowthError, MAX_CHILDREN};
 use crate::model::{Level, Model};
-use spinney_sdk::glam::{Quat, Vec3A};
+use spinney_sdk::glam::{Quat, Vec3A, Vec4};
 
 /// The first level whose stems feel `attraction_up`.
 const FIRST_ATTRACTED_LEVEL: usize = 2;
@@ -99,15 +99,15 @@ impl<'a> Steering<'a> {
         } else {
             2.0 * level.curve_back
         };
-        let mut turn = about(Vec3A::X, curve / segment_count + tip.payback);
+        let bend = curve / segment_count + tip.payback;
 
-        if level.curve_variation > 0.0 {
-            let random = tip.axis.seed.draw(Draw::Bend, tip.next_index);
-            let angle = random.x * level.curve_variation / segment_count;
-            turn *= about(horizontal(180.0 * random.y), angle);
-        }
+        // The random turn is about any axis across the stem.
+        let random = tip.axis.seed.draw(Draw::Bend, tip.next_index);
+        let crook = random.x * level.curve_variation.max(0.0) / segment_count;
+        let angles = HalfAngles::of(Vec4::new(bend, crook, 180.0 * random.y, 0.0));
+        let turn = angles.about(Vec3A::X, 0) * angles.about(angles.horizontal(2), 1);
 
-        let rotation = tip.rotation * turn;
+        let rotation = renormalized(tip.rotation) * turn;
         if self.attraction == 0.0 {
             rotation
         } else {
@@ -121,7 +121,7 @@ impl<'a> Steering<'a> {
         /// A segment that is nearer to the vertical has no axis to turn about.
         const MIN_SINE: f32 = 1e-6;
 
-        let direction = rotation * Vec3A::Y;
+        let direction = y_axis(rotation);
         let sine = horizontal_length(direction);
         if sine < MIN_SINE {
             return rotation;
@@ -231,9 +231,9 @@ impl Course {
             self.axes.len() as u32 - 1
         });
         if tip.next_index > 0 {
-            tip.rotation = steering.bent(tip).normalize();
+            tip.rotation = steering.bent(tip);
         }
-        let direction = tip.rotation * Vec3A::Y;
+        let direction = y_axis(tip.rotation);
         tip.position += direction;
         self.steps.push(Step {
             rotation: tip.rotation,
@@ -246,4 +246,11 @@ impl Course {
         tip.next_index += 1;
         direction
     }
+}
+
+/// A quaternion of nearly unit length, brought back to it. One step of Newton's method is enough,
+/// and needs no square root.
+#[inline]
+fn renormalized(rotation: Quat) -> Quat {
+    rotation * (1.5 - 0.5 * rotation.length_squared())
 }

@@ -7,6 +7,7 @@ mod chance;
 mod course;
 mod leaves;
 mod meter;
+mod orientation;
 mod placement;
 mod profile;
 mod pruning;
@@ -20,6 +21,7 @@ use course::Axis;
 use leaves::Foliage;
 use meter::Meter;
 use profile::Profile;
+use pruning::Envelope;
 use spinney_sdk::Seed;
 use spinney_sdk::data::{Plant, Section, WithExtras};
 use spinney_sdk::modify::LimbNames;
@@ -73,11 +75,13 @@ pub fn grow(
     let general = &model.general;
     let seed = StemSeed(seed);
     let size = general.scale + seed.draw(Draw::Size, 0).x * general.scale_variation;
+    let size = size.max(MIN_SIZE * general.scale);
     let estimate = Estimate::of(model);
     let capacity = |rows: f64| rows.min(limit.into()) as usize;
     let mut grower = Grower {
         model,
-        size: size.max(MIN_SIZE * general.scale),
+        size,
+        envelope: Envelope::of(general, size),
         wood: Wood::with_capacity(capacity(estimate.segments)),
         foliage: Foliage::new(model, capacity(estimate.leaves)),
         meter: Meter::new(limit, is_cancelled),
@@ -88,7 +92,7 @@ pub fn grow(
 
     let mut azimuth = 0.0;
     for number in 1..=model.level(0).branches {
-        let trunk = trunk(model, grower.size, seed, number, &mut azimuth);
+        let trunk = trunk(model, size, seed, number, &mut azimuth);
         grower.grow_stem(trunk, &mut levels)?;
     }
 

@@ -1,8 +1,8 @@
 //! Where children and leaves sit on a stem, and which way they point.
 
-use super::angles::{turn_and_tilt, wrapped};
+use super::angles::wrapped;
 use crate::model::Level;
-use spinney_sdk::glam::{Quat, Vec3};
+use spinney_sdk::glam::Vec3;
 
 /// Even places along a segment, as shares of its length.
 pub struct Spacing {
@@ -27,6 +27,13 @@ impl Spacing {
     }
 }
 
+/// Which way a child or a leaf points, relative to its parent's segment. Both are in degrees.
+#[derive(Clone, Copy, Default)]
+pub struct Heading {
+    pub azimuth: f32,
+    pub down_angle: f32,
+}
+
 /// The arrangement of children or leaves around one axis.
 #[derive(Clone, Copy, Default)]
 pub struct Phyllotaxis {
@@ -45,12 +52,12 @@ impl Phyllotaxis {
         }
     }
 
-    /// The rotation of the next one, relative to its parent's segment.
+    /// The heading of the next one.
     ///
     /// `from_tip` is 0 at the parent's tip and 1 where it starts to bear. Of `random`, Y and Z are
     /// used.
     #[inline]
-    pub fn next(&mut self, level: &Level, from_tip: f32, random: Vec3) -> Quat {
+    pub fn next(&mut self, level: &Level, from_tip: f32, random: Vec3) -> Heading {
         let turn = level.rotate + random.y * level.rotate_variation;
         self.azimuth = if level.rotate >= 0.0 {
             wrapped(self.azimuth + turn)
@@ -60,7 +67,10 @@ impl Phyllotaxis {
             180.0 + turn
         };
         self.count += 1;
-        turn_and_tilt(self.azimuth, down_angle(level, from_tip, random.z))
+        Heading {
+            azimuth: self.azimuth,
+            down_angle: down_angle(level, from_tip, random.z),
+        }
     }
 }
 

@@ -9,15 +9,36 @@ use spinney_sdk::glam::Vec3A;
 const MIN_CUT: f32 = 1.0 / 15.0;
 /// A stem is not shortened further once it is under this share of the tree's size.
 const MIN_LENGTH: f32 = 0.001;
+/// The envelope's outline is tabulated in this many straight pieces. Its formula has a power, which
+/// would take a third of a willow's time.
+const PIECES: usize = 256;
 
 /// The space that a tree's branches are pruned to.
-pub struct Envelope<'a> {
-    pub general: &'a General,
+pub struct Envelope {
     /// The tree's size.
-    pub height: f32,
+    height: f32,
+    /// The pieces in a metre of height.
+    density: f32,
+    /// The radius at the ends of the pieces, from the top to the crown's base.
+    radii: [f32; PIECES + 1],
+    prune_ratio: f32,
 }
 
-impl Envelope<'_> {
+impl Envelope {
+    /// That of a tree of this size, if it is pruned.
+    pub fn of(general: &General, height: f32) -> Option<Self> {
+        let radius = |index| {
+            let depth = index as f32 / PIECES as f32;
+            height * general.prune_width * Shape::Envelope.ratio(depth, general)
+        };
+        (general.prune_ratio > 0.0).then(|| Self {
+            height,
+            density: PIECES as f32 / (height * (1.0 - general.base_size as f32)),
+            radii: std::array::from_fn(radius),
+            prune_ratio: general.prune_ratio,
+        })
+    }
+
     /// The length that is left to a stem with this `course`. It may be negative.
     pub fn pruned_length(
         &self,
@@ -39,13 +60,19 @@ impl Envelope<'_> {
                 .max(fitted / 2.0)
                 .min(fitted - MIN_CUT * original);
         }
-        original + (fitted - original) * self.general.prune_ratio
+        original + (fitted - original) * self.prune_ratio
     }
 
+    #[inline]
     fn contains(&self, point: Vec3A) -> bool {
-        let crown_height = self.height * (1.0 - self.general.base_size as f32);
-        let depth = (self.height - point.y) / crown_height;
-        let radius = self.general.prune_width * Shape::Envelope.ratio(depth, self.general);
-        horizontal_length(point) < radius * self.height
+        let depth = (self.height - point.y) * self.density;
+        if !(0.0..PIECES as f32).contains(&depth) {
+            return false;
+        }
+        let piece = depth as u32;
+        let upper = self.radii[piece as usize];
+        let lower = self.radii[piece as usize + 1];
+        let radius = upper + (lower - upper) * (depth - piece as f32);
+        horizontal_length(point) < radius
     }
 }

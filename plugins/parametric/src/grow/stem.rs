@@ -1,5 +1,6 @@
 //! Grows one stem with its clones, and then all that they bear.
 
+use super::angles::turn_and_tilt;
 use super::chance::{Draw, ErrorDiffusion, StemSeed};
 use super::course::{Axis, Course, Steering, Step};
 use super::leaves::Foliage;
@@ -99,6 +100,7 @@ pub struct Grower<'a> {
     pub model: &'a Model,
     /// `scale` with its variation.
     pub size: f32,
+    pub envelope: Option<Envelope>,
     pub wood: Wood,
     pub foliage: Foliage<'a>,
     pub meter: Meter<'a>,
@@ -117,14 +119,10 @@ impl<'a> Grower<'a> {
         if !self.lay_out(&mut stem, state)? {
             return Ok(());
         }
-        let tube = Tube {
-            profile: stem.profile,
-            level: self.model.level(state.depth),
-            subdivisions: self.model.general.subdivisions,
-        };
+        let tube = Tube::new(stem.profile, self.model, state.depth);
         state.totals.stems += 1;
         state.totals.clones += state.course.axes.len() as u32 - 1;
-        state.totals.length += state.course.steps.len() as f64 * f64::from(tube.segment_length());
+        state.totals.length += state.course.steps.len() as f64 * f64::from(tube.segment_length);
 
         let count = self.count_borne(&stem, state.depth);
         let rate = count / f64::from(tube.level.curve_resolution);
@@ -181,11 +179,7 @@ impl<'a> Grower<'a> {
 
         let profile = &mut stem.profile;
         if let Some(origin) = &mut stem.origin {
-            if general.prune_ratio > 0.0 {
-                let envelope = Envelope {
-                    general,
-                    height: self.size,
-                };
+            if let Some(envelope) = &self.envelope {
                 let segment_count = self.model.level(state.depth).curve_resolution;
                 let base = stem.base.position;
                 let pruned =
@@ -230,9 +224,7 @@ impl<'a> Grower<'a> {
                 let segment_count = f64::from(tube.level.curve_resolution);
                 self.model.general.base_size * segment_count - f64::from(step.index)
             }
-            Some(origin) if step.index == 0 => {
-                (origin.parent_radius / tube.segment_length()).into()
-            }
+            Some(origin) if step.index == 0 => (origin.parent_radius / tube.segment_length).into(),
             Some(_) => 0.0,
         };
         share.clamp(0.0, 1.0)
@@ -270,6 +262,7 @@ impl<'a> Grower<'a> {
                 from_tip = (from_tip / (1.0 - base_size)).min(1.0);
             }
 
+            let heading = shoot.phyllotaxis.next(level, from_tip, random);
             let child = Stem {
                 axis: Axis {
                     seed,
@@ -277,7 +270,7 @@ impl<'a> Grower<'a> {
                     source: 0,
                 },
                 base: bearer.pieces.attachment(share, &self.wood),
-                rotation: bearer.step.rotation * shoot.phyllotaxis.next(level, from_tip, random),
+                rotation: bearer.step.rotation * turn_and_tilt(heading.azimuth, heading.down_angle),
                 profile: Profile {
                     length: (parent.length * length_share * shape_ratio).min(MAX_LENGTH),
                     base_radius: 0.0,
@@ -306,9 +299,9 @@ impl<'a> Grower<'a> {
             let random = shoot.seed.draw(Draw::Leaf, shoot.phyllotaxis.count);
             let share = spacing.share(index, random.x / 2.0);
             let from_tip = 1.0 - bearer.tube.place(bearer.step, share);
-            let turn = shoot.phyllotaxis.next(self.foliage.level, from_tip, random);
+            let heading = shoot.phyllotaxis.next(self.foliage.level, from_tip, random);
             let at = bearer.pieces.attachment(share, &self.wood);
-            self.foliage.add(at, bearer.step.rotation * turn);
+            self.foliage.add(at, bearer.step.rotation, heading);
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use super::angles::horizontal;
 use super::course::Step;
 use super::meter::Meter;
 use super::profile::Profile;
-use crate::model::Level;
+use crate::model::{Level, Model};
 use spinney_sdk::data::{Section, Segment};
 use spinney_sdk::glam::{Vec3, Vec3A};
 use spinney_sdk::modify::LimbNames;
@@ -50,19 +50,30 @@ pub struct Pieces {
 pub struct Tube<'a> {
     pub profile: Profile<'a>,
     pub level: &'a Level,
-    pub subdivisions: u32,
+    pub segment_length: f32,
+    /// The share of the stem that one segment is.
+    segment_share: f32,
+    subdivisions: u32,
 }
 
-impl Tube<'_> {
+impl<'a> Tube<'a> {
     #[inline]
-    pub fn segment_length(&self) -> f32 {
-        self.profile.length / self.level.curve_resolution as f32
+    pub fn new(profile: Profile<'a>, model: &'a Model, depth: usize) -> Self {
+        let level = model.level(depth);
+        let segment_share = (level.curve_resolution as f32).recip();
+        Self {
+            profile,
+            level,
+            segment_length: profile.length * segment_share,
+            segment_share,
+            subdivisions: model.general.subdivisions,
+        }
     }
 
     /// The place along the stem, from 0 to 1, that is this `share` of the way along a segment.
     #[inline]
     pub fn place(&self, step: &Step, share: f32) -> f32 {
-        (step.index as f32 + share) / self.level.curve_resolution as f32
+        ((step.index as f32 + share) * self.segment_share).min(1.0)
     }
 
     #[inline]
@@ -79,7 +90,7 @@ impl Tube<'_> {
 
         // Beads and a round end are measured from the tip, in segment lengths.
         let to_tip = (self.level.curve_resolution - step.index) as f32;
-        let radius = self.profile.tapered_radius(1.0) / self.segment_length();
+        let radius = self.profile.tapered_radius(1.0) / self.segment_length;
         if self.level.has_round_end() {
             // They crowd toward the pole, where the radius changes fastest.
             cuts.extend(shares.map(|share| to_tip - radius * share * share));
@@ -102,7 +113,7 @@ impl Tube<'_> {
             let radius = slope.y / slope.x / TAU;
             offset += step.rotation * (horizontal(360.0 * share) - Vec3A::X) * radius;
         }
-        offset * self.segment_length()
+        offset * self.segment_length
     }
 }
 
@@ -178,7 +189,7 @@ impl Wood {
         if tube.is_last(step) && !ends_round {
             section.end_radius = tube.profile.end_radius(start);
         }
-        let position = base.position + step.direction * tube.segment_length();
+        let position = base.position + step.direction * tube.segment_length;
         let radius = tube.profile.radius(start);
         self.add_row(from, position.into(), radius, section, limb_number)
     }
