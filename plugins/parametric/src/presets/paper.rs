@@ -1,4 +1,7 @@
 //! The four trees in the appendix of Weber and Penn's paper.
+//!
+//! Their wood has the paper's figures. Their leaves are painted twigs with several blades, so they
+//! are larger than the paper's single blades, and `leaf_quality` thins the two densest crowns.
 
 use super::{Preset, PresetLook};
 use crate::model::Shape;
@@ -19,7 +22,7 @@ pub const ASPEN: Preset = Preset {
         ("lobe_depth", 0.07),
         ("attraction_up", 0.5),
         ("leaves", 25.0),
-        ("leaf_size", 0.17),
+        ("leaf_size", 0.25),
         ("leaf_width", 1.0),
         ("leaf_stem_length", 0.0),
     ],
@@ -34,11 +37,11 @@ pub const ASPEN: Preset = Preset {
         ("curve_variation", [20.0, 50.0, 75.0, 0.0]),
     ],
     look: PresetLook {
-        leaf_shape: "leaf",
-        leaf_color: "#5a7a30",
+        leaf_shape: "poplar",
+        leaf_color: "#567630",
         autumn_color: Some("#e0b428"),
         bark_pattern: "birch",
-        bark_color: "#b9bba6",
+        bark_color: "#b4b6a2",
     },
 };
 
@@ -59,7 +62,7 @@ pub const TUPELO: Preset = Preset {
         ("attraction_up", 0.5),
         ("leaves", 6.0),
         ("leaf_size", 0.3),
-        ("leaf_width", 0.5),
+        ("leaf_width", 1.0),
         ("leaf_stem_length", 0.0),
     ],
     levels: &[
@@ -75,7 +78,7 @@ pub const TUPELO: Preset = Preset {
         ("curve_variation", [40.0, 90.0, 150.0, 0.0]),
     ],
     look: PresetLook {
-        leaf_shape: "leaf",
+        leaf_shape: "sprig",
         leaf_color: "#3f6028",
         autumn_color: Some("#b4321c"),
         bark_pattern: "furrowed",
@@ -100,14 +103,16 @@ pub const WILLOW: Preset = Preset {
         ("base_splits", 2.0),
         ("attraction_up", -3.0),
         ("leaves", 15.0),
-        ("leaf_size", 0.12),
-        ("leaf_width", 0.2),
+        ("leaf_size", 0.21),
+        ("leaf_width", 0.36),
         ("leaf_stem_length", 0.0),
         ("prune_ratio", 1.0),
         ("prune_width", 0.4),
         ("prune_width_peak", 0.6),
         ("prune_power_low", 0.001),
         ("prune_power_high", 0.5),
+        ("leaf_quality", 0.25),
+        ("leaf_bend", 0.0),
     ],
     levels: &[
         ("branches", [1.0, 25.0, 10.0, 300.0]),
@@ -126,15 +131,16 @@ pub const WILLOW: Preset = Preset {
         ("split_angle_variation", [0.0, 10.0, 20.0, 0.0]),
     ],
     look: PresetLook {
-        leaf_shape: "leaf",
-        leaf_color: "#6c843a",
+        leaf_shape: "willow",
+        leaf_color: "#688038",
         autumn_color: Some("#c8b444"),
         bark_pattern: "furrowed",
-        bark_color: "#5e5444",
+        bark_color: "#756a4a",
     },
 };
 
-/// California black oak.
+/// California black oak. The paper's size varies by all of its 10 m, so that it can vanish. Its twigs
+/// are helices.
 pub const OAK: Preset = Preset {
     name: "oak",
     shape: Shape::Hemisphere,
@@ -152,9 +158,10 @@ pub const OAK: Preset = Preset {
         ("attraction_up", 0.8),
         ("subdivisions", 3.0),
         ("leaves", 25.0),
-        ("leaf_size", 0.12),
-        ("leaf_width", 0.66),
+        ("leaf_size", 0.18),
+        ("leaf_width", 1.0),
         ("leaf_stem_length", 0.0),
+        ("leaf_quality", 0.16),
     ],
     levels: &[
         ("branches", [1.0, 40.0, 120.0, 0.0]),
@@ -173,7 +180,7 @@ pub const OAK: Preset = Preset {
         ("split_angle_variation", [0.0, 10.0, 10.0, 0.0]),
     ],
     look: PresetLook {
-        leaf_shape: "leaf",
+        leaf_shape: "oak",
         leaf_color: "#445c28",
         autumn_color: Some("#a8702a"),
         bark_pattern: "furrowed",
