@@ -103,7 +103,7 @@ pub const WILLOW: Preset = Preset {
         ("base_splits", 2.0),
         ("attraction_up", -3.0),
         ("leaves", 15.0),
-        ("leaf_size", 0.21),
+        ("leaf_size", 0.18),
         ("leaf_width", 0.36),
         ("leaf_stem_length", 0.0),
         ("prune_ratio", 1.0),
