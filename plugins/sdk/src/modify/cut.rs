@@ -98,7 +98,7 @@ fn is_before_cut(kept_share: f32, place: impl FnOnce() -> f32) -> bool {
 }
 
 /// The section with which the first `share` of `segment` has the same shape on its own.
-fn section_up_to(taper: &Taper, segment: usize, share: f32) -> Section {
+pub(super) fn section_up_to(taper: &Taper, segment: usize, share: f32) -> Section {
     let mut section = taper.section(segment);
     if !section.is_plain() {
         let flare_left = section.flare_left(share).clamp(0.0, 1.0);

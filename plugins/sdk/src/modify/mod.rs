@@ -2,7 +2,7 @@
 //!
 //! - [`Topology`] answers questions about the wood: children, subtrees, orders and distances.
 //! - [`LimbNames`] tells which segments make one limb, and names it.
-//! - [`WithExtras<Plant>`](crate::data::WithExtras) cuts, removes and moves subtrees with their
+//! - [`WithExtras<Plant>`](crate::data::WithExtras) cuts, splits, removes and moves wood with its
 //!   leaves and attributes, and sets radii by the pipe model.
 //! - [`Taper`] gives the radius anywhere along a segment.
 //! - [`RootWood`] tells roots from shoots.
@@ -15,6 +15,7 @@ mod edit;
 mod fixed_wood;
 mod limb_names;
 mod root_wood;
+mod split;
 mod taper;
 mod topology;
 

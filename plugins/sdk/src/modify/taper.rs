@@ -49,11 +49,7 @@ impl Taper {
         let start = self.segments[segment].radius;
         let end = self.end_radii[segment];
         match self.sections.get(segment) {
-            Some(section) if section.flare > 0.0 => {
-                let mut round = *section;
-                round.lobes = 0;
-                round.radius([start, end], share, 0.0)
-            }
+            Some(section) if section.flare > 0.0 => section.mean_radius([start, end], share),
             _ => start + (end - start) * share,
         }
     }

@@ -5,7 +5,7 @@ use crate::data::plant::Leaf;
 use crate::error::Result;
 use crate::parallel::Threads;
 use crate::seed::Seed;
-use glam::{Quat, Vec2, Vec3A};
+use glam::{Quat, Vec2, Vec3, Vec3A};
 use std::ops::Range;
 
 /// A segment from which at most this many tips grow is a twig, and bears leaves.
@@ -153,6 +153,16 @@ impl Foliage<'_> {
             direction: forward + scatter + NUDGE,
             roll,
         }
+    }
+}
+
+impl Leaf {
+    /// The rotation of a leaf that points in `direction`, of any length but 0, and faces roughly up.
+    /// `roll`, from -1 to 1, turns its face away from the sky.
+    #[inline]
+    pub fn rotation_toward(direction: Vec3, roll: f32) -> Quat {
+        let direction = direction.into();
+        Orientation { direction, roll }.rotation().normalize()
     }
 }
 
