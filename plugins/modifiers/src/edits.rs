@@ -1,9 +1,10 @@
 //! The `Edits` node: changes to single limbs, which are found by their names.
 
+use crate::anchor;
 use crate::node::{Modifier, OUTPUTS};
 use spinney_sdk::data::{Frame, Plant, Segment, WithExtras};
 use spinney_sdk::glam::{Quat, Vec3};
-use spinney_sdk::modify::{LimbNames, RootWood};
+use spinney_sdk::modify::LimbNames;
 use spinney_sdk::{Context, Error, Node, Port, Records, Result, parameters, portable};
 use std::collections::BTreeMap;
 
@@ -59,50 +60,67 @@ impl Node for Edits {
 /// Makes the `edits`, and returns the names among them that are no limb's.
 pub fn edit<'a>(plant: &mut WithExtras<Plant>, edits: &'a [Edit]) -> Result<Vec<&'a str>> {
     let names = plant.store_limb_names();
-    let roots = RootWood::of(&plant.extras.segments);
-
     let mut missing = Vec::new();
     let mut removed = Vec::new();
-    let mut changes: BTreeMap<usize, Change> = BTreeMap::new();
+    let mut reshaped = Vec::new();
     for edit in edits {
         check_name(&edit.limb)?;
-        let Some(first) = names.find(&edit.limb) else {
-            missing.push(edit.limb.as_str());
-            continue;
-        };
-        if edit.remove {
-            removed.push(first);
-            continue;
-        }
-
-        let limb = Span::of(first, &names, &roots, plant.segments.len());
-        let change = limb.change(edit, &plant.segments);
-        let mut add = |segment: usize, change: Change| {
-            let total = changes.entry(segment).or_insert(Change::NONE);
-            *total = change.after(total);
-        };
-        if limb.base == first {
-            add(first, change);
-        } else {
-            // A stem turns above its roots, which only grow with its thickness.
-            let foot = plant.segments[limb.base].start;
-            add(first, Change::scaling(foot, edit.thickness));
-            let undo = Change::scaling(foot, edit.thickness.recip());
-            add(limb.base, undo.after(&change));
+        match names.find(&edit.limb) {
+            None => missing.push(edit.limb.as_str()),
+            Some(first) if edit.remove => removed.push(first),
+            Some(first) => reshaped.push((first, edit)),
         }
     }
 
-    if !changes.is_empty() {
-        apply(plant, &changes);
+    if !reshaped.is_empty() {
+        reshape(plant, &names, &reshaped);
     }
     if !removed.is_empty() {
         let mut shares = vec![1.0; plant.segments.len()];
         for first in removed {
             shares[first] = 0.0;
         }
-        plant.cut(|index, _| shares[index]);
+        plant.cut(|row, _| shares[row]);
     }
     Ok(missing)
+}
+
+/// Makes each of the `edits` to the limb that starts with the segment beside it.
+fn reshape(plant: &mut WithExtras<Plant>, names: &LimbNames, edits: &[(usize, &Edit)]) {
+    let is_anchored = anchor::anchored(plant);
+    let old = plant.segments.clone();
+
+    let mut changes: BTreeMap<usize, Change> = BTreeMap::new();
+    let mut add = |row: usize, frame: Frame, thickness: f32| {
+        let total = changes.entry(row).or_insert(Change::NONE);
+        *total = Change { frame, thickness }.after(total);
+    };
+    for &(first, edit) in edits {
+        let is_in_limb = |row: usize| names.first_segment(row) == first;
+        let tip = (first..old.len())
+            .rfind(|&row| is_in_limb(row))
+            .unwrap_or(first);
+        let turn = turn_of(edit, &old, first, tip);
+        let about = |row: usize| Frame::about(old[row].start, turn, edit.length);
+
+        if names.order(first) > 0 || !is_anchored[first] {
+            add(first, about(first), edit.thickness);
+            continue;
+        }
+        // A stem with roots turns above them.
+        add(first, Frame::IDENTITY, edit.thickness);
+        let holds = |parent: usize| is_anchored[parent] && is_in_limb(parent);
+        for row in first..old.len() {
+            if !is_anchored[row] && old[row].parent_index().is_some_and(holds) {
+                add(row, about(row), 1.0);
+            }
+        }
+    }
+
+    apply(plant, &changes);
+    anchor::spread_roots(plant, |first| {
+        changes.get(&first).map_or(1.0, |change| change.thickness)
+    });
 }
 
 fn check_name(name: &str) -> Result<()> {
@@ -114,45 +132,23 @@ fn check_name(name: &str) -> Result<()> {
         .parameter("edits"))
 }
 
-/// The segments at the two ends of a limb.
-struct Span {
-    /// The first one, or of a stem with roots the first above the ground.
-    base: usize,
-    tip: usize,
-}
+/// How `edit` turns the limb that runs from the segment `first` to the segment `tip`.
+fn turn_of(edit: &Edit, segments: &[Segment], first: usize, tip: usize) -> Quat {
+    let base = &segments[first];
+    let heading = (segments[tip].end - base.start).normalize_or(Vec3::Y);
+    let parent_axis = base
+        .parent_index()
+        .map_or(Vec3::Y, |parent| segments[parent].direction());
 
-impl Span {
-    fn of(first: usize, names: &LimbNames, roots: &RootWood, segment_count: usize) -> Self {
-        let mut members = (first..segment_count).filter(|&row| names.first_segment(row) == first);
-        let base = members.clone().find(|&row| !roots.contains(row));
-        Self {
-            base: base.unwrap_or(first),
-            tip: members.next_back().unwrap_or(first),
-        }
-    }
-
-    /// What `edit` does to this limb.
-    fn change(&self, edit: &Edit, segments: &[Segment]) -> Change {
-        let base = &segments[self.base];
-        let heading = (segments[self.tip].end - base.start).normalize_or(Vec3::Y);
-        let parent_axis = base
-            .parent_index()
-            .map_or(Vec3::Y, |parent| segments[parent].direction());
-
-        // The lift comes second, so that it is toward the sky wherever the limb is turned.
-        let turn = rotation(parent_axis, edit.turn);
-        let level_axis = (turn * heading).cross(Vec3::Y);
-        let lift_axis = if level_axis.length() > UPRIGHT {
-            level_axis.normalize()
-        } else {
-            turn * Vec3::Z
-        };
-        let lift = rotation(lift_axis.normalize(), edit.lift);
-        Change {
-            frame: Frame::about(base.start, lift * turn, edit.length),
-            thickness: edit.thickness,
-        }
-    }
+    // The lift comes second, so that it is toward the sky wherever the limb is turned.
+    let turn = rotation(parent_axis, edit.turn);
+    let level_axis = (turn * heading).cross(Vec3::Y);
+    let lift_axis = if level_axis.length() > UPRIGHT {
+        level_axis.normalize()
+    } else {
+        turn * Vec3::Z
+    };
+    rotation(lift_axis, edit.lift) * turn
 }
 
 fn rotation(axis: Vec3, degrees: f32) -> Quat {
@@ -175,14 +171,6 @@ impl Change {
         thickness: 1.0,
     };
 
-    /// Scales lengths and radii alike.
-    fn scaling(pivot: Vec3, factor: f32) -> Self {
-        Self {
-            frame: Frame::about(pivot, Quat::IDENTITY, factor),
-            thickness: factor,
-        }
-    }
-
     /// `earlier`, and then this.
     fn after(&self, earlier: &Self) -> Self {
         Self {
@@ -193,7 +181,7 @@ impl Change {
 }
 
 /// Makes each change to the subtree of the segment whose index is its key.
-fn apply(plant: &mut WithExtras<Plant>, changes: &BTreeMap<usize, Change>) {
+fn apply(plant: &mut Plant, changes: &BTreeMap<usize, Change>) {
     // Each change with those of its ancestors on top, and for each segment an index into them.
     let mut totals: Vec<Change> = Vec::with_capacity(changes.len());
     let mut totals_of_segments: Vec<Option<u32>> = Vec::with_capacity(plant.segments.len());
@@ -221,7 +209,6 @@ fn apply(plant: &mut WithExtras<Plant>, changes: &BTreeMap<usize, Change>) {
         segments[index].end = change.frame.point(old.end);
         segments[index].radius *= change.thickness;
     }
-    plant.segments = segments.into();
 
     let mut leaves = plant.leaves.to_vec();
     for leaf in &mut leaves {
@@ -235,5 +222,6 @@ fn apply(plant: &mut WithExtras<Plant>, changes: &BTreeMap<usize, Change>) {
             leaf.frame.scale = size;
         }
     }
+    plant.segments = segments.into();
     plant.leaves = leaves.into();
 }

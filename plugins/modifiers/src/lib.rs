@@ -2,11 +2,20 @@
 //!
 //! Each is a struct of settings and a plain function, with a thin node around them.
 
+mod anchor;
+mod bend;
 mod edits;
+mod foliage;
 mod node;
+mod prune;
+mod resize;
 mod roots;
 
-pub use edits::{Edit, edit};
-pub use roots::{RootSettings, add_roots};
+use bend::Bend;
+use edits::Edits;
+use foliage::Foliage;
+use prune::Prune;
+use resize::Resize;
+use roots::Roots;
 
-spinney_sdk::export_plugin!(edits::Edits, roots::Roots);
+spinney_sdk::export_plugin!(Roots, Prune, Bend, Resize, Foliage, Edits);

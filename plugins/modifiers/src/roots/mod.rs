@@ -7,13 +7,9 @@ mod surface;
 
 use crate::node::{Modifier, OUTPUTS};
 use spinney_sdk::data::{Plant, Section, WithExtras};
-use spinney_sdk::modify::{LimbNames, Taper};
+use spinney_sdk::modify::Taper;
 use spinney_sdk::{Context, Error, Node, Port, Result, Seed, parameters};
 use splice::Footing;
-use stems::Stem;
-
-/// The most stems that get surface roots. More would only be a tangle.
-const MAX_ROOTED_STEMS: usize = 32;
 
 parameters! {
     /// The shape of a plant's foot. Lengths are in radii of the trunk above its flare.
@@ -31,7 +27,7 @@ parameters! {
         pub buttress: f32 = 0.25 => range(0, 0.6),
         /// How far a root runs along the ground before it dives, in radii of the trunk. With 0
         /// there are no surface roots.
-        pub spread: f32 = 3 => range(0, 30),
+        pub spread: f32 = 2.5 => range(0, 30),
         /// The factor on the roots' thickness.
         pub thickness: f32 = 1 => range(0.1, 1.5),
         /// How far a root may turn aside at each of its joints.
@@ -65,26 +61,22 @@ impl Node for Roots {
 
 /// Gives roots to each stem that rises from the ground and has none, and returns their number.
 pub fn add_roots(plant: &mut WithExtras<Plant>, settings: &RootSettings, seed: Seed) -> usize {
-    let names = LimbNames::of(&plant.segments, &plant.extras.segments);
-    let stems = stems::find(plant, &names, &Taper::of(plant));
+    let names = plant.store_limb_names();
+    let mut stems = stems::find(plant, &names, &Taper::of(plant));
     if stems.is_empty() {
         return 0;
     }
+    stems::make_root_joints(plant, &mut stems, settings);
 
-    let mut wood = splice::Wood::with_room_for(plant, &names, stems.len());
-    let mut rooted: Vec<&Stem> = Vec::new();
+    let mut wood = splice::Wood::with_room_for(plant, stems.len());
     for (place, stem) in stems.iter().enumerate() {
         let (segments, sections) = wood.old_rows_mut();
         flare::widen(stem, settings, segments, sections);
         let foot = stem.rows[0];
-        let mut footing = Footing::under(&segments[foot], &sections[foot], settings);
-
-        // The stems of a clump share the roots of the thickest.
-        let is_in_clump = rooted.iter().any(|thicker| thicker.touches(stem));
-        if !is_in_clump && rooted.len() < MAX_ROOTED_STEMS {
+        let mut footing = Footing::under(stem, &segments[foot], &sections[foot], settings);
+        if let Some(carrier) = stem.root_carrier {
             let stem_seed = seed.child(stem.number as u64);
-            footing.roots = surface::grow(stem, &footing, settings, stem_seed);
-            rooted.push(stem);
+            footing.roots = surface::grow(stem, &segments[carrier], &footing, settings, stem_seed);
         }
         wood.put_under(place, stem, &footing);
     }

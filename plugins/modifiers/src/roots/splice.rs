@@ -13,6 +13,8 @@ use spinney_sdk::modify::{LimbNames, RootWood};
 
 /// How far a stem goes on below the steepest ground, in radii of its foot.
 const DEPTH_MARGIN: f32 = 0.5;
+/// Below the ground a stem widens further, by this many times the flare that it has above.
+const BURIED_FLARE: f32 = 1.2;
 /// Room for the roots of one stem, so that the columns are seldom copied to grow.
 const USUAL_ROOT_SEGMENTS: usize = 256;
 
@@ -21,31 +23,41 @@ pub struct Footing {
     /// The part of the stem that is below the ground. It is upright, and ends at the old foot.
     pub buried: Segment,
     pub section: Section,
+    /// The radius at the ground.
+    pub foot_radius: f32,
     pub roots: Vec<RootSegment>,
 }
 
 impl Footing {
-    /// The buried part, without roots yet, for a stem that starts with this segment and section.
-    pub fn under(foot: &Segment, foot_section: &Section, settings: &RootSettings) -> Self {
+    /// The buried part, without roots yet, for a `stem` that starts with this segment and section.
+    pub fn under(
+        stem: &Stem,
+        foot: &Segment,
+        foot_section: &Section,
+        settings: &RootSettings,
+    ) -> Self {
+        let bottom_radius = foot.radius + BURIED_FLARE * (foot.radius - stem.radius);
         let mut section = Section::default();
+        section.flare = (1.0 - stem.radius / bottom_radius).clamp(0.0, Section::MAX_FLARE);
         if foot_section.lobes > 0 {
             section.lobes = foot_section.lobes;
             section.unevenness = foot_section.unevenness;
             section.lobe_depths = [foot_section.lobe_depths[0]; 2];
         }
 
-        let widest = foot.radius * (1.0 + section.lobe_depths[0]);
+        let widest = bottom_radius * (1.0 + section.lobe_depths[0]);
         let lowest_ground = -settings.gradient() * (foot.start.xz().length() + widest);
         let bottom = lowest_ground.min(foot.start.y) - DEPTH_MARGIN * foot.radius;
         let buried = Segment {
             start: Vec3::new(foot.start.x, bottom, foot.start.z),
             end: foot.start,
-            radius: foot.radius,
+            radius: bottom_radius,
             parent: -1,
         };
         Self {
             buried,
             section,
+            foot_radius: foot.radius,
             roots: Vec::new(),
         }
     }
@@ -61,8 +73,10 @@ pub struct Wood {
 }
 
 impl Wood {
-    /// The wood of `plant`, after an empty row for each of `stem_count` stems.
-    pub fn with_room_for(plant: &WithExtras<Plant>, names: &LimbNames, stem_count: usize) -> Self {
+    /// The wood of `plant`, after an empty row for each of `stem_count` stems. Its limb numbers
+    /// must have been stored.
+    pub fn with_room_for(plant: &WithExtras<Plant>, stem_count: usize) -> Self {
+        let attributes = &plant.extras.segments;
         let old_count = plant.segments.len();
         let capacity = stem_count + old_count + USUAL_ROOT_SEGMENTS;
 
@@ -75,18 +89,16 @@ impl Wood {
 
         let mut sections = Vec::with_capacity(capacity);
         sections.resize(stem_count, Section::default());
-        sections.extend_from_slice(&Section::column(&plant.extras.segments));
+        sections.extend_from_slice(&Section::column(attributes));
         sections.resize(segments.len(), Section::default());
 
         let mut limb_numbers = Vec::with_capacity(capacity);
         limb_numbers.resize(stem_count, 0);
-        limb_numbers.extend((0..old_count).map(|row| {
-            if names.first_segment(row) == row {
-                names.number(row)
-            } else {
-                LimbNames::CONTINUES
-            }
-        }));
+        let stored: Buffer<i32> = attributes
+            .table()
+            .get(LimbNames::COLUMN)
+            .unwrap_or_default();
+        limb_numbers.extend_from_slice(&stored);
         Self {
             stem_count,
             old_count,
@@ -114,11 +126,14 @@ impl Wood {
         self.segments[foot].parent = place as i32;
         self.limb_numbers[foot] = LimbNames::CONTINUES;
 
+        let Some(carrier) = stem.root_carrier.map(|row| self.stem_count + row) else {
+            return;
+        };
         let first_root = self.segments.len();
         for root in &footing.roots {
             let parent = root.segment.parent_index();
             self.segments.push(Segment {
-                parent: parent.map_or(place, |parent| first_root + parent) as i32,
+                parent: parent.map_or(carrier, |parent| first_root + parent) as i32,
                 ..root.segment
             });
             self.sections.push(Section::default());

@@ -1,5 +1,6 @@
 //! Finds the stems that stand on the ground, and measures them.
 
+use super::RootSettings;
 use spinney_sdk::data::{Plant, Segment, WithExtras};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::modify::{LimbNames, RootWood, Taper};
@@ -12,6 +13,12 @@ const MAX_MEASURED_SHARE: f32 = 0.2;
 const MIN_RADIUS_SHARE: f32 = 0.5;
 /// Two stems are in one clump if their feet are within this many of the thicker one's radii.
 const CLUMP_RADII: f32 = 3.0;
+/// The most stems that get surface roots. More would only be a tangle.
+const MAX_ROOTED_STEMS: usize = 32;
+/// Surface roots leave a stem this many flare heights above its foot.
+const ROOT_JOINT_HEIGHT: f32 = 0.7;
+/// A joint that the stem has within this share of that height serves, and no segment is split.
+const JOINT_TOLERANCE: f32 = 0.2;
 /// Roots are numbered from 1 more than a multiple of this, which is above the limbs' numbers.
 const NUMBER_BLOCK: i32 = 1000;
 
@@ -27,11 +34,13 @@ pub struct Stem {
     pub foot: Vec3,
     /// Its radius above any flare that it has.
     pub radius: f32,
+    /// The segment at whose end its surface roots start, if it gets any.
+    pub root_carrier: Option<usize>,
 }
 
 impl Stem {
     /// Whether the foot of the thinner stem `other` is among this one's roots.
-    pub fn touches(&self, other: &Self) -> bool {
+    fn touches(&self, other: &Self) -> bool {
         self.foot.distance(other.foot) < CLUMP_RADII * self.radius
     }
 
@@ -61,6 +70,7 @@ pub fn find(plant: &WithExtras<Plant>, names: &LimbNames, taper: &Taper) -> Vec<
                 last_limb_number: 0,
                 foot: segment.start,
                 radius: segment.radius,
+                root_carrier: None,
             }),
             Some(parent) if names.order(parent) == 0 => {
                 let Some(stem) = stem_with(&stems, parent).map(|index| &mut stems[index]) else {
@@ -82,6 +92,64 @@ pub fn find(plant: &WithExtras<Plant>, names: &LimbNames, taper: &Taper) -> Vec<
     }
     stems.sort_by(|a, b| b.radius.total_cmp(&a.radius));
     stems
+}
+
+/// Sets the `root_carrier` of each stem that gets surface roots. It splits a long segment for that,
+/// so that the stem can bend above its roots while they stay where they are.
+pub fn make_root_joints(
+    plant: &mut WithExtras<Plant>,
+    stems: &mut [Stem],
+    settings: &RootSettings,
+) {
+    if settings.spread == 0.0 || settings.count == 0 {
+        return;
+    }
+    let mut rooted: Vec<usize> = Vec::new();
+    let mut splits: Vec<(usize, f32)> = Vec::new();
+    for index in 0..stems.len() {
+        // The stems of a clump share the roots of the thickest.
+        let is_in_clump = rooted
+            .iter()
+            .any(|&thicker| stems[thicker].touches(&stems[index]));
+        if is_in_clump || rooted.len() == MAX_ROOTED_STEMS {
+            continue;
+        }
+        rooted.push(index);
+
+        let stem = &mut stems[index];
+        let height = ROOT_JOINT_HEIGHT * settings.flare_height * stem.radius;
+        let (carrier, share) = place_of_joint(&stem.rows, &plant.segments, height);
+        stem.root_carrier = Some(carrier);
+        if share < 1.0 {
+            splits.push((carrier, share));
+        }
+    }
+    splits.sort_by_key(|&(row, _)| row);
+    plant.split(&splits);
+
+    // The first and the last of the rows that an old row has become.
+    let first_row = |row: usize| row + splits.partition_point(|&(split, _)| split < row);
+    let new_rows = |&row: &usize| first_row(row)..first_row(row + 1);
+    for stem in stems {
+        stem.rows = stem.rows.iter().flat_map(new_rows).collect();
+        stem.root_carrier = stem.root_carrier.map(first_row);
+    }
+}
+
+/// The segment among `rows`, and the share of it, that is about `distance` from their start.
+fn place_of_joint(rows: &[usize], segments: &[Segment], distance: f32) -> (usize, f32) {
+    let mut to_go = distance;
+    for &row in rows {
+        let length = segments[row].length();
+        if (to_go - length).abs() <= JOINT_TOLERANCE * distance {
+            return (row, 1.0);
+        }
+        if to_go < length {
+            return (row, to_go / length);
+        }
+        to_go -= length;
+    }
+    (rows[rows.len() - 1], 1.0)
 }
 
 fn rises_from_ground(first: &Segment) -> bool {

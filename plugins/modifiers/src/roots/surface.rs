@@ -9,22 +9,23 @@ use spinney_sdk::modify::LimbNames;
 use spinney_sdk::{Seed, portable};
 
 /// The radius of each of `USUAL_COUNT` roots, as a share of the foot's. More roots are thinner.
-const ROOT_RADIUS: f32 = 0.4;
+const ROOT_RADIUS: f32 = 0.3;
 const USUAL_COUNT: f32 = 5.0;
-/// A root is never thicker than this share of the foot, or it would be taken for the trunk.
-const MAX_ROOT_RADIUS: f32 = 0.7;
+/// A root is never thicker than this share of the trunk half way down its flare. It would be
+/// drawn as an arm of the trunk otherwise.
+const MAX_ROOT_RADIUS: f32 = 0.6;
 /// The largest shares by which one root is thicker or longer than the mean.
 const RADIUS_VARIATION: f32 = 0.2;
 const LENGTH_VARIATION: f32 = 0.35;
 /// A root's first segment ends at this share of the way to its buttress's edge.
-const INSIDE_BUTTRESS: f32 = 0.8;
+const INSIDE_BUTTRESS: f32 = 0.85;
 /// How many segments a root has along the ground.
 const SURFACE_STEPS: u32 = 4;
 /// Each of a root's segments has this share of the radius of the one before.
-const TAPER: f32 = 0.8;
+const TAPER: f32 = 0.88;
 /// The height of a root's axis in its own radii, where it leaves the buttress and where it dives.
-const FIRST_HEIGHT: f32 = 0.1;
-const LAST_HEIGHT: f32 = -0.9;
+const FIRST_HEIGHT: f32 = 0.0;
+const LAST_HEIGHT: f32 = -1.1;
 /// The most that each joint lies higher or lower than that, in the root's radii.
 const HEIGHT_VARIATION: f32 = 0.25;
 /// A side root's radius as a share of its parent's, and the angle in degrees at which it leaves.
@@ -32,7 +33,7 @@ const FORK_RADIUS: f32 = 0.65;
 const FORK_ANGLE: f32 = 42.0;
 /// How steeply the segments of a root's dive go down, in degrees. The last is steeper than any
 /// `slope`, and as long as it must be.
-const DIVE_PITCHES: [f32; 3] = [30.0, 55.0, 75.0];
+const DIVE_PITCHES: [f32; 3] = [40.0, 62.0, 78.0];
 
 /// A segment of a root. Its parent counts among the stem's roots, and is -1 for the stem itself.
 pub struct RootSegment {
@@ -61,20 +62,18 @@ struct Grower<'a> {
     roots: Vec<RootSegment>,
 }
 
-/// The roots of `stem`, which start at the top of its `footing`.
+/// The roots of `stem`, which start at the end of its segment `carrier`.
 pub fn grow(
     stem: &Stem,
+    carrier: &Segment,
     footing: &Footing,
     settings: &RootSettings,
     seed: Seed,
 ) -> Vec<RootSegment> {
-    if settings.spread == 0.0 || settings.count == 0 {
-        return Vec::new();
-    }
     let mut lobes = Section::default();
     settings.set_lobes(&mut lobes);
 
-    let foot_radius = footing.buried.radius;
+    let foot_radius = footing.foot_radius;
     let buttress_edge = foot_radius * (1.0 + footing.section.lobe_depths[0]);
     let crowding = (USUAL_COUNT / settings.count as f32).sqrt().min(1.0);
     let mean_share = ROOT_RADIUS * crowding * settings.thickness;
@@ -90,9 +89,9 @@ pub fn grow(
         let random = root_seed.in_cube();
         let share = mean_share * (1.0 + RADIUS_VARIATION * random.x);
         let mut tip = Tip {
-            position: stem.foot,
+            position: carrier.end,
             heading: direction.xz(),
-            radius: foot_radius * share.min(MAX_ROOT_RADIUS),
+            radius: (foot_radius * share).min(MAX_ROOT_RADIUS * foot_radius.midpoint(stem.radius)),
             parent: -1,
             limb_number: stem.first_root_number().saturating_add(index),
             step_length: mean_step * (1.0 + LENGTH_VARIATION * random.y),

@@ -1,0 +1,104 @@
+//! Where a segment enters or leaves a volume.
+
+use spinney_sdk::data::{Segment, Volume};
+use spinney_sdk::glam::Vec3;
+
+/// A segment is tested at steps of this share of a voxel, so that it passes through no wall.
+const STEP_IN_VOXELS: f32 = 0.7;
+/// How often the step in which it crosses is halved.
+const BISECTIONS: u32 = 6;
+/// A segment with more steps than this is first clipped to the volume's box.
+const MAX_UNCLIPPED_STEPS: f32 = 16.0;
+/// More steps than the longest line through the largest volume needs.
+const MAX_STEPS: f32 = 8192.0;
+
+/// Two shares of a segment's length, on either side of a volume's surface. They are the same if the
+/// search started on the far side.
+#[derive(Clone, Copy)]
+pub struct Crossing {
+    pub before: f32,
+    pub after: f32,
+}
+
+/// A segment's axis.
+pub struct Line {
+    start: Vec3,
+    end: Vec3,
+}
+
+impl Line {
+    #[inline]
+    pub fn of(segment: &Segment) -> Self {
+        Self {
+            start: segment.start,
+            end: segment.end,
+        }
+    }
+
+    /// Where it first is in `volume`, on the way between two shares of its length.
+    #[inline]
+    pub fn entry(&self, volume: &Volume, from: f32, to: f32) -> Option<Crossing> {
+        self.first(volume, from, to, true)
+    }
+
+    /// Where it first is outside `volume`, on the way between two shares of its length.
+    #[inline]
+    pub fn exit(&self, volume: &Volume, from: f32, to: f32) -> Option<Crossing> {
+        self.first(volume, from, to, false)
+    }
+
+    #[inline]
+    fn first(&self, volume: &Volume, from: f32, to: f32, inside: bool) -> Option<Crossing> {
+        let is_found = |share: f32| volume.contains(self.start.lerp(self.end, share)) == inside;
+        let mut crossing = Crossing {
+            before: from,
+            after: from,
+        };
+        if is_found(from) {
+            return Some(crossing);
+        }
+
+        let steps_in_all = self.start.distance(self.end) / (STEP_IN_VOXELS * volume.voxel_size);
+        let [first, last] = if steps_in_all > MAX_UNCLIPPED_STEPS {
+            let [low, high] = self.shares_near(volume)?;
+            let range = from.min(to)..=from.max(to);
+            [from, to].map(|share| share.clamp(low, high).clamp(*range.start(), *range.end()))
+        } else {
+            [from, to]
+        };
+        let step_count = (steps_in_all * (last - first).abs()).min(MAX_STEPS) as u32 + 1;
+
+        crossing.before = first;
+        for step in 1..=step_count {
+            let progress = step as f32 / step_count as f32;
+            crossing.after = first * (1.0 - progress) + last * progress;
+            if is_found(crossing.after) {
+                return Some(narrowed(crossing, is_found));
+            }
+            crossing.before = crossing.after;
+        }
+        None
+    }
+
+    /// The shares between which it is within a voxel of the box of `volume`, if it ever is.
+    fn shares_near(&self, volume: &Volume) -> Option<[f32; 2]> {
+        let chord = self.end - self.start;
+        let to_min = (volume.origin - volume.voxel_size - self.start) / chord;
+        let to_max = (volume.origin + volume.size() + volume.voxel_size - self.start) / chord;
+        let low = to_min.min(to_max).max_element();
+        let high = to_min.max(to_max).min_element();
+        (low <= high).then_some([low, high])
+    }
+}
+
+fn narrowed(mut crossing: Crossing, is_found: impl Fn(f32) -> bool) -> Crossing {
+    for _ in 0..BISECTIONS {
+        let middle = crossing.before.midpoint(crossing.after);
+        if is_found(middle) {
+            crossing.after = middle;
+        } else {
+            crossing.before = middle;
+        }
+    }
+    crossing
+}
