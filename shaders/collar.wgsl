@@ -7,9 +7,10 @@ const COLLAR_WIDENING = 1.7;
 const MAX_SHARE_OF_CARRIER = 0.95;
 const COLLAR_HEIGHT = 1.5;
 const CARRIER_REACH = 3.0;
+const CARRIER_STEP = 0.02;
 const MIN_SQUARED_SINE = 0.04;
 
-// The wood that a side branch grows from, as a prism around the fork. Its radius is 0 if there is no collar.
+// The wood that a side branch grows from, as a straight trunk around the fork. Its radius is 0 if there is no collar.
 struct Carrier {
     center: vec3f,
     radius: f32,
@@ -32,28 +33,34 @@ fn across_carrier(carrier: Carrier, vector: vec3f) -> vec3f {
     return vector - axis * dot(vector, axis);
 }
 
-// The carrier's radius with its lobes, `turn` radians further around than `direction`.
-fn radius_toward(carrier: Carrier, direction: vec3f, turn: f32) -> f32 {
+// The carrier's radius at the bark that is nearest to `point`.
+fn radius_near(carrier: Carrier, point: vec3f) -> f32 {
     if carrier.section == 0u {
         return carrier.radius;
     }
-    let local = rotate(vec4f(-carrier.rotation.xyz, carrier.rotation.w), direction);
-    return carrier.radius * lobe_factor(unpack_section(carrier.section), 1.0, atan2(-local.z, local.x + 1e-12) + turn);
+    let section = unpack_section(carrier.section);
+    let local = rotate(vec4f(-carrier.rotation.xyz, carrier.rotation.w), point - carrier.center);
+    let left = exp(clamp(-local.y / max(section.flare_length * carrier.radius, 1e-12), -30.0, 1.0));
+    let mean = carrier.radius * (1.0 + section.flare * (left - 1.0));
+    return mean * lobe_factor(section, 1.0, atan2(-local.z, local.x + 1e-12));
 }
 
 // The normal of the carrier's bark that is nearest to `point`.
 fn normal_near(carrier: Carrier, point: vec3f) -> vec3f {
     let outward = normalize(across_carrier(carrier, point - carrier.center) + vec3f(1e-9));
-    let radius = radius_toward(carrier, outward, 0.0);
-    let slope = (radius_toward(carrier, outward, SLOPE_STEP) - radius) / (SLOPE_STEP * radius);
-    return normalize(outward - cross(carrier_axis(carrier), outward) * slope);
+    let axis = carrier_axis(carrier);
+    let around = cross(axis, outward);
+    let step = CARRIER_STEP * carrier.radius;
+    let further = vec2f(radius_near(carrier, point + axis * step), radius_near(carrier, point + around * step));
+    let slopes = (further - radius_near(carrier, point)) / step;
+    return normalize(outward - axis * slopes.x - around * slopes.y);
 }
 
 // How far `point` is outside the carrier's bark.
 fn clearance(carrier: Carrier, point: vec3f) -> f32 {
     let offset = point - carrier.center;
     let past_reach = abs(dot(offset, carrier_axis(carrier))) - CARRIER_REACH * carrier.radius;
-    return length(across_carrier(carrier, offset)) - radius_toward(carrier, offset, 0.0) + max(past_reach, 0.0);
+    return length(across_carrier(carrier, offset)) - radius_near(carrier, point) + max(past_reach, 0.0);
 }
 
 // The radius that a branch of this `radius` has where it meets the carrier's bark.
@@ -77,9 +84,10 @@ fn leaves_cylinder(origin: vec3f, step: vec3f, radius: f32) -> f32 {
 
 // How far along `heading` the collar starts and ends, on the side `outward` of a straight branch from `start`.
 fn collar_span(carrier: Carrier, start: vec3f, heading: vec3f, outward: vec3f, radius: f32) -> vec2f {
-    let origin = across_carrier(carrier, start + outward * collar_radius(carrier, radius) - carrier.center);
+    let widest = start + outward * collar_radius(carrier, radius);
+    let origin = across_carrier(carrier, widest - carrier.center);
     let step = across_carrier(carrier, heading);
-    let bark = radius_toward(carrier, origin + step * leaves_cylinder(origin, step, carrier.radius), 0.0);
+    let bark = radius_near(carrier, widest + heading * leaves_cylinder(origin, step, carrier.radius));
     return vec2f(leaves_cylinder(origin, step, bark), leaves_cylinder(origin, step, bark + COLLAR_HEIGHT * radius));
 }
 

@@ -1,8 +1,5 @@
 // A segment's flare and lobes. It mirrors `Section` in the SDK, which says what the fields are.
 
-// The step along a tube and around it with which the slopes of its section are found.
-const SLOPE_STEP = 2e-3;
-
 struct Section {
     flare: f32,
     flare_length: f32,
@@ -21,6 +18,12 @@ fn unpack_section(packed: u32) -> Section {
     section.lobe_depths = vec2f(vec2u(extractBits(packed, 17u, 6u), extractBits(packed, 23u, 6u))) / 100.0;
     section.unevenness = f32(extractBits(packed, 29u, 3u)) / 7.0;
     return section;
+}
+
+// The bits of a packed section that hold this flare.
+fn pack_flare(flare: f32, flare_length: f32) -> u32 {
+    let length_step = clamp(round(48.0 + 6.0 * log2(flare_length)), 1.0, 63.0);
+    return u32(round(flare * 64.0)) | (u32(length_step) << 6u);
 }
 
 // The share of the flare that is left at `t`.

@@ -6,6 +6,7 @@
 const COLLAR_START = 1.0 / 6.0;
 const COLLAR_END = 2.0 / 3.0;
 const FLARE_CROWDING = 1.3;
+const SLOPE_STEP = 2e-3;
 
 // The further attributes of a segment. `unpack_tube` gives them their names.
 struct TubeAttributes {

@@ -1,8 +1,9 @@
 //! The window keeps rules and strokes with their species, and paints on any node that takes strokes.
 
-use crate::panels::{Window, with_scene};
-use eframe::egui::{self, Key, Modifiers, PointerButton, accesskit::Role};
-use egui_kittest::kittest::Queryable;
+use crate::panel_driver::{Window, with_scene};
+use eframe::egui::{self, Key, accesskit::Role};
+
+const ON_THE_GROUND: egui::Pos2 = egui::pos2(300.0, 300.0);
 
 /// A forest as version 1 wrote it, with species by their places.
 const BY_INDEX: &str = r#"Scene(nodes: {
@@ -48,33 +49,6 @@ fn deleting_a_species_leaves_the_others_their_trees_and_renaming_one_keeps_its_o
     assert_eq!(window.saved(&folder), BY_INDEX);
 }
 
-/// Picks from the list that shows `current`.
-fn pick(window: &mut Window, current: &str, choice: &str) {
-    window
-        .harness
-        .get_all_by_role(Role::ComboBox)
-        .find(|list| list.value().as_deref() == Some(current))
-        .expect(current)
-        .click();
-    window.harness.run_steps(3);
-    window.click(choice);
-}
-
-fn click_on_the_ground(window: &mut Window) {
-    let pos = egui::pos2(300.0, 300.0);
-    window.harness.event(egui::Event::PointerMoved(pos));
-    window.harness.run_steps(2);
-    for pressed in [true, false] {
-        window.harness.event(egui::Event::PointerButton {
-            pos,
-            button: PointerButton::Primary,
-            pressed,
-            modifiers: Modifiers::NONE,
-        });
-        window.harness.run_steps(2);
-    }
-}
-
 #[test]
 fn the_brush_paints_each_layer_as_its_node_declares_and_writes_names() {
     let folder = with_scene(
@@ -93,17 +67,17 @@ fn the_brush_paints_each_layer_as_its_node_declares_and_writes_names() {
     window.sees("triangles");
 
     window.click("Place");
-    pick(&mut window, "any species", "oak");
-    click_on_the_ground(&mut window);
+    window.pick("any species", "oak");
+    window.click_at(ON_THE_GROUND);
     let saved = window.saved(&folder);
     assert!(
         saved.contains(r#"Stroke(tool: place, species: "oak", points: ["#),
         "{saved}"
     );
 
-    pick(&mut window, "sites", "dots");
+    window.pick("sites", "dots");
     window.click("Sow large");
-    click_on_the_ground(&mut window);
+    window.click_at(ON_THE_GROUND);
     let saved = window.saved(&folder);
     assert!(saved.contains("Mark(tool: sow_large, points: ["), "{saved}");
     assert!(

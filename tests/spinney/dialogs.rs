@@ -1,6 +1,7 @@
 //! The window's dialogs: where they start, what they list, and what they write.
 
-use crate::panels::{SCENE, Window, with_scene};
+use crate::panel_driver::{Window, with_scene};
+use crate::panels::SCENE;
 use crate::support::{Folder, rows, share};
 use eframe::egui::{Key, accesskit::Role};
 use egui_kittest::kittest::Queryable;

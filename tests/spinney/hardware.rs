@@ -1,8 +1,9 @@
 //! What only a graphics card does, tried on the software driver under `vulkan_shim.c`; and what its limits allow.
 
-use crate::support::{Folder, Outcome, difference, magenta, output, render, shaders, share};
+use crate::support::{
+    Folder, Outcome, coverage, difference, magenta, output, render, shaders, share,
+};
 use eframe::wgpu;
-use image::RgbImage;
 use spinney_harness::Watch;
 use spinney_render::{FrameParams, Gpu, Mode, RenderedFrame, Renderer, Target};
 use spinney_sdk::data::Drawable;
@@ -162,10 +163,6 @@ fn coverage_within(limits: wgpu::Limits, drawable: &Drawable, size: [u32; 2]) ->
     frame
 }
 
-fn covered(mask: &RgbImage) -> f32 {
-    share(mask, |[r, ..]| r > 128)
-}
-
 #[test]
 fn a_cube_of_1024_voxels_a_side_is_shown_within_the_default_limits() {
     let folder = Folder::new();
@@ -191,7 +188,7 @@ fn a_cube_of_1024_voxels_a_side_is_shown_within_the_default_limits() {
     };
     let [coarse, fine] = [64, 1024].map(shown);
     assert!(fine.stats.triangles > 12_000_000 && fine.cost.gpu_seconds.is_none());
-    assert!(covered(&fine.image) > 0.1 && difference(&fine.image, &coarse.image) < 3.0);
+    assert!(coverage(&fine.image) > 0.1 && difference(&fine.image, &coarse.image) < 3.0);
 }
 
 #[test]
@@ -248,5 +245,5 @@ fn a_forest_that_is_too_large_for_the_devices_buffers_is_drawn_by_the_processors
             .abs_diff(on_processor.stats.triangles)
             < 20
     );
-    assert!(covered(&on_gpu.image) > 0.3 && difference(&on_gpu.image, &on_processor.image) < 1.0);
+    assert!(coverage(&on_gpu.image) > 0.3 && difference(&on_gpu.image, &on_processor.image) < 1.0);
 }

@@ -1,6 +1,6 @@
 //! Editing nodes in the window: their unset values, their names and their types.
 
-use crate::panels::{Window, with_scene};
+use crate::panel_driver::{Window, with_scene};
 use crate::support::{Folder, output};
 use eframe::egui::{Key, accesskit::Role};
 use egui_kittest::kittest::Queryable;

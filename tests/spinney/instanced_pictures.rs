@@ -1,6 +1,8 @@
 //! Trees that the GPU expands from their parts, held against the same trees expanded on the processor.
 
-use crate::support::{Folder, checkout, difference, magenta, output, render, shaders, share};
+use crate::support::{
+    Folder, checkout, difference, magenta, output, render, shaders, share, total,
+};
 use image::RgbImage;
 use serde_json::Value;
 use spinney_render::{FrameParams, Gpu, Renderer, Target};
@@ -19,6 +21,12 @@ fn forest(count: u32, grammar: &str, instancer: &str, scheme: &str, settings: &s
         &format!(r#"{instancer}, "view": {scheme}(forest: "forest")"#),
     );
     folder.edit("scene.ron", "}, )", &format!("}}, {settings})"));
+    offer_per_tree(&folder);
+    folder
+}
+
+/// Writes the shaders that `PER_TREE` names.
+pub fn offer_per_tree(folder: &Folder) {
     for name in ["leaf.wgsl", "facing_leaf.wgsl"] {
         let shader = std::fs::read_to_string(checkout("shaders").join(name)).unwrap();
         folder.write(
@@ -26,7 +34,6 @@ fn forest(count: u32, grammar: &str, instancer: &str, scheme: &str, settings: &s
             shader.replace("#instanced\n", ""),
         );
     }
-    folder
 }
 
 fn figure(result: &Value, name: &str) -> u64 {
@@ -34,19 +41,15 @@ fn figure(result: &Value, name: &str) -> u64 {
 }
 
 /// The picture with instancing, and without.
-fn both_ways(folder: &Folder, arguments: &str) -> [RgbImage; 2] {
+pub fn both_ways(folder: &Folder, arguments: &str) -> [RgbImage; 2] {
     let (instanced, few) = render(folder, &format!("scene.ron {arguments}"));
     let (per_tree, many) = render(folder, &format!("scene.ron {arguments} {PER_TREE}"));
     assert!(figure(&few, "draw_calls") < figure(&many, "draw_calls"));
     [instanced, per_tree]
 }
 
-fn total(picture: &RgbImage) -> f32 {
-    picture.iter().map(|&value| f32::from(value)).sum()
-}
-
 /// The difference of two masks, as a share of what they cover.
-fn mismatch([a, b]: &[RgbImage; 2]) -> f32 {
+pub fn mismatch([a, b]: &[RgbImage; 2]) -> f32 {
     difference(a, b) * a.len() as f32 / total(b)
 }
 

@@ -1,6 +1,6 @@
 //! Where the window puts its panes and controls.
 
-use crate::panels::{Window, with_scene};
+use crate::panel_driver::{Window, with_scene};
 use eframe::egui::accesskit::{Role, Toggled};
 use eframe::egui::{Key, Rect};
 use egui_kittest::kittest::{NodeT, Queryable};

@@ -9,11 +9,14 @@ mod brushes;
 #[cfg(target_os = "linux")]
 mod c_modifiers;
 mod chains;
+mod close_ups;
 mod colored_pictures;
 mod commands;
 mod comparisons;
 mod compatibility;
 mod crowns;
+#[cfg(target_os = "linux")]
+mod desktop;
 mod dialogs;
 mod exports;
 mod generators;
@@ -28,10 +31,12 @@ mod landscapes;
 mod layered_pictures;
 mod layers;
 mod layout;
+mod limb_picking;
 mod materials;
 mod meshes;
 mod overwriting;
 mod painting;
+mod panel_driver;
 mod panels;
 mod pictures;
 mod pipeline;

@@ -1,6 +1,7 @@
 //! Work that the window had not saved when it ended.
 
-use crate::panels::{SCENE, Window, with_scene};
+use crate::panel_driver::{Window, with_scene};
+use crate::panels::SCENE;
 use crate::support::Folder;
 use eframe::egui::Key;
 use spinney_engine::files;

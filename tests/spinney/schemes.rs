@@ -1,6 +1,6 @@
 //! The LOD schemes, and the wind, seasons and debug views that they share.
 
-use crate::support::{Folder, difference, magenta, render, share};
+use crate::support::{Folder, coverage, difference, magenta, render, share};
 use image::RgbImage;
 
 fn mean(picture: &RgbImage, mask: &RgbImage) -> [f32; 3] {
@@ -13,10 +13,6 @@ fn mean(picture: &RgbImage, mask: &RgbImage) -> [f32; 3] {
             .sum::<f32>()
             / weights().sum::<f32>()
     })
-}
-
-fn coverage(mask: &RgbImage) -> f32 {
-    mask.iter().map(|&value| f32::from(value)).sum::<f32>() / 255.0 / mask.len() as f32
 }
 
 fn frames(folder: &Folder, arguments: &str, count: usize) -> Vec<RgbImage> {

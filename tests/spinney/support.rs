@@ -292,3 +292,13 @@ pub fn shaders() -> spinney_render::Shaders {
         folders: vec![checkout("shaders")],
     }
 }
+
+/// The sum of all the channels of all the pixels.
+pub fn total(picture: &image::RgbImage) -> f32 {
+    picture.iter().map(|&value| f32::from(value)).sum()
+}
+
+/// The share of a mask that is white.
+pub fn coverage(mask: &image::RgbImage) -> f32 {
+    total(mask) / 255.0 / mask.len() as f32
+}

@@ -1,171 +1,9 @@
 //! A real window, on a display of its own.
 
+use crate::desktop::{BANNER, Desktop, PICTURE, STATUS, has_red};
 use crate::support::{Folder, PATIENCE, checkout, difference, green, magenta, share};
-use image::RgbImage;
-use spinney_harness::Running;
-use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
-
-struct Desktop {
-    window: Running,
-    display: String,
-    folder: Folder,
-    server: Running,
-}
-
-fn window(mut command: Command, display: &str) -> Running {
-    command.env("DISPLAY", display);
-    command.env("WINIT_X11_SCALE_FACTOR", "1");
-    Running {
-        child: command.spawn().unwrap(),
-    }
-}
-
-impl Desktop {
-    fn open(folder: Folder, arguments: &str) -> Self {
-        let spinney = folder.command(arguments);
-        Self::run(folder, spinney)
-    }
-
-    fn run(folder: Folder, spinney: Command) -> Self {
-        let mut command = Command::new("Xvfb");
-        // It picks a free display, and prints its number.
-        command.args(["-displayfd", "1"]).stdout(Stdio::piped());
-        command.args(["-noreset", "-nolisten", "tcp"]);
-        command.args(["-screen", "0", "1280x800x24"]);
-        command.arg("-fbdir").arg(folder.path(""));
-        command.stderr(Stdio::null());
-        let child = command.spawn().expect("Xvfb is needed: run ./dev test");
-        let mut server = Running { child };
-
-        let output = BufReader::new(server.child.stdout.take().unwrap());
-        let number = output.lines().next().unwrap().unwrap();
-        let display = format!(":{number}");
-        Self {
-            window: window(spinney, &display),
-            display,
-            folder,
-            server,
-        }
-    }
-
-    fn reopen(&mut self, arguments: &str) {
-        self.act("key ctrl+q");
-        assert_eq!(
-            self.window.child.wait().unwrap().to_string(),
-            "exit status: 0"
-        );
-        self.window = window(self.folder.command(arguments), &self.display);
-        self.wait("the window", STATUS, |status| {
-            share(status, |[r, ..]| r > 150) > 0.0
-        });
-        self.focus();
-    }
-
-    fn click(&self, x: u32, y: u32) {
-        self.act(&format!("mousemove {x} {y} sleep 0.7 click 1 sleep 1"));
-    }
-
-    /// Saves. Then `file` must hold `text`.
-    fn save(&mut self, file: &str, text: &str) {
-        self.act("key ctrl+s");
-        self.wait("the word that it is saved", STATUS, |status| {
-            share(status, green) > 0.0
-        });
-        assert!(
-            self.folder.read(file).contains(text),
-            "{}",
-            self.folder.read(file)
-        );
-    }
-
-    fn screenshot(&mut self, name: &str) {
-        if std::env::var_os("SPINNEY_REWRITE").is_some() {
-            self.wait("the picture", PICTURE, |_| true);
-            self.look([0, 0, 1280, 800])
-                .save(checkout(&format!("docs/pictures/{name}.png")))
-                .unwrap();
-        }
-    }
-
-    /// A rectangle of the screen, from the file in which Xvfb keeps it: a header, a palette and rows of BGRX.
-    fn look(&self, [x, y, width, height]: [u32; 4]) -> RgbImage {
-        let dump = std::fs::read(self.folder.path("Xvfb_screen0")).unwrap();
-        let field = |index: usize| u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap());
-        let header_bytes = field(0);
-        let row_bytes = field(12);
-        let palette_bytes = 12 * field(19);
-        RgbImage::from_fn(width, height, |dx, dy| {
-            let at = (header_bytes + palette_bytes + (y + dy) * row_bytes + 4 * (x + dx)) as usize;
-            image::Rgb([dump[at + 2], dump[at + 1], dump[at]])
-        })
-    }
-
-    /// Waits until a rectangle passes `test` and stands still.
-    fn wait(&mut self, what: &str, area: [u32; 4], test: impl Fn(&RgbImage) -> bool) -> RgbImage {
-        let start = Instant::now();
-        let mut before = RgbImage::default();
-        loop {
-            assert!(
-                self.window.child.try_wait().unwrap().is_none(),
-                "the window closed before {what}"
-            );
-            let now = self.look(area);
-            let busy = share(&self.look(STATUS), |[r, g, b]| {
-                r > 150 && r > g && g > b + 50
-            }) > 0.0;
-            if test(&now) && now == before && !busy {
-                return now;
-            } else if start.elapsed() > PATIENCE {
-                let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("window.png");
-                self.look([0, 0, 1280, 800]).save(&path).unwrap();
-                panic!("waited in vain for {what}; the screen is in {path:?}");
-            }
-            before = now;
-            std::thread::sleep(Duration::from_millis(400));
-        }
-    }
-
-    fn act(&self, actions: &str) {
-        assert!(
-            Command::new("xdotool")
-                .args(actions.split(' '))
-                .env("DISPLAY", &self.display)
-                .status()
-                .unwrap()
-                .success()
-        );
-    }
-
-    /// With no window manager, nothing else gives the window the keyboard.
-    fn focus(&self) {
-        self.act("search --name Spinney windowfocus --sync");
-    }
-}
-
-impl Drop for Desktop {
-    fn drop(&mut self) {
-        // Asked to end, the server removes its socket.
-        let _ = self.window.child.kill();
-        let _ = Command::new("sh")
-            .args(["-c", &format!("kill {}", self.server.child.id())])
-            .status();
-        let _ = self.server.child.wait();
-    }
-}
-
-const PICTURE: [u32; 4] = [0, 56, 960, 360];
-/// Where an error lies over the pictures.
-const BANNER: [u32; 4] = [0, 436, 100, 44];
-/// The end of the menu bar, where amber words say that work is going on.
-const STATUS: [u32; 4] = [900, 0, 380, 22];
-
-fn has_red(picture: &RgbImage) -> bool {
-    share(picture, |[r, g, b]| {
-        r > 180 && g < 130 && b < 120 && r > b + 90 && (g - b).abs() < 25
-    }) > 0.0
-}
 
 #[test]
 fn a_save_updates_the_window_and_a_broken_one_keeps_the_last_good_picture() {
@@ -437,5 +275,57 @@ fn a_designer_swaps_a_generator_mends_a_rule_paints_undoes_saves_and_reopens() {
             .as_u64()
             .unwrap()
             > 25
+    );
+}
+
+/// The walk that docs/first-tree.md starts with, whose screenshot it takes.
+#[test]
+fn a_designer_chooses_a_preset_drags_three_sliders_removes_a_limb_and_exports() {
+    let amber = |[r, g, b]: [i32; 3]| r > 170 && g > 120 && r > g + 25 && g > b + 60;
+    let segments = |desktop: &Desktop, node: &str| {
+        let build = desktop.folder.json("build tree.ron");
+        build["nodes"][node]["stats"]["segments"].as_u64().unwrap()
+    };
+    let mut desktop = Desktop::open(Folder::new(), "tree.ron");
+    let mut last = desktop.wait("the aspen", PICTURE, |picture| share(picture, green) > 0.05);
+    desktop.focus();
+
+    desktop.click(1160, 234);
+    desktop.click(1120, 374);
+    last = desktop.wait("the maple", PICTURE, |now| difference(now, &last) > 1.0);
+    for (x, y) in [(1107, 281), (1118, 353), (1133, 425)] {
+        let drag = format!("mousedown 1 sleep 0.5 mousemove {x} {y} sleep 0.5 mouseup 1");
+        desktop.act(&format!("mousemove {} {y} sleep 0.5 {drag}", x + 2));
+        last = desktop.wait("the slider's tree", PICTURE, |now| {
+            difference(now, &last) > 0.1
+        });
+    }
+    desktop.act("mousemove 700 100 key Home sleep 1");
+    let whole = desktop.wait("the whole tree", PICTURE, |_| true);
+
+    desktop.click(420, 340);
+    desktop.click(1075, 71);
+    desktop.wait("the highlight", PICTURE, |picture| {
+        share(picture, amber) > share(&whole, amber) + 0.0005
+    });
+    desktop.screenshot("limb");
+    desktop.act("key Delete sleep 1");
+    desktop.wait("the limb to go", PICTURE, |picture| {
+        share(picture, amber) < share(&whole, amber) + 0.0001 && *picture != whole
+    });
+    desktop.save("tree.ron", "remove: true");
+    let scene = desktop.folder.read("tree.ron");
+    for written in ["preset: maple", "scale: ", "base_size: ", "attraction_up: "] {
+        assert!(scene.contains(written), "{scene}");
+    }
+    assert!(segments(&desktop, "edits") + 20 < segments(&desktop, "tree"));
+
+    desktop.act("key ctrl+e sleep 1");
+    desktop.click(446, 463);
+    let exported = desktop.folder.path("edits.glb");
+    desktop.wait("the export", STATUS, |_| exported.exists());
+    desktop.folder.json("export tree.ron -o same.glb");
+    assert!(
+        std::fs::read(exported).unwrap() == std::fs::read(desktop.folder.path("same.glb")).unwrap()
     );
 }

@@ -4,6 +4,8 @@ use eframe::egui::{self, Color32, RichText};
 
 /// A frame that took longer than this many seconds advances movement and playback by only this much.
 const MAX_FRAME_SECONDS: f32 = 0.25;
+/// A drop-down list that is taller than this many points scrolls. A dozen choices fit.
+const MAX_LIST_HEIGHT: f32 = 300.0;
 
 /// The seconds by which this frame advances anything that moves.
 pub fn frame_seconds(ui: &egui::Ui) -> f32 {
@@ -74,6 +76,7 @@ pub fn choice(ui: &mut egui::Ui, current: Option<&str>, options: &[String]) -> E
     let mut new_value = None;
     let list = egui::ComboBox::from_id_salt("choice")
         .truncate()
+        .height(MAX_LIST_HEIGHT)
         .selected_text(current.unwrap_or("–"));
     let shown = list.show_ui(ui, |ui| {
         for option in options {

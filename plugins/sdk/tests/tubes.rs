@@ -144,6 +144,24 @@ fn every_end_is_closed_with_its_triangles_facing_out() {
 }
 
 #[test]
+fn a_limb_that_loses_sides_as_it_tapers_has_no_cracks() {
+    let mut segments: Vec<Segment> = Vec::new();
+    for index in 0..12 {
+        let start = segments.last().map_or(Vec3::ZERO, |last| last.end);
+        let step = Vec3::Y + 0.3 * Seed(index as u64).direction();
+        segments.push(segment(start, step, 0.3 * 0.7f32.powi(index), index - 1));
+    }
+    let surface = Surface::of_tubes(&tubes(&segments, &[]), 0.004, &Serial).unwrap();
+    let edges: Vec<[Vec3; 2]> = corners(&surface)
+        .flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]].map(|edge| edge.map(|end| end.position)))
+        .collect();
+    for [a, b] in &edges {
+        let is_opposite = |[c, d]: &[Vec3; 2]| a.distance(*d).max(b.distance(*c)) < 1e-4;
+        assert!(edges.iter().any(is_opposite), "{a} {b}");
+    }
+}
+
+#[test]
 fn bark_has_one_scale_on_the_trunk_and_on_its_branches() {
     let mut segments = forked(1.0, Vec3::ONE, 3);
     segments[2].radius = 0.2;

@@ -5,6 +5,7 @@
 const SHARPEST_TURN = -0.3;
 const MAX_SQUARED_GAP = 1e-4;
 const EQUAL_FORK = 0.8;
+const MAX_FLARE = 0.9;
 
 const NO_SEGMENT = 0xffffffffu;
 const NO_ROTATION = vec4f(0.0, 0.0, 0.0, 1.0);
@@ -136,6 +137,18 @@ fn roll_at_joint(part: PlacedPart, row: u32) -> vec4f {
     return compose(vec4f(-unrolled.xyz, unrolled.w), lined_up);
 }
 
+// The packed section of `tube` at `t` as a carrier, whose radius there is `radius`.
+fn carrier_section(tube: Tube, t: f32, radius: f32) -> u32 {
+    let own = unpack_section(tube.section);
+    let lobes = lobes_at(tube.section, t);
+    if own.flare == 0.0 || own.flare_length == 0.0 || radius <= 0.0 {
+        return lobes;
+    }
+    let at_start = tube_radii(tube).x * own.flare / (1.0 - exp(-1.0 / own.flare_length));
+    let flare = min(at_start * exp(-t / own.flare_length) / radius, MAX_FLARE);
+    return lobes | pack_flare(flare, own.flare_length * tube_length(tube) / radius);
+}
+
 // `branch`, with `parent` as its carrier if it starts inside that.
 fn forked(parent: Tube, branch: Tube) -> JoinedTube {
     let t = nearest_share(parent, tube_start(branch));
@@ -143,7 +156,7 @@ fn forked(parent: Tube, branch: Tube) -> JoinedTube {
     let rotation = normalize(mix(parent.segment.start_rotation, parent.segment.end_rotation, t));
     var joined: JoinedTube;
     if distance(tube_start(branch), ring.center) < ring.radius + tube_radii(branch).x {
-        joined.tube.carrier = Carrier(ring.center, ring.radius, turned_to(rotation, ring.tangent), lobes_at(parent.section, t));
+        joined.tube.carrier = Carrier(ring.center, ring.radius, turned_to(rotation, ring.tangent), carrier_section(parent, t, ring.radius));
         joined.carrier_start = tube_start(parent);
         joined.carrier_end = parent.segment.end_and_radius.xyz;
         joined.fork_share = t;

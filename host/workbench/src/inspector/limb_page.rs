@@ -21,12 +21,10 @@ pub fn ui(ui: &mut egui::Ui, session: &mut Session, actions: &mut Vec<Action>) {
     ui.horizontal(|ui| {
         let title = RichText::new(format!("Limb {}", limb.name));
         ui.label(title.strong().color(theme::AMBER));
-        let parent = ui.add_enabled(!limb.is_stem(), egui::Button::new("Parent"));
-        if parent
-            .on_hover_text("Pick the limb that this one grows from")
-            .clicked()
-            && let Some(parent) = limb.parent(session)
-        {
+        let parent = limb.parent();
+        let button = ui.add_enabled(parent.is_some(), egui::Button::new("Parent"));
+        let button = button.on_hover_text("Pick the limb that this one grows from");
+        if let Some(parent) = parent.filter(|_| button.clicked()) {
             limb = parent;
         }
         is_done = ui.button("Done").on_hover_text("Escape").clicked();

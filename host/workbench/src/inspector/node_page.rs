@@ -42,6 +42,7 @@ pub fn ui(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Ve
     if session.node(name).is_none() {
         return;
     }
+    let first_heading = node_type.parameters.iter().find_map(Declaration::heading);
     let groups = node_type
         .parameters
         .chunk_by(|a, b| a.heading() == b.heading());
@@ -57,6 +58,7 @@ pub fn ui(ui: &mut egui::Ui, name: &str, session: &mut Session, actions: &mut Ve
         };
         egui::CollapsingHeader::new(title)
             .id_salt(index)
+            .default_open(Some(heading) == first_heading)
             .show_unindented(ui, |ui| parameters(ui, name, group, session, actions));
     }
 }

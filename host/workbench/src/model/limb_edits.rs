@@ -115,13 +115,12 @@ impl PickedLimb {
     }
 
     /// The limb that this one grows from, unless it is a stem.
-    pub fn parent(&self, session: &Session) -> Option<Self> {
+    pub fn parent(&self) -> Option<Self> {
         let (parent, _) = self.name.rsplit_once('.')?;
-        Some(Self::new(session, &self.plant, parent.to_owned()))
-    }
-
-    pub fn is_stem(&self) -> bool {
-        !self.name.contains('.')
+        Some(Self {
+            name: parent.to_owned(),
+            ..self.clone()
+        })
     }
 
     /// It is `None` if no plugin offers a node type that takes edits.

@@ -68,19 +68,33 @@ impl PlantView {
             if let Some(seen) = self.see(segment) {
                 let gap = distance_to_line(pointer, seen.ends) - seen.width / 2.0;
                 if gap <= PICK_DISTANCE {
-                    candidates.push((index, gap, seen));
+                    candidates.push(Candidate { index, gap, seen });
                 }
             }
         }
         let in_front = candidates
             .iter()
-            .filter(|(_, gap, seen)| *gap <= 0.0 && seen.width >= HIDING_WIDTH)
-            .min_by(|(.., a), (.., b)| a.distance.total_cmp(&b.distance));
-        let nearest = || {
-            let by_gap = candidates.iter();
-            by_gap.min_by(|(_, a, _), (_, b, _)| a.total_cmp(b))
-        };
-        in_front.or_else(nearest).map(|(index, ..)| *index)
+            .filter(|candidate| candidate.gap <= 0.0 && candidate.seen.width >= HIDING_WIDTH)
+            .min_by(|a, b| a.seen.distance.total_cmp(&b.seen.distance));
+        let likeliest = candidates
+            .iter()
+            .max_by(|a, b| a.likelihood().total_cmp(&b.likelihood()));
+        in_front.or(likeliest).map(|candidate| candidate.index)
+    }
+}
+
+/// A segment near a click.
+struct Candidate {
+    index: usize,
+    /// The points between the click and its outline. It is negative inside.
+    gap: f32,
+    seen: SeenSegment,
+}
+
+impl Candidate {
+    /// Twigs are near every click, so a limb a little further away is more likely to be meant.
+    fn likelihood(&self) -> f32 {
+        self.seen.width / (self.gap.max(0.0) + PICK_DISTANCE)
     }
 }
 

@@ -80,12 +80,17 @@ impl Section {
     /// The same with the lobes. `angle` is in radians from the tube's seam.
     #[inline]
     pub fn radius(&self, radii: [f32; 2], t: f32, angle: f32) -> f32 {
-        let mean = self.mean_radius(radii, t);
+        self.mean_radius(radii, t) * self.lobe_factor(t, angle)
+    }
+
+    /// The factor by which the lobes change the radius.
+    #[inline]
+    pub(crate) fn lobe_factor(&self, t: f32, angle: f32) -> f32 {
         if self.lobes == 0 {
-            return mean;
+            return 1.0;
         }
         let phase = self.lobes as f32 * (angle + self.lobe_shift(angle));
-        mean * (1.0 + self.lobe_depth(t) * phase.cos())
+        1.0 + self.lobe_depth(t) * phase.cos()
     }
 
     #[inline]

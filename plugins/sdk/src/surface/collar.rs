@@ -19,10 +19,10 @@ const COLLAR_HEIGHT: f32 = 1.5;
 const CARRIER_REACH: f32 = 3.0;
 /// The least squared sine of a branch's angle that is reckoned with.
 const MIN_SQUARED_SINE: f32 = 0.04;
-/// The step along a tube and around it with which the slopes of its section are found.
-pub(super) const SLOPE_STEP: f32 = 2e-3;
+/// The step with which the slopes of a carrier's bark are found, in its radii.
+const CARRIER_STEP: f32 = 0.02;
 
-/// The wood that a side branch grows from, as a prism around the fork.
+/// The wood that a side branch grows from, as a straight trunk around the fork.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Carrier {
@@ -30,9 +30,10 @@ pub struct Carrier {
     pub center: Vec3,
     /// It takes +Y to the axis, and +X to the seam.
     pub rotation: Quat,
-    /// Its radius without the lobes.
+    /// Its radius at the center, without the lobes.
     pub radius: f32,
-    /// Its lobes, which are as deep at both ends. It has no flare.
+    /// Its lobes, which are as deep everywhere, and its flare. That is a share of `radius`, and its
+    /// length is in radii.
     pub section: Section,
 }
 
@@ -55,23 +56,29 @@ impl Carrier {
         vector.reject_from_normalized(self.axis())
     }
 
-    /// The radius with the lobes, `turn` radians further around than `direction`.
+    /// The radius at the bark that is nearest to `point`.
     #[inline]
-    fn radius_toward(&self, direction: Vec3, turn: f32) -> f32 {
-        if self.section.lobes == 0 {
+    fn radius_near(&self, point: Vec3) -> f32 {
+        let section = &self.section;
+        if section.is_plain() {
             return self.radius;
         }
-        let local = self.rotation.inverse() * direction;
-        let angle = (-local.z).atan2(local.x) + turn;
-        self.section.radius([self.radius; 2], 0.0, angle)
+        let local = self.rotation.inverse() * (point - self.center);
+        // The flare stops growing one of its lengths below the fork.
+        let flare_length = (section.flare_length * self.radius).max(f32::MIN_POSITIVE);
+        let left = (-local.y / flare_length).min(1.0).exp();
+        let mean = self.radius * (1.0 + section.flare * (left - 1.0));
+        mean * section.lobe_factor(0.0, (-local.z).atan2(local.x))
     }
 
     /// The normal of the bark that is nearest to `point`, or zero on the axis.
     fn normal_near(&self, point: Vec3) -> Vec3 {
         let outward = self.across(point - self.center).normalize_or_zero();
-        let radius = self.radius_toward(outward, 0.0);
-        let slope = (self.radius_toward(outward, SLOPE_STEP) - radius) / (SLOPE_STEP * radius);
-        (outward - self.axis().cross(outward) * slope).normalize_or_zero()
+        let step = CARRIER_STEP * self.radius;
+        let radius = self.radius_near(point);
+        let tilt =
+            |toward: Vec3| toward * (self.radius_near(point + toward * step) - radius) / step;
+        (outward - tilt(self.axis()) - tilt(self.axis().cross(outward))).normalize_or_zero()
     }
 
     /// How far `point` is outside the bark.
@@ -79,7 +86,7 @@ impl Carrier {
     pub(super) fn clearance(&self, point: Vec3) -> f32 {
         let offset = point - self.center;
         let past_reach = offset.dot(self.axis()).abs() - CARRIER_REACH * self.radius;
-        self.across(offset).length() - self.radius_toward(offset, 0.0) + past_reach.max(0.0)
+        self.across(offset).length() - self.radius_near(point) + past_reach.max(0.0)
     }
 
     /// The radius that a branch of this `radius` has where it meets the bark.
@@ -105,7 +112,8 @@ impl Carrier {
         outward: Vec3,
         radius: f32,
     ) -> [f32; 2] {
-        let origin = self.across(start + outward * self.widened(radius) - self.center);
+        let widest = start + outward * self.widened(radius);
+        let origin = self.across(widest - self.center);
         let step = self.across(heading);
         let squared_sine = step.length_squared().max(MIN_SQUARED_SINE);
         let nearest = -origin.dot(step) / squared_sine;
@@ -113,7 +121,7 @@ impl Carrier {
             let depth = (cylinder_radius.powi(2) - origin.length_squared()) / squared_sine;
             nearest + (nearest * nearest + depth).max(0.0).sqrt()
         };
-        let bark = self.radius_toward(origin + step * leaves_cylinder(self.radius), 0.0);
+        let bark = self.radius_near(widest + heading * leaves_cylinder(self.radius));
         [bark, bark + COLLAR_HEIGHT * radius].map(leaves_cylinder)
     }
 

@@ -127,10 +127,19 @@ fn nearest_share(limb: &Limb, point: Vec3) -> f32 {
 fn carrier_at(tube: &Tube, t: f32) -> Carrier {
     let ring = tube.ring(tube.limb.controls(), t);
     let [start_rotation, end_rotation] = tube.limb.rotations;
+    let mut section = tube.section.lobes_at(t);
+    let own = &tube.section;
+    if own.flare > 0.0 && own.flare_length > 0.0 && ring.radius > 0.0 {
+        // The flare as it would go on falling past the end.
+        let at_start = tube.limb.radii[0] * own.flare / -(-own.flare_length.recip()).exp_m1();
+        let here = at_start * (-t / own.flare_length).exp();
+        section.flare = (here / ring.radius).min(Section::MAX_FLARE);
+        section.flare_length = own.flare_length * tube.length() / ring.radius;
+    }
     Carrier {
         center: ring.center,
         rotation: turned(start_rotation.lerp(end_rotation, t), ring.tangent),
         radius: ring.radius,
-        section: tube.section.lobes_at(t),
+        section,
     }
 }

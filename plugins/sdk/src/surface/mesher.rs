@@ -1,15 +1,14 @@
 //! Limbs and tubes as triangles.
 
 use super::limb::Limb;
+use super::tessellation::{Tessellation, sides_of_circle};
 use super::tube::Tube;
 use crate::error::{Error, Result};
 use crate::parallel::Threads;
 use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec2, Vec3};
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::TAU;
 
-/// The most quads around a round limb, however small the tolerance.
-const MAX_SIDES: u32 = 32;
 /// The most quads along a limb.
 const MAX_SPANS: u32 = 8;
 /// A limb whose start leans more than this (1 minus the cosine) gets at least two spans. With one,
@@ -38,52 +37,26 @@ pub struct Surface {
     pub triangles: Vec<[u32; 3]>,
 }
 
-/// How many quads a tube has around it and along it.
-#[derive(Clone, Copy)]
-pub(super) struct Tessellation {
-    pub sides: u32,
-    pub spans: u32,
-    /// Whether its start and its end are closed.
-    pub caps: [bool; 2],
-}
-
-impl Tessellation {
-    pub fn ring_vertex_count(&self) -> usize {
-        ((self.sides + 1) * (self.spans + 1)) as usize
-    }
-
-    /// A cap has its corners, and then its middle unless it is one triangle.
-    pub fn cap_vertex_count(&self) -> usize {
-        self.sides as usize + usize::from(self.sides > 3)
-    }
-
-    fn cap_count(&self) -> usize {
-        self.caps.into_iter().map(usize::from).sum()
-    }
-
-    fn vertex_count(&self) -> usize {
-        self.ring_vertex_count() + self.cap_count() * self.cap_vertex_count()
-    }
-
-    fn triangle_count(&self) -> usize {
-        let in_a_cap = if self.sides > 3 { self.sides } else { 1 };
-        (2 * self.sides * self.spans) as usize + self.cap_count() * in_a_cap as usize
-    }
-}
-
 /// A piece of wood that is meshed as rings of vertices.
 pub(super) trait Meshable: Sync {
     /// The fewest quads that keep it within about `tolerance` of its true surface.
     fn tessellation(&self, tolerance: f32) -> Tessellation;
 
-    /// Writes its rings from the start, each with the corners of `circle`, and then its caps.
-    fn write(&self, tolerance: f32, grid: &Tessellation, circle: &[Vec2], vertices: &mut [Vertex]);
+    /// Writes its rings from the start, and then its caps. `circles` holds the [`unit_circle`] of each
+    /// number of sides.
+    fn write(
+        &self,
+        tolerance: f32,
+        grid: &Tessellation,
+        circles: &[Vec<Vec2>],
+        vertices: &mut [Vertex],
+    );
 }
 
 impl Meshable for Limb {
     /// The error of a curve that is cut into straight pieces falls with the square of their number.
     fn tessellation(&self, tolerance: f32) -> Tessellation {
-        let sides = (PI * (self.radii[0] / (2.0 * tolerance)).sqrt()).ceil() as u32;
+        let sides = sides_of_circle(self.radii[0], tolerance);
 
         // How far the tube is from a straight one: its curve bows, and its end rings lean.
         let [start, start_handle, end_handle, end] = self.controls();
@@ -101,13 +74,15 @@ impl Meshable for Limb {
         };
 
         Tessellation {
-            sides: sides.clamp(3, MAX_SIDES),
+            sides,
+            end_sides: sides,
             spans: spans.clamp(min_spans, MAX_SPANS),
             caps: [false; 2],
         }
     }
 
-    fn write(&self, _: f32, grid: &Tessellation, circle: &[Vec2], vertices: &mut [Vertex]) {
+    fn write(&self, _: f32, grid: &Tessellation, circles: &[Vec<Vec2>], vertices: &mut [Vertex]) {
+        let circle = &circles[grid.sides as usize];
         let controls = self.controls();
         let u_per_side = 1.0 / (circle.len() - 1) as f32;
         for (index, vertices) in vertices.chunks_exact_mut(circle.len()).enumerate() {
@@ -182,13 +157,8 @@ impl<'a, T: Meshable> Batch<'a, T> {
     fn write(&self, circles: &[Vec<Vec2>], mut target: Target) {
         for (piece, grid) in self.pieces.iter().zip(&self.tessellations) {
             let own = target.split_off(grid.vertex_count(), grid.triangle_count());
-            let circle = &circles[grid.sides as usize];
-            piece.write(self.tolerance, grid, circle, own.vertices);
-
-            let band_count = (2 * grid.sides * grid.spans) as usize;
-            let (bands, caps) = own.triangles.split_at_mut(band_count);
-            write_bands(own.first_vertex, grid.sides, bands);
-            write_caps(own.first_vertex, grid, caps);
+            piece.write(self.tolerance, grid, circles, own.vertices);
+            grid.write_triangles(own.first_vertex, own.triangles);
         }
     }
 }
@@ -238,7 +208,10 @@ impl Surface {
         };
 
         let grids = batches.iter().flat_map(|batch| &batch.tessellations);
-        let most_sides = grids.map(|grid| grid.sides).max().unwrap_or(0);
+        let most_sides = grids
+            .map(|grid| grid.sides.max(grid.end_sides))
+            .max()
+            .unwrap_or(0);
         let circles: Vec<Vec<Vec2>> = (0..=most_sides).map(unit_circle).collect();
         let mut rest = Target {
             first_vertex: 0,
@@ -260,34 +233,4 @@ impl Surface {
 fn unit_circle(sides: u32) -> Vec<Vec2> {
     let angle = |corner: u32| TAU * (corner % sides.max(1)) as f32 / sides as f32;
     (0..=sides).map(angle).map(Vec2::from_angle).collect()
-}
-
-/// Joins each ring to the next with two triangles a side. The vertices are numbered from `first`.
-fn write_bands(first: u32, sides: u32, triangles: &mut [[u32; 3]]) {
-    for (span, band) in (0..).zip(triangles.chunks_exact_mut(2 * sides as usize)) {
-        for (low, pair) in (first + span * (sides + 1)..).zip(band.chunks_exact_mut(2)) {
-            let high = low + sides + 1;
-            pair.copy_from_slice(&[[low, low + 1, high], [low + 1, high + 1, high]]);
-        }
-    }
-}
-
-/// Closes the ends that `grid` says. The tube's vertices are numbered from `first`.
-fn write_caps(first: u32, grid: &Tessellation, triangles: &mut [[u32; 3]]) {
-    let mut triangles = triangles.iter_mut();
-    let mut corner = first + grid.ring_vertex_count() as u32;
-    for end in (0..2).filter(|&end| grid.caps[end]) {
-        // The last vertex is the middle, or the third corner of a lone triangle.
-        let hub = corner + grid.cap_vertex_count() as u32 - 1;
-        let sides = 0..if grid.sides > 3 { grid.sides } else { 1 };
-        for (side, triangle) in sides.zip(&mut triangles) {
-            let [this, next] = [side, (side + 1) % grid.sides].map(|side| corner + side);
-            *triangle = if end == 0 {
-                [next, this, hub]
-            } else {
-                [this, next, hub]
-            };
-        }
-        corner = hub + 1;
-    }
 }

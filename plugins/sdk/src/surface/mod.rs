@@ -10,6 +10,7 @@ mod joining;
 mod limb;
 mod mesher;
 mod polygon;
+mod tessellation;
 mod tube;
 mod tube_mesh;
 

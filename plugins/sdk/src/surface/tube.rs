@@ -1,6 +1,6 @@
 //! The whole shape of one segment's wood. `shaders/tube.wgsl` mirrors this file.
 
-use super::collar::{BarkPoint, Carrier, SLOPE_STEP};
+use super::collar::{BarkPoint, Carrier};
 use super::limb::{Limb, Ring};
 use crate::data::{Frame, Section};
 use glam::{Vec2, Vec3};
@@ -10,6 +10,8 @@ const COLLAR_START: f32 = 1.0 / 6.0;
 const COLLAR_END: f32 = 2.0 / 3.0;
 /// How strongly rings crowd toward a flare. With 1, the first ones would be too far apart.
 const FLARE_CROWDING: f32 = 1.3;
+/// The step along a tube and around it with which the slopes of its section are found.
+const SLOPE_STEP: f32 = 2e-3;
 
 /// A segment's [`Limb`], with its section, its collar, its ends and its bark.
 /// [`tubes`](super::tubes) makes them.

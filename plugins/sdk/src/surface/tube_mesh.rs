@@ -1,6 +1,7 @@
 //! One tube as triangles.
 
-use super::mesher::{Meshable, Tessellation, Vertex};
+use super::mesher::{Meshable, Vertex};
+use super::tessellation::{Tessellation, sides_of_circle};
 use super::tube::Tube;
 use glam::{Vec2, Vec3};
 use std::f32::consts::TAU;
@@ -18,15 +19,25 @@ const MIN_DEPTH: f32 = 2.0;
 const FINE_DEPTH: f32 = 16.0;
 
 impl Tube {
-    /// The tube without the shapes that are too small to show.
-    pub(super) fn simplified(mut self, tolerance: f32) -> Self {
+    /// The tube without its collar, if that is too small to show.
+    fn simplified(mut self, tolerance: f32) -> Self {
         if self.limb.radii[0] < MIN_DEPTH * tolerance {
             self.carrier = None;
         }
-        if self.limb.radii[0] < tolerance {
-            self.section.lobes = 0;
-        }
         self
+    }
+
+    /// The sides of the ring at one `end`: 0 for the start.
+    fn sides_at(&self, end: usize, tolerance: f32) -> u32 {
+        let radius = self.limb.radii[end];
+        let mut sides = sides_of_circle(radius, tolerance);
+        if radius * self.section.lobe_depths[end] > tolerance {
+            sides = sides.max(SIDES_FOR_A_LOBE * self.section.lobes);
+        }
+        if sides >= MIN_MIRRORED_SIDES {
+            sides = sides.next_multiple_of(2);
+        }
+        sides
     }
 
     /// The ring that is `share` of the way along the mesh.
@@ -35,6 +46,7 @@ impl Tube {
         controls: [Vec3; 4],
         share: f32,
         circle: &[Vec2],
+        is_mirrored: bool,
         vertices: &mut [Vertex],
     ) {
         let sides = circle.len() as u32 - 1;
@@ -52,7 +64,7 @@ impl Tube {
             let point = self.bark_point(&ring, t, angle, turn);
 
             let mut around = side as f32 / sides as f32 - 0.5;
-            if sides >= MIN_MIRRORED_SIDES {
+            if is_mirrored {
                 around = around.abs() - 0.25;
             }
             let u = around * TAU * ring.radius / self.bark_size;
@@ -90,49 +102,53 @@ impl Tube {
 impl Meshable for Tube {
     fn tessellation(&self, tolerance: f32) -> Tessellation {
         let tube = self.simplified(tolerance);
-        let Tessellation {
-            mut sides,
-            mut spans,
-            ..
-        } = tube.limb.tessellation(tolerance);
-
-        let radius = tube.limb.radii[0];
         let [start_depth, end_depth] = tube.section.lobe_depths;
-        if radius * start_depth.max(end_depth) > tolerance {
-            sides = sides.max(SIDES_FOR_A_LOBE * tube.section.lobes);
-        }
-        if sides >= MIN_MIRRORED_SIDES {
-            sides = sides.next_multiple_of(2);
-        }
-
+        let radius = tube.limb.radii[0];
         let depth = match tube.carrier {
             Some(_) => radius,
             None => radius * tube.section.flare.max((start_depth - end_depth).abs()),
         };
-        if depth >= FINE_DEPTH * tolerance {
-            spans = FINE_SPANS;
+        let spans = if depth >= FINE_DEPTH * tolerance {
+            FINE_SPANS
         } else if depth >= MIN_DEPTH * tolerance {
-            spans = COARSE_SPANS;
-        }
+            COARSE_SPANS
+        } else {
+            tube.limb.tessellation(tolerance).spans
+        };
         Tessellation {
-            sides,
+            sides: tube.sides_at(0, tolerance),
+            end_sides: tube.sides_at(1, tolerance),
             spans,
             caps: tube.caps,
         }
     }
 
-    fn write(&self, tolerance: f32, grid: &Tessellation, circle: &[Vec2], vertices: &mut [Vertex]) {
+    fn write(
+        &self,
+        tolerance: f32,
+        grid: &Tessellation,
+        circles: &[Vec<Vec2>],
+        vertices: &mut [Vertex],
+    ) {
         let tube = self.simplified(tolerance);
         let controls = tube.limb.controls();
-        let (rings, caps) = vertices.split_at_mut(grid.ring_vertex_count());
-        for (index, ring) in rings.chunks_exact_mut(circle.len()).enumerate() {
-            tube.write_ring(controls, index as f32 / grid.spans as f32, circle, ring);
-        }
+        let is_mirrored = grid.sides >= MIN_MIRRORED_SIDES;
+        let (rings, mut caps) = vertices.split_at_mut(grid.ring_vertex_count());
+        let (body, last_ring) = rings.split_at_mut(grid.body_vertex_count());
 
-        let capped_ends = (0..2).filter(|&end| grid.caps[end]);
-        for (end, cap) in capped_ends.zip(caps.chunks_exact_mut(grid.cap_vertex_count())) {
-            let first = end * (rings.len() - circle.len());
-            tube.write_cap(end, &rings[first..][..grid.sides as usize], cap);
+        let circle = &circles[grid.sides as usize];
+        for (index, ring) in body.chunks_exact_mut(circle.len()).enumerate() {
+            let share = index as f32 / grid.spans as f32;
+            tube.write_ring(controls, share, circle, is_mirrored, ring);
+        }
+        let end_circle = &circles[grid.end_sides as usize];
+        tube.write_ring(controls, 1.0, end_circle, is_mirrored, last_ring);
+
+        for cap in grid.caps() {
+            let rim = &[&*body, &*last_ring][cap.end][..cap.sides as usize];
+            let (own, rest) = caps.split_at_mut(cap.vertex_count());
+            tube.write_cap(cap.end, rim, own);
+            caps = rest;
         }
     }
 }
