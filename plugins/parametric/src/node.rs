@@ -21,6 +21,8 @@ parameters! {
         /// A built-in species; without it or a `file`, the aspen. The other parameters override its
         /// values.
         preset: Option<String> => choices(&preset_names()),
+        /// The tree's age: from 0 for a seedling, by way of a sapling, to 1 for the grown tree.
+        growth: f64 = 1 => range(0, 1),
     }
 }
 
@@ -91,6 +93,7 @@ pub struct WeberPenn {
     species: Species,
     /// The species' model with the scene's overrides.
     model: Model,
+    growth: f32,
     /// The name and the value of each of its figures under `values`.
     values_in_use: Vec<(String, f64)>,
     look: Look,
@@ -105,16 +108,17 @@ impl Setup for WeberPenn {
             ..declaration.group("Look")
         };
         let mut declarations = Source::declarations();
-        declarations.extend(FIELDS.iter().map(|field| field.declaration.clone()));
+        declarations.extend(Model::declarations().cloned());
         declarations.extend(Appearance::declarations().into_iter().map(as_override));
         declarations.extend(Limits::declarations());
         declarations
     }
 
     fn prepare(parameters: &Table, cx: &Context) -> Result<Self> {
-        let species = Species::read(&Source::read(parameters)?, cx)?;
+        let source = Source::read(parameters)?;
+        let species = Species::read(&source, cx)?;
         let mut model = species.model();
-        let mut values_in_use = Vec::new();
+        let mut values_in_use = vec![("values.growth".to_owned(), source.growth)];
         for field in FIELDS.iter() {
             if let Some(value) = field.read(parameters)? {
                 field.set(&mut model, value);
@@ -141,6 +145,7 @@ impl Setup for WeberPenn {
         Ok(Self {
             species,
             model,
+            growth: source.growth as f32,
             values_in_use,
             look: appearance.look(cx)?,
             material,
@@ -180,6 +185,7 @@ impl Node for WeberPenn {
         report_levels(&tree, cx);
 
         let mut plant = tree.plant;
+        plant.make_young(self.growth);
         plant.look = self.look.clone();
         *plant.extras.material_mut(0) = self.material.clone();
         cx.output(0, &plant);

@@ -10,6 +10,8 @@ use spinney_engine::scene::Setting;
 /// How long growth and the wind play.
 const GROWTH_SECONDS: f32 = 8.0;
 const WIND_SECONDS: f32 = 60.0;
+/// Growth plays the first of these whose value a node reports.
+const AGE_PARAMETERS: [&str; 2] = ["generations", "growth"];
 /// The width that the play button and the list of tracks need beside the slider.
 const CONTROLS_WIDTH: f32 = 190.0;
 
@@ -37,18 +39,24 @@ struct AvailableTrack {
     seconds: f32,
 }
 
-/// A node that has generations.
+/// A node that has an age.
 struct GrowingNode {
     name: String,
-    /// How many it has when fully grown.
-    generations: f64,
+    /// One of the [`AGE_PARAMETERS`].
+    parameter: &'static str,
+    /// That parameter's value in the scene as it is.
+    final_age: f64,
 }
 
 impl GrowingNode {
     fn of(report: &NodeReport) -> Option<Self> {
-        Some(Self {
-            name: report.name.clone(),
-            generations: report.stats.get("values")?.get("generations")?.as_f64()?,
+        let values = report.stats.get("values")?;
+        AGE_PARAMETERS.into_iter().find_map(|parameter| {
+            Some(Self {
+                name: report.name.clone(),
+                parameter,
+                final_age: values.get(parameter)?.as_f64()?,
+            })
         })
     }
 }
@@ -143,7 +151,7 @@ impl Timeline {
         tracks
     }
 
-    /// The number of generations that each growing node has reached. It is empty unless growth is shown.
+    /// The age that each growing node has reached. It is empty unless growth is shown.
     fn growth_settings(&self, session: &Session) -> Vec<Setting> {
         let mut settings = Vec::new();
         if self.track == Track::Growth
@@ -152,7 +160,8 @@ impl Timeline {
             let fraction = f64::from(time / GROWTH_SECONDS);
             for node in &self.growing_nodes {
                 let name = session.current_name(&node.name);
-                let text = format!("{name}.generations={:.3}", node.generations * fraction);
+                let age = node.final_age * fraction;
+                let text = format!("{name}.{}={age:.3}", node.parameter);
                 settings.extend(text.parse::<Setting>().ok());
             }
         }

@@ -8,7 +8,7 @@ pub use field::{FIELDS, Field};
 pub use shape::Shape;
 
 use field::fields;
-use spinney_sdk::{Error, Result};
+use spinney_sdk::{Declaration, Error, Result};
 
 /// The levels that have parameters of their own. Deeper ones reuse the last.
 pub const LEVEL_COUNT: usize = 4;
@@ -149,6 +149,11 @@ impl Default for Model {
 }
 
 impl Model {
+    /// The name, the range and the help of each parameter.
+    pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
+        FIELDS.iter().map(|field| &field.declaration)
+    }
+
     /// Sets the parameter that scenes call `name`. A choice is given by its index.
     pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
         let Some(field) = Field::named(name) else {

@@ -6,6 +6,7 @@
 //!   leaves and attributes, and sets radii by the pipe model.
 //! - [`Taper`] gives the radius anywhere along a segment.
 //! - [`RootWood`] tells roots from shoots.
+//! - [`make_young`](crate::data::WithExtras::make_young) takes a grown plant back to a sapling.
 //! - [`FixedWood`] is the input of a modifier that leaves the wood alone.
 //!
 //! Under an instancer, the host runs a modifier again for each plant that its generator grows.
@@ -18,6 +19,7 @@ mod root_wood;
 mod split;
 mod taper;
 mod topology;
+mod young;
 
 pub use fixed_wood::FixedWood;
 pub use limb_names::LimbNames;
