@@ -20,8 +20,6 @@ const IGNORED: [&str; 4] = ["Smooth", "0ScaleV", "ZScale", "ZScaleV"];
 const LEAF_SHAPE: &str = "LeafShape";
 /// A name is suggested for an unknown one that is at most this many edits from it.
 const MAX_TYPOS: usize = 2;
-/// The XML reader recurses into elements, and a species file has three levels of them.
-const MAX_DEPTH: usize = 32;
 /// The most errors that are collected.
 const MAX_ERRORS: usize = 20;
 
@@ -92,20 +90,17 @@ impl Reader<'_> {
     }
 
     fn parse<'x>(&self, xml: &'x str) -> Result<Document<'x>, Error> {
-        let at = |error: Error, offset| error.at(self.path, self.place(offset..offset));
-        if let Some(offset) = too_deep(xml) {
-            let message = format!("the elements are nested more than {MAX_DEPTH} deep");
-            return Err(at(Error::new(message), offset));
-        }
+        // Entities could make a small file expand to any size.
         let options = ParsingOptions {
-            allow_dtd: true,
+            allow_dtd: !xml.contains("<!ENTITY"),
             ..ParsingOptions::default()
         };
         Document::parse_with_options(xml, options).map_err(|error| {
             let reason = error.to_string();
             let reason = reason.replace(&format!(" at {}", error.pos()), "");
             let message = format!("the XML is not well formed: {reason}");
-            at(Error::new(message), offset_of(&error, xml))
+            let offset = offset_of(&error, xml);
+            Error::new(message).at(self.path, self.place(offset..offset))
         })
     }
 
@@ -245,21 +240,4 @@ fn offset_of(error: &roxmltree::Error, xml: &str) -> usize {
         Some((offset, _)) => line_start + offset,
         None => xml.len(),
     }
-}
-
-/// Where the first element starts that is nested too deeply, if there is one.
-fn too_deep(xml: &str) -> Option<usize> {
-    let mut depth = 0usize;
-    for (offset, _) in xml.match_indices('<') {
-        let tag = xml[offset + 1..].split(['<', '>']).next()?;
-        if tag.starts_with('/') {
-            depth = depth.saturating_sub(1);
-        } else if !tag.starts_with(['!', '?']) && !tag.ends_with('/') {
-            depth += 1;
-        }
-        if depth > MAX_DEPTH {
-            return Some(offset);
-        }
-    }
-    None
 }

@@ -3,6 +3,7 @@
 //! The paper's Z is Y here: the world's up, and the direction in which a stem grows.
 
 mod angles;
+mod bearing;
 mod chance;
 mod course;
 mod leaves;
@@ -32,6 +33,8 @@ use wood::{Attachment, Wood};
 pub(crate) const MIN_SIZE: f32 = 0.1;
 /// The most children of one stem or clone. The limb numbers above it are those of clones.
 const MAX_CHILDREN: u32 = 9999;
+/// Memory is reserved for at most this many segments or leaves, since an estimate can be far too high.
+const MAX_RESERVED_ROWS: f64 = 1e6;
 
 /// A plant, with figures on its levels.
 #[derive(Clone, Debug)]
@@ -77,7 +80,7 @@ pub fn grow(
     let size = general.scale + seed.draw(Draw::Size, 0).x * general.scale_variation;
     let size = size.max(MIN_SIZE * general.scale);
     let estimate = Estimate::of(model);
-    let capacity = |rows: f64| rows.min(limit.into()) as usize;
+    let capacity = |rows: f64| rows.min(MAX_RESERVED_ROWS) as usize;
     let mut grower = Grower {
         model,
         size,
