@@ -235,6 +235,16 @@ fn explain_surprises(model: &Model, cx: &Context) {
         let note = Error::new("a trunk bears no leaves").help("raise `levels` to 2");
         cx.note(&note.parameter("levels"));
     }
+    for (depth, level) in model.levels_in_use().enumerate().skip(1) {
+        let name = match level.branches {
+            0 => format!("branches_{depth}"),
+            _ if level.length + level.length_variation == 0.0 => format!("length_{depth}"),
+            _ => continue,
+        };
+        let message = format!("`{name}` is 0, so level {depth} has no stems to lead to leaves");
+        let note = Error::new(message).help("raise it, or lower `levels`");
+        cx.note(&note.parameter(&name));
+    }
     let mut levels = model.levels_in_use();
     if general.subdivisions == 1 && levels.any(|level| level.is_helix() || level.has_beads()) {
         let note = Error::new("helices and beads are drawn as straight, plain segments")

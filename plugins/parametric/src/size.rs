@@ -40,8 +40,8 @@ impl Estimate {
     }
 }
 
-/// The segments of a stem and its clones.
-fn segments_in_stem(level: &Level) -> f64 {
+/// About how many segments a stem has together with its clones.
+pub fn segments_in_stem(level: &Level) -> f64 {
     let mut tips = 1.0;
     let mut segments = 0.0;
     for _ in 0..level.curve_resolution {

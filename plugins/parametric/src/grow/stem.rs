@@ -11,6 +11,7 @@ use super::pruning::Envelope;
 use super::wood::{Attachment, Pieces, Tube, Wood};
 use super::{GrowthError, LevelTotals};
 use crate::model::Model;
+use crate::size::segments_in_stem;
 use spinney_sdk::glam::Quat;
 use spinney_sdk::modify::LimbNames;
 use spinney_sdk::portable;
@@ -34,6 +35,8 @@ pub struct Stem<'a> {
 pub struct LevelState<'a> {
     pub depth: usize,
     steering: Steering<'a>,
+    /// About how many segments a stem has with its clones.
+    course_size: f64,
     splits: ErrorDiffusion,
     /// For the children, or on the last level for the leaves.
     borne: ErrorDiffusion,
@@ -50,6 +53,7 @@ impl<'a> LevelState<'a> {
         Self {
             depth,
             steering: Steering::new(model, depth),
+            course_size: segments_in_stem(model.level(depth)),
             splits: ErrorDiffusion::default(),
             borne: ErrorDiffusion::default(),
             totals: LevelTotals::default(),
@@ -133,6 +137,9 @@ impl<'a> Grower<'a> {
     /// Finds a stem's course, and a branch's pruned length and radius. Returns whether it is kept.
     fn lay_out(&mut self, stem: &mut Stem, state: &mut LevelState) -> Result<bool, GrowthError> {
         let general = &self.model.general;
+        self.meter.foresee(state.course_size)?;
+
+        // A stem that is dropped leaves the error of the splits as it was.
         let mut splits = state.splits;
         state.course.lay_out(
             stem.axis,

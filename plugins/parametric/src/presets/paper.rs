@@ -1,7 +1,8 @@
 //! The four trees in the appendix of Weber and Penn's paper.
 //!
 //! Their wood has the paper's figures. Their leaves are painted twigs with several blades, so they
-//! are larger than the paper's single blades, and `leaf_quality` thins the two densest crowns.
+//! are larger than the paper's single blades, and `leaf_quality` thins the two densest crowns. Where the
+//! paper has a 0 for a level that is not used, these have a value that lets `levels` be raised.
 
 use super::{Preset, PresetLook};
 use crate::model::Shape;
@@ -28,7 +29,7 @@ pub const ASPEN: Preset = Preset {
     ],
     levels: &[
         ("branches", [1.0, 50.0, 30.0, 10.0]),
-        ("length", [1.0, 0.3, 0.6, 0.0]),
+        ("length", [1.0, 0.3, 0.6, 0.4]),
         ("down_angle", [0.0, 60.0, 45.0, 45.0]),
         ("down_angle_variation", [0.0, -50.0, 10.0, 10.0]),
         ("rotate", [0.0, 140.0, 140.0, 77.0]),
@@ -164,7 +165,7 @@ pub const OAK: Preset = Preset {
         ("leaf_quality", 0.16),
     ],
     levels: &[
-        ("branches", [1.0, 40.0, 120.0, 0.0]),
+        ("branches", [1.0, 40.0, 120.0, 5.0]),
         ("length", [1.0, 0.8, 0.2, 0.4]),
         ("length_variation", [0.0, 0.1, 0.05, 0.0]),
         ("taper", [0.95, 1.0, 1.0, 1.0]),

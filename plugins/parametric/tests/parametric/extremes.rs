@@ -75,7 +75,7 @@ fn stems_that_are_dropped_count_toward_the_limit() {
 fn a_long_run_stops_when_it_is_cancelled() {
     let checks = Cell::new(0);
     let is_cancelled = || checks.replace(checks.get() + 1) == 2;
-    let endless = preset("oak", &[("splits_1", 8.0)]);
+    let endless = preset("oak", &[("splits_1", 4.0)]);
     let result = grow(&endless, Seed(0), u32::MAX, &is_cancelled);
     assert_eq!(result.err(), Some(GrowthError::Cancelled));
 }
