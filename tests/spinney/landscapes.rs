@@ -237,6 +237,47 @@ fn every_species_and_classic_is_sound_and_only_species_vary_with_the_seed() {
 }
 
 #[test]
+fn every_species_starts_as_a_small_slender_sapling_with_leaves() {
+    use spinney_sdk::data::Plant;
+
+    let folder = Folder::new();
+    for file in checkout("scenes/species").read_dir().unwrap().flatten() {
+        let name = file.file_name().into_string().unwrap();
+        let grow = |more: &str| -> Plant {
+            folder.scene(
+                &[&format!(r#""tree": LSystem(grammar: "{name}", {more})"#)],
+                "",
+            );
+            output(&folder.build(), "tree")
+        };
+        let height = |plant: &Plant| plant.bounds().1.y;
+        let stoutness = |plant: &Plant| plant.segments[0].radius / height(plant);
+
+        // The setting changes nothing about the grown plant.
+        let grown = grow("");
+        let plain = grow("mature_generations: 0");
+        assert!(*grown.segments == *plain.segments && *grown.leaves == *plain.leaves);
+
+        let values = &folder.json(&format!("build {name}"))["nodes"]["main"]["stats"]["values"];
+        let generations = values["generations"].as_f64().unwrap();
+        let mut last_height = 0.0;
+        for age in [0.05, 0.15, 0.3] {
+            let young = grow(&format!("generations: {}", age * generations));
+            assert!(young.leaves.len() >= 10, "{name} at {age}");
+            assert!(
+                (last_height..0.4 * height(&grown)).contains(&height(&young)),
+                "{name}"
+            );
+            assert!(
+                stoutness(&young) < 1.3 * stoutness(&grown),
+                "{name} at {age}"
+            );
+            last_height = height(&young);
+        }
+    }
+}
+
+#[test]
 #[cfg_attr(not(corpus), ignore = "skipped: SPINNEY_CORPUS is not set")]
 fn a_real_raw_heightmap_is_read() {
     let map = corpus_file("terrain/terrain.raw");

@@ -5,7 +5,7 @@ use crate::problem::Problem;
 use crate::program::Program;
 use crate::turtle::{Drawing, HeroBuilder, Turtle, scale_skeleton, topiary};
 use spinney_sdk::Seed;
-use spinney_sdk::data::{Hero, HeroRequest, Plant};
+use spinney_sdk::data::{Hero, HeroRequest, Plant, WithExtras};
 
 impl Program {
     /// Grows a plant.
@@ -24,11 +24,15 @@ impl Program {
             &mut drawing.leaves,
             self.settings.growth,
         );
-        Ok(Plant {
+        let mut plant = WithExtras::new(Plant {
             segments: drawing.segments.into(),
             leaves: drawing.leaves.into(),
             look: self.look.clone(),
-        })
+        });
+        if let Some(age) = self.sapling_age {
+            plant.make_young((age / self.settings.generations) as f32);
+        }
+        Ok(plant.data)
     }
 
     /// Grows the same plant in parts, without the branches that `request` lets it skip.
@@ -39,8 +43,8 @@ impl Program {
         limits: Limits,
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Hero, Problem> {
-        // A pruned branch fits nowhere else, so the whole plant is one part.
-        if self.pruning_crown().is_some() {
+        // A pruned branch fits nowhere else, and a sapling is made from a whole plant. So each is one part.
+        if self.pruning_crown().is_some() || self.sapling_age.is_some() {
             return Ok(Hero::from(&self.plant(seed, limits, cancelled)?));
         }
         let mut builder = HeroBuilder::new(request, self.settings.growth);

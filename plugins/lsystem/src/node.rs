@@ -137,7 +137,11 @@ impl LSystem {
     /// Reports the settings and constants that are in effect, for the inspector to show.
     fn report_values(&self, cx: &Context) {
         let settings = &self.program.settings;
-        cx.stat("values.generations", settings.generations);
+        let age = self.program.sapling_age.unwrap_or(settings.generations);
+        cx.stat("values.generations", age);
+        if let Some(generations) = settings.mature_generations {
+            cx.stat("values.mature_generations", generations);
+        }
         for (name, value) in [
             ("growth", settings.growth),
             ("angle", settings.angle),

@@ -33,6 +33,8 @@ pub struct Program {
     pub(crate) sharing_notes: Vec<Problem>,
     /// Where the number of generations is set.
     pub(crate) generations_span: Span,
+    /// The plant's age in generations, if it is grown to its `mature_generations` and then made young.
+    pub(crate) sapling_age: Option<f64>,
     /// The program that it was written for, if that is what chose its dialect.
     pub(crate) written_for: Option<&'static str>,
     pub(crate) look: Look,

@@ -11,6 +11,9 @@ parameters! {
         /// How many times the rules are applied. With a fraction, the last generation is partly
         /// grown.
         pub generations: f64 = 5 => range(0, 1_000_000),
+        /// The generations after which the plant is grown. With fewer `generations`, it is that
+        /// plant as a sapling, and not an unfinished one.
+        pub mature_generations: Option<f64> => range(0, 1_000_000),
         /// The share of its full size that the finished skeleton has reached.
         pub growth: f32 = 1 => range(0, 1),
         /// The turn of `+ - & ^ \ /` without an argument.
@@ -90,6 +93,13 @@ impl Settings {
 
     pub fn leaf_size(&self) -> f32 {
         self.leaf_size.unwrap_or(0.75 * self.step)
+    }
+
+    /// If the plant is younger than its `mature_generations`, makes the rules run for all of those,
+    /// and returns the generations that were asked for.
+    pub fn derive_to_maturity(&mut self) -> Option<f64> {
+        let mature = self.mature_generations?;
+        (self.generations < mature).then(|| std::mem::replace(&mut self.generations, mature))
     }
 
     /// The last generation, which may be partly grown.

@@ -68,7 +68,8 @@ fn compile_grammar(mut grammar: Grammar) -> Program {
     if grammar.settings.dialect() == Dialect::Forestgen {
         forestgen::give_each_predecessor_a_turn(&mut grammar.rules);
     }
-    let settings = grammar.settings;
+    let mut settings = grammar.settings;
+    let sapling_age = settings.derive_to_maturity();
     let rules_can_stream = grammar.rules.iter().all(rules::can_stream);
 
     // Lay all the words out as operations.
@@ -98,6 +99,7 @@ fn compile_grammar(mut grammar: Grammar) -> Program {
             ..Look::default()
         },
         settings,
+        sapling_age,
         appearance: grammar.appearance,
         constants: grammar.constants,
         ops,

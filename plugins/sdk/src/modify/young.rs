@@ -10,17 +10,21 @@ use glam::Vec3;
 /// A seedling's size, as a share of the grown plant's.
 const SEEDLING_SIZE: f32 = 0.04;
 /// The further factors on a seedling's width, and on the length of its bare trunk.
-const SEEDLING_WIDTH: f32 = 0.6;
+const SEEDLING_WIDTH: f32 = 0.75;
 const SEEDLING_TRUNK: f32 = 0.25;
+/// How much of its crown's outline a seedling's leaves cover, relative to the grown plant's.
+const SEEDLING_COVER: f32 = 0.7;
 /// Leaves and radii go with these powers of the size. That of the radii keeps a stem equally stiff.
 const LEAF_EXPONENT: f32 = 0.45;
 const RADIUS_EXPONENT: f32 = 1.5;
 /// Wood that is no thicker than this, in metres, only shrinks as the leaves do.
-const TWIG_RADIUS: f32 = 0.005;
+const TWIG_RADIUS: f32 = 0.003;
 /// A segment is bare trunk if one child leads to at least this share of the leaves.
 const TRUNK_SHARE: f32 = 0.99;
 /// The part of the shoots that are present which are still growing out.
 const GROWING_SHARE: f32 = 0.25;
+/// Flowers and fruit first appear at this growth.
+const FIRST_FLOWERS: f32 = 0.3;
 /// 2³² over the golden ratio. Its multiples spread evenly, however many of them are taken.
 const GOLDEN_STEP: u32 = 0x9e37_79b9;
 
@@ -32,6 +36,8 @@ struct Youth {
     trunk: f32,
     radius: f32,
     leaf: f32,
+    /// The further factor on flowers and fruit.
+    flower: f32,
     /// The share of the shoots that are present.
     shoots: f32,
 }
@@ -47,8 +53,8 @@ impl Youth {
             trunk: toward_one(SEEDLING_TRUNK),
             radius: portable::pow(size, RADIUS_EXPONENT),
             leaf,
-            // The leaves cover as much of the crown's outline as they do when it is grown.
-            shoots: size * width / (leaf * leaf),
+            flower: (growth / FIRST_FLOWERS - 1.0).clamp(0.0, 1.0),
+            shoots: toward_one(SEEDLING_COVER) * size * width / (leaf * leaf),
         }
     }
 
@@ -144,7 +150,10 @@ impl WithExtras<Plant> {
 
         self.change_leaves(|_, leaf| {
             let parent = leaf.parent_index();
-            let size = parent.map_or(1.0, |parent| shoot_sizes[parent]);
+            let mut size = parent.map_or(1.0, |parent| shoot_sizes[parent]);
+            if matches!(leaf.organ, Leaf::FLOWER | Leaf::FRUIT) {
+                size *= youth.flower;
+            }
             let frame = Frame {
                 position: moved(leaf.frame.position, parent, &segments, &scales),
                 scale: leaf.frame.scale * youth.leaf * size,
