@@ -9,7 +9,7 @@ use spinney_sdk::data::{
     Exit, Fill, Frame, Hero, Leaf, Part, PartsBuilder, Plant, Segment, WithExtras,
 };
 use spinney_sdk::glam::{Quat, Vec3};
-use spinney_sdk::modify::RootWood;
+use spinney_sdk::modify::{LimbNames, RootWood};
 use std::cmp::Reverse;
 
 /// A smaller branch stays with its parent: as a part, it would cost more than it saves.
@@ -17,6 +17,13 @@ const MIN_SEGMENTS: u32 = 6;
 /// A branch also stays if its centroid is farther from its start than this share of the plant's
 /// diagonal, because such a branch shapes the crown.
 const MAX_REACH: f32 = 0.06;
+/// The same share for a plant with named limbs. Its generator may put every twig on a long limb, as
+/// a parametric one does, and then no branch would be small enough. Released plants have no names,
+/// and keep their forests.
+const MAX_NAMED_REACH: f32 = 0.18;
+/// Branches that reach past [`MAX_REACH`] are sorted this much more finely by their direction and
+/// their reach, so that swapping them changes the crown little.
+const LONG_FINENESS: f32 = 1.5;
 /// How finely branches are sorted into slots: the classes for each unit of a direction's
 /// coordinates, and for each doubling of reach and of radius.
 const DIRECTION_CLASSES: f32 = 2.0;
@@ -188,7 +195,11 @@ fn slots(plant: &WithExtras<Plant>) -> Vec<Option<u64>> {
     let roots = RootWood::of(&plant.extras.segments);
     let subtrees = subtrees(&plant.segments);
     let (min, max) = plant.bounds();
-    let max_reach = MAX_REACH * min.distance(max);
+    let short_reach = MAX_REACH * min.distance(max);
+    let max_reach = match plant.extras.segments.table().has(LimbNames::COLUMN) {
+        true => MAX_NAMED_REACH * min.distance(max),
+        false => short_reach,
+    };
 
     let slot = |(index, (segment, subtree)): (usize, (&Segment, &Subtree))| {
         let parent = usize::try_from(segment.parent).ok()?;
@@ -200,7 +211,9 @@ fn slots(plant: &WithExtras<Plant>) -> Vec<Option<u64>> {
         let is_small = count >= MIN_SEGMENTS && reach.length() < max_reach;
         // A root fits only the buttress that it grows from, so it stays with its trunk.
         if is_side_branch && is_small && !roots.contains(index) {
-            Some(slot_key(count, reach, segment.radius))
+            let is_long = reach.length() >= short_reach;
+            let fineness = if is_long { LONG_FINENESS } else { 1.0 };
+            Some(slot_key(count, reach, segment.radius, fineness))
         } else {
             None
         }
@@ -210,14 +223,14 @@ fn slots(plant: &WithExtras<Plant>) -> Vec<Option<u64>> {
 }
 
 /// A hash of a branch's classes of size, direction, reach and thickness. `reach` leads from its
-/// start to its centroid.
-fn slot_key(segment_count: u32, reach: Vec3, radius: f32) -> u64 {
-    let direction = (reach.normalize_or_zero() * DIRECTION_CLASSES).round();
+/// start to its centroid. `fineness` multiplies the classes of direction and reach.
+fn slot_key(segment_count: u32, reach: Vec3, radius: f32, fineness: f32) -> u64 {
+    let direction = (reach.normalize_or_zero() * DIRECTION_CLASSES * fineness).round();
     let classes = [
         direction.x,
         direction.y,
         direction.z,
-        REACH_CLASSES * reach.length().log2(),
+        REACH_CLASSES * fineness * reach.length().log2(),
         RADIUS_CLASSES * radius.log2(),
     ];
     let mut hash = Seed(segment_count.ilog2().into());
