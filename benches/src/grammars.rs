@@ -80,6 +80,11 @@ impl Grammar {
     }
 }
 
+/// Honda's tree, as `LSystem` makes it.
+pub fn honda() -> Plant {
+    HONDA.plant()
+}
+
 pub fn run(table: &mut Table) -> Result<()> {
     for (name, grammar, target) in [("Honda", &HONDA, 10.0), ("Weed", &WEED, 5.0)] {
         let times = best_of(ROUNDS, || {

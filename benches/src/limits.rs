@@ -14,7 +14,7 @@ struct Case {
     refusal: &'static str,
 }
 
-const CASES: [Case; 9] = [
+const CASES: [Case; 10] = [
     Case {
         too_much: "a file of 3 GiB",
         arguments: "build huge.obj",
@@ -39,6 +39,11 @@ const CASES: [Case; 9] = [
         too_much: "a word with context",
         arguments: "build context.lsys",
         refusal: "max_symbols",
+    },
+    Case {
+        too_much: "a parametric tree's segments",
+        arguments: "build presets.ron --set oak.splits_1=8",
+        refusal: "max_segments",
     },
     Case {
         too_much: "a volume's resolution",
@@ -86,7 +91,12 @@ pub fn run(table: &mut Table) -> Result<()> {
 }
 
 fn write_inputs(folder: &Path) -> Result<()> {
-    for scene in ["generators.ron", "million.ron", "broadleaf.lsys"] {
+    for scene in [
+        "generators.ron",
+        "million.ron",
+        "presets.ron",
+        "broadleaf.lsys",
+    ] {
         fs::copy(checkout("scenes").join(scene), folder.join(scene))?;
     }
     fs::File::create(folder.join("huge.obj"))?.set_len(3 << 30)?;

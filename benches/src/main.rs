@@ -10,6 +10,7 @@ mod grammars;
 mod limits;
 mod lod;
 mod painting;
+mod parametric;
 mod process;
 mod reloading;
 mod scale;
@@ -25,7 +26,7 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 9] = [
+const SUITES: [Suite; 10] = [
     Suite {
         name: "forest",
         run: forest::run,
@@ -41,6 +42,10 @@ const SUITES: [Suite; 9] = [
     Suite {
         name: "grammars",
         run: grammars::run,
+    },
+    Suite {
+        name: "parametric",
+        run: parametric::run,
     },
     Suite {
         name: "lod",

@@ -38,6 +38,7 @@ mod overwriting;
 mod painting;
 mod panel_driver;
 mod panels;
+mod parametric;
 mod pictures;
 mod pipeline;
 mod plugins;

@@ -275,6 +275,30 @@ fn the_timeline_plays_growth_and_leaves_the_scene_alone() {
 }
 
 #[test]
+fn a_dropped_arbaro_file_joins_the_scene_and_grows_on_the_timeline() {
+    let folder = with_scene("Scene(nodes: {})");
+    folder.write("bush.xml", crate::parametric::BUSH);
+    let mut window = Window::open(&folder);
+    let dropped = std::sync::Arc::new(Dropped(folder.path("bush.xml")));
+    window.harness.input_mut().dropped_files.push(dropped);
+    window.sees("203 segments");
+    assert!(
+        window
+            .saved(&folder)
+            .contains(r#""bush": WeberPenn(file: "bush.xml")"#)
+    );
+
+    window.click("⏵");
+    window.click("⏸");
+    window.until("a younger plant", |harness| {
+        let mut grown = harness.query_all_by_label_contains("203 segments");
+        grown.next().is_none()
+    });
+    window.click("⏹");
+    window.sees("203 segments");
+}
+
+#[test]
 fn a_wire_that_is_dragged_between_two_ports_joins_their_nodes() {
     let folder = with_scene(
         r#"Scene(nodes: {"a": Shape(), "b": Voxelize()}, show: ["a"], layout: {"a": (0, 0), "b": (300, 0)})"#,
