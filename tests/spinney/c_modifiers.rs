@@ -93,6 +93,15 @@ fn numbers(plant: &Plant) -> Vec<f32> {
 
 #[test]
 fn every_tool_in_c_agrees_with_rust() {
+    assert_tools_agree("LSystem(generations: 6)");
+}
+
+#[test]
+fn the_tools_in_c_agree_with_rust_where_children_start_midway() {
+    assert_tools_agree("WeberPenn(preset: aspen)");
+}
+
+fn assert_tools_agree(generator: &str) {
     let folder = Folder::new();
     folder.write(
         "hedge.c",
@@ -104,7 +113,8 @@ fn every_tool_in_c_agrees_with_rust() {
         &folder,
         1,
         &[
-            r#""labelled": Label(plant: "tree")"#,
+            &format!(r#""grown": {generator}"#),
+            r#""labelled": Label(plant: "grown")"#,
             r#""cut": Hedge(plant: "labelled", height: 6)"#,
         ],
     );

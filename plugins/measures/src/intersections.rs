@@ -91,49 +91,69 @@ impl Grid {
     }
 }
 
-/// Distances along the wood. A segment's index is signed here, since the root's parent is -1.
+/// Distances along the wood.
 struct Wood<'a> {
     segments: &'a [Segment],
-    /// The length of wood between the root and each segment's end.
-    depths: Vec<f32>,
+    /// The length of wood between the root and each segment's start.
+    start_depths: Vec<f32>,
+}
+
+/// A place on the way from a segment down to the ground.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The index of its segment, or -1 for the ground.
+    segment: i32,
+    /// The length of wood between the root and it.
+    depth: f32,
 }
 
 impl<'a> Wood<'a> {
     fn new(segments: &'a [Segment]) -> Self {
-        let mut wood = Self {
-            segments,
-            depths: Vec::with_capacity(segments.len()),
-        };
+        let mut start_depths: Vec<f32> = Vec::with_capacity(segments.len());
         for segment in segments {
-            wood.depths
-                .push(wood.depth(segment.parent) + segment.length());
+            start_depths.push(segment.parent_index().map_or(0.0, |index| {
+                let parent = &segments[index];
+                start_depths[index] + parent.share_before(segment) * parent.length()
+            }));
         }
-        wood
+        Self {
+            segments,
+            start_depths,
+        }
     }
 
-    fn depth(&self, segment: i32) -> f32 {
-        usize::try_from(segment).map_or(0.0, |index| self.depths[index])
+    fn end_of(&self, segment: usize) -> Place {
+        Place {
+            segment: segment as i32,
+            depth: self.start_depths[segment] + self.segments[segment].length(),
+        }
     }
 
     /// Whether the way along the wood between two segments is short.
     fn are_joined(&self, a: usize, b: usize) -> bool {
         let limit = JOINT_RADII * (self.segments[a].radius + self.segments[b].radius);
-        let way_down = |from: usize, fork: i32| {
-            (self.depth(self.segments[from].parent) - self.depth(fork)).max(0.0)
-        };
+        let way_down = |from: usize, fork: f32| (self.start_depths[from] - fork).max(0.0);
 
         // Climb down toward the common ancestor. A parent comes before its children, so the later one must step.
-        let mut earlier = a.min(b) as i32;
-        let mut later = a.max(b) as i32;
-        while way_down(a, later) + way_down(b, later) <= limit {
-            if earlier == later {
+        let mut earlier = self.end_of(a.min(b));
+        let mut later = self.end_of(a.max(b));
+        loop {
+            // The fork is no farther from the root than either place.
+            let fork = earlier.depth.min(later.depth);
+            if way_down(a, fork) + way_down(b, fork) > limit {
+                return false;
+            }
+            if earlier.segment == later.segment {
                 return true;
             }
-            let parent = self.segments[later as usize].parent;
-            later = parent.max(earlier);
-            earlier = parent.min(earlier);
+            later = Place {
+                segment: self.segments[later.segment as usize].parent,
+                depth: self.start_depths[later.segment as usize],
+            };
+            if later.segment < earlier.segment {
+                std::mem::swap(&mut earlier, &mut later);
+            }
         }
-        false
     }
 }
 

@@ -66,23 +66,39 @@ fn strahler_order(segments: &[Segment], topology: &Topology) -> u32 {
     let mut orders = vec![1; segments.len()];
     // Children come after their parents.
     for index in (0..segments.len()).rev() {
-        let child_orders = topology.children(index).iter().map(|&child| orders[child]);
+        let [at_end, mut midway] = children_by_place(segments, topology, index);
+        let child_orders = at_end.iter().map(|&child| orders[child]);
         let highest = child_orders.clone().max().unwrap_or(1);
         let with_highest = child_orders.filter(|&order| order == highest).count();
-        orders[index] = if with_highest > 1 {
-            highest + 1
-        } else {
-            highest
-        };
+        let mut order = highest + u32::from(with_highest > 1);
+
+        // Each child that starts midway joins what comes from beyond it.
+        let place = |child: usize| segments[index].share_before(&segments[child]);
+        midway.sort_by(|&a, &b| place(b).total_cmp(&place(a)));
+        for child in midway {
+            order = order.max(orders[child]) + u32::from(order == orders[child]);
+        }
+        orders[index] = order;
     }
     orders.into_iter().max().unwrap_or(0)
 }
 
-/// The mean angle in degrees between a segment and its next sibling, if there is any fork.
+/// The children of `parent` that start at its end, and those that start midway.
+fn children_by_place(segments: &[Segment], topology: &Topology, parent: usize) -> [Vec<usize>; 2] {
+    let is_at_end = |&child: &usize| segments[parent].share_before(&segments[child]) == 1.0;
+    let children = topology.children(parent).iter().copied();
+    let (at_end, midway) = children.partition(is_at_end);
+    [at_end, midway]
+}
+
+/// The mean angle in degrees between a segment and its next sibling, if there is any fork. The
+/// sibling of a child that starts midway is the rest of its parent.
 fn mean_fork_angle(segments: &[Segment], topology: &Topology) -> Option<f64> {
     let mut angles = Vec::new();
     for parent in 0..segments.len() {
-        for &[a, b] in topology.children(parent).array_windows() {
+        let [at_end, midway] = children_by_place(segments, topology, parent);
+        let midway_forks = midway.iter().map(|&child| [parent, child]);
+        for [a, b] in at_end.array_windows().copied().chain(midway_forks) {
             let angle = segments[a]
                 .direction()
                 .angle_between(segments[b].direction());
@@ -160,4 +176,28 @@ fn a_small_plant_has_the_measures_that_it_is_built_with() {
     .collect();
     // Two balls of radius 0.2 in a crown of 4 cubic metres cover 1.7% of it.
     assert_eq!(values, [40.0, 2.0, 2.0, 90.0, 1.0]);
+}
+
+#[test]
+fn children_that_start_midway_fork_from_their_parent() {
+    let segment = |start: [f32; 2], end: [f32; 2], parent| Segment {
+        start: Vec3::new(start[0], start[1], 0.0),
+        end: Vec3::new(end[0], end[1], 0.0),
+        radius: 0.02,
+        parent,
+    };
+    // Two limbs on one long trunk, at 45° and 90° to it, which cross.
+    let segments = vec![
+        segment([0.0, 0.0], [0.0, 4.0], -1),
+        segment([0.0, 1.0], [2.0, 3.0], 0),
+        segment([0.0, 2.0], [2.0, 2.0], 0),
+    ];
+    let topology = Topology::of(&segments);
+    assert_eq!(strahler_order(&segments, &topology), 2);
+    assert_eq!(
+        strahler_order(&segments[..2], &Topology::of(&segments[..2])),
+        2
+    );
+    assert!((mean_fork_angle(&segments, &topology).unwrap() - 67.5).abs() < 0.01);
+    assert_eq!(intersections::count(&segments), 1);
 }

@@ -226,6 +226,22 @@ static inline float spinney_straightness(const SpinneySegment *a, const SpinneyS
     return lengths > 0 ? dot / lengths : 0;
 }
 
+/* The share of `parent`'s length that lies before `child` starts. It is 1 unless the child starts midway: on its parent's
+ * axis, and before its end. */
+static inline float spinney_share_before(const SpinneySegment *parent, const SpinneySegment *child) {
+    /* In lengths of the parent: how near a point must be to count as on the axis, or at the end. */
+    const float nearness = 2e-3f;
+
+    const SpinneyVec3 chord = spinney_add_scaled(parent->end, parent->start, -1);
+    const SpinneyVec3 to_child = spinney_add_scaled(child->start, parent->start, -1);
+    const SpinneyVec3 across = spinney_cross(to_child, chord);
+    const float squared_length = spinney_dot(chord, chord);
+    const float along = spinney_dot(to_child, chord);
+    const bool is_before_end = along < (1 - nearness) * squared_length;
+    const bool is_on_axis = sqrtf(spinney_dot(across, across)) <= nearness * squared_length;
+    return is_before_end && is_on_axis ? fmaxf(along / squared_length, 0) : 1;
+}
+
 /* ---- How the segments hang together. Each array has an item for every segment. ---- */
 
 /* Links each segment's children into a list: `first_child[s]`, `next_sibling` of that, and so on until -1. */
@@ -255,13 +271,18 @@ static inline void spinney_mark_subtrees(const SpinneyPlant *plant, bool *marks)
 static inline void spinney_distances_from_root(const SpinneyPlant *plant, float *distances) {
     for (size_t index = 0; index < plant->segment_count; index++) {
         const SpinneySegment *segment = &plant->segments[index];
-        const float to_start = segment->parent < 0 ? 0 : distances[segment->parent];
+        float to_start = 0;
+        if (segment->parent >= 0) {
+            const SpinneySegment *parent = &plant->segments[segment->parent];
+            const float share_beyond = 1 - spinney_share_before(parent, segment);
+            to_start = distances[segment->parent] - share_beyond * spinney_segment_length(parent);
+        }
         distances[index] = to_start + spinney_segment_length(segment);
     }
 }
 
 /* The branch order of each segment: 0 for the trunk, 1 for a branch on it, and so on. A branch goes on in its thickest
- * child, and of those in the straightest. */
+ * child, and of those in the straightest, but never in one that starts midway. */
 static inline bool spinney_branch_orders(const SpinneyPlant *plant, uint32_t *orders) {
     /* A child comes after its parent, so 0 can stand for none. */
     size_t *main_child = (size_t *)calloc(plant->segment_count + 1, sizeof(size_t));
@@ -270,7 +291,7 @@ static inline bool spinney_branch_orders(const SpinneyPlant *plant, uint32_t *or
     }
     for (size_t index = 0; index < plant->segment_count; index++) {
         const SpinneySegment *child = &plant->segments[index];
-        if (child->parent < 0) {
+        if (child->parent < 0 || spinney_share_before(&plant->segments[child->parent], child) < 1) {
             continue;
         }
         const SpinneySegment *parent = &plant->segments[child->parent];
@@ -381,18 +402,24 @@ static inline bool spinney_move_subtree(SpinneyPlant *plant, size_t root, const 
  * with the most tips gets `trunk_radius`. */
 static inline bool spinney_set_pipe_radii(SpinneyPlant *plant, float trunk_radius, float exponent) {
     uint32_t *tips = (uint32_t *)calloc(plant->segment_count + 1, sizeof(uint32_t));
-    if (!tips) {
+    /* A segment with no child at its end is a tip. */
+    bool *goes_on = (bool *)calloc(plant->segment_count + 1, sizeof(bool));
+    if (!tips || !goes_on) {
+        free(tips);
+        free(goes_on);
         return false;
     }
     uint32_t trunk_tips = 1;
     for (size_t index = plant->segment_count; index-- > 0;) {
-        const int32_t parent = plant->segments[index].parent;
-        tips[index] = tips[index] > 0 ? tips[index] : 1;
+        const SpinneySegment *segment = &plant->segments[index];
+        tips[index] += !goes_on[index];
         trunk_tips = tips[index] > trunk_tips ? tips[index] : trunk_tips;
-        if (parent >= 0) {
-            tips[parent] += tips[index];
+        if (segment->parent >= 0) {
+            tips[segment->parent] += tips[index];
+            goes_on[segment->parent] |= spinney_share_before(&plant->segments[segment->parent], segment) == 1;
         }
     }
+    free(goes_on);
     for (size_t index = 0; index < plant->segment_count; index++) {
         plant->segments[index].radius = trunk_radius * powf((float)tips[index] / (float)trunk_tips, 1 / exponent);
     }
