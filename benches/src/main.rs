@@ -9,6 +9,7 @@ mod glide;
 mod grammars;
 mod limits;
 mod lod;
+mod modifiers;
 mod painting;
 mod parametric;
 mod process;
@@ -26,7 +27,7 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 10] = [
+const SUITES: [Suite; 11] = [
     Suite {
         name: "forest",
         run: forest::run,
@@ -46,6 +47,10 @@ const SUITES: [Suite; 10] = [
     Suite {
         name: "parametric",
         run: parametric::run,
+    },
+    Suite {
+        name: "modifiers",
+        run: modifiers::run,
     },
     Suite {
         name: "lod",

@@ -34,6 +34,7 @@ mod layout;
 mod limb_picking;
 mod materials;
 mod meshes;
+mod modifiers;
 mod overwriting;
 mod painting;
 mod panel_driver;

@@ -10,6 +10,8 @@ mod node;
 mod prune;
 mod resize;
 mod roots;
+#[cfg(test)]
+mod tests;
 
 use bend::Bend;
 use edits::Edits;

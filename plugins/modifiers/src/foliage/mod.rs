@@ -21,7 +21,7 @@ const LIGHT_ATTRIBUTE: &str = "light";
 
 /// The automatic `twig_length` and `leaf_size`, as shares of the diagonal of the box around the wood.
 const TWIG_SHARE: f32 = 0.09;
-const LEAF_SHARE: f32 = 0.03;
+const LEAF_SHARE: f32 = 0.025;
 /// With the automatic density, the leaves' squares would cover the crown's surface this many times.
 const COVER: f32 = 11.0;
 /// It puts at most this many leaves on a leaf's length of twig, however few the twigs are.
@@ -29,8 +29,8 @@ const MAX_LEAVES_PER_LEAF_LENGTH: f32 = 6.0;
 /// And it makes at most this many in all, however small the leaves are.
 const MAX_AUTOMATIC_LEAVES: f32 = 200_000.0;
 /// The automatic sizes of a flower and a fruit, as shares of a leaf's.
-const FLOWER_SHARE: f32 = 0.5;
-const FRUIT_SHARE: f32 = 0.4;
+const FLOWER_SHARE: f32 = 0.4;
+const FRUIT_SHARE: f32 = 0.3;
 
 parameters! {
     /// Where a plant's new leaves, flowers and fruit grow.
@@ -67,7 +67,6 @@ parameters! {
 
 /// The value that each optional setting has when it is left out.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct AutomaticFoliage {
     /// In leaves a metre.
     pub density: f32,

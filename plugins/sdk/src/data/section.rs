@@ -66,8 +66,8 @@ impl Section {
         if self.flare_length == 0.0 || self.flare_length > 100.0 {
             return 1.0 - t;
         }
-        let at_end = (-1.0 / self.flare_length).exp();
-        ((-t / self.flare_length).exp() - at_end) / (1.0 - at_end)
+        let at_end = libm::expf(-1.0 / self.flare_length);
+        (libm::expf(-t / self.flare_length) - at_end) / (1.0 - at_end)
     }
 
     /// The radius at `t`, without the lobes, of a tube with these radii at its ends.
