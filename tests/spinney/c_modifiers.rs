@@ -98,7 +98,7 @@ fn every_tool_in_c_agrees_with_rust() {
 
 #[test]
 fn the_tools_in_c_agree_with_rust_where_children_start_midway() {
-    assert_tools_agree("WeberPenn(preset: aspen)");
+    assert_tools_agree("WeberPenn(preset: aspen, scale: 7, scale_variation: 0)");
 }
 
 fn assert_tools_agree(generator: &str) {

@@ -9,6 +9,9 @@ use std::borrow::Cow;
 pub fn anchored(plant: &WithExtras<Plant>) -> Vec<bool> {
     let roots = RootWood::of(&plant.extras.segments);
     let mut is_anchored = vec![false; plant.segments.len()];
+    if roots.is_empty() {
+        return is_anchored;
+    }
     for row in (0..plant.segments.len()).rev() {
         is_anchored[row] |= roots.contains(row);
         if is_anchored[row]
@@ -24,6 +27,9 @@ pub fn anchored(plant: &WithExtras<Plant>) -> Vec<bool> {
 /// below a slope. `factor_of` gets the index of a stem's first segment. No radius is changed.
 pub fn spread_roots(plant: &mut WithExtras<Plant>, factor_of: impl Fn(usize) -> f32) {
     let roots = RootWood::of(&plant.extras.segments);
+    if roots.is_empty() {
+        return;
+    }
     let old = plant.segments.clone();
     // It is copied when the first root moves.
     let mut segments = Cow::Borrowed(&*old);

@@ -9,10 +9,11 @@
 
 use crate::anchor;
 use crate::node::{Modifier, OUTPUTS};
-use spinney_sdk::data::{Frame, Plant, Segment, WithExtras};
+use crate::parallel::map_rows;
+use spinney_sdk::data::{Frame, Leaf, Plant, Segment, WithExtras};
 use spinney_sdk::glam::{Quat, Vec2, Vec3, Vec3A, Vec3Swizzles};
-use spinney_sdk::modify::Taper;
-use spinney_sdk::{Context, Node, Port, Result, parameters};
+use spinney_sdk::modify::{LimbNames, Taper};
+use spinney_sdk::{Context, Node, Port, Result, Threads, parameters};
 
 /// The strain that a force of 1 gives a usual trunk. It then turns by about 1° in 3.5 of its radii.
 const STRAIN: f32 = 0.005;
@@ -45,7 +46,7 @@ impl Node for Bend {
 
     fn run(&self, cx: &Context) -> Result<()> {
         let mut plant = self.plant.clone();
-        bend(&mut plant, &self.settings);
+        bend(&mut plant, &self.settings, cx)?;
         cx.output(0, &plant);
         Ok(())
     }
@@ -68,16 +69,47 @@ impl Turns {
 }
 
 /// Bends the wood of `plant` toward the force. Every segment keeps its length.
-pub fn bend(plant: &mut WithExtras<Plant>, settings: &BendSettings) {
-    // Bending changes which child is the straightest.
-    plant.store_limb_names();
-    let Some(beam) = Beam::new(plant, settings) else {
-        return;
+pub fn bend(
+    plant: &mut WithExtras<Plant>,
+    settings: &BendSettings,
+    threads: &impl Threads,
+) -> Result<()> {
+    // Bending changes which child is the straightest, so the limbs are named first.
+    let (names, bent) = threads.join(
+        || Ok(LimbNames::of(&plant.segments, &plant.extras.segments)),
+        || Ok(Beam::new(plant, settings).map(|beam| bend_wood(plant, &beam))),
+    )?;
+    names.store(&mut plant.extras.segments);
+    let Some(BentWood { segments, turns }) = bent else {
+        return Ok(());
     };
+
+    let leaves = map_rows(&plant.leaves, threads, |_, leaf| {
+        let Some(parent) = leaf.parent_index() else {
+            return *leaf;
+        };
+        let turn = turns[parent].chord;
+        let offset = turn * (leaf.frame.position - plant.segments[parent].start);
+        let position = segments[parent].start + offset;
+        let frame = Frame::new(turn * leaf.frame.quat(), position, leaf.frame.scale);
+        Leaf { frame, ..*leaf }
+    })?;
+    plant.segments = segments.into();
+    plant.leaves = leaves.into();
+    Ok(())
+}
+
+/// A plant's segments after they are bent, and how each has been turned.
+struct BentWood {
+    segments: Vec<Segment>,
+    turns: Vec<Turns>,
+}
+
+fn bend_wood(plant: &WithExtras<Plant>, beam: &Beam) -> BentWood {
     let is_anchored = anchor::anchored(plant);
     let taper = Taper::of(plant);
 
-    let old = plant.segments.clone();
+    let old = &*plant.segments;
     let mut segments = old.to_vec();
     let mut turns: Vec<Turns> = Vec::with_capacity(old.len());
     for (row, segment) in old.iter().enumerate() {
@@ -118,18 +150,7 @@ pub fn bend(plant: &mut WithExtras<Plant>, settings: &BendSettings) {
         segments[row].end = start + turn.chord * chord;
         turns.push(turn);
     }
-
-    let mut leaves = plant.leaves.to_vec();
-    for leaf in &mut leaves {
-        if let Some(parent) = leaf.parent_index() {
-            let turn = turns[parent].chord;
-            let offset = turn * (leaf.frame.position - old[parent].start);
-            let position = segments[parent].start + offset;
-            leaf.frame = Frame::new(turn * leaf.frame.quat(), position, leaf.frame.scale);
-        }
-    }
-    plant.segments = segments.into();
-    plant.leaves = leaves.into();
+    BentWood { segments, turns }
 }
 
 /// How the wood of one plant yields to the force.

@@ -7,6 +7,7 @@ mod bend;
 mod edits;
 mod foliage;
 mod node;
+mod parallel;
 mod prune;
 mod resize;
 mod roots;

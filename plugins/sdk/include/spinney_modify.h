@@ -296,7 +296,8 @@ static inline bool spinney_branch_orders(const SpinneyPlant *plant, uint32_t *or
         }
         const SpinneySegment *parent = &plant->segments[child->parent];
         const SpinneySegment *best = &plant->segments[main_child[child->parent]];
-        const bool is_straighter = spinney_straightness(child, parent) > spinney_straightness(best, parent);
+        /* The margin keeps rounding from choosing between the arms of a symmetrical fork. */
+        const bool is_straighter = spinney_straightness(child, parent) > spinney_straightness(best, parent) + 1e-4f;
         const bool is_better = child->radius > best->radius || (child->radius == best->radius && is_straighter);
         if (main_child[child->parent] == 0 || is_better) {
             main_child[child->parent] = index;

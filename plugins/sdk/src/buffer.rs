@@ -140,11 +140,16 @@ impl Buffer<u8> {
 
     /// A copy of `bytes` that is aligned for any record.
     pub(crate) fn aligned_copy(bytes: &[u8]) -> Self {
-        let mut words = vec![0u64; bytes.len().div_ceil(8)];
-        bytemuck::cast_slice_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
+        Self::aligned(bytes.len(), |target| target.copy_from_slice(bytes))
+    }
+
+    /// The `length` bytes that `fill` writes, aligned for any record.
+    pub(crate) fn aligned(length: usize, fill: impl FnOnce(&mut [u8])) -> Self {
+        let mut words = vec![0u64; length.div_ceil(8)];
+        fill(&mut bytemuck::cast_slice_mut(&mut words)[..length]);
         let words = Buffer::from(words);
         Self {
-            items: &bytemuck::cast_slice(&words)[..bytes.len()],
+            items: &bytemuck::cast_slice(&words)[..length],
             owner: words.owner.clone(),
         }
     }

@@ -178,3 +178,28 @@ fn a_split_changes_neither_the_shape_nor_the_names_nor_any_place() {
     assert_eq!(parents, [-1, 0, 1, 1, 0, 4, 5, -1]);
     assert_eq!([plant.leaves[0].parent, plant.leaves[1].parent], [0, 1]);
 }
+
+#[test]
+fn the_arms_of_a_symmetrical_fork_keep_their_names_at_any_angle() {
+    for degrees in 1..80 {
+        let tilt = Quat::from_rotation_x(0.01 * degrees as f32);
+        let joint = tilt * Vec3::Y;
+        let arm = |side: f32| Segment {
+            start: joint,
+            end: joint
+                + tilt * Quat::from_rotation_z(side * (degrees as f32).to_radians()) * Vec3::Y,
+            radius: 0.1,
+            parent: 0,
+        };
+        let trunk = Segment {
+            start: Vec3::ZERO,
+            end: joint,
+            radius: 0.2,
+            parent: -1,
+        };
+        let [left, mut right] = [arm(1.0), arm(-1.0)];
+        right.end = joint.lerp(right.end, 0.7);
+        let names = LimbNames::of(&[trunk, left, right], &Default::default());
+        assert_eq!([names.name(1), names.name(2)], ["1", "1.1"], "{degrees}°");
+    }
+}

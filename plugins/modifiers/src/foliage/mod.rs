@@ -91,7 +91,7 @@ pub fn add_foliage(
 ) -> Result<AutomaticFoliage> {
     let diagonal = twigs::diagonal(plant);
     let twig_length = settings.twig_length.unwrap_or(TWIG_SHARE * diagonal);
-    let mut twigs = Twigs::find(plant, twig_length, settings.min_order, seed);
+    let mut twigs = Twigs::find(plant, twig_length, settings.min_order, seed, threads)?;
 
     let leaf_size = settings.leaf_size.unwrap_or(LEAF_SHARE * diagonal);
     let automatic = AutomaticFoliage {

@@ -4,7 +4,7 @@ use super::FoliageSettings;
 use super::twigs::Twig;
 use spinney_sdk::data::{Frame, Leaf};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3A};
-use spinney_sdk::{Result, Seed, Threads, bytemuck, portable};
+use spinney_sdk::{Result, Seed, Threads, portable};
 
 /// The cosine and the sine of the golden angle, by which each leaf is turned from the one before.
 const GOLDEN_TURN: Vec2 = Vec2::new(-0.737_368_9, 0.675_490_3);

@@ -1,9 +1,12 @@
 //! Finds the wood that bears leaves.
 
-use spinney_sdk::Seed;
 use spinney_sdk::data::{Plant, Segment, WithExtras, bounds};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::modify::{LimbNames, RootWood};
+use spinney_sdk::{Result, Seed, Threads};
+
+/// It is no limb number, so a twig's leaves and its children get different seeds.
+const LEAVES_SALT: u64 = 1 << 32;
 
 /// The part of a segment that bears leaves. It runs to the segment's end.
 pub struct Twig {
@@ -36,11 +39,19 @@ pub struct Twigs {
 
 impl Twigs {
     /// The wood of at least `min_order` whose tips are all within `twig_length` of wood.
-    pub fn find(plant: &WithExtras<Plant>, twig_length: f32, min_order: u32, seed: Seed) -> Self {
+    pub fn find(
+        plant: &WithExtras<Plant>,
+        twig_length: f32,
+        min_order: u32,
+        seed: Seed,
+        threads: &impl Threads,
+    ) -> Result<Self> {
         let segments = &*plant.segments;
-        let names = LimbNames::of(segments, &plant.extras.segments);
         let roots = RootWood::of(&plant.extras.segments);
-        let reaches = reaches(segments, &roots, twig_length);
+        let (names, reaches) = threads.join(
+            || Ok(LimbNames::of(segments, &plant.extras.segments)),
+            || Ok(reaches(segments, &roots, twig_length)),
+        )?;
 
         let mut seeds: Vec<Seed> = Vec::with_capacity(segments.len());
         let mut list = Vec::with_capacity(segments.len());
@@ -58,19 +69,19 @@ impl Twigs {
                     end: segment.end,
                     length,
                     row: row as u32,
-                    seed: Seed(!seeds[row].bits()),
+                    seed: seeds[row].child(LEAVES_SALT),
                     light: 1.0,
                 });
             }
         }
 
         let (min, max) = bounds(list.iter().flat_map(|twig| [twig.start, twig.end]));
-        Self {
+        Ok(Self {
             total_length: list.iter().map(|twig| f64::from(twig.length)).sum::<f64>() as f32,
             list,
             min,
             max,
-        }
+        })
     }
 }
 

@@ -38,6 +38,15 @@ impl Line {
     /// Where it first is in `volume`, on the way between two shares of its length.
     #[inline]
     pub fn entry(&self, volume: &Volume, from: f32, to: f32) -> Option<Crossing> {
+        let is_past_box = self
+            .start
+            .min(self.end)
+            .cmpgt(volume.origin + volume.size())
+            .any();
+        let is_before_box = self.start.max(self.end).cmplt(volume.origin).any();
+        if is_past_box || is_before_box {
+            return None;
+        }
         self.first(volume, from, to, true)
     }
 
@@ -69,9 +78,9 @@ impl Line {
         let step_count = (steps_in_all * (last - first).abs()).min(MAX_STEPS) as u32 + 1;
 
         crossing.before = first;
-        for step in 1..=step_count {
-            let progress = step as f32 / step_count as f32;
-            crossing.after = first * (1.0 - progress) + last * progress;
+        let step = (last - first) / step_count as f32;
+        for steps_left in (0..step_count).rev() {
+            crossing.after = last - step * steps_left as f32;
             if is_found(crossing.after) {
                 return Some(narrowed(crossing, is_found));
             }

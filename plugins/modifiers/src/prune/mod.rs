@@ -3,11 +3,13 @@
 mod crossing;
 
 use crate::node::{Modifier, OUTPUTS};
+use crate::parallel::map_rows;
+use bytemuck::Zeroable;
 use crossing::Line;
 use spinney_sdk::data::{Leaf, Plant, Segment, Volume, WithExtras};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::modify::{LimbNames, RootWood};
-use spinney_sdk::{Context, Error, Node, Port, Result, parameters};
+use spinney_sdk::{Context, Error, Node, Port, Result, Threads, parameters};
 
 /// Less than this share of a segment is not worth keeping.
 const MIN_SHARE: f32 = 0.01;
@@ -35,7 +37,7 @@ impl Node for Prune {
 
     fn run(&self, cx: &Context) -> Result<()> {
         let mut plant = self.plant.clone();
-        prune(&mut plant, &self.settings);
+        prune(&mut plant, &self.settings, cx)?;
         if plant.segments.is_empty() && !self.plant.segments.is_empty() {
             let help = "`keep` must hold some of the wood, and `remove` must not hold the foot";
             cx.warn(&Error::new("all of the plant's wood is cut off").help(help));
@@ -46,23 +48,38 @@ impl Node for Prune {
 }
 
 /// Cuts the wood and the leaves of `plant`. Its roots stay.
-pub fn prune(plant: &mut WithExtras<Plant>, settings: &PruneSettings) {
-    let names = plant.store_limb_names();
-    let roots = RootWood::of(&plant.extras.segments);
+pub fn prune(
+    plant: &mut WithExtras<Plant>,
+    settings: &PruneSettings,
+    threads: &impl Threads,
+) -> Result<()> {
+    let (names, keeps_leaves) = threads.join(
+        || Ok(LimbNames::of(&plant.segments, &plant.extras.segments)),
+        || map_rows(&plant.leaves, threads, |_, leaf| settings.allows_leaf(leaf)),
+    )?;
+    names.store(&mut plant.extras.segments);
 
-    let mut spans = allowed_spans(&plant.segments, &names, &roots, settings);
+    let roots = RootWood::of(&plant.extras.segments);
+    let mut spans = map_rows(&plant.segments, threads, |row, segment| {
+        let is_stem = names.order(row) == 0;
+        let is_low = settings.below > 0.0 && segment.start.y < settings.below;
+        if roots.contains(row) {
+            Span::up_to(1.0)
+        } else if is_low && !is_stem && names.first_segment(row) == row {
+            Span::up_to(0.0)
+        } else {
+            settings.span_in_volumes(segment, is_stem)
+        }
+    })?;
     if settings.keep.is_some() {
         keep_what_carries(&plant.segments, &mut spans);
     }
-    plant.cut(|row, _| spans[row].wanted);
-
-    if settings.keep.is_some() || settings.remove.is_some() {
-        plant.change_leaves(|_, leaf| settings.allows_leaf(leaf).then_some(*leaf));
-    }
+    plant.cut_with_leaves(|row, _| spans[row].wanted, |leaf| keeps_leaves[leaf]);
+    Ok(())
 }
 
 /// Shares of a segment's length from its start.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Zeroable)]
 struct Span {
     /// Nothing beyond this may stay.
     limit: f32,
@@ -80,45 +97,19 @@ impl Span {
     }
 }
 
-/// The span of each segment, for its own sake.
-fn allowed_spans(
-    segments: &[Segment],
-    names: &LimbNames,
-    roots: &RootWood,
-    settings: &PruneSettings,
-) -> Vec<Span> {
-    let mut spans: Vec<Span> = Vec::with_capacity(segments.len());
-    for (row, segment) in segments.iter().enumerate() {
-        let is_beyond_cut = segment.parent_index().is_some_and(|parent| {
-            let limit = spans[parent].limit;
-            limit < 1.0 && (limit == 0.0 || segments[parent].share_before(segment) > limit)
-        });
-        let is_stem = names.order(row) == 0;
-        let is_low = settings.below > 0.0 && segment.start.y < settings.below;
-        let is_low_limb = is_low && !is_stem && names.first_segment(row) == row;
-
-        spans.push(if is_beyond_cut {
-            Span::up_to(0.0)
-        } else if roots.contains(row) {
-            Span::up_to(1.0)
-        } else if is_low_limb {
-            Span::up_to(0.0)
-        } else {
-            settings.span_in_volumes(segment, is_stem)
-        });
-    }
-    spans
-}
-
-/// Lengthens each span until it reaches all the wanted wood that grows from its segment.
+/// Lengthens each span, within its limit, until it reaches all the wanted wood that grows from its
+/// segment.
 fn keep_what_carries(segments: &[Segment], spans: &mut [Span]) {
     for (row, segment) in segments.iter().enumerate().rev() {
-        if let Some(parent) = segment.parent_index()
-            && spans[row].wanted > 0.0
-            && spans[parent].wanted < 1.0
-        {
+        let Some(parent) = segment.parent_index() else {
+            continue;
+        };
+        let Span { limit, wanted } = spans[parent];
+        if wanted < limit && spans[row].wanted > 0.0 {
             let place = segments[parent].share_before(segment).max(MIN_SHARE);
-            spans[parent].wanted = spans[parent].wanted.max(place);
+            if place <= limit {
+                spans[parent].wanted = wanted.max(place);
+            }
         }
     }
 }

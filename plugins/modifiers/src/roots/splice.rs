@@ -5,8 +5,8 @@
 use super::RootSettings;
 use super::stems::Stem;
 use super::surface::RootSegment;
+use bytemuck::Zeroable;
 use spinney_sdk::Buffer;
-use spinney_sdk::bytemuck::Zeroable;
 use spinney_sdk::data::{Attributes, AttributesBuilder, Plant, Section, Segment, WithExtras};
 use spinney_sdk::glam::{Vec3, Vec3Swizzles};
 use spinney_sdk::modify::{LimbNames, RootWood};

@@ -2,18 +2,16 @@ use super::plants::*;
 use super::roots::rooted;
 use crate::bend::{BendSettings, bend};
 use proptest::prelude::*;
-use spinney_sdk::Seed;
 use spinney_sdk::glam::Vec3;
+use spinney_sdk::{Seed, Serial};
 
 fn bent(before: &Tree, force: Vec3, trunk_stiffness: f32) -> Tree {
     let mut plant = before.clone();
-    bend(
-        &mut plant,
-        &BendSettings {
-            force,
-            trunk_stiffness,
-        },
-    );
+    let settings = BendSettings {
+        force,
+        trunk_stiffness,
+    };
+    bend(&mut plant, &settings, &Serial).unwrap();
     assert_sound(before, &plant);
     plant
 }

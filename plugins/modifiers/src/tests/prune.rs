@@ -2,10 +2,10 @@ use super::plants::*;
 use super::roots::rooted;
 use crate::prune::{PruneSettings, prune};
 use proptest::prelude::*;
-use spinney_sdk::Seed;
 use spinney_sdk::data::Volume;
 use spinney_sdk::glam::{Vec3, vec3};
 use spinney_sdk::modify::{Taper, Topology};
+use spinney_sdk::{Seed, Serial};
 
 const NOTHING: PruneSettings = PruneSettings {
     keep: None,
@@ -25,7 +25,7 @@ fn volume(inside: impl Fn(Vec3) -> bool) -> Option<Volume> {
 
 fn pruned(before: &Tree, settings: &PruneSettings) -> Tree {
     let mut plant = before.clone();
-    prune(&mut plant, settings);
+    prune(&mut plant, settings, &Serial).unwrap();
     assert_sound(before, &plant);
     plant
 }

@@ -71,12 +71,17 @@ impl Attributes {
         let mut selected = Self::default();
         for column in &self.table.columns {
             let size = record_size(column);
-            let mut bytes = Vec::with_capacity(rows.len() * size);
-            for &row in rows {
-                bytes.extend_from_slice(&column.bytes[row as usize * size..][..size]);
-            }
+            let copy_rows = |mut target: &mut [u8]| {
+                // Most rows follow the one before, and a run is much quicker to copy than its rows.
+                for run in rows.chunk_by(|&a, &b| a.wrapping_add(1) == b) {
+                    let source = &column.bytes[run[0] as usize * size..][..run.len() * size];
+                    let (front, rest) = target.split_at_mut(source.len());
+                    front.copy_from_slice(source);
+                    target = rest;
+                }
+            };
             selected.table.columns.push(Column {
-                bytes: Buffer::aligned_copy(&bytes),
+                bytes: Buffer::aligned(rows.len() * size, copy_rows),
                 ..column.clone()
             });
         }

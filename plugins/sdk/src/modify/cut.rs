@@ -7,6 +7,14 @@ use crate::data::{Leaf, Plant, Section, Segment, WithExtras};
 /// The new index of a segment that is gone.
 const GONE: i32 = i32::MIN;
 
+/// A segment that is shortened, or has lost a child.
+struct Cut {
+    old_row: usize,
+    new_row: usize,
+    /// How much of its length is left.
+    share: f32,
+}
+
 impl WithExtras<Plant> {
     /// Cuts each segment after the share of its length that `kept_share` gives for its index and
     /// for it. With 1 it stays whole, and with 0 it goes. The wood and the leaves beyond a cut go
@@ -15,7 +23,17 @@ impl WithExtras<Plant> {
     /// Unlike [`remove_subtrees`](Self::remove_subtrees), it keeps the radii of what is left, so a
     /// cut ends bluntly and not in a tip.
     #[track_caller]
-    pub fn cut(&mut self, mut kept_share: impl FnMut(usize, &Segment) -> f32) {
+    pub fn cut(&mut self, kept_share: impl FnMut(usize, &Segment) -> f32) {
+        self.cut_with_leaves(kept_share, |_| true);
+    }
+
+    /// Like [`cut`](Self::cut), and it also removes each leaf for whose index `keeps_leaf` fails.
+    #[track_caller]
+    pub fn cut_with_leaves(
+        &mut self,
+        mut kept_share: impl FnMut(usize, &Segment) -> f32,
+        mut keeps_leaf: impl FnMut(usize) -> bool,
+    ) {
         let old = self.data.segments.clone();
         self.extras.segments.assert_fit(old.len(), "segments");
         let taper = Taper::of(self);
@@ -56,13 +74,13 @@ impl WithExtras<Plant> {
             segments.push(kept);
             kept_rows.push(index as u32);
         }
-        if cut_rows.is_empty() && segments.len() == old.len() {
-            return;
-        }
 
         self.data.segments = segments.into();
         self.extras.segments = self.extras.segments.select(&kept_rows);
-        self.change_leaves(|_, leaf| {
+        self.change_leaves(|index, leaf| {
+            if !keeps_leaf(index) {
+                return None;
+            }
             let Some(parent) = leaf.parent_index() else {
                 return Some(*leaf);
             };
@@ -74,14 +92,23 @@ impl WithExtras<Plant> {
             })
         });
 
-        // Sections keep the radii at the cuts.
+        let cuts = cut_rows.into_iter().map(|old_row| Cut {
+            old_row,
+            new_row: new_indices[old_row] as usize,
+            share: shares[old_row],
+        });
+        self.keep_radii_at_cuts(&taper, cuts);
+    }
+
+    /// Gives a section to each of the segments that were cut, if it needs one to keep its shape.
+    fn keep_radii_at_cuts(&mut self, old_taper: &Taper, cuts: impl Iterator<Item = Cut>) {
         let new_taper = Taper::of(self);
         let mut sections = Section::column(&self.extras.segments).to_vec();
-        for row in cut_rows {
-            let new_row = new_indices[row] as usize;
-            if shares[row] < 1.0 || new_taper.end_radius(new_row) < taper.end_radius(row) {
-                sections.resize(kept_rows.len(), Section::default());
-                sections[new_row] = section_up_to(&taper, row, shares[row]);
+        for cut in cuts {
+            let is_thinner = new_taper.end_radius(cut.new_row) < old_taper.end_radius(cut.old_row);
+            if cut.share < 1.0 || is_thinner {
+                sections.resize(self.data.segments.len(), Section::default());
+                sections[cut.new_row] = section_up_to(old_taper, cut.old_row, cut.share);
             }
         }
         if !sections.is_empty() {

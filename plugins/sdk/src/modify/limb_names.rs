@@ -40,11 +40,15 @@ impl LimbNames {
     pub fn of(segments: &[Segment], attributes: &Attributes) -> Self {
         let stored: Buffer<i32> = attributes.table().get(Self::COLUMN).unwrap_or_default();
         let stored_number = |index: usize| stored.get(index).copied().unwrap_or(0);
-        let continuations = continuations(segments, stored_number);
+        let continuations = if stored.is_empty() {
+            main_children(segments)
+        } else {
+            continuations(segments, stored_number)
+        };
 
         let mut names = Self {
             limbs_of_segments: Vec::with_capacity(segments.len()),
-            limbs: Vec::new(),
+            limbs: Vec::with_capacity(segments.len()),
         };
         for (index, segment) in segments.iter().enumerate() {
             match segment.parent_index() {
@@ -75,7 +79,7 @@ impl LimbNames {
         // The stems' is the first, and then comes one for each limb.
         let mut last_numbers = vec![0; self.limbs.len() + 1];
         let list_of = |limb: &NumberedLimb| limb.parent.map_or(0, |parent| parent as usize + 1);
-        let mut unnumbered = Vec::new();
+        let mut unnumbered = Vec::with_capacity(self.limbs.len());
         for (index, limb) in (0u32..).zip(&self.limbs) {
             last_numbers[list_of(limb)] = limb.number.max(last_numbers[list_of(limb)]);
             if limb.number == 0 {

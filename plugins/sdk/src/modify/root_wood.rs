@@ -23,6 +23,11 @@ impl RootWood {
         }
     }
 
+    /// Whether there is none.
+    pub fn is_empty(&self) -> bool {
+        !self.values.contains(&1.0)
+    }
+
     /// Whether the segment with this index is root wood.
     #[inline]
     pub fn contains(&self, segment: usize) -> bool {

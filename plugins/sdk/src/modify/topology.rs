@@ -1,7 +1,7 @@
 //! How a plant's segments hang together.
 
 use crate::data::Segment;
-use glam::Vec3;
+use glam::{Vec3, Vec3A};
 
 /// The children of each segment of a plant, and what follows from them.
 pub struct Topology<'a> {
@@ -132,14 +132,19 @@ pub(super) fn main_children(segments: &[Segment]) -> Vec<Option<u32>> {
     main_children
 }
 
-/// Whether `child` is thicker than its sibling `other`, or as thick and straighter.
+/// Whether `child` is thicker than its earlier sibling `other`, or as thick and straighter.
 #[inline]
 fn continues_better(parent: &Segment, child: &Segment, other: &Segment) -> bool {
+    /// The least difference of cosines that counts. Without it, rounding would choose between the
+    /// arms of a symmetrical fork, and their names would swap while a slider is dragged.
+    const STRAIGHTER: f32 = 1e-4;
+
     if child.radius != other.radius {
         return child.radius > other.radius;
     }
-    let heading = parent.direction();
-    child.direction().dot(heading) > other.direction().dot(heading)
+    let chords = [parent, child, other].map(|segment| Vec3A::from(segment.end - segment.start));
+    let [heading, child, other] = chords.map(|chord| chord.normalize_or(Vec3A::Y));
+    (child - other).dot(heading) > STRAIGHTER
 }
 
 impl Segment {
