@@ -118,16 +118,15 @@ fn bend_wood(plant: &WithExtras<Plant>, beam: &Beam) -> BentWood {
             continue;
         }
         let (start, inherited) = match segment.parent_index() {
+            // Most children start at their parent's end, which needs no reckoning.
+            Some(parent) if segment.start == old[parent].end => {
+                (segments[parent].end, turns[parent].ends[1])
+            }
             Some(parent) => {
                 let [at_start, at_end] = turns[parent].ends;
                 let share = old[parent].share_before(segment);
                 let offset = turns[parent].chord * (segment.start - old[parent].end);
-                let turn = if share == 1.0 {
-                    at_end
-                } else {
-                    at_start.lerp(at_end, share)
-                };
-                (segments[parent].end + offset, turn)
+                (segments[parent].end + offset, at_start.lerp(at_end, share))
             }
             None => (segment.start, Quat::IDENTITY),
         };

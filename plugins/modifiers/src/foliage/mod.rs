@@ -22,10 +22,14 @@ const LIGHT_ATTRIBUTE: &str = "light";
 /// The automatic `twig_length` and `leaf_size`, as shares of the diagonal of the box around the wood.
 const TWIG_SHARE: f32 = 0.09;
 const LEAF_SHARE: f32 = 0.025;
+/// A skeleton whose twigs add up to fewer diagonals than this is sparse, as a palm is. Its twigs are
+/// the longer share of the diagonal instead.
+const SPARSE_TWIGS: f32 = 8.0;
+const SPARSE_TWIG_SHARE: f32 = 0.22;
 /// With the automatic density, the leaves' squares would cover the crown's surface this many times.
 const COVER: f32 = 11.0;
 /// It puts at most this many leaves on a leaf's length of twig, however few the twigs are.
-const MAX_LEAVES_PER_LEAF_LENGTH: f32 = 6.0;
+const MAX_LEAVES_PER_LEAF_LENGTH: f32 = 10.0;
 /// And it makes at most this many in all, however small the leaves are.
 const MAX_AUTOMATIC_LEAVES: f32 = 200_000.0;
 /// The automatic sizes of a flower and a fruit, as shares of a leaf's.
@@ -90,14 +94,21 @@ pub fn add_foliage(
     threads: &impl Threads,
 ) -> Result<AutomaticFoliage> {
     let diagonal = twigs::diagonal(plant);
-    let twig_length = settings.twig_length.unwrap_or(TWIG_SHARE * diagonal);
-    let mut twigs = Twigs::find(plant, twig_length, settings.min_order, seed, threads)?;
-
     let leaf_size = settings.leaf_size.unwrap_or(LEAF_SHARE * diagonal);
+
+    let find_twigs = |length: f32| Twigs::find(plant, length, settings.min_order, seed, threads);
+    let mut twig_length = settings.twig_length.unwrap_or(TWIG_SHARE * diagonal);
+    let mut twigs = find_twigs(twig_length)?;
+    let is_sparse = twigs.total_length < SPARSE_TWIGS * diagonal;
+    if is_sparse && settings.twig_length.is_none() {
+        twig_length = SPARSE_TWIG_SHARE * diagonal;
+        twigs = find_twigs(twig_length)?;
+    }
+
     let automatic = AutomaticFoliage {
         density: automatic_density(&twigs, leaf_size),
         leaf_size: LEAF_SHARE * diagonal,
-        twig_length: TWIG_SHARE * diagonal,
+        twig_length,
         flower_size: FLOWER_SHARE * leaf_size,
         fruit_size: FRUIT_SHARE * leaf_size,
         total_twig_length: twigs.total_length,
