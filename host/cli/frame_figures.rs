@@ -2,28 +2,17 @@
 
 use serde_json::json;
 use spinney_engine::Diagnostic;
-use spinney_render::{FrameCost, FrameStats, Gpu, RenderedFrame};
-
-/// One pane of one picture.
-struct PaneFigures {
-    stats: FrameStats,
-    cost: FrameCost,
-    seconds: f64,
-}
+use spinney_render::{DrawnFrame, Gpu, RenderedFrame};
 
 /// A picture's figure is the sum over its panes.
 #[derive(Default)]
 pub struct FrameFigures {
-    pictures: Vec<Vec<PaneFigures>>,
+    pictures: Vec<Vec<DrawnFrame>>,
 }
 
 impl FrameFigures {
     pub fn add_picture(&mut self, panes: &[RenderedFrame]) {
-        let figures = panes.iter().map(|pane| PaneFigures {
-            stats: pane.stats,
-            cost: pane.cost,
-            seconds: pane.seconds,
-        });
+        let figures = panes.iter().map(RenderedFrame::figures);
         self.pictures.push(figures.collect());
     }
 
@@ -77,17 +66,17 @@ impl FrameFigures {
         })
     }
 
-    fn last_panes(&self) -> impl Iterator<Item = &PaneFigures> {
+    fn last_panes(&self) -> impl Iterator<Item = &DrawnFrame> {
         self.pictures.last().into_iter().flatten()
     }
 
-    fn of_last(&self, figure: fn(&PaneFigures) -> f64) -> f64 {
+    fn of_last(&self, figure: fn(&DrawnFrame) -> f64) -> f64 {
         self.last_panes().map(figure).sum()
     }
 
     /// A figure of each picture, in rising order. The first of several pictures is left out, because it
     /// also bakes and uploads.
-    fn sorted(&self, figure: fn(&PaneFigures) -> f64) -> Vec<f64> {
+    fn sorted(&self, figure: fn(&DrawnFrame) -> f64) -> Vec<f64> {
         let skipped = usize::from(self.pictures.len() > 1);
         let pictures = self.pictures.iter().skip(skipped);
         let mut values: Vec<f64> = pictures
@@ -97,12 +86,12 @@ impl FrameFigures {
         values
     }
 
-    fn median(&self, figure: fn(&PaneFigures) -> f64) -> f64 {
+    fn median(&self, figure: fn(&DrawnFrame) -> f64) -> f64 {
         let values = self.sorted(figure);
         values.get(values.len() / 2).copied().unwrap_or(0.0)
     }
 
-    fn greatest(&self, figure: fn(&PaneFigures) -> f64) -> f64 {
+    fn greatest(&self, figure: fn(&DrawnFrame) -> f64) -> f64 {
         self.sorted(figure).last().copied().unwrap_or(0.0)
     }
 }

@@ -12,6 +12,7 @@ mod report;
 use arguments::Arguments;
 use clap::Parser;
 use report::Report;
+use spinney_engine::Diagnostic;
 
 const SUCCESS: i32 = 0;
 const FAILURE: i32 = 1;
@@ -41,18 +42,19 @@ fn main() {
     exit(status)
 }
 
-/// Ends the process, and leaves no file half written.
 fn interrupted() {
-    spinney_engine::files::remove_unfinished();
-    report::print_diagnostic(&spinney_engine::Diagnostic::error("interrupted"));
-    exit(INTERRUPTED)
+    abandon(&Diagnostic::error("interrupted"), INTERRUPTED)
+}
+
+fn fail(error: Diagnostic) -> ! {
+    abandon(&error, FAILURE)
 }
 
 /// Ends the process with an error, and leaves no file half written.
-fn fail(error: spinney_engine::Diagnostic) -> ! {
+fn abandon(error: &Diagnostic, status: i32) -> ! {
     spinney_engine::files::remove_unfinished();
-    report::print_diagnostic(&error);
-    exit(FAILURE)
+    report::print_diagnostic(error);
+    exit(status)
 }
 
 /// Ends the process without the exit handlers of graphics drivers, which another thread may be using or unloading.

@@ -1,7 +1,7 @@
 //! The window picks and edits limbs, adds modifiers, and shows a preset's values in groups.
 
 use crate::panel_driver::{Window, with_scene};
-use crate::support::{Folder, corpus_file};
+use crate::support::Folder;
 use eframe::egui::{self, Key, accesskit::Role};
 use egui_kittest::kittest::Queryable;
 
@@ -144,23 +144,4 @@ fn the_inspector_shows_a_presets_values_level_by_level() {
     window.type_number("branches 1", "7");
     assert!(window.saved(&folder).contains("branches_1: 7"));
     window.sees("Level 1 (1 set)");
-}
-
-#[test]
-#[cfg_attr(not(corpus), ignore = "skipped: SPINNEY_CORPUS is not set")]
-fn a_dropped_arbaro_file_joins_the_scene() {
-    let folder = with_scene(r#"Scene(nodes: {"tree": LSystem(generations: 1)})"#);
-    folder.write(
-        "palm.xml",
-        std::fs::read(corpus_file("arbaro/palm.xml")).unwrap(),
-    );
-    let mut window = Window::open(&folder);
-    window.built();
-    window.drop_file(folder.path("palm.xml"));
-    window.sees(" 309 segments");
-    assert!(
-        window
-            .saved(&folder)
-            .contains(r#""palm": WeberPenn(file: "palm.xml")"#)
-    );
 }

@@ -279,8 +279,7 @@ fn a_dropped_arbaro_file_joins_the_scene_and_grows_on_the_timeline() {
     let folder = with_scene("Scene(nodes: {})");
     folder.write("bush.xml", crate::parametric::BUSH);
     let mut window = Window::open(&folder);
-    let dropped = std::sync::Arc::new(Dropped(folder.path("bush.xml")));
-    window.harness.input_mut().dropped_files.push(dropped);
+    window.drop_file(folder.path("bush.xml"));
     window.sees("203 segments");
     assert!(
         window

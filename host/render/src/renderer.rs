@@ -36,6 +36,17 @@ pub struct RenderedFrame {
     pub cost: FrameCost,
 }
 
+impl RenderedFrame {
+    /// All of it but the picture.
+    pub fn figures(&self) -> DrawnFrame {
+        DrawnFrame {
+            stats: self.stats,
+            seconds: self.seconds,
+            cost: self.cost,
+        }
+    }
+}
+
 /// A finished frame whose picture is still in its target.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
