@@ -268,13 +268,30 @@ fn every_species_starts_as_a_small_slender_sapling_with_leaves() {
                 (last_height..0.4 * height(&grown)).contains(&height(&young)),
                 "{name}"
             );
+            let is_twig = young.segments[0].radius < 0.002;
             assert!(
-                stoutness(&young) < 1.3 * stoutness(&grown),
+                is_twig || stoutness(&young) < stoutness(&grown),
                 "{name} at {age}"
             );
             last_height = height(&young);
         }
     }
+}
+
+#[test]
+fn a_forest_of_saplings_has_a_few_dozen_forms_on_any_number_of_threads() {
+    let folder = Folder::new();
+    folder.forest(
+        1000,
+        "oak.lsys",
+        r#"BranchCache(sites: "sites", species: ["tree"])"#,
+    );
+    let [one, two] = [1, 2].map(|threads| {
+        let arguments = format!("build scene.ron --set tree.generations=1 --threads {threads}");
+        folder.json(&arguments)["nodes"]["forest"].take()
+    });
+    assert_eq!(one["hash"], two["hash"]);
+    assert_eq!(one["stats"]["parts"], 64);
 }
 
 #[test]

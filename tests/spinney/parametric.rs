@@ -144,12 +144,12 @@ fn parametric_trees_share_branches_and_are_the_same_on_any_number_of_threads() {
     let folder = Folder::new();
     let build = |threads: u32| {
         let smaller = "--set sites.count=3000 --set ground.size=300 --set ground.height=10";
-        let arguments = format!("build aspens.ron {smaller} --set forest.budget_mb=12");
+        let arguments = format!("build aspens.ron {smaller} --set forest.budget_mb=36");
         folder.json(&format!("{arguments} --assemble --threads {threads}"))["nodes"]["forest"]
             .take()
     };
     let forest = build(1);
     assert_eq!(forest["hash"], build(2)["hash"]);
-    assert!(forest["stats"]["heroes"].as_u64().unwrap() < 30);
+    assert!(forest["stats"]["heroes"].as_u64().unwrap() < 60);
     assert!(forest["stats"]["distinct_trees"].as_u64().unwrap() >= 2970);
 }

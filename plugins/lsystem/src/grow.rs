@@ -29,13 +29,14 @@ impl Program {
             leaves: drawing.leaves.into(),
             look: self.look.clone(),
         });
-        if let Some(age) = self.sapling_age {
-            plant.make_young((age / self.settings.generations) as f32);
+        if let Some(sapling) = &self.sapling {
+            plant.make_young((sapling.age / self.settings.generations) as f32);
         }
         Ok(plant.data)
     }
 
-    /// Grows the same plant in parts, without the branches that `request` lets it skip.
+    /// Grows the same plant in parts, without the branches that `request` lets it skip. A sapling is
+    /// instead one of a few whole plants.
     pub fn hero(
         &self,
         seed: Seed,
@@ -43,8 +44,11 @@ impl Program {
         limits: Limits,
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Hero, Problem> {
-        // A pruned branch fits nowhere else, and a sapling is made from a whole plant. So each is one part.
-        if self.pruning_crown().is_some() || self.sapling_age.is_some() {
+        if let Some(sapling) = &self.sapling {
+            return sapling.hero(seed, |seed| self.plant(seed, limits, cancelled));
+        }
+        // A pruned branch fits nowhere else, so the whole plant is one part.
+        if self.pruning_crown().is_some() {
             return Ok(Hero::from(&self.plant(seed, limits, cancelled)?));
         }
         let mut builder = HeroBuilder::new(request, self.settings.growth);

@@ -24,6 +24,7 @@ mod lint;
 mod node;
 mod problem;
 mod program;
+mod sapling;
 mod settings;
 mod sink;
 mod syntax;

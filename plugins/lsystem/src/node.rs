@@ -137,7 +137,8 @@ impl LSystem {
     /// Reports the settings and constants that are in effect, for the inspector to show.
     fn report_values(&self, cx: &Context) {
         let settings = &self.program.settings;
-        let age = self.program.sapling_age.unwrap_or(settings.generations);
+        let sapling = self.program.sapling.as_ref();
+        let age = sapling.map_or(settings.generations, |sapling| sapling.age);
         cx.stat("values.generations", age);
         if let Some(generations) = settings.mature_generations {
             cx.stat("values.mature_generations", generations);

@@ -5,6 +5,7 @@ use crate::command::Command;
 use crate::expression::Expression;
 use crate::grammar::{Constants, Pattern, Stage};
 use crate::problem::{Problem, Span};
+use crate::sapling::Sapling;
 use crate::settings::Settings;
 use crate::traits::Traits;
 use spinney_sdk::Seed;
@@ -33,8 +34,8 @@ pub struct Program {
     pub(crate) sharing_notes: Vec<Problem>,
     /// Where the number of generations is set.
     pub(crate) generations_span: Span,
-    /// The plant's age in generations, if it is grown to its `mature_generations` and then made young.
-    pub(crate) sapling_age: Option<f64>,
+    /// It is there if the plant is grown to its `mature_generations` and then made young.
+    pub(crate) sapling: Option<Sapling>,
     /// The program that it was written for, if that is what chose its dialect.
     pub(crate) written_for: Option<&'static str>,
     pub(crate) look: Look,

@@ -10,6 +10,7 @@ mod words;
 use crate::grammar::Grammar;
 use crate::problem::Problem;
 use crate::program::Program;
+use crate::sapling::Sapling;
 use crate::settings::Dialect;
 use crate::traits::Traits;
 use crate::{lint, syntax};
@@ -69,7 +70,7 @@ fn compile_grammar(mut grammar: Grammar) -> Program {
         forestgen::give_each_predecessor_a_turn(&mut grammar.rules);
     }
     let mut settings = grammar.settings;
-    let sapling_age = settings.derive_to_maturity();
+    let sapling = settings.derive_to_maturity().map(Sapling::of_age);
     let rules_can_stream = grammar.rules.iter().all(rules::can_stream);
 
     // Lay all the words out as operations.
@@ -99,7 +100,7 @@ fn compile_grammar(mut grammar: Grammar) -> Program {
             ..Look::default()
         },
         settings,
-        sapling_age,
+        sapling,
         appearance: grammar.appearance,
         constants: grammar.constants,
         ops,
