@@ -147,14 +147,19 @@ fn covered_share(segments: &[Segment], crown: &Volume) -> f64 {
     covered as f64 / probes.len().max(1) as f64
 }
 
-#[test]
-fn a_small_plant_has_the_measures_that_it_is_built_with() {
-    let segment = |start: [f32; 2], end: [f32; 2], parent| Segment {
+/// A thin segment in the plane of X and Y.
+#[cfg(test)]
+fn segment(start: [f32; 2], end: [f32; 2], parent: i32) -> Segment {
+    Segment {
         start: Vec3::new(start[0], start[1], 0.0),
         end: Vec3::new(end[0], end[1], 0.0),
         radius: 0.02,
         parent,
-    };
+    }
+}
+
+#[test]
+fn a_small_plant_has_the_measures_that_it_is_built_with() {
     // A right-angled fork whose two arms turn inward and cross.
     let segments = vec![
         segment([0.0, 0.0], [0.0, 1.0], -1),
@@ -180,12 +185,6 @@ fn a_small_plant_has_the_measures_that_it_is_built_with() {
 
 #[test]
 fn children_that_start_midway_fork_from_their_parent() {
-    let segment = |start: [f32; 2], end: [f32; 2], parent| Segment {
-        start: Vec3::new(start[0], start[1], 0.0),
-        end: Vec3::new(end[0], end[1], 0.0),
-        radius: 0.02,
-        parent,
-    };
     // Two limbs on one long trunk, at 45° and 90° to it, which cross.
     let segments = vec![
         segment([0.0, 0.0], [0.0, 4.0], -1),
