@@ -19,7 +19,7 @@ const MAX_ELEMENTS: usize = 5_000_000;
 /// The attribute of each new leaf: the share of the sky's light that reaches its twig.
 const LIGHT_ATTRIBUTE: &str = "light";
 
-/// The automatic `twig_length` and `leaf_size`, as shares of the diagonal of the box around the wood.
+/// The automatic `twig_length` and `leaf_size`, as shares of the diagonal of the wood's box.
 const TWIG_SHARE: f32 = 0.09;
 const LEAF_SHARE: f32 = 0.025;
 /// A skeleton whose twigs add up to fewer diagonals than this is sparse, as a palm is. Its twigs are
