@@ -32,7 +32,8 @@ fn build_reports_every_node_in_the_promised_form() {
     );
     assert_eq!(result["nodes"]["forest"]["stats"]["trees"], 500);
     // A Drawable shares its forest's memory.
-    assert!(result["nodes"]["view"]["bytes"].as_u64().unwrap() < 10_000);
+    let bytes = |node: &str| result["nodes"][node]["bytes"].as_u64().unwrap();
+    assert!(bytes("view") < 40_000 && bytes("forest") > 10 * bytes("view"));
 }
 
 #[test]

@@ -85,7 +85,7 @@ impl Node for AutoLod {
 fn geometry_levels(thin_twigs_below: f32, thin_leaves_below: f32) -> [Level; 5] {
     let mut close_ups = levels::capped_tubes("close-ups", 36, 13);
     close_ups.segment_pixels = [CLOSE_UP_PIXELS, f32::MAX];
-    let mut limbs = levels::capped_tubes("limbs", 12, 7);
+    let mut limbs = levels::capped_tubes("limbs", 12, 4);
     limbs.segment_pixels = [LIMB_PIXELS, CLOSE_UP_PIXELS];
     let mut branches = levels::tubes("branches", 5, 3);
     branches.segment_pixels = [TWIG_PIXELS, LIMB_PIXELS];
