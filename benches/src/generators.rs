@@ -8,7 +8,7 @@ use parry3d::transformation::voxelization::{FillMode, VoxelizedVolume};
 use spinney_crown::colonization::{Rules, colonize};
 use spinney_sdk::data::{Mesh, Volume};
 use spinney_sdk::glam::Vec3;
-use spinney_sdk::surface::{Surface, limbs};
+use spinney_sdk::surface::{Surface, tubes};
 use spinney_sdk::{Finish, Seed, Serial, Skeleton, Threads};
 use std::f32::consts::{PI, TAU};
 use std::num::NonZeroUsize;
@@ -210,7 +210,7 @@ fn mesher(table: &mut Table, skeleton: &Skeleton) -> Result<()> {
         leaf_size: None,
     };
     let plant = skeleton.plant(&finish, Seed(1), &AllCores)?;
-    let mesh = || Surface::of(&limbs(&plant.segments), TOLERANCE, &AllCores);
+    let mesh = || Surface::of_tubes(&tubes(&plant.segments, &[]), TOLERANCE, &AllCores);
     let millions = mesh()?.triangles.len() as f64 / 1e6;
     let [time] = best_of(5, || Ok([seconds(mesh)]))?;
     table.check(

@@ -35,6 +35,8 @@ pub struct Carrier {
     /// Its lobes, which are as deep everywhere, and its flare. That is a share of `radius`, and its
     /// length is in radii.
     pub section: Section,
+    /// Where `rotation` takes +Y. Each vertex of a collar needs it several times.
+    axis: Vec3,
 }
 
 /// A point of a branch's bark.
@@ -45,24 +47,36 @@ pub(super) struct BarkPoint {
 }
 
 impl Carrier {
-    #[inline]
-    fn axis(&self) -> Vec3 {
-        self.rotation * Vec3::Y
+    pub(super) fn new(center: Vec3, rotation: Quat, radius: f32, section: Section) -> Self {
+        Self {
+            center,
+            rotation,
+            radius,
+            section,
+            axis: rotation * Vec3::Y,
+        }
     }
 
     /// The part of `vector` that is across the axis.
     #[inline]
     fn across(&self, vector: Vec3) -> Vec3 {
-        vector.reject_from_normalized(self.axis())
+        vector.reject_from_normalized(self.axis)
     }
 
     /// The radius at the bark that is nearest to `point`.
     #[inline]
     fn radius_near(&self, point: Vec3) -> f32 {
-        let section = &self.section;
-        if section.is_plain() {
-            return self.radius;
+        if self.section.is_plain() {
+            self.radius
+        } else {
+            self.shaped_radius_near(point)
         }
+    }
+
+    /// The same with a flare or lobes. It is kept apart so that the plain case is inlined.
+    #[inline(never)]
+    fn shaped_radius_near(&self, point: Vec3) -> f32 {
+        let section = &self.section;
         let local = self.rotation.inverse() * (point - self.center);
         // The flare stops growing one of its lengths below the fork.
         let flare_length = (section.flare_length * self.radius).max(f32::MIN_POSITIVE);
@@ -72,20 +86,24 @@ impl Carrier {
     }
 
     /// The normal of the bark that is nearest to `point`, or zero on the axis.
+    #[inline]
     fn normal_near(&self, point: Vec3) -> Vec3 {
         let outward = self.across(point - self.center).normalize_or_zero();
+        if self.section.is_plain() {
+            return outward;
+        }
         let step = CARRIER_STEP * self.radius;
         let radius = self.radius_near(point);
         let tilt =
             |toward: Vec3| toward * (self.radius_near(point + toward * step) - radius) / step;
-        (outward - tilt(self.axis()) - tilt(self.axis().cross(outward))).normalize_or_zero()
+        (outward - tilt(self.axis) - tilt(self.axis.cross(outward))).normalize_or_zero()
     }
 
     /// How far `point` is outside the bark.
     #[inline]
     pub(super) fn clearance(&self, point: Vec3) -> f32 {
         let offset = point - self.center;
-        let past_reach = offset.dot(self.axis()).abs() - CARRIER_REACH * self.radius;
+        let past_reach = offset.dot(self.axis).abs() - CARRIER_REACH * self.radius;
         self.across(offset).length() - self.radius_near(point) + past_reach.max(0.0)
     }
 
@@ -134,6 +152,7 @@ impl Carrier {
     }
 
     /// What the collar makes of a `plain` point, which is `radius` from `center` toward `outward`.
+    #[inline]
     pub(super) fn collared(
         &self,
         plain: BarkPoint,
@@ -146,6 +165,9 @@ impl Carrier {
         let position = plain.position + outward * (widest - radius) * swelling;
 
         let blend = self.nearness(position, radius).powi(2);
+        if blend == 0.0 {
+            return BarkPoint { position, ..plain };
+        }
         let normal = plain.normal.lerp(self.normal_near(position), blend);
         BarkPoint {
             position,

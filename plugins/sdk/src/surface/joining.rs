@@ -126,7 +126,6 @@ fn nearest_share(limb: &Limb, point: Vec3) -> f32 {
 /// `tube` at `t`, as a carrier.
 fn carrier_at(tube: &Tube, t: f32) -> Carrier {
     let ring = tube.ring(tube.limb.controls(), t);
-    let [start_rotation, end_rotation] = tube.limb.rotations;
     let mut section = tube.section.lobes_at(t);
     let own = &tube.section;
     if own.flare > 0.0 && own.flare_length > 0.0 && ring.radius > 0.0 {
@@ -136,10 +135,7 @@ fn carrier_at(tube: &Tube, t: f32) -> Carrier {
         section.flare = (here / ring.radius).min(Section::MAX_FLARE);
         section.flare_length = own.flare_length * tube.length() / ring.radius;
     }
-    Carrier {
-        center: ring.center,
-        rotation: turned(start_rotation.lerp(end_rotation, t), ring.tangent),
-        radius: ring.radius,
-        section,
-    }
+    let [start_rotation, end_rotation] = tube.limb.rotations;
+    let rotation = turned(start_rotation.lerp(end_rotation, t), ring.tangent);
+    Carrier::new(ring.center, rotation, ring.radius, section)
 }

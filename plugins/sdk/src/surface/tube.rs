@@ -52,11 +52,16 @@ impl Tube {
         limb.points = limb.points.map(|point| frame.point(point));
         limb.radii = limb.radii.map(|radius| radius * frame.scale);
         limb.rotations = limb.rotations.map(|rotation| frame.quat() * rotation);
-        if let Some(carrier) = &mut self.carrier {
-            carrier.center = frame.point(carrier.center);
-            carrier.rotation = frame.quat() * carrier.rotation;
-            carrier.radius *= frame.scale;
-        }
+        self.carrier = self.carrier.map(|carrier| {
+            let center = frame.point(carrier.center);
+            let rotation = frame.quat() * carrier.rotation;
+            Carrier::new(
+                center,
+                rotation,
+                carrier.radius * frame.scale,
+                carrier.section,
+            )
+        });
         self.distance *= frame.scale;
         self.bark_size *= frame.scale;
         self
@@ -89,43 +94,36 @@ impl Tube {
         ring
     }
 
-    /// The `t` of a vertex that is `share` of the way along a mesh. Rings crowd into a flare.
+    /// How the rings are spaced on the side at the angle whose cosine and sine are `turn`.
     #[inline]
-    pub(super) fn flare_spacing(&self, share: f32) -> f32 {
-        if self.section.flare_length == 0.0 {
-            return share;
+    pub(super) fn spacing(&self, turn: Vec2) -> Spacing {
+        if let Some(carrier) = &self.carrier {
+            let [start, end] = self.limb.points;
+            let length = self.length().max(f32::MIN_POSITIVE);
+            let outward = self.limb.rotations[0] * Vec3::new(turn.x, 0.0, -turn.y);
+            let span =
+                carrier.collar_span(start, (end - start) / length, outward, self.limb.radii[0]);
+            let [from, to] = span.map(|distance| (distance / length).clamp(0.0, 1.0));
+            Spacing::Collar { from, to }
+        } else if self.section.flare_length > 0.0 {
+            let growth = FLARE_CROWDING * self.section.flare_length.recip().ln_1p();
+            Spacing::Flare { growth }
+        } else {
+            Spacing::Even
         }
-        let growth = FLARE_CROWDING * self.section.flare_length.recip().ln_1p();
-        (growth * share).exp_m1() / growth.exp_m1()
-    }
-
-    /// The same for the side `outward` of a tube with a collar. One ring follows the carrier's bark.
-    pub(super) fn collar_spacing(&self, carrier: &Carrier, outward: Vec3, share: f32) -> f32 {
-        let [start, end] = self.limb.points;
-        let heading = (end - start).normalize_or(Vec3::Y);
-        let span = carrier.collar_span(start, heading, outward, self.limb.radii[0]);
-        let length = self.length().max(f32::MIN_POSITIVE);
-        let [from, to] = span.map(|distance| (distance / length).clamp(0.0, 1.0));
-
-        let ramp = |low: f32, high: f32| ((share - low) / (high - low)).clamp(0.0, 1.0);
-        from * ramp(0.0, COLLAR_START)
-            + (to - from) * ramp(COLLAR_START, COLLAR_END)
-            + (1.0 - to) * ramp(COLLAR_END, 1.0)
     }
 
     /// The bark of the `ring` at `t`, at `angle` from the seam. `turn` is that angle's cosine and sine.
-    #[inline]
+    ///
+    /// It is called for every vertex, and most are on plain tubes, which need no call at all.
+    #[inline(always)]
     pub(super) fn bark_point(&self, ring: &Ring, t: f32, angle: f32, turn: Vec2) -> BarkPoint {
         let outward = ring.side * turn.x + ring.tangent.cross(ring.side) * turn.y;
         let mut radius = ring.radius;
         let mut normal = outward;
         if !self.section.is_plain() {
-            let radius_at = |t: f32, angle: f32| self.section.radius(self.limb.radii, t, angle);
-            radius = radius_at(t, angle);
-            let along = (radius_at(t + SLOPE_STEP, angle) - radius) / (SLOPE_STEP * self.length());
-            let around = (radius_at(t, angle + SLOPE_STEP) - radius) / (SLOPE_STEP * radius);
-            let tilt = ring.tangent * along + ring.tangent.cross(outward) * around;
-            normal = (outward - tilt).normalize_or(outward);
+            radius = self.section.radius(self.limb.radii, t, angle);
+            normal = self.section_normal(ring, t, angle, outward);
         }
 
         let plain = BarkPoint {
@@ -138,11 +136,53 @@ impl Tube {
         }
     }
 
+    /// `outward`, tilted by the slopes of the flare and the lobes.
+    fn section_normal(&self, ring: &Ring, t: f32, angle: f32, outward: Vec3) -> Vec3 {
+        let radius_at = |t: f32, angle: f32| self.section.radius(self.limb.radii, t, angle);
+        let radius = radius_at(t, angle);
+        let along = (radius_at(t + SLOPE_STEP, angle) - radius) / (SLOPE_STEP * self.length());
+        let around = (radius_at(t, angle + SLOPE_STEP) - radius) / (SLOPE_STEP * radius);
+        let tilt = ring.tangent * along + ring.tangent.cross(outward) * around;
+        (outward - tilt).normalize_or(outward)
+    }
+
     /// The bark's texture coordinate along the wood, at the ring around `center`.
     #[inline]
     pub(super) fn bark_along(&self, center: Vec3) -> f32 {
         let [start, end] = self.limb.points;
         let from_start = (center - start).dot((end - start).normalize_or_zero());
         (self.distance / self.bark_size).fract() + from_start / self.bark_size
+    }
+}
+
+/// Where along a tube the rings of its mesh lie.
+#[derive(Clone, Copy)]
+pub(super) enum Spacing {
+    Even,
+    /// They crowd toward the start, and the last gap is `e` to the power `growth` times the first.
+    Flare {
+        growth: f32,
+    },
+    /// One follows the carrier's bark, at `from`, and they crowd up to the collar's end, at `to`.
+    Collar {
+        from: f32,
+        to: f32,
+    },
+}
+
+impl Spacing {
+    /// The `t` of a vertex that is `share` of the way along the mesh.
+    #[inline]
+    pub fn t(self, share: f32) -> f32 {
+        let ramp = |low: f32, high: f32| ((share - low) / (high - low)).clamp(0.0, 1.0);
+        match self {
+            Self::Even => share,
+            Self::Flare { growth } => (growth * share).exp_m1() / growth.exp_m1(),
+            Self::Collar { from, to } => {
+                from * ramp(0.0, COLLAR_START)
+                    + (to - from) * ramp(COLLAR_START, COLLAR_END)
+                    + (1.0 - to) * ramp(COLLAR_END, 1.0)
+            }
+        }
     }
 }

@@ -40,38 +40,38 @@ impl Tube {
         sides
     }
 
-    /// The ring that is `share` of the way along the mesh.
+    /// Writes the ring that has the corners of `circle`. `t_of_side` says how far along each corner is.
+    #[inline]
     fn write_ring(
         &self,
         controls: [Vec3; 4],
-        share: f32,
+        t_of_side: impl Fn(usize) -> f32,
         circle: &[Vec2],
         is_mirrored: bool,
         vertices: &mut [Vertex],
     ) {
-        let sides = circle.len() as u32 - 1;
-        let first_ring = self.ring(controls, 0.0);
-        let first_front = first_ring.tangent.cross(first_ring.side);
-        let mut t = self.flare_spacing(share);
+        let mut t = t_of_side(0);
         let mut ring = self.ring(controls, t);
-        for (side, (vertex, &turn)) in (0..).zip(vertices.iter_mut().zip(circle)) {
-            if let Some(carrier) = &self.carrier {
-                let outward = first_ring.side * turn.x + first_front * turn.y;
-                t = self.collar_spacing(carrier, outward, share);
+        let mut along = self.bark_along(ring.center);
+        let share_of_a_side = 1.0 / (circle.len() - 1) as f32;
+        let repeats_for_radius = TAU / self.bark_size;
+        for (side, (vertex, &turn)) in vertices.iter_mut().zip(circle).enumerate() {
+            if t_of_side(side) != t {
+                t = t_of_side(side);
                 ring = self.ring(controls, t);
+                along = self.bark_along(ring.center);
             }
-            let angle = TAU * (side % sides) as f32 / sides as f32;
-            let point = self.bark_point(&ring, t, angle, turn);
+            let around = side as f32 * share_of_a_side;
+            let point = self.bark_point(&ring, t, TAU * around, turn);
 
-            let mut around = side as f32 / sides as f32 - 0.5;
+            let mut from_middle = around - 0.5;
             if is_mirrored {
-                around = around.abs() - 0.25;
+                from_middle = from_middle.abs() - 0.25;
             }
-            let u = around * TAU * ring.radius / self.bark_size;
             *vertex = Vertex {
                 position: point.position,
                 normal: point.normal,
-                uv: Vec2::new(u, self.bark_along(ring.center)),
+                uv: Vec2::new(from_middle * repeats_for_radius * ring.radius, along),
             };
         }
     }
@@ -137,12 +137,25 @@ impl Meshable for Tube {
         let (body, last_ring) = rings.split_at_mut(grid.body_vertex_count());
 
         let circle = &circles[grid.sides as usize];
-        for (index, ring) in body.chunks_exact_mut(circle.len()).enumerate() {
+        let (first_ring, inner_rings) = body.split_at_mut(circle.len());
+        tube.write_ring(controls, |_| 0.0, circle, is_mirrored, first_ring);
+        // Only in a collar does each side have a spacing of its own.
+        let mut spacings = Vec::new();
+        if tube.carrier.is_some() {
+            spacings.extend(circle.iter().map(|&turn| tube.spacing(turn)));
+        }
+        for (index, ring) in (1..).zip(inner_rings.chunks_exact_mut(circle.len())) {
             let share = index as f32 / grid.spans as f32;
-            tube.write_ring(controls, share, circle, is_mirrored, ring);
+            if spacings.is_empty() {
+                let t = tube.spacing(Vec2::X).t(share);
+                tube.write_ring(controls, |_| t, circle, is_mirrored, ring);
+            } else {
+                let t_of_side = |side: usize| spacings[side].t(share);
+                tube.write_ring(controls, t_of_side, circle, is_mirrored, ring);
+            }
         }
         let end_circle = &circles[grid.end_sides as usize];
-        tube.write_ring(controls, 1.0, end_circle, is_mirrored, last_ring);
+        tube.write_ring(controls, |_| 1.0, end_circle, is_mirrored, last_ring);
 
         for cap in grid.caps() {
             let rim = &[&*body, &*last_ring][cap.end][..cap.sides as usize];
