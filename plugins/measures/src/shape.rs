@@ -1,9 +1,9 @@
 //! Measures of a plant's shape.
 
 use crate::intersections::{self, CellBox};
-use spinney_sdk::data::{Measurements, Plant, Segment, Volume};
+use spinney_sdk::data::{Measurements, Plant, Segment, Volume, WithExtras};
 use spinney_sdk::glam::{IVec3, Vec3};
-use spinney_sdk::modify::Topology;
+use spinney_sdk::modify::{RootWood, Topology};
 use spinney_sdk::{Context, Node, Port, Result, Seed, parameters};
 use std::collections::HashMap;
 
@@ -15,7 +15,7 @@ const PROBES: usize = 4000;
 parameters! {
     pub struct ShapeMeasures {
         /// The plant to measure.
-        plant: Plant,
+        plant: WithExtras<Plant>,
         /// The volume that it should fill. In a comparison, that is the last one that feeds it.
         crown: Option<Volume>,
     }
@@ -33,8 +33,8 @@ impl Node for ShapeMeasures {
     }
 }
 
-fn measure(plant: &Plant, crown: Option<&Volume>) -> Measurements {
-    let segments = &*plant.segments;
+fn measure(plant: &WithExtras<Plant>, crown: Option<&Volume>) -> Measurements {
+    let segments = &*without_roots(plant);
     let topology = Topology::of(segments);
     let mut numbers = Measurements::default();
     if let Some(crown) = crown
@@ -59,6 +59,25 @@ fn measure(plant: &Plant, crown: Option<&Volume>) -> Measurements {
     }
     numbers.set("self_intersections", intersections::count(segments));
     numbers
+}
+
+/// The segments that are not root wood. One that grows from root wood has no parent among them.
+fn without_roots(plant: &WithExtras<Plant>) -> Vec<Segment> {
+    const NO_PARENT: i32 = -1;
+
+    let roots = RootWood::of(&plant.extras.segments);
+    let mut new_indices = vec![NO_PARENT; plant.segments.len()];
+    let mut shoots = Vec::with_capacity(plant.segments.len());
+    for (index, segment) in plant.segments.iter().enumerate() {
+        if roots.contains(index) {
+            continue;
+        }
+        let old_parent = segment.parent_index();
+        let parent = old_parent.map_or(NO_PARENT, |parent| new_indices[parent]);
+        new_indices[index] = shoots.len() as i32;
+        shoots.push(Segment { parent, ..*segment });
+    }
+    shoots
 }
 
 /// The highest Strahler order. A tip has 1, and a segment has the highest of its children's, plus 1 if two have that.
@@ -158,6 +177,39 @@ fn segment(start: [f32; 2], end: [f32; 2], parent: i32) -> Segment {
     }
 }
 
+#[cfg(test)]
+fn plant_of(segments: Vec<Segment>) -> WithExtras<Plant> {
+    WithExtras::new(Plant {
+        segments: segments.into(),
+        ..Plant::default()
+    })
+}
+
+#[test]
+fn roots_change_no_measure() {
+    let bare = plant_of(vec![
+        segment([0.0, 0.0], [0.0, 1.0], -1),
+        segment([0.0, 1.0], [-1.0, 2.0], 0),
+        segment([0.0, 1.0], [1.0, 2.0], 0),
+    ]);
+    let mut rooted = plant_of(vec![
+        segment([0.0, -1.0], [0.0, 0.0], -1),
+        segment([0.0, 0.0], [0.0, 1.0], 0),
+        segment([0.0, 1.0], [-1.0, 2.0], 1),
+        segment([0.0, 1.0], [1.0, 2.0], 1),
+        segment([0.0, 0.2], [1.0, -1.0], 1),
+    ]);
+    let is_root = [1.0, 0.0, 0.0, 0.0, 1.0];
+    rooted.extras.segments.set(RootWood::ATTRIBUTE, is_root);
+
+    let crown = Volume::from_fn(Vec3::new(-2.0, 1.5, -0.5), 1.0, [4, 1, 1], |_| true);
+    let values = |plant| -> Vec<f64> {
+        let numbers = measure(plant, Some(&crown));
+        numbers.iter().map(|(_, value)| value).collect()
+    };
+    assert_eq!(values(&rooted), values(&bare));
+}
+
 #[test]
 fn a_small_plant_has_the_measures_that_it_is_built_with() {
     // A right-angled fork whose two arms turn inward and cross.
@@ -169,16 +221,10 @@ fn a_small_plant_has_the_measures_that_it_is_built_with() {
         segment([1.0, 2.0], [-1.0, 3.0], 2),
     ];
     let crown = Volume::from_fn(Vec3::new(-2.0, 1.5, -0.5), 1.0, [4, 1, 1], |_| true);
-    let values: Vec<f64> = measure(
-        &Plant {
-            segments: segments.into(),
-            ..Plant::default()
-        },
-        Some(&crown),
-    )
-    .iter()
-    .map(|(_, value)| value.round())
-    .collect();
+    let values: Vec<f64> = measure(&plant_of(segments), Some(&crown))
+        .iter()
+        .map(|(_, value)| value.round())
+        .collect();
     // Two balls of radius 0.2 in a crown of 4 cubic metres cover 1.7% of it.
     assert_eq!(values, [40.0, 2.0, 2.0, 90.0, 1.0]);
 }
