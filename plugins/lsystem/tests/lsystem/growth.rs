@@ -3,7 +3,7 @@
 use crate::support::{BROADLEAF, LIMITS, compile, plant, segment_ends, total_length, word};
 use spinney_lsystem::{Limits, Problem};
 use spinney_sdk::Seed;
-use spinney_sdk::data::{Plant, Segment, Volume};
+use spinney_sdk::data::{Leaf, Plant, Segment, Volume};
 use spinney_sdk::glam::Vec3;
 
 #[test]
@@ -307,4 +307,25 @@ fn growth_keeps_every_segment_and_its_direction() {
     for (full, young) in full.segments.iter().zip(&*young.segments) {
         assert_eq!(full.end * 0.25, young.end);
     }
+}
+
+#[test]
+fn a_young_palm_has_a_few_whole_fronds() {
+    /// The grammar's fronds, and the fewest leaflets on one.
+    const FRONDS: usize = 26;
+    const LEAFLETS: usize = 69;
+
+    let palm = include_str!("../../../../scenes/species/palm.lsys");
+    let young = palm.replace("\ngenerations: 1\n", "\ngenerations: 0.1\n");
+    let [grown, young] = [palm, &young].map(|grammar| plant(grammar, 1));
+
+    let leaflets = |plant: &Plant| {
+        let is_leaflet = |leaf: &&Leaf| leaf.organ == Leaf::LEAF;
+        plant.leaves.iter().filter(is_leaflet).count()
+    };
+    assert!(leaflets(&grown) >= FRONDS * LEAFLETS);
+    let per_frond = leaflets(&grown) / FRONDS;
+    assert_eq!(leaflets(&young) % per_frond, 0);
+    assert!((5..FRONDS / 2).contains(&(leaflets(&young) / per_frond)));
+    assert!(young.segments.iter().all(|segment| segment.end.y > 0.0));
 }

@@ -14,6 +14,7 @@
 mod cut;
 mod edit;
 mod fixed_wood;
+mod fronds;
 mod limb_names;
 mod root_wood;
 mod split;

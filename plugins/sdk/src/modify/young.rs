@@ -2,7 +2,10 @@
 //!
 //! A sapling is no scale model of its tree. It is more slender and more upright, it has leaves
 //! nearly to the ground, and they are few and nearly of full size.
+//!
+//! A young palm is different: it is a tuft of a few whole fronds on a very short stem.
 
+use super::fronds::Fronds;
 use crate::data::{Frame, Leaf, Plant, Segment, WithExtras};
 use crate::portable;
 use glam::Vec3;
@@ -25,6 +28,12 @@ const TRUNK_SHARE: f32 = 0.99;
 const GROWING_SHARE: f32 = 0.25;
 /// Flowers and fruit first appear at this growth.
 const FIRST_FLOWERS: f32 = 0.3;
+/// A seedling palm's fronds, in length and in number, as shares of the grown plant's.
+const SEEDLING_FROND: f32 = 0.1;
+const SEEDLING_FROND_COUNT: f32 = 0.2;
+/// The further factors on the length of a seedling palm's stem, and on its radii.
+const SEEDLING_PALM_STEM: f32 = 0.03;
+const SEEDLING_PALM_RADIUS: f32 = 0.2;
 /// 2³² over the golden ratio. Its multiples spread evenly, however many of them are taken.
 const GOLDEN_STEP: u32 = 0x9e37_79b9;
 
@@ -58,6 +67,27 @@ impl Youth {
         }
     }
 
+    /// For a plant whose leaves are on fronds, which keep their proportions.
+    fn of_palm(growth: f32) -> Self {
+        let toward_one = |seedling: f32| seedling + (1.0 - seedling) * growth;
+        let frond = toward_one(SEEDLING_FROND);
+        Self {
+            wood: Vec3::splat(frond),
+            trunk: toward_one(SEEDLING_PALM_STEM),
+            radius: frond * toward_one(SEEDLING_PALM_RADIUS),
+            leaf: frond,
+            shoots: toward_one(SEEDLING_FROND_COUNT),
+            ..Self::at(growth)
+        }
+    }
+
+    /// How far a shoot has grown, from 0 to 1. Shoots appear in the order of their `rank`, which is
+    /// from 0 to 1.
+    fn shoot_size(&self, rank: f32) -> f32 {
+        let growing = GROWING_SHARE * self.shoots;
+        (1.0 + (self.shoots - rank) / growing).clamp(0.0, 1.0)
+    }
+
     /// How far each segment's own leaves have grown, from 0 to 1. Shoots appear in an order that
     /// spreads them over the crown, and starts with the highest leaf.
     fn shoot_sizes(&self, plant: &Plant) -> Vec<f32> {
@@ -69,10 +99,9 @@ impl Youth {
         let last_row = plant.segments.len().saturating_sub(1);
         let first = highest.and_then(Leaf::parent_index).unwrap_or(last_row) as u32;
 
-        let growing = GROWING_SHARE * self.shoots;
         let size = |row: u32| {
             let rank = row.wrapping_sub(first).wrapping_mul(GOLDEN_STEP) as f32 / u32::MAX as f32;
-            (1.0 + (self.shoots - rank) / growing).clamp(0.0, 1.0)
+            self.shoot_size(rank)
         };
         (0..plant.segments.len() as u32).map(size).collect()
     }
@@ -119,9 +148,17 @@ impl WithExtras<Plant> {
         if growth >= 1.0 {
             return;
         }
-        let youth = Youth::at(growth.max(0.0));
+        let growth = growth.max(0.0);
         let grown = self.data.clone();
-        let shoot_sizes = youth.shoot_sizes(&grown);
+        let fronds = Fronds::of(&grown);
+        let youth = match fronds {
+            Some(_) => Youth::of_palm(growth),
+            None => Youth::at(growth),
+        };
+        let shoot_sizes = match fronds {
+            Some(fronds) => fronds.ranks().map(|rank| youth.shoot_size(rank)).collect(),
+            None => youth.shoot_sizes(&grown),
+        };
         let subtrees = subtrees(&grown, &shoot_sizes);
 
         // The wood. What grows from a segment is scaled about that segment's start.
