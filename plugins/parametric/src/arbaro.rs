@@ -8,6 +8,7 @@
 //! </arbaro>
 //! ```
 
+use crate::blade::Blade;
 use crate::model::{FIELDS, Field, Model};
 use roxmltree::{Document, Node, ParsingOptions};
 use spinney_sdk::Error;
@@ -33,6 +34,7 @@ pub struct SpeciesFile {
     pub warnings: Vec<Error>,
     /// What the file asks for and does not get.
     pub notes: Vec<Error>,
+    pub(crate) blade: Blade,
     /// The bytes of each parameter's element, by Arbaro's name for it.
     pub(crate) places: BTreeMap<String, Range<usize>>,
 }
@@ -146,13 +148,14 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Every shape is drawn as an oval blade, which is what most of them are in Arbaro.
     fn read_leaf_shape(&mut self, shape: &str, element: Node) {
-        if shape.starts_with("disc") || ["0", "palm"].contains(&shape) {
+        let blade = Blade::named(shape);
+        self.file.blade = blade.unwrap_or_default();
+        if blade.is_some() {
             return;
         }
-        let message = format!("leaves of the shape `{shape}` are drawn as flat ovals");
-        let note = Error::new(message).help("`leaf_shape` or `leaf_texture` gives another leaf");
+        let message = format!("leaves of the unknown shape `{shape}` are drawn as ovals");
+        let note = Error::new(message).help("the shapes are `disc`, `square` and `sphere`");
         self.file.notes.push(self.locate(note, element));
     }
 

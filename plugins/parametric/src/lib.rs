@@ -8,11 +8,13 @@
 //! |---|---|
 //! | `model` | The parameters, each declared once |
 //! | `presets`, `arbaro` | Two sources of a [`Model`]: built-in species, and Arbaro's XML |
+//! | `blade` | Paints the leaves that a file can ask for and the host lacks |
 //! | `grow` | Makes a plant from a model |
 //! | `size` | Estimates a plant's size, and finds the parameter that makes it too large |
 //! | `node` | Wraps all of this as the node `WeberPenn` |
 
 pub mod arbaro;
+mod blade;
 mod grow;
 mod model;
 mod node;

@@ -137,7 +137,15 @@ impl Setup for WeberPenn {
         let appearance = species.appearance(parameters)?;
         let is_single_leaf =
             appearance.leaf_shape == SINGLE_LEAF && appearance.leaf_texture.is_none();
+        let look = appearance.look(cx)?;
         let mut material = Material::default();
+        if let Species::File { file, .. } = &species
+            && is_single_leaf
+            && !parameters.has("leaf_shape")
+            && let Some(picture) = file.blade.picture(look.palette.leaf)
+        {
+            material.set_leaf(&picture);
+        }
         if is_single_leaf || parameters.has("leaf_width") {
             material.set(Material::LEAF_ASPECT, &model.general.leaf_width);
         }
@@ -147,7 +155,7 @@ impl Setup for WeberPenn {
             model,
             growth: source.growth as f32,
             values_in_use,
-            look: appearance.look(cx)?,
+            look,
             material,
             limits: Limits::read(parameters)?,
         })

@@ -77,7 +77,7 @@ fn what_is_guessed_or_ignored_is_said() {
     let body = [
         param("Scale", "3"),
         param("Scale", "4"),
-        param("LeafShape", "sphere"),
+        param("LeafShape", "heart"),
         param("Smooth", "0.5"),
         "</species><species>".to_owned(),
     ];
