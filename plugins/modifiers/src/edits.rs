@@ -118,9 +118,12 @@ fn reshape(plant: &mut WithExtras<Plant>, names: &LimbNames, edits: &[(usize, &E
     }
 
     apply(plant, &changes);
+    // A root that an edit has turned is to stay as it is now.
+    let edited = plant.segments.clone();
     anchor::spread_roots(plant, |first| {
         changes.get(&first).map_or(1.0, |change| change.thickness)
     });
+    anchor::keep_ends_buried(plant, &edited);
 }
 
 fn check_name(name: &str) -> Result<()> {

@@ -84,7 +84,7 @@ fn height_of(plant: &Plant) -> f32 {
 
 fn resize_wood(plant: &mut WithExtras<Plant>, scale: f32, stretch: Vec3, thickness: f32) {
     let roots = RootWood::of(&plant.extras.segments);
-    let old = &*plant.segments;
+    let old = plant.segments.clone();
     let mut segments = old.to_vec();
     // How far the crown's width has moved each root from where the scale alone would put it. It is
     // empty as long as none has moved.
@@ -113,6 +113,7 @@ fn resize_wood(plant: &mut WithExtras<Plant>, scale: f32, stretch: Vec3, thickne
     }
     plant.segments = segments.into();
     anchor::spread_roots(plant, |_| thickness);
+    anchor::keep_ends_buried(plant, &old);
 }
 
 /// Facets share their corners, so they stretch with the wood and have no size of their own.

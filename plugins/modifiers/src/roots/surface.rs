@@ -24,8 +24,10 @@ const SURFACE_STEPS: u32 = 4;
 /// Each of a root's segments has this share of the radius of the one before.
 const TAPER: f32 = 0.88;
 /// The height of a root's axis in its own radii, where it leaves the buttress and where it dives.
+/// Between them it follows a parabola, so it shows well on level ground and bends down early
+/// on a slope.
 const FIRST_HEIGHT: f32 = 0.0;
-const LAST_HEIGHT: f32 = -1.1;
+const LAST_HEIGHT: f32 = -2.4;
 /// The most that each joint lies higher or lower than that, in the root's radii.
 const HEIGHT_VARIATION: f32 = 0.25;
 /// A side root's radius as a share of its parent's, and the angle in degrees at which it leaves.
@@ -33,7 +35,7 @@ const FORK_RADIUS: f32 = 0.65;
 const FORK_ANGLE: f32 = 42.0;
 /// How steeply the segments of a root's dive go down, in degrees. The last is steeper than any
 /// `slope`, and as long as it must be.
-const DIVE_PITCHES: [f32; 3] = [40.0, 62.0, 78.0];
+const DIVE_PITCHES: [f32; 2] = [50.0, 70.0];
 
 /// A segment of a root. Its parent counts among the stem's roots, and is -1 for the stem itself.
 pub struct RootSegment {
@@ -119,7 +121,7 @@ impl Grower<'_> {
                 tip.heading = turned(tip.heading, self.settings.wander * random.x);
             }
             let progress = (step + 1) as f32 / SURFACE_STEPS as f32;
-            let usual_height = FIRST_HEIGHT + (LAST_HEIGHT - FIRST_HEIGHT) * progress;
+            let usual_height = FIRST_HEIGHT + (LAST_HEIGHT - FIRST_HEIGHT) * progress * progress;
             let height = (usual_height + HEIGHT_VARIATION * random.y) * tip.radius * TAPER;
             let length = tip.step_length;
             self.advance(&mut tip, length, self.ground + height);

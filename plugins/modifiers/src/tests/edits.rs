@@ -1,5 +1,5 @@
 use super::plants::*;
-use super::roots::{assert_buried, rooted};
+use super::roots::{assert_buried, rooted, rooted_stem_apart};
 use crate::edits::{Edit, edit};
 use proptest::prelude::*;
 use spinney_sdk::data::Segment;
@@ -139,6 +139,15 @@ fn a_missing_limb_is_named_and_a_malformed_name_is_an_error() {
     assert_eq!(plant.segments.len(), 8);
     let error = edit(&mut plant, &[removal("1,2")]).unwrap_err();
     assert!(error.message.contains("`1,2` is not the name"));
+}
+
+#[test]
+fn a_thinned_stem_that_stands_apart_still_ends_below_a_slope() {
+    let thinning = Edit {
+        thickness: 0.3,
+        ..of("1")
+    };
+    assert_buried(&edited(&rooted_stem_apart(), &[thinning]), 35.0);
 }
 
 #[test]

@@ -1,5 +1,5 @@
 use super::plants::*;
-use super::roots::{assert_buried, rooted};
+use super::roots::{assert_buried, rooted, rooted_stem_apart};
 use crate::resize::{ResizeSettings, resize};
 use proptest::prelude::*;
 use spinney_sdk::data::Leaf;
@@ -85,6 +85,7 @@ fn roots_still_end_below_a_slope() {
             ..SAME
         };
         assert_buried(&resized(&rooted(&comb()), &settings), 35.0);
+        assert_buried(&resized(&rooted_stem_apart(), &settings), 35.0);
     }
 }
 

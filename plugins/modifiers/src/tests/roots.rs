@@ -24,6 +24,12 @@ pub fn rooted(plant: &Tree) -> Tree {
     plant
 }
 
+/// A stem that stands away from the origin, where a slope is lower.
+pub fn rooted_stem_apart() -> Tree {
+    let stem = pole(Vec3::X * 2.0, Vec3::Y * 3.0, 0.05, 3, 0);
+    rooted(&labelled(stem, Vec::new()))
+}
+
 /// Asserts that every end of root wood is wholly below ground that falls at `slope` degrees from the
 /// origin, in whichever direction.
 pub fn assert_buried(plant: &Tree, slope: f32) {
@@ -160,6 +166,24 @@ fn a_clump_shares_its_surface_roots_and_a_stem_apart_has_its_own() {
     assert_eq!([1, 2, 3, 4].map(has_roots), [false, true, true, false]);
     let is_buried = |stem: u32| limb(&plant, &stem.to_string())[0].start.y < 0.0;
     assert_eq!([1, 2, 3, 4].map(is_buried), [true, true, true, false]);
+}
+
+#[test]
+fn roots_show_on_level_ground_and_stay_near_a_slope() {
+    const TRUNK_RADIUS: f32 = 0.3;
+
+    let plant = rooted(&trunk(10));
+    let gradient = USUAL.slope.to_radians().tan();
+    for number in 1001..=1005 {
+        let root = limb(&plant, &format!("1.{number}"));
+        let shows = |segment: &&Segment| segment.end.y + segment.radius > 0.0;
+        let last_shown = root.iter().rfind(shows).unwrap();
+        assert!(last_shown.end.xz().length() > 2.2 * TRUNK_RADIUS);
+
+        let clearance = |segment: &Segment| segment.end.y + gradient * segment.end.xz().length();
+        let highest = root.iter().map(clearance).fold(0.0, f32::max);
+        assert!(highest < 2.7 * TRUNK_RADIUS, "{highest}");
+    }
 }
 
 #[test]
