@@ -1,7 +1,7 @@
 //! Where a segment enters or leaves a volume.
 
 use spinney_sdk::data::{Segment, Volume};
-use spinney_sdk::glam::Vec3;
+use spinney_sdk::glam::{Vec3, Vec3A};
 
 /// A segment is tested at steps of this share of a voxel, so that it passes through no wall.
 const STEP_IN_VOXELS: f32 = 0.7;
@@ -54,6 +54,30 @@ impl Line {
     #[inline]
     pub fn exit(&self, volume: &Volume, from: f32, to: f32) -> Option<Crossing> {
         self.first(volume, from, to, false)
+    }
+
+    /// Whether it is short, and all in `volume`. That is true of most of the wood that is kept, and
+    /// this test is quicker than a search, because it steps in the voxels' own coordinates.
+    #[inline]
+    pub fn is_plainly_inside(&self, volume: &Volume) -> bool {
+        let origin = Vec3A::from(volume.origin);
+        let start = (Vec3A::from(self.start) - origin) / volume.voxel_size;
+        let end = (Vec3A::from(self.end) - origin) / volume.voxel_size;
+        let steps = start.distance(end) / STEP_IN_VOXELS;
+        if steps > MAX_UNCLIPPED_STEPS || start.min(end).cmplt(Vec3A::ZERO).any() {
+            return false;
+        }
+
+        let step_count = steps as u32 + 1;
+        let step = (end - start) / step_count as f32;
+        let mut place = start;
+        for _ in 0..step_count {
+            if !volume.get(place.as_ivec3().as_uvec3()) {
+                return false;
+            }
+            place += step;
+        }
+        volume.get(end.as_ivec3().as_uvec3())
     }
 
     #[inline]
@@ -110,4 +134,18 @@ fn narrowed(mut crossing: Crossing, is_found: impl Fn(f32) -> bool) -> Crossing 
         }
     }
     crossing
+}
+
+#[test]
+fn a_line_that_crosses_a_gap_or_starts_outside_is_not_plainly_inside() {
+    let is_beside_gap = |point: Vec3| !(4.0..5.0).contains(&point.x);
+    let volume = Volume::from_fn(Vec3::ZERO, 1.0, [8, 1, 1], is_beside_gap);
+    let is_inside = |from: f32, to: f32| {
+        let [start, end] = [from, to].map(|x| Vec3::new(x, 0.5, 0.5));
+        Line { start, end }.is_plainly_inside(&volume)
+    };
+    assert!(is_inside(0.5, 3.9));
+    assert!(!is_inside(3.9, 5.1));
+    assert!(!is_inside(-0.5, 2.0));
+    assert!(!is_inside(6.0, 8.1));
 }

@@ -128,6 +128,9 @@ impl PruneSettings {
             return span;
         };
 
+        if line.is_plainly_inside(keep) {
+            return span;
+        }
         if is_stem {
             // A stem may pass through gaps, such as those between the tiers of a topiary.
             let last_inside = line.entry(keep, span.limit, 0.0);
