@@ -2,10 +2,10 @@
 
 use crate::anchor;
 use crate::node::{Modifier, OUTPUTS};
-use spinney_sdk::data::{Frame, Plant, Segment, WithExtras};
+use spinney_sdk::data::{Frame, Leaf, Plant, Segment, WithExtras};
 use spinney_sdk::glam::{Quat, Vec3};
 use spinney_sdk::modify::LimbNames;
-use spinney_sdk::{Context, Error, Node, Port, Records, Result, parameters, portable};
+use spinney_sdk::{Context, Error, Node, Port, Records, Result, Threads, parameters, portable};
 use std::collections::BTreeMap;
 
 /// A limb whose direction is within this sine of the vertical has no side that it leans to.
@@ -47,7 +47,7 @@ impl Node for Edits {
 
     fn run(&self, cx: &Context) -> Result<()> {
         let mut plant = self.plant.clone();
-        for name in edit(&mut plant, &self.settings.edits.0)? {
+        for name in edit(&mut plant, &self.settings.edits.0, cx)? {
             let message = format!("the plant has no limb `{name}`, so its edit does nothing");
             let help = "the edit acts again if the limb comes back";
             cx.warn(&Error::new(message).help(help).parameter("edits"));
@@ -58,7 +58,11 @@ impl Node for Edits {
 }
 
 /// Makes the `edits`, and returns the names among them that are no limb's.
-pub fn edit<'a>(plant: &mut WithExtras<Plant>, edits: &'a [Edit]) -> Result<Vec<&'a str>> {
+pub fn edit<'a>(
+    plant: &mut WithExtras<Plant>,
+    edits: &'a [Edit],
+    threads: &impl Threads,
+) -> Result<Vec<&'a str>> {
     let names = plant.store_limb_names();
     let mut missing = Vec::new();
     let mut removed = Vec::new();
@@ -73,20 +77,25 @@ pub fn edit<'a>(plant: &mut WithExtras<Plant>, edits: &'a [Edit]) -> Result<Vec<
     }
 
     if !reshaped.is_empty() {
-        reshape(plant, &names, &reshaped);
+        reshape(plant, &names, &reshaped, threads)?;
     }
     if !removed.is_empty() {
         let mut shares = vec![1.0; plant.segments.len()];
         for first in removed {
             shares[first] = 0.0;
         }
-        plant.cut(|row, _| shares[row]);
+        plant.cut(|row, _| shares[row], threads)?;
     }
     Ok(missing)
 }
 
 /// Makes each of the `edits` to the limb that starts with the segment beside it.
-fn reshape(plant: &mut WithExtras<Plant>, names: &LimbNames, edits: &[(usize, &Edit)]) {
+fn reshape(
+    plant: &mut WithExtras<Plant>,
+    names: &LimbNames,
+    edits: &[(usize, &Edit)],
+    threads: &impl Threads,
+) -> Result<()> {
     let is_anchored = anchor::anchored(plant);
     let old = plant.segments.clone();
 
@@ -117,13 +126,14 @@ fn reshape(plant: &mut WithExtras<Plant>, names: &LimbNames, edits: &[(usize, &E
         }
     }
 
-    apply(plant, &changes);
+    apply(plant, &changes, threads)?;
     // A root that an edit has turned is to stay as it is now.
     let edited = plant.segments.clone();
     anchor::spread_roots(plant, |first| {
         changes.get(&first).map_or(1.0, |change| change.thickness)
     });
     anchor::keep_ends_buried(plant, &edited);
+    Ok(())
 }
 
 fn check_name(name: &str) -> Result<()> {
@@ -183,48 +193,89 @@ impl Change {
     }
 }
 
+/// Each change with those of its ancestors on top.
+struct TotalChanges {
+    totals: Vec<Change>,
+    /// For each segment, an index into the totals, if any change reaches it.
+    of_segments: Vec<Option<u32>>,
+}
+
+impl TotalChanges {
+    fn of(segments: &[Segment], changes: &BTreeMap<usize, Change>) -> Self {
+        let mut totals: Vec<Change> = Vec::with_capacity(changes.len());
+        let mut of_segments: Vec<Option<u32>> = Vec::with_capacity(segments.len());
+        let mut pending = changes.iter().peekable();
+        for (index, segment) in segments.iter().enumerate() {
+            let mut total = segment
+                .parent_index()
+                .and_then(|parent| of_segments[parent]);
+            if let Some((_, own)) = pending.next_if(|&(&first, _)| first == index) {
+                let inherited = total.map_or(Change::NONE, |total| totals[total as usize]);
+                total = Some(totals.len() as u32);
+                totals.push(inherited.after(own));
+            }
+            of_segments.push(total);
+        }
+        Self {
+            totals,
+            of_segments,
+        }
+    }
+
+    #[inline]
+    fn reaching(&self, segment: usize) -> Option<&Change> {
+        self.of_segments[segment].map(|total| &self.totals[total as usize])
+    }
+
+    fn changed_segments(&self, old_segments: &[Segment]) -> Vec<Segment> {
+        let mut segments = old_segments.to_vec();
+        for (index, old) in old_segments.iter().enumerate() {
+            let Some(change) = self.reaching(index) else {
+                continue;
+            };
+            segments[index].start = match old.parent_index() {
+                // Rounding must not open a joint.
+                Some(parent) if old_segments[parent].end == old.start => segments[parent].end,
+                _ => change.frame.point(old.start),
+            };
+            segments[index].end = change.frame.point(old.end);
+            segments[index].radius *= change.thickness;
+        }
+        segments
+    }
+
+    #[inline]
+    fn changed_leaf(&self, mut leaf: Leaf) -> Leaf {
+        if let Some(change) = leaf.parent_index().and_then(|row| self.reaching(row)) {
+            let size = leaf.frame.scale;
+            leaf.frame = change.frame.frame(&leaf.frame);
+            // Facets share their corners, so only they grow with the wood.
+            if leaf.apex().is_none() {
+                leaf.frame.scale = size;
+            }
+        }
+        leaf
+    }
+}
+
 /// Makes each change to the subtree of the segment whose index is its key.
-fn apply(plant: &mut Plant, changes: &BTreeMap<usize, Change>) {
-    // Each change with those of its ancestors on top, and for each segment an index into them.
-    let mut totals: Vec<Change> = Vec::with_capacity(changes.len());
-    let mut totals_of_segments: Vec<Option<u32>> = Vec::with_capacity(plant.segments.len());
-    let mut pending = changes.iter().peekable();
-
-    let mut segments = plant.segments.to_vec();
-    for (index, old) in plant.segments.iter().enumerate() {
-        let parent = old.parent_index();
-        let mut total = parent.and_then(|parent| totals_of_segments[parent]);
-        if let Some((_, own)) = pending.next_if(|&(&first, _)| first == index) {
-            let inherited = total.map_or(Change::NONE, |total| totals[total as usize]);
-            total = Some(totals.len() as u32);
-            totals.push(inherited.after(own));
-        }
-        totals_of_segments.push(total);
-
-        let Some(change) = total.map(|total| &totals[total as usize]) else {
-            continue;
-        };
-        segments[index].start = match parent {
-            // Rounding must not open a joint.
-            Some(parent) if plant.segments[parent].end == old.start => segments[parent].end,
-            _ => change.frame.point(old.start),
-        };
-        segments[index].end = change.frame.point(old.end);
-        segments[index].radius *= change.thickness;
-    }
-
-    let mut leaves = plant.leaves.to_vec();
-    for leaf in &mut leaves {
-        let Some(total) = leaf.parent_index().and_then(|row| totals_of_segments[row]) else {
-            continue;
-        };
-        let size = leaf.frame.scale;
-        leaf.frame = totals[total as usize].frame.frame(&leaf.frame);
-        // Facets share their corners, so only they grow with the wood.
-        if leaf.apex().is_none() {
-            leaf.frame.scale = size;
-        }
-    }
+fn apply(
+    plant: &mut Plant,
+    changes: &BTreeMap<usize, Change>,
+    threads: &impl Threads,
+) -> Result<()> {
+    let totals = TotalChanges::of(&plant.segments, changes);
+    let (segments, leaves) = threads.join(
+        || Ok(totals.changed_segments(&plant.segments)),
+        || {
+            Ok(plant
+                .leaves
+                .iter()
+                .map(|&leaf| totals.changed_leaf(leaf))
+                .collect())
+        },
+    )?;
     plant.segments = segments.into();
-    plant.leaves = leaves.into();
+    plant.leaves = leaves;
+    Ok(())
 }

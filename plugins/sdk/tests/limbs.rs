@@ -1,5 +1,6 @@
 //! Limbs, their names, and cuts, on a plant whose limbs start part of the way along their parents.
 
+use spinney_sdk::Serial;
 use spinney_sdk::data::{Frame, Leaf, Plant, Section, Segment, WithExtras};
 use spinney_sdk::glam::{Quat, Vec3, vec3};
 use spinney_sdk::modify::{LimbNames, Taper, Topology};
@@ -140,7 +141,9 @@ fn the_taper_is_the_one_that_is_drawn() {
 #[test]
 fn a_cut_takes_what_is_beyond_it_and_leaves_the_shape_of_the_rest() {
     let mut plant = plant();
-    plant.cut(|row, _| if row == 0 { 0.5 } else { 1.0 });
+    plant
+        .cut(|row, _| if row == 0 { 0.5 } else { 1.0 }, &Serial)
+        .unwrap();
     assert_eq!(
         *plant.extras.segments.get("id").unwrap(),
         [0.0, 3.0, 4.0, 5.0]
@@ -153,7 +156,9 @@ fn a_cut_takes_what_is_beyond_it_and_leaves_the_shape_of_the_rest() {
 #[test]
 fn a_segment_keeps_its_end_radius_when_the_child_that_carried_it_on_goes() {
     let mut plant = plant();
-    plant.cut(|row, _| if row == 1 { 0.0 } else { 1.0 });
+    plant
+        .cut(|row, _| if row == 1 { 0.0 } else { 1.0 }, &Serial)
+        .unwrap();
     assert_same_trunk(&plant, 4.0);
 }
 

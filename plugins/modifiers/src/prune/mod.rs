@@ -74,8 +74,11 @@ pub fn prune(
     if settings.keep.is_some() {
         keep_what_carries(&plant.segments, &mut spans);
     }
-    plant.cut_with_leaves(|row, _| spans[row].wanted, |leaf| keeps_leaves[leaf]);
-    Ok(())
+    plant.cut_with_leaves(
+        |row, _| spans[row].wanted,
+        |leaf| keeps_leaves[leaf],
+        threads,
+    )
 }
 
 /// Shares of a segment's length from its start.

@@ -2,6 +2,7 @@ use super::plants::*;
 use super::roots::{assert_buried, rooted, rooted_stem_apart};
 use crate::edits::{Edit, edit};
 use proptest::prelude::*;
+use spinney_sdk::Serial;
 use spinney_sdk::data::Segment;
 use spinney_sdk::glam::{Vec3, vec3};
 use spinney_sdk::modify::Taper;
@@ -26,7 +27,7 @@ fn removal(limb: &str) -> Edit {
 
 fn edited(before: &Tree, edits: &[Edit]) -> Tree {
     let mut plant = before.clone();
-    edit(&mut plant, edits).unwrap();
+    edit(&mut plant, edits, &Serial).unwrap();
     assert_sound(before, &plant);
     plant
 }
@@ -135,9 +136,9 @@ fn the_parent_of_a_removed_limb_keeps_its_shape() {
 fn a_missing_limb_is_named_and_a_malformed_name_is_an_error() {
     let edits = [removal("1.9"), removal("1.1")];
     let mut plant = comb();
-    assert_eq!(edit(&mut plant, &edits).unwrap(), ["1.9"]);
+    assert_eq!(edit(&mut plant, &edits, &Serial).unwrap(), ["1.9"]);
     assert_eq!(plant.segments.len(), 8);
-    let error = edit(&mut plant, &[removal("1,2")]).unwrap_err();
+    let error = edit(&mut plant, &[removal("1,2")], &Serial).unwrap_err();
     assert!(error.message.contains("`1,2` is not the name"));
 }
 

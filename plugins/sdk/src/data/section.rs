@@ -8,6 +8,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 use std::f32::consts::TAU;
 
+/// An ordinary tip ends at this share of its radius.
+const TIP_RADIUS: f32 = 0.3;
 /// How often [`Section::lobe_directions`] refines an angle. Each time at least halves its error.
 const LOBE_ANGLE_STEPS: usize = 12;
 
@@ -58,6 +60,17 @@ impl Section {
     #[inline]
     pub fn is_plain(&self) -> bool {
         self.flare == 0.0 && self.lobes == 0
+    }
+
+    /// The radius at the end if nothing carries the segment on, as a share of its `radius`.
+    #[inline]
+    pub(crate) fn least_end_share(&self) -> f32 {
+        let share = if self.end_radius > 0.0 {
+            self.end_radius
+        } else {
+            TIP_RADIUS
+        };
+        share * (1.0 - self.flare)
     }
 
     /// The share of the flare that is left at `t`, which is 0 at the start and 1 at the end.

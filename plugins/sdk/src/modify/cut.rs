@@ -1,114 +1,154 @@
 //! Cutting wood as a saw does: what is left keeps its shape.
 
+use super::edit::changed_leaves;
 use super::taper::Taper;
 use crate::buffer::Buffer;
 use crate::data::{Leaf, Plant, Section, Segment, WithExtras};
+use crate::error::Result;
+use crate::parallel::Threads;
 
 /// The new index of a segment that is gone.
 const GONE: i32 = i32::MIN;
 
-/// A segment that is shortened, or has lost a child.
-struct Cut {
-    old_row: usize,
-    new_row: usize,
-    /// How much of its length is left.
-    share: f32,
+/// What is left of a plant's wood, and what has become of each old segment.
+struct Remains {
+    segments: Vec<Segment>,
+    /// For each new segment, its old row.
+    kept_rows: Vec<u32>,
+    /// For each old segment, how much of its length is left, and its new row or [`GONE`].
+    shares: Vec<f32>,
+    new_rows: Vec<i32>,
+    /// The old segments that are shortened, or lose a child.
+    cut_rows: Vec<usize>,
+}
+
+impl Remains {
+    fn of(old: &[Segment], kept_share: impl Fn(usize, &Segment) -> f32) -> Self {
+        let mut remains = Self {
+            segments: Vec::with_capacity(old.len()),
+            kept_rows: Vec::with_capacity(old.len()),
+            shares: Vec::with_capacity(old.len()),
+            new_rows: Vec::with_capacity(old.len()),
+            cut_rows: Vec::new(),
+        };
+        for (row, segment) in old.iter().enumerate() {
+            let is_attached = segment.parent_index().is_none_or(|parent| {
+                is_before_cut(remains.shares[parent], || old[parent].share_before(segment))
+            });
+            let share = if is_attached {
+                kept_share(row, segment).min(1.0)
+            } else {
+                0.0
+            };
+            remains.add(segment, share);
+        }
+        remains
+    }
+
+    /// Adds this `share` of the next old segment.
+    #[inline]
+    fn add(&mut self, segment: &Segment, share: f32) {
+        let row = self.shares.len();
+        let parent = segment.parent_index();
+        self.shares.push(share);
+        if share <= 0.0 {
+            self.new_rows.push(GONE);
+            self.cut_rows
+                .extend(parent.filter(|&parent| self.shares[parent] == 1.0));
+            return;
+        }
+
+        let mut kept = *segment;
+        kept.parent = parent.map_or(-1, |parent| self.new_rows[parent]);
+        if share < 1.0 {
+            kept.end = segment.start.lerp(segment.end, share);
+            self.cut_rows.push(row);
+        }
+        self.new_rows.push(self.segments.len() as i32);
+        self.segments.push(kept);
+        self.kept_rows.push(row as u32);
+    }
+
+    /// A leaf on the `old` wood as it is on the new, unless it is beyond a cut.
+    #[inline]
+    fn leaf(&self, leaf: &Leaf, old: &[Segment]) -> Option<Leaf> {
+        let Some(parent) = leaf.parent_index() else {
+            return Some(*leaf);
+        };
+        let place = || old[parent].share_at(leaf.frame.position);
+        is_before_cut(self.shares[parent], place).then_some(Leaf {
+            parent: self.new_rows[parent],
+            ..*leaf
+        })
+    }
 }
 
 impl WithExtras<Plant> {
     /// Cuts each segment after the share of its length that `kept_share` gives for its index and
     /// for it. With 1 it stays whole, and with 0 it goes. The wood and the leaves beyond a cut go
-    /// too, and `kept_share` is not called for that wood.
+    /// too, and `kept_share` is not called for that wood. It fails only if it is cancelled.
     ///
     /// Unlike [`remove_subtrees`](Self::remove_subtrees), it keeps the radii of what is left, so a
     /// cut ends bluntly and not in a tip.
     #[track_caller]
-    pub fn cut(&mut self, kept_share: impl FnMut(usize, &Segment) -> f32) {
-        self.cut_with_leaves(kept_share, |_| true);
+    pub fn cut(
+        &mut self,
+        kept_share: impl Fn(usize, &Segment) -> f32 + Send,
+        threads: &impl Threads,
+    ) -> Result<()> {
+        self.cut_with_leaves(kept_share, |_| true, threads)
     }
 
     /// Like [`cut`](Self::cut), and it also removes each leaf for whose index `keeps_leaf` fails.
     #[track_caller]
     pub fn cut_with_leaves(
         &mut self,
-        mut kept_share: impl FnMut(usize, &Segment) -> f32,
-        mut keeps_leaf: impl FnMut(usize) -> bool,
-    ) {
-        let old = self.data.segments.clone();
-        self.extras.segments.assert_fit(old.len(), "segments");
-        let taper = Taper::of(self);
+        kept_share: impl Fn(usize, &Segment) -> f32 + Send,
+        keeps_leaf: impl Fn(usize) -> bool + Sync,
+        threads: &impl Threads,
+    ) -> Result<()> {
+        let old = &self.clone();
+        old.extras
+            .segments
+            .assert_fit(old.segments.len(), "segments");
+        old.extras.leaves.assert_fit(old.leaves.len(), "leaves");
+        let (mut remains, old_taper) = threads.join(
+            move || Ok(Remains::of(&old.segments, kept_share)),
+            || Ok(Taper::of(old)),
+        )?;
+        self.data.segments = std::mem::take(&mut remains.segments).into();
 
-        // For each old segment.
-        let mut shares: Vec<f32> = Vec::with_capacity(old.len());
-        let mut new_indices: Vec<i32> = Vec::with_capacity(old.len());
-        // For each new segment.
-        let mut segments: Vec<Segment> = Vec::with_capacity(old.len());
-        let mut kept_rows: Vec<u32> = Vec::with_capacity(old.len());
-        // The old segments that are shortened, or lose a child.
-        let mut cut_rows: Vec<usize> = Vec::new();
-
-        for (index, segment) in old.iter().enumerate() {
-            let parent = segment.parent_index();
-            let is_attached = parent.is_none_or(|parent| {
-                is_before_cut(shares[parent], || old[parent].share_before(segment))
+        let finish_wood = || {
+            self.extras.segments = old.extras.segments.select(&remains.kept_rows);
+            self.keep_radii_at_cuts(&old_taper, &remains);
+            Ok(())
+        };
+        let find_leaves = || {
+            let (leaves, kept_rows) = changed_leaves(&old.leaves, |index, leaf| {
+                keeps_leaf(index).then(|| remains.leaf(leaf, &old.segments))?
             });
-            let share = if is_attached {
-                kept_share(index, segment).min(1.0)
-            } else {
-                0.0
-            };
-            shares.push(share);
-
-            if share <= 0.0 {
-                new_indices.push(GONE);
-                cut_rows.extend(parent.filter(|&parent| shares[parent] == 1.0));
-                continue;
-            }
-            let mut kept = *segment;
-            kept.parent = parent.map_or(-1, |parent| new_indices[parent]);
-            if share < 1.0 {
-                kept.end = segment.start.lerp(segment.end, share);
-                cut_rows.push(index);
-            }
-            new_indices.push(segments.len() as i32);
-            segments.push(kept);
-            kept_rows.push(index as u32);
-        }
-
-        self.data.segments = segments.into();
-        self.extras.segments = self.extras.segments.select(&kept_rows);
-        self.change_leaves(|index, leaf| {
-            if !keeps_leaf(index) {
-                return None;
-            }
-            let Some(parent) = leaf.parent_index() else {
-                return Some(*leaf);
-            };
-            let place = || old[parent].share_at(leaf.frame.position);
-            let parent_now = new_indices[parent];
-            is_before_cut(shares[parent], place).then_some(Leaf {
-                parent: parent_now,
-                ..*leaf
-            })
-        });
-
-        let cuts = cut_rows.into_iter().map(|old_row| Cut {
-            old_row,
-            new_row: new_indices[old_row] as usize,
-            share: shares[old_row],
-        });
-        self.keep_radii_at_cuts(&taper, cuts);
+            Ok((leaves, old.extras.leaves.select(&kept_rows)))
+        };
+        let ((), (leaves, attributes)) = threads.join(finish_wood, find_leaves)?;
+        self.data.leaves = leaves.into();
+        self.extras.leaves = attributes;
+        Ok(())
     }
 
     /// Gives a section to each of the segments that were cut, if it needs one to keep its shape.
-    fn keep_radii_at_cuts(&mut self, old_taper: &Taper, cuts: impl Iterator<Item = Cut>) {
+    fn keep_radii_at_cuts(&mut self, old_taper: &Taper, remains: &Remains) {
         let new_taper = Taper::of(self);
         let mut sections = Section::column(&self.extras.segments).to_vec();
-        for cut in cuts {
-            let is_thinner = new_taper.end_radius(cut.new_row) < old_taper.end_radius(cut.old_row);
-            if cut.share < 1.0 || is_thinner {
-                sections.resize(self.data.segments.len(), Section::default());
-                sections[cut.new_row] = section_up_to(old_taper, cut.old_row, cut.share);
+        for &old_row in &remains.cut_rows {
+            let new_row = remains.new_rows[old_row] as usize;
+            let share = remains.shares[old_row];
+            let is_thinner = new_taper.end_radius(new_row) < old_taper.end_radius(old_row);
+            if share < 1.0 || is_thinner {
+                if sections.is_empty() {
+                    // Zeroed memory costs nothing until it is written, and most rows never are.
+                    sections = bytemuck::zeroed_vec(self.data.segments.len());
+                }
+                sections[new_row] = section_up_to(old_taper, old_row, share);
             }
         }
         if !sections.is_empty() {

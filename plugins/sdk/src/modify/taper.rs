@@ -3,9 +3,6 @@
 use crate::buffer::Buffer;
 use crate::data::{Plant, Section, Segment, WithExtras};
 
-/// A tip ends at this share of its radius, unless its section says otherwise.
-const TIP_RADIUS: f32 = 0.3;
-
 /// The radius anywhere along a plant's segments. A segment only stores the one at its start.
 #[derive(Clone, Debug)]
 pub struct Taper {
@@ -23,7 +20,8 @@ impl Taper {
 
         let mut end_radii: Vec<f32> = Vec::with_capacity(segments.len());
         for (index, segment) in segments.iter().enumerate() {
-            end_radii.push(least_end_radius(segment, sections.get(index)));
+            let section = sections.get(index).copied().unwrap_or_default();
+            end_radii.push(section.least_end_share() * segment.radius);
             if let Some(parent) = segment.parent_index()
                 && segments[parent].share_before(segment) == 1.0
             {
@@ -59,18 +57,4 @@ impl Taper {
     pub fn section(&self, segment: usize) -> Section {
         self.sections.get(segment).copied().unwrap_or_default()
     }
-}
-
-/// The radius at the end of a segment that nothing carries on.
-#[inline]
-fn least_end_radius(segment: &Segment, section: Option<&Section>) -> f32 {
-    let Some(section) = section else {
-        return TIP_RADIUS * segment.radius;
-    };
-    let share = if section.end_radius > 0.0 {
-        section.end_radius
-    } else {
-        TIP_RADIUS
-    };
-    share * segment.radius * (1.0 - section.flare)
 }

@@ -1,7 +1,7 @@
 //! Decides how a plant's tubes meet: which carry on their parent's, which get a collar, and which end.
 
 use super::collar::Carrier;
-use super::limb::{Limb, SHARPEST_TURN, TIP_RADIUS, attached_parent, limbs_ending, turned};
+use super::limb::{Limb, SHARPEST_TURN, attached_parent, limbs_ending, turned};
 use super::tube::Tube;
 use crate::data::{Section, Segment};
 use glam::Vec3;
@@ -20,7 +20,7 @@ const MIN_BARK_SIZE: f32 = 1e-6;
 /// The tube of each segment. `sections` may end early, or be empty.
 pub fn tubes(segments: &[Segment], sections: &[Section]) -> Vec<Tube> {
     let section = |index: usize| sections.get(index).copied().unwrap_or_default();
-    let limbs = limbs_ending(segments, |index| least_end_radius(&section(index)));
+    let limbs = limbs_ending(segments, |index| section(index).least_end_share());
     let bark_size = bark_size(segments, sections);
     let mut tubes: Vec<Tube> = (0..limbs.len())
         .map(|index| Tube {
@@ -62,16 +62,6 @@ pub fn bark_size(segments: &[Segment], sections: &[Section]) -> f32 {
     let radii = segments.iter().enumerate();
     let unflared = radii.map(|(index, segment)| segment.radius * (1.0 - flare(index)));
     (PI * unflared.fold(0.0, f32::max)).max(MIN_BARK_SIZE)
-}
-
-/// As a share of the radius at the start.
-fn least_end_radius(section: &Section) -> f32 {
-    let share = if section.end_radius > 0.0 {
-        section.end_radius
-    } else {
-        TIP_RADIUS
-    };
-    share * (1.0 - section.flare)
 }
 
 fn carrier_bow(limb: &Limb) -> f32 {

@@ -1,6 +1,6 @@
 //! Segments as curved tubes. `shaders/limb.wgsl` mirrors [`Limb::ring`].
 
-use crate::data::plant::Segment;
+use crate::data::{Section, Segment};
 use glam::{Quat, Vec3};
 use std::f32::consts::TAU;
 use std::num::NonZeroU32;
@@ -8,8 +8,6 @@ use std::num::NonZeroU32;
 /// The cosine of the sharpest turn that a tube follows smoothly. After a sharper one, a new tube
 /// starts.
 pub(super) const SHARPEST_TURN: f32 = -0.3;
-/// A tip ends at this share of its radius.
-pub(super) const TIP_RADIUS: f32 = 0.3;
 /// The length of a Bézier handle at a sharp turn, as a share of the segment's length.
 const SHORTEST_HANDLE: f32 = 0.06;
 /// What a straight joint adds to that. The sum is a third, which spaces the rings evenly.
@@ -97,7 +95,7 @@ impl Limb {
 
 /// The limb of each segment.
 pub fn limbs(segments: &[Segment]) -> Vec<Limb> {
-    limbs_ending(segments, |_| TIP_RADIUS)
+    limbs_ending(segments, |_| Section::default().least_end_share())
 }
 
 /// The limb of each segment. `least_end` gives, for a segment's index, the share of its radius that it
