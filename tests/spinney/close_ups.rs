@@ -19,7 +19,7 @@ fn stand(species: &[&str], settings: &str) -> Folder {
         r#""sites": Scatter(terrain: "ground", count: 0, strokes: [Stroke(tool: place, points: [0, 0]),
             Stroke(tool: place, points: [-1, -6]), Stroke(tool: place, points: [-5, -7])])"#,
         r#""forest": BranchCache(sites: "sites", species: ["species"], budget_mb: 2)"#,
-        r#""view": FullGeometry(forest: "forest", sides: 24, rings: 7)"#,
+        r#""view": FullGeometry(forest: "forest", sides: 24, rings: 7, caps: true)"#,
     ];
     folder.scene(&[species, &rest].concat(), settings);
     offer_per_tree(&folder);
