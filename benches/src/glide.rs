@@ -57,6 +57,7 @@ const WINDY: Setting = Setting {
 
 pub fn run(table: &mut Table) -> Result<()> {
     let folder = tempfile::tempdir()?;
+    copy_grammars(folder.path())?;
     let bench = Bench {
         shim: VulkanShim::build(&folder.path().join("shim"))?,
         folder: folder.path(),
@@ -227,11 +228,30 @@ impl Bench<'_> {
     }
 }
 
+/// Copies the scenes' grammars into `folder`, without the one setting that the baseline does not know. It
+/// does not change a grown tree.
+fn copy_grammars(folder: &Path) -> Result<()> {
+    for subfolder in ["", "species"] {
+        std::fs::create_dir_all(folder.join(subfolder))?;
+        for entry in checkout("scenes").join(subfolder).read_dir()? {
+            let entry = entry?;
+            if entry.path().extension() != Some("lsys".as_ref()) {
+                continue;
+            }
+            let grammar = std::fs::read_to_string(entry.path())?;
+            let lines = grammar.split_inclusive('\n');
+            let known: String = lines
+                .filter(|line| !line.starts_with("mature_generations"))
+                .collect();
+            std::fs::write(folder.join(subfolder).join(entry.file_name()), known)?;
+        }
+    }
+    Ok(())
+}
+
 /// The nodes of the setting's scene, with a LOD scheme for each pane, and a tour with a stop for each frame.
 fn scene_text(setting: Setting) -> Result<String> {
     let original = std::fs::read_to_string(checkout(setting.scene))?;
-    let grammar_folder = format!("grammar: \"{}/", checkout("scenes").display());
-    let original = original.replace("grammar: \"", &grammar_folder);
     let (nodes, _) = original
         .split_once(r#""view": AutoLod"#)
         .ok_or("the scene has no view")?;
