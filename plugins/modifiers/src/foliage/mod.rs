@@ -8,11 +8,12 @@ mod twigs;
 
 pub use node::Foliage;
 
+use crate::parallel::map_rows;
 use light::LightGrid;
 use placing::Organ;
 use spinney_sdk::data::{Attributes, AttributesBuilder, Leaf, Plant, WithExtras};
 use spinney_sdk::{Error, Result, Seed, Threads, parameters};
-use twigs::Twigs;
+use twigs::{Twig, Twigs};
 
 /// The most segments and leaves that a plant may have together.
 const MAX_ELEMENTS: usize = 5_000_000;
@@ -121,8 +122,10 @@ pub fn add_foliage(
         &[]
     };
     let grid = LightGrid::new(&twigs, density * leaf_size * leaf_size, kept_leaves);
-    for twig in &mut twigs.list {
-        twig.light = grid.light_at(twig.middle());
+    let light_of = |_, twig: &Twig| grid.light_at(twig.middle());
+    let lights = map_rows(&twigs.list, threads, light_of)?;
+    for (twig, light) in twigs.list.iter_mut().zip(lights) {
+        twig.light = light;
     }
 
     let organs = [

@@ -48,8 +48,11 @@ pub fn tubes(segments: &[Segment], sections: &[Section]) -> Vec<Tube> {
     for (index, segment) in segments.iter().enumerate() {
         if let Some(parent) = segment.parent_index() {
             let (earlier, later) = tubes.split_at_mut(index);
-            let is_attached = attached_parent(segment, segments).is_some();
-            join(&mut earlier[parent], &mut later[0], segment, is_attached);
+            let fork = match attached_parent(segment, segments) {
+                Some(_) => Fork::AtEnd,
+                None => Fork::Elsewhere(segments[parent].share_at(segment.start)),
+            };
+            join(&mut earlier[parent], &mut later[0], segment, fork);
         }
     }
     tubes
@@ -74,12 +77,20 @@ fn carrier_bow(limb: &Limb) -> f32 {
     (MAX_CARRIER_BOW * start_radius.min(start_radius.midpoint(end_radius)) / full_bow).min(1.0)
 }
 
+/// Where a segment starts on its parent.
+#[derive(Clone, Copy, PartialEq)]
+enum Fork {
+    AtEnd,
+    /// It is nearest to this share of the parent's length.
+    Elsewhere(f32),
+}
+
 /// Fits the `tube` of `segment` to that of its parent.
-fn join(parent: &mut Tube, tube: &mut Tube, segment: &Segment, is_attached: bool) {
+fn join(parent: &mut Tube, tube: &mut Tube, segment: &Segment, fork: Fork) {
     let heading = segment.direction();
     let end_radius = parent.limb.radii[1];
     let end_tangent = parent.limb.rotations[1] * Vec3::Y;
-    let is_smooth = is_attached && end_tangent.dot(heading) > SHARPEST_TURN;
+    let is_smooth = fork == Fork::AtEnd && end_tangent.dot(heading) > SHARPEST_TURN;
 
     if is_smooth && segment.radius >= EQUAL_FORK * end_radius {
         let reaches = |carrier: &Carrier| carrier.reaches(segment.start, segment.radius);
@@ -92,10 +103,9 @@ fn join(parent: &mut Tube, tube: &mut Tube, segment: &Segment, is_attached: bool
     }
 
     // A side branch heads straight out of its carrier.
-    let t = if is_attached {
-        1.0
-    } else {
-        nearest_share(&parent.limb, segment.start)
+    let t = match fork {
+        Fork::AtEnd => 1.0,
+        Fork::Elsewhere(share) => share,
     };
     let carrier = carrier_at(parent, t);
     let starts_inside = segment.start.distance(carrier.center) < carrier.radius + segment.radius;
@@ -105,14 +115,6 @@ fn join(parent: &mut Tube, tube: &mut Tube, segment: &Segment, is_attached: bool
     tube.caps[0] = carrier.clearance(segment.start) >= 0.0 || segment.radius > carrier.radius;
 }
 
-/// How far along its chord a limb is nearest to `point`, from 0 to 1.
-fn nearest_share(limb: &Limb, point: Vec3) -> f32 {
-    let [start, end] = limb.points;
-    let chord = end - start;
-    let share = (point - start).dot(chord) / chord.length_squared().max(f32::MIN_POSITIVE);
-    share.clamp(0.0, 1.0)
-}
-
 /// `tube` at `t`, as a carrier.
 fn carrier_at(tube: &Tube, t: f32) -> Carrier {
     let ring = tube.ring(tube.limb.controls(), t);
@@ -120,7 +122,8 @@ fn carrier_at(tube: &Tube, t: f32) -> Carrier {
     let own = &tube.section;
     if own.flare > 0.0 && own.flare_length > 0.0 && ring.radius > 0.0 {
         // The flare as it would go on falling past the end.
-        let at_start = tube.limb.radii[0] * own.flare / -(-own.flare_length.recip()).exp_m1();
+        let fallen_at_end = -(-own.flare_length.recip()).exp_m1();
+        let at_start = tube.limb.radii[0] * own.flare / fallen_at_end;
         let here = at_start * (-t / own.flare_length).exp();
         section.flare = (here / ring.radius).min(Section::MAX_FLARE);
         section.flare_length = own.flare_length * tube.length() / ring.radius;
