@@ -113,7 +113,8 @@ proptest! {
             let center = Seed(seed).child(salt).in_cube() + 2.0 * Vec3::Y;
             volume(|point| point.distance(center) < radius).unwrap()
         };
-        let (keep, remove) = (ball(0, 2.0), ball(1, 0.7));
+        let keep = ball(0, 2.0);
+        let remove = ball(1, 0.7);
         let settings = PruneSettings { keep: Some(keep.clone()), remove: Some(remove.clone()), below };
         let plant = pruned(&before, &settings);
 
