@@ -4,6 +4,7 @@
 //! together with its attributes and materials.
 
 use super::attributes::Attributes;
+use super::deformation::PackedDeformation;
 use super::drawable::Drawable;
 use super::forest::Forest;
 use super::hero::Hero;
@@ -134,6 +135,7 @@ impl Extras {
             .try_for_each(Section::check)?;
         self.leaves.check(leaves, "leaves")?;
         self.sites.check(sites, "sites")?;
+        PackedDeformation::check_column(&self.sites)?;
         self.materials.iter().try_for_each(Material::check)?;
         self.mesh.as_ref().map_or(Ok(()), Mesh::check)
     }

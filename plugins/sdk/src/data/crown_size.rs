@@ -1,0 +1,96 @@
+//! How large the trees of each species in a forest are.
+
+use super::assembly::Assembler;
+use super::forest::{Forest, Tree};
+use super::frame::Frame;
+use super::plant::Plant;
+use crate::records;
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3Swizzles;
+
+/// How many trees of each species are measured.
+const SAMPLE_COUNT: usize = 6;
+/// A crown's squared radius over the mean squared distance of its wood from the axis. The ratio is 2 for a
+/// disc and 2.5 for a ball.
+const RADIUS_PER_SPREAD: f32 = 2.25;
+
+/// The size of a plant, or the mean size of several.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+pub struct CrownSize {
+    height: f32,
+    radius: f32,
+}
+
+records!(CrownSize = "ff");
+
+impl CrownSize {
+    /// That of a plant which stands at the origin.
+    pub fn of(plant: &Plant) -> Self {
+        let ends = plant.segments.iter().map(|segment| segment.end);
+        let leaf_tips = plant.leaves.iter().map(|leaf| leaf.frame.point(glam::Vec3::Y));
+        let mut height = 0.0f32;
+        let mut spread = 0.0;
+        let mut count = 0usize;
+        for point in ends.chain(leaf_tips) {
+            height = height.max(point.y);
+            spread += point.xz().length_squared();
+            count += 1;
+        }
+        Self {
+            height,
+            radius: (RADIUS_PER_SPREAD * spread / count.max(1) as f32).sqrt(),
+        }
+    }
+
+    /// The height of its top.
+    #[inline]
+    pub fn height(&self) -> f32 {
+        self.height
+    }
+
+    /// How far its crown reaches from its axis, without stray twigs.
+    #[inline]
+    pub fn radius(&self) -> f32 {
+        self.radius
+    }
+
+    /// For each species of `forest`, the few trunks by which [`CrownSize::of_species`] measures it.
+    ///
+    /// They are the earliest in the cache that it uses, so they seldom change when trees come or go.
+    pub fn sample_trunks(forest: &Forest) -> Vec<Vec<u32>> {
+        let mut trunks: Vec<Vec<u32>> = vec![Vec::new(); forest.looks.len()];
+        for (index, tree) in forest.trees.iter().enumerate() {
+            let earliest = &mut trunks[forest.species(index)];
+            if earliest.len() == SAMPLE_COUNT && tree.trunk >= earliest[SAMPLE_COUNT - 1] {
+                continue;
+            }
+            if let Err(place) = earliest.binary_search(&tree.trunk) {
+                earliest.insert(place, tree.trunk);
+                earliest.truncate(SAMPLE_COUNT);
+            }
+        }
+        trunks
+    }
+
+    /// The mean size of the trees on each list of `trunks`, before any site scales them. An empty list has no size.
+    pub fn of_species(forest: &Forest, trunks: &[Vec<u32>]) -> Vec<Self> {
+        let mut samples = forest.clone();
+        let tree_on = |&trunk: &u32| Tree { trunk, seed: trunk };
+        samples.trees = trunks.iter().flatten().map(tree_on).collect();
+        samples.sites.species = None;
+        let assembler = Assembler::new(&samples);
+
+        let mut sizes = vec![Self::default(); trunks.len()];
+        let mut sample = 0;
+        for (mean, trunks) in sizes.iter_mut().zip(trunks) {
+            for _ in trunks {
+                let size = Self::of(&assembler.expand(sample, Frame::IDENTITY));
+                mean.height += size.height / trunks.len() as f32;
+                mean.radius += size.radius / trunks.len() as f32;
+                sample += 1;
+            }
+        }
+        sizes
+    }
+}

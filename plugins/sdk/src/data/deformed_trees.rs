@@ -1,0 +1,128 @@
+//! The trees of a forest with their deformations, exactly or through a few that stand for all.
+
+use super::assembly::Assembler;
+use super::deformation::{Deformation, PackedDeformation};
+use super::extras::{Extras, WithExtras};
+use super::forest::Forest;
+use super::frame::Frame;
+use super::plant::Plant;
+use crate::buffer::Buffer;
+
+/// At most this many trees of a forest are looked at to find its usual deformations.
+const MAX_SURVEYED_TREES: usize = 4096;
+
+/// Assembles trees as they stand in their forest: from their parts, and then deformed.
+///
+/// A plain [`Assembler`] knows nothing of deformations. Like that, this is worth keeping.
+pub struct DeformingAssembler {
+    assembler: Assembler,
+    extras: Extras,
+    deformations: Buffer<PackedDeformation>,
+}
+
+impl DeformingAssembler {
+    /// An assembler for `forest`.
+    pub fn new(forest: &WithExtras<Forest>) -> Self {
+        Self {
+            assembler: Assembler::new(forest),
+            extras: forest.extras.clone(),
+            deformations: PackedDeformation::column(&forest.extras.sites),
+        }
+    }
+
+    /// The assembler of the trees as their parts give them.
+    pub fn undeformed(&self) -> &Assembler {
+        &self.assembler
+    }
+
+    /// The deformation of the tree with this index.
+    pub fn deformation(&self, tree: usize) -> Deformation {
+        let packed = self.deformations.get(tree);
+        packed.map_or_else(Deformation::default, PackedDeformation::unpack)
+    }
+
+    /// The tree with this index as a plant of its own, standing in `frame`, with its attributes and its material.
+    pub fn expand(&self, tree: usize, frame: Frame) -> WithExtras<Plant> {
+        let mut plant = self.expand_as(tree, &self.deformation(tree));
+        plant.move_subtrees(|_, segment| (segment.parent < 0).then_some(frame));
+        plant.change_leaves(|_, &leaf| {
+            let mut leaf = leaf;
+            if leaf.parent < 0 {
+                leaf.frame = frame.frame(&leaf.frame);
+            }
+            Some(leaf)
+        });
+        plant
+    }
+
+    /// The same at the origin, with `deformation` in place of its own.
+    pub fn expand_as(&self, tree: usize, deformation: &Deformation) -> WithExtras<Plant> {
+        let mut plant = self
+            .assembler
+            .expand_with_extras(tree, Frame::IDENTITY, &self.extras);
+        deformation.apply(&mut plant);
+        plant
+    }
+}
+
+/// The deformations for a few trees that stand for all of one species, such as those that impostors show.
+///
+/// Such a tree is stretched to the [`Outline`](super::Outline) of each that it stands for. That cannot
+/// change how far up it is bare, so the stand-ins differ in that.
+#[derive(Clone, Debug, Default)]
+pub struct StandIns {
+    /// Those of some of the species' trees, in the order of their lowest bases.
+    surveyed: Vec<Deformation>,
+}
+
+impl StandIns {
+    /// Those of each species of a forest with these `deformations`, which may be none.
+    pub fn of(forest: &Forest, deformations: &[PackedDeformation]) -> Vec<Self> {
+        let mut all = vec![Self::default(); forest.looks.len()];
+        let step = deformations.len().div_ceil(MAX_SURVEYED_TREES).max(1);
+        for (tree, packed) in deformations.iter().enumerate().step_by(step) {
+            let of_species = &mut all[forest.species(tree)];
+            of_species.surveyed.push(packed.unpack().evened());
+        }
+        for of_species in &mut all {
+            let surveyed = &mut of_species.surveyed;
+            surveyed.sort_by(|a, b| a.base.total_cmp(&b.base));
+        }
+        all
+    }
+
+    /// The deformation of the stand-in with this number. The first is the median, the second has the
+    /// lowest base, and later ones fill the range ever more finely.
+    pub fn deformation(&self, number: usize) -> Deformation {
+        let share = ((number as u32) ^ 1).reverse_bits() as f32 / u32::MAX as f32;
+        let index = (share * self.surveyed.len() as f32) as usize;
+        let surveyed = self.surveyed.get(index).or(self.surveyed.last());
+        surveyed.copied().unwrap_or_default()
+    }
+
+    /// The index of the one among `stand_ins` that is bare about as far up as `tree`. Among several that are
+    /// equally near, `choice`, from 0 to 1, picks.
+    #[inline]
+    pub fn nearest<'a>(
+        stand_ins: impl ExactSizeIterator<Item = &'a Deformation>,
+        tree: &Deformation,
+        choice: f32,
+    ) -> usize {
+        /// The stand-in that `choice` picks counts as nearer by this share of the tree's height.
+        const PREFERENCE: f32 = 0.04;
+
+        let preferred = (choice * stand_ins.len() as f32) as usize;
+        let base = tree.lowest_base();
+        let mut nearest = 0;
+        let mut least_difference = f32::INFINITY;
+        for (index, stand_in) in stand_ins.enumerate() {
+            let bonus = if index == preferred { PREFERENCE } else { 0.0 };
+            let difference = (stand_in.base - base).abs() - bonus;
+            if difference < least_difference {
+                nearest = index;
+                least_difference = difference;
+            }
+        }
+        nearest
+    }
+}
