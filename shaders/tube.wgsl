@@ -13,7 +13,8 @@ struct TubeAttributes {
     // Its carrier's center as three half floats and its radius as a fourth, its carrier's rotation, and its carrier's
     // section. The center is counted from the segment's start.
     @location(8) carrier: vec4u,
-    // Its section; its bow and whether it has a cap, as two shares; its bark's start; and its bark's size.
+    // Its section; its bow and whether it has a cap as two bytes, and its bark's pace as a half float; its bark's start; and
+    // its bark's size.
     @location(9) own: vec4u,
 }
 
@@ -27,11 +28,13 @@ struct Tube {
     // The bark's texture coordinate along the wood at its start, and the side of one repeat.
     bark_start: f32,
     bark_size: f32,
+    // The metres of bark on each metre of wood. Where a deformation stretches the wood, it is under 1.
+    bark_pace: f32,
 }
 
 fn unpack_tube(segment: Segment, attributes: TubeAttributes) -> Tube {
     let offset_and_radius = vec4f(unpack2x16float(attributes.carrier.x), unpack2x16float(attributes.carrier.y));
-    let bow_and_cap = unpack2x16unorm(attributes.own.y);
+    let bow_and_cap = unpack4x8unorm(attributes.own.y).xy;
     var tube: Tube;
     tube.segment = segment;
     tube.carrier.center = segment.start_and_radius.xyz + offset_and_radius.xyz;
@@ -43,6 +46,7 @@ fn unpack_tube(segment: Segment, attributes: TubeAttributes) -> Tube {
     tube.has_end_cap = bow_and_cap.y > 0.0;
     tube.bark_start = bitcast<f32>(attributes.own.z);
     tube.bark_size = bitcast<f32>(attributes.own.w);
+    tube.bark_pace = unpack2x16float(attributes.own.y).y;
     return tube;
 }
 
@@ -122,5 +126,5 @@ fn bark_point(tube: Tube, ring: Ring, t: f32, angle: f32, turn: vec2f) -> BarkPo
 fn bark_uv(tube: Tube, ring: Ring, around: f32) -> vec2f {
     let arc = (abs(around - 0.5) - 0.25) * 2.0 * PI * ring.radius;
     let from_start = dot(ring.center - tube_start(tube), tube_chord(tube)) / tube_length(tube);
-    return vec2f(arc / tube.bark_size, -tube.bark_start - from_start / tube.bark_size);
+    return vec2f(arc / tube.bark_size, -tube.bark_start - from_start * tube.bark_pace / tube.bark_size);
 }

@@ -19,7 +19,7 @@ static SCENES: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenes");
 /// How long a plugin in a worker has to stop once it is cancelled.
 const CANCEL_GRACE: Duration = Duration::from_millis(250);
 
-const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 13] = [
+const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 14] = [
     spinney_mesh::entry,
     spinney_voxelizer::entry,
     spinney_crown::entry,
@@ -28,6 +28,7 @@ const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 13] = [
     spinney_terrain::entry,
     spinney_scatter::entry,
     spinney_instancing::entry,
+    spinney_crowding::entry,
     spinney_lod::entry,
     spinney_layers::entry,
     spinney_materials::entry,

@@ -189,6 +189,7 @@ pub fn registry() -> Registry {
         spinney_scatter::entry,
         spinney_instancing::entry,
         spinney_lod::entry,
+        spinney_crowding::entry,
         spinney_layers::entry,
         spinney_materials::entry,
         spinney_modifiers::entry,

@@ -11,6 +11,9 @@ const MIN_LEAF_SHARE = 0.01;
 // The cells along a side of one species' grid in `sky_light`.
 const LIGHT_CELLS = 12.0;
 const FACET = 3u;
+// Wood that is drawn in to the axis is hidden by the trunk if its radius is under this share of the bark's size, which
+// is half the way around the thickest wood.
+const HIDDEN_RADIUS = 0.06;
 // An element's length in `elements`.
 const SEGMENT_WORDS = 7u;
 const LEAF_WORDS = 4u;
@@ -38,6 +41,8 @@ struct NearTree {
     cover: f32,
     // The side of one repeat of its bark.
     bark_size: f32,
+    // As `unpack_deformation` takes it.
+    deformation: vec4u,
 }
 
 struct PartLeaf {
@@ -72,6 +77,9 @@ struct Candidate {
     random: f32,
     // The radius that is a pixel wide where it is.
     pixel_radius: f32,
+    // Its ends before the deformation, where the light inside the crown is known.
+    start: vec3f,
+    end: vec3f,
 }
 
 fn start_expansion(job: u32) {
@@ -81,7 +89,10 @@ fn start_expansion(job: u32) {
     expansion.fade = level_fade(near.pixels, near.distance);
     let half_yaw = atan2(near.tree.turn.y, near.tree.turn.x) / 2.0;
     expansion.yaw = vec4f(0.0, sin(half_yaw), 0.0, cos(half_yaw));
-    expansion.exposure = exposure_of(near.tree, near.cover);
+    unpack_deformation(near.deformation);
+    var tree = near.tree;
+    tree.center = deformed(tree.center);
+    expansion.exposure = exposure_of(tree, near.cover);
 }
 
 // Whether the level thins its narrowest segments. If not, it leaves out those under its range.
@@ -204,7 +215,7 @@ fn write_tube(at: u32, joined: JoinedTube, candidate: Candidate, value: f32) {
     let radii = widened_radii(candidate) * tree.scale;
     let circumference = max(PI * (candidate.radii.x + candidate.radii.y), 1e-9);
     let along = fract(joined.distance / circumference) + vec2f(0.0, min(tube_length(tube) / circumference, 1e4));
-    let sky_value_random = vec4f(light_at(tube_start(tube)).w, light_at(end).w, value, candidate.random);
+    let sky_value_random = vec4f(light_at(candidate.start).w, light_at(candidate.end).w, value, candidate.random);
     elements[at] = bitcast<vec4u>(vec4f(start, radii.x));
     elements[at + 1u] = bitcast<vec4u>(vec4f(placed(tree, end), radii.y));
     elements[at + 2u] = vec4u(pack_rotation(tube.segment.start_rotation), pack_rotation(tube.segment.end_rotation));
@@ -215,7 +226,8 @@ fn write_tube(at: u32, joined: JoinedTube, candidate: Candidate, value: f32) {
     let bark_size = expansion.near.bark_size;
     let bark = vec2f(fract(joined.distance / bark_size), bark_size * tree.scale);
     elements[at + 5u] = carrier;
-    elements[at + 6u] = vec4u(tube.section, pack2x16unorm(vec2f(tube.bow, f32(tube.has_end_cap))), bitcast<vec2u>(bark));
+    let bow_cap_pace = pack4x8unorm(vec4f(tube.bow, f32(tube.has_end_cap), 0.0, 0.0)) | pack2x16float(vec2f(0.0, tube.bark_pace));
+    elements[at + 6u] = vec4u(tube.section, bow_cap_pace, bitcast<vec2u>(bark));
 }
 
 // The tube that carries a trunk on underground, so that it leaves no gap on a slope. It mirrors `Tube::extension`.
@@ -237,7 +249,13 @@ fn add_segment(part: PlacedPart, row: u32, slot: u32, joins_tubes: bool) {
     joined.tube = lone_tube(part, row);
     joined.distance = segments[row].distance * part.frame.scale;
     let end = joined.tube.segment.end_and_radius.xyz;
-    var candidate = Candidate(tube_radii(joined.tube), slot_random(slot).x, 0.5 / detail_at(end));
+    var candidate = Candidate(tube_radii(joined.tube), slot_random(slot).x, 0.5 / detail_at(end), vec3f(), vec3f());
+    candidate.start = point_in(part.frame, segments[row].start);
+    candidate.end = point_in(part.frame, segments[row].end);
+    let is_thin = candidate.radii.x < HIDDEN_RADIUS * expansion.near.bark_size;
+    if is_thin && is_drawn_in(candidate.start) && is_drawn_in(candidate.end) {
+        return;
+    }
 
     let is_on_terrain = dispatch.finest_cell > 0.0;
     let has_no_parent = attachment(row) == PART_ROOT && part.joint_row == NO_SEGMENT;
@@ -279,10 +297,11 @@ fn add_leaf(part: PlacedPart, row: u32, slot: u32) {
     }
     let leaf = leaves[row];
     let stalk = point_in(part.frame, leaf.position);
-    let size = leaf.size * part.frame.scale;
-    let kept = leaf_share(detail_at(stalk));
+    let moved_stalk = deformed(stalk);
+    let size = leaf.size * part.frame.scale * leaf_size_at(stalk);
+    let kept = leaf_share(detail_at(moved_stalk));
     let growth = leaf_growth(rank, kept);
-    if rank >= kept || !may_be_seen(stalk, size * (1.0 + growth)) {
+    if rank >= kept || size == 0.0 || !may_be_seen(moved_stalk, size * (1.0 + growth)) {
         return;
     }
     let at = reserve_element(expansion.job, LEAF_WORDS);
@@ -294,7 +313,7 @@ fn add_leaf(part: PlacedPart, row: u32, slot: u32) {
     let tree = expansion.near.tree;
     let rotation = compose(part.frame.rotation, unpack_rotation(leaf.rotation));
     let to_middle = rotate(rotation, UP) * size / 2.0;
-    let position = placed(tree, stalk) + turned(tree.turn, to_middle) * (1.0 - growth) * tree.scale;
+    let position = placed(tree, moved_stalk) + turned(tree.turn, to_middle) * (1.0 - growth) * tree.scale;
     let light = light_at(stalk + to_middle);
     let outward_and_sky = vec4f(turned(tree.turn, light.xyz), light.w);
     let from_center = turned(tree.turn, normalize((stalk - tree.center) / tree.radii.xyx + 1e-6 * UP));
@@ -324,7 +343,7 @@ fn expand(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
     let joins_tubes = writes && kind == SEGMENTS && !thins_segments();
     var min_radius = 0.0;
     if kind == SEGMENTS && !thins_segments() {
-        min_radius = 0.5 * dispatch.segment_pixels.x / expansion.near.detail;
+        min_radius = 0.5 * dispatch.segment_pixels.x / expansion.near.detail / thickness();
     }
 
     let share = (job.end - job.start + THREADS - 1u) / THREADS;

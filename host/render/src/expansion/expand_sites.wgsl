@@ -5,7 +5,9 @@
 // That of `frame/cull.rs`.
 const RADIUS_MARGIN = 1.3;
 // That of `tree/individual.rs`.
-const MAX_LEAN = 0.05;
+const SLENDERNESS_STEPS = 127.0;
+// That of `site_pool.rs`.
+const MAX_LEAN = 0.5;
 // A tree's length in `elements`.
 const TREE_WORDS = 5u;
 
@@ -14,8 +16,8 @@ struct SiteTree {
     scale: f32,
     // 16 bits each: its yaw in turns, and its species.
     yaw_and_species: u32,
-    // 8 bits each: its lean along X and Z, its index among its species' samples, and its choice of another.
-    lean_sample_choice: u32,
+    // 8 bits each: its lean along X and Z, the baked tree that stands for it, and its slenderness.
+    lean_variant_slenderness: u32,
     red_and_green: u32,
     blue_and_random: u32,
 }
@@ -34,16 +36,14 @@ struct Shape {
 // One for each species, and then the baked trees of each atlas.
 @group(3) @binding(4) var<storage, read> shapes: array<Shape>;
 
-// The tree itself if it was baked, and otherwise a random baked tree of its species.
+// The baked tree that stands for a tree, if the level has any.
 fn drawn_shape(site: SiteTree, species: u32) -> Shape {
     if dispatch.variant_stride == 0u {
         return shapes[species];
     }
     let first = dispatch.first_variant + species * dispatch.variant_stride;
-    let count = shapes[first].variant_count;
-    let sample = (site.lean_sample_choice >> 16u) & 0xffu;
-    let choice = site.lean_sample_choice >> 24u;
-    return shapes[first + select((choice * count) >> 8u, sample, sample < count)];
+    let variant = extractBits(site.lean_variant_slenderness, 16u, 8u);
+    return shapes[first + variant % max(shapes[first].variant_count, 1u)];
 }
 
 // The height at `place` of a grid whose squares have this side and are two triangles each.
@@ -81,10 +81,14 @@ fn add_tree(job: u32, site: SiteTree) {
     let species = site.yaw_and_species >> 16u;
     let extent = shapes[species];
     let center = site.root + vec3f(0.0, extent.center.y * site.scale, 0.0);
-    let cull_radius = (RADIUS_MARGIN * max(extent.radii.x, extent.radii.y) + length(extent.center.xz)) * site.scale;
+    let slenderness = f32(site.lean_variant_slenderness >> 24u) / SLENDERNESS_STEPS;
+    let lean = MAX_LEAN * unpack4x8snorm(site.lean_variant_slenderness).xy;
+    let radii = extent.radii * vec2f(slenderness, 1.0);
+    let off_axis = length(extent.center.xz) + length(lean) * extent.center.y;
+    let cull_radius = (RADIUS_MARGIN * max(radii.x, radii.y) + off_axis) * site.scale;
     let away = distance(dispatch.eye, center);
     let detail = min(dispatch.focal / away, dispatch.max_detail) * site.scale;
-    let fade = level_fade(2.0 * sqrt(extent.radii.x * extent.radii.y) * detail, away);
+    let fade = level_fade(2.0 * sqrt(radii.x * radii.y) * detail, away);
 
     // Far away only a share of the trees are drawn, enlarged so that they cover the same area.
     let random = f32(site.blue_and_random >> 16u) / 65536.0;
@@ -105,15 +109,14 @@ fn add_tree(job: u32, site: SiteTree) {
         root.y += ground_error(root.xz);
     }
     let yaw = 2.0 * PI * f32(site.yaw_and_species & 0xffffu) / 65536.0;
-    let lean = MAX_LEAN * 2.0 * unpack4x8snorm(site.lean_sample_choice).xy;
     let own_tint = vec3f(unpack2x16float(site.red_and_green), unpack2x16float(site.blue_and_random & 0xffffu).x);
     let tint = select(vec3f(1.0), own_tint, dispatch.is_tinted == 1u);
     let shape = drawn_shape(site, species);
 
     elements[at] = bitcast<vec4u>(vec4f(root, site.scale / shrinkage));
     elements[at + 1u] = bitcast<vec4u>(vec4f(cos(yaw), sin(yaw), lean));
-    elements[at + 2u] = bitcast<vec4u>(vec4f(shape.center, shape.layer));
-    elements[at + 3u] = bitcast<vec4u>(vec4f(shape.radii, fade));
+    elements[at + 2u] = bitcast<vec4u>(vec4f(shape.center * vec3f(slenderness, 1.0, slenderness), shape.layer));
+    elements[at + 3u] = bitcast<vec4u>(vec4f(shape.radii * vec2f(slenderness, 1.0), fade));
     elements[at + 4u] = bitcast<vec4u>(vec4f(tint, random));
 }
 

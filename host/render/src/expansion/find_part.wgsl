@@ -53,7 +53,7 @@ fn part_at_exit(outer: PlacedPart, exit: PartExit, joins_tubes: bool) -> PlacedP
         if joins_tubes {
             part.joint = joined_tube(outer, exit.segment);
             let tube = part.joint.tube;
-            part.distance = part.joint.distance + nearest_share(tube, part.frame.position) * tube_length(tube);
+            part.distance = part.joint.distance + nearest_share(tube, deformed(part.frame.position)) * tube_length(tube) * tube.bark_pace;
         }
     }
     return part;

@@ -23,6 +23,7 @@ const EXPAND_PARTS: ComputeShader = ComputeShader {
         include_str!("job.wgsl"),
         include_str!("seed.wgsl"),
         include_str!("part_tubes.wgsl"),
+        include_str!("deformation.wgsl"),
         include_str!("find_part.wgsl"),
         include_str!("exposure.wgsl"),
         include_str!("expand_parts.wgsl"),
@@ -96,6 +97,8 @@ pub struct JobResources<'a> {
     pub element_buffer: &'a wgpu::Buffer,
     pub parts: Option<&'a GpuParts>,
     pub near_trees: &'a [NearTree],
+    /// Whether the layer's trees have deformations.
+    pub deforms: bool,
     /// The site pool's buffer.
     pub sites: Option<&'a wgpu::Buffer>,
     pub shapes: &'a Shapes,
@@ -117,6 +120,7 @@ pub struct GpuJobs {
     /// The bind groups for `INPUT_GROUP` of the two shaders, if they have jobs.
     part_inputs: Option<wgpu::BindGroup>,
     site_inputs: Option<wgpu::BindGroup>,
+    deforms: bool,
 }
 
 impl GpuJobs {
@@ -149,6 +153,7 @@ impl GpuJobs {
             element_buffer: resources.element_buffer.clone(),
             part_inputs,
             site_inputs,
+            deforms: resources.deforms,
         }
     }
 
@@ -180,6 +185,7 @@ impl GpuJobs {
         let mut constants = vec![("writes", u32::from(phase == Phase::Write))];
         let (shader, inputs) = if level.elements.are_expanded() {
             constants.push(("kind", u32::from(level.elements == Elements::Leaves)));
+            constants.push(("deforms", u32::from(self.deforms)));
             (&EXPAND_PARTS, &self.part_inputs)
         } else {
             (&EXPAND_SITES, &self.site_inputs)

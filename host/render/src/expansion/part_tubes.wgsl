@@ -93,7 +93,7 @@ fn attached_row(row: u32) -> u32 {
     return row - (segments[row].details >> 15u);
 }
 
-// The tube in this row, as its part has it.
+// The tube in this row, as its part has it and its tree deforms it.
 fn lone_tube(part: PlacedPart, row: u32) -> Tube {
     let segment = segments[row];
     let radii = unpack2x16float(segment.radii) * part.frame.scale;
@@ -107,7 +107,8 @@ fn lone_tube(part: PlacedPart, row: u32) -> Tube {
     tube.section = segment.section;
     tube.bow = f32(extractBits(segment.details, 8u, 4u)) / 15.0;
     tube.has_end_cap = extractBits(segment.details, 12u, 1u) == 1u;
-    return tube;
+    tube.bark_pace = 1.0;
+    return deformed_tube(tube);
 }
 
 // How far along its chord a tube is nearest to `point`, from 0 to 1.

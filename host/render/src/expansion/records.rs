@@ -1,6 +1,7 @@
 //! The records that the compute shaders read. The WGSL struct of the same name says what each field is.
 
 use crate::shading::records::{TreeRecord, record};
+use spinney_sdk::data::PackedDeformation;
 use spinney_sdk::glam::{Vec2, Vec3, Vec4};
 
 // In `job.wgsl`.
@@ -97,6 +98,7 @@ record!(NearTree {
     seed: u32,
     cover: f32,
     bark_size: f32,
+    deformation: PackedDeformation,
 });
 
 // In `expand_sites.wgsl`.
@@ -107,8 +109,8 @@ record!(SiteTree {
     yaw: u16,
     species: u16,
     lean: [i8; 2],
-    sample: u8,
-    choice: u8,
+    variant: u8,
+    slenderness: u8,
     tint: [half::f16; 3],
     random: u16,
 });

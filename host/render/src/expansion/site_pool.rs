@@ -4,10 +4,11 @@
 //! pool is full, it starts afresh in a new buffer. A plan that is kept holds on to the old one.
 
 use crate::expansion::records::SiteTree;
+use crate::forest::cells::{Cell, StandingTree};
 use crate::forest::resources::{CellBounds, LayerResources};
 use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::gpu::Gpu;
-use crate::tree::individual::{Individual, MAX_LEAN};
+use crate::tree::individual::{Individual, SLENDERNESS_STEPS};
 use half::f16;
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -17,6 +18,8 @@ use std::ops::Range;
 const CLUSTER_SITES: usize = 64;
 /// The pool has room for at least this many sites, if the forest has them. They take 4 MB.
 const MIN_CAPACITY: usize = 1 << 17;
+/// The greatest lean that a record holds, for each metre up.
+const MAX_LEAN: f32 = 0.5;
 /// Fewer cells than this are packed on one thread, since waking others would take longer.
 const MIN_PARALLEL_CELLS: usize = 16;
 
@@ -33,7 +36,7 @@ pub struct SitePool {
     capacity: usize,
     used: usize,
     /// The clusters of each cell that is in the pool.
-    clusters: HashMap<usize, Vec<Cluster>>,
+    clusters: HashMap<Cell, Vec<Cluster>>,
 }
 
 impl SitePool {
@@ -44,14 +47,10 @@ impl SitePool {
         gpu: &Gpu,
         resources: &LayerResources,
         seasonal: &SeasonalLayer,
-        cells: &[usize],
+        cells: &[Cell],
     ) -> Option<wgpu::Buffer> {
-        let sites = &resources.drawable.forest.sites;
-        let site_count = |cells: &[usize]| -> usize {
-            cells
-                .iter()
-                .map(|&cell| sites.cells.sites(cell).len())
-                .sum()
+        let site_count = |cells: &[Cell]| -> usize {
+            cells.iter().map(|&cell| resources.capacity_of(cell)).sum()
         };
         let mut missing = cells.to_vec();
         missing.retain(|cell| !self.clusters.contains_key(cell));
@@ -63,7 +62,10 @@ impl SitePool {
                 return None;
             }
             let wanted = (2 * needed).max(self.capacity).max(MIN_CAPACITY);
-            let capacity = wanted.min(sites.sites.len()).min(limit);
+            let mut capacity = wanted.min(limit);
+            if resources.spread().is_none() {
+                capacity = capacity.min(resources.drawable.forest.trees.len());
+            }
             *self = Self {
                 buffer: Some(gpu.empty_buffer::<SiteTree>(capacity, wgpu::BufferUsages::STORAGE)),
                 capacity,
@@ -72,7 +74,7 @@ impl SitePool {
             missing = cells.to_vec();
         }
 
-        let pack = |&cell: &usize| pack_cell(resources, seasonal, cell);
+        let pack = |&cell: &Cell| pack_cell(resources, seasonal, cell);
         let packed: Vec<Vec<SiteTree>> = if missing.len() < MIN_PARALLEL_CELLS {
             missing.iter().map(pack).collect()
         } else {
@@ -87,11 +89,11 @@ impl SitePool {
     }
 
     /// The clusters of a cell that has been loaded.
-    pub fn clusters(&self, cell: usize) -> &[Cluster] {
+    pub fn clusters(&self, cell: Cell) -> &[Cluster] {
         &self.clusters[&cell]
     }
 
-    fn add_clusters(&mut self, cell: usize, trees: &[SiteTree]) {
+    fn add_clusters(&mut self, cell: Cell, trees: &[SiteTree]) {
         let mut clusters = Vec::new();
         for trees in trees.chunks(CLUSTER_SITES) {
             let start = self.used as u32;
@@ -106,11 +108,10 @@ impl SitePool {
 }
 
 /// The records of a cell's trees, cluster by cluster.
-fn pack_cell(resources: &LayerResources, seasonal: &SeasonalLayer, cell: usize) -> Vec<SiteTree> {
-    let indices = resources.drawable.forest.sites.cells.sites(cell);
-    let mut trees: Vec<SiteTree> = indices
-        .map(|index| pack_tree(resources, seasonal, index))
-        .collect();
+fn pack_cell(resources: &LayerResources, seasonal: &SeasonalLayer, cell: Cell) -> Vec<SiteTree> {
+    let mut trees = Vec::with_capacity(resources.capacity_of(cell));
+    let add = |tree: StandingTree| trees.push(pack_tree(resources, seasonal, &tree));
+    resources.visit_trees(cell, |_| true, add);
     sort_into_clusters(&mut trees);
     trees
 }
@@ -133,24 +134,23 @@ fn sort_into_clusters(trees: &mut [SiteTree]) {
 }
 
 #[inline]
-fn pack_tree(resources: &LayerResources, seasonal: &SeasonalLayer, index: usize) -> SiteTree {
-    let forest = &resources.drawable.forest;
-    let site = &forest.sites.sites[index];
-    let tree = Individual::of(forest, &seasonal.looks, index);
-    let sample = resources
-        .sample_index(&tree)
-        .and_then(|index| u8::try_from(index).ok());
+fn pack_tree(
+    resources: &LayerResources,
+    seasonal: &SeasonalLayer,
+    tree: &StandingTree,
+) -> SiteTree {
+    let site = &tree.site;
+    let tree = Individual::of(resources, &seasonal.looks, tree);
+    let lean_steps = (tree.whole_lean() / MAX_LEAN * 127.0).round();
     SiteTree {
         root: site.position,
-        scale: site.scale,
+        scale: tree.proportions.scale,
         // The cast to 16 bits drops the whole turns.
         yaw: (site.yaw / 360.0 * 65536.0) as i64 as u16,
         species: tree.species as u16,
-        lean: (tree.lean / (2.0 * MAX_LEAN) * 127.0)
-            .to_array()
-            .map(|lean| lean as i8),
-        sample: sample.unwrap_or(u8::MAX),
-        choice: tree.choice,
+        lean: lean_steps.to_array().map(|steps| steps as i8),
+        variant: seasonal.variant(resources, &tree),
+        slenderness: (tree.proportions.slenderness * SLENDERNESS_STEPS + 0.5) as u8,
         tint: seasonal.tint(&tree).to_array().map(f16::from_f32),
         random: tree.random,
     }

@@ -7,7 +7,7 @@ use crate::draw::recorder::{Bindings, Recorder, Viewport};
 use crate::draw::steps::Batch;
 use crate::draw::uniforms::Uniforms;
 use crate::forest::atlas::{self, Atlas, BakedTree};
-use crate::forest::resources::{Appearance, LayerResources};
+use crate::forest::resources::{Appearance, LayerResources, SampleTree};
 use crate::gpu::{Gpu, layer_view};
 use crate::shading::layouts::{ATLAS, DEPTH};
 use crate::shading::pass_kind::{Interface, PassKind};
@@ -72,7 +72,7 @@ impl Baker<'_> {
                 let targets = textures
                     .each_ref()
                     .map(|texture| layer_view(texture, layer, 0));
-                let extent = self.bake_tree(pipelines, bake, sample.index, &targets, &depth);
+                let extent = self.bake_tree(pipelines, bake, sample, &targets, &depth);
                 variants[species].push(BakedTree { layer, extent });
                 layer += 1;
             }
@@ -89,17 +89,19 @@ impl Baker<'_> {
         }
     }
 
-    /// Draws every shot of one tree into one layer, and returns the extent that the tiles show.
+    /// Draws every shot of one tree into one layer, and returns the extent that the tiles show. That is
+    /// without the sample's own proportions, since each tree that it stands for brings its own.
     fn bake_tree(
         &self,
         pipelines: &mut PipelineCache,
         bake: &Bake,
-        tree: usize,
+        sample: &SampleTree,
         targets: &[wgpu::TextureView],
         depth: &wgpu::TextureView,
     ) -> Extent {
         let gpu = self.gpu;
-        let assembled = self.resources.assemble(tree, self.appearance);
+        let assembled = self.resources.assemble(sample.index, self.appearance);
+        let assembled = assembled.deformed(&sample.deformation);
         let detail = bake.tile as f32 / Extent::of(&assembled.plant).size();
         let expanded = ExpandedTree::new(
             gpu,
@@ -141,7 +143,10 @@ impl Baker<'_> {
 
         // A window on the same device gets its turn between two trees.
         gpu.pause();
-        expanded.extent
+
+        let outline = sample.deformation.outline(sample.extent.crown_radius);
+        let factors = Vec2::new(outline.width, outline.height).max(Vec2::splat(f32::EPSILON));
+        expanded.extent.stretched(factors.recip())
     }
 
     /// The draws of `tree`, upright at the origin, for each level that some shot asks for.

@@ -2,6 +2,7 @@
 
 pub mod atlas;
 pub mod bake;
+pub mod cells;
 pub mod framing;
 pub mod layers;
 pub mod resources;

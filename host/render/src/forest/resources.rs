@@ -12,7 +12,8 @@ use crate::tree::season;
 use rayon::prelude::*;
 use spinney_scene::{Diagnostic, Season};
 use spinney_sdk::data::{
-    Assembler, Drawable, Forest, Frame, Level, Plant, Section, Tree, WithExtras, bounds,
+    Assembler, Deformation, Drawable, Forest, Frame, Level, PackedDeformation, Plant, Section,
+    SpreadRule, StandIns, Tree, WithExtras, bounds,
 };
 use spinney_sdk::glam::{Vec3, Vec3Swizzles};
 use spinney_sdk::{Buffer, Seed, Table};
@@ -25,7 +26,10 @@ const MIN_SAMPLES: u32 = 4;
 pub struct SampleTree {
     pub index: usize,
     pub tree: Tree,
+    /// Its extent without any deformation.
     pub extent: Extent,
+    /// The deformation that it is baked with, which is not its own.
+    pub deformation: Deformation,
 }
 
 /// The box around some sites, such as those of one cell of the forest.
@@ -66,13 +70,15 @@ impl Appearance {
 pub struct LayerResources {
     pub drawable: WithExtras<Drawable>,
     pub assembler: Assembler,
+    /// One for each tree, or none.
+    pub deformations: Buffer<PackedDeformation>,
     /// For each species, its first few trees that differ.
     pub samples: Vec<Vec<SampleTree>>,
     /// The extent of the species that covers the most ground.
     pub typical: Extent,
     /// The extent of the largest sample.
     pub largest: Extent,
-    /// The largest scale of any site.
+    /// The largest factor by which a site and a deformation enlarge any tree.
     pub largest_scale: f32,
     pub cell_bounds: Vec<CellBounds>,
     /// The box around all the sites.
@@ -89,7 +95,8 @@ impl LayerResources {
     ) -> Result<Self, Diagnostic> {
         let forest = &drawable.forest;
         let assembler = Assembler::new(forest);
-        let samples = measure_samples(&drawable, &assembler);
+        let deformations = PackedDeformation::column(&drawable.extras.sites);
+        let samples = measure_samples(&drawable, &assembler, &deformations);
         let extents = samples.iter().flatten().map(|sample| sample.extent);
         let largest = extents
             .max_by(|a, b| a.radius().total_cmp(&b.radius()))
@@ -109,6 +116,7 @@ impl LayerResources {
                 .collect(),
             drawable,
             assembler,
+            deformations,
             samples,
         };
         resources.measure_sites();
@@ -122,15 +130,33 @@ impl LayerResources {
         let bounds_of = |cell: usize| {
             CellBounds::around(sites[cells.sites(cell)].iter().map(|site| site.position))
         };
-        rayon::join(
-            || self.cell_bounds = (0..cells.ends.len()).map(bounds_of).collect(),
-            || self.largest_scale = sites.iter().map(|site| site.scale).fold(0.0, f32::max),
+        let (cell_bounds, largest_scale) = rayon::join(
+            || (0..cells.ends.len()).map(bounds_of).collect(),
+            || self.find_largest_scale(),
         );
+        self.cell_bounds = cell_bounds;
+        self.largest_scale = largest_scale;
 
         let planted = (0..cells.ends.len()).filter(|&cell| !cells.sites(cell).is_empty());
         let corners =
             planted.flat_map(|cell| [self.cell_bounds[cell].min, self.cell_bounds[cell].max]);
         self.site_bounds = CellBounds::around(corners);
+    }
+
+    fn find_largest_scale(&self) -> f32 {
+        if let Some(spread) = self.spread() {
+            let scales = spread.rules.iter().map(SpreadRule::largest_scale);
+            return scales.fold(0.0, f32::max);
+        }
+        let sites = self.drawable.forest.sites.sites.iter().enumerate();
+        let scales = sites.map(|(index, site)| site.scale * self.deformation(index).growth());
+        scales.fold(0.0, f32::max)
+    }
+
+    /// The deformation of the tree with this index.
+    #[inline]
+    pub fn deformation(&self, index: usize) -> PackedDeformation {
+        self.deformations.get(index).copied().unwrap_or_default()
     }
 
     /// The bounds of the planted cells within about `distance` of a point, with their indices.
@@ -156,18 +182,23 @@ impl LayerResources {
         self.largest.center.length() * self.largest_scale
     }
 
-    /// The index of a tree among the samples of its species, if it is one of them.
+    /// Which of the first `count` samples of its species stands for a tree. That is the tree itself if it is one of them.
     #[inline]
-    pub fn sample_index(&self, tree: &Individual) -> Option<usize> {
+    pub fn stand_in(&self, tree: &Individual, count: usize) -> usize {
+        let samples = &self.samples[tree.species][..count];
+        if !self.deformations.is_empty() {
+            let deformations = samples.iter().map(|sample| &sample.deformation);
+            let choice = f32::from(tree.choice) / 256.0;
+            return StandIns::nearest(deformations, &tree.deformation, choice);
+        }
         let shape = self.drawable.forest.trees[tree.index];
-        self.samples[tree.species]
-            .iter()
-            .position(|sample| sample.tree == shape)
+        let itself = samples.iter().position(|sample| sample.tree == shape);
+        itself.unwrap_or(usize::from(tree.choice) * count / 256)
     }
 
     /// Whether it has no more than one tree. Nothing is gained by instancing that.
     pub fn is_single_plant(&self) -> bool {
-        self.drawable.forest.trees.len() <= 1
+        self.drawable.forest.trees.len() <= 1 && self.spread().is_none()
     }
 
     /// The levels that draw the segments or leaves of near trees, and not only those of baked ones.
@@ -176,15 +207,19 @@ impl LayerResources {
         levels.filter(|level| level.elements.are_expanded() && level.tree_pixels != Level::NEVER)
     }
 
-    /// Whether it has wood or leaves. The stand-ins of meshes and of markers have neither.
+    /// Whether it has trees with wood or leaves. The stand-ins of meshes and of markers have neither, and the plants
+    /// of a spread are on no map.
     pub fn has_crowns(&self) -> bool {
-        let mut samples = self.samples.iter().flatten();
-        samples.any(|sample| sample.extent.leaf_area + sample.extent.wood_area > 0.0)
+        let has_area =
+            |sample: &SampleTree| sample.extent.leaf_area + sample.extent.wood_area > 0.0;
+        self.spread().is_none() && self.samples.iter().flatten().any(has_area)
     }
 
     /// Whether `drawable` differs in nothing but its sites and the trees on them.
     pub fn can_replant(&self, drawable: &WithExtras<Drawable>) -> bool {
         self.samples.iter().all(|samples| !samples.is_empty())
+            && self.deformations.is_empty()
+                == PackedDeformation::column(&drawable.extras.sites).is_empty()
             && self.drawable.forest.shares_cache_with(&drawable.forest)
             && settings_as_bytes(&self.drawable) == settings_as_bytes(drawable)
     }
@@ -193,6 +228,7 @@ impl LayerResources {
     pub fn replant(&mut self, drawable: &WithExtras<Drawable>) {
         self.assembler.replant(&drawable.forest);
         self.drawable = drawable.clone();
+        self.deformations = PackedDeformation::column(&drawable.extras.sites);
         self.measure_sites();
     }
 
@@ -257,19 +293,26 @@ fn random_share<T: Copy>(leaves: &[T], share: f32) -> impl Iterator<Item = T> {
         .map(|(_, leaf)| *leaf)
 }
 
-fn measure_samples(drawable: &Drawable, assembler: &Assembler) -> Vec<Vec<SampleTree>> {
+fn measure_samples(
+    drawable: &Drawable,
+    assembler: &Assembler,
+    deformations: &[PackedDeformation],
+) -> Vec<Vec<SampleTree>> {
     let variants = drawable.bakes.iter().map(|bake| bake.variants);
     let count = variants.fold(MIN_SAMPLES, u32::max);
-    let measure = |&index: &usize| SampleTree {
-        index,
-        tree: drawable.forest.trees[index],
-        extent: Extent::of(&assembler.expand(index, Frame::IDENTITY)),
+    let measure_species = |(trees, stand_ins): (Vec<usize>, StandIns)| {
+        let measure = |(number, index): (usize, usize)| SampleTree {
+            index,
+            tree: drawable.forest.trees[index],
+            extent: Extent::of(&assembler.expand(index, Frame::IDENTITY)),
+            deformation: stand_ins.deformation(number),
+        };
+        trees.into_iter().enumerate().map(measure).collect()
     };
-    let chosen = drawable.forest.samples(count as usize);
-    chosen
-        .par_iter()
-        .map(|trees| trees.iter().map(measure).collect())
-        .collect()
+    let stand_ins = StandIns::of(&drawable.forest, deformations);
+    let chosen = StandIns::trees(&drawable.forest, count as usize, !deformations.is_empty());
+    let by_species = chosen.into_par_iter().zip(stand_ins);
+    by_species.map(measure_species).collect()
 }
 
 /// The extent of the first tree of the species that covers the most ground.

@@ -127,6 +127,7 @@ impl<'a> StyledLayer<'a> {
     fn crowns(&self) -> Crowns<'_> {
         Crowns {
             forest: &self.resources.drawable.forest,
+            deformations: &self.resources.deformations,
             looks: &self.looks,
             attribute: self.appearance.attribute.as_ref(),
         }

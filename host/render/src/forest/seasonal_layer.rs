@@ -71,6 +71,16 @@ impl SeasonalLayer {
         }
     }
 
+    /// The number of the baked tree that stands for `tree`. An atlas with fewer trees takes it modulo their number.
+    #[inline]
+    pub fn variant(&self, resources: &LayerResources, tree: &Individual) -> u8 {
+        let counts = self
+            .atlases
+            .iter()
+            .map(|atlas| atlas.variants[tree.species].len());
+        resources.stand_in(tree, counts.max().unwrap_or(0)) as u8
+    }
+
     /// The bind group of the atlas with this index, or an empty one.
     pub fn atlas(&self, bake: Option<u32>) -> &wgpu::BindGroup {
         match bake {

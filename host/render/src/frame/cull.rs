@@ -1,9 +1,11 @@
 //! Finds the trees that a view may see, and how large each is on screen.
 
 use crate::camera::Frustum;
+use crate::forest::cells::{Cell, StandingTree};
 use crate::forest::resources::{CellBounds, LayerResources};
 use crate::land::ground::GroundLod;
 use crate::shading::records::NO_FADE;
+use crate::tree::individual::Proportions;
 use crate::tree::species_look::SpeciesLook;
 use spinney_sdk::data::Level;
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
@@ -32,8 +34,7 @@ pub struct LodView {
 
 /// A tree that may be seen.
 pub struct VisibleTree {
-    /// Its index in the forest.
-    pub index: usize,
+    pub standing: StandingTree,
     pub distance: f32,
     /// Its size on screen.
     pub pixels: f32,
@@ -79,6 +80,12 @@ fn share_past(pixels: f32, limit: f32) -> f32 {
     ((pixels / limit - 1.0 / FADE_BAND) / (FADE_BAND - 1.0 / FADE_BAND)).clamp(0.0, 1.0)
 }
 
+/// A cell, and the distance beyond which none of its trees is drawn.
+pub struct CellInReach {
+    pub cell: Cell,
+    pub reach: f32,
+}
+
 /// Culls one layer for one view.
 pub struct Culler<'a> {
     view: &'a LodView,
@@ -118,48 +125,67 @@ impl<'a> Culler<'a> {
 
     /// The distance beyond which a level draws no single tree. It is 0 if the level draws none at all.
     pub fn reach(&self, level: &Level) -> f32 {
+        self.reach_for_size(level, self.largest_size)
+    }
+
+    /// The same for trees that are no larger than `size`.
+    fn reach_for_size(&self, level: &Level, size: f32) -> f32 {
         let [min_pixels, _] = level.tree_pixels;
         let [min_stand_pixels, _] = level.stand_pixels;
-        let is_too_coarse = FADE_BAND * self.largest_size * self.max_detail < min_pixels;
+        let is_too_coarse = FADE_BAND * size * self.max_detail < min_pixels;
         if !self.shows(level) || level.tree_pixels == Level::NEVER || is_too_coarse {
             return 0.0;
         }
-        let by_own_size = FADE_BAND * self.largest_size * self.view.focal / min_pixels;
+        let by_own_size = FADE_BAND * size * self.view.focal / min_pixels;
         let by_stand = FADE_BAND * self.typical_pixels / min_stand_pixels;
         level.max_distance.min(by_own_size).min(by_stand)
     }
 
-    /// The greatest reach of `levels`.
-    pub fn reach_of_any<'l>(&self, levels: impl Iterator<Item = &'l Level>) -> f32 {
-        levels.map(|level| self.reach(level)).fold(0.0, f32::max)
+    /// The greatest reach of any of `levels`, for trees that are no larger than `size`.
+    fn reach_of_any(&self, levels: &[&Level], size: f32) -> f32 {
+        let reaches = levels.iter().map(|level| self.reach_for_size(level, size));
+        reaches.fold(0.0, f32::max)
     }
 
-    /// The cells with trees that may be seen within `reach`.
-    pub fn cells(&self, reach: f32) -> Vec<usize> {
-        if reach == 0.0 {
-            return Vec::new();
+    /// The cells with trees that any of `levels` may draw.
+    pub fn cells(&self, levels: &[&Level]) -> Vec<CellInReach> {
+        let eye = self.view.ground_lod.eye;
+        let mut cells = Vec::new();
+        let mut add = |cell: Cell, bounds: &CellBounds, reach: f32| {
+            if reach > 0.0 && self.may_see(bounds, reach) {
+                cells.push(CellInReach { cell, reach });
+            }
+        };
+
+        if let Some(spread) = self.resources.spread() {
+            // Small plants are many, and are seen only from near.
+            for (species, (rule, look)) in spread.rules.iter().zip(self.looks).enumerate() {
+                let reach = self.reach_of_any(levels, look.extent.size() * rule.largest_scale());
+                for (tile, bounds) in self.resources.tiles_near(species, eye, reach) {
+                    add(tile, &bounds, reach);
+                }
+            }
+        } else {
+            let reach = self.reach_of_any(levels, self.largest_size);
+            for (index, bounds) in self.resources.cells_near(eye, reach + self.margin) {
+                add(Cell::Listed(index), bounds, reach);
+            }
         }
-        let near = self
-            .resources
-            .cells_near(self.view.ground_lod.eye, reach + self.margin);
-        near.filter(|(_, bounds)| self.may_see(bounds, reach))
-            .map(|(cell, _)| cell)
-            .collect()
+        cells
     }
 
-    /// The trees that may be seen within `reach`, nearest first.
-    pub fn trees(&self, reach: f32) -> Vec<VisibleTree> {
-        let cells = &self.resources.drawable.forest.sites.cells;
-        let candidates = self
-            .cells(reach)
-            .into_iter()
-            .flat_map(|cell| cells.sites(cell));
-        let mut trees: Vec<VisibleTree> = candidates
-            .filter_map(|index| self.see_tree(index, reach))
-            .collect();
+    /// The trees that any of `levels` may draw, nearest first.
+    pub fn trees(&self, levels: &[&Level]) -> Vec<VisibleTree> {
+        let eye = self.view.ground_lod.eye.xz();
+        let mut trees = Vec::new();
+        for CellInReach { cell, reach } in self.cells(levels) {
+            let is_near = |place: Vec2| place.distance_squared(eye) < reach * reach;
+            let add = |tree: StandingTree| trees.extend(self.see_tree(tree, reach));
+            self.resources.visit_trees(cell, is_near, add);
+        }
 
         // Positive floats sort as their bits do, and integers compare faster.
-        trees.sort_unstable_by_key(|tree| (tree.distance.to_bits(), tree.index));
+        trees.sort_unstable_by_key(|tree| (tree.distance.to_bits(), tree.standing.index));
         trees
     }
 
@@ -175,16 +201,19 @@ impl<'a> Culler<'a> {
     }
 
     #[inline]
-    fn see_tree(&self, index: usize, reach: f32) -> Option<VisibleTree> {
-        let forest = &self.resources.drawable.forest;
-        let site = &forest.sites.sites[index];
-        let extent = &self.looks[forest.species(index)].extent;
-        let center = site.position + Vec3::Y * extent.center.y * site.scale;
+    fn see_tree(&self, standing: StandingTree, reach: f32) -> Option<VisibleTree> {
+        let StandingTree { index, site } = standing;
+        let extent = &self.looks[self.resources.drawable.forest.species(index)].extent;
+        let deformation = self.resources.deformation(index);
+        let proportions = Proportions::of(&site, deformation, extent.crown_radius);
+        let center = site.position + Vec3::Y * extent.center.y * proportions.scale;
         let radius = extent.radius() * site.scale;
         let distance = self.view.ground_lod.eye.distance(center);
 
         // The sphere is centred over the root, and is wide enough for the crown at any yaw.
-        let cull_radius = RADIUS_MARGIN * radius + extent.center.xz().length() * site.scale;
+        let off_axis = extent.center.xz().length() + proportions.lean.length() * extent.center.y;
+        let cull_radius =
+            RADIUS_MARGIN * radius * deformation.growth() + off_axis * proportions.scale;
         let is_visible = distance < reach && self.view.frustum.touches_sphere(center, cull_radius);
         if !is_visible {
             return None;
@@ -192,14 +221,14 @@ impl<'a> Culler<'a> {
 
         // The lower bound keeps the detail finite for a camera inside the crown.
         let near_side = (distance - 0.5 * radius).max(0.15 * radius);
-        let detail_at =
-            |distance: f32| (self.view.focal / distance).min(self.max_detail) * site.scale;
+        let pixels_per_metre = |distance: f32| (self.view.focal / distance).min(self.max_detail);
+        let size = extent.size() * proportions.scale * proportions.slenderness.sqrt();
         Some(VisibleTree {
-            index,
+            standing,
             distance,
-            pixels: extent.size() * detail_at(distance),
+            pixels: size * pixels_per_metre(distance),
             stand_pixels: self.typical_pixels / distance,
-            detail: detail_at(near_side),
+            detail: site.scale * pixels_per_metre(near_side),
         })
     }
 }

@@ -41,9 +41,8 @@ impl<'a> LayerView<'a> {
 
     /// Where a tree stands, and how it is tinted, when `level` draws it.
     pub fn tree_record(&self, level: &Level, tree: &VisibleTree, fade: Vec2) -> TreeRecord {
-        let forest = &self.resources.drawable.forest;
-        let site = &forest.sites.sites[tree.index];
-        let tree = Individual::of(forest, &self.seasonal.looks, tree.index);
+        let site = &tree.standing.site;
+        let tree = Individual::of(self.resources, &self.seasonal.looks, &tree.standing);
         let tint = match &self.seasonal.appearance.attribute {
             Some(attribute) => attribute.tint(level, tree.index, tree.species),
             None => self.seasonal.tint(&tree),
@@ -51,14 +50,23 @@ impl<'a> LayerView<'a> {
 
         let bake = level.bake.filter(|_| level.elements == Elements::Trees);
         let variant = bake.and_then(|bake| self.baked_variant(bake, &tree));
-        let extent = variant.map_or(&self.seasonal.looks[tree.species].extent, |variant| {
-            &variant.extent
+        let mut extent = variant.map_or(self.seasonal.looks[tree.species].extent, |variant| {
+            variant.extent
         });
+
+        // Segments and leaves are deformed one by one. A whole tree can only take the proportions.
+        let mut scale = site.scale;
+        let mut lean = tree.chance_lean;
+        if level.elements == Elements::Trees {
+            scale = tree.proportions.scale;
+            lean = tree.whole_lean();
+            extent = extent.stretched(Vec2::new(tree.proportions.slenderness, 1.0));
+        }
         TreeRecord {
             root: site.position + Vec3::Y * self.ground_error(site),
-            scale: site.scale,
+            scale,
             turn: Vec2::from_angle(site.yaw.to_radians()),
-            lean: tree.lean,
+            lean,
             center: extent.center,
             layer: variant.map_or(0.0, |variant| variant.layer as f32),
             radii: extent.radii,
@@ -71,7 +79,8 @@ impl<'a> LayerView<'a> {
     /// All that the GPU needs to expand a tree. `level` is any level of segments or leaves.
     pub fn near_tree(&self, level: &Level, tree: &VisibleTree, parts: &GpuParts) -> NearTree {
         let forest = &self.resources.drawable.forest;
-        let species = forest.species(tree.index);
+        let index = tree.standing.index;
+        let species = forest.species(index);
         let look = &self.seasonal.looks[species];
         let material = &self.resources.materials.species[species].uniform;
         let appearance = &self.seasonal.appearance;
@@ -101,22 +110,20 @@ impl<'a> LayerView<'a> {
             distance: tree.distance,
             detail: tree.detail,
             species: species as u32,
-            trunk: forest.trees[tree.index].trunk,
-            seed: forest.trees[tree.index].seed,
+            trunk: forest.trees[index].trunk,
+            seed: forest.trees[index].seed,
             cover: look.cover,
-            bark_size: parts.bark_size(forest.trees[tree.index].trunk),
+            bark_size: parts.bark_size(forest.trees[index].trunk),
+            deformation: self.resources.deformation(index),
         }
     }
 
-    /// The tree itself if it was baked, and otherwise a random baked tree of its species.
+    /// The baked tree that stands for `tree`.
     #[inline]
     fn baked_variant(&self, bake: u32, tree: &Individual) -> Option<&BakedTree> {
         let variants = &self.seasonal.atlases[bake as usize].variants[tree.species];
-        let itself = self
-            .resources
-            .sample_index(tree)
-            .and_then(|index| variants.get(index));
-        itself.or_else(|| variants.get(usize::from(tree.choice) * variants.len() / 256))
+        let number = usize::from(self.seasonal.variant(self.resources, tree));
+        variants.get(number.checked_rem(variants.len())?)
     }
 
     /// How far the ground as it is drawn lies above the true terrain, at a site.

@@ -78,7 +78,11 @@ pub fn draws(
 
 #[inline]
 fn key_of(resources: &LayerResources, tree: &VisibleTree) -> TreeKey {
-    TreeKey::of(resources.drawable.forest.trees[tree.index])
+    let index = tree.standing.index;
+    TreeKey::of(
+        resources.drawable.forest.trees[index],
+        resources.deformation(index),
+    )
 }
 
 /// Expands those of `trees` that the cache lacks, or has with too little detail.
@@ -117,7 +121,9 @@ fn expand(
     } else {
         f32::MAX
     };
-    let assembled = resources.assemble(tree.index, appearance);
+    let index = tree.standing.index;
+    let deformation = resources.deformation(index).unpack();
+    let assembled = resources.assemble(index, appearance).deformed(&deformation);
     ExpandedTree::new(gpu, &assembled, resources.near_levels(), detail)
 }
 

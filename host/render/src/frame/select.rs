@@ -6,8 +6,9 @@ use crate::expansion::parts::GpuParts;
 use crate::expansion::records::{DispatchUniform, NearTree};
 use crate::expansion::shapes::Shapes;
 use crate::expansion::site_pool::{Cluster, SitePool};
+use crate::forest::cells::Cell;
 use crate::frame::cache::LayerCache;
-use crate::frame::cull::{Culler, VisibleTree};
+use crate::frame::cull::{CellInReach, Culler, VisibleTree};
 use crate::frame::layer_view::LayerView;
 use crate::frame::per_tree::omits_small_elements;
 use crate::shading::layouts::Layouts;
@@ -41,7 +42,7 @@ pub fn select(
     let levels = &resources.drawable.levels;
 
     // The near trees.
-    let mut near = culler.trees(culler.reach_of_any(resources.near_levels()));
+    let mut near = culler.trees(&Vec::from_iter(resources.near_levels()));
     near.retain(|tree| {
         resources
             .near_levels()
@@ -60,12 +61,10 @@ pub fn select(
     }
 
     // The sites, for the levels of whole trees.
-    let reach = culler.reach_of_any(
-        levels
-            .iter()
-            .filter(|level| level.elements == Elements::Trees),
-    );
-    let cells = culler.cells(reach);
+    let draws_whole_trees = |level: &&Level| level.elements == Elements::Trees;
+    let far_levels: Vec<&Level> = levels.iter().filter(draws_whole_trees).collect();
+    let in_reach = culler.cells(&far_levels);
+    let cells: Vec<Cell> = in_reach.iter().map(|in_reach| in_reach.cell).collect();
     let mut sites = None;
     if !cells.is_empty() && !resources.is_single_plant() {
         sites = cache
@@ -73,11 +72,8 @@ pub fn select(
             .load(layer.gpu, resources, layer.seasonal, &cells);
     }
     let (clusters, whole_trees) = match sites {
-        Some(_) => (
-            visible_clusters(layer, &cache.sites, &cells, reach),
-            Vec::new(),
-        ),
-        None => (Vec::new(), culler.trees(reach)),
+        Some(_) => (visible_clusters(layer, &cache.sites, &in_reach), Vec::new()),
+        None => (Vec::new(), culler.trees(&far_levels)),
     };
 
     // The jobs of each level.
@@ -118,6 +114,7 @@ pub fn select(
             element_buffer: element_buffer.get_or_init(|| fills::element_buffer(layer.gpu)),
             parts: cache.parts.as_ref(),
             near_trees: &near_trees,
+            deforms: !resources.deformations.is_empty(),
             sites: sites.as_ref(),
             shapes: &cache.shapes,
         };
@@ -145,25 +142,25 @@ fn trees_worth_counting(layer: &LayerView, parts: &GpuParts, near: &[VisibleTree
         if slots_left < 0.0 {
             return index;
         }
-        let trunk = drawable.forest.trees[tree.index].trunk;
+        let trunk = drawable.forest.trees[tree.standing.index].trunk;
         slots_left -=
             (parts.slots(trunk, Elements::Segments) + parts.slots(trunk, Elements::Leaves)) as f32;
     }
     most
 }
 
-/// The clusters of `cells` that may be seen within `reach`, nearest first.
+/// The clusters of `cells` that may be seen, nearest first.
 fn visible_clusters<'a>(
     layer: &LayerView,
     pool: &'a SitePool,
-    cells: &[usize],
-    reach: f32,
+    cells: &[CellInReach],
 ) -> Vec<&'a Cluster> {
     let culler = layer.culler();
-    let all = cells.iter().flat_map(|&cell| pool.clusters(cell));
-    let mut clusters: Vec<&Cluster> = all
-        .filter(|cluster| culler.may_see(&cluster.bounds, reach))
-        .collect();
+    let mut clusters: Vec<&Cluster> = Vec::new();
+    for CellInReach { cell, reach } in cells {
+        let of_cell = pool.clusters(*cell).iter();
+        clusters.extend(of_cell.filter(|cluster| culler.may_see(&cluster.bounds, *reach)));
+    }
 
     // Positive floats sort as their bits do.
     let eye = layer.view.lod.ground_lod.eye;

@@ -1,10 +1,11 @@
 //! Rasterises every crown of a forest, seen from above, as a shaded dome.
 
 use crate::tree::attribute::LayerAttribute;
+use crate::tree::individual::Proportions;
 use crate::tree::season::ColorVariation;
 use crate::tree::species_look::SpeciesLook;
 use rayon::prelude::*;
-use spinney_sdk::data::Forest;
+use spinney_sdk::data::{Forest, PackedDeformation};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 
 /// How many rows one parallel task fills.
@@ -47,6 +48,8 @@ impl MapGrid {
 #[derive(Clone, Copy)]
 pub struct Crowns<'a> {
     pub forest: &'a Forest,
+    /// One for each tree, or none.
+    pub deformations: &'a [PackedDeformation],
     /// One for each species.
     pub looks: &'a [SpeciesLook],
     /// The attribute that colours them, if one does.
@@ -129,9 +132,15 @@ impl Band<'_> {
         let species = crowns.forest.species(tree);
         let look = &crowns.looks[species];
 
+        let deformation = crowns.deformations.get(tree).copied().unwrap_or_default();
+        let proportions = Proportions::of(site, deformation, look.extent.crown_radius);
+        let middle =
+            site.position.xz() + proportions.lean * look.extent.center.y * proportions.scale;
+        let width = proportions.scale * proportions.slenderness;
+
         // From here on, lengths across the map are in texels.
-        let center = (site.position.xz() - self.origin) / self.grid.texel_size;
-        let true_radius = look.extent.crown_radius * site.scale / self.grid.texel_size;
+        let center = (middle - self.origin) / self.grid.texel_size;
+        let true_radius = look.extent.crown_radius * width / self.grid.texel_size;
         let radius = true_radius.max(Vec2::splat(MIN_RADIUS));
         let start = (center - radius + 1.0).max(Vec2::ZERO);
         let end = center + radius + 1.0;
@@ -146,7 +155,7 @@ impl Band<'_> {
             Some(attribute) => attribute.tree_color(tree, species),
             None => look.crown_color(ColorVariation::at(site, look.extent.height)),
         };
-        let height = look.extent.height * site.scale;
+        let height = look.extent.height * proportions.scale;
 
         for y in rows {
             for x in start.x as usize..(end.x as usize).min(self.grid.side) {

@@ -71,8 +71,9 @@ record!(SegmentRecord {
     // `TubeAttributes` in `tube.wgsl`.
     carrier: CarrierRecord,
     section: u32,
-    bow: u16,
-    has_end_cap: u16,
+    bow: u8,
+    has_end_cap: u8,
+    bark_pace: half::f16,
     bark_start: f32,
     bark_size: f32,
 });

@@ -1,7 +1,7 @@
 //! The expanded trees that recent frames have drawn.
 
 use crate::tree::expanded::ExpandedTree;
-use spinney_sdk::data::Tree;
+use spinney_sdk::data::{PackedDeformation, Tree};
 use std::collections::HashMap;
 
 /// An expanded tree that has not been drawn for this many frames is dropped.
@@ -12,14 +12,16 @@ const MAX_UNUSED_FRAMES: u64 = 30;
 pub struct TreeKey {
     trunk: u32,
     seed: u32,
+    deformation: PackedDeformation,
 }
 
 impl TreeKey {
     #[inline]
-    pub fn of(tree: Tree) -> Self {
+    pub fn of(tree: Tree, deformation: PackedDeformation) -> Self {
         Self {
             trunk: tree.trunk,
             seed: tree.seed,
+            deformation,
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::tree::materials::Material;
 use crate::tree::occlusion::Occlusion;
 use crate::tree::packed_section::pack_section;
 use spinney_sdk::bytemuck::Zeroable;
-use spinney_sdk::data::{Plant, Section};
+use spinney_sdk::data::{Attributes, Deformation, Plant, Section, WithExtras};
 use spinney_sdk::glam::{Quat, Vec3, Vec4};
 use spinney_sdk::surface::{Tube, tubes};
 use spinney_sdk::{Buffer, Seed};
@@ -37,6 +37,40 @@ pub struct AssembledTree {
     pub leaf_values: Vec<f32>,
     /// Whether the trunk goes on underground, so that it leaves no gap on a slope.
     pub has_root: bool,
+}
+
+impl AssembledTree {
+    /// The tree after a deformation, which may remove some of its segments and leaves.
+    #[must_use]
+    pub fn deformed(self, deformation: &Deformation) -> Self {
+        const VALUES: &str = "values";
+
+        if *deformation == Deformation::default() {
+            return self;
+        }
+        // As attributes, the sections and values stay with their rows.
+        let mut plant = WithExtras::new(self.plant);
+        if !self.sections.is_empty() {
+            let of_segments = &mut plant.extras.segments;
+            of_segments.set_column(Section::COLUMN, &self.sections);
+        }
+        if !self.segment_values.is_empty() {
+            plant.extras.segments.set(VALUES, self.segment_values);
+        }
+        if !self.leaf_values.is_empty() {
+            plant.extras.leaves.set(VALUES, self.leaf_values);
+        }
+        deformation.apply(&mut plant);
+
+        let values = |list: &Attributes| list.get(VALUES).unwrap_or_default().to_vec();
+        Self {
+            sections: Section::column(&plant.extras.segments),
+            segment_values: values(&plant.extras.segments),
+            leaf_values: values(&plant.extras.leaves),
+            plant: plant.data,
+            ..self
+        }
+    }
 }
 
 /// Makes the record of any segment or leaf of one tree.
@@ -98,8 +132,9 @@ impl<'a> RecordPacker<'a> {
                 .map(|value| value as u8),
             carrier: pack_carrier(tube),
             section: pack_section(&tube.section),
-            bow: (tube.bow * 65535.0) as u16,
+            bow: (tube.bow * 255.0).round() as u8,
             has_end_cap: tube.caps[1].into(),
+            bark_pace: half::f16::ONE,
             bark_start: (tube.distance / tube.bark_size).fract(),
             bark_size: tube.bark_size,
         }

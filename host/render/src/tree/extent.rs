@@ -91,6 +91,17 @@ impl Extent {
         }
     }
 
+    /// The extent with its ellipsoid `factors.x` times as wide and `factors.y` times as high.
+    #[inline]
+    #[must_use]
+    pub fn stretched(&self, factors: Vec2) -> Self {
+        Self {
+            center: self.center * factors.xyx(),
+            radii: self.radii * factors,
+            ..*self
+        }
+    }
+
     /// The radius of its bounding sphere.
     #[inline]
     pub fn radius(&self) -> f32 {

@@ -28,7 +28,10 @@ impl CrownSize {
     /// That of a plant which stands at the origin.
     pub fn of(plant: &Plant) -> Self {
         let ends = plant.segments.iter().map(|segment| segment.end);
-        let leaf_tips = plant.leaves.iter().map(|leaf| leaf.frame.point(glam::Vec3::Y));
+        let leaf_tips = plant
+            .leaves
+            .iter()
+            .map(|leaf| leaf.frame.point(glam::Vec3::Y));
         let mut height = 0.0f32;
         let mut spread = 0.0;
         let mut count = 0usize;

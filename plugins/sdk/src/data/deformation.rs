@@ -1,8 +1,8 @@
 //! How one tree of a forest departs from the shape that its parts give it.
 
 use super::attributes::Attributes;
-use super::plant::{Leaf, Plant, Segment};
 use super::extras::WithExtras;
+use super::plant::{Leaf, Plant, Segment};
 use crate::buffer::Buffer;
 use crate::error::{Result, ensure};
 use crate::records;
@@ -205,8 +205,9 @@ impl Deformation {
     /// Whether each segment can be seen, or carries something that can.
     fn needed_segments(&self, plant: &Plant) -> Vec<bool> {
         let is_seen = |point: Vec3| self.opening(point) > 0.0 || point.y < FOOT[1] * self.height;
-        let is_stem_or_seen =
-            |segment: &Segment| segment.parent < 0 || is_seen(segment.start) || is_seen(segment.end);
+        let is_stem_or_seen = |segment: &Segment| {
+            segment.parent < 0 || is_seen(segment.start) || is_seen(segment.end)
+        };
         let mut is_needed: Vec<bool> = plant.segments.iter().map(is_stem_or_seen).collect();
         for carrier in plant.leaves.iter().filter_map(Leaf::parent_index) {
             is_needed[carrier] = true;
@@ -258,6 +259,13 @@ impl PackedDeformation {
     #[inline]
     pub fn is_none(&self) -> bool {
         self.height == 0
+    }
+
+    /// The most by which it makes a tree higher or wider, as a factor of 1 or more.
+    #[inline]
+    pub fn growth(&self) -> f32 {
+        let widest = self.widths.into_iter().fold(0, i8::max);
+        1.0 + (f32::from(widest) / 127.0).max(f32::from(self.rise) / 255.0)
     }
 
     /// The nearest record to `deformation`. Numbers outside their ranges are clamped.

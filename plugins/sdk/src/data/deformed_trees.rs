@@ -91,6 +91,18 @@ impl StandIns {
         all
     }
 
+    /// For each species, the indices of at most `most` trees to be its stand-ins. Deformed stand-ins differ even
+    /// if their trees do not, so a species with few different trees then repeats them.
+    pub fn trees(forest: &Forest, most: usize, are_deformed: bool) -> Vec<Vec<usize>> {
+        let mut samples = forest.samples(most);
+        if are_deformed {
+            for trees in &mut samples {
+                *trees = trees.iter().copied().cycle().take(most).collect();
+            }
+        }
+        samples
+    }
+
     /// The deformation of the stand-in with this number. The first is the median, the second has the
     /// lowest base, and later ones fill the range ever more finely.
     pub fn deformation(&self, number: usize) -> Deformation {

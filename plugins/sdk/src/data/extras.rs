@@ -8,11 +8,13 @@ use super::deformation::PackedDeformation;
 use super::drawable::Drawable;
 use super::forest::Forest;
 use super::hero::Hero;
+use super::look::Look;
 use super::material::Material;
 use super::mesh::Mesh;
 use super::plant::{Leaf, Plant, Segment};
 use super::section::Section;
 use super::sites::{Site, Sites};
+use super::spread::Spread;
 use super::strip::Strip;
 use crate::abi;
 use crate::buffer::{Buffer, Record};
@@ -39,6 +41,8 @@ pub struct Extras {
     pub mesh: Option<Mesh>,
     /// Of sites, and of the forest on them, the ground where nothing grows.
     pub bare: Buffer<Strip>,
+    /// Of a Drawable whose plants are too many to list, the rules that place them.
+    pub spread: Option<Spread>,
 }
 
 /// Where a kind of data keeps the things that extras belong to.
@@ -54,6 +58,8 @@ struct Paths {
     looks: Option<String>,
     /// The mesh of a Drawable.
     mesh: Option<String>,
+    /// The spread of a Drawable.
+    spread: Option<String>,
 }
 
 impl Paths {
@@ -83,6 +89,7 @@ impl Paths {
             },
             Drawable::KIND => Self {
                 mesh: path("mesh"),
+                spread: path("spread"),
                 ..Self::of(Forest::KIND, &nested(name, "forest"))
             },
             _ => Self::default(),
@@ -104,6 +111,7 @@ impl Extras {
             && self.materials.iter().all(Material::is_empty)
             && self.mesh.is_none()
             && self.bare.is_empty()
+            && self.spread.is_none()
     }
 
     /// The material of a species. A single plant is species 0.
@@ -142,6 +150,9 @@ impl Extras {
         PackedDeformation::check_column(&self.sites)?;
         self.materials.iter().try_for_each(Material::check)?;
         self.bare.iter().try_for_each(Strip::check)?;
+        if let (Some(spread), Some(looks)) = (&self.spread, &paths.looks) {
+            spread.check(table.get::<Vec<Look>>(looks)?.len())?;
+        }
         self.mesh.as_ref().map_or(Ok(()), Mesh::check)
     }
 
@@ -165,6 +176,9 @@ impl Extras {
         if let Some(mesh) = &paths.mesh {
             extras.mesh = table.get(mesh)?;
         }
+        if let Some(spread) = &paths.spread {
+            extras.spread = table.get(spread)?;
+        }
         Ok(extras)
     }
 
@@ -186,6 +200,9 @@ impl Extras {
         }
         if let Some(mesh) = &paths.mesh {
             self.mesh.put(mesh, table);
+        }
+        if let Some(spread) = &paths.spread {
+            self.spread.put(spread, table);
         }
     }
 }

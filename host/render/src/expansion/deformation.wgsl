@@ -1,0 +1,112 @@
+// The deformation of the tree in hand. It mirrors `Deformation` in the SDK, which explains the fields and the constants.
+
+const RISE_SPAN = 0.5;
+const OPENING = vec2f(0.6, 1.5);
+const FOOT = vec2f(0.005, 0.03);
+const LEAF_OPENING = vec2f(0.1, 0.4);
+// A direction is followed for this share of the tree's height to find where it is turned to.
+const TANGENT_STEP = 2e-3;
+
+// Whether any tree of the layer is deformed. If none is, all of this is compiled away.
+override deforms: bool = false;
+
+struct Deformation {
+    height: f32,
+    // As `PackedDeformation` has them.
+    widths: vec2u,
+    base: f32,
+    base_tilt: vec2f,
+    rise: f32,
+    lean: vec2f,
+    thickness: f32,
+}
+
+var<private> deformation: Deformation;
+
+fn unpack_deformation(packed: vec4u) {
+    let lean_and_tilt = unpack4x8snorm(packed.z);
+    let base_and_rise = unpack4x8unorm(packed.w).xy;
+    let mean_width = 1.0 + dot(unpack4x8snorm(packed.x) + unpack4x8snorm(packed.y), vec4f(0.125));
+    deformation.height = bitcast<f32>(packed.w & 0xffff0000u);
+    deformation.widths = packed.xy;
+    deformation.base = base_and_rise.x;
+    deformation.base_tilt = lean_and_tilt.zw;
+    deformation.rise = base_and_rise.y;
+    deformation.lean = lean_and_tilt.xy / 2.0;
+    deformation.thickness = sqrt(mean_width);
+}
+
+fn is_deformed() -> bool {
+    return deforms && deformation.height > 0.0;
+}
+
+// The factor on the radius of all wood.
+fn thickness() -> f32 {
+    return select(1.0, deformation.thickness, is_deformed());
+}
+
+fn width_number(number: u32) -> f32 {
+    let word = select(deformation.widths.x, deformation.widths.y, (number & 4u) != 0u);
+    return 1.0 + unpack4x8snorm(word >> (8u * (number & 3u))).x;
+}
+
+fn width_toward(across: vec2f) -> f32 {
+    let place = atan2(across.y, across.x + 1e-20) * 4.0 / PI + 8.0;
+    return mix(width_number(u32(place)), width_number(u32(place) + 1u), fract(place));
+}
+
+// From 0 under the base to 1 in the crown.
+fn opening(point: vec3f) -> f32 {
+    let toward = point.xz / max(length(point.xz), 1e-20);
+    let base = deformation.height * deformation.base * (1.0 + dot(deformation.base_tilt, toward));
+    return select(smoothstep(OPENING.x, OPENING.y, point.y / base), 1.0, base <= 0.0);
+}
+
+// Where a point of the tree goes.
+fn deformed(point: vec3f) -> vec3f {
+    if !is_deformed() {
+        return point;
+    }
+    let up = point.y / deformation.height;
+    let width = mix(1.0, width_toward(point.xz) * opening(point), smoothstep(FOOT.x, FOOT.y, up));
+    let y = point.y + deformation.rise * deformation.height * smoothstep(0.0, RISE_SPAN, up);
+    let across = point.xz * width + deformation.lean * y;
+    return vec3f(across.x, y, across.y);
+}
+
+// The factor on the size of a leaf whose stalk is at `point`.
+fn leaf_size_at(point: vec3f) -> f32 {
+    if !is_deformed() {
+        return 1.0;
+    }
+    return smoothstep(LEAF_OPENING.x, LEAF_OPENING.y, opening(point));
+}
+
+// Whether a point is drawn in to the axis.
+fn is_drawn_in(point: vec3f) -> bool {
+    return is_deformed() && opening(point) == 0.0 && point.y >= FOOT.y * deformation.height;
+}
+
+// The rotation of a ring at `point`, turned to follow the deformed wood.
+fn deformed_rotation(rotation: vec4f, point: vec3f) -> vec4f {
+    let step = rotate(rotation, UP) * TANGENT_STEP * deformation.height;
+    // A little of the old direction serves where the deformation leaves none.
+    let tangent = deformed(point + step) - deformed(point) + 0.01 * step;
+    return turned_to(rotation, normalize(tangent));
+}
+
+fn deformed_tube(tube: Tube) -> Tube {
+    if !is_deformed() {
+        return tube;
+    }
+    let start = tube_start(tube);
+    let end = tube.segment.end_and_radius.xyz;
+    let radii = tube_radii(tube) * deformation.thickness;
+    var moved = tube;
+    moved.segment.start_and_radius = vec4f(deformed(start), radii.x);
+    moved.segment.end_and_radius = vec4f(deformed(end), radii.y);
+    moved.segment.start_rotation = deformed_rotation(tube.segment.start_rotation, start);
+    moved.segment.end_rotation = deformed_rotation(tube.segment.end_rotation, end);
+    moved.bark_pace = min(tube_length(tube) / tube_length(moved), 1e3);
+    return moved;
+}
