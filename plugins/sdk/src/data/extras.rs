@@ -18,7 +18,7 @@ use super::spread::Spread;
 use super::strip::Strip;
 use crate::abi;
 use crate::buffer::{Buffer, Record};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::table::{Data, Field, Table, nested};
 use std::ops::{Deref, DerefMut};
 
@@ -43,6 +43,9 @@ pub struct Extras {
     pub bare: Buffer<Strip>,
     /// Of a Drawable whose plants are too many to list, the rules that place them.
     pub spread: Option<Spread>,
+    /// Of a forest in which a species has several looks, such as one for each age class: the
+    /// species of each look. See [`Extras::species_of_look`].
+    pub look_species: Buffer<u16>,
 }
 
 /// Where a kind of data keeps the things that extras belong to.
@@ -56,6 +59,8 @@ struct Paths {
     look: Option<String>,
     /// The list of a forest's looks.
     looks: Option<String>,
+    /// The species of each of those looks.
+    look_species: Option<String>,
     /// The mesh of a Drawable.
     mesh: Option<String>,
     /// The spread of a Drawable.
@@ -85,6 +90,7 @@ impl Paths {
                 geometry: path("parts"),
                 sites: path("sites"),
                 looks: path("looks"),
+                look_species: path("look_species"),
                 ..Self::default()
             },
             Drawable::KIND => Self {
@@ -112,6 +118,17 @@ impl Extras {
             && self.mesh.is_none()
             && self.bare.is_empty()
             && self.spread.is_none()
+            && self.look_species.is_empty()
+    }
+
+    /// The species that a look belongs to, as an index among the instancer's `species`.
+    ///
+    /// A forest's first looks are those of the species themselves. Any further look holds trees of
+    /// another form, such as saplings, and is a copy of its species' look.
+    #[inline]
+    pub fn species_of_look(&self, look: usize) -> usize {
+        let species = self.look_species.get(look);
+        species.map_or(look, |&species| species.into())
     }
 
     /// The material of a species. A single plant is species 0.
@@ -149,11 +166,31 @@ impl Extras {
         self.sites.check(sites, "sites")?;
         PackedDeformation::check_column(&self.sites)?;
         self.materials.iter().try_for_each(Material::check)?;
+        self.check_look_species(table, &paths)?;
         self.bare.iter().try_for_each(Strip::check)?;
         if let (Some(spread), Some(looks)) = (&self.spread, &paths.looks) {
             spread.check(table.get::<Vec<Look>>(looks)?.len())?;
         }
         self.mesh.as_ref().map_or(Ok(()), Mesh::check)
+    }
+
+    fn check_look_species(&self, table: &Table, paths: &Paths) -> Result<()> {
+        let Some(looks) = &paths.looks else {
+            return Ok(());
+        };
+        if self.look_species.is_empty() {
+            return Ok(());
+        }
+        ensure(
+            self.look_species.len() == table.get::<Vec<Look>>(looks)?.len(),
+            "there is not one species for each look",
+        )?;
+        let has_own_look =
+            |species: &u16| self.look_species.get(*species as usize) == Some(species);
+        ensure(
+            self.look_species.iter().all(has_own_look),
+            "a look belongs to a species that has no look of its own",
+        )
     }
 
     fn take(kind: &str, name: &str, table: &Table) -> Result<Self> {
@@ -172,6 +209,9 @@ impl Extras {
         }
         if let Some(looks) = &paths.looks {
             extras.materials = table.get(looks)?;
+        }
+        if let Some(look_species) = &paths.look_species {
+            extras.look_species = records_or_none(table, look_species)?;
         }
         if let Some(mesh) = &paths.mesh {
             extras.mesh = table.get(mesh)?;
@@ -197,6 +237,9 @@ impl Extras {
         }
         if let Some(looks) = &paths.looks {
             self.materials.put(looks, table);
+        }
+        if let Some(look_species) = &paths.look_species {
+            put_if_any(&self.look_species, look_species, table);
         }
         if let Some(mesh) = &paths.mesh {
             self.mesh.put(mesh, table);
