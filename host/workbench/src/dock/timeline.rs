@@ -11,7 +11,7 @@ use spinney_engine::scene::Setting;
 const GROWTH_SECONDS: f32 = 8.0;
 const WIND_SECONDS: f32 = 60.0;
 /// Growth plays the first of these whose value a node reports.
-const AGE_PARAMETERS: [&str; 2] = ["generations", "growth"];
+const AGE_PARAMETERS: [&str; 3] = ["generations", "growth", "years"];
 /// The width that the play button and the list of tracks need beside the slider.
 const CONTROLS_WIDTH: f32 = 190.0;
 
