@@ -15,6 +15,7 @@ mod parametric;
 mod process;
 mod reloading;
 mod scale;
+mod self_organizing;
 mod table;
 mod timing;
 
@@ -27,7 +28,7 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 11] = [
+const SUITES: [Suite; 12] = [
     Suite {
         name: "forest",
         run: forest::run,
@@ -47,6 +48,10 @@ const SUITES: [Suite; 11] = [
     Suite {
         name: "parametric",
         run: parametric::run,
+    },
+    Suite {
+        name: "self-organizing",
+        run: self_organizing::run,
     },
     Suite {
         name: "modifiers",

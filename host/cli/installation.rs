@@ -25,6 +25,7 @@ const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 14] = [
     spinney_crown::entry,
     spinney_lsystem::entry,
     spinney_parametric::entry,
+    spinney_self_organizing::entry,
     spinney_terrain::entry,
     spinney_scatter::entry,
     spinney_instancing::entry,

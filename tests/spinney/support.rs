@@ -185,6 +185,7 @@ pub fn registry() -> Registry {
         spinney_crown::entry,
         spinney_lsystem::entry,
         spinney_parametric::entry,
+        spinney_self_organizing::entry,
         spinney_terrain::entry,
         spinney_scatter::entry,
         spinney_instancing::entry,
