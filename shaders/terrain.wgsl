@@ -1,5 +1,6 @@
-// The ground: grass in the open, fallen leaves under crowns, rock where it is steep, and snow in winter.
+// The ground: grass in the open, fallen leaves under crowns, rock where it is steep, trodden earth on paths, and snow in winter.
 #include "ground.wgsl"
+#include "bare.wgsl"
 
 struct Fragment {
     @builtin(position) clip: vec4f,
@@ -31,12 +32,14 @@ fn surface(in: Fragment) -> Surface {
     let grass = mix(vec3f(0.058, 0.105, 0.026), vec3f(0.15, 0.15, 0.055), dry) * (0.3 + 1.0 * fine.r + 0.4 * middle.r);
     let litter = mix(vec3f(0.035, 0.03, 0.018), vec3f(0.15, 0.115, 0.055), fine.g);
     let rock = vec3f(0.135, 0.135, 0.125) * (0.15 + 0.6 * fine.b + 1.1 * middle.b);
-    // How much of each shows.
+    let earth = vec3f(0.2, 0.15, 0.095) * (0.35 + 0.55 * fine.b + 0.35 * fine.a + 0.4 * middle.b);
+    // How much of each shows. Grass and fallen leaves fray the edge of a path.
+    let trodden = 1.0 - smoothstep(-0.45, 0.25, distance_from_bare(place) + 0.7 * (fine.r + fine.g - 0.9) + 1.2 * (fine.a - 0.5));
     let littered = smoothstep(0.15, 0.6, min(cover, 1.2 * land_at(place).canopy / view.tree_height) * (3.0 * middle.a - 0.4) + 0.5 * (fine.g - fine.r) * cover);
     let rocky = 1.0 - smoothstep(0.72, 0.8, slope.y + 0.3 * (middle.a - 0.5) - 0.22 * high);
     let snowy = 1.0 - smoothstep(0.2, 0.5, abs(view.season - 3.05) + 0.35 * (middle.a - 0.5) + 0.3 * rocky);
-    let albedo = mix(mix(mix(grass, litter, littered), rock, rocky), vec3f(0.55, 0.58, 0.62), snowy);
+    let albedo = mix(mix(mix(mix(grass, litter, littered), rock, rocky), earth, trodden), vec3f(0.55, 0.58, 0.62), snowy);
     let bump = mix(bumps.xy, bumps.zw, max(littered, rocky));
-    let normal = normalize(slope + vec3f(bump.x, 0.0, -bump.y) * (0.8 - 0.65 * snowy));
+    let normal = normalize(slope + vec3f(bump.x, 0.0, -bump.y) * (0.8 - 0.65 * max(snowy, 0.6 * trodden)));
     return Surface(in.position, albedo, true, normal, 1.0 - 0.25 * cover, 0.0);
 }

@@ -19,7 +19,7 @@ static SCENES: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenes");
 /// How long a plugin in a worker has to stop once it is cancelled.
 const CANCEL_GRACE: Duration = Duration::from_millis(250);
 
-const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 14] = [
+const PLUGINS: [extern "C" fn() -> *const spinney_sdk::abi::Plugin; 15] = [
     spinney_mesh::entry,
     spinney_voxelizer::entry,
     spinney_crown::entry,

@@ -7,7 +7,7 @@ use serde_json::json;
 use spinney_engine::scene::Season;
 use spinney_engine::{Build, Diagnostic, Inputs, Output, Tool, Want, Wanted, files};
 use spinney_export::{
-    Companions, MAX_LODS, Options, Region, export_by_plugin, plugin_formats, png,
+    Companions, MAX_LODS, Options, Region, export_by_plugin, export_segments, plugin_formats, png,
 };
 use spinney_render::{Gpu, Renderer};
 use spinney_sdk::Data;
@@ -25,7 +25,7 @@ pub struct Export {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The plugin's node type that writes it; with parameters, 'TYPE(NAME: VALUE)' [default: by the extension]
-    #[arg(long, value_name = "TYPE", conflicts_with_all = ["variants", "shared_branches", "plain_nodes", "region", "lods"])]
+    #[arg(long, value_name = "TYPE", conflicts_with_all = ["variants", "shared_branches", "plain_nodes", "region", "lods", "segments"])]
     exporter: Option<String>,
     /// How many whole trees of each species stand for a forest's
     #[arg(long, value_name = "N", default_value_t = Options::default().variants, value_parser = clap::value_parser!(u32).range(1..=1000))]
@@ -42,6 +42,9 @@ pub struct Export {
     /// Write a plant at this many levels of detail, named NAME_LOD0 and so on
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_LODS)))]
     lods: u32,
+    /// Write a forest's CSV with a row for each segment of its wood, in world coordinates
+    #[arg(long, conflicts_with_all = ["variants", "shared_branches", "plain_nodes", "lods"])]
+    segments: bool,
 }
 
 impl Export {
@@ -64,6 +67,10 @@ impl Export {
 
         let inputs = Inputs::of(&build, &request, &installation::files());
         let warnings = match self.exporter(&output.table.kind(), &build)? {
+            _ if self.segments => {
+                export_segments(output, &self.output, self.region, &inputs)?;
+                Vec::new()
+            }
             Some(exporter) => export_by_plugin(&exporter, output, &self.output, &inputs)?,
             None => self.write_built_in(output, name, &build, &inputs, common)?,
         };

@@ -3,7 +3,9 @@
 use crate::ground::Region;
 use crate::names::attribute_name;
 use spinney_sdk::Buffer;
-use spinney_sdk::data::{Attributes, Plant, Sites, WithExtras};
+use spinney_sdk::data::{
+    Attributes, DeformingAssembler, Forest, Plant, Segment, Sites, WithExtras,
+};
 use std::io::{Result, Write};
 
 const SEGMENT_COLUMNS: [&str; 9] = ["id", "parent", "x0", "y0", "z0", "x1", "y1", "z1", "radius"];
@@ -13,14 +15,39 @@ const SITE_COLUMNS: [&str; 6] = ["x", "y", "z", "yaw", "scale", "species"];
 pub fn plant(plant: &WithExtras<Plant>, out: &mut dyn Write) -> Result<()> {
     let attributes = AttributeColumns::new(&attributes_by_segment(plant), &SEGMENT_COLUMNS, out)?;
     for (id, segment) in plant.segments.iter().enumerate() {
-        let [x0, y0, z0] = segment.start.to_array();
-        let [x1, y1, z1] = segment.end.to_array();
-        let parent = segment.parent;
-        let radius = segment.radius;
-        write!(out, "{id},{parent},{x0},{y0},{z0},{x1},{y1},{z1},{radius}")?;
+        write_segment(id, segment, out)?;
         attributes.end_row(id, out)?;
     }
     Ok(())
+}
+
+/// A row for each segment of these `trees` of a forest, in world coordinates. Ids count within each tree.
+pub fn segments(
+    forest: &WithExtras<Forest>,
+    assembler: &DeformingAssembler,
+    trees: &[usize],
+    out: &mut dyn Write,
+) -> Result<()> {
+    let fixed = [&["tree"][..], &SEGMENT_COLUMNS].concat();
+    AttributeColumns::new(&forest.extras.segments, &fixed, out)?;
+    for &tree in trees {
+        let plant = assembler.expand(tree, forest.sites.sites[tree].frame());
+        let attributes = AttributeColumns::without_header(&plant.extras.segments);
+        for (id, segment) in plant.segments.iter().enumerate() {
+            write!(out, "{tree},")?;
+            write_segment(id, segment, out)?;
+            attributes.end_row(id, out)?;
+        }
+    }
+    Ok(())
+}
+
+fn write_segment(id: usize, segment: &Segment, out: &mut dyn Write) -> Result<()> {
+    let [x0, y0, z0] = segment.start.to_array();
+    let [x1, y1, z1] = segment.end.to_array();
+    let parent = segment.parent;
+    let radius = segment.radius;
+    write!(out, "{id},{parent},{x0},{y0},{z0},{x1},{y1},{z1},{radius}")
 }
 
 /// A row for each site. The species is an index, and empty where none is chosen yet.
@@ -85,13 +112,16 @@ impl AttributeColumns {
     /// Writes the whole header.
     fn new(attributes: &Attributes, fixed: &[&str], out: &mut dyn Write) -> Result<Self> {
         write!(out, "{}", fixed.join(","))?;
-        let mut columns = Vec::new();
-        for (name, values) in attributes.iter() {
+        for (name, _) in attributes.iter() {
             write!(out, ",{}", attribute_name(name, fixed))?;
-            columns.push(values);
         }
         writeln!(out)?;
-        Ok(Self { columns })
+        Ok(Self::without_header(attributes))
+    }
+
+    fn without_header(attributes: &Attributes) -> Self {
+        let columns = attributes.iter().map(|(_, values)| values).collect();
+        Self { columns }
     }
 
     /// Writes the rest of a row. A cell without a value is empty.

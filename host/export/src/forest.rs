@@ -6,8 +6,13 @@ use crate::model::{Instances, Model, Primitive};
 use crate::options::Options;
 use crate::part_tubes::PartTubes;
 use crate::plant::{self, Geometry, SpeciesMesher};
+use crate::spread;
+use crate::stretch::{self, Stretched};
 use spinney_engine::{Diagnostic, grouped};
-use spinney_sdk::data::{Assembler, Forest, Frame, Layers, Mesh, WithExtras};
+use spinney_sdk::data::{
+    CrownSize, Deformation, DeformingAssembler, Forest, Frame, Layers, Mesh, Outline,
+    PackedDeformation, StandIns, WithExtras,
+};
 use spinney_sdk::glam::Vec3Swizzles;
 use spinney_sdk::surface::Tube;
 use spinney_sdk::{Seed, bytemuck};
@@ -46,6 +51,13 @@ pub fn model_of_layers(
         };
         if let Some(mesh) = &layer.extras.mesh {
             add_mesh(&mut model, mesh, &prefix, options);
+        } else if let (Some(spread), Some(terrain)) =
+            (&layer.extras.spread, &layer.forest.sites.terrain)
+        {
+            match spread::plants(layer, spread, terrain, options.region) {
+                Some(plants) => add_trees(&mut model, &plants, &prefix, options)?,
+                None => model.warnings.push(spread::left_out()),
+            }
         } else {
             let forest = WithExtras::from_parts(layer.forest.clone(), layer.extras.clone());
             add_trees(&mut model, &forest, &prefix, options)?;
@@ -105,7 +117,9 @@ fn add_trees(
 
 struct ModelBuilder<'a> {
     forest: &'a WithExtras<Forest>,
-    assembler: Assembler,
+    assembler: DeformingAssembler,
+    /// The radius of each species' crown. It is empty if no tree is deformed.
+    crown_radii: Vec<f32>,
     /// One for each species.
     meshers: Vec<SpeciesMesher<'a>>,
     prefix: &'a str,
@@ -115,6 +129,7 @@ struct ModelBuilder<'a> {
 /// A whole tree that stands in for others of its species.
 struct Variant {
     tree: usize,
+    deformation: Deformation,
     instances: Placements,
 }
 
@@ -122,13 +137,18 @@ struct Variant {
 #[derive(Default)]
 struct Placements {
     frames: Vec<Frame>,
+    widths: Vec<f32>,
     /// The tree of each frame. It stays empty if the sites have no attributes to look up.
     trees: Vec<u32>,
 }
 
 impl Placements {
-    fn push(&mut self, frame: Frame, tree: usize, forest: &WithExtras<Forest>) {
-        self.frames.push(frame);
+    fn push(&mut self, placed: Stretched, tree: usize, forest: &WithExtras<Forest>) {
+        self.frames.push(placed.frame);
+        if placed.width != 1.0 {
+            self.widths.resize(self.frames.len() - 1, 1.0);
+            self.widths.push(placed.width);
+        }
         if !forest.extras.sites.is_empty() {
             self.trees.push(tree as u32);
         }
@@ -138,6 +158,7 @@ impl Placements {
     fn into_instances(self, forest: &WithExtras<Forest>) -> Instances {
         Instances {
             frames: self.frames,
+            widths: self.widths,
             attributes: forest.extras.sites.select(&self.trees),
         }
     }
@@ -148,7 +169,8 @@ impl<'a> ModelBuilder<'a> {
         let looks = forest.looks.iter().enumerate();
         Self {
             forest,
-            assembler: Assembler::new(forest),
+            assembler: DeformingAssembler::new(forest),
+            crown_radii: crown_radii(forest),
             meshers: looks
                 .map(|(species, look)| {
                     let maps = forest.extras.material(species);
@@ -167,19 +189,12 @@ impl<'a> ModelBuilder<'a> {
         count: usize,
     ) -> Result<(), Diagnostic> {
         let mut elements = 0;
-        for (species, variants) in assign_variants(self.forest, trees, count)
-            .into_iter()
-            .enumerate()
-        {
+        for (species, variants) in self.assign_variants(trees, count).into_iter().enumerate() {
             for (number, variant) in variants.into_iter().enumerate() {
                 if variant.instances.frames.is_empty() {
                     continue;
                 }
-                let plant = self.assembler.expand_with_extras(
-                    variant.tree,
-                    Frame::IDENTITY,
-                    &self.forest.extras,
-                );
+                let plant = self.assembler.expand_as(variant.tree, &variant.deformation);
                 elements += plant.segments.len() + plant.leaves.len();
                 if elements > MAX_ELEMENTS && !self.model.objects.is_empty() {
                     let limit = grouped(MAX_ELEMENTS as u64);
@@ -215,7 +230,7 @@ impl<'a> ModelBuilder<'a> {
         }
         let trees: Vec<usize> = trees.collect();
         let instances = self.place_parts(&trees)?;
-        let mut part_tubes = PartTubes::new(forest, &self.assembler);
+        let mut part_tubes = PartTubes::new(forest, self.assembler.undeformed());
         for &tree in &trees {
             part_tubes.add_tree(tree);
         }
@@ -253,8 +268,8 @@ impl<'a> ModelBuilder<'a> {
         let mut placed_parts = Vec::new();
         let mut count = 0;
         for &tree in trees {
-            let frame = self.forest.sites.sites[tree].frame();
-            self.assembler.assemble(tree, frame, &mut placed_parts);
+            let assembler = self.assembler.undeformed();
+            assembler.assemble(tree, Frame::IDENTITY, &mut placed_parts);
             count += placed_parts.len();
             if count > MAX_BRANCHES {
                 let limit = grouped(MAX_BRANCHES as u64);
@@ -263,12 +278,12 @@ impl<'a> ModelBuilder<'a> {
                 return Err(Diagnostic::error(message).help(help));
             }
             let species = self.forest.species(tree);
-            for placed in &placed_parts {
-                instances.entry((species, placed.part)).or_default().push(
-                    placed.frame,
-                    tree,
-                    self.forest,
-                );
+            let site = &self.forest.sites.sites[tree];
+            let stretched =
+                stretch::parts(&placed_parts, &self.forest.parts, site, self.outline(tree));
+            for (placed, stretched) in placed_parts.iter().zip(stretched) {
+                let of_part = instances.entry((species, placed.part)).or_default();
+                of_part.push(stretched, tree, self.forest);
             }
         }
         Ok(instances)
@@ -277,41 +292,67 @@ impl<'a> ModelBuilder<'a> {
     /// The size of the first of some trees.
     fn plant_size(&self, trees: &[usize]) -> f32 {
         trees.first().map_or(1.0, |&tree| {
-            plant::size(&self.assembler.expand(tree, Frame::IDENTITY))
+            plant::size(&self.assembler.undeformed().expand(tree, Frame::IDENTITY))
         })
+    }
+
+    /// What its deformation does to the tree with this index as a whole.
+    fn outline(&self, tree: usize) -> Outline {
+        match self.crown_radii.get(self.forest.species(tree)) {
+            Some(&radius) => self.assembler.deformation(tree).outline(radius),
+            None => Outline::UNCHANGED,
+        }
+    }
+
+    /// The variants of each species, with each of `trees` as an instance of one.
+    ///
+    /// The variants are chosen from the whole forest, so that every tile has the same ones.
+    fn assign_variants(
+        &self,
+        trees: impl Iterator<Item = usize>,
+        count: usize,
+    ) -> Vec<Vec<Variant>> {
+        let forest = self.forest;
+        let deformations = PackedDeformation::column(&forest.extras.sites);
+        let are_deformed = !deformations.is_empty();
+        let samples = StandIns::trees(forest, count, are_deformed);
+        let mut by_species: Vec<Vec<Variant>> = Vec::new();
+        for (trees, stand_ins) in samples.into_iter().zip(StandIns::of(forest, &deformations)) {
+            let unused = |(number, tree): (usize, usize)| Variant {
+                tree,
+                deformation: stand_ins.deformation(number),
+                instances: Placements::default(),
+            };
+            by_species.push(trees.into_iter().enumerate().map(unused).collect());
+        }
+
+        for tree in trees {
+            let site = &forest.sites.sites[tree];
+            let variants = &mut by_species[forest.species(tree)];
+            let seed = Seed(bytemuck::cast(site.position.xz())).child(0);
+            let chosen = if are_deformed {
+                let stand_ins = variants.iter().map(|variant| &variant.deformation);
+                StandIns::nearest(stand_ins, &self.assembler.deformation(tree), seed.unit())
+            } else {
+                let is_equal = |variant: &Variant| forest.trees[variant.tree] == forest.trees[tree];
+                let equal = variants.iter().position(is_equal);
+                equal.unwrap_or(seed.below(variants.len() as u32) as usize)
+            };
+            let variant = &mut variants[chosen];
+            let own_outline = variant.deformation.outline(0.0);
+            let stretched = stretch::whole_tree(site, own_outline, self.outline(tree));
+            variant.instances.push(stretched, tree, forest);
+        }
+        by_species
     }
 }
 
-/// The variants of each species, with each of `trees` as an instance of one.
-///
-/// The variants are chosen from the whole forest, so that every tile has the same ones.
-fn assign_variants(
-    forest: &WithExtras<Forest>,
-    trees: impl Iterator<Item = usize>,
-    count: usize,
-) -> Vec<Vec<Variant>> {
-    let unused = |tree: usize| Variant {
-        tree,
-        instances: Placements::default(),
-    };
-    let samples = forest.samples(count).into_iter();
-    let mut by_species: Vec<Vec<Variant>> = samples
-        .map(|trees| trees.into_iter().map(unused).collect())
-        .collect();
-
-    for tree in trees {
-        let site = forest.sites.sites[tree];
-        let variants = &mut by_species[forest.species(tree)];
-        let equal = variants
-            .iter()
-            .position(|variant| forest.trees[variant.tree] == forest.trees[tree]);
-        let chosen = equal.unwrap_or_else(|| {
-            let seed = Seed(bytemuck::cast(site.position.xz())).child(0);
-            seed.below(variants.len() as u32) as usize
-        });
-        variants[chosen].instances.push(site.frame(), tree, forest);
+fn crown_radii(forest: &WithExtras<Forest>) -> Vec<f32> {
+    if PackedDeformation::column(&forest.extras.sites).is_empty() {
+        return Vec::new();
     }
-    by_species
+    let sizes = CrownSize::of_species(forest, &CrownSize::sample_trunks(forest));
+    sizes.iter().map(CrownSize::radius).collect()
 }
 
 fn geometry_of_part(forest: &WithExtras<Forest>, part: u32, tubes: Vec<Tube>) -> Geometry<'_> {

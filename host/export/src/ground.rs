@@ -16,8 +16,8 @@ const GRASS: Vec3 = Vec3::new(0.09, 0.12, 0.04);
 /// neighbouring tiles never share a tree.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Region {
-    min: Vec2,
-    max: Vec2,
+    pub(crate) min: Vec2,
+    pub(crate) max: Vec2,
 }
 
 impl Region {

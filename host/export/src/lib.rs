@@ -19,6 +19,9 @@ mod part_tubes;
 mod plant;
 mod plugin;
 mod ply;
+mod segments;
+mod spread;
+mod stretch;
 mod usd;
 
 pub use companion::Companions;
@@ -27,6 +30,7 @@ pub use material::png;
 pub use names::plain_name;
 pub use options::{Applicable, MAX_LODS, Options};
 pub use plugin::{PluginFormat, export_by_plugin, plugin_formats};
+pub use segments::export_segments;
 
 use material::Material;
 use model::{Model, Primitive};
@@ -66,7 +70,7 @@ pub fn export(
 /// Writes `output`, which is called `name`, to `path`, whole or not at all. It replaces none of the scene's `inputs`.
 ///
 /// OBJ and USD have their textures beside them, as [`Companions`]. Returns a warning for each of those that got
-/// another name.
+/// another name, and for whatever the file lacks.
 pub fn export_guarded(
     output: &Output,
     name: &str,
@@ -80,7 +84,12 @@ pub fn export_guarded(
     options.check(&kind, &extension)?;
     let mut companions = Companions::of(path, inputs)?;
 
-    let model = || model_of(output, name, options);
+    let mut warnings = Vec::new();
+    let mut model = || -> Result<Model, Diagnostic> {
+        let mut model = model_of(output, name, options)?;
+        warnings.append(&mut model.warnings);
+        Ok(model)
+    };
     match extension.as_str() {
         "glb" => glb::write(&model()?, options.plain_nodes, path)?,
         "usda" => usd::write(&model()?, &mut companions)?,
@@ -93,7 +102,8 @@ pub fn export_guarded(
             files::write(path, |out| write_data(output, options, out)).map_err(Diagnostic::error)?
         }
     }
-    Ok(companions.into_warnings())
+    warnings.extend(companions.into_warnings());
+    Ok(warnings)
 }
 
 fn check_format(kind: &str, extension: &str, path: &Path) -> Result<(), Diagnostic> {

@@ -1,6 +1,7 @@
 //! Triangles, materials and instances, in no format yet.
 
 use crate::material::Material;
+use spinney_engine::Diagnostic;
 use spinney_sdk::data::{Attributes, Frame, Mesh};
 use spinney_sdk::glam::{Vec2, Vec3};
 
@@ -9,6 +10,8 @@ pub struct Model {
     pub name: String,
     pub objects: Vec<Object>,
     pub materials: Vec<Material>,
+    /// What the user should know about it.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A named mesh, with a primitive for each of its materials.
@@ -23,8 +26,20 @@ pub struct Object {
 #[derive(Default)]
 pub struct Instances {
     pub frames: Vec<Frame>,
+    /// For each frame, a further factor on the object's X and Z. The list may end early, where all the rest would be 1.
+    pub widths: Vec<f32>,
     /// With a row for each frame.
     pub attributes: Attributes,
+}
+
+impl Instances {
+    /// Each instance's scale along X, Y and Z.
+    pub fn scales(&self) -> impl ExactSizeIterator<Item = Vec3> {
+        self.frames.iter().enumerate().map(|(index, frame)| {
+            let width = self.widths.get(index).copied().unwrap_or(1.0);
+            frame.scale * Vec3::new(width, 1.0, width)
+        })
+    }
 }
 
 /// Triangles of one material, anticlockwise from outside.
@@ -51,6 +66,7 @@ impl Model {
             name: name.to_owned(),
             objects: Vec::new(),
             materials: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 

@@ -13,6 +13,7 @@ use crate::frame::target::Target;
 use crate::frame::views::FrameViews;
 use crate::gpu::{Gpu, GpuTimer};
 use crate::gpu_forest::GpuForest;
+use crate::land::bare_map::BareMap;
 use crate::shading::pipelines::PipelineCache;
 use crate::shading::sources::Shaders;
 use crate::tree::materials::TextureCache;
@@ -271,10 +272,19 @@ impl Renderer {
     ) -> Result<FrameStats, Diagnostic> {
         let gpu = &self.gpu;
         let pipelines = &mut self.pipelines;
-        let resources = &forest.resources;
         if let Some(timer) = &mut self.timer {
             timer.start_frame();
         }
+
+        // A path shows while it is being painted, unlike the other maps.
+        let resources = &mut forest.resources;
+        if resources.replanted && !resources.bare.is_for(&resources.source) {
+            resources.bare = BareMap::new(gpu, &resources.source, resources.ground.terrain.size);
+            if let Some(seasonal) = &mut forest.seasonal {
+                seasonal.rebind_ground(gpu, &pipelines.layouts, resources);
+            }
+        }
+        let resources = &forest.resources;
 
         // What the first frame makes.
         let seasonal = forest

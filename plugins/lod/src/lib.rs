@@ -1,6 +1,7 @@
-//! Level-of-detail schemes. Each describes its levels; the renderer draws them.
+//! Level-of-detail schemes, and ground cover. Each describes its levels; the renderer draws them.
 
 mod auto;
+mod cover;
 mod full;
 mod hybrid;
 mod levels;
@@ -31,5 +32,6 @@ spinney_sdk::export_plugin!(
     slices::SliceImpostors,
     hybrid::HybridBillboards,
     octahedral::OctahedralImpostors,
-    preview::Preview
+    preview::Preview,
+    cover::GroundCover
 );

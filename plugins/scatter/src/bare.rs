@@ -1,8 +1,8 @@
 //! The ground where nothing grows: under props, and along paths.
 
 use crate::stroke::{Stroke, Tool};
-use spinney_sdk::data::{Cells, Layers, Mesh, Strip};
-use spinney_sdk::{Buffer, Data, Error, Result, Table};
+use spinney_sdk::data::{Cells, Strip};
+use spinney_sdk::{Buffer, Result, Table};
 
 /// No site is within this many metres of a prop. That is the radius of a very thick trunk's foot.
 const TRUNK_CLEARANCE: f32 = 1.0;
@@ -53,25 +53,6 @@ pub fn strips_of_paths(strokes: &[Stroke]) -> Result<Vec<Strip>> {
 
 /// The strips that cover the inputs of `avoid`.
 pub fn strips_under_props(props: &[Table]) -> Result<Buffer<Strip>> {
-    let mut strips = Vec::new();
-    for (index, prop) in props.iter().enumerate() {
-        let meshes = meshes_of(prop)?;
-        if meshes.iter().all(|mesh| mesh.triangles.is_empty()) {
-            let message = format!("item {} of `avoid` has no model to keep off", index + 1);
-            let help = "name a `Prop` or a mesh; trees, sites and terrains cannot be avoided";
-            return Err(Error::new(message).help(help).parameter("avoid"));
-        }
-        strips.extend(meshes.iter().flat_map(Strip::covering));
-    }
+    let strips = Strip::under(props).map_err(|error| error.parameter("avoid"))?;
     Ok(strips.into())
-}
-
-/// A Mesh itself, or those of a Drawable's layers.
-fn meshes_of(prop: &Table) -> Result<Vec<Mesh>> {
-    if prop.kind() == Mesh::KIND {
-        return Ok(vec![Mesh::from_table(prop)?]);
-    }
-    let layers = Layers::from_table(prop)?;
-    let meshes = layers.all().iter().map(|layer| layer.extras.mesh.clone());
-    Ok(meshes.flatten().collect())
 }

@@ -43,8 +43,14 @@ impl SpeciesNames {
             return Self::default();
         }
 
-        // Follow the sites through any nodes that change them.
+        // A node that lists species itself means those.
         let mut names = Self::default();
+        if let Some(itself) = Instancer::of(source, nodes) {
+            names.instancers.push(itself);
+            return names;
+        }
+
+        // Follow the sites through any nodes that change them.
         let mut givers = vec![nodes[source].name()];
         let mut next = 0;
         while let Some(&giver) = givers.get(next) {
@@ -54,18 +60,8 @@ impl SpeciesNames {
                 if !inputs.iter().any(|input| node_of(input) == giver) {
                     continue;
                 }
-                let species = written_names(node, SPECIES);
-                if !species.is_empty() {
-                    names.instancers.push(Instancer {
-                        node: index,
-                        name: node.name().to_owned(),
-                        chains: species.iter().map(|last| chain_of(last, nodes)).collect(),
-                        has_unknown_species: species
-                            .iter()
-                            .any(|name| find(node_of(name), nodes).is_none()),
-                        species,
-                        renumbering: BTreeMap::new(),
-                    });
+                if let Some(instancer) = Instancer::of(index, nodes) {
+                    names.instancers.push(instancer);
                 } else if gives(node, Sites::KIND) && !givers.contains(&node.name()) {
                     givers.push(node.name());
                 }
@@ -114,6 +110,20 @@ impl SpeciesNames {
 }
 
 impl Instancer {
+    /// The node with this index, if it lists species.
+    fn of(index: usize, nodes: &[GraphNode]) -> Option<Self> {
+        let species = written_names(&nodes[index], SPECIES);
+        let is_unknown = |name: &String| find(node_of(name), nodes).is_none();
+        (!species.is_empty()).then(|| Self {
+            node: index,
+            name: nodes[index].name().to_owned(),
+            chains: species.iter().map(|last| chain_of(last, nodes)).collect(),
+            has_unknown_species: species.iter().any(is_unknown),
+            species,
+            renumbering: BTreeMap::new(),
+        })
+    }
+
     fn index(&self, name: &str, value: &Value) -> Result<u16, Diagnostic> {
         if let Some(index) = position(name, &self.species).or_else(|| self.only_chain_with(name)) {
             return Ok(index);

@@ -52,6 +52,11 @@ pub fn inspect(table: &Table, checked: &[&Table]) -> Result<Findings> {
     };
     let extras = Extras::of(table)?;
     extras.check(table)?;
+    if let Some(bytes) = findings.stats.get("tree_bytes").and_then(Value::as_u64) {
+        let of_sites = extras.sites.table().columns.iter();
+        let more: usize = of_sites.map(|column| column.bytes.len()).sum();
+        findings.stats["tree_bytes"] = (bytes + more as u64).into();
+    }
     if let Some(names) = attribute_names(&extras) {
         findings.stats["attributes"] = names;
     }

@@ -217,6 +217,13 @@ impl Restorer {
         {
             output.extras.mesh = input.extras.mesh.clone();
         }
+        if input.extras.spread.is_some()
+            && output.extras.spread.is_none()
+            && input.looks.len() == output.looks.len()
+            && same_segments(&input.segments, &output.segments)
+        {
+            output.extras.spread = input.extras.spread.clone();
+        }
 
         if input.looks.len() == self.output.looks.len() {
             for species in 0..input.looks.len() {

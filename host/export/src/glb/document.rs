@@ -186,7 +186,7 @@ impl<'a> Document<'a> {
         let rotations = frames
             .iter()
             .map(|frame| frame.quat().normalize().to_array());
-        let scales = frames.iter().map(|frame| Vec3::splat(frame.scale));
+        let scales = instances.scales();
         let mut accessors = json!({
             "TRANSLATION": self.add_items(translations, Usage::Other),
             "ROTATION": self.add_items(rotations, Usage::Other),

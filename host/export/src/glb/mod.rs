@@ -106,10 +106,11 @@ fn write_json(document: &Document, root_name: &str, out: &mut dyn Write) -> io::
 fn write_instance_nodes(plain: &PlainInstances, out: &mut dyn Write) -> io::Result<()> {
     let mesh = plain.mesh;
     let attributes: Vec<(&str, Buffer<f32>)> = plain.instances.attributes.iter().collect();
-    for (index, frame) in plain.instances.frames.iter().enumerate() {
+    let placed = plain.instances.frames.iter().zip(plain.instances.scales());
+    for (index, (frame, scale)) in placed.enumerate() {
         let translation = frame.position.to_array();
         let rotation = frame.quat().normalize().to_array();
-        let scale = [frame.scale; 3];
+        let scale = scale.to_array();
         write!(
             out,
             r#"{{"mesh":{mesh},"translation":{translation:?},"rotation":{rotation:?},"scale":{scale:?}"#

@@ -157,6 +157,7 @@ impl Writer<'_> {
             let [x, y, z, w] = frame.rotation;
             [w, x, y, z]
         });
+        let scales = instances.iter().flat_map(|of_one| of_one.scales());
         self.array("int[] protoIndices", indices, "")?;
         self.array(
             "point3f[] positions",
@@ -164,11 +165,7 @@ impl Writer<'_> {
             "",
         )?;
         self.array("quath[] orientations", orientations, "")?;
-        self.array(
-            "float3[] scales",
-            frames().map(|frame| [frame.scale; 3]),
-            "",
-        )?;
+        self.array("float3[] scales", scales.map(|scale| scale.to_array()), "")?;
 
         let mut attributes = AttributesBuilder::default();
         for of_one in &instances {

@@ -1,7 +1,6 @@
 //! The pieces of ground by which a layer's trees are found: the cells of its sites, or the tiles of its spread.
 
 use crate::forest::resources::{CellBounds, LayerResources};
-use crate::tree::season;
 use spinney_sdk::data::{Site, Spread, Tile};
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 
@@ -92,8 +91,7 @@ impl LayerResources {
                     return;
                 };
                 for site in spread.sites(tile, terrain, &self.drawable.extras.bare, is_wanted) {
-                    let choice = season::site_seed(&site).child(2);
-                    let index = samples[choice.below(samples.len() as u32) as usize].index;
+                    let index = samples[Spread::sample_for(&site, samples.len())].index;
                     visit(StandingTree { index, site });
                 }
             }

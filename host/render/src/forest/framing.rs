@@ -36,6 +36,9 @@ const CLEAR_SLOPE: f32 = -0.05;
 
 pub fn default_camera(all: &GpuLayers, aspect: f32) -> Camera {
     let tan_half_fov = (Camera::FOV.to_radians() / 2.0).tan() * Vec2::new(aspect, 1.0);
+    if all.layers.iter().all(|layer| layer.spread().is_some()) {
+        return from_eye_height(&all.ground);
+    }
     if let [layer] = &all.layers[..]
         && let [site] = &*layer.drawable.forest.sites.sites
     {
@@ -70,6 +73,13 @@ fn largest_layer<'a>(
 fn is_wooded(layer: &LayerResources, terrain: &Terrain) -> bool {
     let count = layer.drawable.forest.trees.len() as f32;
     count * (WOODED_SPACING * layer.largest.radius()).powi(2) > terrain.size.element_product()
+}
+
+/// As someone sees the ground who stands in its middle. The plants of a spread show only from near.
+fn from_eye_height(ground: &Ground) -> Camera {
+    let ahead = Vec2::NEG_Y * 3.0 * EYE_HEIGHT;
+    let position = Vec3::Y * (ground.height(Vec2::ZERO) + EYE_HEIGHT);
+    Camera::new(position, Vec3::new(ahead.x, ground.height(ahead), ahead.y))
 }
 
 /// All that is in `sphere`, from outside and a little above.

@@ -2,6 +2,7 @@
 
 use crate::forest::resources::{CellBounds, LayerResources};
 use crate::gpu::Gpu;
+use crate::land::bare_map::BareMap;
 use crate::land::ground::{self, Ground};
 use crate::shading::pipelines::PipelineCache;
 use crate::tree::extent::Extent;
@@ -45,6 +46,7 @@ pub struct GpuLayers {
     /// There is at least one.
     pub layers: Vec<LayerResources>,
     pub ground: Ground,
+    pub bare: BareMap,
     /// The typical tree of the layer whose crowns fill the most space. It sets the scale of the forest
     /// maps, which are pictures of the whole forest from above, and of the shade that they give the ground.
     pub typical: Extent,
@@ -71,6 +73,7 @@ impl GpuLayers {
             .iter()
             .max_by(|a, b| crown_volume(a).total_cmp(&crown_volume(b)));
         Ok(Self {
+            bare: BareMap::new(gpu, &source, terrain.size),
             ground: Ground::new(gpu, pipelines, terrain),
             typical: fullest.map(|layer| layer.typical).unwrap_or_default(),
             replanted: false,
@@ -98,9 +101,10 @@ impl GpuLayers {
         true
     }
 
-    /// A sphere around every tree and mesh, if there are any.
+    /// A sphere around every tree and mesh, if there are any. The plants of a spread do not count.
     pub fn bounding_sphere(&self) -> Option<Sphere> {
-        let spheres = self.layers.iter().filter_map(sphere_around);
+        let listed = self.layers.iter().filter(|layer| layer.spread().is_none());
+        let spheres = listed.filter_map(sphere_around);
         spheres.reduce(Sphere::union)
     }
 }

@@ -7,7 +7,6 @@ use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::gpu::Gpu;
 use crate::land::crown_raster::Crowns;
 use crate::land::forest_maps::ForestMaps;
-use crate::land::ground::Ground;
 use crate::shading::layouts::Layouts;
 use crate::shading::pipelines::PipelineCache;
 use crate::tree::attribute::LayerAttribute;
@@ -68,7 +67,7 @@ impl SeasonalResources {
                 own_maps = Some(ForestMaps::new(gpu, pipelines, ground, &crowns, radius));
             }
             let maps = own_maps.as_ref().unwrap_or(&shared_maps);
-            let textures = bind_textures(gpu, &pipelines.layouts, &layer.materials, ground, maps);
+            let textures = bind_textures(gpu, &pipelines.layouts, &layer.materials, all, maps);
             canopy_maps.extend(own_maps);
 
             layers.push(SeasonalLayer::new(
@@ -84,12 +83,18 @@ impl SeasonalResources {
         // The materials of every layer start with the soil.
         let soil = &all.layers[0].materials;
         Self {
-            textures: bind_textures(gpu, &pipelines.layouts, soil, ground, &shared_maps),
+            textures: bind_textures(gpu, &pipelines.layouts, soil, all, &shared_maps),
             style,
             layers,
             shared_maps,
             canopy_maps,
         }
+    }
+
+    /// Has the ground drawn with the map of bare ground that `all` has now.
+    pub fn rebind_ground(&mut self, gpu: &Gpu, layouts: &Layouts, all: &GpuLayers) {
+        let soil = &all.layers[0].materials;
+        self.textures = bind_textures(gpu, layouts, soil, all, &self.shared_maps);
     }
 
     /// Brings the shadows in all the maps up to date. `sun` is the direction toward the sun.
@@ -170,7 +175,7 @@ fn bind_textures(
     gpu: &Gpu,
     layouts: &Layouts,
     materials: &Materials,
-    ground: &Ground,
+    all: &GpuLayers,
     maps: &ForestMaps,
 ) -> wgpu::BindGroup {
     let canopy_map = maps.canopy_map.create_view(&Default::default());
@@ -180,10 +185,12 @@ fn bind_textures(
         Sampler(&layouts.repeating),
         TextureView(&materials.colors),
         TextureView(&materials.normals),
-        TextureView(&ground.heights),
-        TextureView(&ground.normals),
+        TextureView(&all.ground.heights),
+        TextureView(&all.ground.normals),
         TextureView(&canopy_map),
         TextureView(&land_map),
+        TextureView(&all.bare.distances),
+        all.bare.rectangle.as_entire_binding(),
     ];
     gpu.bind(&layouts.forest, &bindings)
 }

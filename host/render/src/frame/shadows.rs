@@ -3,9 +3,10 @@
 use crate::camera::{CameraView, basis};
 use crate::forest::layers::{GpuLayers, Sphere};
 use crate::forest::resources::LayerResources;
+use crate::land::ground::Ground;
 use spinney_sdk::glam::camera::rh::proj::directx::orthographic;
 use spinney_sdk::glam::camera::rh::view::look_to_mat4;
-use spinney_sdk::glam::{Mat4, Vec3};
+use spinney_sdk::glam::{Mat4, Vec3, Vec3Swizzles};
 
 pub const MAX_CASCADES: usize = 3;
 /// The view is cut into this many slices. Those with no tree near enough get no cascade.
@@ -51,9 +52,7 @@ pub fn resolution(quality: f32) -> u32 {
 
 /// The cascades for `camera`, finest first. `sun` is the direction toward the sun.
 pub fn cascades(all: &GpuLayers, camera: &CameraView, sun: Vec3, quality: f32) -> Vec<Cascade> {
-    let Some(forest) = all.bounding_sphere() else {
-        return Vec::new();
-    };
+    let forest = all.bounding_sphere();
     let layers = all.layers.iter();
     let tree_radius = layers
         .clone()
@@ -68,14 +67,17 @@ pub fn cascades(all: &GpuLayers, camera: &CameraView, sun: Vec3, quality: f32) -
         if !all
             .layers
             .iter()
-            .any(|layer| has_tree_within(layer, camera.position, far))
+            .any(|layer| has_tree_within(layer, &all.ground, camera.position, far))
         {
             continue;
         }
 
         let slice = slice_sphere(camera, near, far);
         let max_radius = MAX_RADIUS * tree_radius;
-        if forest.radius < WHOLE_FOREST_ALLOWANCE * slice.radius && forest.radius < max_radius {
+        if let Some(forest) = forest
+            && forest.radius < WHOLE_FOREST_ALLOWANCE * slice.radius
+            && forest.radius < max_radius
+        {
             spheres.push(Sphere {
                 radius: forest.radius * WHOLE_FOREST_MARGIN,
                 ..forest
@@ -106,8 +108,11 @@ pub fn cascades(all: &GpuLayers, camera: &CameraView, sun: Vec3, quality: f32) -
 }
 
 /// Whether any of a layer's trees may come within `distance` of a point.
-fn has_tree_within(layer: &LayerResources, point: Vec3, distance: f32) -> bool {
+fn has_tree_within(layer: &LayerResources, ground: &Ground, point: Vec3, distance: f32) -> bool {
     let reach = distance + layer.crown_offset() + layer.tree_radius();
+    if layer.spread().is_some() {
+        return point.y - ground.height(point.xz()) <= reach;
+    }
     let mut cells = layer.cells_near(point, reach);
     cells.any(|(_, bounds)| bounds.distance_to(point) <= reach)
 }

@@ -69,7 +69,16 @@ impl Layouts {
         };
 
         let forest = [
-            sampler, sampler, array, array, unfiltered, filtered, filtered, filtered,
+            sampler,
+            sampler,
+            array,
+            array,
+            unfiltered,
+            filtered,
+            filtered,
+            filtered,
+            filtered,
+            uniform(false),
         ];
         let lighting = [
             unfiltered,

@@ -11,10 +11,11 @@ use eframe::egui;
 use spinney_engine::plugins::NodeType;
 use spinney_engine::{Output, Tool, files};
 use spinney_export::{
-    Applicable, MAX_LODS, Options, Region, export_by_plugin, plain_name, plugin_formats,
+    Applicable, MAX_LODS, Options, Region, export_by_plugin, export_segments, plain_name,
+    plugin_formats,
 };
 use spinney_sdk::Data;
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::{Drawable, Forest};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -156,7 +157,18 @@ pub fn ui(ui: &mut egui::Ui, choices: &mut ExportChoices, session: &Session) {
             Some(exporter) => exporter_row(ui, &exporter, choices),
             None => option_rows(ui, Applicable::to(&kind, &choices.extension), choices),
         }
+        if offers_segments(&kind, choices) {
+            form::row(ui, "Rows", |ui| {
+                ui.selectable_value(&mut choices.segments, false, "trees");
+                ui.selectable_value(&mut choices.segments, true, "segments");
+            });
+        }
     });
+}
+
+/// Whether the chosen file can have a row for each segment, in place of one for each tree.
+fn offers_segments(kind: &str, choices: &ExportChoices) -> bool {
+    kind == Forest::KIND && choices.extension == "csv"
 }
 
 /// A field for the parameters of a plugin's exporter, which shows their defaults while it is empty.
@@ -203,6 +215,7 @@ fn option_rows(ui: &mut egui::Ui, applicable: Applicable, choices: &mut ExportCh
 /// What writes the chosen format.
 enum Writer {
     BuiltIn(Options),
+    Segments(Option<Region>),
     Plugin(Tool),
 }
 
@@ -218,6 +231,9 @@ pub fn task(choices: ExportChoices, session: &Session) -> Result<Task, String> {
             let tool = Tool::parse("Options", &text, session.plugins());
             Writer::Plugin(tool.map_err(|error| error.to_string())?)
         }
+        None if choices.segments && offers_segments(&kind, &choices) => {
+            Writer::Segments(options(&choices, &kind)?.region)
+        }
         None => Writer::BuiltIn(options(&choices, &kind)?),
     };
     let inputs = session.inputs();
@@ -231,6 +247,9 @@ pub fn task(choices: ExportChoices, session: &Session) -> Result<Task, String> {
         let written = match &writer {
             Writer::BuiltIn(options) => {
                 spinney_export::export_guarded(&output, &choices.node, &path, options, &inputs)
+            }
+            Writer::Segments(region) => {
+                export_segments(&output, &path, *region, &inputs).map(|()| Vec::new())
             }
             Writer::Plugin(exporter) => export_by_plugin(exporter, &output, &path, &inputs),
         };

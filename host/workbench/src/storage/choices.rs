@@ -30,6 +30,8 @@ pub struct ExportChoices {
     pub shared_branches: bool,
     pub plain_nodes: bool,
     pub lods: u32,
+    /// Whether a forest's CSV has a row for each segment.
+    pub segments: bool,
 }
 
 impl Default for ExportChoices {
@@ -47,6 +49,7 @@ impl Default for ExportChoices {
             shared_branches: defaults.shared_branches,
             plain_nodes: defaults.plain_nodes,
             lods: defaults.lods,
+            segments: false,
         }
     }
 }

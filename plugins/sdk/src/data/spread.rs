@@ -183,6 +183,13 @@ impl Spread {
         sites
     }
 
+    /// Which of a species' `count` different sample plants stands on `site`.
+    #[inline]
+    pub fn sample_for(site: &Site, count: usize) -> usize {
+        let seed = Seed(bytemuck::cast(site.position.xz())).child(2);
+        seed.below(count as u32) as usize
+    }
+
     /// The distance between the places of a species.
     fn spacing(&self, species: usize) -> f32 {
         self.rules[species].density.sqrt().recip()

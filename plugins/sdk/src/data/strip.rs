@@ -1,7 +1,9 @@
 //! Strips of ground, which say where nothing grows.
 
+use super::layers::Layers;
 use super::mesh::Mesh;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
+use crate::table::{Data, Table};
 use crate::{portable, records};
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3Swizzles};
@@ -56,6 +58,21 @@ impl Strip {
         )
     }
 
+    /// The strips that cover some `props`, each of which is a Mesh or a Drawable that has one.
+    pub fn under(props: &[Table]) -> Result<Vec<Self>> {
+        let mut strips = Vec::new();
+        for (index, prop) in props.iter().enumerate() {
+            let meshes = meshes_of(prop)?;
+            if meshes.iter().all(|mesh| mesh.triangles.is_empty()) {
+                let message = format!("item {} of `avoid` has no model to keep off", index + 1);
+                let help = "name a `Prop` or a mesh; trees, sites and terrains cannot be avoided";
+                return Err(Error::new(message).help(help));
+            }
+            strips.extend(meshes.iter().flat_map(Self::covering));
+        }
+        Ok(strips)
+    }
+
     /// Parallel strips that cover the triangles of `mesh` as seen from above, and little else. A
     /// house takes a few dozen.
     pub fn covering(mesh: &Mesh) -> Vec<Self> {
@@ -106,6 +123,16 @@ impl Strip {
             "a strip of bare ground has a negative radius",
         )
     }
+}
+
+/// A Mesh itself, or those of a Drawable's layers.
+fn meshes_of(prop: &Table) -> Result<Vec<Mesh>> {
+    if prop.kind() == Mesh::KIND {
+        return Ok(vec![Mesh::from_table(prop)?]);
+    }
+    let layers = Layers::from_table(prop)?;
+    let meshes = layers.all().iter().map(|layer| layer.extras.mesh.clone());
+    Ok(meshes.flatten().collect())
 }
 
 /// The vertices as seen from above, with X along `direction`.
