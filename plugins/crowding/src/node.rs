@@ -119,9 +119,9 @@ impl Crowding {
         for (index, packed) in forest.sites.cells.sites(cell).zip(deformations) {
             let tree = Crown::of(forest, sizes, index);
             let turn = portable::on_circle(forest.sites.sites[index].yaw.to_radians());
-            let tightness = finder.tightness(&tree, turn);
+            let room = finder.room(&tree, turn);
             let size = &sizes[forest.species(index)];
-            *packed = PackedDeformation::new(&response.deformation(&tree, size, tightness));
+            *packed = PackedDeformation::new(&response.deformation(&tree, size, &room));
         }
     }
 }

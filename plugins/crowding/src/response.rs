@@ -1,14 +1,18 @@
 //! The shape that a tree takes in the room that it has.
 
 use crate::crowns::Crown;
-use crate::room::{MAX_REACH, Tightness};
+use crate::room::{MAX_REACH, Room};
 use spinney_sdk::data::{CrownSize, Deformation};
-use spinney_sdk::glam::Vec2;
+use std::f32::consts::FRAC_2_PI;
 
 /// However tight its room, a crown keeps this share of its width.
 const LEAST_WIDTH: f32 = 0.15;
-/// A tree that has lost this share of its width, on average, is crowded in full.
+/// A tree is pressed in full once it has lost this share of its width, on average.
 const FULL_LOSS: f32 = 0.35;
+/// It is shaded in full by this much shade: that of a ring of neighbours whose crowns just touch its own.
+const FULL_SHADE: f32 = 1.8;
+/// Neighbours that fill one half of the circle have a mean direction of this length.
+const ONE_SIDED: f32 = FRAC_2_PI;
 /// This share of a crown's shift comes from a leaning stem, and the rest from longer limbs on one side.
 const LEANING_SHARE: f32 = 0.4;
 /// The most that a stem leans, for each metre up.
@@ -29,27 +33,25 @@ pub struct Response {
 impl Response {
     /// The deformation of a tree whose species has this `size`.
     #[inline]
-    pub fn deformation(&self, tree: &Crown, size: &CrownSize, tightness: Tightness) -> Deformation {
+    pub fn deformation(&self, tree: &Crown, size: &CrownSize, room: &Room) -> Deformation {
         let mut deformation = Deformation::default();
-        let room = tightness.map(|tightness| (1.0 / tightness).clamp(LEAST_WIDTH, MAX_REACH));
-        let losses = room.map(|room| (1.0 - room).max(0.0));
-        let mean_loss = losses.iter().sum::<f32>() / 8.0;
-        if mean_loss == 0.0 || tree.height <= 0.0 {
+        if room.shade <= 0.0 || tree.radius <= 0.0 {
             return deformation;
         }
-        let crowdedness = (mean_loss / FULL_LOSS).min(1.0);
         deformation.height = size.height();
 
         // It reaches into its gaps as far as it is pressed on its other sides.
-        let reach = 1.0 + (MAX_REACH - 1.0) * (2.0 * crowdedness).min(1.0);
-        deformation.widths = room.map(|room| 1.0 + self.strength * (room.min(reach) - 1.0));
-        deformation.rise = self.strength * self.rise * crowdedness;
+        let widths = room.tightness.map(|tightness| (1.0 / tightness).max(LEAST_WIDTH));
+        let losses = widths.map(|width| (1.0 - width).max(0.0));
+        let pressed = (losses.iter().sum::<f32>() / 8.0 / FULL_LOSS).min(1.0);
+        let reach = 1.0 + (MAX_REACH - 1.0) * (2.0 * pressed).min(1.0);
+        deformation.widths = widths.map(|width| 1.0 + self.strength * (width.min(reach) - 1.0));
 
         // Its limbs die in the shade, so they stay lower down on an open side.
-        deformation.base = self.strength * self.bare * crowdedness;
-        let pairs = Deformation::DIRECTIONS.iter().zip(losses);
-        let toward_shade = pairs.map(|(toward, loss)| toward * loss).sum::<Vec2>() / 4.0;
-        deformation.base_tilt = (toward_shade / mean_loss).clamp_length_max(1.0);
+        let shaded = (room.shade / FULL_SHADE).min(1.0);
+        deformation.base = self.strength * self.bare * shaded;
+        deformation.base_tilt = (room.toward_shade / room.shade / ONE_SIDED).clamp_length_max(1.0);
+        deformation.rise = self.strength * self.rise * shaded.midpoint(pressed);
 
         lean_toward_room(&mut deformation, tree);
         deformation

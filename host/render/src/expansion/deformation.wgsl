@@ -33,7 +33,7 @@ fn unpack_deformation(packed: vec4u) {
     deformation.base_tilt = lean_and_tilt.zw;
     deformation.rise = base_and_rise.y;
     deformation.lean = lean_and_tilt.xy / 2.0;
-    deformation.thickness = sqrt(mean_width);
+    deformation.thickness = mean_width;
 }
 
 fn is_deformed() -> bool {

@@ -10,8 +10,8 @@ const MAX_SIDE: usize = 2048;
 /// How many rows one task fills.
 const BAND_ROWS: usize = 64;
 /// Light comes from all the sky, so a crown's shade reaches this many of its radii.
-const SHADE_REACH: f32 = 1.6;
-/// The optical depth under the middle of a tall crown. Its mean over the crown's own area is about 1.8.
+const SHADE_REACH: f32 = 1.35;
+/// The optical depth under the middle of a tall crown.
 const PEAK_DEPTH: f32 = 2.1;
 /// A tree that is lower than this many metres has fewer layers of leaves, in proportion.
 const FULL_HEIGHT: f32 = 10.0;

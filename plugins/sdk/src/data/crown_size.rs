@@ -6,13 +6,14 @@ use super::frame::Frame;
 use super::plant::Plant;
 use crate::records;
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3Swizzles;
+use glam::{Vec3, Vec3Swizzles};
 
 /// How many trees of each species are measured.
 const SAMPLE_COUNT: usize = 6;
-/// A crown's squared radius over the mean squared distance of its wood from the axis. The ratio is 2 for a
-/// disc and 2.5 for a ball.
-const RADIUS_PER_SPREAD: f32 = 2.25;
+/// A crown's radius takes in this share of the ends of its segments and leaves.
+const ENCLOSED_SHARE: f32 = 0.97;
+/// It is at least this many times their median distance from the axis, which counts for a hollow crown.
+const RADIUS_PER_MEDIAN: f32 = 1.95;
 
 /// The size of a plant, or the mean size of several.
 #[repr(C)]
@@ -31,18 +32,20 @@ impl CrownSize {
         let leaf_tips = plant
             .leaves
             .iter()
-            .map(|leaf| leaf.frame.point(glam::Vec3::Y));
-        let mut height = 0.0f32;
-        let mut spread = 0.0;
-        let mut count = 0usize;
-        for point in ends.chain(leaf_tips) {
-            height = height.max(point.y);
-            spread += point.xz().length_squared();
-            count += 1;
+            .map(|leaf| leaf.frame.point(Vec3::Y));
+        let points: Vec<Vec3> = ends.chain(leaf_tips).collect();
+        if points.is_empty() {
+            return Self::default();
         }
+
+        let mut distances: Vec<f32> = points.iter().map(|point| point.xz().length()).collect();
+        let mut quantile = |share: f32| {
+            let rank = (share * points.len() as f32) as usize;
+            *distances.select_nth_unstable_by(rank, f32::total_cmp).1
+        };
         Self {
-            height,
-            radius: (RADIUS_PER_SPREAD * spread / count.max(1) as f32).sqrt(),
+            height: points.iter().map(|point| point.y).fold(0.0, f32::max),
+            radius: quantile(ENCLOSED_SHARE).max(RADIUS_PER_MEDIAN * quantile(0.5)),
         }
     }
 

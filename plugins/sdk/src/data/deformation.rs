@@ -101,11 +101,6 @@ impl Deformation {
         Vec3::new(across.x, y, across.y)
     }
 
-    /// The factor on the radius of all wood. A narrower crown needs less wood to carry it.
-    pub fn thickness(&self) -> f32 {
-        self.mean_width().sqrt()
-    }
-
     /// The factor on the size of a leaf whose stalk is at `point`. It is 0 under the base.
     pub fn leaf_size(&self, point: Vec3) -> f32 {
         smoothstep(LEAF_OPENING, self.opening(point))
@@ -120,7 +115,7 @@ impl Deformation {
         let is_needed = self.needed_segments(plant);
         plant.remove_subtrees(|index, _| !is_needed[index]);
 
-        let thickness = self.thickness();
+        let thickness = self.mean_width();
         let mut segments = plant.segments.to_vec();
         for segment in &mut segments {
             segment.start = self.point(segment.start);
@@ -149,7 +144,7 @@ impl Deformation {
         }
     }
 
-    /// The mean of the `widths`.
+    /// The mean of the `widths`. It is also the factor on the radius of all wood, as the pipe model has it.
     pub fn mean_width(&self) -> f32 {
         self.widths.iter().sum::<f32>() / 8.0
     }
