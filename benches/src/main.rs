@@ -16,6 +16,7 @@ mod process;
 mod reloading;
 mod scale;
 mod self_organizing;
+mod succession;
 mod table;
 mod timing;
 
@@ -28,10 +29,14 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 12] = [
+const SUITES: [Suite; 13] = [
     Suite {
         name: "forest",
         run: forest::run,
+    },
+    Suite {
+        name: "succession",
+        run: succession::run,
     },
     Suite {
         name: "chains",
