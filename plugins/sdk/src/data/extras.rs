@@ -12,6 +12,7 @@ use super::mesh::Mesh;
 use super::plant::{Leaf, Plant, Segment};
 use super::section::Section;
 use super::sites::{Site, Sites};
+use super::strip::Strip;
 use crate::abi;
 use crate::buffer::{Buffer, Record};
 use crate::error::Result;
@@ -35,6 +36,8 @@ pub struct Extras {
     /// Of a Drawable whose trees only stand in for something else, the triangles to export in their
     /// place. It may have none.
     pub mesh: Option<Mesh>,
+    /// Of sites, and of the forest on them, the ground where nothing grows.
+    pub bare: Buffer<Strip>,
 }
 
 /// Where a kind of data keeps the things that extras belong to.
@@ -99,6 +102,7 @@ impl Extras {
             && self.sites.is_empty()
             && self.materials.iter().all(Material::is_empty)
             && self.mesh.is_none()
+            && self.bare.is_empty()
     }
 
     /// The material of a species. A single plant is species 0.
@@ -135,6 +139,7 @@ impl Extras {
         self.leaves.check(leaves, "leaves")?;
         self.sites.check(sites, "sites")?;
         self.materials.iter().try_for_each(Material::check)?;
+        self.bare.iter().try_for_each(Strip::check)?;
         self.mesh.as_ref().map_or(Ok(()), Mesh::check)
     }
 
@@ -147,6 +152,7 @@ impl Extras {
         }
         if let Some(sites) = &paths.sites {
             extras.sites = table.get(&nested(sites, "sites"))?;
+            extras.bare = records_or_none(table, &nested(sites, "bare"))?;
         }
         if let Some(look) = &paths.look {
             extras.materials = vec![table.get(look)?];
@@ -168,6 +174,7 @@ impl Extras {
         }
         if let Some(sites) = &paths.sites {
             self.sites.put(&nested(sites, "sites"), table);
+            put_if_any(&self.bare, &nested(sites, "bare"), table);
         }
         if let Some(look) = &paths.look {
             self.material(0).put(look, table);
@@ -178,6 +185,17 @@ impl Extras {
         if let Some(mesh) = &paths.mesh {
             self.mesh.put(mesh, table);
         }
+    }
+}
+
+/// The records of a column that is left out when it has none.
+fn records_or_none<T: Record>(table: &Table, name: &str) -> Result<Buffer<T>> {
+    Ok(table.get::<Option<_>>(name)?.unwrap_or_default())
+}
+
+fn put_if_any<T: Record>(records: &Buffer<T>, name: &str, table: &mut Table) {
+    if !records.is_empty() {
+        records.put(name, table);
     }
 }
 
