@@ -3,6 +3,7 @@
 
 use crate::abi::{self, severity};
 use crate::buffer::Buffer;
+use crate::data::sites::Sites;
 use crate::error::{Error, Result};
 use crate::file::File;
 use crate::parallel::Threads;
@@ -54,6 +55,11 @@ impl<'host> Context<'host> {
     pub fn output(&self, port: u32, data: &impl Data) {
         data.to_table()
             .lend(|table| call!(self, output, port, table));
+    }
+
+    /// The age in years that an instancer asks this plant to have, if it asks for one.
+    pub fn age(&self) -> Result<Option<f32>> {
+        self.hints.get(Sites::AGE)
     }
 
     /// Leaves something for the node's next run, to spare it work. The result must be the same

@@ -7,6 +7,7 @@ use super::attributes::Attributes;
 use super::drawable::Drawable;
 use super::forest::Forest;
 use super::hero::Hero;
+use super::look::Look;
 use super::material::Material;
 use super::mesh::Mesh;
 use super::plant::{Leaf, Plant, Segment};
@@ -15,7 +16,7 @@ use super::sites::{Site, Sites};
 use super::strip::Strip;
 use crate::abi;
 use crate::buffer::{Buffer, Record};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::table::{Data, Field, Table, nested};
 use std::ops::{Deref, DerefMut};
 
@@ -38,6 +39,9 @@ pub struct Extras {
     pub mesh: Option<Mesh>,
     /// Of sites, and of the forest on them, the ground where nothing grows.
     pub bare: Buffer<Strip>,
+    /// Of a forest in which a species has several looks, such as one for each age class: the
+    /// species of each look. See [`Extras::species_of_look`].
+    pub look_species: Buffer<u16>,
 }
 
 /// Where a kind of data keeps the things that extras belong to.
@@ -51,6 +55,8 @@ struct Paths {
     look: Option<String>,
     /// The list of a forest's looks.
     looks: Option<String>,
+    /// The species of each of those looks.
+    look_species: Option<String>,
     /// The mesh of a Drawable.
     mesh: Option<String>,
 }
@@ -78,6 +84,7 @@ impl Paths {
                 geometry: path("parts"),
                 sites: path("sites"),
                 looks: path("looks"),
+                look_species: path("look_species"),
                 ..Self::default()
             },
             Drawable::KIND => Self {
@@ -103,6 +110,17 @@ impl Extras {
             && self.materials.iter().all(Material::is_empty)
             && self.mesh.is_none()
             && self.bare.is_empty()
+            && self.look_species.is_empty()
+    }
+
+    /// The species that a look belongs to, as an index among the instancer's `species`.
+    ///
+    /// A forest's first looks are those of the species themselves. Any further look holds trees of
+    /// another form, such as saplings, and is a copy of its species' look.
+    #[inline]
+    pub fn species_of_look(&self, look: usize) -> usize {
+        let species = self.look_species.get(look);
+        species.map_or(look, |&species| species.into())
     }
 
     /// The material of a species. A single plant is species 0.
@@ -139,8 +157,28 @@ impl Extras {
         self.leaves.check(leaves, "leaves")?;
         self.sites.check(sites, "sites")?;
         self.materials.iter().try_for_each(Material::check)?;
+        self.check_look_species(table, &paths)?;
         self.bare.iter().try_for_each(Strip::check)?;
         self.mesh.as_ref().map_or(Ok(()), Mesh::check)
+    }
+
+    fn check_look_species(&self, table: &Table, paths: &Paths) -> Result<()> {
+        let Some(looks) = &paths.looks else {
+            return Ok(());
+        };
+        if self.look_species.is_empty() {
+            return Ok(());
+        }
+        ensure(
+            self.look_species.len() == table.get::<Vec<Look>>(looks)?.len(),
+            "there is not one species for each look",
+        )?;
+        let has_own_look =
+            |species: &u16| self.look_species.get(*species as usize) == Some(species);
+        ensure(
+            self.look_species.iter().all(has_own_look),
+            "a look belongs to a species that has no look of its own",
+        )
     }
 
     fn take(kind: &str, name: &str, table: &Table) -> Result<Self> {
@@ -159,6 +197,9 @@ impl Extras {
         }
         if let Some(looks) = &paths.looks {
             extras.materials = table.get(looks)?;
+        }
+        if let Some(look_species) = &paths.look_species {
+            extras.look_species = records_or_none(table, look_species)?;
         }
         if let Some(mesh) = &paths.mesh {
             extras.mesh = table.get(mesh)?;
@@ -181,6 +222,9 @@ impl Extras {
         }
         if let Some(looks) = &paths.looks {
             self.materials.put(looks, table);
+        }
+        if let Some(look_species) = &paths.look_species {
+            put_if_any(&self.look_species, look_species, table);
         }
         if let Some(mesh) = &paths.mesh {
             self.mesh.put(mesh, table);

@@ -94,7 +94,8 @@ impl Forest {
         }
     }
 
-    /// The species of the tree with this index.
+    /// The species of the tree with this index, as an index among the looks. Where a species has
+    /// several, [`Extras::species_of_look`](super::Extras::species_of_look) tells which it is.
     #[inline]
     pub fn species(&self, tree: usize) -> usize {
         self.sites

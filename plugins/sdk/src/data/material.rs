@@ -33,6 +33,9 @@ impl Material {
     /// The name of an `f32`: the leaf's width as a share of its length, in place of its picture's.
     pub const LEAF_ASPECT: &str = "leaf_aspect";
 
+    /// The name of an `f32`: see [`Material::height_share`].
+    pub const HEIGHT_SHARE: &str = "height_share";
+
     /// Whether it has no column.
     pub fn is_empty(&self) -> bool {
         self.table.columns.is_empty()
@@ -46,6 +49,13 @@ impl Material {
     /// The width that the leaf is stretched to, as a share of its length, if there is one.
     pub fn leaf_aspect(&self) -> Option<f32> {
         self.table.get(Self::LEAF_ASPECT).ok()
+    }
+
+    /// The height of a plant that is young because of its site's [age](crate::Context::age), as a
+    /// share of the grown plant's. It is 1 for any other plant. A modifier multiplies a height that
+    /// is meant for the grown plant by it.
+    pub fn height_share(&self) -> f32 {
+        self.table.get(Self::HEIGHT_SHARE).unwrap_or(1.0)
     }
 
     /// The leaf that a plugin has painted, if there is one.
@@ -112,6 +122,11 @@ impl Material {
         ensure(
             aspect.is_none_or(|aspect| aspect.is_finite() && aspect > 0.0),
             "a leaf's aspect must be a positive number",
+        )?;
+        let share: Option<f32> = self.table.get(Self::HEIGHT_SHARE)?;
+        ensure(
+            share.is_none_or(|share| share.is_finite() && share > 0.0),
+            "a plant's share of its grown height must be a positive number",
         )?;
         self.leaf()?;
         self.bark()?;

@@ -122,6 +122,14 @@ impl Sites {
     /// sites out to all its species in turn.
     pub const TURNS: u16 = 1 << 15;
 
+    /// The name of the attribute with each tree's age in years, and of the hint by which an
+    /// instancer passes that on. See [`Context::age`](crate::Context::age).
+    pub const AGE: &str = "age";
+    /// The name of the attribute with each tree's height in metres, to which an instancer scales it.
+    pub const HEIGHT: &str = "height";
+    /// The name of the attribute with each stem's diameter at 1.3 m, in metres.
+    pub const DIAMETER: &str = "diameter";
+
     /// The value of `species` that leaves the site with this index to be dealt out in turn.
     pub fn any_species(site: usize) -> u16 {
         /// Every number up to 12 divides this, so that up to 12 species get equal shares.

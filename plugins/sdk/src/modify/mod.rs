@@ -11,6 +11,7 @@
 //!
 //! Under an instancer, the host runs a modifier again for each plant that its generator grows.
 
+mod age;
 mod cut;
 mod edit;
 mod fixed_wood;
@@ -22,6 +23,7 @@ mod taper;
 mod topology;
 mod young;
 
+pub use age::Maturity;
 pub use fixed_wood::FixedWood;
 pub use limb_names::LimbNames;
 pub use root_wood::RootWood;
