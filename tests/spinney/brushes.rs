@@ -75,6 +75,14 @@ fn the_brush_paints_each_layer_as_its_node_declares_and_writes_names() {
         "{saved}"
     );
 
+    window.click("Path");
+    window.click_at(ON_THE_GROUND + egui::vec2(90.0, 0.0));
+    let saved = window.saved(&folder);
+    assert!(
+        saved.contains("Stroke(tool: path, radius: 2, points: ["),
+        "{saved}"
+    );
+
     window.pick("sites", "dots");
     window.click("Sow large");
     window.click_at(ON_THE_GROUND);

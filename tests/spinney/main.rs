@@ -5,6 +5,7 @@ mod attributes;
 mod authoring;
 mod automatic_values;
 mod bad_input;
+mod bare_ground;
 mod brushes;
 #[cfg(target_os = "linux")]
 mod c_modifiers;

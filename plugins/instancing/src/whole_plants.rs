@@ -102,6 +102,7 @@ impl WholePlants {
         } = self.store.finish();
         extras.materials = self.materials;
         extras.sites = site_extras.sites.clone();
+        extras.bare = site_extras.bare.clone();
         let forest = Forest {
             sites,
             trees: trees.into(),

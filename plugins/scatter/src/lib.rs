@@ -4,16 +4,19 @@
 //! 1. `tiles` and `darts` make a Poisson disk pattern of points.
 //! 2. `sampling` turns the points into sites, and thins them by the `habitat` that the user's
 //!    `rules` describe.
-//! 3. The `painter` applies each `stroke`, and `repaint` limits that to the cells that have
-//!    changed.
+//! 3. `painting` has the `painter` apply each `stroke`, and clears the `bare` ground. `repaint`
+//!    limits that to the cells that have changed, and `rows` puts those among the others.
 
+mod bare;
 mod buckets;
 mod darts;
 mod habitat;
 mod node;
 mod painter;
+mod painting;
 mod rectangle;
 mod repaint;
+mod rows;
 mod rules;
 mod sampling;
 mod site;

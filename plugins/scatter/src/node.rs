@@ -1,27 +1,20 @@
 //! The `Scatter` node.
 
 use crate::habitat::Habitat;
-use crate::painter::Painter;
-use crate::repaint::{Memory, repaint};
+use crate::painting::{MAX_AUTOMATIC_PAINT_SPACING, Painting};
+use crate::repaint::PaintedSites;
 use crate::rules::Rules;
 use crate::sampling::{MAX_SITES, SiteSampler};
 use crate::site::SiteMaker;
-use crate::stroke::Stroke;
 use crate::tiles::Amount;
 use crate::warnings::warn_of_missing_species;
-use spinney_sdk::data::{Sites, Terrain};
+use spinney_sdk::data::{Sites, Terrain, WithExtras};
 use spinney_sdk::{
-    Context, Declaration, Error, Node, Parameters, Port, Records, Result, Setup, Table, parameters,
+    Context, Declaration, Error, Node, Parameters, Port, Result, Setup, Table, columns, parameters,
 };
 
 /// The spacing in metres when the node gives neither it nor a count.
 const DEFAULT_SPACING: f32 = 4.5;
-/// The automatic spacing of painted trees is at most this many metres, so that a brush also works
-/// on bare ground.
-const MAX_AUTOMATIC_PAINT_SPACING: f32 = 8.0;
-/// The most places that the painting lattice may have over the whole terrain. Strokes cover only a
-/// part of it.
-const MAX_PAINT_PLACES: f32 = 10.0 * MAX_SITES as f32;
 
 parameters! {
     struct Cover {
@@ -37,14 +30,12 @@ parameters! {
     }
 }
 
-parameters! {
-    struct Painting {
-        /// The brush strokes that are applied to the scattered sites, in order. The workbench's
-        /// brushes write these.
-        strokes: Records<Stroke>,
-        /// The distance between painted trees at full density; without it, that of the scattered
-        /// ones, up to 8 m.
-        paint_spacing: Option<f32> => range(0.05, 1000).unit("m"),
+columns! {
+    /// What a run leaves for the next, in which only the strokes and the props may differ.
+    struct Memory {
+        pub sites: PaintedSites,
+        /// The spacing that gives about as many sites as were scattered.
+        pub spacing: f32,
     }
 }
 
@@ -87,36 +78,27 @@ impl Node for Scatter {
         };
         let habitat = Habitat::new(&self.rules, terrain, cx.seed.named("habitat"), cx)?;
 
-        // If only the strokes have changed, the last run's sites are the start.
-        let before = match cx.recall::<Memory>(&["strokes"]) {
+        // If only the painting has changed, the last run's sites are the start.
+        let before = match cx.recall::<Memory>(&Painting::NAMES) {
             Some(memory) => memory,
             None => self.scatter(&maker, habitat.as_ref(), cx)?,
         };
-        let Records(strokes) = &self.painting.strokes;
-        let memory = if strokes.is_empty() {
-            Memory::unpainted(before.scattered, before.spacing)
-        } else {
-            let painter = Painter {
-                cells: &before.scattered.cells,
-                spacing: self.paint_spacing()?,
-                seed: cx.seed.named("paint"),
-                maker: &maker,
-            };
-            repaint(&before, strokes, &painter, cx)?
-        };
+        let paint_spacing = self.automatic_paint_spacing()?;
+        let sites = self
+            .painting
+            .apply(&before.sites, paint_spacing, &maker, cx)?;
 
         // With a count of 0, the rules have nothing to place.
         if let Some(habitat) = &habitat
             && self.cover.count != Some(0)
         {
-            warn_of_missing_species(habitat, &[&memory.scattered, &memory.painted], cx);
+            warn_of_missing_species(habitat, &[&sites.unpainted, &sites.painted], cx);
         }
-        let automatic_paint_spacing = self.automatic_paint_spacing()?;
-        cx.stat("automatic.count", memory.scattered.sites.len() as f64);
-        cx.stat("automatic.spacing", memory.spacing.into());
-        cx.stat("automatic.paint_spacing", automatic_paint_spacing.into());
-        cx.output(0, &memory.painted);
-        cx.remember(&memory);
+        cx.stat("automatic.count", sites.unpainted.sites.len() as f64);
+        cx.stat("automatic.spacing", before.spacing.into());
+        cx.stat("automatic.paint_spacing", paint_spacing.into());
+        cx.output(0, &sites.painted);
+        cx.remember(&Memory { sites, ..before });
         Ok(())
     }
 }
@@ -170,21 +152,10 @@ impl Scatter {
                 (count_at_one_metre / f64::from(count)).sqrt() as f32
             }
         };
-        Ok(Memory::unpainted(sites, spacing))
-    }
-
-    /// The distance between painted trees.
-    fn paint_spacing(&self) -> Result<f32> {
-        let spacing = self
-            .painting
-            .paint_spacing
-            .unwrap_or(self.automatic_paint_spacing()?);
-        let area = self.cover.terrain.size.element_product();
-        if area / spacing.powi(2) > MAX_PAINT_PLACES {
-            return Err(Error::new("`paint_spacing` is too small for this terrain")
-                .parameter("paint_spacing"));
-        }
-        Ok(spacing)
+        Ok(Memory {
+            sites: PaintedSites::unpainted(WithExtras::new(sites)),
+            spacing,
+        })
     }
 
     fn automatic_paint_spacing(&self) -> Result<f32> {

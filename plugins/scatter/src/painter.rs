@@ -5,7 +5,7 @@
 
 use crate::buckets::{Buckets, Tree};
 use crate::rectangle::Rectangle;
-use crate::site::{PlantedSite, SiteMaker};
+use crate::site::{Planter, SiteRow};
 use crate::stroke::{Dab, Stroke, Tool};
 use spinney_sdk::data::{Cells, Sites};
 use spinney_sdk::glam::{IVec2, Vec2, Vec3Swizzles};
@@ -42,14 +42,18 @@ pub struct Painter<'a> {
     /// The side of a square of the lattice.
     pub spacing: f32,
     pub seed: Seed,
-    pub maker: &'a SiteMaker<'a>,
+    pub planter: &'a dyn Planter,
 }
 
 impl Painter<'_> {
-    /// For each cell, the dabs that can change it, in order.
+    /// For each cell, the dabs that can change it, in order. Paths are left out: they are cleared
+    /// after all the dabs, as bare ground.
     pub fn dabs_by_cell<'s>(&self, strokes: &'s [Stroke]) -> Result<Vec<Vec<Dab<'s>>>> {
         let mut by_cell = vec![Vec::new(); self.cells.ends.len()];
         for (index, stroke) in strokes.iter().enumerate() {
+            if stroke.tool() == Tool::Path {
+                continue;
+            }
             for dab in stroke.dabs(index)? {
                 let bounds = dab.bounds(self.clearance());
                 for cell in self.cells.touching(bounds.min, bounds.max) {
@@ -65,10 +69,10 @@ impl Painter<'_> {
     pub fn paint_cell(
         &self,
         cell: usize,
-        sites: &[PlantedSite],
+        sites: &[SiteRow],
         dabs: &[Dab],
         done: usize,
-    ) -> Vec<PlantedSite> {
+    ) -> Vec<SiteRow> {
         let (earlier, dabs) = dabs.split_at(done);
         let mut hand_placed = HashSet::new();
         for dab in earlier {
@@ -86,16 +90,14 @@ impl Painter<'_> {
                 Tool::Paint => self.fill(dab, cell, &mut trees),
                 Tool::Erase => self.erase(dab, &mut trees),
                 Tool::Place => self.place(dab, cell, &mut trees, &mut hand_placed),
+                Tool::Path => {}
             }
         }
 
         // Most painted trees are replaced by the next dab, so only those that are left get a site.
         let with_site = |tree: Tree| match sites.get(tree.order) {
             Some(&old) => old,
-            None => PlantedSite {
-                site: self.maker.site(tree.place, 1.0),
-                species: tree.species,
-            },
+            None => self.planter.plant(tree.place, tree.species),
         };
         trees.into_trees().into_iter().map(with_site).collect()
     }

@@ -1,154 +1,131 @@
-//! Keeps the brush quick: only the cells whose dabs have changed since the last run are painted,
-//! and the rest are copied.
+//! Keeps the brush quick: only the cells whose dabs or bare ground have changed since the last run
+//! are painted, and the rest are copied.
 
+use crate::bare::BareGround;
 use crate::painter::Painter;
-use crate::site::PlantedSite;
+use crate::rows::{SiteRows, replace_cells};
+use crate::site::SiteRow;
 use crate::stroke::{Dab, Stroke};
-use spinney_sdk::data::{Cells, Sites};
+use spinney_sdk::data::{Sites, Strip, WithExtras};
+use spinney_sdk::glam::Vec3Swizzles;
 use spinney_sdk::{Buffer, Context, Result, Seed, Threads, bytemuck, columns};
 
-/// The hash of a cell without dabs.
-const NO_DABS: Seed = Seed(0);
+/// The hash of an empty list.
+const NOTHING: Seed = Seed(0);
 
 columns! {
-    /// What a run leaves for the next, in which only the strokes may differ.
-    pub struct Memory {
-        /// The sites before any stroke.
-        pub scattered: Sites,
-        pub painted: Sites,
+    /// Sites before and after painting. A run leaves them for the next.
+    pub struct PaintedSites {
+        /// The sites before any stroke or prop.
+        pub unpainted: WithExtras<Sites>,
+        pub painted: WithExtras<Sites>,
         /// For each cell, a hash of the dabs that it was painted with.
         pub dab_hashes: Buffer<u64>,
-        /// The spacing that gives about as many sites as `scattered` has.
-        pub spacing: f32,
+        /// For each cell, a hash of the strips that it was cleared along.
+        pub strip_hashes: Buffer<u64>,
+        /// The strips that cover the props.
+        pub under_props: Buffer<Strip>,
     }
 }
 
-impl Memory {
-    pub fn unpainted(scattered: Sites, spacing: f32) -> Self {
+impl PaintedSites {
+    pub fn unpainted(sites: WithExtras<Sites>) -> Self {
+        let no_hashes: Buffer<u64> = vec![NOTHING.bits(); sites.cells.ends.len()].into();
         Self {
-            dab_hashes: vec![NO_DABS.bits(); scattered.cells.ends.len()].into(),
-            painted: scattered.clone(),
-            scattered,
-            spacing,
+            dab_hashes: no_hashes.clone(),
+            strip_hashes: no_hashes,
+            under_props: Buffer::default(),
+            painted: sites.clone(),
+            unpainted: sites,
         }
     }
 }
 
-/// The scattered sites of `before`, painted with `strokes`.
+/// The unpainted sites of `before`, painted with `strokes`, without those on `bare` ground.
 pub fn repaint(
-    before: &Memory,
+    before: &PaintedSites,
     strokes: &[Stroke],
+    bare: &BareGround,
     painter: &Painter,
     cx: &Context,
-) -> Result<Memory> {
+) -> Result<PaintedSites> {
     let dabs_by_cell = painter.dabs_by_cell(strokes)?;
-    let dab_hashes: Buffer<u64> = dabs_by_cell.iter().map(|dabs| hash_of(dabs)).collect();
-    let changed: Vec<usize> = (0..dab_hashes.len())
-        .filter(|&cell| dab_hashes[cell] != before.dab_hashes[cell])
-        .collect();
+    let strips_by_cell = bare.clearings_by_cell(painter.cells);
+    let dab_hashes = hashes_of(&dabs_by_cell, Dab::hash);
+    let strip_hashes = hashes_of(&strips_by_cell, hash_strip);
+    let has_changed = |&cell: &usize| {
+        dab_hashes[cell] != before.dab_hashes[cell]
+            || strip_hashes[cell] != before.strip_hashes[cell]
+    };
+    let changed: Vec<usize> = (0..dab_hashes.len()).filter(has_changed).collect();
 
+    let unpainted = SiteRows::of(&before.unpainted);
+    let painted = SiteRows::of(&before.painted);
     let repainted = cx.map(&changed, |&cell| {
-        // If dabs were only added, they are painted over the last result.
+        // If dabs and strips were only added, they are applied to the last result.
         let dabs = &dabs_by_cell[cell];
-        let done = prefix_with_hash(dabs, before.dab_hashes[cell]);
-        let start = if done > 0 {
-            &before.painted
-        } else {
-            &before.scattered
+        let strips = &strips_by_cell[cell];
+        let dabs_done = prefix_with_hash(dabs, before.dab_hashes[cell], Dab::hash);
+        let strips_done = prefix_with_hash(strips, before.strip_hashes[cell], hash_strip);
+        let (start, dabs_done, strips_done) = match dabs_done.zip(strips_done) {
+            Some((dabs_done, strips_done)) => (&painted, dabs_done, strips_done),
+            None => (&unpainted, 0, 0),
         };
-        Ok(painter.paint_cell(cell, &sites_in_cell(start, cell), dabs, done))
+        let mut rows = painter.paint_cell(cell, &start.in_cell(cell), dabs, dabs_done);
+
+        // A new dab may have planted trees on an old strip.
+        let has_new_dabs = dabs_done < dabs.len();
+        clear(
+            &mut rows,
+            &strips[if has_new_dabs { 0 } else { strips_done }..],
+        );
+        Ok(rows)
     })?;
     cx.stat("painted_cells", changed.len() as f64);
 
     let mut replacements = vec![None; dab_hashes.len()];
-    for (&cell, sites) in changed.iter().zip(&repainted) {
-        replacements[cell] = Some(sites.as_slice());
+    for (&cell, rows) in changed.iter().zip(&repainted) {
+        replacements[cell] = Some(rows.as_slice());
     }
-    Ok(Memory {
-        scattered: before.scattered.clone(),
-        painted: replace_cells(&before.painted, &replacements, cx)?,
+    let mut painted = replace_cells(&painted, &replacements, cx)?;
+    painted.extras.bare = bare.strips();
+    Ok(PaintedSites {
+        unpainted: before.unpainted.clone(),
+        painted,
         dab_hashes,
-        spacing: before.spacing,
+        strip_hashes,
+        under_props: bare.under_props.clone(),
     })
 }
 
-fn hash_of(dabs: &[Dab]) -> u64 {
-    dabs.iter().fold(NO_DABS, |hash, dab| dab.hash(hash)).bits()
+/// Removes the sites that stand on any of `strips`.
+fn clear(rows: &mut Vec<SiteRow>, strips: &[Strip]) {
+    for strip in strips {
+        rows.retain(|row| strip.distance(row.site.position.xz()) > 0.0);
+    }
 }
 
-/// How many of `dabs`, from the first on, have this hash. It is 0 if no prefix has.
-fn prefix_with_hash(dabs: &[Dab], wanted: u64) -> usize {
-    let mut hash = NO_DABS;
-    for (index, dab) in dabs.iter().enumerate() {
-        hash = dab.hash(hash);
+/// A hash of `earlier` and of `strip`.
+fn hash_strip(strip: &Strip, earlier: Seed) -> Seed {
+    let numbers: [u32; 5] = bytemuck::cast(*strip);
+    let add = |hash: Seed, bits: u32| hash.child(bits.into());
+    numbers.into_iter().fold(earlier, add)
+}
+
+/// A hash of each cell's list. `add` hashes one more item.
+fn hashes_of<T>(by_cell: &[Vec<T>], add: impl Fn(&T, Seed) -> Seed) -> Buffer<u64> {
+    let hash_of = |items: &Vec<T>| items.iter().fold(NOTHING, |hash, item| add(item, hash));
+    by_cell.iter().map(|items| hash_of(items).bits()).collect()
+}
+
+/// How many of `items`, from the first on, have this hash, if any prefix has.
+fn prefix_with_hash<T>(items: &[T], wanted: u64, add: impl Fn(&T, Seed) -> Seed) -> Option<usize> {
+    let mut hash = NOTHING;
+    for (count, item) in items.iter().enumerate() {
         if hash.bits() == wanted {
-            return index + 1;
+            return Some(count);
         }
+        hash = add(item, hash);
     }
-    0
-}
-
-fn sites_in_cell(sites: &Sites, cell: usize) -> Vec<PlantedSite> {
-    let planted = |index: usize| PlantedSite {
-        site: sites.sites[index],
-        species: species_of(sites, index),
-    };
-    sites.cells.sites(cell).map(planted).collect()
-}
-
-#[inline]
-fn species_of(sites: &Sites, index: usize) -> u16 {
-    match &sites.species {
-        Some(species) => species[index],
-        None => Sites::any_species(index),
-    }
-}
-
-/// A copy of `old` in which each cell that has a replacement holds those sites instead.
-fn replace_cells(
-    old: &Sites,
-    replacements: &[Option<&[PlantedSite]>],
-    cx: &Context,
-) -> Result<Sites> {
-    let mut ends = Vec::with_capacity(replacements.len());
-    let mut total = 0;
-    for (cell, replacement) in replacements.iter().enumerate() {
-        total += match replacement {
-            Some(sites) => sites.len(),
-            None => old.cells.sites(cell).len(),
-        };
-        ends.push(total as u32);
-    }
-    let cells = Cells {
-        ends: ends.into(),
-        ..old.cells.clone()
-    };
-
-    let mut sites = bytemuck::zeroed_vec(total);
-    let mut species = vec![0; total];
-    let by_cell = cells
-        .split(&mut sites)
-        .into_iter()
-        .zip(cells.split(&mut species));
-    cx.map(by_cell.enumerate(), |(cell, (sites, species))| {
-        if let Some(replacement) = replacements[cell] {
-            for (index, planted) in replacement.iter().enumerate() {
-                sites[index] = planted.site;
-                species[index] = planted.species;
-            }
-        } else {
-            let old_range = old.cells.sites(cell);
-            sites.copy_from_slice(&old.sites[old_range.clone()]);
-            for (species, index) in species.iter_mut().zip(old_range) {
-                *species = species_of(old, index);
-            }
-        }
-        Ok(())
-    })?;
-    Ok(Sites {
-        sites: sites.into(),
-        cells,
-        species: Some(species.into()),
-        terrain: old.terrain.clone(),
-    })
+    (hash.bits() == wanted).then_some(items.len())
 }

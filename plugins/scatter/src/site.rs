@@ -11,6 +11,31 @@ pub struct PlantedSite {
     pub species: u16,
 }
 
+/// The attributes of a simulated tree.
+#[derive(Clone, Copy, Default)]
+pub struct TreeSize {
+    /// In years.
+    pub age: f32,
+    /// In metres.
+    pub height: f32,
+    /// At 1.3 m, in metres.
+    pub diameter: f32,
+}
+
+/// All that is known of a site.
+#[derive(Clone, Copy)]
+pub struct SiteRow {
+    pub site: Site,
+    pub species: u16,
+    /// It is not used if the sites have no such attributes.
+    pub size: TreeSize,
+}
+
+/// Makes the sites that a brush adds.
+pub trait Planter: Sync {
+    fn plant(&self, place: Vec2, species: u16) -> SiteRow;
+}
+
 pub struct SiteMaker<'a> {
     pub terrain: &'a Terrain,
     /// The largest share by which a tree is smaller or larger than its species.
@@ -34,6 +59,16 @@ impl SiteMaker<'_> {
             position: Vec3::new(place.x, self.terrain.height_at(place), place.y),
             yaw: 360.0 * seed.unit(),
             scale: scale * (1.0 + self.scale_spread * size_variation),
+        }
+    }
+}
+
+impl Planter for SiteMaker<'_> {
+    fn plant(&self, place: Vec2, species: u16) -> SiteRow {
+        SiteRow {
+            site: self.site(place, 1.0),
+            species,
+            size: TreeSize::default(),
         }
     }
 }

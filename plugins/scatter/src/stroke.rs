@@ -1,6 +1,7 @@
 //! Brush strokes (Carey 2019, 4.8), and the straight pieces, or dabs, that they are made of.
 
 use crate::rectangle::Rectangle;
+use spinney_sdk::data::Strip;
 use spinney_sdk::glam::Vec2;
 use spinney_sdk::{Error, Result, Seed, parameters};
 
@@ -8,10 +9,11 @@ parameters! {
     /// One stroke of a brush.
     pub struct Stroke {
         /// `paint` plants trees along the stroke, `erase` removes them, and `place` puts one at
-        /// each point, in place of the scattered and painted trees that are too near.
-        tool: String = paint => choices(&["paint", "erase", "place"]),
+        /// each point, in place of the scattered and painted trees that are too near. `path` bares
+        /// the ground, so that no tree stands there, whatever the other strokes do.
+        tool: String = paint => choices(&["paint", "erase", "place", "path"]),
         /// The species, by its name or by its index from 0 in the instancer's `species`; without it, any.
-pub species: Option<u32> => species_index(),
+        pub species: Option<u32> => species_index(),
         /// The radius of the brush.
         radius: f32 = 10 => range(0, 10_000).unit("m"),
         /// The share of the places under the brush that are painted, or of the trees under it that
@@ -28,6 +30,7 @@ pub enum Tool {
     Paint,
     Erase,
     Place,
+    Path,
 }
 
 /// One straight piece of a stroke. A single point has `from` and `to` the same.
@@ -43,6 +46,7 @@ impl Stroke {
         match self.tool.as_str() {
             "erase" => Tool::Erase,
             "place" => Tool::Place,
+            "path" => Tool::Path,
             _ => Tool::Paint,
         }
     }
@@ -79,11 +83,20 @@ impl Dab<'_> {
         point.distance_squared(nearest) <= self.stroke.radius.powi(2)
     }
 
+    /// The ground under it.
+    pub fn strip(&self) -> Strip {
+        Strip {
+            from: self.from,
+            to: self.to,
+            radius: self.stroke.radius,
+        }
+    }
+
     /// The rectangle around all that it covers, widened by `margin`.
     pub fn bounds(&self, margin: f32) -> Rectangle {
         let radius = match self.stroke.tool() {
             Tool::Place => 0.0,
-            Tool::Paint | Tool::Erase => self.stroke.radius,
+            Tool::Paint | Tool::Erase | Tool::Path => self.stroke.radius,
         };
         let reach = margin + radius;
         Rectangle {

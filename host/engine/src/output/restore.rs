@@ -39,6 +39,7 @@ impl GrownPlants {
 ///
 /// `table` has not been checked yet. If it is not even well formed, it is left for the check to refuse.
 pub fn restore(table: &mut Table, inputs: &[Table], grown: &GrownPlants) -> Vec<String> {
+    restore_bare_ground(table, inputs);
     if table.has(abi::COMPLETE_COLUMN) {
         table
             .columns
@@ -79,6 +80,25 @@ pub fn restore(table: &mut Table, inputs: &[Table], grown: &GrownPlants) -> Vec<
     restorer.lost.sort();
     restorer.lost.dedup();
     restorer.lost
+}
+
+/// Bare ground depends on no row. So it passes from sites and forests to whatever is made of them, even through a node
+/// that answers for its other extras.
+fn restore_bare_ground(table: &mut Table, inputs: &[Table]) {
+    let is_complete = table.has(abi::COMPLETE_COLUMN);
+    // A node that arranges Drawables as layers has kept the ground of each with its layer.
+    let passes_it_on = |input: &&Table| !is_complete || input.kind() != Drawable::KIND;
+    let bare_ground_of = |table: &Table| {
+        let strips = Extras::of(table).ok()?.bare;
+        (!strips.is_empty()).then_some(strips)
+    };
+    if let Some(strips) = inputs.iter().filter(passes_it_on).find_map(bare_ground_of)
+        && bare_ground_of(table).is_none()
+    {
+        let mut extras = Extras::default();
+        extras.bare = strips;
+        extras.add_to(table);
+    }
 }
 
 /// A node that changes a Drawable and knows nothing of layers sees only the first. The others pass by it.
@@ -201,6 +221,9 @@ impl Restorer {
         if input.looks.len() == self.output.looks.len() {
             for species in 0..input.looks.len() {
                 self.take_material(species, input, species);
+            }
+            if self.output.extras.look_species.is_empty() {
+                self.output.extras.look_species = input.extras.look_species.clone();
             }
         } else if !self.output.looks.is_empty() {
             self.lose_materials(input);

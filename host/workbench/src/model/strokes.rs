@@ -18,6 +18,9 @@ const ONLY_TOOL: &str = "paint";
 /// The tool that makes one point for each click, and has no radius and no density.
 pub const PLACE_TOOL: &str = "place";
 
+/// The tool that bares the ground, and has no species and no density.
+pub const PATH_TOOL: &str = "path";
+
 /// A node's list of strokes.
 #[derive(Clone)]
 pub struct StrokeList {
@@ -131,6 +134,7 @@ impl StrokeList {
         let has_size = stroke.tool != PLACE_TOOL;
         match (field.name.as_str(), field.kind) {
             ("tool", kind::CHOICE) => Some(stroke.tool.to_owned()),
+            ("species" | "density", _) if stroke.tool == PATH_TOOL => None,
             ("species", _) if field.is_species_index() => stroke.species.map(edit::quoted),
             // A node that takes no name gets the index.
             ("species", kind::INTEGER) => {

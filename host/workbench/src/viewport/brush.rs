@@ -3,7 +3,7 @@
 use super::pane::Pane;
 use super::picking::Projection;
 use crate::model::session::Session;
-use crate::model::strokes::{PLACE_TOOL, Stroke, StrokeList};
+use crate::model::strokes::{PATH_TOOL, PLACE_TOOL, Stroke, StrokeList};
 use crate::{theme, widgets};
 use eframe::egui::{self, Color32, Pos2, Rect};
 use spinney_sdk::data::Terrain;
@@ -17,7 +17,7 @@ const POINT_SPACING: f32 = 0.35;
 const OUTLINE_SEGMENTS: u8 = 48;
 const GESTURE: Option<&str> = Some("stroke");
 
-/// The tool whose circle is amber.
+/// The tool that removes trees. Its circle is amber, as a path's is.
 const ERASE_TOOL: &str = "erase";
 
 pub struct Brush {
@@ -29,6 +29,8 @@ pub struct Brush {
     species: Option<String>,
     /// In metres.
     radius: f32,
+    /// The path tool has a radius of its own, because a path is far narrower than a grove.
+    path_radius: f32,
     density: f32,
     /// The X and Z of the points of the stroke that is being made.
     stroke: Vec<Vec2>,
@@ -41,6 +43,7 @@ impl Default for Brush {
             node: None,
             species: None,
             radius: 12.0,
+            path_radius: 2.0,
             density: 1.0,
             stroke: Vec::new(),
         }
@@ -108,7 +111,7 @@ impl Brush {
         let names = list.species(session);
         self.species = self.species.take().map(|name| session.current_name(&name));
         self.species.take_if(|species| !names.contains(species));
-        if list.field("species").is_some() {
+        if tool != PATH_TOOL && list.field("species").is_some() {
             egui::ComboBox::from_id_salt("species")
                 .width(90.0)
                 .selected_text(self.species.as_deref().unwrap_or("any species"))
@@ -122,13 +125,15 @@ impl Brush {
 
         ui.spacing_mut().slider_width = 60.0;
         if tool != PLACE_TOOL && list.field("radius").is_some() {
-            let radius = egui::Slider::new(&mut self.radius, 1.0..=300.0)
-                .logarithmic(true)
-                .max_decimals(0)
-                .suffix(" m");
-            ui.add(radius).on_hover_text("Radius");
+            let radius = if tool == PATH_TOOL {
+                egui::Slider::new(&mut self.path_radius, 0.3..=30.0).max_decimals(1)
+            } else {
+                egui::Slider::new(&mut self.radius, 1.0..=300.0).max_decimals(0)
+            };
+            ui.add(radius.logarithmic(true).suffix(" m"))
+                .on_hover_text("Radius");
         }
-        if tool != PLACE_TOOL && list.field("density").is_some() {
+        if tool != PLACE_TOOL && tool != PATH_TOOL && list.field("density").is_some() {
             let density = egui::Slider::new(&mut self.density, 0.01..=1.0).max_decimals(2);
             ui.add(density).on_hover_text("Density");
         }
@@ -172,13 +177,9 @@ impl Brush {
             return;
         };
 
-        let radius = if tool == PLACE_TOOL {
-            PLACE_MARKER_RADIUS
-        } else {
-            self.radius
-        };
+        let radius = self.radius_of(&tool);
         let outline = circle_on_ground(&projection, terrain, place, radius);
-        let color = if tool == ERASE_TOOL {
+        let color = if tool == ERASE_TOOL || tool == PATH_TOOL {
             theme::AMBER
         } else {
             Color32::WHITE
@@ -202,6 +203,15 @@ impl Brush {
         }
     }
 
+    /// The radius of a tool's circle, in metres.
+    fn radius_of(&self, tool: &str) -> f32 {
+        match tool {
+            PLACE_TOOL => PLACE_MARKER_RADIUS,
+            PATH_TOOL => self.path_radius,
+            _ => self.radius,
+        }
+    }
+
     /// Writes the stroke so far into the scene. Its first point adds a stroke, which later points replace.
     fn write_stroke(&self, tool: &str, list: &StrokeList, session: &mut Session) {
         let stroke = Stroke {
@@ -210,7 +220,7 @@ impl Brush {
                 .species
                 .as_deref()
                 .filter(|name| list.species(session).iter().any(|known| known == name)),
-            radius: self.radius,
+            radius: self.radius_of(tool),
             density: self.density,
             points: &self.stroke,
         };
@@ -263,6 +273,7 @@ fn help_of(tool: &str) -> &'static str {
         "paint" => "Drag to plant trees",
         ERASE_TOOL => "Drag to remove trees",
         PLACE_TOOL => "Click to plant one tree",
+        PATH_TOOL => "Drag to clear a path and bare its ground",
         _ => "Drag over the ground",
     }
 }

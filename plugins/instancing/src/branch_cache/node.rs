@@ -59,6 +59,7 @@ impl Node for BranchCache {
             .unwrap_or_else(|| self.automatic_twin_distance());
         let (mut cached, planted_cells) = cached.replanted(planting, twin_distance, cx)?;
         cached.forest.extras.sites = self.sites.extras.sites.clone();
+        cached.forest.extras.bare = self.sites.extras.bare.clone();
         self.report_on_cache(&cached, &site_counts, cx);
         let twin_count = cached.twin_count;
         if twin_count > 0 {
