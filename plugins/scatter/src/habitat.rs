@@ -74,7 +74,7 @@ pub struct Niche {
     /// The index among an instancer's species.
     pub species: u16,
     pub weight: f32,
-    scale: f32,
+    pub scale: f32,
     pub altitude: Option<Tolerance>,
     pub slope: Option<Tolerance>,
     pub density_map: Option<GrayImage>,
@@ -150,8 +150,19 @@ pub struct Habitat<'a> {
 pub struct Growth {
     /// How likely a tree is.
     pub density: f32,
-    pub species: Option<u16>,
-    pub scale: f32,
+    /// The index of the rule for the species that grows there, if there are rules.
+    pub rule: Option<u16>,
+    /// The share of its size that the species reaches there.
+    pub thriving: f32,
+}
+
+impl Growth {
+    /// On ground that no rule limits.
+    pub const UNLIMITED: Self = Self {
+        density: 1.0,
+        rule: None,
+        thriving: 1.0,
+    };
 }
 
 impl<'a> Habitat<'a> {
@@ -190,15 +201,7 @@ impl<'a> Habitat<'a> {
 
     /// What grows at `place`. `random`, from 0 to 1, picks among the species.
     pub fn growth_at(&self, place: Vec2, mut random: f32) -> Growth {
-        let wooded = match &self.clearings {
-            Some(clearings) => clearings.density(place),
-            None => 1.0,
-        };
-        let mut growth = Growth {
-            density: wooded * self.map_value(&self.density_map, place),
-            species: None,
-            scale: 1.0,
-        };
+        let mut growth = self.growth_of_any(place);
         if self.niches.is_empty() || growth.density == 0.0 {
             return growth;
         }
@@ -207,7 +210,7 @@ impl<'a> Habitat<'a> {
         let slope = self.slope(place);
         let mut total_weight = 0.0;
         let mut best_fit = 0.0f32;
-        for niche in &self.niches {
+        for (rule, niche) in (0..).zip(&self.niches) {
             let suitability = self.suitability(niche, height, slope);
             let fit = suitability * self.map_value(&niche.density_map, place);
             if fit * niche.weight > 0.0 {
@@ -223,8 +226,8 @@ impl<'a> Habitat<'a> {
                 // range after each choice.
                 let share = weight / total_weight;
                 if random <= share {
-                    growth.species = Some(niche.species);
-                    growth.scale = niche.scale * (STUNTED_SCALE + THRIVING_GAIN * suitability);
+                    growth.rule = Some(rule);
+                    growth.thriving = thriving(suitability);
                     random /= share;
                 } else {
                     random = (random - share) / (1.0 - share);
@@ -233,6 +236,36 @@ impl<'a> Habitat<'a> {
         }
         growth.density *= best_fit;
         growth
+    }
+
+    /// How the species of one `rule` grows at `place`. If there is no such rule, any species does.
+    pub fn growth_of(&self, rule: u16, place: Vec2) -> Growth {
+        let any = self.growth_of_any(place);
+        let Some(niche) = self.niches.get(usize::from(rule)) else {
+            return any;
+        };
+        if any.density == 0.0 {
+            return any;
+        }
+        let suitability = self.suitability(niche, self.terrain.height_at(place), self.slope(place));
+        Growth {
+            density: any.density * suitability * self.map_value(&niche.density_map, place),
+            rule: Some(rule),
+            thriving: thriving(suitability),
+        }
+    }
+
+    /// What the clearings and the map for all species leave at `place`.
+    #[inline]
+    fn growth_of_any(&self, place: Vec2) -> Growth {
+        let wooded = match &self.clearings {
+            Some(clearings) => clearings.density(place),
+            None => 1.0,
+        };
+        Growth {
+            density: wooded * self.map_value(&self.density_map, place),
+            ..Growth::UNLIMITED
+        }
     }
 
     /// The mean density over the terrain.
@@ -289,6 +322,11 @@ impl<'a> Habitat<'a> {
             None => 1.0,
         }
     }
+}
+
+/// The share of its size that a tree reaches on ground of this suitability.
+fn thriving(suitability: f32) -> f32 {
+    STUNTED_SCALE + THRIVING_GAIN * suitability
 }
 
 /// Places spread evenly over a terrain.

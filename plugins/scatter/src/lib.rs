@@ -1,5 +1,5 @@
-//! The `Scatter` node: sites that are evenly spread, thinned and sorted by habitat, and painted
-//! over.
+//! The nodes that make sites. `Succession` simulates a stand, in `succession`. It shares its
+//! habitat and its painting with `Scatter`, whose sites are evenly spread:
 //!
 //! 1. `tiles` and `darts` make a Poisson disk pattern of points.
 //! 2. `sampling` turns the points into sites, and thins them by the `habitat` that the user's
@@ -21,9 +21,10 @@ mod rules;
 mod sampling;
 mod site;
 mod stroke;
+mod succession;
 mod tiles;
 mod warnings;
 
 pub use tiles::{Amount, Spread, spread};
 
-spinney_sdk::export_plugin!(node::Scatter);
+spinney_sdk::export_plugin!(node::Scatter, succession::Succession);

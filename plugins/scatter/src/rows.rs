@@ -1,7 +1,7 @@
 //! Converts between the columns of Sites and rows, a cell at a time.
 
 use crate::site::{SiteRow, TreeSize};
-use spinney_sdk::data::{Cells, Sites, WithExtras};
+use spinney_sdk::data::{Cells, Sites, Terrain, WithExtras};
 use spinney_sdk::{Buffer, Record, Result, Threads, bytemuck};
 use std::ops::Range;
 
@@ -13,6 +13,7 @@ pub struct SiteRows<'a> {
 }
 
 /// The attributes that hold each [`TreeSize`].
+#[derive(Default)]
 struct SizeColumns {
     age: Buffer<f32>,
     height: Buffer<f32>,
@@ -67,6 +68,26 @@ impl<'a> SiteRows<'a> {
         };
         self.sites.cells.sites(cell).map(row).collect()
     }
+}
+
+/// The sites, with their sizes, that have these rows in each cell of `grid`.
+pub fn sized_sites(
+    grid: &Cells,
+    by_cell: &[&[SiteRow]],
+    terrain: &Terrain,
+    threads: &impl Threads,
+) -> Result<WithExtras<Sites>> {
+    let empty = SiteRows {
+        sites: &Sites {
+            sites: Buffer::default(),
+            cells: grid.clone(),
+            species: None,
+            terrain: Some(terrain.clone()),
+        },
+        sizes: Some(SizeColumns::default()),
+    };
+    let replacements: Vec<Option<&[SiteRow]>> = by_cell.iter().copied().map(Some).collect();
+    replace_cells(&empty, &replacements, threads)
 }
 
 /// A copy of `old` in which each cell that has a replacement holds those rows instead.

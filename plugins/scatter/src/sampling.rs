@@ -132,9 +132,11 @@ impl SiteSampler<'_> {
         let growth = habitat.growth_at(place, seed.child(1).unit());
         let rank = (seed.child(2).unit() + MIN_DRAW) / growth.density;
         if rank <= MAX_RANK {
+            let niche = growth.rule.map(|rule| &habitat.niches[usize::from(rule)]);
+            let scale = niche.map_or(1.0, |niche| niche.scale) * growth.thriving;
             let planted = PlantedSite {
-                site: self.maker.site(place, growth.scale),
-                species: growth.species.unwrap_or(0),
+                site: self.maker.site(place, scale),
+                species: niche.map_or(0, |niche| niche.species),
             };
             Some(Candidate { rank, planted })
         } else {

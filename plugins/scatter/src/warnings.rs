@@ -43,6 +43,26 @@ pub fn warn_of_missing_species(habitat: &Habitat, results: &[&Sites], cx: &Conte
     }
 }
 
+/// Tells of each species that a simulated stand lacks: it has no ground, or it has died out.
+pub fn warn_of_lost_species(habitat: &Habitat, sites: &Sites, cx: &Context) {
+    let present = sites.species.as_deref().unwrap_or_default();
+    for (index, niche) in (0..).zip(&habitat.niches) {
+        if niche.weight == 0.0 || present.contains(&niche.species) {
+            continue;
+        }
+        if habitat.usable_share(niche) < TINY_SHARE {
+            cx.warn(&grows_nowhere(habitat, index, niche));
+        } else {
+            let note = Error::new(format!(
+                "no tree of species {index}, counted from 0, is left"
+            ))
+            .help("raise its `weight`, `lifespan` or `shade_tolerance`, or `windthrow`")
+            .parameter("species");
+            cx.note(&note);
+        }
+    }
+}
+
 /// The warning for a species with no site, with what the ground offers.
 fn grows_nowhere(habitat: &Habitat, index: u16, niche: &Niche) -> Error {
     let (lowest, highest) = habitat.terrain.height_range();
