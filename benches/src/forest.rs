@@ -88,7 +88,7 @@ pub fn run(table: &mut Table) -> Result<()> {
     Ok(())
 }
 
-fn scatter_with_peer() -> Vec<[f64; 2]> {
+pub fn scatter_with_peer() -> Vec<[f64; 2]> {
     let mut poisson = fast_poisson::Poisson2D::new();
     poisson.with_dimensions([PEER_SIDE; 2], 1.0).with_seed(7);
     poisson.generate()

@@ -15,6 +15,7 @@ mod parametric;
 mod process;
 mod reloading;
 mod scale;
+mod succession;
 mod table;
 mod timing;
 
@@ -27,10 +28,14 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 11] = [
+const SUITES: [Suite; 12] = [
     Suite {
         name: "forest",
         run: forest::run,
+    },
+    Suite {
+        name: "succession",
+        run: succession::run,
     },
     Suite {
         name: "chains",
