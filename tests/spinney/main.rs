@@ -1,6 +1,7 @@
 //! Tests of the whole product, in one executable so that it is linked once.
 
 mod abi;
+mod age_classes;
 mod attributes;
 mod authoring;
 mod automatic_values;
@@ -49,6 +50,7 @@ mod recovery;
 mod scene_mistakes;
 mod schemes;
 mod species_names;
+mod succession;
 mod support;
 mod textures;
 mod tools;

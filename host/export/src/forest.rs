@@ -18,6 +18,8 @@ use std::ops::Range;
 const MAX_BRANCHES: usize = 5_000_000;
 /// The most segments and leaves in all variants together.
 const MAX_ELEMENTS: usize = 2_000_000;
+/// A species' further looks, such as its saplings, get this many times fewer variants than its first.
+const FURTHER_LOOK_DIVISOR: usize = 4;
 /// A forest's trees have no coarser levels of detail.
 const FULL_DETAIL: u32 = 0;
 
@@ -167,11 +169,16 @@ impl<'a> ModelBuilder<'a> {
         count: usize,
     ) -> Result<(), Diagnostic> {
         let mut elements = 0;
-        for (species, variants) in assign_variants(self.forest, trees, count)
+        let mut variant_counts = vec![0; self.meshers.len()];
+        for (look, variants) in assign_variants(self.forest, trees, count)
             .into_iter()
             .enumerate()
         {
-            for (number, variant) in variants.into_iter().enumerate() {
+            let species = self.forest.extras.species_of_look(look);
+            // The variants of a species' further looks are numbered after those of its first.
+            let numbers = variant_counts[species]..;
+            variant_counts[species] += variants.len();
+            for (number, variant) in numbers.zip(variants) {
                 if variant.instances.frames.is_empty() {
                     continue;
                 }
@@ -262,7 +269,10 @@ impl<'a> ModelBuilder<'a> {
                 let help = "export tiles with `--region`, or whole trees with `--variants`";
                 return Err(Diagnostic::error(message).help(help));
             }
-            let species = self.forest.species(tree);
+            let species = self
+                .forest
+                .extras
+                .species_of_look(self.forest.species(tree));
             for placed in &placed_parts {
                 instances.entry((species, placed.part)).or_default().push(
                     placed.frame,
@@ -298,6 +308,11 @@ fn assign_variants(
     let mut by_species: Vec<Vec<Variant>> = samples
         .map(|trees| trees.into_iter().map(unused).collect())
         .collect();
+    for (look, variants) in by_species.iter_mut().enumerate() {
+        if forest.extras.species_of_look(look) != look {
+            variants.truncate(count.div_ceil(FURTHER_LOOK_DIVISOR));
+        }
+    }
 
     for tree in trees {
         let site = forest.sites.sites[tree];

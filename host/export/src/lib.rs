@@ -133,12 +133,26 @@ fn model_of(output: &Output, name: &str, options: &Options) -> Result<Model, Dia
     }
 }
 
+/// A forest's sites, each with its species in place of its look.
+fn sites_by_species(forest: &WithExtras<Forest>) -> Sites {
+    let species_of = |tree: usize| forest.extras.species_of_look(forest.species(tree)) as u16;
+    Sites {
+        species: Some((0..forest.trees.len()).map(species_of).collect()),
+        ..forest.sites.clone()
+    }
+}
+
 /// Writes an output as a table, an array or text. Each kind has one such format.
 fn write_data(output: &Output, options: &Options, out: &mut dyn Write) -> io::Result<()> {
     if let Some(plant) = output.get::<WithExtras<Plant>>() {
         csv::plant(&plant, out)
     } else if let Some(forest) = output.get::<WithExtras<Forest>>() {
-        csv::sites(&forest.sites, &forest.extras.sites, options.region, out)
+        csv::sites(
+            &sites_by_species(&forest),
+            &forest.extras.sites,
+            options.region,
+            out,
+        )
     } else if let Some(sites) = output.get::<WithExtras<Sites>>() {
         csv::sites(&sites, &sites.extras.sites, options.region, out)
     } else if let Some(volume) = output.get::<Volume>() {

@@ -168,7 +168,7 @@ impl Renderer {
             return Err(problem);
         }
         match seasonal.layers[0].atlases.first() {
-            Some(atlas) => atlas.pictures(&self.gpu),
+            Some(atlas) => atlas.pictures(&self.gpu, &forest.resources.source.first().extras),
             None => Err(Diagnostic::error("there is no atlas")),
         }
     }

@@ -25,11 +25,17 @@ impl Node for UniqueTrees {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::with_notes(&self.sites, self.species.len(), cx)?;
+        let planting = Planting::new(&self.sites, &self.species, None, cx)?;
         let budget = Budget {
             megabytes: self.budget_mb,
         };
-        let plants = WholePlants::grow(&self.species, &planting.site_counts, budget, cx)?;
+        let plants = WholePlants::grow(
+            &self.species,
+            &planting.forms,
+            &planting.site_counts,
+            budget,
+            cx,
+        )?;
 
         // Each site takes the next unused plant of its species.
         let mut next_trunks: Vec<u32> = plants.trunks.iter().map(|run| run.first).collect();
@@ -42,10 +48,8 @@ impl Node for UniqueTrees {
             });
             *trunk += 1;
         }
-        cx.output(
-            0,
-            &plants.into_forest(planting.sites, &self.sites.extras, trees),
-        );
+        let forest = plants.into_forest(planting, &self.sites.extras, trees, None, cx)?;
+        cx.output(0, &forest);
         Ok(())
     }
 }
@@ -69,7 +73,7 @@ impl Node for WholeTreeInstances {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::with_notes(&self.sites, self.species.len(), cx)?;
+        let planting = Planting::new(&self.sites, &self.species, None, cx)?;
         let variants = self.variants as usize;
         let counts: Vec<usize> = planting
             .site_counts
@@ -79,16 +83,14 @@ impl Node for WholeTreeInstances {
         let budget = Budget {
             megabytes: self.budget_mb,
         };
-        let plants = WholePlants::grow(&self.species, &counts, budget, cx)?;
+        let plants = WholePlants::grow(&self.species, &planting.forms, &counts, budget, cx)?;
 
         let trees = planting.choose_trees(cx, |species, seed| Tree {
             trunk: plants.trunks[species].pick(seed),
             seed: 0,
         })?;
-        cx.output(
-            0,
-            &plants.into_forest(planting.sites, &self.sites.extras, trees),
-        );
+        let forest = plants.into_forest(planting, &self.sites.extras, trees, None, cx)?;
+        cx.output(0, &forest);
         Ok(())
     }
 }
@@ -112,22 +114,26 @@ impl Node for JitteredTrees {
     const OUTPUTS: &[Port] = &[Port::of::<Forest>("forest")];
 
     fn run(&self, cx: &Context) -> Result<()> {
-        let planting = Planting::with_notes(&self.sites, self.species.len(), cx)?;
-        let one_of_each = vec![1; self.species.len()];
-        let plants = WholePlants::grow(&self.species, &one_of_each, Budget::UNLIMITED, cx)?;
+        let planting = Planting::new(&self.sites, &self.species, None, cx)?;
+        let one_of_each = vec![1; planting.forms.len()];
+        let plants = WholePlants::grow(
+            &self.species,
+            &planting.forms,
+            &one_of_each,
+            Budget::UNLIMITED,
+            cx,
+        )?;
         let trees = planting.choose_trees(cx, |species, seed| Tree {
             trunk: plants.trunks[species].first,
             seed: seed.bits() as u32,
         })?;
 
         // The jitter is only described here. It is applied whenever a tree is assembled.
-        let mut forest = plants.into_forest(planting.sites, &self.sites.extras, trees);
-        if self.angle > 0.0 || self.skip > 0.0 {
-            forest.jitter = Some(Jitter {
-                angle: self.angle,
-                skip: self.skip,
-            });
-        }
+        let jitter = (self.angle > 0.0 || self.skip > 0.0).then_some(Jitter {
+            angle: self.angle,
+            skip: self.skip,
+        });
+        let forest = plants.into_forest(planting, &self.sites.extras, trees, jitter, cx)?;
         cx.output(0, &forest);
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! Asks generators for plants, in parallel batches.
 
 use crate::forks;
+use crate::forms::Form;
 use crate::store::GrownHero;
-use spinney_sdk::data::{Hero, HeroRequest, Plant, WithExtras};
+use spinney_sdk::data::{Hero, HeroRequest, Plant, Sites, WithExtras};
 use spinney_sdk::{Context, Data, Result, Seed, Species, Table, Threads};
 
 /// About how much memory the plants of one batch take. Small enough to stay in the processor's
@@ -18,18 +19,18 @@ const MAX_BATCH: usize = 96;
 /// The size of a batch depends only on the plants before it, never on the number of threads.
 pub struct Grower {
     species: Species,
-    species_index: usize,
+    form: Form,
     /// How many plants it has grown.
     pub count: usize,
     batch_size: usize,
 }
 
 impl Grower {
-    /// The grower of `species[index]`.
-    pub fn new(species: &[Species], index: usize) -> Self {
+    /// The grower of one form of one of `species`.
+    pub fn new(species: &[Species], form: Form) -> Self {
         Self {
-            species: species[index],
-            species_index: index,
+            species: species[form.species()],
+            form,
             count: 0,
             batch_size: 1,
         }
@@ -44,8 +45,10 @@ impl Grower {
         cx: &Context,
     ) -> Result<Vec<GrownHero>> {
         let end = total.min(self.count + self.batch_size);
-        let species_seed = cx.seed.named("plants").child(self.species_index as u64);
-        let hints = Table::default().with(HeroRequest::HINT, &request);
+        let species_seed = cx.seed.named("plants").child(self.form.species() as u64);
+        let hints = Table::default()
+            .with(HeroRequest::HINT, &request)
+            .with(Sites::AGE, &self.form.age());
         let batch = cx.map(self.count..end, |number| {
             let seed = species_seed.child(number as u64);
             let output = cx.grow(self.species, seed, &hints)?;

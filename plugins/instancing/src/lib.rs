@@ -6,13 +6,17 @@
 //! (2011).
 //!
 //! All of them assign species to sites (`planting`), ask the generators for plants (`grower`), and
-//! store each distinct part once (`store`).
+//! store each distinct part once (`store`). Where sites have an age, each species is grown in the
+//! `forms` of a few `age_classes`. Where they have `heights`, each tree is scaled to its own.
 
+mod age_classes;
 mod baselines;
 mod branch_cache;
 mod budget;
 mod forks;
+mod forms;
 mod grower;
+mod heights;
 mod planting;
 mod store;
 mod whole_plants;

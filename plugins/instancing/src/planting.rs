@@ -1,64 +1,75 @@
 //! Gives each site a species, and then a tree.
 
-use spinney_sdk::data::{Site, Sites, Tree};
-use spinney_sdk::{Buffer, Context, Error, Result, Seed, Threads, bytemuck};
+use crate::age_classes::{AgeClasses, CLASS_COUNT};
+use crate::forms::{AgedForms, Form};
+use spinney_sdk::data::{Site, Sites, Tree, WithExtras};
+use spinney_sdk::{Buffer, Context, Error, Result, Seed, Species, Threads, bytemuck};
 
-/// Sites, each with its species.
+/// Sites, each with its species. Each of a species' forms counts as one.
 pub struct Planting {
     pub sites: Sites,
-    /// The species of each site.
+    /// The species of each site, as an index among `forms`.
     pub species: Buffer<u16>,
-    /// How many sites each species has.
+    /// How many sites each has.
     pub site_counts: Vec<usize>,
+    pub forms: Vec<Form>,
+    /// They are there if the sites have ages.
+    pub age_classes: Option<AgeClasses>,
 }
 
 impl Planting {
-    /// Shares the sites evenly among the species, unless they name their own.
-    pub fn new(sites: &Sites, species_count: usize) -> Result<Self> {
-        if species_count >= usize::from(Sites::TURNS) {
+    /// Shares the sites evenly among the species, unless they name their own, and sorts them by
+    /// their ages. `known_classes` are those of an earlier run with the same species.
+    pub fn new(
+        sites: &WithExtras<Sites>,
+        species: &[Species],
+        known_classes: Option<AgeClasses>,
+        cx: &Context,
+    ) -> Result<Self> {
+        let ages = sites.extras.sites.get(Sites::AGE);
+        let forms_of_each = if ages.is_some() { CLASS_COUNT } else { 1 };
+        if species.len() * forms_of_each >= usize::from(Sites::TURNS) {
             return Err(Error::new("there are too many species").parameter("species"));
         }
-        let species = assign_species(sites, species_count as u16);
-        if let Some(last) = species.iter().copied().max()
-            && usize::from(last) >= species_count
-        {
-            let message = format!(
-                "the sites ask for species {last}, counted from 0, and only {species_count} are given"
-            );
-            return Err(Error::new(message).parameter("species"));
+        let mut of_sites = checked_species(sites, species.len())?;
+
+        let mut forms = (0..species.len()).map(Form::ageless).collect();
+        let mut age_classes = None;
+        if let Some(ages) = ages {
+            let classes = match known_classes {
+                Some(classes) => classes,
+                None => AgeClasses::probe(species, cx)?,
+            };
+            let heights = sites.extras.sites.get(Sites::HEIGHT);
+            AgedForms { forms, of_sites } =
+                AgedForms::new(&classes, &of_sites, &ages, heights.as_deref());
+            age_classes = Some(classes);
         }
 
-        let mut site_counts = vec![0; species_count];
-        if species_count == 1 {
-            site_counts[0] = species.len();
-        } else {
-            for &index in species.iter() {
-                site_counts[usize::from(index)] += 1;
-            }
-        }
-        Ok(Self {
+        let planting = Self {
             sites: Sites {
-                species: Some(species.clone()),
-                ..sites.clone()
+                species: Some(of_sites.clone()),
+                ..sites.data.clone()
             },
-            species,
-            site_counts,
-        })
+            site_counts: site_counts(&of_sites, forms.len()),
+            species: of_sites,
+            forms,
+            age_classes,
+        };
+        planting.note_species_without_sites(species.len(), cx);
+        Ok(planting)
     }
 
-    /// As [`Planting::new`], and tells the user of each species that got no site although there
-    /// were enough.
-    pub fn with_notes(sites: &Sites, species_count: usize, cx: &Context) -> Result<Self> {
-        let planting = Self::new(sites, species_count)?;
-        for (index, &count) in planting.site_counts.iter().enumerate() {
-            if count == 0 && sites.sites.len() >= species_count {
+    /// Tells the user of each species that got no site although there were enough.
+    fn note_species_without_sites(&self, species_count: usize, cx: &Context) {
+        for (index, &count) in self.site_counts.iter().enumerate() {
+            if count == 0 && self.species.len() >= species_count {
                 let note = Error::new(format!("no site is for species {index}, counted from 0"))
                     .help("the Scatter needs a rule for it, or a stroke")
                     .parameter("species");
                 cx.note(&note);
             }
         }
-        Ok(planting)
     }
 
     /// The tree that `choose` gives for each site's species and seed.
@@ -101,6 +112,32 @@ impl Planting {
             *tree = choose(self.species[index].into(), site_seed);
         }
     }
+}
+
+/// How many sites each species has, given the species of each site.
+pub fn site_counts(of_sites: &[u16], species_count: usize) -> Vec<usize> {
+    if species_count == 1 {
+        return vec![of_sites.len()];
+    }
+    let mut counts = vec![0; species_count];
+    for &species in of_sites {
+        counts[usize::from(species)] += 1;
+    }
+    counts
+}
+
+/// The species of each site. It fails if a site asks for one that is not given.
+fn checked_species(sites: &Sites, species_count: usize) -> Result<Buffer<u16>> {
+    let species = assign_species(sites, species_count as u16);
+    if let Some(last) = species.iter().copied().max()
+        && usize::from(last) >= species_count
+    {
+        let message = format!(
+            "the sites ask for species {last}, counted from 0, and only {species_count} are given"
+        );
+        return Err(Error::new(message).parameter("species"));
+    }
+    Ok(species)
 }
 
 /// The species of each site. Sites that name none are dealt out in turn, which mixes the species

@@ -37,7 +37,7 @@ pub struct Fingerprint {
 }
 
 impl Fingerprint {
-    fn of(hero: &WithExtras<Hero>, index: usize) -> Self {
+    pub fn of(hero: &WithExtras<Hero>, index: usize) -> Self {
         let mut hash = 0;
         let mut add = |bytes: &[u8]| hash ^= xxh3_128_with_seed(bytes, hash as u64);
 

@@ -1,9 +1,14 @@
 //! Grows and stores the plants of the instancers that do not cut them into branches.
 
 use crate::budget::Budget;
+use crate::forms::{self, Form};
 use crate::grower::Grower;
+use crate::heights;
+use crate::planting::Planting;
 use crate::store::PartStore;
-use spinney_sdk::data::{Branch, Extras, Forest, Link, Look, Material, Sites, Tree, WithExtras};
+use spinney_sdk::data::{
+    Branch, Extras, Forest, Jitter, Link, Look, Material, Sites, Tree, WithExtras,
+};
 use spinney_sdk::{Buffer, Context, Result, Species, Threads};
 use std::time::Instant;
 
@@ -22,10 +27,11 @@ pub struct WholePlants {
 }
 
 impl WholePlants {
-    /// Grows `counts[n]` plants of `species[n]`. Fails as soon as it is clear that they will exceed
+    /// Grows `counts[n]` plants of `forms[n]`. Fails as soon as it is clear that they will exceed
     /// the budget.
     pub fn grow(
         species: &[Species],
+        forms: &[Form],
         counts: &[usize],
         budget: Budget,
         cx: &Context,
@@ -33,8 +39,8 @@ impl WholePlants {
         let start = Instant::now();
         let total: usize = counts.iter().sum();
         let mut plants = Self::default();
-        for (index, &count) in counts.iter().enumerate() {
-            plants.add_species(Grower::new(species, index), count, total, budget, cx)?;
+        for (&form, &count) in forms.iter().zip(counts) {
+            plants.add_species(Grower::new(species, form), count, total, budget, cx)?;
         }
         cx.stat("heroes", total as f64);
         cx.stat("hero_seconds", start.elapsed().as_secs_f64());
@@ -88,13 +94,15 @@ impl WholePlants {
         Ok(())
     }
 
-    /// The forest of these `trees`, with the attributes that the sites have in `site_extras`.
+    /// The forest of these `trees`, with the `site_extras` that the sites came with.
     pub fn into_forest(
         self,
-        sites: Sites,
+        planting: Planting,
         site_extras: &Extras,
         trees: Vec<Tree>,
-    ) -> WithExtras<Forest> {
+        jitter: Option<Jitter>,
+        cx: &Context,
+    ) -> Result<WithExtras<Forest>> {
         let WithExtras {
             data: parts,
             mut extras,
@@ -104,14 +112,20 @@ impl WholePlants {
         extras.sites = site_extras.sites.clone();
         extras.bare = site_extras.bare.clone();
         let forest = Forest {
-            sites,
+            sites: planting.sites,
             trees: trees.into(),
             looks: self.looks,
             parts,
             branches: self.branches.into(),
             links: Buffer::default(),
-            jitter: None,
+            jitter,
         };
-        WithExtras::from_parts(forest, extras)
+        let mut forest = WithExtras::from_parts(forest, extras);
+        forms::share_looks(&planting.forms, &mut forest);
+        if let Some(heights) = site_extras.sites.get(Sites::HEIGHT) {
+            let trunk_heights = heights::of_trunks(&forest, &self.trunks, cx)?;
+            forest.sites.sites = heights::scaled_sites(&forest, &heights, &trunk_heights, cx)?;
+        }
+        Ok(forest)
     }
 }

@@ -15,6 +15,20 @@ impl Program {
         limits: Limits,
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Plant, Problem> {
+        let mut plant = WithExtras::new(self.grown_plant(seed, limits, cancelled)?);
+        if let Some(sapling) = &self.sapling {
+            plant.make_young((sapling.age / self.settings.generations) as f32);
+        }
+        Ok(plant.data)
+    }
+
+    /// The same plant after all its `mature_generations`.
+    pub(crate) fn grown_plant(
+        &self,
+        seed: Seed,
+        limits: Limits,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Plant, Problem> {
         let mut drawing = self.draw(seed, None, limits, cancelled)?;
         if let Some(crown) = self.pruning_crown() {
             topiary::clear_outside(&mut drawing, crown);
@@ -24,15 +38,11 @@ impl Program {
             &mut drawing.leaves,
             self.settings.growth,
         );
-        let mut plant = WithExtras::new(Plant {
+        Ok(Plant {
             segments: drawing.segments.into(),
             leaves: drawing.leaves.into(),
             look: self.look.clone(),
-        });
-        if let Some(sapling) = &self.sapling {
-            plant.make_young((sapling.age / self.settings.generations) as f32);
-        }
-        Ok(plant.data)
+        })
     }
 
     /// Grows the same plant in parts, without the branches that `request` lets it skip. A sapling is
@@ -47,9 +57,20 @@ impl Program {
         if let Some(sapling) = &self.sapling {
             return sapling.hero(seed, |seed| self.plant(seed, limits, cancelled));
         }
+        self.grown_hero(seed, request, limits, cancelled)
+    }
+
+    /// The same hero after all its `mature_generations`.
+    pub(crate) fn grown_hero(
+        &self,
+        seed: Seed,
+        request: &HeroRequest,
+        limits: Limits,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Hero, Problem> {
         // A pruned branch fits nowhere else, so the whole plant is one part.
         if self.pruning_crown().is_some() {
-            return Ok(Hero::from(&self.plant(seed, limits, cancelled)?));
+            return Ok(Hero::from(&self.grown_plant(seed, limits, cancelled)?));
         }
         let mut builder = HeroBuilder::new(request, self.settings.growth);
         let trunk = self.draw(seed, Some(&mut builder), limits, cancelled)?;

@@ -6,7 +6,8 @@ use crate::problem::Problem;
 use crate::program::Program;
 use crate::traits::Traits;
 use crate::{settings, syntax};
-use spinney_sdk::data::{Appearance, HeroRequest, Plant, Text, Volume};
+use spinney_sdk::data::{Appearance, HeroRequest, Plant, Text, Volume, WithExtras};
+use spinney_sdk::modify::Maturity;
 use spinney_sdk::{
     Context, Declaration, Error, File, Node, Parameters, Port, Result, Setup, Table, Threads,
     parameters,
@@ -38,6 +39,7 @@ parameters! {
 pub struct LSystem {
     program: Program,
     limits: Limits,
+    maturity: Maturity,
     grammar_file: Option<File>,
     /// Whether the scene sets `generations`. An error about too much growth then points there.
     sets_generations: bool,
@@ -47,6 +49,7 @@ impl Setup for LSystem {
     fn declare() -> Vec<Declaration> {
         let mut declarations = Source::declarations();
         declarations.extend(settings::declarations().into_iter().map(as_override));
+        declarations.extend(Maturity::declarations());
         declarations.extend(Limits::declarations());
         declarations
     }
@@ -75,6 +78,7 @@ impl Setup for LSystem {
         Ok(Self {
             program,
             limits: Limits::read(parameters)?,
+            maturity: Maturity::read(parameters)?,
             grammar_file: source.grammar,
             sets_generations: parameters.has("generations"),
         })
@@ -93,7 +97,10 @@ impl Node for LSystem {
         let to_error = |problem| self.growth_error(problem);
 
         // An instancer can ask for the plant as a hero, which is the same plant cut into parts.
-        if let Some(request) = cx.hints.get::<Option<HeroRequest>>(HeroRequest::HINT)? {
+        let request: Option<HeroRequest> = cx.hints.get(HeroRequest::HINT)?;
+        if let Some(age) = cx.age()? {
+            self.output_at_age(age, request, cx)?;
+        } else if let Some(request) = request {
             self.explain_sharing(cx);
             let hero = program.hero(cx.seed, &request, self.limits, &cancelled);
             cx.output(PLANT_PORT, &hero.map_err(to_error)?);
@@ -113,6 +120,27 @@ impl Node for LSystem {
 }
 
 impl LSystem {
+    /// Gives the plant for a site of this `age`, which takes the place of too few `generations`. A
+    /// sapling is made of the whole grown plant, so it is never a hero.
+    fn output_at_age(&self, age: f32, request: Option<HeroRequest>, cx: &Context) -> Result<()> {
+        let cancelled = || cx.check_cancelled().is_err();
+        let to_error = |problem| self.growth_error(problem);
+        let growth = self.maturity.growth_at(age);
+        if let Some(request) = request.filter(|_| growth == 1.0) {
+            self.explain_sharing(cx);
+            let hero = self
+                .program
+                .grown_hero(cx.seed, &request, self.limits, &cancelled);
+            cx.output(PLANT_PORT, &hero.map_err(to_error)?);
+        } else {
+            let grown = self.program.grown_plant(cx.seed, self.limits, &cancelled);
+            let mut plant = WithExtras::new(grown.map_err(to_error)?);
+            plant.make_young_for_site(growth);
+            cx.output(PLANT_PORT, &plant);
+        }
+        Ok(())
+    }
+
     fn growth_error(&self, problem: Problem) -> Error {
         if self.sets_generations && problem.span == self.program.generations_span {
             let error = Error::new(problem.message).help(problem.help);

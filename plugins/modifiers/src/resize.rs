@@ -48,7 +48,12 @@ pub fn resize(plant: &mut WithExtras<Plant>, settings: &ResizeSettings) -> Resul
     if plant.segments.is_empty() && plant.leaves.is_empty() {
         return Ok(own_height);
     }
-    let scale = settings.scale * settings.height.map_or(1.0, |height| height / own_height);
+    // The height is the grown plant's, so a sapling stays one.
+    let height_share = plant.extras.material(0).height_share();
+    let to_height = settings
+        .height
+        .map_or(1.0, |height| height * height_share / own_height);
+    let scale = settings.scale * to_height;
     if !scale.is_finite() {
         let message = "no part of the plant is above the ground, so it has no height to scale";
         return Err(Error::new(message).help("use `scale`").parameter("height"));

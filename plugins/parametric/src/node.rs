@@ -6,6 +6,7 @@ use crate::model::{FIELDS, Model};
 use crate::presets::Preset;
 use crate::size;
 use spinney_sdk::data::{Appearance, Look, Material, Plant};
+use spinney_sdk::modify::Maturity;
 use spinney_sdk::{
     Context, Declaration, Error, File, Node, Parameters, Port, Result, Setup, Table, Threads,
     parameters,
@@ -21,7 +22,8 @@ parameters! {
         /// A built-in species; without it or a `file`, the aspen. The other parameters override its
         /// values.
         preset: Option<String> => choices(&preset_names()),
-        /// The tree's age: from 0 for a seedling, by way of a sapling, to 1 for the grown tree.
+        /// The tree's age: from 0 for a seedling, by way of a sapling, to 1 for the grown tree. A
+        /// site's `age` takes its place.
         growth: f64 = 1 => range(0, 1),
     }
 }
@@ -94,6 +96,7 @@ pub struct WeberPenn {
     /// The species' model with the scene's overrides.
     model: Model,
     growth: f32,
+    maturity: Maturity,
     /// The name and the value of each of its figures under `values`.
     values_in_use: Vec<(String, f64)>,
     look: Look,
@@ -108,6 +111,7 @@ impl Setup for WeberPenn {
             ..declaration.group("Look")
         };
         let mut declarations = Source::declarations();
+        declarations.extend(Maturity::declarations());
         declarations.extend(Model::declarations().cloned());
         declarations.extend(Appearance::declarations().into_iter().map(as_override));
         declarations.extend(Limits::declarations());
@@ -154,6 +158,7 @@ impl Setup for WeberPenn {
             species,
             model,
             growth: source.growth as f32,
+            maturity: Maturity::read(parameters)?,
             values_in_use,
             look,
             material,
@@ -193,9 +198,12 @@ impl Node for WeberPenn {
         report_levels(&tree, cx);
 
         let mut plant = tree.plant;
-        plant.make_young(self.growth);
         plant.look = self.look.clone();
         *plant.extras.material_mut(0) = self.material.clone();
+        match cx.age()? {
+            Some(age) => plant.make_young_for_site(self.maturity.growth_at(age)),
+            None => plant.make_young(self.growth),
+        }
         cx.output(0, &plant);
         Ok(())
     }

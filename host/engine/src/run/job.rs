@@ -8,7 +8,7 @@ use crate::plugins::services::{Report, Services};
 use crate::sync::lock;
 use spinney_scene::files::{self, Files, Seen};
 use spinney_scene::{Location, Severity, Source};
-use spinney_sdk::data::{Extras, Hero, Plant};
+use spinney_sdk::data::{Extras, Hero, HeroRequest, Plant};
 use spinney_sdk::{Buffer, Data, Error, Field, Seed, Table, abi};
 use std::collections::HashMap;
 use std::path::Path;
@@ -116,14 +116,18 @@ impl<'a> Job<'a> {
 
     /// Runs a species' whole chain with another seed.
     fn grow(&self, chain: &Chain, seed: Seed, hints: &Table) -> Option<Grown> {
-        let no_hints = Table::default();
+        // The other hints, such as an age, go to every step.
+        let mut without_hero = hints.clone();
+        without_hero
+            .columns
+            .retain(|column| column.name.split('.').next() != Some(HeroRequest::HINT));
         let first_hinted = chain.first_hinted();
         let mut results: Vec<Grown> = Vec::new();
         for (index, step) in chain.steps.iter().enumerate() {
             let hints = if index >= first_hinted {
                 hints
             } else {
-                &no_hints
+                &without_hero
             };
             let table = self.run_step(step, chain.seed_of(index, seed), hints, |input| {
                 let source = chain

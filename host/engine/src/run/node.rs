@@ -114,8 +114,8 @@ impl Chain {
         }
     }
 
-    /// The index of the first step that gets an instancer's hints. It may answer them with a Hero, so every step after
-    /// it must take one.
+    /// The index of the first step that gets an instancer's request for a Hero. It may answer with one, so every step
+    /// after it must take one.
     pub fn first_hinted(&self) -> usize {
         let takes_no_heroes = |step: &Step| !step.takes_heroes();
         self.steps.iter().rposition(takes_no_heroes).unwrap_or(0)

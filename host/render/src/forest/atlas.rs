@@ -5,6 +5,7 @@ use crate::shading::layouts::{ATLAS, ATLAS_DEPTH, Layouts};
 use crate::tree::extent::Extent;
 use image::RgbaImage;
 use spinney_scene::Diagnostic;
+use spinney_sdk::data::Extras;
 use spinney_sdk::glam::{Vec2, Vec3};
 
 /// A tree that has a layer in an atlas.
@@ -34,15 +35,16 @@ pub struct AtlasPictures {
 }
 
 impl Atlas {
-    /// Reads the atlas back from the GPU.
-    pub fn pictures(&self, gpu: &Gpu) -> Result<AtlasPictures, Diagnostic> {
+    /// Reads the atlas back from the GPU. `extras` are those of its forest.
+    pub fn pictures(&self, gpu: &Gpu, extras: &Extras) -> Result<AtlasPictures, Diagnostic> {
         let mut images = Vec::new();
         for texture in &self.textures {
             images.push(read_picture(gpu, texture)?);
         }
 
         let mut layers = Vec::new();
-        for (species, variants) in self.variants.iter().enumerate() {
+        for (look, variants) in self.variants.iter().enumerate() {
+            let species = extras.species_of_look(look);
             for variant in variants {
                 layers.push((species, variant.extent.center, variant.extent.radii));
             }

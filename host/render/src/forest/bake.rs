@@ -53,11 +53,8 @@ impl Baker<'_> {
         let layer_bytes = u64::from(width * height) * TEXEL_BYTES * 4 / 3;
         let device_layers = gpu.device.limits().max_texture_array_layers;
         let max_layers = (MEMORY_BUDGET / layer_bytes).min(device_layers.into()) as usize;
-        let per_species = (max_layers / samples.len().max(1)).clamp(1, bake.variants as usize);
-        let tree_count: usize = samples
-            .iter()
-            .map(|trees| trees.len().min(per_species))
-            .sum();
+        let counts = self.variant_counts(max_layers, bake);
+        let tree_count: usize = counts.iter().sum();
         let layers = tree_count.max(1) as u32;
 
         // The smallest mip level has tiles of 4 pixels.
@@ -68,7 +65,7 @@ impl Baker<'_> {
         let mut variants = vec![Vec::new(); samples.len()];
         let mut layer = 0;
         for (species, trees) in samples.iter().enumerate() {
-            for sample in trees.iter().take(per_species) {
+            for sample in trees.iter().take(counts[species]) {
                 let targets = textures
                     .each_ref()
                     .map(|texture| layer_view(texture, layer, 0));
@@ -87,6 +84,21 @@ impl Baker<'_> {
             bytes: layer_bytes * u64::from(layers),
             textures,
         }
+    }
+
+    /// How many trees of each look are baked. The species share `max_layers`. Their further looks, such as
+    /// saplings, are mostly hidden at an impostor's distance, and get one tree each beyond those.
+    fn variant_counts(&self, max_layers: usize, bake: &Bake) -> Vec<usize> {
+        let samples = &self.resources.samples;
+        let is_species =
+            |look: &usize| self.resources.drawable.extras.species_of_look(*look) == *look;
+        let species_count = (0..samples.len()).filter(is_species).count();
+        let per_species = (max_layers / species_count.max(1)).clamp(1, bake.variants as usize);
+        let count_of = |look: usize| {
+            let most = if is_species(&look) { per_species } else { 1 };
+            samples[look].len().min(most)
+        };
+        (0..samples.len()).map(count_of).collect()
     }
 
     /// Draws every shot of one tree into one layer, and returns the extent that the tiles show.

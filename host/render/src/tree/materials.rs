@@ -9,7 +9,7 @@ use spinney_sdk::bytemuck::bytes_of;
 use spinney_sdk::data::{self, Extras, Forest, Leaf, Look};
 use spinney_sdk::glam::{Vec3, Vec4};
 use spinney_texture::{Bark, BarkPictures, Card, LeafPictures, SIDE, Soil};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
@@ -231,22 +231,28 @@ impl TextureCache {
         let is_organ = |leaf: &Leaf| matches!(leaf.organ, Leaf::FLOWER | Leaf::FRUIT);
         let with_organs = forest.parts.leaves.iter().any(is_organ);
 
-        let find_or_paint = |(species, look): (usize, &Look)| {
-            let maps = extras.material(species);
-            let key = PaintedLook::key(look, &maps, with_organs);
-            match self.looks.iter().find(|cached| cached.key == key) {
-                Some(cached) => Ok(cached.clone()),
-                None => PaintedLook::paint(look, &maps, with_organs, key).map(Arc::new),
-            }
+        // Equal looks, such as those of a species' age classes, are painted once.
+        let key_of = |(index, look): (usize, &Look)| {
+            PaintedLook::key(look, &extras.material(index), with_organs)
         };
-        let paint_looks = || -> Result<Vec<_>, String> {
-            forest
-                .looks
-                .par_iter()
-                .enumerate()
-                .map(find_or_paint)
-                .collect()
+        let keys: Vec<u64> = forest.looks.par_iter().enumerate().map(key_of).collect();
+        let index_by_key: BTreeMap<u64, usize> = keys.iter().copied().zip(0..).collect();
+        let find_or_paint = |(&key, &index): (&u64, &usize)| match self
+            .looks
+            .iter()
+            .find(|cached| cached.key == key)
+        {
+            Some(cached) => Ok(cached.clone()),
+            None => PaintedLook::paint(
+                &forest.looks[index],
+                &extras.material(index),
+                with_organs,
+                key,
+            )
+            .map(Arc::new),
         };
+        let paint_looks =
+            || -> Result<Vec<_>, String> { index_by_key.par_iter().map(find_or_paint).collect() };
         let paint_soil = || {
             if self.soil.is_empty() {
                 let soil = Soil::paint();
@@ -261,6 +267,7 @@ impl TextureCache {
             .retain(|old| looks.iter().all(|new| new.key != old.key));
         self.looks.splice(0..0, looks.iter().cloned());
         self.looks.truncate(MAX_CACHED_LOOKS);
-        Ok(looks)
+        let with_key = |key: &u64| looks.iter().find(|look| look.key == *key).cloned();
+        Ok(keys.iter().filter_map(with_key).collect())
     }
 }

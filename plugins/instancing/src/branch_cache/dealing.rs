@@ -19,11 +19,14 @@ const MAX_CHANCE_OF_TWINS: f64 = 0.01;
 /// Dealing gains nothing unless at least this share of the trunks differ.
 const MIN_SHARE_OF_DISTINCT_TRUNKS: f64 = 0.9;
 
-/// The species whose trunks are to be dealt out, given how many sites each has.
-pub fn species_to_deal(structure: &TreeStructure, site_counts: &[usize]) -> Vec<usize> {
+/// The species whose trunks are to be dealt out. Young forms are meant to have few heroes.
+pub fn species_to_deal(structure: &TreeStructure, planting: &Planting) -> Vec<usize> {
+    let site_counts = &planting.site_counts;
     let has_few_sites = |&species: &usize| {
         let heroes = structure.trunks(species).count as usize;
-        heroes > 1 && site_counts[species] <= MAX_SITES_PER_HERO * heroes
+        !planting.forms[species].is_young()
+            && heroes > 1
+            && site_counts[species] <= MAX_SITES_PER_HERO * heroes
     };
     let mut chosen: Vec<usize> = (0..site_counts.len()).filter(has_few_sites).collect();
     if !chosen.is_empty() {

@@ -5,7 +5,9 @@ use super::layout;
 use super::placement::CachedForest;
 use super::structure::BranchFacts;
 use crate::budget::Budget;
+use crate::forms::{self, Form};
 use crate::grower::Grower;
+use crate::planting::Planting;
 use crate::store::GrownHero;
 use spinney_sdk::data::{Forest, HeroRequest, Look, Material, Sites, WithExtras};
 use spinney_sdk::{Buffer, Context, Result, Species, Threads};
@@ -20,6 +22,9 @@ const LAST_PROBABILITY: f32 = 0.5;
 const MAX_REDUNDANT_HEROES: usize = 2048;
 /// The same limit in memory, which large heroes reach first.
 const MAX_REDUNDANT_BYTES: usize = 32 << 20;
+/// A young form of a species gets no more heroes than this. A sapling may take as long to make as a
+/// grown plant, and is so small that the budget would ask for thousands.
+const MAX_YOUNG_HEROES: usize = 8;
 /// The share of the progress bar that hero creation takes.
 const PROGRESS_SHARE: f32 = 0.9;
 
@@ -76,14 +81,17 @@ struct CacheFiller {
 impl HeroSettings<'_> {
     /// A forest with a new cache and no trees yet. Each batch of heroes is stored while the next
     /// one grows.
-    pub fn grow_cache(&self, site_counts: &[usize], cx: &Context) -> Result<CachedForest> {
-        let species_count = site_counts.len();
-        let mut growers: Vec<Grower> = (0..species_count)
-            .map(|index| Grower::new(self.species, index))
-            .collect();
-        let limits: Vec<usize> = site_counts
+    pub fn grow_cache(&self, planting: &Planting, cx: &Context) -> Result<CachedForest> {
+        let forms = &planting.forms;
+        let species_count = forms.len();
+        let mut growers: Vec<Grower> = forms
             .iter()
-            .map(|&sites| self.hero_limit(sites))
+            .map(|&form| Grower::new(self.species, form))
+            .collect();
+        let limits: Vec<usize> = forms
+            .iter()
+            .zip(&planting.site_counts)
+            .map(|(&form, &sites)| self.hero_limit(form, sites))
             .collect();
         let mut filler = CacheFiller {
             cache: Cache::new(species_count),
@@ -111,13 +119,14 @@ impl HeroSettings<'_> {
         drop(pending);
 
         let heroes_grown = growers.iter().map(|grower| grower.count as u64).collect();
-        filler.finish(heroes_grown)
+        filler.finish(heroes_grown, planting)
     }
 
     /// The most heroes to grow for a species that has this many sites.
-    fn hero_limit(&self, sites: usize) -> usize {
+    fn hero_limit(&self, form: Form, sites: usize) -> usize {
         match self.count {
             Some(count) if sites > 0 => count as usize,
+            _ if form.is_young() => sites.min(MAX_YOUNG_HEROES),
             _ => sites,
         }
     }
@@ -176,7 +185,7 @@ impl CacheFiller {
         Ok(())
     }
 
-    fn finish(self, heroes_grown: Buffer<u64>) -> Result<CachedForest> {
+    fn finish(self, heroes_grown: Buffer<u64>, planting: &Planting) -> Result<CachedForest> {
         let Self {
             mut cache,
             contributions,
@@ -216,8 +225,10 @@ impl CacheFiller {
             links: layout.links.into(),
             jitter: None,
         };
+        let mut forest = WithExtras::from_parts(forest, extras);
+        forms::share_looks(&planting.forms, &mut forest);
         Ok(CachedForest {
-            forest: WithExtras::from_parts(forest, extras),
+            forest,
             trunks: layout.trunks.into(),
             facts,
             heroes_grown,
@@ -226,6 +237,9 @@ impl CacheFiller {
             twin_count: 0,
             twin_distance: 0.0,
             was_dealt: 0,
+            forms: planting.forms.clone().into(),
+            age_classes: planting.age_classes.clone(),
+            trunk_heights: None,
         })
     }
 }

@@ -3,7 +3,7 @@
 use super::heroes::{HeroSettings, automatic_probability};
 use super::placement::CachedForest;
 use crate::budget::Budget;
-use crate::planting::Planting;
+use crate::planting::{Planting, site_counts};
 use spinney_sdk::data::{Forest, Sites, WithExtras};
 use spinney_sdk::{Context, Error, Node, Port, Result, Species, parameters, portable};
 use std::time::Instant;
@@ -45,10 +45,14 @@ impl Node for BranchCache {
     fn run(&self, cx: &Context) -> Result<()> {
         // Hero creation. If only the sites have changed, the last run's cache may do.
         let start = Instant::now();
-        let planting = Planting::with_notes(&self.sites, self.species.len(), cx)?;
-        let cached = match cx.recall::<CachedForest>(&["sites"]) {
-            Some(cached) if self.can_reuse(&cached, &planting.site_counts)? => cached,
-            _ => self.hero_settings().grow_cache(&planting.site_counts, cx)?,
+        let earlier = cx.recall::<CachedForest>(&["sites"]);
+        let known_classes = earlier
+            .as_ref()
+            .and_then(|cached| cached.age_classes.clone());
+        let planting = Planting::new(&self.sites, &self.species, known_classes, cx)?;
+        let cached = match earlier {
+            Some(cached) if self.can_reuse(&cached, &planting) => cached,
+            _ => self.hero_settings().grow_cache(&planting, cx)?,
         };
         let site_counts = planting.site_counts.clone();
         let hero_seconds = start.elapsed().as_secs_f64();
@@ -60,6 +64,7 @@ impl Node for BranchCache {
         let (mut cached, planted_cells) = cached.replanted(planting, twin_distance, cx)?;
         cached.forest.extras.sites = self.sites.extras.sites.clone();
         cached.forest.extras.bare = self.sites.extras.bare.clone();
+        let forest = cached.scaled_to_heights(cx)?;
         self.report_on_cache(&cached, &site_counts, cx);
         let twin_count = cached.twin_count;
         if twin_count > 0 {
@@ -76,7 +81,7 @@ impl Node for BranchCache {
         cx.stat("planted_cells", planted_cells as f64);
         cx.stat("hero_seconds", hero_seconds);
         cx.stat("placement_seconds", placement_seconds);
-        cx.output(0, &cached.forest);
+        cx.output(0, &forest);
         cx.remember(&cached);
         Ok(())
     }
@@ -98,9 +103,13 @@ impl BranchCache {
         }
     }
 
-    /// Whether these numbers of sites would lead to exactly the cache that `cached` has.
-    fn can_reuse(&self, cached: &CachedForest, site_counts: &[usize]) -> Result<bool> {
-        let old_counts = Planting::new(&cached.forest.sites, site_counts.len())?.site_counts;
+    /// Whether `planting` would lead to exactly the cache that `cached` has.
+    fn can_reuse(&self, cached: &CachedForest, planting: &Planting) -> bool {
+        if *cached.forms != planting.forms {
+            return false;
+        }
+        let old_species = cached.forest.sites.species.as_deref().unwrap_or_default();
+        let old_counts = site_counts(old_species, planting.forms.len());
         for (species, &grown) in cached.heroes_grown.iter().enumerate() {
             // The number of sites only matters if it is what ended the growing of heroes.
             let is_no_limit = |sites: usize| match self.heroes {
@@ -108,13 +117,13 @@ impl BranchCache {
                 None => sites as u64 > grown,
             };
             let old = old_counts[species];
-            let new = site_counts[species];
+            let new = planting.site_counts[species];
             let gives_same_heroes = old == new || (is_no_limit(old) && is_no_limit(new));
             if !gives_same_heroes {
-                return Ok(false);
+                return false;
             }
         }
-        Ok(true)
+        true
     }
 
     fn automatic_twin_distance(&self) -> f32 {
@@ -138,7 +147,7 @@ impl BranchCache {
             let message = "few branches are alike enough to replace each other, so mostly whole trees are repeated";
             cx.note(&Error::new(message).parameter("species"));
         }
-        for (species, &sites) in site_counts.iter().enumerate() {
+        for (species, &sites) in site_counts[..self.species.len()].iter().enumerate() {
             if sites > 1 && cached.structure().has_one_form(species) {
                 let message = format!(
                     "every tree of species {species}, counted from 0, has the same structure"
@@ -156,7 +165,7 @@ impl BranchCache {
         // The probability rises as the budget fills, so its mean is reported.
         let share_used = self.budget().share(cached.forest.cache_bytes());
         let probability = automatic_probability(share_used / 2.0);
-        let heroes_of_each = cached.heroes_kept.div_ceil(self.species.len() as u64);
+        let heroes_of_each = cached.heroes_kept.div_ceil(cached.forms.len() as u64);
         cx.stat("automatic.probability", probability.into());
         cx.stat("automatic.heroes", heroes_of_each as f64);
         cx.stat("automatic.twin_distance", cached.twin_distance.into());

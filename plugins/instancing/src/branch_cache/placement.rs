@@ -5,9 +5,12 @@ use super::dealing;
 use super::phases::Phases;
 use super::structure::{BranchFacts, TreeStructure};
 use super::twins::TwinSeparator;
+use crate::age_classes::AgeClasses;
+use crate::forms::Form;
+use crate::heights;
 use crate::planting::Planting;
 use spinney_sdk::bytemuck::cast_slice;
-use spinney_sdk::data::{Forest, Link, Tree, WithExtras};
+use spinney_sdk::data::{Forest, Link, Sites, Tree, WithExtras};
 use spinney_sdk::{Buffer, Context, Result, Threads, columns};
 
 columns! {
@@ -30,6 +33,11 @@ columns! {
         pub twin_distance: f32,
         /// 1 if the trunks of any species were dealt out, and not drawn at random.
         pub was_dealt: u8,
+        /// What was grown for each look.
+        pub forms: Buffer<Form>,
+        pub age_classes: Option<AgeClasses>,
+        /// For each branch that is a trunk, the height of its trees, once sites have asked for it.
+        pub trunk_heights: Option<Buffer<f32>>,
     }
 }
 
@@ -58,7 +66,7 @@ impl CachedForest {
             planting: &planting,
             distance: twin_distance,
         };
-        let dealt_species = dealing::species_to_deal(&separator.structure, &planting.site_counts);
+        let dealt_species = dealing::species_to_deal(&separator.structure, &planting);
         let mut placement = None;
         // Which tree is dealt to a site depends on all the sites before it.
         if dealt_species.is_empty() && self.was_dealt == 0 {
@@ -76,6 +84,22 @@ impl CachedForest {
         replanted.twin_distance = twin_distance;
         replanted.was_dealt = (!dealt_species.is_empty()).into();
         Ok((replanted, placement.planted_cells))
+    }
+
+    /// The forest, with each tree scaled to its site's `height` if the sites have one. Its own sites
+    /// stay as they were given, so that the next run can tell which have changed.
+    pub fn scaled_to_heights(&mut self, cx: &Context) -> Result<WithExtras<Forest>> {
+        let mut forest = self.forest.clone();
+        let Some(heights) = forest.extras.sites.get(Sites::HEIGHT) else {
+            return Ok(forest);
+        };
+        let trunk_heights = match self.trunk_heights.take() {
+            Some(known) => known,
+            None => heights::of_trunks(&forest, &self.trunks, cx)?,
+        };
+        forest.sites.sites = heights::scaled_sites(&forest, &heights, &trunk_heights, cx)?;
+        self.trunk_heights = Some(trunk_heights);
+        Ok(forest)
     }
 
     /// Plants the cells that a change can affect, and copies the others. Gives nothing if that

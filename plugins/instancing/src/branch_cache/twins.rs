@@ -121,7 +121,8 @@ impl TwinSeparator<'_> {
         let mut changes = CellChanges::default();
         for site in cells.sites(cell) {
             let species = usize::from(self.planting.species[site]);
-            if self.structure.has_one_form(species) {
+            // Saplings stand in clumps that their few heroes could not fill, and differ in size.
+            if self.structure.has_one_form(species) || self.planting.forms[species].is_young() {
                 continue;
             }
             let mut tree = sited_tree(site);

@@ -60,9 +60,11 @@ pub fn prune(
     names.store(&mut plant.extras.segments);
 
     let roots = RootWood::of(&plant.extras.segments);
+    // The height is meant for the grown plant, and would leave a sapling no limb.
+    let below = settings.below * plant.extras.material(0).height_share();
     let mut spans = map_rows(&plant.segments, threads, |row, segment| {
         let is_stem = names.order(row) == 0;
-        let is_low = settings.below > 0.0 && segment.start.y < settings.below;
+        let is_low = below > 0.0 && segment.start.y < below;
         if roots.contains(row) {
             Span::up_to(1.0)
         } else if is_low && !is_stem && names.first_segment(row) == row {
