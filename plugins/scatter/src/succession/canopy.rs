@@ -5,7 +5,7 @@
 //! size, and crowns far smaller than a square still shade each other as much as they should.
 
 use crate::rectangle::Rectangle;
-use spinney_sdk::glam::{Vec2, Vec4};
+use spinney_sdk::glam::{Vec2, Vec4, Vec4Swizzles};
 use spinney_sdk::hot_loop::round_to_index;
 use std::f32::consts::PI;
 
@@ -15,18 +15,24 @@ const OPACITY: f32 = 0.8;
 const MAX_COVER: f32 = 0.93;
 /// A crown's shade fades out at this many times its radius, because light comes from the whole sky.
 /// With sharper shade, old trees would stand more evenly than they do in any natural stand.
-const SHADE_IN_RADII: f32 = 1.8;
+const SHADE_IN_RADII: f32 = 1.5;
 /// The shade reaches at most this many squares from the stem, so that it lies within 8 by 8 squares.
-const MAX_REACH: f32 = 3.5;
+/// Only the very largest crowns are held back by that.
+const MAX_REACH: f32 = 2.5;
+/// It reaches at least this far, which is well over the rounding of a place.
+const MIN_REACH: f32 = 0.02;
 /// With no more reach than this, it lies within 4 by 4.
 const NARROW_REACH: f32 = 1.5;
-/// A crown matters to a plot if its shade comes within this many squares. That far reach the
-/// squares from which the plot's own crowns take light.
-const HALO: f32 = MAX_REACH + 1.0;
+/// A crown that stands within this many squares of a plot may shade a square from which one of the
+/// plot's own crowns takes light.
+pub const RANGE: f32 = 2.0 * MAX_REACH + 1.0;
 /// The squares around the plot, which hold the shade of all those crowns.
-const MARGIN: f32 = HALO + 2.0 * MAX_REACH + 1.0;
+const MARGIN: f32 = RANGE + MAX_REACH + 1.0;
 /// A block of squares may run this far past a crown's shade.
 const BLOCK_OVERRUN: usize = 8;
+/// How many footprints are worked out before they are used. The processor overlaps the crowns of two
+/// short loops far better than those of one long one.
+const BATCH: usize = 128;
 /// Crowns are ordered by this many steps of height, which are a centimetre or two.
 const HEIGHT_STEPS: usize = 2048;
 
@@ -38,12 +44,17 @@ pub struct Crown {
     pub height: f32,
 }
 
-impl Crown {
-    /// How many metres from its stem a plot may be, and still need it.
-    #[inline]
-    pub fn range(&self, square_side: f32) -> f32 {
-        (SHADE_IN_RADII * self.radius).min(MAX_REACH * square_side) + HALO * square_side
-    }
+/// Where a crown's shade falls among the squares.
+#[derive(Clone, Copy)]
+struct Footprint {
+    /// The index of the first square of its block.
+    first_square: u32,
+    /// Where that square's column and row end, from the stem, as shares of the shade's reach.
+    first_ends: Vec2,
+    /// A square's side, as such a share.
+    step: f32,
+    /// The area that the crown would darken completely, in squares.
+    shade: f32,
 }
 
 pub struct Canopy {
@@ -74,8 +85,22 @@ impl Canopy {
     /// Lets the light fall through `crowns`, and returns the share of full light that each gets.
     pub fn shade_with(&mut self, crowns: &[Crown]) -> Vec<f32> {
         let mut lights = vec![0.0; crowns.len()];
-        for index in highest_first(crowns) {
-            lights[index as usize] = self.pass(&crowns[index as usize]);
+        let mut footprints = Vec::with_capacity(BATCH);
+        for batch in highest_first(crowns).chunks(BATCH) {
+            footprints.clear();
+            footprints.extend(
+                batch
+                    .iter()
+                    .map(|&index| self.footprint(&crowns[index as usize])),
+            );
+            for (&index, footprint) in batch.iter().zip(&footprints) {
+                // Crowns come in the order of their heights, so the processor mostly predicts this.
+                lights[index as usize] = if footprint.step >= 1.0 / NARROW_REACH {
+                    self.darken::<1>(footprint)
+                } else {
+                    self.darken::<2>(footprint)
+                };
+            }
         }
         lights
     }
@@ -87,32 +112,31 @@ impl Canopy {
         self.light[row * self.columns + column]
     }
 
-    /// Darkens the squares under a crown, and returns the mean light that they had.
     #[inline]
-    fn pass(&mut self, crown: &Crown) -> f32 {
+    fn footprint(&self, crown: &Crown) -> Footprint {
         let middle = (crown.place - self.origin) * self.squares_per_metre;
         let radius = crown.radius * self.squares_per_metre;
-        let reach = (SHADE_IN_RADII * radius).min(MAX_REACH);
-        let shade = OPACITY * PI * radius * radius;
-        // Crowns come in the order of their heights, so the processor mostly predicts this.
-        if reach <= NARROW_REACH {
-            self.pass_block::<1>(middle, reach, shade)
-        } else {
-            self.pass_block::<2>(middle, reach, shade)
+        let reach = (SHADE_IN_RADII * radius).clamp(MIN_REACH, MAX_REACH);
+        let [column, row] = square_of(middle - reach);
+        let step = 1.0 / reach;
+        Footprint {
+            first_square: (row * self.columns + column) as u32,
+            first_ends: (Vec2::new(column as f32, row as f32) + 1.0 - middle) * step,
+            step,
+            shade: OPACITY * PI * radius * radius,
         }
     }
 
-    /// The same for a crown within a block that is `QUADS` times four squares wide. Lengths are in
-    /// squares, and `shade` is the area that the crown would darken completely.
+    /// Darkens the squares under a crown, and returns the mean light that they had. They lie within a
+    /// block that is `QUADS` times four squares wide.
     #[inline]
-    fn pass_block<const QUADS: usize>(&mut self, middle: Vec2, reach: f32, shade: f32) -> f32 {
-        let [first_column, first_row] = square_of(middle - reach);
-        let column_shares = shares::<QUADS>(first_column as f32 - middle.x, reach);
-        let row_shares = shares::<QUADS>(first_row as f32 - middle.y, reach);
-        let column_shades = column_shares.map(|share| share * shade);
+    fn darken<const QUADS: usize>(&mut self, footprint: &Footprint) -> f32 {
+        let column_shares = shares::<QUADS>(footprint.first_ends.x, footprint.step);
+        let row_shares = shares::<QUADS>(footprint.first_ends.y, footprint.step);
+        let column_shades = column_shares.map(|share| share * footprint.shade);
 
         let mut light_by_column = [Vec4::ZERO; QUADS];
-        let mut start = first_row * self.columns + first_column;
+        let mut start = footprint.first_square as usize;
         for row_share in row_shares.iter().flat_map(Vec4::to_array) {
             let squares = &mut self.light[start..start + 4 * QUADS];
             for (quad, squares) in squares.chunks_exact_mut(4).enumerate() {
@@ -134,18 +158,19 @@ fn square_of(point: Vec2) -> [usize; 2] {
     [point.x, point.y].map(|coordinate| round_to_index(coordinate - 0.5) as usize)
 }
 
-/// The share of a crown that is over each of some columns, or rows, whose first starts at `start`
-/// from the stem. The crown's density is a parabola that falls to 0 at `reach`.
+/// The share of a crown that is over each of some columns, or rows. The first ends at `first_end`, and
+/// each is `step` wide. The crown's density is a parabola that falls to 0 at -1 and at 1.
 #[inline]
-fn shares<const QUADS: usize>(start: f32, reach: f32) -> [Vec4; QUADS] {
-    let per_reach = 1.0 / reach;
-    let integral = |edges: Vec4| {
-        let along = (edges * per_reach).clamp(Vec4::NEG_ONE, Vec4::ONE);
-        along * (0.75 - 0.25 * along * along)
-    };
+fn shares<const QUADS: usize>(first_end: f32, step: f32) -> [Vec4; QUADS] {
+    // The parabola's integral runs from -1/2, before the first column, to 1/2.
+    let mut before = -0.5;
     std::array::from_fn(|quad| {
-        let edges = Vec4::new(0.0, 1.0, 2.0, 3.0) + (start + 4.0 * quad as f32);
-        integral(edges + 1.0) - integral(edges)
+        let steps = Vec4::new(0.0, 1.0, 2.0, 3.0) + 4.0 * quad as f32;
+        let along = (first_end + steps * step).min(Vec4::ONE);
+        let to_ends = along * (0.75 - 0.25 * along * along);
+        let to_starts = to_ends.xxyz().with_x(before);
+        before = to_ends.w;
+        to_ends - to_starts
     })
 }
 
@@ -183,7 +208,7 @@ fn highest_first(crowns: &[Crown]) -> Vec<u32> {
 mod tests {
     use super::*;
 
-    const SQUARE_SIDE: f32 = 3.75;
+    const SQUARE_SIDE: f32 = 5.0;
 
     fn open() -> Canopy {
         let area = Rectangle {
@@ -218,7 +243,7 @@ mod tests {
         let under = crown(0.0, 1.0, 5.0);
         let beside = crown(15.0, 1.0, 5.0);
         let lights = open().shade_with(&[under, crown(0.0, 5.0, 20.0), beside]);
-        assert!(lights[0] < 0.65, "{lights:?}");
+        assert!(lights[0] < 0.7, "{lights:?}");
         assert!(lights[1] > 0.999 && lights[2] > 0.999, "{lights:?}");
     }
 }

@@ -10,23 +10,23 @@ use spinney_sdk::{Error, Result, Seed, bytemuck};
 
 /// The most trees that may be alive at once. They take 2 GB with their sites.
 pub const MAX_TREES: usize = 25_000_000;
-/// The most squares of light over the whole terrain. For trees of 30 m, that is 5,600 km².
+/// The most squares of light over the whole terrain. For trees of 30 m, that is 10,000 km².
 const MAX_SQUARES: f32 = 4e8;
 /// The side of a square of light, as a share of the largest species' height. A grown crown is then
-/// two or three squares wide.
-const SQUARE_IN_HEIGHTS: f32 = 1.0 / 8.0;
+/// about two squares wide.
+const SQUARE_IN_HEIGHTS: f32 = 1.0 / 6.0;
 /// About how many squares a plot is wide. Its light and its trees then fit the processor's cache.
-const SQUARES_PER_PLOT: f32 = 112.0;
+const SQUARES_PER_PLOT: f32 = 120.0;
 /// Where a habitat's density is under 1, that share of patches this many squares wide bears trees.
 /// A mere chance for each seed would only delay a closed stand.
-const SQUARES_PER_PATCH: f32 = 2.0;
+const SQUARES_PER_PATCH: f32 = 1.5;
 /// Trees of one species on the same ground differ in vigour by up to this share. With less, no
 /// tree could overtop its neighbours, and a dense stand would stagnate.
 const VIGOUR_SPREAD: f32 = 0.18;
 /// The soil makes trees more or less vigorous by up to this share, in patches that are about this
 /// many squares apart. So a canopy is uneven, as real ones are.
 const SOIL_SPREAD: f32 = 0.2;
-const SQUARES_PER_SOIL_PATCH: f32 = 16.0;
+const SQUARES_PER_SOIL_PATCH: f32 = 12.0;
 
 /// What the user chooses.
 pub struct Settings<'a> {

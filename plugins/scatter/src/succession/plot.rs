@@ -3,12 +3,13 @@
 //! A plot sees the crowns and the seeds of its neighbours as they were at the start of the year. So
 //! no border shows, and the order in which plots run does not matter.
 
-use super::canopy::{Canopy, Crown};
+use super::canopy::{self, Canopy, Crown};
 use super::model::{Model, Year};
-use super::seeding::{FECUNDITY, FallenSeed};
+use super::seeding::{FallenSeed, TREES_PER_PARENT};
 use super::tree::Tree;
 use super::windthrow;
 use crate::rectangle::Rectangle;
+use spinney_sdk::bytemuck;
 use spinney_sdk::glam::{Vec2, Vec3Swizzles};
 
 pub const SQUARE_METRES_PER_HECTARE: f32 = 10_000.0;
@@ -56,37 +57,27 @@ impl Plot {
 
     /// Lets the seeds of `year` fall, and returns what the neighbours need for that year.
     pub fn begin(&mut self, model: &Model, year: Year) -> Border {
-        let fecundity = if model.settings.seeding {
-            FECUNDITY
-        } else {
-            0.0
+        let mut border = Border {
+            crowns: self.crowns_near_edges(model),
+            seeds: Vec::new(),
         };
-        let fruiting_seed = year.seed.named("fruiting");
-        let middle = self.area.min.midpoint(self.area.max);
-        let half_size = self.area.size() / 2.0;
-
-        let mut border = Border::default();
-        let mut parents = vec![0u32; self.trees.len()];
-        let mut parent_count = 0;
-        for (index, tree) in (0..).zip(&self.trees) {
-            let crown = crown_of(tree, model);
-            let from_edge = half_size - (tree.place - middle).abs();
-            if from_edge
-                .cmplt(Vec2::splat(crown.range(model.square_side)))
-                .any()
-            {
-                border.crowns.push(crown);
-            }
-            // Listed without a branch, which the processor could not predict.
-            parents[parent_count] = index;
-            parent_count +=
-                usize::from(tree.is_mature() & (tree.seed(fruiting_seed).unit() < fecundity));
+        self.seeds.clear();
+        if !model.settings.seeding {
+            return border;
         }
 
+        // The order of the trees is random, so every tenth from a random start is a fair sample.
+        let fruiting_seed = year.seed.named("fruiting");
+        let first = fruiting_seed
+            .child(bytemuck::cast(self.area.min))
+            .below(TREES_PER_PARENT);
+        let fruiting = self
+            .trees
+            .iter()
+            .skip(first as usize)
+            .step_by(TREES_PER_PARENT as usize);
         let reach = FallenSeed::reach(model);
-        self.seeds.clear();
-        for &parent in &parents[..parent_count] {
-            let parent = &self.trees[parent as usize];
+        for parent in fruiting.filter(|tree| tree.is_mature()) {
             let seed = FallenSeed::of(parent, model, parent.seed(fruiting_seed));
             if self.area.widened(reach).contains(seed.place) {
                 self.seeds.push(seed);
@@ -96,6 +87,13 @@ impl Plot {
             }
         }
         border
+    }
+
+    /// The crowns that may matter to a neighbour.
+    fn crowns_near_edges(&self, model: &Model) -> Vec<Crown> {
+        let inner = self.area.widened(-canopy::RANGE * model.square_side);
+        let near_edges = select(&self.trees, |tree| !inner.contains(tree.place));
+        near_edges.map(|tree| crown_of(tree, model)).collect()
     }
 
     /// Takes the plot through a `year` that it and its `neighbours` have begun.
@@ -112,25 +110,28 @@ impl Plot {
         // Light.
         let shift = 0.5 + 0.5 * year.seed.named("lattice").in_cube().xy();
         let mut canopy = Canopy::open(area, model.square_side, shift);
-        let lights = canopy.shade_with(&self.crowns(neighbours, model));
+        let mut lights = canopy.shade_with(&self.crowns(neighbours, model));
 
-        // Death and growth.
+        // Death. Like `select`, it keeps the survivors and their light without a branch.
         let gaps = windthrow::gaps_in(area, model, year);
         let death_seed = year.seed.named("death");
         let mut survivors = 0;
         for index in 0..self.trees.len() {
-            let mut tree = self.trees[index];
-            let species = model.species(tree.kind);
-            let chance = year.duration * tree.chance_of_death(species, lights[index], year.number);
-            let is_thrown = gaps.iter().any(|gap| gap.contains(tree.place)) && tree.is_mature();
-            let dies = is_thrown | (tree.seed(death_seed).unit() < chance);
-
-            // A dead tree is overwritten by the next, which takes no branch.
-            tree.grow(species, lights[index], year.duration);
+            let tree = self.trees[index];
+            let light = lights[index];
+            let chance = tree.chance_of_death(model.species(tree.kind), light, year.number);
+            let is_thrown = gaps.contain(tree.place) & tree.is_mature();
+            let dies = is_thrown | (tree.seed(death_seed).unit() < year.duration * chance);
             self.trees[survivors] = tree;
+            lights[survivors] = light;
             survivors += usize::from(!dies);
         }
         self.trees.truncate(survivors);
+
+        // Growth.
+        for (tree, &light) in self.trees.iter_mut().zip(&lights) {
+            tree.grow(model.species(tree.kind), light, year.duration);
+        }
 
         // Offspring.
         for seed in &self.seeds {
@@ -144,15 +145,25 @@ impl Plot {
         let mut crowns = Vec::with_capacity(self.trees.len() + most_others);
         crowns.extend(self.trees.iter().map(|tree| crown_of(tree, model)));
 
-        let matters = |crown: &&Crown| {
-            let range = crown.range(model.square_side);
-            self.area.widened(range).contains(crown.place)
-        };
+        let around = self.area.widened(canopy::RANGE * model.square_side);
         for border in neighbours {
-            crowns.extend(border.crowns.iter().filter(matters));
+            crowns.extend(select(&border.crowns, |crown| around.contains(crown.place)));
         }
         crowns
     }
+}
+
+/// The items that pass `test`. Unlike a filter, it takes no branch, which the processor could not
+/// predict for trees in random order.
+fn select<T>(items: &[T], test: impl Fn(&T) -> bool) -> impl Iterator<Item = &T> {
+    let mut indices = vec![0u32; items.len()];
+    let mut count = 0;
+    for (index, item) in (0..).zip(items) {
+        indices[count] = index;
+        count += usize::from(test(item));
+    }
+    indices.truncate(count);
+    indices.into_iter().map(|index| &items[index as usize])
 }
 
 #[inline]

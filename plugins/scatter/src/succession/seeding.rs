@@ -8,13 +8,13 @@ use spinney_sdk::glam::{Vec2, Vec3Swizzles};
 use spinney_sdk::{Seed, bytemuck, portable};
 use std::f32::consts::TAU;
 
-/// The chance that a mature tree has, in a year, seed that falls on a seedbed: on ground where it
+/// One in this many mature trees has, in a year, seed that falls on a seedbed: on ground where it
 /// would come up in full light.
-pub const FECUNDITY: f32 = 0.1;
+pub const TREES_PER_PARENT: u32 = 10;
 /// A seedbed, such as a patch of bare soil, brings up from one to this many saplings.
 const MAX_SAPLINGS: u32 = 6;
 /// They stand within this many squares of light of its middle.
-const SEEDBED_REACH: f32 = 0.7;
+const SEEDBED_REACH: f32 = 0.5;
 /// A seed takes root with no less than this many times the light that a seedling needs. It has to
 /// grow to a sapling on that, and not just stay alive.
 const MIN_LIGHT_IN_NEEDS: f32 = 2.0;

@@ -235,8 +235,8 @@ fn a_shade_tolerant_species_succeeds_a_pioneer() {
 
 #[test]
 fn no_border_between_plots_shows() {
-    let settings = natural(1700.0);
-    let plots = Model::new(natural(1700.0)).unwrap().plots;
+    let settings = natural(2400.0);
+    let plots = Model::new(natural(2400.0)).unwrap().plots;
     assert_eq!(plots.counts, [4, 4]);
     let trees = trees_at(settings, 90);
 
@@ -244,7 +244,7 @@ fn no_border_between_plots_shows() {
     let band = |shift: f32| {
         let is_in_band = |tree: &&Tree| {
             let from_border = |border: f32| (tree.place - border - shift).abs().min_element();
-            [-425.0, 0.0, 425.0]
+            [-600.0, 0.0, 600.0]
                 .into_iter()
                 .any(|border| from_border(border) < 2.0)
         };
@@ -278,12 +278,12 @@ impl Threads for Backward {
 
 #[test]
 fn neither_the_order_of_the_plots_nor_a_pause_changes_the_stand() {
-    let model = Model::new(natural(700.0)).unwrap();
+    let model = Model::new(natural(950.0)).unwrap();
     let mut stand = Stand::planted(&model, &Backward).unwrap();
     stand.grow_until(45, &Backward).unwrap();
     let mut resumed = Stand::resumed(&model, &stand.snapshot(), &Backward).unwrap();
     resumed.grow_until(60, &Backward).unwrap();
-    assert_eq!(*resumed.snapshot().trees, trees_at(natural(700.0), 60));
+    assert_eq!(*resumed.snapshot().trees, trees_at(natural(950.0), 60));
 }
 
 #[test]

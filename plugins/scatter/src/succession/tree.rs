@@ -54,9 +54,9 @@ pub struct Tree {
     pub height: f32,
     /// The height that it approaches, by its own vigour and its ground.
     full_height: f32,
-    /// Its diameter in metres to the power 2/3. Its crown's width is in proportion to this, so no
-    /// power has to be taken in a year.
-    stem_size: f32,
+    /// The cube root of its diameter in metres. Its crown's width goes with the square of this, so no
+    /// root has to be taken in a year.
+    diameter_root: f32,
     /// The year in which it entered the stand.
     first_year: u16,
     /// The index of its species' rule, or a value of `Sites::any_species` if there are no rules.
@@ -110,7 +110,7 @@ impl Tree {
             place,
             height,
             full_height: vigour * full_height,
-            stem_size: portable::cbrt(diameter * diameter),
+            diameter_root: portable::cbrt(diameter),
             first_year: year,
             kind,
         }
@@ -124,12 +124,12 @@ impl Tree {
 
     #[inline]
     pub fn diameter(&self) -> f32 {
-        self.stem_size * self.stem_size.sqrt()
+        self.diameter_root * self.diameter_root * self.diameter_root
     }
 
     #[inline]
     pub fn crown_radius(&self, species: &Species) -> f32 {
-        CROWN_RADIUS_FACTOR * species.life.crown_width * self.stem_size
+        CROWN_RADIUS_FACTOR * species.life.crown_width * self.diameter_root * self.diameter_root
     }
 
     #[inline]
@@ -152,12 +152,11 @@ impl Tree {
         // The stem gets what is left after upkeep, so it suffers from shade sooner than the height.
         let need = species.light_need(self.height);
         let surplus = (light - need).max(0.0);
-        let root = self.stem_size.sqrt();
-        let slowing = 1.0 + self.stem_size * root * species.slowing_per_metre;
+        let slowing = 1.0 + self.diameter() * species.slowing_per_metre;
         let open_thickening = THICKENING_RATE * species.height_rate * self.full_height;
-        // The factor 2/3 and the root turn a gain in diameter into one in `stem_size`.
-        let divisor = (1.0 - need).max(f32::EPSILON) * slowing * root;
-        self.stem_size += duration * (2.0 / 3.0) * open_thickening * surplus / divisor;
+        let diameter_per_root = 3.0 * self.diameter_root * self.diameter_root;
+        let divisor = (1.0 - need).max(f32::EPSILON) * slowing * diameter_per_root;
+        self.diameter_root += duration * open_thickening * surplus / divisor;
 
         let response = (1.0 + HALF_GROWTH_LIGHT) * light / (light + HALF_GROWTH_LIGHT);
         self.height += duration * species.height_rate * response * (self.full_height - self.height);
