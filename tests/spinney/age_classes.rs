@@ -86,13 +86,9 @@ fn young_trees_are_saplings_with_any_instancer_and_through_modifiers() {
             "resized",
             &[generator, modifiers[0], modifiers[1]],
         );
-        assert_eq!(
-            *forest.extras.look_species,
-            [0, 1, 0, 0, 0, 1, 1, 1],
-            "{name}"
-        );
+        assert_eq!(*forest.extras.look_species, [0, 1, 0, 0, 1, 1], "{name}");
         let [sapling, grown] = lowest_and_highest(&forest);
-        assert!((1.0..4.0).contains(&height(&sapling)), "{name}");
+        assert!((1.0..4.5).contains(&height(&sapling)), "{name}");
         assert!((17.0..23.0).contains(&height(&grown)), "{name}");
         assert!(
             (1..grown.leaves.len() / 3).contains(&sapling.leaves.len()),
@@ -126,7 +122,7 @@ fn exports_name_the_true_species_even_behind_nodes_that_know_no_classes() {
     ];
     write_scene(&folder, "", &instancer("BranchCache", "tree"), &later);
     let drawable: WithExtras<Drawable> = output(&build(&folder), "view");
-    assert_eq!(*drawable.extras.look_species, [0, 1, 0, 0, 0, 1, 1, 1]);
+    assert_eq!(*drawable.extras.look_species, [0, 1, 0, 0, 1, 1]);
 
     write_scene(&folder, "", &instancer("JitteredTrees", "tree"), &[BIRCH]);
     let species_in = |node: &str| -> Vec<f32> {
@@ -147,7 +143,7 @@ fn exports_name_the_true_species_even_behind_nodes_that_know_no_classes() {
             .collect()
     };
     assert!(
-        names("meshes").contains(&"species1_variant3".to_owned()),
+        names("meshes").contains(&"species1_variant2".to_owned()),
         "{:?}",
         names("meshes")
     );

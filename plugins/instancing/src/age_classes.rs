@@ -4,13 +4,14 @@ use crate::store::Fingerprint;
 use spinney_sdk::data::{Hero, Plant, Sites, WithExtras};
 use spinney_sdk::{Buffer, Context, Data, Result, Species, Table, Threads, columns};
 
-pub const CLASS_COUNT: usize = 4;
+pub const CLASS_COUNT: usize = 3;
 pub const OLDEST_CLASS: usize = CLASS_COUNT - 1;
 /// The ages at which a tree leaves each class but the oldest. They are fixed, so that no tree's
-/// class depends on the other sites. Each class is about twice as high as the one before.
-const CLASS_ENDS: [f32; OLDEST_CLASS] = [9.0, 20.0, 40.0];
+/// class depends on the other sites. Each class is two or three times as high as the one before.
+/// Every further class would add a bake of each species to the first picture.
+const CLASS_ENDS: [f32; OLDEST_CLASS] = [10.0, 32.0];
 /// The age that each class is grown with.
-pub const CLASS_AGES: [f32; CLASS_COUNT] = [5.0, 14.0, 30.0, 80.0];
+pub const CLASS_AGES: [f32; CLASS_COUNT] = [6.0, 20.0, 80.0];
 /// A class is a smaller form of the next only if its plant has less than this share of the height.
 const SMALLER_SHARE: f32 = 0.9;
 

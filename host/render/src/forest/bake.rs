@@ -86,14 +86,15 @@ impl Baker<'_> {
         }
     }
 
-    /// How many trees of each look are baked. The species share `max_layers`. Their further looks, such as
-    /// saplings, are mostly hidden at an impostor's distance, and get one tree each beyond those.
+    /// How many trees of each look are baked. A species' further looks, such as its saplings, are mostly
+    /// hidden at an impostor's distance, and get one each. The species share the rest of `max_layers`.
     fn variant_counts(&self, max_layers: usize, bake: &Bake) -> Vec<usize> {
         let samples = &self.resources.samples;
         let is_species =
             |look: &usize| self.resources.drawable.extras.species_of_look(*look) == *look;
         let species_count = (0..samples.len()).filter(is_species).count();
-        let per_species = (max_layers / species_count.max(1)).clamp(1, bake.variants as usize);
+        let free_layers = max_layers.saturating_sub(samples.len() - species_count);
+        let per_species = (free_layers / species_count.max(1)).clamp(1, bake.variants as usize);
         let count_of = |look: usize| {
             let most = if is_species(&look) { per_species } else { 1 };
             samples[look].len().min(most)
