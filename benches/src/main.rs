@@ -15,6 +15,7 @@ mod parametric;
 mod process;
 mod reloading;
 mod scale;
+mod self_organizing;
 mod succession;
 mod table;
 mod timing;
@@ -28,7 +29,7 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 12] = [
+const SUITES: [Suite; 13] = [
     Suite {
         name: "forest",
         run: forest::run,
@@ -52,6 +53,10 @@ const SUITES: [Suite; 12] = [
     Suite {
         name: "parametric",
         run: parametric::run,
+    },
+    Suite {
+        name: "self-organizing",
+        run: self_organizing::run,
     },
     Suite {
         name: "modifiers",

@@ -4,6 +4,7 @@
 //! together with its attributes and materials.
 
 use super::attributes::Attributes;
+use super::deformation::PackedDeformation;
 use super::drawable::Drawable;
 use super::forest::Forest;
 use super::hero::Hero;
@@ -13,6 +14,7 @@ use super::mesh::Mesh;
 use super::plant::{Leaf, Plant, Segment};
 use super::section::Section;
 use super::sites::{Site, Sites};
+use super::spread::Spread;
 use super::strip::Strip;
 use crate::abi;
 use crate::buffer::{Buffer, Record};
@@ -39,6 +41,8 @@ pub struct Extras {
     pub mesh: Option<Mesh>,
     /// Of sites, and of the forest on them, the ground where nothing grows.
     pub bare: Buffer<Strip>,
+    /// Of a Drawable whose plants are too many to list, the rules that place them.
+    pub spread: Option<Spread>,
     /// Of a forest in which a species has several looks, such as one for each age class: the
     /// species of each look. See [`Extras::species_of_look`].
     pub look_species: Buffer<u16>,
@@ -59,6 +63,8 @@ struct Paths {
     look_species: Option<String>,
     /// The mesh of a Drawable.
     mesh: Option<String>,
+    /// The spread of a Drawable.
+    spread: Option<String>,
 }
 
 impl Paths {
@@ -89,6 +95,7 @@ impl Paths {
             },
             Drawable::KIND => Self {
                 mesh: path("mesh"),
+                spread: path("spread"),
                 ..Self::of(Forest::KIND, &nested(name, "forest"))
             },
             _ => Self::default(),
@@ -110,6 +117,7 @@ impl Extras {
             && self.materials.iter().all(Material::is_empty)
             && self.mesh.is_none()
             && self.bare.is_empty()
+            && self.spread.is_none()
             && self.look_species.is_empty()
     }
 
@@ -156,9 +164,13 @@ impl Extras {
             .try_for_each(Section::check)?;
         self.leaves.check(leaves, "leaves")?;
         self.sites.check(sites, "sites")?;
+        PackedDeformation::check_column(&self.sites)?;
         self.materials.iter().try_for_each(Material::check)?;
         self.check_look_species(table, &paths)?;
         self.bare.iter().try_for_each(Strip::check)?;
+        if let (Some(spread), Some(looks)) = (&self.spread, &paths.looks) {
+            spread.check(table.get::<Vec<Look>>(looks)?.len())?;
+        }
         self.mesh.as_ref().map_or(Ok(()), Mesh::check)
     }
 
@@ -204,6 +216,9 @@ impl Extras {
         if let Some(mesh) = &paths.mesh {
             extras.mesh = table.get(mesh)?;
         }
+        if let Some(spread) = &paths.spread {
+            extras.spread = table.get(spread)?;
+        }
         Ok(extras)
     }
 
@@ -228,6 +243,9 @@ impl Extras {
         }
         if let Some(mesh) = &paths.mesh {
             self.mesh.put(mesh, table);
+        }
+        if let Some(spread) = &paths.spread {
+            self.spread.put(spread, table);
         }
     }
 }
