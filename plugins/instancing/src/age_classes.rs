@@ -20,9 +20,9 @@ columns! {
     pub struct AgeClasses {
         /// For each class, the one that is grown in its place: itself, or an older one.
         pub stand_ins: Buffer<[u8; CLASS_COUNT]>,
-        /// For each class, the height up to which an older tree is put in it. A tree that has been
+        /// For each class but the oldest, the height up to which an older tree is put in it. A tree that has been
         /// overtopped for decades has the form of a sapling.
-        pub sapling_heights: Buffer<[f32; CLASS_COUNT]>,
+        pub sapling_heights: Buffer<[f32; OLDEST_CLASS]>,
     }
 }
 
@@ -49,7 +49,7 @@ impl AgeClasses {
     pub fn class_of(&self, species: usize, age: f32, height: f32) -> usize {
         // Counted without branches, which the processor could not predict.
         let classes_ahead = CLASS_ENDS.iter().filter(|&&end| age < end).count();
-        let limits = &self.sapling_heights[species][..OLDEST_CLASS];
+        let limits = &self.sapling_heights[species];
         let classes_above = limits.iter().filter(|&&limit| height <= limit).count();
         let class = OLDEST_CLASS - classes_ahead.max(classes_above);
         self.stand_ins[species][class] as usize
@@ -90,11 +90,12 @@ fn stand_ins(probes: &[Probe; CLASS_COUNT]) -> [u8; CLASS_COUNT] {
     stand_ins
 }
 
-/// They never fall from one class to the next. That of the oldest is not used.
-fn sapling_heights(probes: &[Probe; CLASS_COUNT]) -> [f32; CLASS_COUNT] {
+/// They never fall from one class to the next.
+fn sapling_heights(probes: &[Probe; CLASS_COUNT]) -> [f32; OLDEST_CLASS] {
     let grown_height = probes[OLDEST_CLASS].height;
     let mut limit = 0.0f32;
-    probes.each_ref().map(|probe| {
+    std::array::from_fn(|class| {
+        let probe = &probes[class];
         if probe.height < SMALLER_SHARE * grown_height {
             limit = limit.max(probe.height);
         }
