@@ -10,7 +10,7 @@ use super::tree::Tree;
 use super::windthrow;
 use crate::rectangle::Rectangle;
 use spinney_sdk::bytemuck;
-use spinney_sdk::glam::{Vec2, Vec3Swizzles};
+use spinney_sdk::glam::Vec3Swizzles;
 
 pub const SQUARE_METRES_PER_HECTARE: f32 = 10_000.0;
 
