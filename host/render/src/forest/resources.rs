@@ -148,9 +148,27 @@ impl LayerResources {
             let scales = spread.rules.iter().map(SpreadRule::largest_scale);
             return scales.fold(0.0, f32::max);
         }
-        let sites = self.drawable.forest.sites.sites.iter().enumerate();
-        let scales = sites.map(|(index, site)| site.scale * self.deformation(index).growth());
+        let forest = &self.drawable.forest;
+        let shares: Vec<f32> = (0..forest.looks.len())
+            .map(|look| self.share_of_largest(look))
+            .collect();
+        let sites = forest.sites.sites.iter().enumerate();
+        let scales = sites.map(|(index, site)| {
+            site.scale * self.deformation(index).growth() * shares[forest.species(index)]
+        });
         scales.fold(0.0, f32::max)
+    }
+
+    /// How much of a site's scale counts toward `largest_scale`. A sapling may be scaled up far more than any
+    /// grown tree, and still be small.
+    fn share_of_largest(&self, look: usize) -> f32 {
+        if self.drawable.extras.species_of_look(look) == look {
+            return 1.0;
+        }
+        let radii = self.samples[look]
+            .iter()
+            .map(|sample| sample.extent.radius());
+        (radii.fold(0.0, f32::max) / self.largest.radius()).min(1.0)
     }
 
     /// The deformation of the tree with this index.
