@@ -23,6 +23,8 @@ use std::ops::Range;
 const MAX_BRANCHES: usize = 5_000_000;
 /// The most segments and leaves in all variants together.
 const MAX_ELEMENTS: usize = 2_000_000;
+/// A species' further looks, such as its saplings, get this many times fewer variants than its first.
+const FURTHER_LOOK_DIVISOR: usize = 4;
 /// A forest's trees have no coarser levels of detail.
 const FULL_DETAIL: u32 = 0;
 
@@ -189,8 +191,13 @@ impl<'a> ModelBuilder<'a> {
         count: usize,
     ) -> Result<(), Diagnostic> {
         let mut elements = 0;
-        for (species, variants) in self.assign_variants(trees, count).into_iter().enumerate() {
-            for (number, variant) in variants.into_iter().enumerate() {
+        let mut variant_counts = vec![0; self.meshers.len()];
+        for (look, variants) in self.assign_variants(trees, count).into_iter().enumerate() {
+            let species = self.forest.extras.species_of_look(look);
+            // The variants of a species' further looks are numbered after those of its first.
+            let numbers = variant_counts[species]..;
+            variant_counts[species] += variants.len();
+            for (number, variant) in numbers.zip(variants) {
                 if variant.instances.frames.is_empty() {
                     continue;
                 }
@@ -277,7 +284,10 @@ impl<'a> ModelBuilder<'a> {
                 let help = "export tiles with `--region`, or whole trees with `--variants`";
                 return Err(Diagnostic::error(message).help(help));
             }
-            let species = self.forest.species(tree);
+            let species = self
+                .forest
+                .extras
+                .species_of_look(self.forest.species(tree));
             let site = &self.forest.sites.sites[tree];
             let stretched =
                 stretch::parts(&placed_parts, &self.forest.parts, site, self.outline(tree));
@@ -324,6 +334,11 @@ impl<'a> ModelBuilder<'a> {
                 instances: Placements::default(),
             };
             by_species.push(trees.into_iter().enumerate().map(unused).collect());
+        }
+        for (look, variants) in by_species.iter_mut().enumerate() {
+            if forest.extras.species_of_look(look) != look {
+                variants.truncate(count.div_ceil(FURTHER_LOOK_DIVISOR));
+            }
         }
 
         for tree in trees {

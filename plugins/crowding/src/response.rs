@@ -41,7 +41,9 @@ impl Response {
         deformation.height = size.height();
 
         // It reaches into its gaps as far as it is pressed on its other sides.
-        let widths = room.tightness.map(|tightness| (1.0 / tightness).max(LEAST_WIDTH));
+        let widths = room
+            .tightness
+            .map(|tightness| (1.0 / tightness).max(LEAST_WIDTH));
         let losses = widths.map(|width| (1.0 - width).max(0.0));
         let pressed = (losses.iter().sum::<f32>() / 8.0 / FULL_LOSS).min(1.0);
         let reach = 1.0 + (MAX_REACH - 1.0) * (2.0 * pressed).min(1.0);

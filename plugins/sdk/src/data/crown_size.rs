@@ -29,10 +29,7 @@ impl CrownSize {
     /// That of a plant which stands at the origin.
     pub fn of(plant: &Plant) -> Self {
         let ends = plant.segments.iter().map(|segment| segment.end);
-        let leaf_tips = plant
-            .leaves
-            .iter()
-            .map(|leaf| leaf.frame.point(Vec3::Y));
+        let leaf_tips = plant.leaves.iter().map(|leaf| leaf.frame.point(Vec3::Y));
         let points: Vec<Vec3> = ends.chain(leaf_tips).collect();
         if points.is_empty() {
             return Self::default();
