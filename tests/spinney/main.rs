@@ -49,6 +49,7 @@ mod portable_shaders;
 mod recovery;
 mod scene_mistakes;
 mod schemes;
+mod self_organizing;
 mod species_names;
 mod succession;
 mod support;

@@ -1,5 +1,6 @@
 //! Nodes for the tests of chains, attributes, exporters and brushes.
 
+mod aged;
 mod aware;
 mod dots;
 mod exporter;
@@ -7,6 +8,7 @@ mod own_leaf;
 mod plain;
 
 spinney_sdk::export_plugin!(
+    aged::Aged,
     aware::Label,
     aware::LabelSites,
     dots::Dots,
