@@ -1,8 +1,8 @@
 //! A forest as instances of whole trees or of branches, on its ground.
 
 use crate::ground::{self, Region};
-use crate::material::Material;
-use crate::model::{Instances, Model, Primitive};
+use crate::mesh::add_mesh;
+use crate::model::{Instances, Model};
 use crate::options::Options;
 use crate::part_tubes::PartTubes;
 use crate::plant::{self, Geometry, SpeciesMesher};
@@ -10,7 +10,7 @@ use crate::spread;
 use crate::stretch::{self, Stretched};
 use spinney_engine::{Diagnostic, grouped};
 use spinney_sdk::data::{
-    CrownSize, Deformation, DeformingAssembler, Forest, Frame, Layers, Mesh, Outline,
+    CrownSize, Deformation, DeformingAssembler, Forest, Frame, Layers, Outline,
     PackedDeformation, StandIns, WithExtras,
 };
 use spinney_sdk::glam::Vec3Swizzles;
@@ -52,7 +52,7 @@ pub fn model_of_layers(
             _ => format!("layer{index}_"),
         };
         if let Some(mesh) = &layer.extras.mesh {
-            add_mesh(&mut model, mesh, &prefix, options);
+            add_mesh(&mut model, mesh, &layer.extras, &prefix, options)?;
         } else if let (Some(spread), Some(terrain)) =
             (&layer.extras.spread, &layer.forest.sites.terrain)
         {
@@ -81,22 +81,6 @@ fn add_ground(model: &mut Model, forest: &Forest, options: &Options) {
         let ground = ground::primitive(terrain, options.region);
         model.add("terrain".to_owned(), vec![ground], None);
     }
-}
-
-/// A mesh belongs, whole, to the region that holds its middle.
-fn add_mesh(model: &mut Model, mesh: &Mesh, prefix: &str, options: &Options) {
-    let (min, max) = mesh.bounds();
-    if mesh.triangles.is_empty() || !Region::admits(options.region, min.midpoint(max)) {
-        return;
-    }
-    let primitive = Primitive {
-        material: model.materials.len(),
-        ..Primitive::of_mesh(mesh)
-    };
-    model
-        .materials
-        .push(Material::clay(&format!("{prefix}clay")));
-    model.add(format!("{prefix}mesh"), vec![primitive], None);
 }
 
 /// The names of all that it adds start with `prefix`.

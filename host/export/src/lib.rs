@@ -1,6 +1,6 @@
 //! Writes outputs to files. The extension chooses the format.
 //!
-//! Whatever has a surface first becomes a `Model` (`plant`, `forest`, `ground`). Each format then writes the model in
+//! Whatever has a surface first becomes a `Model` (`plant`, `forest`, `mesh`, `ground`). Each format then writes the model in
 //! its own way (`glb`, `usd`, `obj`, `ply`). Tables and arrays are written directly (`csv`, `npy`). Any
 //! other format is a `plugin`'s.
 
@@ -10,6 +10,7 @@ mod forest;
 mod glb;
 mod ground;
 mod material;
+mod mesh;
 mod model;
 mod names;
 mod npy;

@@ -19,6 +19,10 @@ pub struct Material {
     pub normal_map: Option<RgbaImage>,
     /// Whether it is a leaf: seen from both sides, and cut out where its alpha is under a half.
     pub is_leaf: bool,
+    /// Whether its textures repeat, even if it is a leaf.
+    pub always_repeats: bool,
+    /// Whether its primitives have a colour for each vertex.
+    pub has_vertex_colors: bool,
 }
 
 /// The names of the files that hold a material's textures.
@@ -36,12 +40,19 @@ impl Material {
             texture: None,
             normal_map: None,
             is_leaf: false,
+            always_repeats: false,
+            has_vertex_colors: false,
         }
     }
 
     /// The material of a mesh that has none.
     pub fn clay(name: &str) -> Self {
         Self::plain(name, CLAY)
+    }
+
+    /// Whether its textures end at their edges. A leaf's stalk would otherwise show at its tip.
+    pub fn is_clamped(&self) -> bool {
+        self.is_leaf && !self.always_repeats
     }
 
     /// Writes its textures beside the main file.

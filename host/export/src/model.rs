@@ -49,6 +49,8 @@ pub struct Primitive {
     pub normals: Vec<Vec3>,
     /// With V up. There may be none.
     pub uvs: Vec<Vec2>,
+    /// In linear light: the factor on the material's colour. There may be none.
+    pub colors: Vec<Vec3>,
     /// How much the wind bends the trunk (X) and sways the branch (Y) at each vertex. There may be none.
     pub branch_wind: Vec<Vec2>,
     /// How much the wind flutters the leaf (X), and in what phase (Y). There may be none.

@@ -2,11 +2,13 @@
 //!
 //! A leaf or a bark comes from a user's file, from a plugin's pixels, or else from the painters of
 //! `spinney-materials`. All three become [`LeafPictures`] or [`BarkPictures`] at their own size, and
-//! from there a [`Card`] or a [`Bark`] at the renderer's.
+//! from there a [`Card`] or a [`Bark`] at the renderer's. The textures of a mesh become
+//! [`MeshTextures`].
 
 mod bark;
 mod ground;
 mod leaf;
+mod mesh;
 mod opacity;
 mod picture;
 mod texture;
@@ -14,6 +16,7 @@ mod texture;
 pub use bark::{Bark, BarkPictures};
 pub use ground::Soil;
 pub use leaf::{Card, LeafPictures};
+pub use mesh::MeshTextures;
 pub use opacity::Cutout;
 pub use picture::check_picture;
 pub use texture::{SIDE, Texture};

@@ -94,7 +94,7 @@ impl<'a> Document<'a> {
     fn add_material(&mut self, material: &Material) {
         let mut surface = json!({"metallicFactor": 0, "roughnessFactor": 0.85});
         if let Some(texture) = &material.texture {
-            surface["baseColorTexture"] = self.add_texture(texture, material.is_leaf);
+            surface["baseColorTexture"] = self.add_texture(texture, material.is_clamped());
         } else {
             let color = material.color.clamp(Vec3::ZERO, Vec3::ONE);
             surface["baseColorFactor"] = json!(color.extend(1.0).to_array());
@@ -103,7 +103,7 @@ impl<'a> Document<'a> {
         let mut entry = json!({"name": material.name, "doubleSided": material.is_leaf});
         entry["pbrMetallicRoughness"] = surface;
         if let Some(normal_map) = &material.normal_map {
-            entry["normalTexture"] = self.add_texture(normal_map, material.is_leaf);
+            entry["normalTexture"] = self.add_texture(normal_map, material.is_clamped());
         }
         if material.is_leaf && material.texture.is_some() {
             entry["alphaMode"] = "MASK".into();
@@ -111,7 +111,7 @@ impl<'a> Document<'a> {
         self.materials.push(entry);
     }
 
-    /// Returns the reference to it. A leaf is `clamped`, or its stalk would wrap around and show at its tip.
+    /// Returns the reference to it.
     fn add_texture(&mut self, picture: &RgbaImage, clamped: bool) -> Value {
         let view = self.add_buffer_view(png(picture).into(), Usage::Other);
         let image = push(
@@ -152,6 +152,9 @@ impl<'a> Document<'a> {
         if !primitive.uvs.is_empty() {
             let with_v_down = primitive.uvs.iter().map(|uv| Vec2::new(uv.x, 1.0 - uv.y));
             attributes["TEXCOORD_0"] = self.add_items(with_v_down, Usage::Vertices).into();
+        }
+        if !primitive.colors.is_empty() {
+            attributes["COLOR_0"] = self.add_slice(&primitive.colors, Usage::Vertices).into();
         }
         if !primitive.branch_wind.is_empty() {
             attributes["TEXCOORD_1"] = self

@@ -36,7 +36,17 @@ pub fn write(
     writeln!(out, "    string inputs:varname = \"st\"")?;
     writeln!(out, "    float2 outputs:result\n}}")?;
 
-    let wrap = if material.is_leaf { "clamp" } else { "repeat" };
+    if material.has_vertex_colors {
+        begin_shader("vertex_color", "UsdPrimvarReader_float3", out)?;
+        writeln!(out, "    string inputs:varname = \"displayColor\"")?;
+        writeln!(out, "    float3 outputs:result\n}}")?;
+    }
+
+    let wrap = if material.is_clamped() {
+        "clamp"
+    } else {
+        "repeat"
+    };
     if let Some(file) = &textures.color {
         write_texture(Content::Color, file, wrap, &path, out)?;
     }
@@ -72,6 +82,12 @@ fn write_surface(
             )?;
             writeln!(out, "    float inputs:opacityThreshold = 0.5")?;
         }
+    } else if material.has_vertex_colors {
+        // A preview surface cannot multiply two inputs, so a texture comes first.
+        writeln!(
+            out,
+            "    color3f inputs:diffuseColor.connect = <{path}/vertex_color.outputs:result>"
+        )?;
     }
     if textures.normal_map.is_some() {
         writeln!(

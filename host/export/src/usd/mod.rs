@@ -119,6 +119,11 @@ impl Writer<'_> {
                 )?;
             }
         }
+        if !primitive.colors.is_empty() {
+            let colors = primitive.colors.iter();
+            let colors = colors.map(|color| (material.color * color).to_array());
+            self.array("color3f[] primvars:displayColor", colors, PER_VERTEX)?;
+        }
         self.primvars(&primitive.attributes)?;
         self.end()
     }

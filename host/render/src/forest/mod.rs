@@ -5,6 +5,7 @@ pub mod bake;
 pub mod cells;
 pub mod framing;
 pub mod layers;
+pub mod mesh_textures;
 pub mod resources;
 pub mod seasonal;
 pub mod seasonal_layer;

@@ -2,6 +2,7 @@
 
 use crate::forest::atlas::{self, Atlas};
 use crate::forest::bake::Baker;
+use crate::forest::mesh_textures;
 use crate::forest::resources::{Appearance, LayerResources};
 use crate::gpu::Gpu;
 use crate::shading::pipelines::PipelineCache;
@@ -18,6 +19,7 @@ pub struct SeasonalLayer {
     pub textures: wgpu::BindGroup,
     /// One for each bake of the Drawable.
     pub atlases: Vec<Atlas>,
+    /// For the levels that have no bake. It holds the look of the layer's mesh, or is empty.
     empty_atlas: wgpu::BindGroup,
     pub bake_seconds: f64,
 }
@@ -32,7 +34,8 @@ impl SeasonalLayer {
         looks: Vec<SpeciesLook>,
         textures: wgpu::BindGroup,
     ) -> Self {
-        let empty_atlas = atlas::bind_empty(gpu, &pipelines.layouts);
+        let empty_atlas = mesh_textures::bind(gpu, &pipelines.layouts, &resources.drawable.extras)
+            .unwrap_or_else(|| atlas::bind_empty(gpu, &pipelines.layouts));
 
         // Wait before and after, so that only the bakes are timed. If the device fails meanwhile, the
         // frame that follows reports it.

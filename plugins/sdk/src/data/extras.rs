@@ -171,6 +171,7 @@ impl Extras {
         if let (Some(spread), Some(looks)) = (&self.spread, &paths.looks) {
             spread.check(table.get::<Vec<Look>>(looks)?.len())?;
         }
+        super::MeshLook::check(self)?;
         self.mesh.as_ref().map_or(Ok(()), Mesh::check)
     }
 
