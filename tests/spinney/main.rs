@@ -46,6 +46,7 @@ mod pictures;
 mod pipeline;
 mod plugins;
 mod portable_shaders;
+mod props;
 mod recovery;
 mod scene_mistakes;
 mod schemes;

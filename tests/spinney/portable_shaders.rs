@@ -60,6 +60,7 @@ fn every_shader_translates_to_hlsl_and_msl() {
         r#""slices": SliceImpostors(forest: "forest", pixels: 16, variants: 1)"#,
         r#""markers": Preview(input: "sites")"#,
         r#""solid": Preview(input: "mesh")"#,
+        r#""prop": Prop(path: "boulders.obj")"#,
     ];
     let forest = r#"WholeTreeInstances(sites: "sites", species: ["tree"]), "mesh": Mesh(path: "boulders.obj")"#;
     folder.forest(
@@ -75,7 +76,9 @@ fn every_shader_translates_to_hlsl_and_msl() {
     let build = folder.build();
 
     let mut renderer = Renderer::new(Gpu::open().unwrap(), shaders());
-    for view in ["auto", "plant", "hybrid", "slices", "markers", "solid"] {
+    for view in [
+        "auto", "plant", "hybrid", "slices", "markers", "solid", "prop",
+    ] {
         let mut forest = renderer.upload(output(&build, view)).unwrap();
         let mut params = FrameParams::new(forest.camera(1.0), &Default::default());
         let target = Target::new(&renderer.gpu, [64, 64], view == "auto").unwrap();

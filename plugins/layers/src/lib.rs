@@ -1,6 +1,6 @@
 //! The `Layers` node: several forests and meshes in one picture, on one ground.
 
-use spinney_sdk::data::{self, Drawable, Sites, Terrain, WithExtras};
+use spinney_sdk::data::{self, Drawable, MeshLook, Sites, Terrain, WithExtras};
 use spinney_sdk::glam::Vec3Swizzles;
 use spinney_sdk::{Context, Data, Error, Node, Port, Result, Table, export_plugin, parameters};
 
@@ -61,9 +61,16 @@ fn put_on_ground(layer: &mut Layer, ground: &Terrain, cx: &Context) {
         .mesh
         .as_ref()
         .is_some_and(|mesh| !mesh.triangles.is_empty());
+    let is_prop = matches!(MeshLook::of(&layer.extras), Ok(Some(_)));
     let sites = &mut layer.forest.sites;
     match &sites.terrain {
         None if !is_mesh => raise(sites, ground),
+        None if is_prop && !is_at_height_zero(sites, ground) => {
+            let warning = Error::new("a prop has no terrain, so it may float or be buried")
+                .help("give the Prop the picture's `terrain`")
+                .parameter("layers");
+            cx.warn(&warning);
+        }
         Some(own) if !are_equal(own, ground) => {
             let warning = Error::new(
                 "the layers have different terrains, and only the first is drawn",
@@ -75,6 +82,14 @@ fn put_on_ground(layer: &mut Layer, ground: &Terrain, cx: &Context) {
         _ => {}
     }
     sites.terrain = Some(ground.clone());
+}
+
+/// Whether the ground under all the sites is at the height 0, as nearly as one can see.
+fn is_at_height_zero(sites: &Sites, ground: &Terrain) -> bool {
+    const TOLERANCE: f32 = 0.05;
+
+    let mut places = sites.sites.iter().map(|site| site.position.xz());
+    places.all(|place| ground.height_at(place).abs() < TOLERANCE)
 }
 
 fn raise(sites: &mut Sites, ground: &Terrain) {

@@ -1,6 +1,8 @@
 //! What the readers fill: vertices and polygons, which end as triangles.
 
+use crate::details::Details;
 use crate::fault::Fault;
+use crate::model::Model;
 use spinney_sdk::data::Mesh;
 use spinney_sdk::glam::{DVec3, Vec3};
 use spinney_sdk::surface::{MAX_CORNERS, triangulate};
@@ -13,6 +15,8 @@ pub struct Builder {
     /// If there is one, positions are read in double precision and counted from here.
     pub origin: Option<DVec3>,
     pub positions: Vec<Vec3>,
+    /// If there are any, the readers also record what the surface looks like.
+    pub details: Option<Details>,
     /// The corners of all polygons.
     corners: Vec<u32>,
     /// How many corners each polygon has.
@@ -57,6 +61,9 @@ impl Builder {
             self.check_room_for(corners.len() - 2)?;
             self.corners.extend(corners);
             self.corner_counts.push(corners.len() as u16);
+            if let Some(details) = &mut self.details {
+                details.add_corners(corners);
+            }
         }
         Ok(())
     }
@@ -72,6 +79,28 @@ impl Builder {
 
     /// The triangles, with only the vertices that they use.
     pub fn finish(mut self) -> Result<Mesh, Fault> {
+        self.check_and_trim()?;
+        Ok(Mesh {
+            triangles: self.triangles(|corner| self.corners[corner]).into(),
+            positions: self.positions.into(),
+        })
+    }
+
+    /// The same triangles, with their details.
+    pub fn finish_model(mut self) -> Result<Model, Fault> {
+        self.check_and_trim()?;
+        let triangles = self.triangles(|corner| corner as u32);
+        let details = self.details.unwrap_or_default();
+        Ok(Model::new(
+            &self.positions,
+            &self.corners,
+            &triangles,
+            details,
+        ))
+    }
+
+    /// Refuses a mesh that is empty or unsound, and drops the vertices that no face uses.
+    fn check_and_trim(&mut self) -> Result<(), Fault> {
         if self.corner_counts.is_empty() {
             let mut message = "the mesh is empty: it has no faces".to_owned();
             if !self.positions.is_empty() {
@@ -83,10 +112,7 @@ impl Builder {
         if let Some(bad) = self.positions.iter().find(|position| !position.is_finite()) {
             return Err(Fault::new(format!("the vertex {bad} is not finite")));
         }
-        Ok(Mesh {
-            triangles: self.triangles().into(),
-            positions: self.positions.into(),
-        })
+        Ok(())
     }
 
     /// A polygon becomes two triangles fewer than it has corners.
@@ -117,21 +143,22 @@ impl Builder {
         Ok(())
     }
 
-    fn triangles(&self) -> Vec<[u32; 3]> {
+    /// `name` gives the number that a triangle holds for an index into `corners`.
+    fn triangles(&self, name: impl Fn(usize) -> u32) -> Vec<[u32; 3]> {
         let mut triangles = Vec::with_capacity(self.triangle_count());
         let mut start = 0;
         for &count in &self.corner_counts {
             let corners = &self.corners[start..][..count.into()];
-            start += corners.len();
 
             let expected_length = triangles.len() + corners.len() - 2;
             let position = |index: usize| self.positions[corners[index] as usize];
             triangulate(corners.len(), position, |triangle| {
-                triangles.push(triangle.map(|index| corners[index]));
+                triangles.push(triangle.map(|index| name(start + index)));
             });
             // Slivers are kept as empty triangles, so that the count is the one that other programs
             // show.
-            triangles.resize(expected_length, [corners[0]; 3]);
+            triangles.resize(expected_length, [name(start); 3]);
+            start += corners.len();
         }
         triangles
     }

@@ -1,10 +1,12 @@
 //! Chooses the reader for a file.
 
 use crate::builder::Builder;
+use crate::details::Details;
 use crate::fault::Fault;
+use crate::model::Model;
 use crate::{gltf, obj, ply, stl};
-use spinney_sdk::data::Mesh;
-use spinney_sdk::glam::DVec3;
+use spinney_sdk::data::{Mesh, bounds};
+use spinney_sdk::glam::{DVec3, Vec3};
 
 /// The extensions of the formats that [`read`] knows.
 pub const EXTENSIONS: &[&str] = &["obj", "stl", "ply", "gltf", "glb"];
@@ -19,7 +21,7 @@ pub fn read(
     bytes: &[u8],
     sibling: &dyn Fn(&str) -> Result<Vec<u8>, Fault>,
 ) -> Result<Mesh, Fault> {
-    read_from(None, extension, bytes, sibling)
+    fill(Builder::new(None), extension, bytes, sibling)?.finish()
 }
 
 /// Reads a mesh that is going to be centred. One that lies far from the origin is moved there
@@ -30,24 +32,47 @@ pub fn read_to_centre(
     sibling: &dyn Fn(&str) -> Result<Vec<u8>, Fault>,
 ) -> Result<Mesh, Fault> {
     let rounded = read(extension, bytes, sibling)?;
-    let (min, max) = rounded.bounds();
-    let middle = min.as_dvec3().midpoint(max.as_dvec3());
-    let size = f64::from((max - min).max_element());
-    if middle.abs().max_element() <= MAX_SIZES_FROM_ORIGIN * size {
+    let Some(middle) = far_middle(&rounded.positions) else {
         return Ok(rounded);
-    }
-
+    };
     drop(rounded);
-    read_from(Some(middle), extension, bytes, sibling)
+    fill(Builder::new(Some(middle)), extension, bytes, sibling)?.finish()
 }
 
-/// Reads a mesh whose positions are counted from `origin`, if there is one.
-fn read_from(
-    origin: Option<DVec3>,
+/// As [`read_to_centre`], with what the surface looks like.
+pub fn read_model(
     extension: &str,
     bytes: &[u8],
     sibling: &dyn Fn(&str) -> Result<Vec<u8>, Fault>,
-) -> Result<Mesh, Fault> {
+) -> Result<Model, Fault> {
+    let read_from = |origin| {
+        let mut builder = Builder::new(origin);
+        builder.details = Some(Details::default());
+        fill(builder, extension, bytes, sibling)?.finish_model()
+    };
+    let rounded = read_from(None)?;
+    let Some(middle) = far_middle(&rounded.positions) else {
+        return Ok(rounded);
+    };
+    drop(rounded);
+    read_from(Some(middle))
+}
+
+/// The middle of some vertices, if it is so far from the origin that rounding has spoilt them.
+fn far_middle(positions: &[Vec3]) -> Option<DVec3> {
+    let (min, max) = bounds(positions.iter().copied());
+    let middle = min.as_dvec3().midpoint(max.as_dvec3());
+    let size = f64::from((max - min).max_element());
+    (middle.abs().max_element() > MAX_SIZES_FROM_ORIGIN * size).then_some(middle)
+}
+
+/// Adds the file's vertices and polygons to `builder`.
+fn fill(
+    mut builder: Builder,
+    extension: &str,
+    bytes: &[u8],
+    sibling: &dyn Fn(&str) -> Result<Vec<u8>, Fault>,
+) -> Result<Builder, Fault> {
     if bytes.trim_ascii().is_empty() {
         return Err(Fault::new("the file is empty"));
     }
@@ -56,7 +81,6 @@ fn read_from(
             "the file is a Git LFS pointer, not the mesh itself",
         ));
     }
-    let mut builder = Builder::new(origin);
     match extension {
         "obj" => obj::read(bytes, &mut builder),
         "stl" => stl::read(bytes, &mut builder),
@@ -67,5 +91,5 @@ fn read_from(
             EXTENSIONS.join(", .")
         ))),
     }?;
-    builder.finish()
+    Ok(builder)
 }

@@ -1,10 +1,8 @@
 //! The `Mesh` node.
 
-use crate::fault::Fault;
 use crate::formats::{self, EXTENSIONS};
-use crate::stl;
+use crate::source;
 use spinney_sdk::data::Mesh;
-use spinney_sdk::encoding::{UTF8_BYTE_ORDER_MARK, detect_utf16};
 use spinney_sdk::glam::Vec3;
 use spinney_sdk::{Context, Error, File, Node, Port, Result, parameters};
 
@@ -24,32 +22,9 @@ parameters! {
 
 impl MeshFile {
     fn read(&self, cx: &Context) -> Result<Mesh> {
-        let extension = self.path.extension();
-        let mut bytes = cx.read(&self.path)?;
-        if needs_decoding(&extension, &bytes) {
-            bytes = cx.read_text(&self.path)?.into_bytes().into();
-        }
-
-        let read_sibling = |name: &str| match cx.read(&self.path.sibling(name)) {
-            Ok(bytes) => Ok(bytes.to_vec()),
-            Err(error) => Err(Fault::new(error.message)),
-        };
-        let mesh = match self.height {
-            Some(_) => formats::read_to_centre(&extension, &bytes, &read_sibling),
-            None => formats::read(&extension, &bytes, &read_sibling),
-        };
-        mesh.map_err(|fault| self.error_for(fault, &bytes))
-    }
-
-    fn error_for(&self, fault: Fault, bytes: &[u8]) -> Error {
-        let path = &self.path.path;
-        match fault.span {
-            // The host shows a place in its own decoding of the file, which must have the same
-            // bytes.
-            Some(span) if std::str::from_utf8(bytes).is_ok() => {
-                Error::new(fault.message).at(path, span)
-            }
-            _ => Error::new(format!("cannot read `{path}`: {}", fault.message)).parameter("path"),
+        match self.height {
+            Some(_) => source::read(&self.path, cx, formats::read_to_centre),
+            None => source::read(&self.path, cx, formats::read),
         }
     }
 
@@ -66,16 +41,6 @@ impl MeshFile {
         move_vertices(mesh, |point| (point - bottom) * scale + base);
         Ok(())
     }
-}
-
-/// Whether the file is text that may not be plain UTF-8.
-fn needs_decoding(extension: &str, bytes: &[u8]) -> bool {
-    if extension == "obj" {
-        return true;
-    }
-    // The header of a binary STL file is free text, and may look like any encoding.
-    let looks_encoded = bytes.starts_with(UTF8_BYTE_ORDER_MARK) || detect_utf16(bytes).is_some();
-    looks_encoded && !stl::has_binary_size(bytes)
 }
 
 fn move_vertices(mesh: &mut Mesh, moved: impl Fn(Vec3) -> Vec3) {

@@ -1,7 +1,8 @@
-//! Wavefront OBJ. Only vertices and faces matter, so materials are never looked for.
+//! Wavefront OBJ. For a plain mesh, only vertices and faces are read.
 
 use crate::builder::Builder;
 use crate::fault::Fault;
+use crate::obj_details::ObjDetails;
 use crate::words::Words;
 use std::ops::Range;
 
@@ -17,6 +18,7 @@ struct Reader<'a> {
     /// The corners of the current face. It is kept to save an allocation for each.
     corners: Vec<u32>,
     forward_reference: Option<ForwardReference>,
+    obj_details: ObjDetails,
 }
 
 pub fn read(text: &[u8], builder: &mut Builder) -> Result<(), Fault> {
@@ -25,10 +27,14 @@ pub fn read(text: &[u8], builder: &mut Builder) -> Result<(), Fault> {
         builder,
         corners: Vec::new(),
         forward_reference: None,
+        obj_details: ObjDetails::default(),
     };
     reader.read_line()?;
     while reader.words.next_line() {
         reader.read_line()?;
+    }
+    if let Some(details) = &mut reader.builder.details {
+        reader.obj_details.finish(details);
     }
 
     // A face may come before its vertices, so such indices can only be checked now.
@@ -50,13 +56,23 @@ impl Reader<'_> {
                 let message = "curved surfaces cannot be read; export the model as polygons";
                 Err(self.words.fault(message))
             }
-            _ => Ok(()),
+            keyword => {
+                if let Some(details) = &mut self.builder.details {
+                    self.obj_details
+                        .read_line(keyword, &mut self.words, details);
+                }
+                Ok(())
+            }
         }
     }
 
     fn read_vertex(&mut self) -> Result<(), Fault> {
         self.builder.check_room_for(1)?;
         let position = self.words.point(self.builder.origin)?;
+        if let Some(details) = &mut self.builder.details {
+            let vertex = self.builder.positions.len();
+            ObjDetails::read_color(vertex, &mut self.words, details);
+        }
         self.builder.positions.push(position);
         Ok(())
     }
@@ -66,13 +82,20 @@ impl Reader<'_> {
         while let Some(word) = self.words.word() {
             let vertex = self.vertex_of(word)?;
             self.corners.push(vertex);
+            if let Some(details) = &self.builder.details {
+                self.obj_details.read_corner(word, details);
+            }
         }
         if self.corners.len() < 3 && self.words.rest().is_empty() {
             return Err(self.words.missing("an index"));
         }
         self.builder
             .polygon(&self.corners)
-            .map_err(|fault| self.words.fault(fault.message))
+            .map_err(|fault| self.words.fault(fault.message))?;
+        if let Some(details) = &mut self.builder.details {
+            self.obj_details.end_face(details);
+        }
+        Ok(())
     }
 
     /// The vertex of a corner such as `7/2/5`, counted from 0. The file counts from 1, or with

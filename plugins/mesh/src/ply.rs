@@ -2,6 +2,7 @@
 
 use crate::builder::Builder;
 use crate::fault::Fault;
+use crate::ply_details::{self, Columns};
 use crate::words::Words;
 use spinney_sdk::glam::DVec3;
 
@@ -98,12 +99,18 @@ impl Body<'_> {
 
 pub fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
     let (elements, mut body) = read_header(bytes)?;
+    if let Some(details) = &mut builder.details {
+        ply_details::read_comments(bytes, details);
+    }
     for element in &elements {
         // Records without properties take no bytes, so a huge count of them would never hit the
         // file's end.
         if !element.properties.is_empty() {
             read_element(element, &mut body, builder)?;
         }
+    }
+    if let Some(details) = &mut builder.details {
+        details.decode_colors();
     }
     Ok(())
 }
@@ -166,6 +173,8 @@ struct Record {
     values: Vec<f64>,
     /// The items of its list of vertex indices.
     corners: Vec<f64>,
+    /// The items of its list of texture coordinates: a U and a V for each corner.
+    uvs: Vec<f64>,
 }
 
 impl Record {
@@ -174,6 +183,7 @@ impl Record {
         let mut next = |scalar| body.next(scalar)?.ok_or_else(|| truncated(element, index));
         self.values.clear();
         self.corners.clear();
+        self.uvs.clear();
         for property in &element.properties {
             let Some(length_type) = property.length else {
                 self.values.push(next(property.item)?);
@@ -186,6 +196,8 @@ impl Record {
                 let item = next(property.item)?;
                 if holds_corners {
                     self.corners.push(item);
+                } else if property.name == b"texcoord" {
+                    self.uvs.push(item);
                 }
             }
         }
@@ -199,11 +211,17 @@ fn read_element(element: &Element, body: &mut Body, builder: &mut Builder) -> Re
         properties.position(|property| property.name.eq_ignore_ascii_case(name))
     };
     let axes = [b"x", b"y", b"z"].map(find_property);
+    let properties = element.properties.iter();
+    let columns = Columns::among(properties.map(|property| (property.name, property.item.size)));
 
     let mut record = Record::default();
     for index in 0..element.count {
         record.read(element, index, body)?;
-        let Record { values, corners } = &record;
+        let Record {
+            values,
+            corners,
+            uvs,
+        } = &record;
         match element.name {
             b"vertex" => {
                 let [Some(x), Some(y), Some(z)] = axes else {
@@ -211,8 +229,16 @@ fn read_element(element: &Element, body: &mut Body, builder: &mut Builder) -> Re
                 };
                 builder.check_room_for(1)?;
                 builder.vertex(DVec3::new(values[x], values[y], values[z]));
+                if let Some(details) = &mut builder.details {
+                    columns.add_vertex(values, details);
+                }
             }
-            b"face" => builder.polygon(&as_indices(corners)?)?,
+            b"face" => {
+                builder.polygon(&as_indices(corners)?)?;
+                if let Some(details) = &mut builder.details {
+                    columns.describe_face(values, uvs, details);
+                }
+            }
             b"tristrips" => {
                 for strip in corners.split(|&index| index == STRIP_END) {
                     builder.strip(&as_indices(strip)?)?;

@@ -42,6 +42,25 @@ impl<'a> Words<'a> {
         &self.text[self.last.end..]
     }
 
+    /// The text from the last word to the end of its line, with any comment.
+    pub fn rest_of_line(&self) -> &'a [u8] {
+        let mut lines = self.rest().split(|byte| matches!(byte, b'\n' | b'\r'));
+        lines.next().unwrap_or_default()
+    }
+
+    /// The numbers that come next, up to `N` of them. A word that is no number ends them.
+    pub fn some_numbers<const N: usize>(&mut self) -> [Option<f32>; N] {
+        let mut next = || std::str::from_utf8(self.word()?).ok()?.parse().ok();
+        let mut numbers = [None; N];
+        for number in &mut numbers {
+            *number = next();
+            if number.is_none() {
+                break;
+            }
+        }
+        numbers
+    }
+
     /// Where the last word is.
     pub fn span(&self) -> Range<usize> {
         self.last.clone()

@@ -2,6 +2,7 @@
 
 use super::document::{Accessor, Document, View};
 use crate::builder::MAX_TRIANGLES;
+use crate::details::Content;
 use crate::fault::Fault;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
@@ -23,7 +24,7 @@ pub fn item<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T, Fa
 
 /// Reads a document's accessors.
 pub struct Data<'a> {
-    document: &'a Document,
+    pub document: &'a Document,
     /// The binary chunk of a GLB.
     chunk: &'a [u8],
     sibling: &'a dyn Fn(&str) -> Result<Vec<u8>, Fault>,
@@ -109,6 +110,11 @@ impl<'a> Data<'a> {
         Ok(items)
     }
 
+    /// The bytes of the buffer view with this index.
+    pub fn view(&mut self, index: usize) -> Result<&[u8], Fault> {
+        self.bytes_of(item(&self.document.buffer_views, index, "buffer view")?)
+    }
+
     fn bytes_of(&mut self, view: &View) -> Result<&[u8], Fault> {
         let index = view.buffer;
         let uri = &item(&self.document.buffers, index, "buffer")?.uri;
@@ -128,19 +134,28 @@ impl<'a> Data<'a> {
 
     /// The bytes of buffer number `index`, from within its `uri` or from the file that this names.
     fn load(&self, uri: &str, index: usize) -> Result<Vec<u8>, Fault> {
-        if uri.starts_with("data:") {
-            let (_media_type, digits) = uri.split_once(',').unwrap_or_default();
-            return STANDARD_NO_PAD
-                .decode(digits.trim_end_matches('='))
-                .map_err(|error| Fault::new(format!("buffer {index} is not base64: {error}")));
+        match locate(uri, &format!("buffer {index}"))? {
+            Content::Embedded(bytes) => Ok(bytes.to_vec()),
+            Content::File(path) => (self.sibling)(&path),
         }
-        if uri.contains("://") {
-            let message = format!("buffer {index} is at `{uri}`, and only files are read");
-            return Err(Fault::new(message));
-        }
-        let path = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
-        (self.sibling)(&path)
     }
+}
+
+/// What a `uri` holds or names. `what` is its owner in messages.
+pub fn locate(uri: &str, what: &str) -> Result<Content, Fault> {
+    if uri.starts_with("data:") {
+        let (_media_type, digits) = uri.split_once(',').unwrap_or_default();
+        return match STANDARD_NO_PAD.decode(digits.trim_end_matches('=')) {
+            Ok(bytes) => Ok(Content::Embedded(bytes.into())),
+            Err(error) => Err(Fault::new(format!("{what} is not base64: {error}"))),
+        };
+    }
+    if uri.contains("://") {
+        let message = format!("{what} is at `{uri}`, and only files are read");
+        return Err(Fault::new(message));
+    }
+    let path = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
+    Ok(Content::File(path.into_owned()))
 }
 
 /// How an accessor stores each number.

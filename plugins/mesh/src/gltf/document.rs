@@ -1,6 +1,9 @@
 //! The part of glTF's JSON that says where triangles are.
+//!
+//! What they look like is kept as plain JSON, so that a mistake there cannot stop them being read.
 
 use serde::Deserialize;
+use serde_json::{Map, Value};
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -13,6 +16,10 @@ pub struct Document {
     pub buffer_views: Vec<View>,
     pub buffers: Vec<Buffer>,
     pub extensions_required: Vec<String>,
+    pub materials: Value,
+    pub textures: Value,
+    pub samplers: Value,
+    pub images: Value,
 }
 
 #[derive(Default, Deserialize)]
@@ -52,6 +59,8 @@ pub struct Attributes {
     pub translation: Option<usize>,
     pub rotation: Option<usize>,
     pub scale: Option<usize>,
+    #[serde(flatten)]
+    pub others: Map<String, Value>,
 }
 
 #[derive(Deserialize)]
@@ -64,6 +73,8 @@ pub struct Primitive {
     pub attributes: Attributes,
     pub indices: Option<usize>,
     pub mode: Option<u32>,
+    #[serde(default)]
+    pub material: Value,
 }
 
 #[derive(Default, Deserialize)]
@@ -75,6 +86,8 @@ pub struct Accessor {
     pub normalized: bool,
     pub count: usize,
     pub sparse: Option<Box<Sparse>>,
+    #[serde(rename = "type")]
+    pub shape: Value,
 }
 
 #[derive(Deserialize)]

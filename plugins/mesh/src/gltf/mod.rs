@@ -3,8 +3,10 @@
 mod container;
 mod data;
 mod document;
+mod materials;
 mod scene;
 mod transform;
 mod triangles;
+mod vertices;
 
 pub use triangles::read;

@@ -1,6 +1,6 @@
 //! Where a node puts its mesh.
 
-use spinney_sdk::glam::{DMat4, DQuat, DVec3, Mat4, Vec3};
+use spinney_sdk::glam::{DMat4, DQuat, DVec3, Mat3, Mat4, Vec3};
 use std::ops::Mul;
 
 /// One transform in two precisions. The double one serves a mesh that is far from the origin. The
@@ -43,6 +43,11 @@ impl Transform {
             Some(origin) => (self.double.transform_point3(point) - origin).as_vec3(),
             None => self.single.transform_point3(point.as_vec3()),
         }
+    }
+
+    /// What it does to a normal, which then has any length.
+    pub fn for_normals(&self) -> Mat3 {
+        Mat3::from_mat4(self.single).inverse().transpose()
     }
 
     pub fn mirrors(&self) -> bool {

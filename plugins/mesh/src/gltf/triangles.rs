@@ -3,8 +3,10 @@
 use super::container::Container;
 use super::data::{Data, item};
 use super::document::Primitive;
+use super::materials::Materials;
 use super::scene::placements;
 use super::transform::Transform;
+use super::vertices::VertexDetails;
 use crate::builder::Builder;
 use crate::fault::Fault;
 
@@ -53,11 +55,17 @@ pub fn read(
     let container = Container::new(bytes)?;
     let document = container.document()?;
     let mut data = Data::new(&document, container.binary, sibling);
+    let mut materials = Materials::default();
     for placement in placements(&document)? {
         let transforms = placement.transforms(&mut data)?;
         let mesh = item(&document.meshes, placement.mesh, "mesh")?;
         for primitive in &mesh.primitives {
-            add_primitive(primitive, &transforms, &mut data, builder)?;
+            let mut vertex_details = VertexDetails::default();
+            if let Some(details) = &mut builder.details {
+                let uv_set = materials.select(&primitive.material, &mut data, details);
+                vertex_details = VertexDetails::read(primitive, uv_set, &mut data, details);
+            }
+            add_primitive(primitive, &vertex_details, &transforms, &mut data, builder)?;
         }
     }
     Ok(())
@@ -66,6 +74,7 @@ pub fn read(
 /// Adds a copy of `primitive` for each of `transforms`.
 fn add_primitive(
     primitive: &Primitive,
+    vertex_details: &VertexDetails,
     transforms: &[Transform],
     data: &mut Data,
     builder: &mut Builder,
@@ -102,6 +111,9 @@ fn add_primitive(
             .iter()
             .map(|&point| transform.apply(point.into(), origin));
         builder.positions.extend(moved);
+        if let Some(details) = &mut builder.details {
+            vertex_details.add(lowest..highest + 1, transform, details);
+        }
 
         let is_mirrored = transform.mirrors();
         for triangle in 0..topology.triangle_count(indices.len()) {
