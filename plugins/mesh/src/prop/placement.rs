@@ -6,7 +6,7 @@ use spinney_sdk::glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use spinney_sdk::{Error, Result};
 
 /// The lowest part of a model, by this share of its height, is the base that it stands on.
-const BASE_SHARE: f32 = 0.05;
+const BASE_SHARE: f32 = 0.1;
 /// The most points along one edge of the base at which the ground is measured.
 const MAX_EDGE_SAMPLES: f32 = 256.0;
 
