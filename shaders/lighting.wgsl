@@ -10,6 +10,14 @@ const AIR_HEIGHT = 1200.0;
 // While an attribute is shown, the white light that every surface gets, and the most that the sky and the sun add. A
 // well lit surface then has about the legend's colour.
 const ATTRIBUTE_LIGHT = vec3f(0.22, 0.38, 0.5);
+// The sun comes through a closed canopy in flecks. Their noise repeats after this many heights of a tree, and they are where
+// it is between these values.
+const FLECK_REPEAT = 1.1;
+const FLECK_VALUES = vec2f(0.56, 0.62);
+// Under a closed canopy, the exposure is this many times greater, as an eye's would be.
+const SHADE_EXPOSURE = 1.75;
+// There the air hides 63% of what is this many heights of a tree away.
+const MIST_DISTANCE = 22.0;
 
 // How many stored samples a pixel of the picture has along a side. The renderer sets it when it compiles the shader.
 override samples_per_side: i32 = 1;
@@ -52,6 +60,24 @@ fn sunlit(position: vec3f, normal: vec3f, foliage: f32, chance: vec3f, beyond: f
     return select(beyond, lit / 2.0, index >= 0);
 }
 
+// The share of the sun that comes through gaps in the foliage which are too small for a shadow map. It is 0 except
+// well under a closed canopy.
+fn flecks(position: vec3f, land: Land, height: f32) -> f32 {
+    let is_under = smoothstep(0.25, 0.5, (min(land.canopy, land.crown_shadow) - height) / view.tree_height);
+    // The pattern is the same all along a ray of the sun, and sways with the wind.
+    let sway = view.wind * 0.015 * sin(view.time * 1.7 + position.zx * 0.4);
+    let place = position.xz - view.sun.xz * position.y / max(view.sun.y, 0.1) + sway;
+    let uv = place / (FLECK_REPEAT * view.tree_height);
+    let gaps = 0.55 * cloudiness(uv) + 0.45 * cloudiness(uv.yx * 3.3);
+    return is_under * smoothstep(FLECK_VALUES.x, FLECK_VALUES.y, gaps);
+}
+
+// How deep the camera is under the canopy, from 0 to 1.
+fn camera_shade() -> f32 {
+    let land = land_at(view.eye.xz);
+    return smoothstep(0.1, 0.65, (land.canopy - (view.eye.y - land.ground)) / view.tree_height);
+}
+
 fn encode_srgb(light: vec3f) -> vec3f {
     return select(1.055 * pow(light, vec3f(1.0 / 2.4)) - 0.055, 12.92 * light, light < vec3f(0.0031308));
 }
@@ -77,7 +103,8 @@ fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f 
     let soft = 0.22 * view.tree_height;
     let hills = 1.0 - smoothstep(0.0, 1.5 * soft + 2.0, land.hill_shadow - height - 1.0);
     let crowns = 1.0 - smoothstep(0.0, 1.6 * soft, land.crown_shadow - height - 0.1 * soft);
-    let sun = hills * sunlit(position, normal, foliage, chance, crowns * mix(1.0, 0.35 + 0.75 * facing.a, foliage));
+    let through_crowns = sunlit(position, normal, foliage, chance, crowns * mix(1.0, 0.35 + 0.75 * facing.a, foliage));
+    let sun = hills * max(through_crowns, 0.7 * flecks(position, land, height) * facing.a);
     // The sky is hidden by the surface's own tree, and more the deeper it lies under the canopy.
     let under = max(1.25 * land.canopy - height, 0.0) / view.tree_height;
     let sky = mix(0.12, 1.0, facing.a) * mix(0.5, 1.0, exp(-2.6 * under));
@@ -101,6 +128,9 @@ fn lit(pixel: vec2i, position: vec3f, direction: vec3f, chance: vec3f) -> vec3f 
 struct Air {
     sky: vec3f,
     horizon: vec3f,
+    // `camera_shade`, and the colour of the sunlit mist under the canopy.
+    shade: f32,
+    mist: vec3f,
 }
 
 // The ray through a place in the geometry buffer, to a depth of one metre.
@@ -128,16 +158,20 @@ fn sample_color(pixel: vec2i, pixel_air: Air) -> vec3f {
         let density = exp(-lowest) * (1.0 - exp(-abs(climb) - 1e-3)) / (abs(climb) + 1e-3);
         let haze = 1.0 - exp(-density * depth * length(ray) / view.fog_distance * vec3f(0.8, 1.0, 1.35));
         light = mix(lit(pixel, view.eye.xyz + ray * depth, direction, chance), pixel_air.horizon * mix(vec3f(0.4, 0.5, 0.66), vec3f(1.0), haze.g), haze);
+        let misted = pixel_air.shade * (1.0 - exp(-min(depth / view.tree_height, 6.0) / MIST_DISTANCE));
+        light = mix(light, pixel_air.mist, misted);
     } else {
         light = pixel_air.sky;
     }
-    return display(light) + (chance.x - 0.5) / 255.0;
+    return display(light * mix(1.0, SHADE_EXPOSURE, pixel_air.shade)) + (chance.x - 0.5) / 255.0;
 }
 
 @fragment
 fn fragment(in: Screen) -> @location(0) vec4f {
     let direction = normalize(ray_through(in.clip.xy * f32(samples_per_side)));
-    let pixel_air = Air(sky(direction), air(vec3f(direction.x, 0.0, direction.z)));
+    let toward_sun = 0.5 + 0.5 * dot(direction, view.sun);
+    let mist = vec3f(0.05, 0.075, 0.07) * daylight() + vec3f(0.1, 0.11, 0.06) * sun_light() * toward_sun * toward_sun;
+    let pixel_air = Air(sky(direction), air(vec3f(direction.x, 0.0, direction.z)), camera_shade(), mist);
 
     let first = vec2i(in.clip.xy) * samples_per_side;
     let count = samples_per_side * samples_per_side;

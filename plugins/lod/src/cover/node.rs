@@ -37,7 +37,7 @@ parameters! {
         /// Where each species grows, such as `[Habitat(name: "fern", light: (0, 0.4), clustering: 0.5)]`.
         habitats: Records<Habitat> => accepts(&["Habitat"]),
         /// The props that no plant may stand on.
-        avoid: Vec<Table> => accepts(&[Drawable::KIND, Mesh::KIND]),
+        avoid: Option<Vec<Table>> => accepts(&[Drawable::KIND, Mesh::KIND]),
         /// How many different plants of each species there are.
         variants: u32 = 3 => range(1, 16),
         /// A plant dissolves where it is smaller than this on screen. A lower value takes the cover further.
@@ -75,7 +75,8 @@ impl Node for GroundCover {
         forest.sites.sites = forest.sites.sites.iter().map(on_ground).collect();
         forest.sites.terrain = Some(self.terrain.clone());
 
-        let mut bare = Strip::under(&self.avoid).map_err(|error| error.parameter("avoid"))?;
+        let props = self.avoid.as_deref().unwrap_or_default();
+        let mut bare = Strip::under(props).map_err(|error| error.parameter("avoid"))?;
         let mut light = vec![u8::MAX];
         if let Some(trees) = &self.forest {
             bare.extend_from_slice(&trees.extras.bare);
