@@ -56,7 +56,10 @@ fn surface(in: Fragment) -> Surface {
     let has_texture = in.layer != NO_TEXTURE;
     let sampled = textureSample(mesh_textures, repeating, in.uv, select(0u, in.layer, has_texture));
     let texel = select(vec4f(1.0), sampled, has_texture);
+    // The light is exposed for bark and leaves, which are dark. Bright colours are dimmed, or they would lose their shading.
+    let color = in.color * texel.rgb;
+    let dimmed = color / (1.0 + max(color.r, max(color.g, color.b)));
     // A mesh has no attributes.
-    let albedo = select(in.color * texel.rgb, ATTRIBUTE_GREY, shows_attribute);
+    let albedo = select(dimmed, ATTRIBUTE_GREY, shows_attribute);
     return Surface(in.position, albedo, texel.a >= 0.5, normal, MESH_SKY, 0.0);
 }

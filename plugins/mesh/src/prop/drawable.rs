@@ -1,8 +1,8 @@
 //! Describes a mesh with a look to the renderer.
 
 use spinney_sdk::data::{
-    Drawable, Elements, Forest, Level, Mesh, MeshLook, Plant, Segment, Site, Sites, Terrain,
-    WithExtras,
+    Drawable, Elements, Forest, Level, Mesh, MeshLook, Pixels, Plant, Segment, Site, Sites,
+    Terrain, WithExtras,
 };
 
 /// A Drawable of one tree, whose one level draws `mesh`, in the world's coordinates, in its place.
@@ -43,6 +43,12 @@ pub fn drawable(mesh: Mesh, look: &MeshLook, terrain: Option<&Terrain>) -> WithE
     });
     drawable.extras.mesh = Some(mesh);
     look.store(&mut drawable.extras);
+
+    // Without these, the renderer would take time to paint a leaf and a bark that are never drawn.
+    let blank = Pixels::from_fn(1, 1, |_, _| [u8::MAX; 4]);
+    let material = drawable.extras.material_mut(0);
+    material.set_leaf(&blank);
+    material.set_bark(&blank);
     drawable
 }
 
