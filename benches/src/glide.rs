@@ -20,19 +20,46 @@ const FRAMES: u32 = 600;
 const FIRST_FRAMES: u32 = 120;
 const FRAME_SECONDS: f32 = 1.0 / 60.0;
 const METRES_A_SECOND: f32 = 15.0;
-/// The camera `valley` of `scenes/forest.ron`, with heights above the ground.
-const START: Vec3 = Vec3::new(1128.0, 30.0, -1228.0);
-const TARGET: Vec3 = Vec3::new(900.0, 45.0, -960.0);
 /// A shorter time meets any ratio.
 const NEGLIGIBLE_SECONDS: f64 = 0.004;
 
-const FOREST: &str = "scenes/forest.ron";
-const MILLION: &str = "scenes/million.ron";
+/// A scene, and a straight line through it.
+#[derive(Clone, Copy)]
+struct Route {
+    scene: &'static str,
+    /// The node with its trees, and the other layers of its picture.
+    trees: &'static str,
+    other_layers: &'static str,
+    /// With heights above the ground.
+    start: Vec3,
+    target: Vec3,
+}
+
+/// From the scene's camera `valley`.
+const FOREST: Route = Route {
+    scene: "scenes/forest.ron",
+    trees: "forest",
+    other_layers: "",
+    start: Vec3::new(1128.0, 30.0, -1228.0),
+    target: Vec3::new(900.0, 45.0, -960.0),
+};
+const MILLION: Route = Route {
+    scene: "scenes/million.ron",
+    ..FOREST
+};
+/// From that scene's camera `valley`.
+const WOODLAND: Route = Route {
+    scene: "scenes/woodland.ron",
+    trees: "crowded",
+    other_layers: r#""cover", "cabin", "boulder", "log""#,
+    start: Vec3::new(-1275.0, 45.0, 1030.0),
+    target: Vec3::new(-1150.0, 28.0, 800.0),
+};
 
 /// What a glide shows.
 #[derive(Clone, Copy)]
 struct Setting {
-    scene: &'static str,
+    route: Route,
     wind_speed: f32,
     panes: usize,
     /// What follows the forest among the arguments of `AutoLod`.
@@ -43,7 +70,7 @@ struct Setting {
 }
 
 const CALM: Setting = Setting {
-    scene: FOREST,
+    route: FOREST,
     wind_speed: 0.0,
     panes: 1,
     quality: "quality: 2",
@@ -57,11 +84,7 @@ const WINDY: Setting = Setting {
 
 pub fn run(table: &mut Table) -> Result<()> {
     let folder = tempfile::tempdir()?;
-    copy_grammars(folder.path())?;
-    let bench = Bench {
-        shim: VulkanShim::build(&folder.path().join("shim"))?,
-        folder: folder.path(),
-    };
+    let bench = Bench::in_folder(folder.path())?;
     let baseline = std::env::var_os("SPINNEY_BASELINE").ok_or("run this through `./dev bench`")?;
     let baseline = PathBuf::from(baseline);
     let today = process::executable()?;
@@ -96,7 +119,7 @@ pub fn run(table: &mut Table) -> Result<()> {
         "ms",
     );
     let million = Setting {
-        scene: MILLION,
+        route: MILLION,
         ..start
     };
     let four_panes = Setting { panes: 4, ..start };
@@ -129,6 +152,56 @@ pub fn run(table: &mut Table) -> Result<()> {
     report_last_frame(table, &still);
 
     whole_frames(table, &bench, &baseline, &today)
+}
+
+/// The default scene against `scenes/forest.ron`: from above the trees, and at eye height, where it has ground cover.
+pub fn woodland(table: &mut Table) -> Result<()> {
+    /// The camera `meadow` of each scene.
+    const LOW_IN_FOREST: Route = Route {
+        start: Vec3::new(1098.0, 1.8, -1134.0),
+        target: Vec3::new(1060.0, 1.8, -1080.0),
+        ..FOREST
+    };
+    const LOW_IN_WOODLAND: Route = Route {
+        start: Vec3::new(-1235.5, 1.8, 953.0),
+        target: Vec3::new(-1212.0, 1.8, 915.0),
+        ..WOODLAND
+    };
+    const FRAMES: u32 = 40;
+
+    let folder = tempfile::tempdir()?;
+    let bench = Bench::in_folder(folder.path())?;
+    let glide = |route: Route| {
+        let setting = Setting {
+            route,
+            frames: FRAMES,
+            ..WINDY
+        };
+        bench.glide(&process::executable()?, setting)
+    };
+    for (name, old_route, new_route) in [
+        ("over the valley", FOREST, WOODLAND),
+        ("at eye height", LOW_IN_FOREST, LOW_IN_WOODLAND),
+    ] {
+        let forest = glide(old_route)?.cpu_seconds;
+        let woodland = glide(new_route)?;
+        let seconds = woodland.cpu_seconds;
+        table.figure(
+            &format!("{name}: processor time of a frame"),
+            1e3 * seconds,
+            "ms",
+        );
+        table.check("  against forest.ron", seconds / forest, "x", AtMost(1.5));
+        table.figure("  the worst frame", 1e3 * woodland.worst_cpu_seconds, "ms");
+        table.figure("  uploads", woodland.uploaded_bytes / 1e6, "MB");
+        table.figure("  the last frame: triangles", woodland.triangles / 1e6, "M");
+        table.figure(
+            "  the last frame: GPU memory",
+            woodland.gpu_bytes / 1e6,
+            "MB",
+        );
+    }
+    Ok(())
 }
 
 fn unless_negligible(seconds: f64, target: Target) -> Target {
@@ -207,7 +280,20 @@ struct Bench<'a> {
     folder: &'a Path,
 }
 
-impl Bench<'_> {
+impl<'a> Bench<'a> {
+    fn in_folder(folder: &'a Path) -> Result<Self> {
+        copy_grammars(folder)?;
+        std::fs::create_dir_all(folder.join("props"))?;
+        for entry in checkout("scenes/props").read_dir()? {
+            let entry = entry?;
+            std::fs::copy(entry.path(), folder.join("props").join(entry.file_name()))?;
+        }
+        Ok(Self {
+            shim: VulkanShim::build(&folder.join("shim"))?,
+            folder,
+        })
+    }
+
     /// A glide with the drawing left out.
     fn glide(&self, executable: &Path, setting: Setting) -> Result<Figures> {
         let mut command = self.command(executable, setting)?;
@@ -251,19 +337,26 @@ fn copy_grammars(folder: &Path) -> Result<()> {
 
 /// The nodes of the setting's scene, with a LOD scheme for each pane, and a tour with a stop for each frame.
 fn scene_text(setting: Setting) -> Result<String> {
-    let original = std::fs::read_to_string(checkout(setting.scene))?;
+    let original = std::fs::read_to_string(checkout(setting.route.scene))?;
     let (nodes, _) = original
-        .split_once(r#""view": AutoLod"#)
+        .split_once(r#""view": "#)
         .ok_or("the scene has no view")?;
 
     let quality = setting.quality;
     let names: Vec<String> = (0..setting.panes)
         .map(|pane| format!("\"view{pane}\""))
         .collect();
-    let views: Vec<String> = names
-        .iter()
-        .map(|name| format!(r#"{name}: AutoLod(forest: "forest", {quality})"#))
-        .collect();
+    let Route {
+        trees,
+        other_layers,
+        ..
+    } = setting.route;
+    let scheme = format!(r#"AutoLod(forest: "{trees}", {quality})"#);
+    let view = |name: &String| match other_layers {
+        "" => format!("{name}: {scheme}"),
+        _ => format!(r#""trees": {scheme}, {name}: Layers(layers: ["trees", {other_layers}])"#),
+    };
+    let views: Vec<String> = names.iter().map(view).collect();
     Ok(format!(
         r#"{nodes} {views} }}, show: [{names}], tours: {{"glide": Tour(cameras: [{stops}], seconds: {seconds})}},
             sun: Sun(azimuth: 128, elevation: 28), wind: Wind(speed: {wind}))"#,
@@ -275,10 +368,10 @@ fn scene_text(setting: Setting) -> Result<String> {
     ))
 }
 
-/// The cameras on the straight line from `START` toward `TARGET`.
+/// The cameras on the setting's route.
 fn stops(setting: Setting) -> Result<Vec<String>> {
     let build = process::engine()?.build(&Request {
-        scene: checkout(setting.scene),
+        scene: checkout(setting.route.scene),
         want: Want::Shown,
         ..Request::default()
     });
@@ -289,8 +382,8 @@ fn stops(setting: Setting) -> Result<Vec<String>> {
     let terrain = shown
         .and_then(|drawable| drawable.forest.sites.terrain)
         .ok_or("the scene has no terrain")?;
-    let [start, target] =
-        [START, TARGET].map(|point| point + Vec3::Y * terrain.height_at(point.xz()));
+    let [start, target] = [setting.route.start, setting.route.target]
+        .map(|point| point + Vec3::Y * terrain.height_at(point.xz()));
 
     let step = (target - start).normalize() * setting.metres_a_second * FRAME_SECONDS;
     let tuple = |point: Vec3| format!("({}, {}, {})", point.x, point.y, point.z);

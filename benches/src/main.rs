@@ -3,6 +3,7 @@
 //! The exit status is 1 if a figure misses its target.
 
 mod chains;
+mod crowding;
 mod forest;
 mod generators;
 mod glide;
@@ -19,6 +20,7 @@ mod self_organizing;
 mod succession;
 mod table;
 mod timing;
+mod woodland;
 
 use process::Result;
 use std::process::ExitCode;
@@ -29,7 +31,7 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 13] = [
+const SUITES: [Suite; 15] = [
     Suite {
         name: "forest",
         run: forest::run,
@@ -37,6 +39,14 @@ const SUITES: [Suite; 13] = [
     Suite {
         name: "succession",
         run: succession::run,
+    },
+    Suite {
+        name: "crowding",
+        run: crowding::run,
+    },
+    Suite {
+        name: "woodland",
+        run: woodland::run,
     },
     Suite {
         name: "chains",

@@ -41,12 +41,17 @@ pub fn run(table: &mut Table) -> Result<()> {
     Ok(())
 }
 
-/// Adds dabs to the million one at a time, in this process, as the window does.
-fn dabs(table: &mut Table) -> Result<()> {
+/// The seconds that a build of a whole scene takes, and that a dab then takes.
+pub struct DabTimes {
+    pub whole_forest: f64,
+    pub one_dab: f64,
+}
+
+/// Adds dabs one at a time to `text`, which stands for `scenes/million.ron`, in this process, as the window does.
+pub fn time_dabs(mut text: String) -> Result<DabTimes> {
     const DABS: u64 = 41;
     let mut engine = engine()?;
     let scene = files::identity(&checkout(MILLION));
-    let mut text = std::fs::read_to_string(&scene)?;
 
     let start = Instant::now();
     build_draft(&mut engine, &scene, &text)?;
@@ -60,7 +65,17 @@ fn dabs(table: &mut Table) -> Result<()> {
         build_draft(&mut engine, &scene, &text)?;
         times.push(start.elapsed().as_secs_f64());
     }
-    let one_dab = median(times);
+    Ok(DabTimes {
+        whole_forest,
+        one_dab: median(times),
+    })
+}
+
+fn dabs(table: &mut Table) -> Result<()> {
+    let DabTimes {
+        whole_forest,
+        one_dab,
+    } = time_dabs(std::fs::read_to_string(checkout(MILLION))?)?;
     table.check(
         "a dab among a million trees, from text to Drawable",
         1e3 * one_dab,

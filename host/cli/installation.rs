@@ -84,7 +84,7 @@ pub fn built_in_scene() -> PathBuf {
     let files = files();
     let mut candidates = search_folders("scenes")
         .into_iter()
-        .map(|folder| folder.join("forest.ron"));
+        .map(|folder| folder.join("woodland.ron"));
     candidates
         .find(|path| files.read(path).is_ok())
         .unwrap_or_default()

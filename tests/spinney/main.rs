@@ -16,12 +16,14 @@ mod colored_pictures;
 mod commands;
 mod comparisons;
 mod compatibility;
+mod crowding;
 mod crowns;
 #[cfg(target_os = "linux")]
 mod desktop;
 mod dialogs;
 mod exports;
 mod generators;
+mod ground_cover;
 mod hard_input;
 #[cfg(target_os = "linux")]
 mod hardware;

@@ -10,8 +10,8 @@ use crate::spread;
 use crate::stretch::{self, Stretched};
 use spinney_engine::{Diagnostic, grouped};
 use spinney_sdk::data::{
-    CrownSize, Deformation, DeformingAssembler, Forest, Frame, Layers, Outline,
-    PackedDeformation, StandIns, WithExtras,
+    CrownSize, Deformation, DeformingAssembler, Forest, Frame, Layers, Outline, PackedDeformation,
+    StandIns, WithExtras,
 };
 use spinney_sdk::glam::Vec3Swizzles;
 use spinney_sdk::surface::Tube;
