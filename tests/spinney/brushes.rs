@@ -94,3 +94,27 @@ fn the_brush_paints_each_layer_as_its_node_declares_and_writes_names() {
     );
     window.sees("2 trees");
 }
+
+#[test]
+fn the_brush_paints_a_simulated_stand_and_a_deleted_prop_is_no_longer_avoided() {
+    let folder = with_scene(
+        r#"Scene(nodes: {
+            "ground": Terrain(size: 200, height: 1, resolution: 2),
+            "hut": Shape(),
+            "sites": Succession(terrain: "ground", planted: 0, avoid: ["hut"]),
+            "oak": LSystem(generations: 1),
+            "forest": WholeTreeInstances(sites: "sites", species: ["oak"], variants: 1),
+        }, show: ["forest"], cameras: {"above": Camera(position: (40, 60, 10), target: (40, 0, 0))})"#,
+    );
+    let mut window = Window::open(&folder);
+    window.sees("triangles");
+    window.click("Place");
+    window.click_at(ON_THE_GROUND);
+    assert!(window.saved(&folder).contains("Stroke(tool: place"));
+
+    window.select("hut");
+    window.click("Delete");
+    assert!(!window.saved(&folder).contains("hut"));
+    let result = folder.json("build scene.ron");
+    assert_eq!(result["nodes"]["forest"]["stats"]["trees"], 1);
+}

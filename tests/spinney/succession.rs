@@ -160,7 +160,11 @@ fn extreme_stands_are_valid_or_refused_with_their_limit() {
     }
     for (side, parameters, says) in [
         (5000, "planted: 50000", "the limit is 25000000"),
-        (90_000, "planted: 1", "the limit for trees of this size is"),
+        (
+            9000,
+            "species: [Species(height: 2)]",
+            "the limit for trees of this size is",
+        ),
     ] {
         write_scene(&folder, side, parameters);
         let outcome = folder.run("build scene.ron");

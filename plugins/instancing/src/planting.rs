@@ -65,7 +65,7 @@ impl Planting {
         for (index, &count) in self.site_counts.iter().enumerate() {
             if count == 0 && self.species.len() >= species_count {
                 let note = Error::new(format!("no site is for species {index}, counted from 0"))
-                    .help("the Scatter needs a rule for it, or a stroke")
+                    .help("the sites' node needs a rule for it, or a stroke")
                     .parameter("species");
                 cx.note(&note);
             }
