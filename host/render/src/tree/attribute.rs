@@ -29,7 +29,7 @@ enum Source {
     /// On its segments or leaves, whether or not also on its sites.
     Elements {
         /// They hold this attribute alone.
-        extras: Extras,
+        extras: Box<Extras>,
         /// The mean colour of a tree of each species.
         species_colors: Vec<Vec3>,
     },
@@ -69,7 +69,7 @@ impl LayerAttribute {
             };
             Source::Elements {
                 species_colors: samples.iter().map(species_color).collect(),
-                extras,
+                extras: Box::new(extras),
             }
         } else if let Some(values) = drawable.extras.sites.get(name) {
             Source::Sites(values)

@@ -95,11 +95,12 @@ impl Strip {
         for triangle in mesh.triangles.iter() {
             let corners = triangle.map(|corner| points[corner as usize]);
             let (low, high) = rectangle_around(corners.into_iter());
-            for index in band_at(low.y)..=band_at(high.y) {
+            let first = band_at(low.y);
+            for (index, band) in (first..).zip(&mut bands[first..=band_at(high.y)]) {
                 // Kept within the triangle, so that rounding cannot leave the band empty.
                 let edge = |index: usize| (min.y + index as f32 * width).clamp(low.y, high.y);
                 let span = Span::of_triangle(corners, edge(index), edge(index + 1));
-                bands[index].add(span, min_gap);
+                band.add(span, min_gap);
             }
         }
 
