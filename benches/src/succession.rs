@@ -9,7 +9,7 @@ use crate::timing::{best_of, seconds};
 const SCENE: &str = "benches/scenes/succession.ron";
 const ROUNDS: usize = 3;
 /// The side of ten times the scene's area.
-const TEN_TIMES_THE_AREA: &str = "ground.size=14863";
+const TEN_TIMES_THE_AREA: &str = "ground.size=14452";
 
 pub fn run(table: &mut Table) -> Result<()> {
     let mut runs = Vec::new();
