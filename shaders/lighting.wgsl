@@ -12,8 +12,8 @@ const AIR_HEIGHT = 1200.0;
 const ATTRIBUTE_LIGHT = vec3f(0.22, 0.38, 0.5);
 // The sun comes through a closed canopy in flecks. Their noise repeats after this many heights of a tree, and they are where
 // it is between these values.
-const FLECK_REPEAT = 1.1;
-const FLECK_VALUES = vec2f(0.56, 0.62);
+const FLECK_REPEAT = 0.8;
+const FLECK_VALUES = vec2f(0.525, 0.585);
 // Under a closed canopy, the exposure is this many times greater, as an eye's would be.
 const SHADE_EXPOSURE = 1.75;
 // There the air hides 63% of what is this many heights of a tree away.

@@ -30,8 +30,8 @@ fn surface(in: Fragment) -> Surface {
     let high = smoothstep(250.0, 1500.0, in.position.y - view.ground_low);
     let dry = saturate(2.2 * (0.5 * middle.a + 0.5 * broad) - 0.72 + 0.6 * high + 0.6 * smoothstep(1.2, 2.4, view.season));
     let grass = mix(vec3f(0.058, 0.105, 0.026), vec3f(0.15, 0.15, 0.055), dry) * (0.3 + 1.0 * fine.r + 0.4 * middle.r);
-    let fallen = mix(vec3f(0.035, 0.028, 0.016), vec3f(0.19, 0.13, 0.055), fine.g * (0.55 + 0.9 * fine.a));
-    let mossy = smoothstep(0.5, 0.68, 0.6 * middle.r + 0.4 * fine.a + 0.25 * (fine.r - fine.g));
+    let fallen = mix(vec3f(0.035, 0.03, 0.018), vec3f(0.16, 0.12, 0.055), fine.g * (0.55 + 0.9 * fine.a));
+    let mossy = smoothstep(0.42, 0.6, 0.6 * middle.r + 0.4 * fine.a + 0.25 * (fine.r - fine.g));
     let litter = mix(fallen, vec3f(0.05, 0.085, 0.018) * (0.5 + fine.r), mossy);
     let rock = vec3f(0.135, 0.135, 0.125) * (0.15 + 0.6 * fine.b + 1.1 * middle.b);
     let earth = vec3f(0.2, 0.15, 0.095) * (0.25 + 0.3 * fine.r + 0.2 * fine.g + 0.5 * fine.a + 0.4 * middle.b);

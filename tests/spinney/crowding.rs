@@ -3,7 +3,8 @@
 use crate::instanced_pictures::{both_ways, mismatch, offer_per_tree};
 use crate::support::{Folder, engine, output, registry, render, rows};
 use image::RgbImage;
-use spinney_engine::{Engine, Files};
+use spinney_engine::Engine;
+use spinney_engine::files::Files;
 use spinney_sdk::bytemuck::cast_slice;
 use spinney_sdk::data::{
     DeformingAssembler, Forest, PackedDeformation, Plant, Segment, WithExtras,
@@ -287,10 +288,8 @@ fn outline(mask: &RgbImage) -> [f32; 4] {
 #[test]
 fn impostors_have_the_height_width_and_lean_of_the_geometry() {
     let variants = r#"WholeTreeInstances(sites: "sites", species: ["tree"], variants: 1)"#;
-    // The second tree is out of the picture, so the first one's lean shows.
-    let camera = FROM_AFAR.replace("(0, 10,", "(0.001, 10,");
-    for points in [ROW, "0,0, 0,3, 0,-3, 0,6, 0,-6"] {
-        let folder = stand("oak", 40.0, &placed(points), variants, &camera);
+    for points in [ROW, "0,0, 3,0, 1,3"] {
+        let folder = stand("oak", 40.0, &placed(points), variants, FROM_AFAR);
         let view = "scene.ron --size 400x300 --view coverage";
         let geometry = outline(&render(&folder, view).0);
         let plain = outline(&render(&folder, &format!("{view} --set crowded.strength=0")).0);
@@ -357,11 +356,14 @@ fn the_table_of_segments_has_the_trees_that_are_drawn() {
 
 #[test]
 fn instanced_exports_have_the_height_and_width_of_the_deformed_trees() {
-    let variants = r#"BranchCache(sites: "sites", species: ["tree"], heroes: 4)"#;
-    let folder = stand("oak", 40.0, &placed(ROW), variants, FROM_AFAR);
-    let view = "--size 400x300 --view coverage --season winter";
-    let drawn = outline(&render(&folder, "scene.ron --size 400x300 --view coverage").0);
-    for flags in ["--plain-nodes", "--plain-nodes --shared-branches"] {
+    let variants = r#"WholeTreeInstances(sites: "sites", species: ["tree"], variants: 1)"#;
+    let view = "--size 400x300 --view coverage";
+    for (instancer, flags) in [
+        (variants, "--plain-nodes"),
+        (CACHE, "--plain-nodes --shared-branches"),
+    ] {
+        let folder = stand("oak", 40.0, &placed(ROW), instancer, FROM_AFAR);
+        let drawn = outline(&render(&folder, &format!("scene.ron {view}")).0);
         folder.json(&format!(
             "export scene.ron --node crowded -o trees.glb {flags}"
         ));

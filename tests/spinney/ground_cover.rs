@@ -15,7 +15,7 @@ const WOOD: [&str; 3] = [
         Stroke(tool: erase, radius: 100, points: [100, -200, 100, 200]),
         Stroke(tool: path, radius: 2, points: [-100, 30, 100, 30])])"#,
     r#""oak": LSystem(grammar: "oak.lsys")"#,
-    r#""forest": WholeTreeInstances(sites: "sites", species: ["oak"], variants: 2)"#,
+    r#""forest": BranchCache(sites: "sites", species: ["oak"], heroes: 4)"#,
 ];
 
 /// The sites of one species between two corners.

@@ -275,6 +275,30 @@ fn the_timeline_plays_growth_and_leaves_the_scene_alone() {
 }
 
 #[test]
+fn the_timeline_plays_a_stand_and_leaves_its_generator_grown() {
+    let folder = with_scene(
+        r#"Scene(nodes: {
+            "ground": Terrain(size: 40, height: 0),
+            "sites": Succession(terrain: "ground", years: 90),
+            "pole": LSystem(grammar: "pole.lsys"),
+            "forest": WholeTreeInstances(sites: "sites", species: ["pole"], variants: 1),
+        }, show: ["pole", "sites"])"#,
+    );
+    folder.write("pole.lsys", "generations: 500\naxiom: A\nA = FA");
+    let sites = folder.json("build scene.ron")["nodes"]["sites"]["stats"]["sites"].to_string();
+    let grown_stand = format!("{sites} sites");
+    let mut window = Window::open(&folder);
+    window.sees(&grown_stand);
+    window.click("⏵");
+    window.click("⏸");
+    window.until("a younger stand", |harness| {
+        let mut labels = harness.query_all_by_label_contains(&grown_stand);
+        labels.next().is_none()
+    });
+    window.sees("500 segments");
+}
+
+#[test]
 fn a_dropped_arbaro_file_joins_the_scene_and_grows_on_the_timeline() {
     let folder = with_scene("Scene(nodes: {})");
     folder.write("bush.xml", crate::parametric::BUSH);

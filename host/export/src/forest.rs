@@ -10,8 +10,8 @@ use crate::spread;
 use crate::stretch::{self, Stretched};
 use spinney_engine::{Diagnostic, grouped};
 use spinney_sdk::data::{
-    CrownSize, Deformation, DeformingAssembler, Forest, Frame, Layers, Outline, PackedDeformation,
-    StandIns, WithExtras,
+    Deformation, DeformingAssembler, Forest, Frame, Layers, Outline, PackedDeformation, StandIns,
+    WithExtras,
 };
 use spinney_sdk::glam::Vec3Swizzles;
 use spinney_sdk::surface::Tube;
@@ -104,8 +104,6 @@ fn add_trees(
 struct ModelBuilder<'a> {
     forest: &'a WithExtras<Forest>,
     assembler: DeformingAssembler,
-    /// The radius of each species' crown. It is empty if no tree is deformed.
-    crown_radii: Vec<f32>,
     /// One for each species.
     meshers: Vec<SpeciesMesher<'a>>,
     prefix: &'a str,
@@ -156,7 +154,6 @@ impl<'a> ModelBuilder<'a> {
         Self {
             forest,
             assembler: DeformingAssembler::new(forest),
-            crown_radii: crown_radii(forest),
             meshers: looks
                 .map(|(species, look)| {
                     let maps = forest.extras.material(species);
@@ -292,10 +289,7 @@ impl<'a> ModelBuilder<'a> {
 
     /// What its deformation does to the tree with this index as a whole.
     fn outline(&self, tree: usize) -> Outline {
-        match self.crown_radii.get(self.forest.species(tree)) {
-            Some(&radius) => self.assembler.deformation(tree).outline(radius),
-            None => Outline::UNCHANGED,
-        }
+        self.assembler.deformation(tree).outline()
     }
 
     /// The variants of each species, with each of `trees` as an instance of one.
@@ -338,20 +332,12 @@ impl<'a> ModelBuilder<'a> {
                 equal.unwrap_or(seed.below(variants.len() as u32) as usize)
             };
             let variant = &mut variants[chosen];
-            let own_outline = variant.deformation.outline(0.0);
+            let own_outline = variant.deformation.outline();
             let stretched = stretch::whole_tree(site, own_outline, self.outline(tree));
             variant.instances.push(stretched, tree, forest);
         }
         by_species
     }
-}
-
-fn crown_radii(forest: &WithExtras<Forest>) -> Vec<f32> {
-    if PackedDeformation::column(&forest.extras.sites).is_empty() {
-        return Vec::new();
-    }
-    let sizes = CrownSize::of_species(forest, &CrownSize::sample_trunks(forest));
-    sizes.iter().map(CrownSize::radius).collect()
 }
 
 fn geometry_of_part(forest: &WithExtras<Forest>, part: u32, tubes: Vec<Tube>) -> Geometry<'_> {

@@ -8,6 +8,7 @@ const MAX_SQUARES: f32 = 256.0;
 
 /// One tree, as it would grow alone.
 #[derive(Clone, Copy, Default)]
+#[repr(align(16))]
 pub struct Crown {
     /// The X and Z of its root.
     pub place: Vec2,

@@ -118,6 +118,9 @@ impl Crowding {
         let mut finder = RoomFinder::new(&grid);
         for (index, packed) in forest.sites.cells.sites(cell).zip(deformations) {
             let tree = Crown::of(forest, sizes, index);
+            if !(tree.radius > 0.0 && tree.height > 0.0) {
+                continue;
+            }
             let turn = portable::on_circle(forest.sites.sites[index].yaw.to_radians());
             let room = finder.room(&tree, turn);
             let size = &sizes[forest.species(index)];

@@ -13,6 +13,8 @@ const FULL_LOSS: f32 = 0.35;
 const FULL_SHADE: f32 = 1.8;
 /// Neighbours that fill one half of the circle have a mean direction of this length.
 const ONE_SIDED: f32 = FRAC_2_PI;
+/// With its base this far up, a tree has only its upper crown left.
+const BARE_UP_TO_UPPER_CROWN: f32 = 0.3;
 /// This share of a crown's shift comes from a leaning stem, and the rest from longer limbs on one side.
 const LEANING_SHARE: f32 = 0.4;
 /// The most that a stem leans, for each metre up.
@@ -35,25 +37,29 @@ impl Response {
     #[inline]
     pub fn deformation(&self, tree: &Crown, size: &CrownSize, room: &Room) -> Deformation {
         let mut deformation = Deformation::default();
-        if room.shade <= 0.0 || tree.radius <= 0.0 {
+        if room.shade <= 0.0 {
             return deformation;
         }
         deformation.height = size.height();
 
-        // It reaches into its gaps as far as it is pressed on its other sides.
-        let widths = room
-            .tightness
-            .map(|tightness| (1.0 / tightness).max(LEAST_WIDTH));
-        let losses = widths.map(|width| (1.0 - width).max(0.0));
-        let pressed = (losses.iter().sum::<f32>() / 8.0 / FULL_LOSS).min(1.0);
-        let reach = 1.0 + (MAX_REACH - 1.0) * (2.0 * pressed).min(1.0);
-        deformation.widths = widths.map(|width| 1.0 + self.strength * (width.min(reach) - 1.0));
-
         // Its limbs die in the shade, so they stay lower down on an open side.
         let shaded = (room.shade / FULL_SHADE).min(1.0);
         deformation.base = self.strength * self.bare * shaded;
-        deformation.base_tilt = (room.toward_shade / room.shade / ONE_SIDED).clamp_length_max(1.0);
-        deformation.rise = self.strength * self.rise * shaded.midpoint(pressed);
+        deformation.base_tilt =
+            (room.toward_shade / (room.shade * ONE_SIDED)).clamp_length_max(1.0);
+
+        // Only what is left of the crown must fit. It reaches into its gaps as far as it is pressed on its other sides.
+        let bared = (deformation.base / BARE_UP_TO_UPPER_CROWN).min(1.0);
+        deformation.radius = size.radius() + bared * (size.upper_radius() - size.radius());
+        let left = deformation.radius / size.radius();
+        let widths = room
+            .tightness
+            .map(|tightness| (1.0 / (left * tightness)).max(LEAST_WIDTH));
+        let losses = widths.map(|width| (1.0 - width).max(0.0));
+        let pressed = (losses.iter().sum::<f32>() * (1.0 / 8.0 / FULL_LOSS)).min(1.0);
+        let reach = 1.0 + (MAX_REACH - 1.0) * (2.0 * pressed).min(1.0);
+        deformation.widths = widths.map(|width| 1.0 + self.strength * (width.min(reach) - 1.0));
+        deformation.rise = self.strength * self.rise * (shaded + pressed) / 2.0;
 
         lean_toward_room(&mut deformation, tree);
         deformation

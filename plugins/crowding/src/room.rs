@@ -4,20 +4,24 @@
 //! tree's lines make a polygon around it, as in the *area potentially available* of forest mensuration.
 
 use crate::crowns::{Crown, CrownGrid};
-use spinney_sdk::data::Deformation;
-use spinney_sdk::glam::{IVec3, Vec2};
+use spinney_sdk::bytemuck;
+use spinney_sdk::glam::{Vec2, Vec4};
+use std::f32::consts::FRAC_1_SQRT_2;
 
 /// A crown reaches into a gap by up to this factor on its radius.
 pub const MAX_REACH: f32 = 1.3;
 /// Crowns reach this many times as far as their line, so their outer twigs mingle and the canopy stays closed.
-const MINGLING: f32 = 1.5;
+const MINGLING: f32 = 1.33;
 /// However unequal two trees are, each has at least this share of the distance between them.
-const LEAST_SHARE: f32 = 0.38;
+const LEAST_SHARE: f32 = 0.42;
 /// A neighbour counts fully if its height, as a multiple of the tree's own, is between the middle two of these.
 /// Beyond the outer two, one crown is wholly under the other, and it does not count at all.
 const HEIGHT_RATIOS: [f32; 4] = [0.3, 0.6, 2.5, 5.0];
-/// Shade is summed in steps of one over this.
-const SHADE_STEPS: f32 = 256.0;
+/// Adding this to a share and taking it away again rounds the share to 1,024ths. Sums of those are exact, so they do
+/// not depend on the order in which the neighbours are found.
+const ROUNDING: f32 = 12_288.0;
+/// Neighbours are taken this many at a time, one in each lane of a vector.
+const LANES: usize = 4;
 
 /// What a tree's neighbours leave it. Directions are in the tree's own frame.
 pub struct Room {
@@ -53,82 +57,108 @@ impl<'a> RoomFinder<'a> {
     /// `turn` is the cosine and sine of the tree's yaw.
     #[inline]
     pub fn room(&mut self, tree: &Crown, turn: Vec2) -> Room {
-        let in_world = Deformation::DIRECTIONS.map(|own| own.rotate(turn * Vec2::new(1.0, -1.0)));
-        let along_x = in_world.map(|direction| direction.x);
-        let along_z = in_world.map(|direction| direction.y);
-
         let count = self.find_neighbours(tree);
-        let mut tightness = [0.0f32; 8];
-        // Sums of whole numbers do not depend on the order in which the grid gives the neighbours.
-        let mut shade = IVec3::ZERO;
-        for neighbour in &self.neighbours[..count] {
-            let effect = Effect::of(neighbour, tree);
-            let pressure = effect.direction * effect.tightness;
-            for (index, tightest) in tightness.iter_mut().enumerate() {
-                let here = pressure.x * along_x[index] + pressure.y * along_z[index];
-                // Unlike `f32::max`, this is one vector instruction for four directions.
-                *tightest = if here > *tightest { here } else { *tightest };
+        // The greatest and the least pressure along the first four of the directions. The others are their opposites.
+        let mut most = [Vec4::ZERO; 4];
+        let mut least = [Vec4::ZERO; 4];
+        let mut shade = Vec4::ZERO;
+        let mut toward_shade = [Vec4::ZERO; 2];
+        let (groups, _) = self.neighbours[..count].as_chunks();
+        for neighbours in groups {
+            let effects = Effects::of(neighbours, tree, turn);
+            let [x, z] = effects.direction.map(|part| part * effects.tightness);
+            let pressures = [x, (x + z) * FRAC_1_SQRT_2, z, (z - x) * FRAC_1_SQRT_2];
+            for (axis, pressure) in pressures.into_iter().enumerate() {
+                most[axis] = most[axis].max(pressure);
+                least[axis] = least[axis].min(pressure);
             }
-            shade += (effect.direction.extend(1.0) * effect.shade * SHADE_STEPS).as_ivec3();
+
+            let rounded = |share: Vec4| (share + ROUNDING) - ROUNDING;
+            shade += rounded(effects.shade);
+            for (sum, part) in toward_shade.iter_mut().zip(effects.direction) {
+                *sum += rounded(part * effects.shade);
+            }
         }
-        let shade = shade.as_vec3() / SHADE_STEPS;
+
+        let forward = most.map(Vec4::max_element);
+        let backward = least.map(|least| least.min_element().abs());
         Room {
-            tightness,
-            shade: shade.z,
-            toward_shade: shade.truncate().rotate(turn),
+            tightness: bytemuck::cast([forward, backward]),
+            shade: shade.element_sum(),
+            toward_shade: toward_shade.map(Vec4::element_sum).into(),
         }
     }
 
-    /// Puts the tree's neighbours at the front of `neighbours`, and returns how many there are.
+    /// Puts the tree's neighbours at the front of `neighbours`, and returns how many there are. Crowns that have
+    /// no effect make that a multiple of `LANES`.
     #[inline]
     fn find_neighbours(&mut self, tree: &Crown) -> usize {
         let reach = MAX_REACH * tree.radius;
         let mut count = 0;
         for run in self.grid.near(tree.place, reach + self.grid.largest_radius) {
-            if self.neighbours.len() < count + run.len() {
-                self.neighbours.resize(count + run.len(), Crown::default());
+            let room_needed = count + run.len() + LANES;
+            if self.neighbours.len() < room_needed {
+                self.neighbours.resize(room_needed, Crown::default());
             }
+            let neighbours = &mut self.neighbours[..];
             // Each is written, and only the count depends on the test. A branch here would be mispredicted often.
             for other in run {
                 let squared_distance = other.place.distance_squared(tree.place);
                 let may_touch = squared_distance < (reach + other.radius).powi(2);
-                self.neighbours[count] = *other;
+                neighbours[count] = *other;
                 count += usize::from(may_touch & (squared_distance > 0.0));
             }
         }
-        count
+        let without_height = Crown {
+            place: tree.place + reach,
+            radius: tree.radius,
+            height: 0.0,
+        };
+        self.neighbours[count..][..LANES].fill(without_height);
+        count.next_multiple_of(LANES)
     }
 }
 
-/// What one neighbour does to a tree.
-struct Effect {
-    /// From the tree to the neighbour.
-    direction: Vec2,
+/// What four neighbours do to a tree.
+struct Effects {
+    /// The X and the Z of the direction to each, in the tree's frame.
+    direction: [Vec4; 2],
     /// The tightness in that direction.
-    tightness: f32,
-    shade: f32,
+    tightness: Vec4,
+    shade: Vec4,
 }
 
-impl Effect {
+impl Effects {
     #[inline]
-    fn of(neighbour: &Crown, tree: &Crown) -> Self {
-        let offset = neighbour.place - tree.place;
-        let distance = offset.length();
-        let share = tree.radius / (tree.radius + neighbour.radius);
-        let to_line = MINGLING * distance * share.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
+    fn of(neighbours: &[Crown; LANES], tree: &Crown, turn: Vec2) -> Self {
+        let lanes = |field: fn(&Crown) -> f32| Vec4::from(neighbours.each_ref().map(field));
+        let x = lanes(|crown| crown.place.x) - tree.place.x;
+        let z = lanes(|crown| crown.place.y) - tree.place.y;
+        let radius = lanes(|crown| crown.radius);
+        let ratio = lanes(|crown| crown.height) / tree.height;
+        let clamp =
+            |values: Vec4, low: f32, high: f32| values.clamp(Vec4::splat(low), Vec4::splat(high));
+
+        let distance = (x * x + z * z).map(f32::sqrt);
+        let share = clamp(
+            tree.radius / (tree.radius + radius),
+            LEAST_SHARE,
+            1.0 - LEAST_SHARE,
+        );
         // What the neighbour's crown cannot reach is free anyway.
-        let reach = to_line.max(distance - neighbour.radius);
-        let range = MAX_REACH * tree.radius + neighbour.radius;
+        let reach = (MINGLING * distance * share).max(distance - radius);
+        let share_of_range = distance / (MAX_REACH * tree.radius + radius);
 
         let [lowest, low, high, highest] = HEIGHT_RATIOS;
-        let ratio = neighbour.height / tree.height;
         let is_high_enough = (ratio - lowest) * (1.0 / (low - lowest));
         let is_low_enough = (highest - ratio) * (1.0 / (highest - high));
-        let weight = is_high_enough.min(is_low_enough).clamp(0.0, 1.0);
+        let weight = clamp(is_high_enough.min(is_low_enough), 0.0, 1.0);
+        let offset = [x * turn.x - z * turn.y, x * turn.y + z * turn.x];
+        let nearness = distance.recip();
         Self {
-            direction: offset / distance,
+            direction: offset.map(|part| part * nearness),
             tightness: weight * tree.radius / reach,
-            shade: weight * (1.0 - (distance / range).powi(2)),
+            shade: weight * (1.0 - share_of_range * share_of_range),
         }
     }
 }

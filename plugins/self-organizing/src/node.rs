@@ -11,9 +11,6 @@ use spinney_sdk::{
     Context, Data, Declaration, Error, Node, Parameters, Port, Result, Setup, Table, parameters,
 };
 
-/// The hint in which an instancer gives a tree's age, in years.
-const AGE_HINT: &str = "age";
-
 parameters! {
     struct Site {
         /// The tree's age. With a fraction, the last year's shoots are partly grown.
@@ -78,7 +75,7 @@ impl Node for SelfOrganizing {
 
     fn run(&self, cx: &Context) -> Result<()> {
         cx.stat("values.years", self.years.into());
-        let hinted_age: Option<f32> = cx.hints.get(AGE_HINT)?;
+        let hinted_age = cx.age()?;
         let age = self.years.min(hinted_age.unwrap_or(self.years)).max(0.0);
 
         let cycles = self.calendar.cycles_at(age).ceil() as u16;

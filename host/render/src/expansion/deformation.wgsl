@@ -4,6 +4,8 @@ const RISE_SPAN = 0.5;
 const OPENING = vec2f(0.6, 1.5);
 const FOOT = vec2f(0.005, 0.03);
 const LEAF_OPENING = vec2f(0.1, 0.4);
+const LEAST_LENGTH: f32 = 1.0 / 64.0;
+const DROPPED_BITS = 19u;
 // A direction is followed for this share of the tree's height to find where it is turned to.
 const TANGENT_STEP = 2e-3;
 
@@ -12,6 +14,7 @@ override deforms: bool = false;
 
 struct Deformation {
     height: f32,
+    radius: f32,
     // As `PackedDeformation` has them.
     widths: vec2u,
     base: f32,
@@ -23,11 +26,17 @@ struct Deformation {
 
 var<private> deformation: Deformation;
 
+fn unpack_length(packed: u32) -> f32 {
+    return bitcast<f32>(bitcast<u32>(LEAST_LENGTH) + (packed << DROPPED_BITS));
+}
+
 fn unpack_deformation(packed: vec4u) {
     let lean_and_tilt = unpack4x8snorm(packed.z);
     let base_and_rise = unpack4x8unorm(packed.w).xy;
     let mean_width = 1.0 + dot(unpack4x8snorm(packed.x) + unpack4x8snorm(packed.y), vec4f(0.125));
-    deformation.height = bitcast<f32>(packed.w & 0xffff0000u);
+    let packed_height = extractBits(packed.w, 16u, 8u);
+    deformation.height = select(unpack_length(packed_height), 0.0, packed_height == 0u);
+    deformation.radius = unpack_length(packed.w >> 24u);
     deformation.widths = packed.xy;
     deformation.base = base_and_rise.x;
     deformation.base_tilt = lean_and_tilt.zw;
@@ -50,9 +59,12 @@ fn width_number(number: u32) -> f32 {
     return 1.0 + unpack4x8snorm(word >> (8u * (number & 3u))).x;
 }
 
-fn width_toward(across: vec2f) -> f32 {
+// The factor on the distance from the axis, at this X and Z.
+fn width_at(across: vec2f) -> f32 {
     let place = atan2(across.y, across.x + 1e-20) * 4.0 / PI + 8.0;
-    return mix(width_number(u32(place)), width_number(u32(place) + 1u), fract(place));
+    let at_rim = mix(width_number(u32(place)), width_number(u32(place) + 1u), fract(place));
+    let at_axis = max(at_rim, (at_rim + 1.0) / 2.0);
+    return at_rim * at_axis / max(at_rim + (at_axis - at_rim) * length(across) / deformation.radius, 1e-20);
 }
 
 // From 0 under the base to 1 in the crown.
@@ -68,7 +80,7 @@ fn deformed(point: vec3f) -> vec3f {
         return point;
     }
     let up = point.y / deformation.height;
-    let width = mix(1.0, width_toward(point.xz) * opening(point), smoothstep(FOOT.x, FOOT.y, up));
+    let width = mix(1.0, width_at(point.xz) * opening(point), smoothstep(FOOT.x, FOOT.y, up));
     let y = point.y + deformation.rise * deformation.height * smoothstep(0.0, RISE_SPAN, up);
     let across = point.xz * width + deformation.lean * y;
     return vec3f(across.x, y, across.y);

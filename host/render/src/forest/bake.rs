@@ -22,7 +22,7 @@ use spinney_sdk::glam::camera::rh::proj::directx::orthographic;
 use spinney_sdk::glam::camera::rh::view::look_to_mat4;
 use spinney_sdk::glam::{Mat4, Vec2, Vec2Swizzles, Vec3, Vec4};
 
-/// The bytes that an atlas may take. Each species gets one variant even if that takes more.
+/// The bytes that an atlas may take. Each species gets one or two variants even if that takes more.
 const MEMORY_BUDGET: u64 = 96_000_000;
 /// The bytes of one texel in all three of an atlas's textures.
 const TEXEL_BYTES: u64 = 10;
@@ -94,7 +94,15 @@ impl Baker<'_> {
             |look: &usize| self.resources.drawable.extras.species_of_look(*look) == *look;
         let species_count = (0..samples.len()).filter(is_species).count();
         let free_layers = max_layers.saturating_sub(samples.len() - species_count);
-        let per_species = (free_layers / species_count.max(1)).clamp(1, bake.variants as usize);
+        // Deformed trees need a stand-in for the inside of a stand, and one for its edge.
+        let fewest = if self.resources.deformations.is_empty() {
+            1
+        } else {
+            2
+        };
+        let per_species = (free_layers / species_count.max(1))
+            .max(fewest)
+            .min(bake.variants as usize);
         let count_of = |look: usize| {
             let most = if is_species(&look) { per_species } else { 1 };
             samples[look].len().min(most)
@@ -157,7 +165,7 @@ impl Baker<'_> {
         // A window on the same device gets its turn between two trees.
         gpu.pause();
 
-        let outline = sample.deformation.outline(sample.extent.crown_radius);
+        let outline = sample.deformation.outline();
         let factors = Vec2::new(outline.width, outline.height).max(Vec2::splat(f32::EPSILON));
         expanded.extent.stretched(factors.recip())
     }

@@ -205,7 +205,7 @@ impl<'a> Culler<'a> {
         let StandingTree { index, site } = standing;
         let extent = &self.looks[self.resources.drawable.forest.species(index)].extent;
         let deformation = self.resources.deformation(index);
-        let proportions = Proportions::of(&site, deformation, extent.crown_radius);
+        let proportions = Proportions::of(&site, deformation);
         let center = site.position + Vec3::Y * extent.center.y * proportions.scale;
         let radius = extent.radius() * site.scale;
         let distance = self.view.ground_lod.eye.distance(center);

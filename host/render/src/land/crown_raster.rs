@@ -133,7 +133,7 @@ impl Band<'_> {
         let look = &crowns.looks[species];
 
         let deformation = crowns.deformations.get(tree).copied().unwrap_or_default();
-        let proportions = Proportions::of(site, deformation, look.extent.crown_radius);
+        let proportions = Proportions::of(site, deformation);
         let middle =
             site.position.xz() + proportions.lean * look.extent.center.y * proportions.scale;
         let width = proportions.scale * proportions.slenderness;

@@ -24,9 +24,8 @@ pub struct Proportions {
 }
 
 impl Proportions {
-    /// Those of a tree whose species has this `crown_radius`.
     #[inline]
-    pub fn of(site: &Site, deformation: PackedDeformation, crown_radius: f32) -> Self {
+    pub fn of(site: &Site, deformation: PackedDeformation) -> Self {
         if deformation.is_none() {
             return Self {
                 scale: site.scale,
@@ -34,7 +33,7 @@ impl Proportions {
                 lean: Vec2::ZERO,
             };
         }
-        let outline = deformation.unpack().outline(crown_radius);
+        let outline = deformation.unpack().outline();
         // Rounded as the GPU gets it, so that both choose the same level for the tree.
         let steps = (outline.width / outline.height * SLENDERNESS_STEPS + 0.5) as u8;
         Self {
@@ -87,7 +86,7 @@ impl Individual {
             index: *index,
             species,
             deformation: deformation.unpack(),
-            proportions: Proportions::of(site, deformation, extent.crown_radius),
+            proportions: Proportions::of(site, deformation),
             chance_lean,
             variation,
             random: ((random.z / 2.0 + 0.5) * 65536.0) as u16,

@@ -6,6 +6,8 @@ use crate::widgets;
 use eframe::egui;
 use spinney_engine::NodeReport;
 use spinney_engine::scene::Setting;
+use spinney_sdk::Data;
+use spinney_sdk::data::Sites;
 
 /// How long growth and the wind play.
 const GROWTH_SECONDS: f32 = 8.0;
@@ -49,6 +51,25 @@ struct GrowingNode {
 }
 
 impl GrowingNode {
+    /// The nodes that Growth plays. If sites have an age, those do so alone: they give each tree its own age, and
+    /// the generators must stay as they are.
+    fn all(reports: &[NodeReport]) -> Vec<Self> {
+        let gives_sites = |report: &&NodeReport| {
+            let mut outputs = report.outputs.iter();
+            outputs.any(|output| output.table.kind() == Sites::KIND)
+        };
+        let stands: Vec<Self> = reports
+            .iter()
+            .filter(gives_sites)
+            .filter_map(Self::of)
+            .collect();
+        if stands.is_empty() {
+            reports.iter().filter_map(Self::of).collect()
+        } else {
+            stands
+        }
+    }
+
     fn of(report: &NodeReport) -> Option<Self> {
         let values = report.stats.get("values")?;
         AGE_PARAMETERS.into_iter().find_map(|parameter| {
@@ -94,7 +115,7 @@ impl Timeline {
     pub fn ui(&mut self, ui: &mut egui::Ui, session: &mut Session) {
         // At any other time, the reports may be those of half-grown plants.
         if self.time.is_none() && session.is_up_to_date() {
-            self.growing_nodes = session.reports.iter().filter_map(GrowingNode::of).collect();
+            self.growing_nodes = GrowingNode::all(&session.reports);
         }
         let tracks = self.available_tracks(session);
         let chosen = tracks

@@ -9,11 +9,13 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3Swizzles};
 
 /// How many trees of each species are measured.
-const SAMPLE_COUNT: usize = 6;
+const SAMPLE_COUNT: usize = 8;
 /// A crown's radius takes in this share of the ends of its segments and leaves.
 const ENCLOSED_SHARE: f32 = 0.97;
 /// It is at least this many times their median distance from the axis, which counts for a hollow crown.
 const RADIUS_PER_MEDIAN: f32 = 1.95;
+/// The upper crown starts at this share of the height.
+const UPPER_CROWN: f32 = 0.35;
 
 /// The size of a plant, or the mean size of several.
 #[repr(C)]
@@ -21,9 +23,10 @@ const RADIUS_PER_MEDIAN: f32 = 1.95;
 pub struct CrownSize {
     height: f32,
     radius: f32,
+    upper_radius: f32,
 }
 
-records!(CrownSize = "ff");
+records!(CrownSize = "fff");
 
 impl CrownSize {
     /// That of a plant which stands at the origin.
@@ -31,18 +34,12 @@ impl CrownSize {
         let ends = plant.segments.iter().map(|segment| segment.end);
         let leaf_tips = plant.leaves.iter().map(|leaf| leaf.frame.point(Vec3::Y));
         let points: Vec<Vec3> = ends.chain(leaf_tips).collect();
-        if points.is_empty() {
-            return Self::default();
-        }
-
-        let mut distances: Vec<f32> = points.iter().map(|point| point.xz().length()).collect();
-        let mut quantile = |share: f32| {
-            let rank = (share * points.len() as f32) as usize;
-            *distances.select_nth_unstable_by(rank, f32::total_cmp).1
-        };
+        let height = points.iter().map(|point| point.y).fold(0.0, f32::max);
+        let is_upper = |point: &&Vec3| point.y >= UPPER_CROWN * height;
         Self {
-            height: points.iter().map(|point| point.y).fold(0.0, f32::max),
-            radius: quantile(ENCLOSED_SHARE).max(RADIUS_PER_MEDIAN * quantile(0.5)),
+            height,
+            radius: radius_around(points.iter()),
+            upper_radius: radius_around(points.iter().filter(is_upper)),
         }
     }
 
@@ -56,6 +53,12 @@ impl CrownSize {
     #[inline]
     pub fn radius(&self) -> f32 {
         self.radius
+    }
+
+    /// The same without the lowest third or so of the plant.
+    #[inline]
+    pub fn upper_radius(&self) -> f32 {
+        self.upper_radius
     }
 
     /// For each species of `forest`, the few trunks by which [`CrownSize::of_species`] measures it.
@@ -91,9 +94,22 @@ impl CrownSize {
                 let size = Self::of(&assembler.expand(sample, Frame::IDENTITY));
                 mean.height += size.height / trunks.len() as f32;
                 mean.radius += size.radius / trunks.len() as f32;
+                mean.upper_radius += size.upper_radius / trunks.len() as f32;
                 sample += 1;
             }
         }
         sizes
     }
+}
+
+fn radius_around<'a>(points: impl Iterator<Item = &'a Vec3>) -> f32 {
+    let mut distances: Vec<f32> = points.map(|point| point.xz().length()).collect();
+    if distances.is_empty() {
+        return 0.0;
+    }
+    let mut quantile = |share: f32| {
+        let rank = (share * (distances.len() - 1) as f32).round() as usize;
+        *distances.select_nth_unstable_by(rank, f32::total_cmp).1
+    };
+    quantile(ENCLOSED_SHARE).max(RADIUS_PER_MEDIAN * quantile(0.5))
 }

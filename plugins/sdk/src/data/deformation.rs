@@ -1,12 +1,7 @@
 //! How one tree of a forest departs from the shape that its parts give it.
 
-use super::attributes::Attributes;
 use super::extras::WithExtras;
 use super::plant::{Leaf, Plant, Segment};
-use crate::buffer::Buffer;
-use crate::error::{Result, ensure};
-use crate::records;
-use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 
@@ -28,7 +23,10 @@ const LEAF_OPENING: [f32; 2] = [0.1, 0.4];
 pub struct Deformation {
     /// The height of the tree as it is, which `base` and `rise` are shares of.
     pub height: f32,
-    /// The factor on distances from the axis, toward each of [`Deformation::DIRECTIONS`]. From 0 to 2.
+    /// The radius of its crown as it is.
+    pub radius: f32,
+    /// The factor on that radius, toward each of [`Deformation::DIRECTIONS`]. From 0 to 2. Under 1, wood
+    /// gives way more the farther out it is, so a crown that is larger than thought still keeps to its room.
     pub widths: [f32; 8],
     /// The height under which everything is drawn in to the axis, and so hidden in the trunk. From 0 to 1.
     pub base: f32,
@@ -42,9 +40,11 @@ pub struct Deformation {
 }
 
 impl Default for Deformation {
+    #[inline]
     fn default() -> Self {
         Self {
             height: 0.0,
+            radius: 0.0,
             widths: [1.0; 8],
             base: 0.0,
             base_tilt: Vec2::ZERO,
@@ -94,7 +94,7 @@ impl Deformation {
             return point;
         }
         let up = point.y / self.height;
-        let width = self.width_toward(point.xz()) * self.opening(point);
+        let width = self.width_at(point.xz()) * self.opening(point);
         let width = 1.0 + (width - 1.0) * smoothstep(FOOT, up);
         let y = point.y + self.rise * self.height * smoothstep([0.0, RISE_SPAN], up);
         let across = point.xz() * width + self.lean * y;
@@ -125,8 +125,9 @@ impl Deformation {
         plant.segments = segments.into();
     }
 
-    /// The outline of a tree whose crown had this radius.
-    pub fn outline(&self, crown_radius: f32) -> Outline {
+    /// What it does to the tree as a whole.
+    #[inline]
+    pub fn outline(&self) -> Outline {
         /// The share of a tree's height at which the middle of its crown is.
         const CROWN_MIDDLE: f32 = 0.65;
         /// A crown that is wider on one side has its weight off the axis by this share of the difference in reach.
@@ -136,7 +137,7 @@ impl Deformation {
             return Outline::UNCHANGED;
         }
         let height = 1.0 + self.rise;
-        let shift = SHIFT_OF_WEIGHT * crown_radius * self.lopsidedness();
+        let shift = SHIFT_OF_WEIGHT * self.radius * self.lopsidedness();
         Outline {
             width: self.mean_width(),
             height,
@@ -145,17 +146,20 @@ impl Deformation {
     }
 
     /// The mean of the `widths`. It is also the factor on the radius of all wood, as the pipe model has it.
+    #[inline]
     pub fn mean_width(&self) -> f32 {
         self.widths.iter().sum::<f32>() / 8.0
     }
 
     /// The direction in which the `widths` are greatest, times how far they are over their mean there.
+    #[inline]
     pub fn lopsidedness(&self) -> Vec2 {
         let pairs = Self::DIRECTIONS.iter().zip(self.widths);
         pairs.map(|(toward, width)| toward * width).sum::<Vec2>() / 4.0
     }
 
     /// The `base` on the side where it is lowest.
+    #[inline]
     pub fn lowest_base(&self) -> f32 {
         self.base * (1.0 - self.base_tilt.length()).max(0.0)
     }
@@ -172,11 +176,19 @@ impl Deformation {
         }
     }
 
-    fn width_toward(&self, across: Vec2) -> f32 {
+    /// The factor on the distance from the axis, at this X and Z.
+    fn width_at(&self, across: Vec2) -> f32 {
         let place = (libm::atan2f(across.y, across.x) / TAU + 1.0) * 8.0;
         let before = self.widths[place as usize % 8];
         let after = self.widths[(place as usize + 1) % 8];
-        before + (after - before) * place.fract()
+        let at_rim = before + (after - before) * place.fract();
+        if at_rim >= 1.0 || self.radius <= 0.0 {
+            return at_rim;
+        }
+        // The factor's inverse runs evenly from that at the axis to that at the rim, and on beyond it.
+        let at_axis = at_rim.midpoint(1.0);
+        let out = across.length() / self.radius;
+        at_rim * at_axis / (at_rim + (at_axis - at_rim) * out).max(f32::MIN_POSITIVE)
     }
 
     /// From 0 under the base to 1 in the crown.
@@ -220,99 +232,4 @@ impl Deformation {
 fn smoothstep([low, high]: [f32; 2], value: f32) -> f32 {
     let share = ((value - low) / (high - low)).clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
-}
-
-/// A [`Deformation`] as a forest stores it. All zeros change nothing.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
-pub struct PackedDeformation {
-    /// Each width less 1, in 127ths.
-    widths: [i8; 8],
-    /// In 254ths.
-    lean: [i8; 2],
-    /// In 127ths.
-    base_tilt: [i8; 2],
-    /// In 255ths.
-    base: u8,
-    rise: u8,
-    /// The upper half of an `f32`.
-    height: u16,
-}
-
-records!(PackedDeformation = "BBBBBBBBBBBBBBH");
-
-impl PackedDeformation {
-    /// The name of their column among the attributes of a forest's sites.
-    pub const COLUMN: &str = "deformation";
-
-    /// The deformations among the attributes of some sites. It is empty if they have none.
-    pub fn column(attributes: &Attributes) -> Buffer<Self> {
-        attributes.table().get(Self::COLUMN).unwrap_or_default()
-    }
-
-    /// Whether it changes nothing.
-    #[inline]
-    pub fn is_none(&self) -> bool {
-        self.height == 0
-    }
-
-    /// The most by which it makes a tree higher or wider, as a factor of 1 or more.
-    #[inline]
-    pub fn growth(&self) -> f32 {
-        let widest = self.widths.into_iter().fold(0, i8::max);
-        1.0 + (f32::from(widest) / 127.0).max(f32::from(self.rise) / 255.0)
-    }
-
-    /// The nearest record to `deformation`. Numbers outside their ranges are clamped.
-    #[inline]
-    pub fn new(deformation: &Deformation) -> Self {
-        let signed = |value: f32| {
-            let steps = value.clamp(-1.0, 1.0) * 127.0;
-            (steps + 0.5f32.copysign(steps)) as i8
-        };
-        let unsigned = |value: f32| (value * 255.0 + 0.5) as u8;
-        let shape = Self {
-            widths: deformation.widths.map(|width| signed(width - 1.0)),
-            lean: (2.0 * deformation.lean).to_array().map(signed),
-            base_tilt: deformation.base_tilt.to_array().map(signed),
-            base: unsigned(deformation.base),
-            rise: unsigned(deformation.rise),
-            height: 0,
-        };
-        let has_height = deformation.height.is_normal() && deformation.height > 0.0;
-        if shape == Self::default() || !has_height {
-            return Self::default();
-        }
-        Self {
-            height: (deformation.height.to_bits() >> 16) as u16,
-            ..shape
-        }
-    }
-
-    /// The deformation that it holds.
-    #[inline]
-    pub fn unpack(&self) -> Deformation {
-        if self.is_none() {
-            return Deformation::default();
-        }
-        let signed = |value: i8| (f32::from(value) / 127.0).max(-1.0);
-        Deformation {
-            height: f32::from_bits(u32::from(self.height) << 16),
-            widths: self.widths.map(|width| 1.0 + signed(width)),
-            base: f32::from(self.base) / 255.0,
-            base_tilt: self.base_tilt.map(signed).into(),
-            rise: f32::from(self.rise) / 255.0,
-            lean: Vec2::from(self.lean.map(signed)) / 2.0,
-        }
-    }
-
-    /// Checks the column among the attributes of some sites, if there is one. Only a height can be wrong.
-    pub(super) fn check_column(attributes: &Attributes) -> Result<()> {
-        let column: Option<Buffer<Self>> = attributes.table().get(Self::COLUMN)?;
-        let greatest = column.and_then(|column| column.iter().map(|packed| packed.height).max());
-        ensure(
-            u32::from(greatest.unwrap_or(0)) << 16 < f32::INFINITY.to_bits(),
-            "a deformation's height is negative or not finite",
-        )
-    }
 }

@@ -1,10 +1,11 @@
 //! The trees of a forest with their deformations, exactly or through a few that stand for all.
 
 use super::assembly::Assembler;
-use super::deformation::{Deformation, PackedDeformation};
+use super::deformation::Deformation;
 use super::extras::{Extras, WithExtras};
 use super::forest::Forest;
 use super::frame::Frame;
+use super::packed_deformation::PackedDeformation;
 use super::plant::Plant;
 use crate::buffer::Buffer;
 

@@ -4,13 +4,13 @@
 //! together with its attributes and materials.
 
 use super::attributes::Attributes;
-use super::deformation::PackedDeformation;
 use super::drawable::Drawable;
 use super::forest::Forest;
 use super::hero::Hero;
 use super::look::Look;
 use super::material::Material;
 use super::mesh::Mesh;
+use super::packed_deformation::PackedDeformation;
 use super::plant::{Leaf, Plant, Segment};
 use super::section::Section;
 use super::sites::{Site, Sites};
@@ -164,7 +164,9 @@ impl Extras {
             .try_for_each(Section::check)?;
         self.leaves.check(leaves, "leaves")?;
         self.sites.check(sites, "sites")?;
-        PackedDeformation::check_column(&self.sites)?;
+        // Any bytes are a deformation, but another layout under that name is a mistake.
+        let of_sites = self.sites.table();
+        of_sites.get::<Option<Buffer<PackedDeformation>>>(PackedDeformation::COLUMN)?;
         self.materials.iter().try_for_each(Material::check)?;
         self.check_look_species(table, &paths)?;
         self.bare.iter().try_for_each(Strip::check)?;
