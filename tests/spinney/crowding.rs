@@ -96,6 +96,7 @@ fn crowns_keep_out_of_each_other_and_the_canopy_stays_closed() {
     for (grammar, spacing) in [
         ("oak", 6.0),
         ("oak", 3.5),
+        ("oak", 2.0),
         ("oak", 9.0),
         ("birch", 3.0),
         ("spruce", 3.0),

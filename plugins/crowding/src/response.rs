@@ -6,7 +6,11 @@ use spinney_sdk::data::{CrownSize, Deformation};
 use std::f32::consts::FRAC_2_PI;
 
 /// However tight its room, a crown keeps this share of its width.
-const LEAST_WIDTH: f32 = 0.15;
+const LEAST_WIDTH: f32 = 0.08;
+/// A crown that is squeezed hard has more of its wood at its rim, so it must stop further short of its neighbours. It
+/// takes the first share of a room that is tiny, and the second of one that it just fits. They were fitted to stands
+/// of six species.
+const ROOM_TAKEN: [f32; 2] = [0.78, 1.2];
 /// A tree is pressed in full once it has lost this share of its width, on average.
 const FULL_LOSS: f32 = 0.35;
 /// It is shaded in full by this much shade: that of a ring of neighbours whose crowns just touch its own.
@@ -52,9 +56,7 @@ impl Response {
         let bared = (deformation.base / BARE_UP_TO_UPPER_CROWN).min(1.0);
         deformation.radius = size.radius() + bared * (size.upper_radius() - size.radius());
         let left = deformation.radius / size.radius();
-        let widths = room
-            .tightness
-            .map(|tightness| (1.0 / (left * tightness)).max(LEAST_WIDTH));
+        let widths = room.tightness.map(|tightness| width_for(left * tightness));
         let losses = widths.map(|width| (1.0 - width).max(0.0));
         let pressed = (losses.iter().sum::<f32>() * (1.0 / 8.0 / FULL_LOSS)).min(1.0);
         let reach = 1.0 + (MAX_REACH - 1.0) * (2.0 * pressed).min(1.0);
@@ -64,6 +66,14 @@ impl Response {
         lean_toward_room(&mut deformation, tree);
         deformation
     }
+}
+
+/// The factor on the radius of a crown that is this many times too large for its room.
+#[inline]
+fn width_for(tightness: f32) -> f32 {
+    let [when_tiny, when_fitting] = ROOM_TAKEN;
+    let room = 1.0 / tightness;
+    (room * (when_tiny + (when_fitting - when_tiny) * room)).max(LEAST_WIDTH)
 }
 
 /// Leans the stem toward the crown's wider side, and evens the widths so that the crown stays in its room.
