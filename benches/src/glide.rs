@@ -317,7 +317,7 @@ impl<'a> Bench<'a> {
 /// Copies the scenes' grammars into `folder`, without the one setting that the baseline does not know. It
 /// does not change a grown tree.
 fn copy_grammars(folder: &Path) -> Result<()> {
-    for subfolder in ["", "species"] {
+    for subfolder in ["", "species", "cover"] {
         std::fs::create_dir_all(folder.join(subfolder))?;
         for entry in checkout("scenes").join(subfolder).read_dir()? {
             let entry = entry?;

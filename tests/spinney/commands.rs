@@ -197,7 +197,10 @@ fn the_node_reference_is_current() {
 #[test]
 fn the_node_reference_states_a_shared_parameter_once() {
     let reference = Folder::new().run("plugin list --markdown").out;
-    assert_eq!(reference.matches("| `pipe_exponent` |").count(), 1);
+    assert_eq!(
+        reference.matches("| How branches thin at a fork").count(),
+        1
+    );
     let position = |heading: &str| reference.find(&format!("# {heading}\n")).unwrap();
     assert!(
         ["Generators", "ParticleFlow", "Instancers", "BranchCache"]

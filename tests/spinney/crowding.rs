@@ -7,7 +7,7 @@ use spinney_engine::Engine;
 use spinney_engine::files::Files;
 use spinney_sdk::bytemuck::cast_slice;
 use spinney_sdk::data::{
-    DeformingAssembler, Forest, PackedDeformation, Plant, Segment, WithExtras,
+    DeformingAssembler, Forest, PackedDeformation, Plant, Segment, StandIns, WithExtras,
 };
 use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 use std::collections::HashSet;
@@ -174,6 +174,26 @@ fn a_tree_in_a_ring_is_taller_narrower_and_barer_and_one_alone_is_unchanged() {
 }
 
 #[test]
+fn no_low_twig_is_stretched_along_the_ground() {
+    let folder = stand("spruce", 30.0, "spacing: 4", CACHE, "");
+    folder.edit(
+        "scene.ron",
+        r#"LSystem(grammar: "spruce.lsys")"#,
+        "WeberPenn(preset: spruce)",
+    );
+    for tree in trees(&output(&folder.build(), "crowded")) {
+        for segment in tree
+            .segments
+            .iter()
+            .filter(|segment| middle(segment).y < 1.0)
+        {
+            let run = segment.start.xz().distance(segment.end.xz());
+            assert!(run < 1.0 || segment.radius < 0.002, "{segment:?}");
+        }
+    }
+}
+
+#[test]
 fn the_smaller_of_two_trees_gives_way_more_and_strength_scales_the_effect() {
     let folder = Folder::new();
     let widths = |strength: f32| {
@@ -193,6 +213,9 @@ fn the_smaller_of_two_trees_gives_way_more_and_strength_scales_the_effect() {
         let forest: WithExtras<Forest> = output(&folder.build(), "crowded");
         let deformations = PackedDeformation::column(&forest.extras.sites);
         let reach_toward_other = |species: usize| {
+            if deformations.is_empty() {
+                return 1.0;
+            }
             let tree = (0..2)
                 .find(|&tree| forest.species(tree) == species)
                 .unwrap();
@@ -255,14 +278,26 @@ fn a_dab_reshapes_only_its_surroundings_and_threads_change_nothing() {
     assert!(deformations(&second) == deformations(&one_thread.build(&folder.request())));
 }
 
+#[test]
+fn species_that_take_turns_all_get_deformed_stand_ins() {
+    let instancer = r#"WholeTreeInstances(sites: "sites", species: ["tree", "tree"], variants: 1)"#;
+    let build = stand("pine", 300.0, "count: 8000", instancer, "").build();
+    let forest: WithExtras<Forest> = output(&build, "crowded");
+    let all = StandIns::of(&forest, &PackedDeformation::column(&forest.extras.sites));
+    assert!(all.len() == 2 && all.iter().all(|of_one| of_one.deformation(0).base > 0.1));
+}
+
 const ROW: &str = "0,0, 4,1, -4,0.5, 0.5,-4";
 const FROM_AFAR: &str =
     r#"cameras: {"side": Camera(position: (0, 10, 300), target: (0, 10, 0), fov: 5.5)}"#;
 
 #[test]
 fn the_gpu_deforms_trees_and_their_shadows_as_the_assembler_does() {
-    for grammar in ["oak", "spruce"] {
+    // The stool's stems are far thinner than its foot, and nothing hides them.
+    let stool = "axiom: F(0.3,1) S /(120) S /(120) S\nS = [&(12) F(3,0.1) F(3,0.1) F(3,0.1) [&(50) F(3,0.05) J] F(3,0.1) J]";
+    for grammar in ["oak", "spruce", "stool"] {
         let folder = stand(grammar, 40.0, &placed(ROW), CACHE, "");
+        folder.write("stool.lsys", stool);
         offer_per_tree(&folder);
         let masks = both_ways(&folder, "--size 640x480 --view coverage");
         assert!(mismatch(&masks) < 0.03, "{grammar}: {}", mismatch(&masks));

@@ -89,6 +89,26 @@ fn nothing_grows_on_a_slope_that_is_too_steep_and_clustering_makes_patches() {
     assert!(counts.iter().filter(|&&count| count > 35).count() > 15);
 }
 
+#[test]
+fn the_light_after_a_dab_is_that_of_a_fresh_build() {
+    let folder = Folder::new();
+    let rest = [
+        r#""crowded": Crowding(forest: "forest")"#,
+        r#""cover": GroundCover(terrain: "ground", forest: "crowded", species: ["grass"])"#,
+    ];
+    folder.scene(&[&[FLAT, GRASS][..], &WOOD, &rest].concat(), "");
+    folder.edit("scene.ron", "size: 200", "size: 1000");
+    let light = |build: &spinney_engine::Build| {
+        let cover: WithExtras<Drawable> = output(build, "cover");
+        cover.extras.spread.unwrap().map.to_vec()
+    };
+    let mut live = engine(registry());
+    let before = light(&live.build(&folder.request()));
+    folder.edit("scene.ron", "100, 30]", "100, 30, 300, 90]");
+    let after = light(&live.build(&folder.request()));
+    assert!(after != before && after == light(&folder.build()));
+}
+
 fn meadow(side: u32, density: f32, position: Vec2) -> Folder {
     let folder = Folder::new();
     let [x, z] = position.to_array();
@@ -216,6 +236,15 @@ fn an_export_lists_the_plants_of_a_region_and_says_when_they_are_too_many() {
 #[test]
 fn a_mistaken_habitat_is_explained() {
     let folder = Folder::new();
+    let idle = r#""cover": GroundCover(terrain: "ground", species: ["grass"], habitats: [Habitat(weight: 0, light: (0, 0.3))])"#;
+    folder.scene(&[FLAT, GRASS, idle], "");
+    let outcome = folder.run("build scene.ron");
+    assert!(
+        outcome.status == 0 && outcome.err.contains("no trees to give any"),
+        "{}",
+        outcome.err
+    );
+
     for (habitats, message) in [
         (r#"Habitat(name: "gras")"#, "`cover` has no species `gras`"),
         ("Habitat(), Habitat()", "habitat 2 is for no species"),

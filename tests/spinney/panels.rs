@@ -288,6 +288,8 @@ fn the_timeline_plays_a_stand_and_leaves_its_generator_grown() {
     let sites = folder.json("build scene.ron")["nodes"]["sites"]["stats"]["sites"].to_string();
     let grown_stand = format!("{sites} sites");
     let mut window = Window::open(&folder);
+    window.sees("500 segments");
+    window.click("sites");
     window.sees(&grown_stand);
     window.click("⏵");
     window.click("⏸");
@@ -295,6 +297,7 @@ fn the_timeline_plays_a_stand_and_leaves_its_generator_grown() {
         let mut labels = harness.query_all_by_label_contains(&grown_stand);
         labels.next().is_none()
     });
+    window.click("pole");
     window.sees("500 segments");
 }
 

@@ -55,7 +55,7 @@ impl Folder {
         let folder = Self {
             root: tempfile::tempdir().unwrap(),
         };
-        for source in ["scenes", "scenes/species", "tests/grammars"] {
+        for source in ["scenes", "scenes/species", "scenes/cover", "tests/grammars"] {
             for file in checkout(source).read_dir().unwrap().flatten() {
                 if file.path().is_file() {
                     std::fs::copy(file.path(), folder.path("").join(file.file_name())).unwrap();

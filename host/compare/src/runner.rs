@@ -276,7 +276,9 @@ impl<'a> Runner<'a> {
         let view = built.build.view.unwrap_or_default();
         let params = FrameParams::new(self.camera(&view)?, &view);
         let is_scheme = case.kind == Drawable::KIND;
-        let reference = if is_scheme {
+        // The `forest` of a ground cover gives it shade, and is not what it draws.
+        let is_spread = built.drawable.first().extras.spread.is_some();
+        let reference = if is_scheme && !is_spread {
             self.reference(request, &case.node, &params)
         } else {
             None

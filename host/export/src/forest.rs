@@ -34,7 +34,7 @@ pub fn model(
     options: &Options,
 ) -> Result<Model, Diagnostic> {
     let mut model = bare_model(name);
-    add_trees(&mut model, forest, "", options)?;
+    add_trees(&mut model, forest, 0, "", options)?;
     add_ground(&mut model, forest, options);
     Ok(model)
 }
@@ -57,12 +57,18 @@ pub fn model_of_layers(
             (&layer.extras.spread, &layer.forest.sites.terrain)
         {
             match spread::plants(layer, spread, terrain, options.region) {
-                Some(plants) => add_trees(&mut model, &plants, &prefix, options)?,
+                Some(plants) => add_trees(
+                    &mut model,
+                    &plants,
+                    layer.forest.trees.len(),
+                    &prefix,
+                    options,
+                )?,
                 None => model.warnings.push(spread::left_out()),
             }
         } else {
             let forest = WithExtras::from_parts(layer.forest.clone(), layer.extras.clone());
-            add_trees(&mut model, &forest, &prefix, options)?;
+            add_trees(&mut model, &forest, 0, &prefix, options)?;
         }
     }
     add_ground(&mut model, &layers.first().forest, options);
@@ -83,17 +89,18 @@ fn add_ground(model: &mut Model, forest: &Forest, options: &Options) {
     }
 }
 
-/// The names of all that it adds start with `prefix`.
+/// Adds the trees from the index `first` on. The names of all that it adds start with `prefix`.
 fn add_trees(
     model: &mut Model,
     forest: &WithExtras<Forest>,
+    first: usize,
     prefix: &str,
     options: &Options,
 ) -> Result<(), Diagnostic> {
     let mut builder = ModelBuilder::new(forest, prefix, model);
     let is_in_region =
         |&tree: &usize| Region::admits(options.region, forest.sites.sites[tree].position);
-    let trees = (0..forest.trees.len()).filter(is_in_region);
+    let trees = (first..forest.trees.len()).filter(is_in_region);
     if options.shared_branches {
         builder.add_branches(trees)
     } else {
@@ -209,7 +216,7 @@ impl<'a> ModelBuilder<'a> {
         Ok(())
     }
 
-    /// Adds `trees` exactly, as instances of the parts that they share.
+    /// Adds `trees` as instances of the parts that they share. That is exact unless they are deformed.
     fn add_branches(&mut self, trees: impl Iterator<Item = usize>) -> Result<(), Diagnostic> {
         let forest = self.forest;
         if forest.jitter.is_some() {
@@ -323,14 +330,11 @@ impl<'a> ModelBuilder<'a> {
             let site = &forest.sites.sites[tree];
             let variants = &mut by_species[forest.species(tree)];
             let seed = Seed(bytemuck::cast(site.position.xz())).child(0);
-            let chosen = if are_deformed {
-                let stand_ins = variants.iter().map(|variant| &variant.deformation);
-                StandIns::nearest(stand_ins, &self.assembler.deformation(tree), seed.unit())
-            } else {
-                let is_equal = |variant: &Variant| forest.trees[variant.tree] == forest.trees[tree];
-                let equal = variants.iter().position(is_equal);
-                equal.unwrap_or(seed.below(variants.len() as u32) as usize)
-            };
+            let is_equal = |variant: &Variant| forest.trees[variant.tree] == forest.trees[tree];
+            let equal = variants.iter().position(is_equal);
+            let preferred = equal.unwrap_or(seed.below(variants.len() as u32) as usize);
+            let stand_ins = variants.iter().map(|variant| &variant.deformation);
+            let chosen = StandIns::nearest(stand_ins, &self.assembler.deformation(tree), preferred);
             let variant = &mut variants[chosen];
             let own_outline = variant.deformation.outline();
             let stretched = stretch::whole_tree(site, own_outline, self.outline(tree));

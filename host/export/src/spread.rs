@@ -16,8 +16,8 @@ pub fn left_out() -> Diagnostic {
     Diagnostic::warning(message).help("export tiles with `--region`")
 }
 
-/// The plants of a layer's `spread` in `region`, as a forest whose cells are not filled in. Gives nothing if there
-/// may be more than `MAX_PLANTS`.
+/// The layer's forest, with the plants of its `spread` in `region` after its samples. The samples stay, so that every
+/// region has the same variants. The cells are not filled in. It gives nothing if there may be more than `MAX_PLANTS`.
 pub fn plants(
     layer: &WithExtras<Drawable>,
     spread: &Spread,
@@ -35,10 +35,10 @@ pub fn plants(
         return None;
     }
 
-    let mut sites = Vec::new();
-    let mut species_of_sites = Vec::new();
-    let mut trees = Vec::new();
-    for (species, samples) in layer.forest.samples(usize::MAX).iter().enumerate() {
+    let mut sites = layer.forest.sites.sites.to_vec();
+    let mut species_of_sites = layer.forest.sites.species.as_deref()?.to_vec();
+    let mut trees = layer.forest.trees.to_vec();
+    for (species, samples) in layer.forest.samples(Spread::MAX_SAMPLES).iter().enumerate() {
         let tiles = spread
             .tiles(species, min, max)
             .filter(|_| !samples.is_empty());

@@ -1,10 +1,12 @@
 //! The crowns in and around one cell of a forest, sorted so that a tree's neighbours are quick to find.
 
-use spinney_sdk::data::{CrownSize, Forest};
+use spinney_sdk::data::MeasuredForest;
 use spinney_sdk::glam::{UVec2, Vec2, Vec3Swizzles};
 
 /// A cell's crowns are sorted into at most this many squares along a side, however small they are.
 const MAX_SQUARES: f32 = 256.0;
+/// Otherwise a square's side is this many times their mean radius.
+const SQUARE_RADII: f32 = 1.3;
 
 /// One tree, as it would grow alone.
 #[derive(Clone, Copy, Default)]
@@ -17,11 +19,11 @@ pub struct Crown {
 }
 
 impl Crown {
-    /// The tree with this index. `sizes` has one for each species.
+    /// The tree with this index.
     #[inline]
-    pub fn of(forest: &Forest, sizes: &[CrownSize], tree: usize) -> Self {
-        let site = &forest.sites.sites[tree];
-        let size = &sizes[forest.species(tree)];
+    pub fn of(measured: &MeasuredForest, tree: usize) -> Self {
+        let site = &measured.forest.sites.sites[tree];
+        let size = measured.size(tree);
         Self {
             place: site.position.xz(),
             radius: size.radius() * site.scale,
@@ -43,8 +45,9 @@ pub struct CrownGrid {
 }
 
 impl CrownGrid {
-    /// The crowns of `forest` whose roots are within `margin` of a cell.
-    pub fn around(forest: &Forest, sizes: &[CrownSize], cell: usize, margin: f32) -> Self {
+    /// The crowns whose roots are within `margin` of a cell.
+    pub fn around(measured: &MeasuredForest, cell: usize, margin: f32) -> Self {
+        let forest = &measured.forest;
         let cells = &forest.sites.cells;
         let min = cells.corner(cell) - margin;
         let max = cells.corner(cell) + cells.cell_size() + margin;
@@ -55,15 +58,17 @@ impl CrownGrid {
         let trees = cells.touching(min, max).flat_map(|cell| cells.sites(cell));
         let crowns: Vec<Crown> = trees
             .filter(is_inside)
-            .map(|tree| Crown::of(forest, sizes, tree))
+            .map(|tree| Crown::of(measured, tree))
             .collect();
         Self::new(&crowns, min, max)
     }
 
     /// `crowns` must be between the corners `min` and `max`.
-    pub fn new(crowns: &[Crown], min: Vec2, max: Vec2) -> Self {
+    fn new(crowns: &[Crown], min: Vec2, max: Vec2) -> Self {
         let largest_radius = crowns.iter().map(|crown| crown.radius).fold(0.0, f32::max);
-        let side = largest_radius.max((max - min).max_element() / MAX_SQUARES);
+        let mean_radius =
+            crowns.iter().map(|crown| crown.radius).sum::<f32>() / crowns.len() as f32;
+        let side = (SQUARE_RADII * mean_radius).max((max - min).max_element() / MAX_SQUARES);
         let counts = ((max - min) / side).as_uvec2() + 1;
         let mut grid = Self {
             corner: min,

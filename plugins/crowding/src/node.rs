@@ -3,8 +3,8 @@
 use crate::crowns::{Crown, CrownGrid};
 use crate::response::Response;
 use crate::room::{self, RoomFinder};
-use spinney_sdk::bytemuck::{cast_slice, zeroed_vec};
-use spinney_sdk::data::{CrownSize, Forest, PackedDeformation, WithExtras};
+use spinney_sdk::bytemuck::zeroed_vec;
+use spinney_sdk::data::{Forest, MeasuredForest, PackedDeformation, WithExtras};
 use spinney_sdk::{
     Buffer, Context, Error, Node, Port, Result, Threads, columns, parameters, portable,
 };
@@ -23,14 +23,12 @@ parameters! {
 }
 
 columns! {
-    /// A forest with the deformations of its trees, and all that they were made from.
+    /// A forest with the deformations of its trees.
     struct Memory {
-        pub forest: Forest,
-        pub trunks: Vec<Buffer<u32>>,
-        pub sizes: Buffer<CrownSize>,
+        pub measured: MeasuredForest,
         pub deformations: Buffer<PackedDeformation>,
-        /// The farthest that any two of its trees affect each other.
-        pub range: f32,
+        /// The radius of its widest crown.
+        pub largest_radius: f32,
     }
 }
 
@@ -53,113 +51,109 @@ impl Node for Crowding {
         }
 
         let before: Option<Memory> = cx.recall(&["forest"]);
-        let trunks = CrownSize::sample_trunks(forest);
-        let sizes = match &before {
-            Some(before) if before.has_samples(forest, &trunks) => before.sizes.clone(),
-            _ => CrownSize::of_species(forest, &trunks).into(),
-        };
-        let before = before.filter(|before| before.is_comparable(forest, &sizes));
-        let range = room::greatest_range(largest_radius(forest, &sizes));
+        let measured = MeasuredForest::new(forest, before.as_ref().map(|before| &before.measured));
+        let before = before.filter(|before| before.measured.is_comparable(&measured));
+        let largest_radius = measured.largest_radius();
         let is_stale = match &before {
-            Some(before) => before.stale_cells(forest, range, cx)?,
+            Some(before) => before.stale_cells(&measured, largest_radius, cx)?,
             None => vec![true; forest.sites.cells.ends.len()],
         };
 
         let mut deformations: Vec<PackedDeformation> = zeroed_vec(forest.trees.len());
         let by_cell = forest.sites.cells.split(&mut deformations);
-        cx.map(by_cell.into_iter().enumerate(), |(cell, deformations)| {
-            match &before {
+        cx.map(
+            by_cell.into_iter().enumerate(),
+            |(cell, deformations)| match &before {
                 Some(before) if !is_stale[cell] => {
-                    let rows = before.forest.sites.cells.sites(cell);
+                    let rows = before.measured.forest.sites.cells.sites(cell);
                     deformations.copy_from_slice(&before.deformations[rows]);
+                    Ok(())
                 }
-                _ => self.shape_cell(cell, &sizes, range, deformations),
-            }
-            Ok(())
-        })?;
+                _ => self.shape_cell(&measured, cell, largest_radius, deformations, cx),
+            },
+        )?;
         let shaped_cells = is_stale.iter().filter(|&&is_stale| is_stale).count();
         cx.stat("shaped_cells", shaped_cells as f64);
 
+        // A forest in which no tree gives way stays exactly as it was.
         let deformations = Buffer::from(deformations);
         let mut crowded = self.forest.clone();
         let of_sites = &mut crowded.extras.sites;
-        of_sites.set_column(PackedDeformation::COLUMN, &deformations);
+        of_sites.remove(PackedDeformation::COLUMN);
+        if !deformations.iter().all(PackedDeformation::is_none) {
+            of_sites.set_column(PackedDeformation::COLUMN, &deformations);
+        }
         cx.output(0, &crowded);
         cx.remember(&Memory {
-            forest: forest.clone(),
-            trunks: trunks.into_iter().map(Buffer::from).collect(),
-            sizes,
+            measured,
             deformations,
-            range,
+            largest_radius,
         });
         Ok(())
     }
 }
 
 impl Crowding {
-    /// Sets the `deformations` of one cell's trees.
+    /// Sets the `deformations` of one cell's trees. `largest_radius` is that of the whole forest.
     fn shape_cell(
         &self,
+        measured: &MeasuredForest,
         cell: usize,
-        sizes: &[CrownSize],
-        range: f32,
+        largest_radius: f32,
         deformations: &mut [PackedDeformation],
-    ) {
+        cx: &Context,
+    ) -> Result<()> {
+        /// After how many trees it looks whether it has been cancelled.
+        const TREES_BETWEEN_CHECKS: usize = 1024;
+
         if deformations.is_empty() {
-            return;
+            return Ok(());
         }
-        let forest = &self.forest.data;
+        let sites = &measured.forest.sites;
+        let rows = sites.cells.sites(cell);
+        let radii = rows.clone().map(|tree| Crown::of(measured, tree).radius);
+        let margin = room::range(radii.fold(0.0, f32::max), largest_radius);
+        let grid = CrownGrid::around(measured, cell, margin);
+
         let response = Response {
             strength: self.strength,
             rise: self.rise,
             bare: self.bare,
         };
-        let grid = CrownGrid::around(forest, sizes, cell, range);
         let mut finder = RoomFinder::new(&grid);
-        for (index, packed) in forest.sites.cells.sites(cell).zip(deformations) {
-            let tree = Crown::of(forest, sizes, index);
-            if !(tree.radius > 0.0 && tree.height > 0.0) {
-                continue;
+        for (index, packed) in rows.zip(deformations) {
+            if index.is_multiple_of(TREES_BETWEEN_CHECKS) {
+                cx.check_cancelled()?;
             }
-            let turn = portable::on_circle(forest.sites.sites[index].yaw.to_radians());
-            let room = finder.room(&tree, turn);
-            let size = &sizes[forest.species(index)];
-            *packed = PackedDeformation::new(&response.deformation(&tree, size, &room));
+            let tree = Crown::of(measured, index);
+            if tree.radius > 0.0 && tree.height > 0.0 {
+                let turn = portable::on_circle(sites.sites[index].yaw.to_radians());
+                let room = finder.room(&tree, turn);
+                let deformation = response.deformation(&tree, measured.size(index), &room);
+                *packed = PackedDeformation::new(&deformation);
+            }
         }
+        Ok(())
     }
-}
-
-fn largest_radius(forest: &Forest, sizes: &[CrownSize]) -> f32 {
-    let radii = (0..forest.trees.len()).map(|tree| Crown::of(forest, sizes, tree).radius);
-    radii.fold(0.0, f32::max)
 }
 
 impl Memory {
-    /// Whether its sizes were measured on these very trunks.
-    fn has_samples(&self, forest: &Forest, trunks: &[Vec<u32>]) -> bool {
-        let own_trunks = self.trunks.iter().map(|own| &own[..]);
-        self.forest.shares_cache_with(forest)
-            && self.forest.jitter == forest.jitter
-            && own_trunks.eq(trunks.iter().map(Vec::as_slice))
-    }
-
-    /// Whether its deformations hold for `forest` wherever the sites are the same.
-    fn is_comparable(&self, forest: &Forest, sizes: &[CrownSize]) -> bool {
-        let old = &self.forest.sites.cells;
-        let new = &forest.sites.cells;
-        old.size == new.size && old.counts == new.counts && *self.sizes == *sizes
-    }
-
-    /// For each cell, whether a tree has come, gone or changed within `range` of it.
-    fn stale_cells(&self, forest: &Forest, range: f32, cx: &Context) -> Result<Vec<bool>> {
-        let cells = &forest.sites.cells;
-        let has_changed = cx.map(0..cells.ends.len(), |cell| {
-            Ok(cell_bytes(&self.forest, cell) != cell_bytes(forest, cell))
+    /// For each cell of the forest as it is `now`, whether a tree has come, gone or changed within range of it.
+    fn stale_cells(
+        &self,
+        now: &MeasuredForest,
+        largest_radius: f32,
+        cx: &Context,
+    ) -> Result<Vec<bool>> {
+        let cells = &now.forest.sites.cells;
+        let is_same = cx.map(0..cells.ends.len(), |cell| {
+            Ok(self.measured.has_same_cell(now, cell))
         })?;
 
-        let range = range.max(self.range);
-        let mut is_stale = vec![false; has_changed.len()];
-        for cell in (0..has_changed.len()).filter(|&cell| has_changed[cell]) {
+        let largest_radius = largest_radius.max(self.largest_radius);
+        let range = room::range(largest_radius, largest_radius);
+        let mut is_stale = vec![false; is_same.len()];
+        for cell in (0..is_same.len()).filter(|&cell| !is_same[cell]) {
             let corner = cells.corner(cell);
             for near in cells.touching(corner - range, corner + cells.cell_size() + range) {
                 is_stale[near] = true;
@@ -167,14 +161,4 @@ impl Memory {
         }
         Ok(is_stale)
     }
-}
-
-/// The sites of a cell, and their species.
-fn cell_bytes(forest: &Forest, cell: usize) -> [&[u8]; 2] {
-    let rows = forest.sites.cells.sites(cell);
-    let species = forest.sites.species.as_deref().unwrap_or_default();
-    [
-        cast_slice(&forest.sites.sites[rows.clone()]),
-        cast_slice(&species[rows]),
-    ]
 }

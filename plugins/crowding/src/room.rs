@@ -17,6 +17,9 @@ const LEAST_SHARE: f32 = 0.42;
 /// A neighbour counts fully if its height, as a multiple of the tree's own, is between the middle two of these.
 /// Beyond the outer two, one crown is wholly under the other, and it does not count at all.
 const HEIGHT_RATIOS: [f32; 4] = [0.3, 0.6, 2.5, 5.0];
+/// A neighbour's crown counts as at most this many times as wide as the tree's own. So a few giants do not make every
+/// sapling search far.
+const MAX_RADIUS_RATIO: f32 = 4.0;
 /// Adding this to a share and taking it away again rounds the share to 1,024ths. Sums of those are exact, so they do
 /// not depend on the order in which the neighbours are found.
 const ROUNDING: f32 = 12_288.0;
@@ -34,9 +37,17 @@ pub struct Room {
     pub toward_shade: Vec2,
 }
 
-/// The farthest that two trees can affect each other, if neither has a larger radius than this.
-pub fn greatest_range(radius: f32) -> f32 {
-    (MAX_REACH + 1.0) * radius
+/// The farthest that a neighbour can be from a tree, and still affect it. Both are given by their radii.
+#[inline]
+pub fn range(tree: f32, neighbour: f32) -> f32 {
+    // This is quicker than `f32::min`, which also looks for NaN.
+    let widest = MAX_RADIUS_RATIO * tree;
+    MAX_REACH * tree
+        + if neighbour < widest {
+            neighbour
+        } else {
+            widest
+        }
 }
 
 /// Finds the room of one tree after another.
@@ -93,9 +104,9 @@ impl<'a> RoomFinder<'a> {
     /// no effect make that a multiple of `LANES`.
     #[inline]
     fn find_neighbours(&mut self, tree: &Crown) -> usize {
-        let reach = MAX_REACH * tree.radius;
+        let farthest = range(tree.radius, self.grid.largest_radius);
         let mut count = 0;
-        for run in self.grid.near(tree.place, reach + self.grid.largest_radius) {
+        for run in self.grid.near(tree.place, farthest) {
             let room_needed = count + run.len() + LANES;
             if self.neighbours.len() < room_needed {
                 self.neighbours.resize(room_needed, Crown::default());
@@ -104,13 +115,13 @@ impl<'a> RoomFinder<'a> {
             // Each is written, and only the count depends on the test. A branch here would be mispredicted often.
             for other in run {
                 let squared_distance = other.place.distance_squared(tree.place);
-                let may_touch = squared_distance < (reach + other.radius).powi(2);
+                let may_touch = squared_distance < range(tree.radius, other.radius).powi(2);
                 neighbours[count] = *other;
                 count += usize::from(may_touch & (squared_distance > 0.0));
             }
         }
         let without_height = Crown {
-            place: tree.place + reach,
+            place: tree.place + farthest,
             radius: tree.radius,
             height: 0.0,
         };
@@ -134,7 +145,7 @@ impl Effects {
         let lanes = |field: fn(&Crown) -> f32| Vec4::from(neighbours.each_ref().map(field));
         let x = lanes(|crown| crown.place.x) - tree.place.x;
         let z = lanes(|crown| crown.place.y) - tree.place.y;
-        let radius = lanes(|crown| crown.radius);
+        let radius = lanes(|crown| crown.radius).min(Vec4::splat(MAX_RADIUS_RATIO * tree.radius));
         let ratio = lanes(|crown| crown.height) / tree.height;
         let clamp =
             |values: Vec4, low: f32, high: f32| values.clamp(Vec4::splat(low), Vec4::splat(high));

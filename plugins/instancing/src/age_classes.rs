@@ -10,8 +10,8 @@ pub const OLDEST_CLASS: usize = CLASS_COUNT - 1;
 /// class depends on the other sites. Each class is two or three times as high as the one before.
 /// Every further class would add a bake of each species to the first picture.
 const CLASS_ENDS: [f32; OLDEST_CLASS] = [10.0, 32.0];
-/// The age that each class is grown with.
-pub const CLASS_AGES: [f32; CLASS_COUNT] = [6.0, 20.0, 80.0];
+/// The age that each class is grown with. The oldest has none, and is the plant as the scene has it.
+pub const CLASS_AGES: [Option<f32>; CLASS_COUNT] = [Some(6.0), Some(20.0), None];
 /// A class is a smaller form of the next only if its plant has less than this share of the height.
 const SMALLER_SHARE: f32 = 0.9;
 

@@ -43,7 +43,7 @@ impl Form {
 
     /// The age to grow it with.
     pub fn age(self) -> Option<f32> {
-        CLASS_AGES.get(usize::from(self.class)).copied()
+        *CLASS_AGES.get(usize::from(self.class))?
     }
 
     /// Whether it is a younger form of its species than the grown one.
@@ -63,19 +63,14 @@ pub struct AgedForms {
 
 impl AgedForms {
     /// `species`, `ages` and `heights` have a value for each site.
-    pub fn new(
-        classes: &AgeClasses,
-        species: &[u16],
-        ages: &[f32],
-        heights: Option<&[f32]>,
-    ) -> Self {
+    pub fn new(classes: &AgeClasses, species: &[u16], ages: &[f32], heights: &[f32]) -> Self {
         // Number all the forms that there could be, and see which have sites.
         let species_count = classes.stand_ins.len();
         let number_of = |species: usize, class: usize| species * CLASS_COUNT + class;
         let mut has_sites = vec![false; species_count * CLASS_COUNT];
         let mut of_sites = Vec::with_capacity(species.len());
         for (site, (&species, &age)) in species.iter().zip(ages).enumerate() {
-            let height = heights.map_or(f32::NAN, |heights| heights[site]);
+            let height = heights[site];
             let number = number_of(
                 species.into(),
                 classes.class_of(species.into(), age, height),

@@ -26,8 +26,16 @@ impl Planting {
         known_classes: Option<AgeClasses>,
         cx: &Context,
     ) -> Result<Self> {
-        let ages = sites.extras.sites.get(Sites::AGE);
-        let forms_of_each = if ages.is_some() { CLASS_COUNT } else { 1 };
+        // Without heights, a site's scale is meant for the grown plant, and would shrink a sapling twice.
+        let attributes = &sites.extras.sites;
+        let ages_and_heights = attributes
+            .get(Sites::AGE)
+            .zip(attributes.get(Sites::HEIGHT));
+        let forms_of_each = if ages_and_heights.is_some() {
+            CLASS_COUNT
+        } else {
+            1
+        };
         if species.len() * forms_of_each >= usize::from(Sites::TURNS) {
             return Err(Error::new("there are too many species").parameter("species"));
         }
@@ -35,14 +43,12 @@ impl Planting {
 
         let mut forms = (0..species.len()).map(Form::ageless).collect();
         let mut age_classes = None;
-        if let Some(ages) = ages {
+        if let Some((ages, heights)) = ages_and_heights {
             let classes = match known_classes {
                 Some(classes) => classes,
                 None => AgeClasses::probe(species, cx)?,
             };
-            let heights = sites.extras.sites.get(Sites::HEIGHT);
-            AgedForms { forms, of_sites } =
-                AgedForms::new(&classes, &of_sites, &ages, heights.as_deref());
+            AgedForms { forms, of_sites } = AgedForms::new(&classes, &of_sites, &ages, &heights);
             age_classes = Some(classes);
         }
 

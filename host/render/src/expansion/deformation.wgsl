@@ -2,8 +2,11 @@
 
 const RISE_SPAN = 0.5;
 const OPENING = vec2f(0.6, 1.5);
-const FOOT = vec2f(0.005, 0.03);
-const LEAF_OPENING = vec2f(0.1, 0.4);
+const FOOT_HEIGHT = vec2f(0.005, 0.03);
+const FOOT_RADIUS = vec2f(0.07, 0.14);
+const TWIG_OPENING = vec2f(0.25, 0.7);
+const TWIG_RADIUS = vec2f(0.001, 0.0022);
+const LEAST_TWIG = 0.05;
 const LEAST_LENGTH: f32 = 1.0 / 64.0;
 const DROPPED_BITS = 19u;
 // A direction is followed for this share of the tree's height to find where it is turned to.
@@ -49,7 +52,7 @@ fn is_deformed() -> bool {
     return deforms && deformation.height > 0.0;
 }
 
-// The factor on the radius of all wood.
+// The greatest factor on the radius of any wood.
 fn thickness() -> f32 {
     return select(1.0, deformation.thickness, is_deformed());
 }
@@ -80,7 +83,9 @@ fn deformed(point: vec3f) -> vec3f {
         return point;
     }
     let up = point.y / deformation.height;
-    let width = mix(1.0, width_at(point.xz) * opening(point), smoothstep(FOOT.x, FOOT.y, up));
+    let out = length(point.xz) / deformation.height;
+    let past_foot = max(smoothstep(FOOT_HEIGHT.x, FOOT_HEIGHT.y, up), smoothstep(FOOT_RADIUS.x, FOOT_RADIUS.y, out));
+    let width = mix(1.0, width_at(point.xz) * opening(point), past_foot);
     let y = point.y + deformation.rise * deformation.height * smoothstep(0.0, RISE_SPAN, up);
     let across = point.xz * width + deformation.lean * y;
     return vec3f(across.x, y, across.y);
@@ -91,12 +96,13 @@ fn leaf_size_at(point: vec3f) -> f32 {
     if !is_deformed() {
         return 1.0;
     }
-    return smoothstep(LEAF_OPENING.x, LEAF_OPENING.y, opening(point));
+    return smoothstep(TWIG_OPENING.x, TWIG_OPENING.y, opening(point));
 }
 
-// Whether a point is drawn in to the axis.
-fn is_drawn_in(point: vec3f) -> bool {
-    return is_deformed() && opening(point) == 0.0 && point.y >= FOOT.y * deformation.height;
+// What becomes of the `radius` of wood at `point`.
+fn wood_radius(point: vec3f, radius: f32) -> f32 {
+    let as_limb = smoothstep(TWIG_RADIUS.x, TWIG_RADIUS.y, radius / deformation.height);
+    return radius * deformation.thickness * max(max(as_limb, leaf_size_at(point)), LEAST_TWIG);
 }
 
 // The rotation of a ring at `point`, turned to follow the deformed wood.
@@ -113,7 +119,7 @@ fn deformed_tube(tube: Tube) -> Tube {
     }
     let start = tube_start(tube);
     let end = tube.segment.end_and_radius.xyz;
-    let radii = tube_radii(tube) * deformation.thickness;
+    let radii = vec2f(wood_radius(start, tube_radii(tube).x), wood_radius(end, tube_radii(tube).y));
     var moved = tube;
     moved.segment.start_and_radius = vec4f(deformed(start), radii.x);
     moved.segment.end_and_radius = vec4f(deformed(end), radii.y);

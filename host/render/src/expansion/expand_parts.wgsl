@@ -11,9 +11,6 @@ const MIN_LEAF_SHARE = 0.01;
 // The cells along a side of one species' grid in `sky_light`.
 const LIGHT_CELLS = 12.0;
 const FACET = 3u;
-// Wood that is drawn in to the axis is hidden by the trunk if its radius is under this share of the bark's size, which
-// is half the way around the thickest wood.
-const HIDDEN_RADIUS = 0.06;
 // An element's length in `elements`.
 const SEGMENT_WORDS = 7u;
 const LEAF_WORDS = 4u;
@@ -252,10 +249,6 @@ fn add_segment(part: PlacedPart, row: u32, slot: u32, joins_tubes: bool) {
     var candidate = Candidate(tube_radii(joined.tube), slot_random(slot).x, 0.5 / detail_at(end), vec3f(), vec3f());
     candidate.start = point_in(part.frame, segments[row].start);
     candidate.end = point_in(part.frame, segments[row].end);
-    let is_thin = candidate.radii.x < HIDDEN_RADIUS * expansion.near.bark_size;
-    if is_thin && is_drawn_in(candidate.start) && is_drawn_in(candidate.end) {
-        return;
-    }
 
     let is_on_terrain = dispatch.finest_cell > 0.0;
     let has_no_parent = attachment(row) == PART_ROOT && part.joint_row == NO_SEGMENT;

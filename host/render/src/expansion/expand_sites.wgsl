@@ -4,10 +4,11 @@
 
 // That of `frame/cull.rs`.
 const RADIUS_MARGIN = 1.3;
-// That of `tree/individual.rs`.
+// Those of `tree/individual.rs`.
 const SLENDERNESS_STEPS = 127.0;
-// That of `site_pool.rs`.
 const MAX_LEAN = 0.5;
+// A tree dissolves over this last share of its species' reach.
+const LAST_STRETCH = 0.3;
 // A tree's length in `elements`.
 const TREE_WORDS = 5u;
 
@@ -30,6 +31,8 @@ struct Shape {
     radii: vec2f,
     // How many trees of its species are in that atlas.
     variant_count: u32,
+    // The distance beyond which the renderer looks for no tree of the species.
+    reach: f32,
 }
 
 @group(3) @binding(3) var<storage, read> sites: array<SiteTree>;
@@ -88,7 +91,8 @@ fn add_tree(job: u32, site: SiteTree) {
     let cull_radius = (RADIUS_MARGIN * max(radii.x, radii.y) + off_axis) * site.scale;
     let away = distance(dispatch.eye, center);
     let detail = min(dispatch.focal / away, dispatch.max_detail) * site.scale;
-    let fade = level_fade(2.0 * sqrt(radii.x * radii.y) * detail, away);
+    var fade = level_fade(2.0 * sqrt(radii.x * radii.y) * detail, away);
+    fade.y = min(fade.y, (1.0 - away / extent.reach) / LAST_STRETCH);
 
     // Far away only a share of the trees are drawn, enlarged so that they cover the same area.
     let random = f32(site.blue_and_random >> 16u) / 65536.0;

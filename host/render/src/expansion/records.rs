@@ -120,5 +120,5 @@ record!(Shape {
     layer: f32,
     radii: Vec2,
     variant_count: u32,
-    padding: u32,
+    reach: f32,
 });

@@ -1,9 +1,11 @@
 //! The table of ellipsoids from which `expand_sites.wgsl` takes a whole tree's size and its layer in an atlas.
 
 use crate::expansion::records::Shape;
+use crate::forest::resources::LayerResources;
 use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::gpu::Gpu;
 use crate::tree::extent::Extent;
+use crate::tree::species_look::SpeciesLook;
 
 pub struct Shapes {
     /// One shape for each species, and then the variants of each atlas.
@@ -21,12 +23,12 @@ pub struct Variants {
 }
 
 impl Shapes {
-    pub fn new(gpu: &Gpu, seasonal: &SeasonalLayer) -> Self {
-        let of_species: Vec<Shape> = seasonal
-            .looks
-            .iter()
-            .map(|look| shape(&look.extent, 0, 0))
-            .collect();
+    pub fn new(gpu: &Gpu, resources: &LayerResources, seasonal: &SeasonalLayer) -> Self {
+        let of_look = |(species, look): (usize, &SpeciesLook)| Shape {
+            reach: resources.greatest_reach(species),
+            ..shape(&look.extent, 0, 0)
+        };
+        let of_species: Vec<Shape> = seasonal.looks.iter().enumerate().map(of_look).collect();
         let mut shapes = of_species.clone();
         let mut variants = Vec::new();
         for atlas in &seasonal.atlases {
@@ -59,6 +61,6 @@ fn shape(extent: &Extent, layer: u32, variant_count: usize) -> Shape {
         layer: layer as f32,
         radii: extent.radii,
         variant_count: variant_count as u32,
-        padding: 0,
+        reach: f32::MAX,
     }
 }

@@ -8,7 +8,7 @@ use crate::forest::cells::{Cell, StandingTree};
 use crate::forest::resources::{CellBounds, LayerResources};
 use crate::forest::seasonal_layer::SeasonalLayer;
 use crate::gpu::Gpu;
-use crate::tree::individual::{Individual, SLENDERNESS_STEPS};
+use crate::tree::individual::{Individual, MAX_LEAN, SLENDERNESS_STEPS};
 use half::f16;
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -18,8 +18,6 @@ use std::ops::Range;
 const CLUSTER_SITES: usize = 64;
 /// The pool has room for at least this many sites, if the forest has them. They take 4 MB.
 const MIN_CAPACITY: usize = 1 << 17;
-/// The greatest lean that a record holds, for each metre up.
-const MAX_LEAN: f32 = 0.5;
 /// Fewer cells than this are packed on one thread, since waking others would take longer.
 const MIN_PARALLEL_CELLS: usize = 16;
 

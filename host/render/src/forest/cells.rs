@@ -29,6 +29,12 @@ impl LayerResources {
         self.drawable.extras.spread.as_ref()
     }
 
+    /// The distance beyond which no plant of a species is looked for. Its plants dissolve before that.
+    pub fn greatest_reach(&self, species: usize) -> f32 {
+        let of_tiles = |spread: &Spread| MAX_TILES_AWAY * spread.tile_side(species);
+        self.spread().map_or(f32::MAX, of_tiles).min(f32::MAX)
+    }
+
     /// The tiles of one species within about `distance` of a point, with their bounds.
     pub fn tiles_near(
         &self,
@@ -40,8 +46,8 @@ impl LayerResources {
         else {
             return Vec::new();
         };
-        let width = (Spread::TILE_SITES as f32 / spread.rules[species].density).sqrt();
-        let distance = distance.min(MAX_TILES_AWAY * width);
+        let width = spread.tile_side(species);
+        let distance = distance.min(self.greatest_reach(species));
         let min = (point.xz() - distance).max(-terrain.size / 2.0);
         let max = (point.xz() + distance).min(terrain.size / 2.0);
 

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use spinney_scene::{Diagnostic, Season};
 use spinney_sdk::data::{
     Assembler, Deformation, Drawable, Forest, Frame, Level, PackedDeformation, Plant, Section,
-    SpreadRule, StandIns, Tree, WithExtras, bounds,
+    Spread, SpreadRule, StandIns, Tree, WithExtras, bounds,
 };
 use spinney_sdk::glam::{Vec3, Vec3Swizzles};
 use spinney_sdk::{Buffer, Seed, Table};
@@ -200,18 +200,19 @@ impl LayerResources {
         self.largest.center.length() * self.largest_scale
     }
 
-    /// Which of the first `count` samples of its species stands for a tree. That is the tree itself if it is one of them.
+    /// Which of the first `count` samples of its species stands for a tree. That is the tree itself if it is one of
+    /// them, unless another is deformed much more like it.
     #[inline]
     pub fn stand_in(&self, tree: &Individual, count: usize) -> usize {
         let samples = &self.samples[tree.species][..count];
-        if !self.deformations.is_empty() {
-            let deformations = samples.iter().map(|sample| &sample.deformation);
-            let choice = f32::from(tree.choice) / 256.0;
-            return StandIns::nearest(deformations, &tree.deformation, choice);
-        }
         let shape = self.drawable.forest.trees[tree.index];
         let itself = samples.iter().position(|sample| sample.tree == shape);
-        itself.unwrap_or(usize::from(tree.choice) * count / 256)
+        let preferred = itself.unwrap_or(usize::from(tree.choice) * count / 256);
+        if self.deformations.is_empty() {
+            return preferred;
+        }
+        let deformations = samples.iter().map(|sample| &sample.deformation);
+        StandIns::nearest(deformations, &tree.deformation, preferred)
     }
 
     /// Whether it has no more than one tree. Nothing is gained by instancing that.
@@ -235,7 +236,15 @@ impl LayerResources {
 
     /// Whether `drawable` differs in nothing but its sites and the trees on them.
     pub fn can_replant(&self, drawable: &WithExtras<Drawable>) -> bool {
+        // The plants of a spread are found through the samples' indices.
+        let has_spread = self.spread().is_some() || drawable.extras.spread.is_some();
+        let has_same_trees = || {
+            let old = &self.drawable.forest;
+            *old.trees == *drawable.forest.trees
+                && old.sites.species.as_deref() == drawable.forest.sites.species.as_deref()
+        };
         self.samples.iter().all(|samples| !samples.is_empty())
+            && (!has_spread || has_same_trees())
             && self.deformations.is_empty()
                 == PackedDeformation::column(&drawable.extras.sites).is_empty()
             && self.drawable.forest.shares_cache_with(&drawable.forest)
@@ -312,12 +321,15 @@ fn random_share<T: Copy>(leaves: &[T], share: f32) -> impl Iterator<Item = T> {
 }
 
 fn measure_samples(
-    drawable: &Drawable,
+    drawable: &WithExtras<Drawable>,
     assembler: &Assembler,
     deformations: &[PackedDeformation],
 ) -> Vec<Vec<SampleTree>> {
     let variants = drawable.bakes.iter().map(|bake| bake.variants);
-    let count = variants.fold(MIN_SAMPLES, u32::max);
+    let count = match drawable.extras.spread {
+        Some(_) => Spread::MAX_SAMPLES,
+        None => variants.fold(MIN_SAMPLES, u32::max) as usize,
+    };
     let measure_species = |(trees, stand_ins): (Vec<usize>, StandIns)| {
         let measure = |(number, index): (usize, usize)| SampleTree {
             index,
@@ -328,7 +340,7 @@ fn measure_samples(
         trees.into_iter().enumerate().map(measure).collect()
     };
     let stand_ins = StandIns::of(&drawable.forest, deformations);
-    let chosen = StandIns::trees(&drawable.forest, count as usize, !deformations.is_empty());
+    let chosen = StandIns::trees(&drawable.forest, count, !deformations.is_empty());
     let by_species = chosen.into_par_iter().zip(stand_ins);
     by_species.map(measure_species).collect()
 }
@@ -363,6 +375,14 @@ fn settings_as_bytes(drawable: &WithExtras<Drawable>) -> Vec<Vec<u8>> {
         .with("", &drawable.forest.looks)
         .with("", &drawable.extras.materials)
         .with("", &drawable.forest.jitter)
+        .with(
+            "",
+            &drawable
+                .extras
+                .spread
+                .as_ref()
+                .map(|spread| spread.rules.clone()),
+        )
         .with("", &drawable.quality)
         .with("", &drawable.max_elements);
     table

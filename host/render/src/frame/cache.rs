@@ -85,7 +85,7 @@ impl LayerCache {
                 .flatten(),
             expanded_trees: ExpandedTreeCache::default(),
             sites: SitePool::default(),
-            shapes: Shapes::new(gpu, seasonal),
+            shapes: Shapes::new(gpu, resources, seasonal),
         }
     }
 }

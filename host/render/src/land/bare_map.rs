@@ -44,11 +44,15 @@ impl BareMap {
     }
 }
 
+/// A layer often has the strips of the one before it, which are then left out.
 fn strips_of(layers: &Layers) -> Vec<Strip> {
-    let of_layers = layers.all().iter().map(|layer| &layer.extras.bare);
-    of_layers
-        .flat_map(|strips| strips.iter().copied())
-        .collect()
+    let mut strips = Vec::new();
+    for layer in layers.all() {
+        if !strips.ends_with(&layer.extras.bare) {
+            strips.extend_from_slice(&layer.extras.bare);
+        }
+    }
+    strips
 }
 
 /// The distance to the nearest strip, from 0 for `-RANGE` to 255 for `RANGE`.

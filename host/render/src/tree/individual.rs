@@ -9,7 +9,9 @@ use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles};
 
 /// About the most that a tree leans by chance, in metres for each metre up.
 const MAX_CHANCE_LEAN: f32 = 0.05;
-/// A site's record holds its slenderness in steps of one over this.
+/// The greatest lean that a site's record holds along X or Z.
+pub const MAX_LEAN: f32 = 0.5;
+/// It holds its slenderness in steps of one over this.
 pub const SLENDERNESS_STEPS: f32 = 127.0;
 
 /// A tree as a whole, as far as an impostor or a map can follow its deformation.
@@ -36,12 +38,11 @@ impl Proportions {
         let outline = deformation.unpack().outline();
         // Rounded as the GPU gets it, so that both choose the same level for the tree.
         let steps = (outline.width / outline.height * SLENDERNESS_STEPS + 0.5) as u8;
+        let lean = outline.lean.clamp_length_max(MAX_LEAN);
         Self {
             scale: site.scale * outline.height,
             slenderness: f32::from(steps.max(1)) / SLENDERNESS_STEPS,
-            lean: outline
-                .lean
-                .rotate(Vec2::from_angle(-site.yaw.to_radians())),
+            lean: lean.rotate(Vec2::from_angle(-site.yaw.to_radians())),
         }
     }
 }

@@ -14,7 +14,7 @@ use spinney_engine::scene::edit;
 use spinney_engine::{NodeReport, grouped};
 use spinney_render::DrawnFrame;
 use spinney_sdk::Data;
-use spinney_sdk::data::Drawable;
+use spinney_sdk::data::{Drawable, Layers, WithExtras};
 use std::sync::Arc;
 
 /// The width that the title bar needs beside the pane's name.
@@ -162,7 +162,7 @@ fn figures(pane: &Pane, session: &Session) -> Option<[String; 3]> {
         .unwrap_or(&node);
     let megabytes = builder.bytes() as f64 / 1e6;
     let mut built = vec![builder.time(), format!("{megabytes:.1} MB")];
-    built.extend(size_in_words(&nearest_first));
+    built.extend(size_in_words(node, session));
 
     Some([
         node.type_name.clone(),
@@ -190,31 +190,55 @@ fn drawing_figures(picture: &Picture) -> Vec<String> {
     figures
 }
 
-/// How many trees and segments there are, from the reports of a node and of those that feed it.
-fn size_in_words(nearest_first: &[&NodeReport]) -> Option<String> {
-    let counts = |stat: &str| -> Vec<u64> {
-        nearest_first
-            .iter()
-            .filter_map(|report| report.stats.get(stat)?.as_u64())
+/// How many trees and segments a node's picture has, from the reports of the nodes that feed it.
+fn size_in_words(node: &NodeReport, session: &Session) -> Option<String> {
+    let is_spread = |layer: &WithExtras<Drawable>| layer.extras.spread.is_some();
+    let layers = node
+        .outputs
+        .first()
+        .and_then(|output| output.get::<Layers>());
+    if layers.is_some_and(|layers| layers.all().iter().all(is_spread)) {
+        return None;
+    }
+
+    // The nodes up to this one that have a figure, with its value. The nearest is last.
+    let counts = |last: &str, stat: &str| -> Vec<(String, u64)> {
+        let with_count = |name: String| {
+            let count = session.report(&name)?.stats.get(stat)?.as_u64()?;
+            Some((name, count))
+        };
+        upstream(session, last)
+            .into_iter()
+            .filter_map(with_count)
             .collect()
     };
-    let segments = counts("segments");
-    let nearest_segments = *segments.first()?;
-    // A picture of layers has the trees of all its forests.
-    let is_layered = nearest_first[0].stats.contains_key("layers");
-    let forest_count = if is_layered { usize::MAX } else { 1 };
-    let Some(trees) = counts("trees")
-        .into_iter()
-        .take(forest_count)
-        .reduce(|sum, count| sum + count)
-    else {
-        return Some(format!("{} segments", grouped(nearest_segments)));
-    };
+    let mut forests = counts(&node.name, "trees");
+    if forests.is_empty() {
+        let (_, segments) = counts(&node.name, "segments").pop()?;
+        return Some(format!("{} segments", grouped(segments)));
+    }
+    if node.stats.contains_key("layers") {
+        // A picture of layers has the trees of all its forests, but not of those that only feed another.
+        let all = forests.clone();
+        let feeds_another = |name: &String| {
+            let mut others = all.iter().filter(|(other, _)| other != name);
+            others.any(|(other, _)| upstream(session, other).contains(name))
+        };
+        forests.retain(|(name, _)| !feeds_another(name));
+    } else {
+        forests.drain(..forests.len() - 1);
+    }
+
     // Each species has grown one plant to go by.
-    let mean = segments.iter().sum::<u64>() / segments.len() as u64;
+    let plants: Vec<(String, u64)> = forests
+        .iter()
+        .flat_map(|(name, _)| counts(name, "segments"))
+        .collect();
+    let sum = |counts: &[(String, u64)]| counts.iter().map(|(_, count)| count).sum::<u64>();
+    let mean = sum(&plants).checked_div(plants.len() as u64)?;
     Some(format!(
         "{} trees of about {} segments",
-        grouped(trees),
+        grouped(sum(&forests)),
         grouped(mean)
     ))
 }

@@ -48,7 +48,7 @@ pub fn rules(habitats: &[Habitat], species_count: usize, density: f32) -> Result
     let mut rules: Vec<SpreadRule> = given.into_iter().map(|rule| rule.unwrap_or(EVEN)).collect();
     let total_weight: f32 = rules.iter().map(|rule| rule.density).sum();
     for rule in &mut rules {
-        rule.density *= density / total_weight.max(f32::MIN_POSITIVE);
+        rule.density = density * (rule.density / total_weight.max(f32::MIN_POSITIVE));
     }
     Ok(rules)
 }

@@ -1,8 +1,9 @@
 //! A map of the light that a forest lets through to the ground, by Beer's law.
 
-use spinney_sdk::data::{CrownSize, Forest, PackedDeformation, WithExtras};
+use spinney_sdk::bytemuck::cast_slice;
+use spinney_sdk::data::{Forest, MeasuredForest, PackedDeformation, WithExtras};
 use spinney_sdk::glam::{Vec2, Vec3Swizzles};
-use spinney_sdk::{Result, Threads, portable};
+use spinney_sdk::{Buffer, Result, Threads, columns, portable};
 
 /// The side of a texel in metres, unless the map would then have more than `MAX_SIDE` along a side.
 const FINEST_TEXEL: f32 = 1.5;
@@ -11,6 +12,8 @@ const MAX_SIDE: usize = 2048;
 const BAND_ROWS: usize = 64;
 /// Light comes from all the sky, so a crown's shade reaches this many of its radii.
 const SHADE_REACH: f32 = 1.35;
+/// A deformation widens a crown's shade by at most this factor.
+const MAX_WIDENING: f32 = 1.2;
 /// The optical depth under the middle of a tall crown.
 const PEAK_DEPTH: f32 = 2.1;
 /// A tree that is lower than this many metres has fewer layers of leaves, in proportion.
@@ -19,56 +22,105 @@ const FULL_HEIGHT: f32 = 10.0;
 const TABLE_STEPS: f32 = 128.0;
 const TABLE_LENGTH: usize = 800;
 
-/// The light over a terrain of this size, as a square of bytes. `sizes` has one for each of the forest's species.
-pub fn map(
-    forest: &WithExtras<Forest>,
-    sizes: &[CrownSize],
-    terrain_size: Vec2,
-    threads: &impl Threads,
-) -> Result<Vec<u8>> {
-    let side = ((terrain_size.max_element() / FINEST_TEXEL) as usize).clamp(1, MAX_SIDE);
-    let texel_size = terrain_size / side as f32;
-    let deformations = PackedDeformation::column(&forest.extras.sites);
-    let shade_of = |tree: usize| Shade::of(forest, sizes, &deformations, tree);
-    let widest = (0..forest.trees.len()).map(|tree| {
-        let growth = deformations
-            .get(tree)
-            .map_or(1.0, PackedDeformation::growth);
-        sizes[forest.species(tree)].radius() * forest.sites.sites[tree].scale * growth
-    });
-    let margin = (SHADE_REACH * widest.fold(0.0, f32::max)).max(texel_size.max_element());
+columns! {
+    /// The light over a terrain, and all that it was worked out from.
+    pub struct LightMap {
+        /// A square of texels. 255 is the light in the open.
+        pub texels: Buffer<u8>,
+        pub measured: MeasuredForest,
+        /// One for each tree, or none.
+        pub deformations: Buffer<PackedDeformation>,
+        /// The farthest that any tree's shade reaches from its root.
+        pub reach: f32,
+    }
+}
 
-    let light_at =
-        |step: usize| (255.0 * portable::exp(-(step as f32) / TABLE_STEPS)).round() as u8;
-    let table: Vec<u8> = (0..TABLE_LENGTH).map(light_at).collect();
-    let mut light = vec![0; side * side];
-    threads.map(
-        light.chunks_mut(BAND_ROWS * side).enumerate(),
-        |(index, light)| {
+impl LightMap {
+    /// The light under `forest`. Rows that it has in common with an `earlier` map of the same terrain are copied.
+    pub fn new(
+        forest: &WithExtras<Forest>,
+        terrain_size: Vec2,
+        earlier: Option<&Self>,
+        threads: &impl Threads,
+    ) -> Result<Self> {
+        let side = ((terrain_size.max_element() / FINEST_TEXEL) as usize).clamp(1, MAX_SIDE);
+        let texel_size = terrain_size / side as f32;
+        let measured = MeasuredForest::new(forest, earlier.map(|earlier| &earlier.measured));
+        let widest_shade = SHADE_REACH * MAX_WIDENING * measured.largest_radius();
+        let mut map = Self {
+            texels: Buffer::default(),
+            measured,
+            deformations: PackedDeformation::column(&forest.extras.sites),
+            reach: widest_shade.max(texel_size.max_element()),
+        };
+        let earlier = earlier.filter(|earlier| earlier.measured.is_comparable(&map.measured));
+        let margin = earlier.map_or(map.reach, |earlier| earlier.reach.max(map.reach));
+
+        let light_at =
+            |step: usize| (255.0 * portable::exp(-(step as f32) / TABLE_STEPS)).round() as u8;
+        let table: Vec<u8> = (0..TABLE_LENGTH).map(light_at).collect();
+        let mut texels = vec![0; side * side];
+        let bands = texels.chunks_mut(BAND_ROWS * side).enumerate();
+        threads.map(bands, |(index, texels)| {
             let first_row = Vec2::new(0.0, (index * BAND_ROWS) as f32);
+            let corner = first_row * texel_size - terrain_size / 2.0;
+            let far_corner = corner + Vec2::new(side as f32, BAND_ROWS as f32) * texel_size;
+            let cells = || {
+                forest
+                    .sites
+                    .cells
+                    .touching(corner - margin, far_corner + margin)
+            };
+            if let Some(earlier) = earlier
+                && cells().all(|cell| map.has_same_cell(earlier, cell))
+            {
+                texels.copy_from_slice(&earlier.texels[index * BAND_ROWS * side..][..texels.len()]);
+                return Ok(());
+            }
+
             let mut band = Band {
-                corner: first_row * texel_size - terrain_size / 2.0,
+                corner,
                 texel_size,
                 side,
-                depths: vec![0.0; light.len()],
+                depths: vec![0.0; texels.len()],
             };
-            let far_corner = band.corner + Vec2::new(side as f32, BAND_ROWS as f32) * texel_size;
-            let cells = &forest.sites.cells;
-            for cell in cells.touching(band.corner - margin, far_corner + margin) {
-                for tree in cells.sites(cell) {
-                    let z = forest.sites.sites[tree].position.z;
-                    if z > band.corner.y - margin && z < far_corner.y + margin {
-                        band.add(&shade_of(tree));
-                    }
+            for tree in cells().flat_map(|cell| forest.sites.cells.sites(cell)) {
+                let z = forest.sites.sites[tree].position.z;
+                if z > corner.y - margin && z < far_corner.y + margin {
+                    band.add(&map.shade_of(tree));
                 }
             }
-            for (light, depth) in light.iter_mut().zip(band.depths) {
-                *light = table[((depth * TABLE_STEPS) as usize).min(TABLE_LENGTH - 1)];
+            for (texel, depth) in texels.iter_mut().zip(band.depths) {
+                *texel = table[((depth * TABLE_STEPS) as usize).min(TABLE_LENGTH - 1)];
             }
             Ok(())
-        },
-    )?;
-    Ok(light)
+        })?;
+        map.texels = texels.into();
+        Ok(map)
+    }
+
+    fn has_same_cell(&self, other: &Self, cell: usize) -> bool {
+        self.measured.has_same_cell(&other.measured, cell)
+            && self.deformation_bytes(cell) == other.deformation_bytes(cell)
+    }
+
+    fn deformation_bytes(&self, cell: usize) -> &[u8] {
+        let rows = self.measured.forest.sites.cells.sites(cell);
+        cast_slice(self.deformations.get(rows).unwrap_or_default())
+    }
+
+    #[inline]
+    fn shade_of(&self, tree: usize) -> Shade {
+        let site = &self.measured.forest.sites.sites[tree];
+        let size = self.measured.size(tree);
+        let deformation = self.deformations.get(tree);
+        let width = deformation.map_or(1.0, |packed| packed.unpack().mean_width());
+        Shade {
+            center: site.position.xz(),
+            radius: SHADE_REACH * size.radius() * width.min(MAX_WIDENING) * site.scale,
+            depth: PEAK_DEPTH * (size.height() * site.scale / FULL_HEIGHT).min(1.0),
+        }
+    }
 }
 
 /// The shade of one tree.
@@ -77,26 +129,6 @@ struct Shade {
     radius: f32,
     /// The optical depth at its middle.
     depth: f32,
-}
-
-impl Shade {
-    #[inline]
-    fn of(
-        forest: &Forest,
-        sizes: &[CrownSize],
-        deformations: &[PackedDeformation],
-        tree: usize,
-    ) -> Self {
-        let site = &forest.sites.sites[tree];
-        let size = &sizes[forest.species(tree)];
-        let deformation = deformations.get(tree);
-        let width = deformation.map_or(1.0, |packed| packed.unpack().mean_width());
-        Self {
-            center: site.position.xz(),
-            radius: SHADE_REACH * size.radius() * width * site.scale,
-            depth: PEAK_DEPTH * (size.height() * site.scale / FULL_HEIGHT).min(1.0),
-        }
-    }
 }
 
 /// Some rows of the map, while shade is added to them.

@@ -1,13 +1,14 @@
 //! The `GroundCover` node.
 
 use super::habitat::{self, Habitat};
-use super::{light, samples};
+use super::light::LightMap;
+use super::samples;
 use crate::{levels, octahedral};
-use spinney_sdk::data::{
-    CrownSize, Drawable, Forest, Level, Mesh, Site, Spread, Strip, Terrain, WithExtras,
-};
+use spinney_sdk::data::{Drawable, Forest, Level, Mesh, Site, Spread, Strip, Terrain, WithExtras};
 use spinney_sdk::glam::{Vec2, Vec3};
-use spinney_sdk::{Context, Data, Error, Node, Port, Records, Result, Species, Table, parameters};
+use spinney_sdk::{
+    Context, Data, Error, Node, Port, Records, Result, Species, Table, columns, parameters,
+};
 
 /// The most species. Each has its own textures and its own baked views.
 const MAX_SPECIES: usize = 32;
@@ -31,7 +32,7 @@ parameters! {
         /// The plants: any generators or modifiers.
         species: Vec<Species>,
         /// The plants on a square metre that suits all the species.
-        density: f32 = 4 => range(0, 100).unit("a m²"),
+        density: f32 = 4 => range(0, 100).unit("/m²"),
         /// The trees whose shade it follows. It also keeps off their paths, and off the props that they avoid.
         forest: Option<WithExtras<Forest>>,
         /// Where each species grows, such as `[Habitat(name: "fern", light: (0, 0.4), clustering: 0.5)]`.
@@ -42,6 +43,14 @@ parameters! {
         variants: u32 = 3 => range(1, 16),
         /// A plant dissolves where it is smaller than this on screen. A lower value takes the cover further.
         least_pixels: f32 = 7 => range(2, 64).unit("px"),
+    }
+}
+
+columns! {
+    /// What a run leaves for the next, on the same terrain and with the same species.
+    struct Memory {
+        pub samples: WithExtras<Forest>,
+        pub light: Option<LightMap>,
     }
 }
 
@@ -58,12 +67,26 @@ impl Node for GroundCover {
         let Records(habitats) = &self.habitats;
         let rules = habitat::rules(habitats, self.species.len(), self.density)?;
 
+        if self.forest.is_none() && rules.iter().any(|rule| rule.values[1] < 1.0) {
+            let note = Error::new("a habitat asks for shade, and there are no trees to give any");
+            cx.note(&note.help("name them as `forest`").parameter("habitats"));
+        }
+        cx.stat("species", self.species.len() as f64);
+
         // The renderer keeps its bakes if the samples are the very same.
-        let samples = match cx.recall(&["density", "forest", "habitats", "avoid"]) {
-            Some(samples) => samples,
+        let before: Option<Memory> = cx.recall(&["density", "forest", "habitats", "avoid"]);
+        let samples = match &before {
+            Some(before) => before.samples.clone(),
             None => samples::grow(&self.species, self.variants as usize, cx)?,
         };
-        cx.remember(&samples);
+        let earlier_light = before.and_then(|before| before.light);
+        let light_under =
+            |trees| LightMap::new(trees, self.terrain.size, earlier_light.as_ref(), cx);
+        let light = self.forest.as_ref().map(light_under).transpose()?;
+        cx.remember(&Memory {
+            samples: samples.clone(),
+            light: light.clone(),
+        });
 
         let WithExtras {
             data: mut forest,
@@ -77,14 +100,12 @@ impl Node for GroundCover {
 
         let props = self.avoid.as_deref().unwrap_or_default();
         let mut bare = Strip::under(props).map_err(|error| error.parameter("avoid"))?;
-        let mut light = vec![u8::MAX];
         if let Some(trees) = &self.forest {
             bare.extend_from_slice(&trees.extras.bare);
-            let sizes = CrownSize::of_species(trees, &CrownSize::sample_trunks(trees));
-            light = light::map(trees, &sizes, self.terrain.size, cx)?;
         }
         extras.bare = bare.into();
-        extras.spread = Some(Spread::new(rules.into(), light.into(), cx.seed));
+        let light = light.map_or(vec![u8::MAX].into(), |light| light.texels);
+        extras.spread = Some(Spread::new(rules.into(), light, cx.seed));
 
         let drawable = Drawable {
             forest,

@@ -4,8 +4,9 @@ use super::assembly::Assembler;
 use super::forest::{Forest, Tree};
 use super::frame::Frame;
 use super::plant::Plant;
-use crate::records;
-use bytemuck::{Pod, Zeroable};
+use crate::buffer::Buffer;
+use crate::{columns, records};
+use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::{Vec3, Vec3Swizzles};
 
 /// How many trees of each species are measured.
@@ -60,46 +61,115 @@ impl CrownSize {
     pub fn upper_radius(&self) -> f32 {
         self.upper_radius
     }
+}
 
-    /// For each species of `forest`, the few trunks by which [`CrownSize::of_species`] measures it.
+columns! {
+    /// A forest, and the mean size of each species' trees before any site scales them.
     ///
-    /// They are the earliest in the cache that it uses, so they seldom change when trees come or go.
-    pub fn sample_trunks(forest: &Forest) -> Vec<Vec<u32>> {
-        let mut trunks: Vec<Vec<u32>> = vec![Vec::new(); forest.looks.len()];
-        for (index, tree) in forest.trees.iter().enumerate() {
-            let earliest = &mut trunks[forest.species(index)];
-            if earliest.len() == SAMPLE_COUNT && tree.trunk >= earliest[SAMPLE_COUNT - 1] {
-                continue;
-            }
-            if let Err(place) = earliest.binary_search(&tree.trunk) {
-                earliest.insert(place, tree.trunk);
-                earliest.truncate(SAMPLE_COUNT);
-            }
+    /// A node can remember it. Its next run then need not measure again, and can tell which cells have changed.
+    #[non_exhaustive]
+    pub struct MeasuredForest {
+        /// The forest.
+        pub forest: Forest,
+        /// One for each of its looks. One without trees has no size.
+        pub sizes: Buffer<CrownSize>,
+        /// For each look, the trunks of the trees that were measured.
+        pub trunks: Vec<Buffer<u32>>,
+    }
+}
+
+impl MeasuredForest {
+    /// Measures `forest`, unless the sizes of an `earlier` one hold for it too.
+    pub fn new(forest: &Forest, earlier: Option<&Self>) -> Self {
+        let trunks = sample_trunks(forest);
+        let has_same_samples = |earlier: &&Self| {
+            let earlier_trunks = earlier.trunks.iter().map(|trunks| &trunks[..]);
+            earlier.forest.shares_cache_with(forest)
+                && earlier.forest.jitter == forest.jitter
+                && earlier_trunks.eq(trunks.iter().map(Vec::as_slice))
+        };
+        Self {
+            forest: forest.clone(),
+            sizes: match earlier.filter(has_same_samples) {
+                Some(earlier) => earlier.sizes.clone(),
+                None => mean_sizes(forest, &trunks).into(),
+            },
+            trunks: trunks.into_iter().map(Buffer::from).collect(),
         }
-        trunks
     }
 
-    /// The mean size of the trees on each list of `trunks`, before any site scales them. An empty list has no size.
-    pub fn of_species(forest: &Forest, trunks: &[Vec<u32>]) -> Vec<Self> {
-        let mut samples = forest.clone();
-        let tree_on = |&trunk: &u32| Tree { trunk, seed: trunk };
-        samples.trees = trunks.iter().flatten().map(tree_on).collect();
-        samples.sites.species = None;
-        let assembler = Assembler::new(&samples);
-
-        let mut sizes = vec![Self::default(); trunks.len()];
-        let mut sample = 0;
-        for (mean, trunks) in sizes.iter_mut().zip(trunks) {
-            for _ in trunks {
-                let size = Self::of(&assembler.expand(sample, Frame::IDENTITY));
-                mean.height += size.height / trunks.len() as f32;
-                mean.radius += size.radius / trunks.len() as f32;
-                mean.upper_radius += size.upper_radius / trunks.len() as f32;
-                sample += 1;
-            }
-        }
-        sizes
+    /// The size of the species of the tree with this index.
+    #[inline]
+    pub fn size(&self, tree: usize) -> &CrownSize {
+        &self.sizes[self.forest.species(tree)]
     }
+
+    /// The radius of the widest crown, at its site's scale.
+    pub fn largest_radius(&self) -> f32 {
+        let sites = self.forest.sites.sites.iter().enumerate();
+        let radii = sites.map(|(tree, site)| self.size(tree).radius * site.scale);
+        radii.fold(0.0, f32::max)
+    }
+
+    /// Whether `other` has the same grid of cells, and the same sizes.
+    pub fn is_comparable(&self, other: &Self) -> bool {
+        let own = &self.forest.sites.cells;
+        let others = &other.forest.sites.cells;
+        own.size == others.size && own.counts == others.counts && *self.sizes == *other.sizes
+    }
+
+    /// Whether a cell has the same sites and species in `other`, which must be comparable.
+    pub fn has_same_cell(&self, other: &Self, cell: usize) -> bool {
+        self.cell_bytes(cell) == other.cell_bytes(cell)
+    }
+
+    fn cell_bytes(&self, cell: usize) -> [&[u8]; 2] {
+        let sites = &self.forest.sites;
+        let rows = sites.cells.sites(cell);
+        let species = sites.species.as_deref().unwrap_or_default();
+        [
+            cast_slice(&sites.sites[rows.clone()]),
+            cast_slice(&species[rows]),
+        ]
+    }
+}
+
+/// For each species, the earliest few trunks in the cache that it uses. They seldom change when trees come or go.
+fn sample_trunks(forest: &Forest) -> Vec<Vec<u32>> {
+    let mut trunks: Vec<Vec<u32>> = vec![Vec::new(); forest.looks.len()];
+    for (index, tree) in forest.trees.iter().enumerate() {
+        let earliest = &mut trunks[forest.species(index)];
+        if earliest.len() == SAMPLE_COUNT && tree.trunk >= earliest[SAMPLE_COUNT - 1] {
+            continue;
+        }
+        if let Err(place) = earliest.binary_search(&tree.trunk) {
+            earliest.insert(place, tree.trunk);
+            earliest.truncate(SAMPLE_COUNT);
+        }
+    }
+    trunks
+}
+
+/// The mean size of the trees on each list of `trunks`.
+fn mean_sizes(forest: &Forest, trunks: &[Vec<u32>]) -> Vec<CrownSize> {
+    let mut samples = forest.clone();
+    let tree_on = |&trunk: &u32| Tree { trunk, seed: trunk };
+    samples.trees = trunks.iter().flatten().map(tree_on).collect();
+    samples.sites.species = None;
+    let assembler = Assembler::new(&samples);
+
+    let mut sizes = vec![CrownSize::default(); trunks.len()];
+    let mut sample = 0;
+    for (mean, trunks) in sizes.iter_mut().zip(trunks) {
+        for _ in trunks {
+            let size = CrownSize::of(&assembler.expand(sample, Frame::IDENTITY));
+            mean.height += size.height / trunks.len() as f32;
+            mean.radius += size.radius / trunks.len() as f32;
+            mean.upper_radius += size.upper_radius / trunks.len() as f32;
+            sample += 1;
+        }
+    }
+    sizes
 }
 
 fn radius_around<'a>(points: impl Iterator<Item = &'a Vec3>) -> f32 {

@@ -9,10 +9,16 @@ use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 const RISE_SPAN: f32 = 0.5;
 /// The crown opens out from the axis between these multiples of the height of its base.
 const OPENING: [f32; 2] = [0.6, 1.5];
-/// Between these shares of the tree's height the widths come into effect. Roots lie under that.
-const FOOT: [f32; 2] = [0.005, 0.03];
-/// Leaves grow from nothing to their full size while the crown opens from the first share to the second.
-const LEAF_OPENING: [f32; 2] = [0.1, 0.4];
+/// The foot of a tree, with its roots, keeps its width. It ends between these shares of the tree's height from the
+/// ground, and between these from the axis.
+const FOOT_HEIGHT: [f32; 2] = [0.005, 0.03];
+const FOOT_RADIUS: [f32; 2] = [0.07, 0.14];
+/// Leaves and twigs grow from nothing to their full size while the crown opens from the first share to the second.
+const TWIG_OPENING: [f32; 2] = [0.25, 0.7];
+/// Wood is a twig if its radius is under the first share of the tree's height, and a limb if it is over the second.
+const TWIG_RADIUS: [f32; 2] = [0.001, 0.0022];
+/// A twig that stays because it carries another keeps this share of its radius.
+const LEAST_TWIG: f32 = 0.05;
 
 /// A smooth change to the shape of one tree, in the tree's own frame: before its site turns and scales it.
 ///
@@ -95,7 +101,7 @@ impl Deformation {
         }
         let up = point.y / self.height;
         let width = self.width_at(point.xz()) * self.opening(point);
-        let width = 1.0 + (width - 1.0) * smoothstep(FOOT, up);
+        let width = 1.0 + (width - 1.0) * self.past_foot(point);
         let y = point.y + self.rise * self.height * smoothstep([0.0, RISE_SPAN], up);
         let across = point.xz() * width + self.lean * y;
         Vec3::new(across.x, y, across.y)
@@ -103,7 +109,16 @@ impl Deformation {
 
     /// The factor on the size of a leaf whose stalk is at `point`. It is 0 under the base.
     pub fn leaf_size(&self, point: Vec3) -> f32 {
-        smoothstep(LEAF_OPENING, self.opening(point))
+        smoothstep(TWIG_OPENING, self.opening(point))
+    }
+
+    /// What becomes of the `radius` of wood at `point`. Twigs dwindle toward the base, where they would be bunched.
+    pub fn wood_radius(&self, point: Vec3, radius: f32) -> f32 {
+        if self.height <= 0.0 {
+            return radius;
+        }
+        let as_limb = smoothstep(TWIG_RADIUS, radius / self.height);
+        radius * self.mean_width() * as_limb.max(self.leaf_size(point)).max(LEAST_TWIG)
     }
 
     /// Deforms a plant that stands at the origin. The limbs and leaves that would be hidden in its trunk are removed.
@@ -115,12 +130,11 @@ impl Deformation {
         let is_needed = self.needed_segments(plant);
         plant.remove_subtrees(|index, _| !is_needed[index]);
 
-        let thickness = self.mean_width();
         let mut segments = plant.segments.to_vec();
         for segment in &mut segments {
+            segment.radius = self.wood_radius(segment.start, segment.radius);
             segment.start = self.point(segment.start);
             segment.end = self.point(segment.end);
-            segment.radius *= thickness;
         }
         plant.segments = segments.into();
     }
@@ -191,6 +205,12 @@ impl Deformation {
         at_rim * at_axis / (at_rim + (at_axis - at_rim) * out).max(f32::MIN_POSITIVE)
     }
 
+    /// From 0 in the foot to 1 outside it.
+    fn past_foot(&self, point: Vec3) -> f32 {
+        let above = smoothstep(FOOT_HEIGHT, point.y / self.height);
+        above.max(smoothstep(FOOT_RADIUS, point.xz().length() / self.height))
+    }
+
     /// From 0 under the base to 1 in the crown.
     fn opening(&self, point: Vec3) -> f32 {
         let toward = point.xz().normalize_or_zero();
@@ -211,7 +231,7 @@ impl Deformation {
 
     /// Whether each segment can be seen, or carries something that can.
     fn needed_segments(&self, plant: &Plant) -> Vec<bool> {
-        let is_seen = |point: Vec3| self.opening(point) > 0.0 || point.y < FOOT[1] * self.height;
+        let is_seen = |point: Vec3| self.opening(point) > 0.0 || self.past_foot(point) < 1.0;
         let is_stem_or_seen = |segment: &Segment| {
             segment.parent < 0 || is_seen(segment.start) || is_seen(segment.end)
         };

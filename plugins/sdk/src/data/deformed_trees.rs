@@ -8,6 +8,7 @@ use super::frame::Frame;
 use super::packed_deformation::PackedDeformation;
 use super::plant::Plant;
 use crate::buffer::Buffer;
+use crate::seed::Seed;
 
 /// At most this many trees of a forest are looked at to find its usual deformations.
 const MAX_SURVEYED_TREES: usize = 4096;
@@ -81,9 +82,14 @@ impl StandIns {
     pub fn of(forest: &Forest, deformations: &[PackedDeformation]) -> Vec<Self> {
         let mut all = vec![Self::default(); forest.looks.len()];
         let step = deformations.len().div_ceil(MAX_SURVEYED_TREES).max(1);
-        for (tree, packed) in deformations.iter().enumerate().step_by(step) {
+        for start in (0..deformations.len()).step_by(step) {
+            // Species may take turns, so an even step could miss one altogether.
+            let run_length = step.min(deformations.len() - start);
+            let tree = start + Seed(start as u64).child(0).below(run_length as u32) as usize;
             let of_species = &mut all[forest.species(tree)];
-            of_species.surveyed.push(packed.unpack().evened());
+            of_species
+                .surveyed
+                .push(deformations[tree].unpack().evened());
         }
         for of_species in &mut all {
             let surveyed = &mut of_species.surveyed;
@@ -114,17 +120,16 @@ impl StandIns {
     }
 
     /// The index of the one among `stand_ins` that is bare about as far up as `tree`. Among several that are
-    /// equally near, `choice`, from 0 to 1, picks.
+    /// about equally near, it is the `preferred` one.
     #[inline]
     pub fn nearest<'a>(
-        stand_ins: impl ExactSizeIterator<Item = &'a Deformation>,
+        stand_ins: impl Iterator<Item = &'a Deformation>,
         tree: &Deformation,
-        choice: f32,
+        preferred: usize,
     ) -> usize {
-        /// The stand-in that `choice` picks counts as nearer by this share of the tree's height.
+        /// The preferred stand-in counts as nearer by this share of the tree's height.
         const PREFERENCE: f32 = 0.04;
 
-        let preferred = (choice * stand_ins.len() as f32) as usize;
         let base = tree.lowest_base();
         let mut nearest = 0;
         let mut least_difference = f32::INFINITY;

@@ -171,6 +171,8 @@ impl Extras {
         self.check_look_species(table, &paths)?;
         self.bare.iter().try_for_each(Strip::check)?;
         if let (Some(spread), Some(looks)) = (&self.spread, &paths.looks) {
+            let has_terrain = table.has("forest.sites.terrain");
+            ensure(has_terrain, "a spread needs a terrain")?;
             spread.check(table.get::<Vec<Look>>(looks)?.len())?;
         }
         super::MeshLook::check(self)?;

@@ -37,7 +37,7 @@ pub use appearance::Appearance;
 pub use assembly::{Assembler, Placed};
 pub use attributes::{Attributes, AttributesBuilder};
 pub use bounds::bounds;
-pub use crown_size::CrownSize;
+pub use crown_size::{CrownSize, MeasuredForest};
 pub use deformation::{Deformation, Outline};
 pub use deformed_trees::{DeformingAssembler, StandIns};
 pub use drawable::{Bake, Drawable, Elements, Level, Shot};

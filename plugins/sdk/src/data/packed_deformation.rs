@@ -43,11 +43,13 @@ impl PackedDeformation {
         self.height == 0
     }
 
-    /// The most by which it makes a tree higher or wider, as a factor of 1 or more.
+    /// About the most by which a tree then reaches further from its root, as a factor of 1 or more.
     #[inline]
     pub fn growth(&self) -> f32 {
         let widest = self.widths.into_iter().fold(0, i8::max);
-        1.0 + (f32::from(widest) / 127.0).max(f32::from(self.rise) / 255.0)
+        let lean = self.lean.map(i8::unsigned_abs).into_iter().fold(0, u8::max);
+        let sideways = f32::from(widest) / 127.0 + f32::from(lean) / 254.0;
+        1.0 + sideways.max(f32::from(self.rise) / 255.0)
     }
 
     /// The nearest record to `deformation`. Numbers outside their ranges are clamped.

@@ -83,6 +83,8 @@ pub struct Tile {
 impl Spread {
     /// The most sites on a tile.
     pub const TILE_SITES: usize = (TILE_PLACES * TILE_PLACES) as usize;
+    /// Of each species, only the first few samples that differ are used.
+    pub const MAX_SAMPLES: usize = 16;
     /// The greatest density of a rule.
     pub const MAX_DENSITY: f32 = 1000.0;
 
@@ -93,6 +95,11 @@ impl Spread {
             map,
             seed: seed.bits(),
         }
+    }
+
+    /// The side of a species' tiles.
+    pub fn tile_side(&self, species: usize) -> f32 {
+        self.spacing(species) * TILE_PLACES as f32
     }
 
     /// The tiles of a species that may have sites between the corners `min` and `max`.
