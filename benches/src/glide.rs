@@ -167,7 +167,7 @@ pub fn woodland(table: &mut Table) -> Result<()> {
         target: Vec3::new(-1212.0, 1.8, 915.0),
         ..WOODLAND
     };
-    const FRAMES: u32 = 40;
+    const FRAMES: u32 = 30;
 
     let folder = tempfile::tempdir()?;
     let bench = Bench::in_folder(folder.path())?;

@@ -31,7 +31,7 @@ struct Suite {
     run: fn(&mut Table) -> Result<()>,
 }
 
-const SUITES: [Suite; 15] = [
+const SUITES: [Suite; 16] = [
     Suite {
         name: "forest",
         run: forest::run,
@@ -47,6 +47,10 @@ const SUITES: [Suite; 15] = [
     Suite {
         name: "woodland",
         run: woodland::run,
+    },
+    Suite {
+        name: "woodland-frames",
+        run: glide::woodland,
     },
     Suite {
         name: "chains",

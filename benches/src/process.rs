@@ -29,7 +29,10 @@ pub fn engine() -> Result<Engine> {
     registry.link(spinney_terrain::entry)?;
     registry.link(spinney_scatter::entry)?;
     registry.link(spinney_instancing::entry)?;
+    registry.link(spinney_crowding::entry)?;
     registry.link(spinney_lod::entry)?;
+    registry.link(spinney_mesh::entry)?;
+    registry.link(spinney_layers::entry)?;
     Ok(Engine::new(registry, files::Files::default(), 0)?)
 }
 

@@ -1,6 +1,5 @@
-//! The default scene, against `scenes/forest.ron`.
+//! The default scene's first picture, against that of `scenes/forest.ron`.
 
-use crate::glide;
 use crate::process::{Result, Run};
 use crate::table::{Table, Target::AtMost};
 use crate::timing::best_of;
@@ -26,5 +25,5 @@ pub fn run(table: &mut Table) -> Result<()> {
         "s",
     );
     table.check("  against forest.ron", woodland / forest, "x", AtMost(1.5));
-    glide::woodland(table)
+    Ok(())
 }

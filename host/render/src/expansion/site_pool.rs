@@ -139,7 +139,7 @@ fn pack_tree(
 ) -> SiteTree {
     let site = &tree.site;
     let tree = Individual::of(resources, &seasonal.looks, tree);
-    let lean_steps = (tree.whole_lean() / MAX_LEAN * 127.0).round();
+    let lean_steps = (tree.whole_lean(site) / MAX_LEAN * 127.0).round();
     SiteTree {
         root: site.position,
         scale: tree.proportions.scale,

@@ -55,13 +55,15 @@ impl SeasonalResources {
         let shared_maps =
             ForestMaps::new(gpu, pipelines, ground, &crowns, all.typical.crown_radius);
 
+        let has_several_forests = crowns.len() > 1;
+
         // What each layer has of its own.
         let mut canopy_maps = Vec::new();
         let mut layers = Vec::new();
         for styled in styled {
             let layer = styled.resources;
             let mut own_maps = None;
-            if all.layers.len() > 1 && has_canopy(layer) {
+            if has_several_forests && has_canopy(layer) {
                 let crowns = [styled.crowns()];
                 let radius = layer.typical.crown_radius;
                 own_maps = Some(ForestMaps::new(gpu, pipelines, ground, &crowns, radius));

@@ -14,6 +14,9 @@ use spinney_sdk::glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 pub const FADE_BAND: f32 = 1.1;
 /// Trees are culled with this many times their species' radius, since they vary, lean and sway.
 const RADIUS_MARGIN: f32 = 1.3;
+/// The plants of a spread are as many as the square of the focal length, so for them that counts as at most this many
+/// pixels. It is that of a picture 1,080 pixels high at a quality of 0.7.
+const MAX_SPREAD_FOCAL: f32 = 650.0;
 
 /// A view that trees are culled and levels are chosen for: the camera's, or a shadow cascade's.
 #[derive(Clone, Copy, PartialEq)]
@@ -91,6 +94,8 @@ pub struct Culler<'a> {
     view: &'a LodView,
     resources: &'a LayerResources,
     looks: &'a [SpeciesLook],
+    /// The focal length that the layer's levels are chosen by.
+    pub focal: f32,
     /// The size on screen of the forest's typical tree, at a distance of one metre.
     pub typical_pixels: f32,
     /// The most pixels for each metre that the view has a use for.
@@ -105,11 +110,16 @@ impl<'a> Culler<'a> {
     pub fn new(view: &'a LodView, resources: &'a LayerResources, looks: &'a [SpeciesLook]) -> Self {
         let largest = &resources.largest;
         let sizes = looks.iter().map(|look| look.extent.size());
+        let focal = match resources.spread() {
+            Some(_) => view.focal.min(MAX_SPREAD_FOCAL),
+            None => view.focal,
+        };
         Self {
+            focal,
             view,
             resources,
             looks,
-            typical_pixels: resources.typical.size() * view.focal,
+            typical_pixels: resources.typical.size() * focal,
             max_detail: view.shadow_detail.unwrap_or(f32::MAX),
             largest_size: sizes.fold(0.0, f32::max) * resources.largest_scale,
             margin: (RADIUS_MARGIN * largest.radius() + largest.center.length())
@@ -136,7 +146,7 @@ impl<'a> Culler<'a> {
         if !self.shows(level) || level.tree_pixels == Level::NEVER || is_too_coarse {
             return 0.0;
         }
-        let by_own_size = FADE_BAND * size * self.view.focal / min_pixels;
+        let by_own_size = FADE_BAND * size * self.focal / min_pixels;
         let by_stand = FADE_BAND * self.typical_pixels / min_stand_pixels;
         level.max_distance.min(by_own_size).min(by_stand)
     }
@@ -177,16 +187,33 @@ impl<'a> Culler<'a> {
     /// The trees that any of `levels` may draw, nearest first.
     pub fn trees(&self, levels: &[&Level]) -> Vec<VisibleTree> {
         let eye = self.view.ground_lod.eye.xz();
+        // Most trees within the reach of the largest are too small to be drawn there, and are left out early.
+        let least_pixels = levels.iter().map(|level| level.tree_pixels[0]);
+        let reach_per_size = FADE_BAND * self.focal / least_pixels.fold(f32::MAX, f32::min);
+
         let mut trees = Vec::new();
         for CellInReach { cell, reach } in self.cells(levels) {
             let is_near = |place: Vec2| place.distance_squared(eye) < reach * reach;
-            let add = |tree: StandingTree| trees.extend(self.see_tree(tree, reach));
+            let add = |tree: StandingTree| {
+                let own_reach = reach_per_size * self.greatest_size(&tree);
+                if tree.site.position.xz().distance_squared(eye) <= own_reach * own_reach {
+                    trees.extend(self.see_tree(tree, reach));
+                }
+            };
             self.resources.visit_trees(cell, is_near, add);
         }
 
         // Positive floats sort as their bits do, and integers compare faster.
         trees.sort_unstable_by_key(|tree| (tree.distance.to_bits(), tree.standing.index));
         trees
+    }
+
+    /// An upper bound on the size of a tree.
+    #[inline]
+    fn greatest_size(&self, tree: &StandingTree) -> f32 {
+        let species = self.resources.drawable.forest.species(tree.index);
+        let growth = self.resources.deformation(tree.index).growth();
+        self.looks[species].extent.size() * tree.site.scale * growth
     }
 
     /// Whether a tree on a site in `bounds` may be seen within `reach`.
@@ -221,7 +248,7 @@ impl<'a> Culler<'a> {
 
         // The lower bound keeps the detail finite for a camera inside the crown.
         let near_side = (distance - 0.5 * radius).max(0.15 * radius);
-        let pixels_per_metre = |distance: f32| (self.view.focal / distance).min(self.max_detail);
+        let pixels_per_metre = |distance: f32| (self.focal / distance).min(self.max_detail);
         let size = extent.size() * proportions.scale * proportions.slenderness.sqrt();
         Some(VisibleTree {
             standing,

@@ -59,7 +59,7 @@ impl<'a> LayerView<'a> {
         let mut lean = tree.chance_lean;
         if level.elements == Elements::Trees {
             scale = tree.proportions.scale;
-            lean = tree.whole_lean();
+            lean = tree.whole_lean(site);
             extent = extent.stretched(Vec2::new(tree.proportions.slenderness, 1.0));
         }
         TreeRecord {

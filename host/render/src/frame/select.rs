@@ -185,7 +185,7 @@ fn dispatch_uniform(
         frustum: view.frustum.planes,
         viewpoint: view.viewpoint,
         eye: view.ground_lod.eye,
-        focal: view.focal,
+        focal: culler.focal,
         tree_pixels: level.tree_pixels,
         stand_pixels: level.stand_pixels,
         segment_pixels: level.segment_pixels,

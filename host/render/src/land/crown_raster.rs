@@ -134,8 +134,8 @@ impl Band<'_> {
 
         let deformation = crowns.deformations.get(tree).copied().unwrap_or_default();
         let proportions = Proportions::of(site, deformation);
-        let middle =
-            site.position.xz() + proportions.lean * look.extent.center.y * proportions.scale;
+        let middle = site.position.xz()
+            + proportions.lean_on(site) * look.extent.center.y * proportions.scale;
         let width = proportions.scale * proportions.slenderness;
 
         // From here on, lengths across the map are in texels.

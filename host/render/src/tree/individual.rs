@@ -21,7 +21,7 @@ pub struct Proportions {
     pub scale: f32,
     /// The further factor on its width.
     pub slenderness: f32,
-    /// How far its crown is off the vertical in the world, for each metre up.
+    /// How far its crown is off the vertical in its own frame, for each metre up.
     pub lean: Vec2,
 }
 
@@ -38,12 +38,20 @@ impl Proportions {
         let outline = deformation.unpack().outline();
         // Rounded as the GPU gets it, so that both choose the same level for the tree.
         let steps = (outline.width / outline.height * SLENDERNESS_STEPS + 0.5) as u8;
-        let lean = outline.lean.clamp_length_max(MAX_LEAN);
         Self {
             scale: site.scale * outline.height,
             slenderness: f32::from(steps.max(1)) / SLENDERNESS_STEPS,
-            lean: lean.rotate(Vec2::from_angle(-site.yaw.to_radians())),
+            lean: outline.lean.clamp_length_max(MAX_LEAN),
         }
+    }
+
+    /// The `lean` in the world's frame.
+    #[inline]
+    pub fn lean_on(&self, site: &Site) -> Vec2 {
+        if self.lean == Vec2::ZERO {
+            return Vec2::ZERO;
+        }
+        self.lean.rotate(Vec2::from_angle(-site.yaw.to_radians()))
     }
 }
 
@@ -97,7 +105,7 @@ impl Individual {
 
     /// The lean with which it is drawn as a whole.
     #[inline]
-    pub fn whole_lean(&self) -> Vec2 {
-        self.chance_lean + self.proportions.lean
+    pub fn whole_lean(&self, site: &Site) -> Vec2 {
+        self.chance_lean + self.proportions.lean_on(site)
     }
 }

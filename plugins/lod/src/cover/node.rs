@@ -42,7 +42,7 @@ parameters! {
         /// How many different plants of each species there are.
         variants: u32 = 3 => range(1, 16),
         /// A plant dissolves where it is smaller than this on screen. A lower value takes the cover further.
-        least_pixels: f32 = 7 => range(2, 64).unit("px"),
+        least_pixels: f32 = 8 => range(2, 64).unit("px"),
     }
 }
 
