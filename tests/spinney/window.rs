@@ -293,7 +293,7 @@ fn a_designer_chooses_a_preset_drags_three_sliders_removes_a_limb_and_exports() 
     desktop.click(1160, 234);
     desktop.click(1120, 374);
     last = desktop.wait("the maple", PICTURE, |now| difference(now, &last) > 1.0);
-    for (x, y) in [(1107, 304), (1118, 376), (1133, 448)] {
+    for (x, y) in [(1107, 328), (1118, 400), (1133, 472)] {
         let drag = format!("mousedown 1 sleep 0.5 mousemove {x} {y} sleep 0.5 mouseup 1");
         desktop.act(&format!("mousemove {} {y} sleep 0.5 {drag}", x + 2));
         last = desktop.wait("the slider's tree", PICTURE, |now| {
