@@ -9,6 +9,8 @@ use spinney_engine::{Diagnostic, Want, files, suggest};
 use std::path::{Path, PathBuf};
 
 const PICTURE_SIZE: [u32; 2] = [1280, 800];
+/// The name of the picture if no scene is named. Scripts may rely on it, whichever scene is the built-in one.
+const DEFAULT_PICTURE: &str = "forest.png";
 
 /// `commands` are the names of the commands, one of which a `scene` that does not exist may have been meant as.
 pub fn run(
@@ -17,6 +19,10 @@ pub fn run(
     common: &Common,
     report: &mut Report,
 ) -> Result<(), Diagnostic> {
+    let picture = match scene.and_then(Path::file_name) {
+        Some(name) => Path::new(name).with_extension("png"),
+        None => PathBuf::from(DEFAULT_PICTURE),
+    };
     let scene = scene.map_or_else(installation::built_in_scene, Path::to_owned);
     if let Err(reason) = installation::files().read(&scene) {
         let mut error = Diagnostic::error(reason);
@@ -31,7 +37,7 @@ pub fn run(
     }
 
     if !spinney_workbench::has_display() {
-        return draw_instead(scene, common, report);
+        return draw_instead(scene, &picture, common, report);
     }
     let setup = spinney_workbench::Setup {
         engine: installation::engine(common)?,
@@ -44,12 +50,16 @@ pub fn run(
     spinney_workbench::run_or_exit(setup, crate::fail)
 }
 
-/// Writes a picture in the current folder, under a name that no file has.
-fn draw_instead(scene: PathBuf, common: &Common, report: &mut Report) -> Result<(), Diagnostic> {
-    let name = Path::new(scene.file_name().unwrap_or_default()).with_extension("png");
+/// Writes a picture in the current folder, under `name` or one like it that no file has.
+fn draw_instead(
+    scene: PathBuf,
+    name: &Path,
+    common: &Common,
+    report: &mut Report,
+) -> Result<(), Diagnostic> {
     let render = Render {
         scene,
-        output: files::unused(&name),
+        output: files::unused(name),
         picture: PictureOptions::of_size(PICTURE_SIZE),
     };
     render.run(common, report)?;
