@@ -10,17 +10,41 @@ const ROUNDS: usize = 5;
 /// `fast_poisson` puts a million points into a square of this side, at a distance of 1.
 const PEER_SIDE: f64 = 1275.0;
 
+/// The builds of a scene beside `fast_poisson`, which take turns. The best of each counts.
+pub struct AgainstPeer {
+    /// The peer's seconds.
+    pub peer: f64,
+    /// The build on all threads.
+    pub fastest: Run,
+    /// The seconds of a build on one.
+    pub one_thread: f64,
+}
+
+impl AgainstPeer {
+    /// It adds the peer's time to `table`.
+    pub fn time(scene: &str, rounds: usize, table: &mut Table) -> Result<Self> {
+        let mut runs = Vec::new();
+        let [peer, one_thread] = best_of(rounds, || {
+            runs.push(Run::once(&["build", scene])?);
+            let one_thread = Run::once(&["build", scene, "--threads", "1"])?.seconds;
+            Ok([seconds(scatter_with_peer), one_thread])
+        })?;
+        table.figure("fast_poisson: a million points, on one thread", peer, "s");
+        Ok(Self {
+            peer,
+            fastest: Run::fastest(runs),
+            one_thread,
+        })
+    }
+}
+
 pub fn run(table: &mut Table) -> Result<()> {
-    let mut runs = Vec::new();
-    let [peer, all_threads, one_thread] = best_of(ROUNDS, || {
-        let run = Run::once(&["build", SCENE])?;
-        let all_threads = run.seconds;
-        runs.push(run);
-        let one_thread = Run::once(&["build", SCENE, "--threads", "1"])?.seconds;
-        Ok([seconds(scatter_with_peer), all_threads, one_thread])
-    })?;
-    let million = Run::fastest(runs);
-    table.figure("fast_poisson: a million points, on one thread", peer, "s");
+    let AgainstPeer {
+        peer,
+        fastest: million,
+        one_thread,
+    } = AgainstPeer::time(SCENE, ROUNDS, table)?;
+    let all_threads = million.seconds;
     table.figure(
         "spinney build: a million trees, none assembled",
         all_threads,
@@ -88,7 +112,7 @@ pub fn run(table: &mut Table) -> Result<()> {
     Ok(())
 }
 
-pub fn scatter_with_peer() -> Vec<[f64; 2]> {
+fn scatter_with_peer() -> Vec<[f64; 2]> {
     let mut poisson = fast_poisson::Poisson2D::new();
     poisson.with_dimensions([PEER_SIDE; 2], 1.0).with_seed(7);
     poisson.generate()

@@ -1,10 +1,9 @@
 //! A century of a stand that ends in a million trees, against a crate that only scatters a million points.
 
-use crate::forest::scatter_with_peer;
+use crate::forest::AgainstPeer;
 use crate::process::{Result, Run};
 use crate::table::Table;
 use crate::table::Target::{AtLeast, AtMost};
-use crate::timing::{best_of, seconds};
 
 const SCENE: &str = "benches/scenes/succession.ron";
 const ROUNDS: usize = 3;
@@ -12,17 +11,13 @@ const ROUNDS: usize = 3;
 const TEN_TIMES_THE_AREA: &str = "ground.size=14452";
 
 pub fn run(table: &mut Table) -> Result<()> {
-    let mut runs = Vec::new();
-    let [peer, all_threads, one_thread] = best_of(ROUNDS, || {
-        let run = Run::once(&["build", SCENE])?;
-        let all_threads = run.seconds;
-        runs.push(run);
-        let one_thread = Run::once(&["build", SCENE, "--threads", "1"])?.seconds;
-        Ok([seconds(scatter_with_peer), all_threads, one_thread])
-    })?;
-    let century = Run::fastest(runs);
+    let AgainstPeer {
+        peer,
+        fastest: century,
+        one_thread,
+    } = AgainstPeer::time(SCENE, ROUNDS, table)?;
+    let all_threads = century.seconds;
     let trees = century.number("/nodes/sites/stats/sites")?;
-    table.figure("fast_poisson: a million points, on one thread", peer, "s");
     table.figure("spinney build: 100 years of Succession", all_threads, "s");
     table.check("  trees at the end", trees / 1e6, "M", AtLeast(1.0));
     table.check("  against the peer", all_threads / peer, "x", AtMost(1.0));

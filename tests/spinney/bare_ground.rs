@@ -1,6 +1,6 @@
 //! Props and paths keep trees off, and their bare ground reaches the picture.
 
-use crate::chains::{build, folder_with_modifiers};
+use crate::chains::{EVERY_INSTANCER, build, folder_with_modifiers};
 use crate::support::{Folder, engine, output, registry};
 use spinney_sdk::data::{Drawable, Site, Sites, Strip, WithExtras};
 use spinney_sdk::glam::{Vec2, Vec3Swizzles};
@@ -103,13 +103,7 @@ fn edits_in_turn_give_the_sites_of_a_fresh_build_and_redo_only_their_cells() {
 #[test]
 fn bare_ground_passes_every_instancer_and_nodes_that_do_not_know_it() {
     let folder = folder_with_modifiers();
-    for instancer in [
-        "UniqueTrees",
-        "BranchCache",
-        "WholeTreeInstances",
-        "JitteredTrees",
-        "Copses",
-    ] {
+    for instancer in EVERY_INSTANCER {
         let nodes = [
             GROUND,
             &format!(r#""sites": Scatter(terrain: "ground", count: 30, strokes: [{PATH}])"#),

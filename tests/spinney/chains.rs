@@ -146,16 +146,19 @@ fn a_modifier_that_leaves_the_wood_alone_shares_the_same_branches() {
     assert_eq!(*plain.trees, *labelled.trees);
 }
 
+/// The built-in instancers, and one that a stranger wrote.
+pub const EVERY_INSTANCER: [&str; 5] = [
+    "UniqueTrees",
+    "BranchCache",
+    "WholeTreeInstances",
+    "JitteredTrees",
+    "Copses",
+];
+
 #[test]
 fn every_instancer_gives_the_same_forest_of_a_chain_in_workers_and_on_one_thread() {
     let folder = folder_with_modifiers();
-    for instancer in [
-        "UniqueTrees",
-        "BranchCache",
-        "WholeTreeInstances",
-        "JitteredTrees",
-        "Copses",
-    ] {
+    for instancer in EVERY_INSTANCER {
         let nodes = [
             r#""labelled": Label(plant: "tree")"#,
             r#""leaning": Lean(plant: "labelled")"#,

@@ -49,7 +49,8 @@ pub fn read(text: &str, folder: &str) -> Library {
 /// So only a `#` that stands alone starts a comment.
 pub fn name(rest_of_line: &str) -> &str {
     let mut comments = rest_of_line.match_indices('#').filter(|&(index, _)| {
-        let (before, after) = (&rest_of_line[..index], &rest_of_line[index + 1..]);
+        let before = &rest_of_line[..index];
+        let after = &rest_of_line[index + 1..];
         before.ends_with(char::is_whitespace) && !after.starts_with(|c: char| !c.is_whitespace())
     });
     let end = comments
